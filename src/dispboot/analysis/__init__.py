@@ -1,0 +1,1 @@
+"""From solutions to boundaries, amplitudes, audits and convergence verdicts."""

@@ -1,0 +1,1 @@
+"""From a problem and its table to a whitened conic program."""

@@ -1,0 +1,40 @@
+"""Programs on disk."""
+
+from dataclasses import fields
+from pathlib import Path
+
+from dispboot import storage
+from dispboot.assembly.build import Assembly
+from dispboot.assembly.whitening import Whitening
+from dispboot.model.problem import Problem
+from dispboot.solvers.program import Program
+
+_ARRAYS = [field.name for field in fields(Program) if field.name != "observables"]
+
+
+def write_program(path: Path, assembly: Assembly) -> None:
+    with storage.create(path, "program") as file:
+        storage.put_json(file, "problem", assembly.problem.to_json())
+        file.attrs["bits"] = assembly.bits
+        file.attrs["whitening_shift"] = assembly.whitening.shift
+        for index, factor in enumerate(assembly.whitening.factors):
+            storage.put_array(file, f"whitening/{index}", factor)
+        for name in _ARRAYS:
+            if (array := getattr(assembly.program, name)) is not None:
+                storage.put_array(file, name, array)
+        for name, row in assembly.program.observables.items():
+            storage.put_array(file, f"observables/{name}", row)
+
+
+def read_program(path: Path) -> Assembly:
+    with storage.opened(path, "program") as file:
+        problem = Problem.from_json(storage.get_json(file, "problem"))
+        arrays = {name: file[name][...] for name in _ARRAYS if name != "p_rows" or name in file}
+        observables = {name: file[f"observables/{name}"][...] for name in problem.observables}
+        factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
+        return Assembly(
+            problem,
+            int(file.attrs["bits"]),
+            Program(**{"p_rows": None, **arrays}, observables=observables),
+            Whitening(factors, int(file.attrs["whitening_shift"])),
+        )

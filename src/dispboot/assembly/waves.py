@@ -1,0 +1,133 @@
+"""Partial waves at given energies, scaled to the forms p and r of the unitarity discs.
+
+With lam the largest envelope of the wave, p = S Im a / lam and r = S Re a / sqrt(lam), so that
+unitarity reads r**2 <= p (2 - lam p).
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.assembly import poles
+from dispboot.model import grids
+from dispboot.model.ansatz import Ansatz, phase_space
+from dispboot.model.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, matmul
+from dispboot.precision.legendre import even_interpolation
+from dispboot.precision.reals import Reals, cos_sin_pi, pi, real, reals, sqrt, working_precision
+from dispboot.tables.transform import GUARD_BITS
+
+# Two nodes may be nearly the same angle, which cancels bits in the interpolation.
+_INTERPOLATION_GUARD = 64
+
+
+class Waves:
+    """The scales and the block rows of some energies. Arrays are [energy, l, ...]."""
+
+    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
+        self._problem, self._ansatz, self._energies = problem, Ansatz(problem), energies
+        self._precision = bits + GUARD_BITS + _INTERPOLATION_GUARD
+        self._segments = [self._ansatz.segment_of(s) for s in energies]
+        with working_precision(self._precision):
+            self._excess = reals(s - THRESHOLD for s in energies)
+            self._envelopes = []
+            for family in self._ansatz.families:
+                envelopes = np.full((len(energies), len(problem.spins)), real(0), dtype=object)
+                inside = np.array([segment == family.segment for segment in self._segments], bool)
+                envelopes[inside, -len(family.spins) :] = family.envelopes(self._excess[inside])
+                self._envelopes.append(envelopes)
+            self._scale = np.maximum.reduce(self._envelopes)
+            turns = {s: cos_sin_pi(s.phase) for s in self._ansatz.segments}
+            phases = np.array([turns[s] for s in self._segments], dtype=object).reshape(-1, 2)
+            self._cos, self._sin = phases[:, :1], phases[:, 1:]
+
+    @property
+    def curvature(self) -> Reals:
+        return self._scale
+
+    def bounded_forms(self, low: int) -> tuple[list[Fixed], Reals, Reals]:
+        """Linear unitarity, cos psi - 1 <= S D <= cos psi + 1: each wave's rows and the bounds.
+
+        A bound at zero needs the form at the wave's own scale; otherwise the form is S D itself.
+        """
+        with working_precision(self._precision):
+            unit = np.where(self._sin == 0, self._scale, real(1))
+            rows = self.block_rows(low, self._scale / unit)
+            return rows, (self._cos - 1) / unit, (self._cos + 1) / unit
+
+    def block_rows(self, low: int, factors: Reals | int = 1) -> list[Fixed]:
+        """S D / lam times `factors`: for each wave, [energy, the wave's own unknowns]."""
+        parts: list[list[Fixed]] = [[] for _ in self._problem.spins]
+        with working_precision(self._precision):
+            for family, envelopes in zip(self._ansatz.families, self._envelopes, strict=True):
+                inside = np.array([segment == family.segment for segment in self._segments], bool)
+                values = np.full((len(inside), family.kmax + 1), real(0), dtype=object)
+                values[inside] = family.polynomials(self._excess[inside])
+                weights = Fixed.from_reals(envelopes / self._scale * factors, low - 1)
+                rows = matmul(weights[:, :, None], Fixed.from_reals(values, low - 1)[:, None], low)
+                for spin in family.spins:
+                    parts[spin // 2].append(rows[:, spin // 2])
+        return [concatenate(part, axis=1) for part in parts]
+
+    def discs(self, real_part: Fixed, low: int, unknowns: Fixed | None = None) -> list[Fixed]:
+        """r, then p if it is dense or `unknowns` are given, from Re M [energy, t node, column].
+
+        The columns are the unknowns, or the solutions in `unknowns` [unknown, solution].
+        """
+        with working_precision(self._precision):
+            root = sqrt(self._scale)
+            collocation = self._collocation()
+            fine = low - 1 - math.ceil(max(0, real_part.magnitude()) / LIMB_BITS)
+
+            def collocated(factors: Reals) -> Fixed:
+                matrices = Fixed.from_reals(collocation * factors[:, :, None], fine)
+                return matmul(matrices, real_part, low)
+
+            r = collocated(self._cos / root)
+            if any(not particle.spin for particle in self._problem.particles):
+                r = r + self._scalar_poles(root, low, unknowns)
+            if not self._problem.splits:
+                return [r] if unknowns is None else [r, self._spread(low, 1, unknowns)]
+            r = r + self._spread(low, self._sin * root, unknowns)
+            p = collocated(-self._sin / self._scale) + self._spread(low, self._cos, unknowns)
+            return [r, p]
+
+    def _collocation(self) -> Reals:
+        """From Re M at the t nodes to S E_l: [energy, l, node]."""
+        cosines = 1 + 2 * reals(grids.t_nodes(self._problem)) / self._excess[:, None]
+        norms = 16 * pi() * np.array([2 * l + 1 for l in self._problem.spins], dtype=object)
+        factors = phase_space(self._excess)[:, None] / norms
+        return even_interpolation(cosines) * factors[:, :, None]
+
+    def _spread(self, low: int, factors: Reals | int, unknowns: Fixed | None) -> Fixed:
+        """The block rows as rows over all the columns."""
+        ansatz, spins = self._ansatz, self._problem.spins
+        if unknowns is not None:
+            fine = low - math.ceil(max(0, unknowns.magnitude()) / LIMB_BITS)
+            blocks = zip(spins, self.block_rows(fine, factors), strict=True)
+            values = [matmul(rows, unknowns[ansatz.wave_columns(l)], low) for l, rows in blocks]
+        else:
+            blocks = zip(spins, self.block_rows(low, factors), strict=True)
+            values = [scattered(rows, ansatz.wave_columns(l), ansatz.size) for l, rows in blocks]
+        return concatenate([value[:, None] for value in values], axis=1)
+
+    def _scalar_poles(self, root: Reals, low: int, unknowns: Fixed | None) -> Fixed:
+        problem, columns = self._problem, self._ansatz.coupling_columns
+        waves = np.full((*root.shape, len(problem.particles)), real(0), dtype=object)
+        for index, particle in enumerate(problem.particles):
+            if not particle.spin:
+                exact = poles.scalar_waves(particle, problem.spins, self._energies)
+                waves[:, :, index] = exact * phase_space(self._excess)[:, None] / root
+        rows = Fixed.from_reals(waves, low - 1)
+        if unknowns is not None:
+            return matmul(rows, unknowns[columns], low)
+        return scattered(rows.rounded(low), columns, self._ansatz.size)
+
+
+def scattered(rows: Fixed, columns: Sequence[int] | slice, size: int) -> Fixed:
+    """Rows over some columns as rows over all `size` of them."""
+    limbs = np.zeros((*rows.limbs.shape[:-1], size), np.float32)
+    limbs[..., columns] = rows.limbs
+    return Fixed(limbs, rows.low)

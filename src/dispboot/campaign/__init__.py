@@ -1,0 +1,1 @@
+"""A config as jobs: their files, their resources and their work."""

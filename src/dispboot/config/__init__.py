@@ -1,0 +1,1 @@
+"""What users write: reading it, checking it and turning it into problems."""

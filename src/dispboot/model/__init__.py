@@ -1,0 +1,1 @@
+"""A study as values: truncation, grids, particles, ansatz and dispersion relation."""

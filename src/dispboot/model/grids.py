@@ -1,0 +1,64 @@
+"""Where the relation is collocated and where unitarity is imposed, as exact numbers."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from dispboot.model.problem import THRESHOLD, Problem
+
+# Stands for s = infinity: the ansatz has reached its limit there to double precision.
+INFINITE_ENERGY = Fraction(10**40)
+_SINGULAR_SHIFT = Fraction(1, 10**9)
+
+
+def t_nodes(problem: Problem) -> list[Fraction]:
+    steps = problem.lmax // 2
+    if not steps:
+        return [Fraction(0)]
+    return [problem.t_window * Fraction(2 * j - steps, steps) for j in range(steps + 1)]
+
+
+def energies(problem: Problem) -> list[Fraction]:
+    """The energies with full unitarity."""
+    if problem.grid == "clustered":
+        return off_singularities(problem, _clustered(problem))
+    span, last = problem.smax - problem.smin, problem.ns - 1
+    grid = (problem.smin + span * Fraction(i, last) ** problem.power for i in range(problem.ns))
+    return off_singularities(problem, grid)
+
+
+def linear_energies(problem: Problem) -> list[Fraction]:
+    """The energies above smax, with linear unitarity only."""
+    grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
+    return [*grid, INFINITE_ENERGY] if problem.splits else grid
+
+
+def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Move an energy at which two t nodes are the same angle, s - 4 = -(t_i + t_j), just below.
+
+    The collocation is singular there. Next to it, unitarity forces the amplitude to agree at
+    the two nodes, which is the limit of the constraint.
+    """
+    nodes = t_nodes(problem)
+    sums = [nodes[0] + node for node in nodes[1:]]
+    singular = {THRESHOLD - total for total in sums if total < 0}
+    return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
+
+
+def _clustered(problem: Problem) -> list[Fraction]:
+    """Chebyshev points on each segment, as many as its share of the basis."""
+    edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
+    sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.splits)]
+    inner = problem.ns - 2
+    marks = [inner * sum(sizes[:index]) // sum(sizes) for index in range(len(sizes) + 1)]
+    grid = [problem.smin]
+    for index in range(len(sizes)):
+        start, end, count = edges[index], edges[index + 1], marks[index + 1] - marks[index]
+        for i in range(count):
+            share = Fraction(round(math.sin(math.pi * (i + 0.5) / (2 * count)) ** 2 * 1e12), 10**12)
+            # The last segment's basis is polynomial in 1/s.
+            last = index == len(sizes) - 1
+            grid.append(
+                1 / ((1 - share) / start + share / end) if last else start + (end - start) * share
+            )
+    return [*grid, problem.smax]

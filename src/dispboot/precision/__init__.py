@@ -1,0 +1,1 @@
+"""Big numbers on BLAS, quadrature rules and Legendre functions. No physics."""

@@ -1,0 +1,272 @@
+"""Arrays of big fixed-point numbers whose products run on BLAS.
+
+A number is sum_i limb[i] * 2**(21 * (low + i)), with signed limbs of at most 2**20. Up to 2**13
+limb products add up exactly in a float64, so a matrix product is a few calls of dgemm and gives
+the same bits on any BLAS, thread count or split of its rows. Precision is absolute: an
+operation is told the weight `low` of the last limb to keep.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from dispboot.precision.reals import Reals
+
+LIMB_BITS = 21
+_BASE = float(1 << LIMB_BITS)
+_HALF = 1 << (LIMB_BITS - 1)
+_MASK = (1 << LIMB_BITS) - 1
+# Just under 2**13, to leave room for the carry from the limb below.
+_EXACT_TERMS = 8000
+# Carries run over this many numbers at a time, to stay in cache.
+_CARRY_SPAN = 1 << 15
+_LIMBS_PER_WORD = 3
+
+
+def low_for(bits: int) -> int:
+    """Weight of the last limb of a number with at least `bits` binary places."""
+    return -bits // LIMB_BITS
+
+
+@dataclass(frozen=True)
+class Fixed:
+    limbs: np.ndarray  # float32, least significant first, then the array's own axes
+    low: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.limbs.shape[1:]
+
+    @property
+    def high(self) -> int:
+        """Weight just above the first limb."""
+        return self.low + len(self.limbs)
+
+    @staticmethod
+    def zeros(shape: Sequence[int], low: int = 0) -> "Fixed":
+        return Fixed(np.zeros((1, *shape), np.float32), low)
+
+    @staticmethod
+    def from_integers(values: np.ndarray, low: int) -> "Fixed":
+        """Integers (an object array) in units of the last limb."""
+        return _from_integers(values.ravel().tolist(), values.shape, low)
+
+    @staticmethod
+    def from_reals(values: Reals, low: int) -> "Fixed":
+        units = values.ravel() * gmpy2.exp2(-LIMB_BITS * low)
+        return _from_integers(list(map(gmpy2.mpz, units.tolist())), values.shape, low)
+
+    @staticmethod
+    def from_floats(values: np.ndarray, low: int | None = None) -> "Fixed":
+        """Doubles, exactly unless `low` cuts them short."""
+        exponents = np.frexp(values[values != 0])[1]
+        if not exponents.size:
+            return Fixed.zeros(values.shape, low or 0)
+        if low is None:
+            low = (int(exponents.min()) - 53) // LIMB_BITS
+        count = max(1, (int(exponents.max()) + 1) // LIMB_BITS + 1 - low)
+        limbs = np.empty((count, *values.shape), np.float32)
+        rest = np.array(values, dtype=np.float64)
+        for index in reversed(range(count)):
+            weight = LIMB_BITS * (low + index)
+            digit = np.rint(np.ldexp(rest, -weight))
+            limbs[index] = digit
+            rest -= np.ldexp(digit, weight)
+        return Fixed(limbs, low).trimmed()
+
+    def to_floats(self, shift: int = 0) -> np.ndarray:
+        """The nearest doubles to self * 2**shift."""
+        total = np.zeros(self.shape)
+        for index, limb in enumerate(self.limbs):
+            total += np.multiply(
+                limb, math.ldexp(1.0, LIMB_BITS * (self.low + index) + shift), dtype=np.float64
+            )
+        return total
+
+    def to_integers(self) -> np.ndarray:
+        """Python integers in units of the last limb."""
+        total = np.zeros(self.shape, dtype=object)
+        for word in self.to_words()[::-1]:
+            total = (total << (_LIMBS_PER_WORD * LIMB_BITS)) + word.astype(object)
+        return total
+
+    def to_reals(self) -> Reals:
+        """MPFR numbers at the working precision."""
+        return self.to_integers() * gmpy2.exp2(LIMB_BITS * self.low)
+
+    def to_words(self) -> np.ndarray:
+        """The stored form: three limbs to an int64, least significant word first."""
+        words = np.zeros((-(-len(self.limbs) // _LIMBS_PER_WORD), *self.shape), np.int64)
+        for index, limb in enumerate(self.limbs):
+            word, place = divmod(index, _LIMBS_PER_WORD)
+            words[word] += limb.astype(np.int64) << (LIMB_BITS * place)
+        return words
+
+    @staticmethod
+    def from_words(words: np.ndarray, low: int) -> "Fixed":
+        limbs = np.empty((len(words), _LIMBS_PER_WORD, *words.shape[1:]), np.float32)
+        for word, parts in zip(words, limbs, strict=True):
+            for place in range(_LIMBS_PER_WORD - 1):
+                above = (word + _HALF) >> LIMB_BITS
+                parts[place] = word - (above << LIMB_BITS)
+                word = above
+            parts[-1] = word
+        return Fixed(limbs.reshape(len(words) * _LIMBS_PER_WORD, *words.shape[1:]), low).trimmed()
+
+    def magnitude(self) -> float:
+        """An upper bound on log2 of the largest entry, tight to one bit; -inf for zeros."""
+        top = self.trimmed()
+        largest = float(np.abs(top.limbs[-1]).max(initial=0))
+        return math.log2(largest + 0.51) + LIMB_BITS * (top.high - 1) if largest else -math.inf
+
+    def trimmed(self) -> "Fixed":
+        """Without leading limbs that are zero everywhere."""
+        count = len(self.limbs)
+        while count > 1 and not self.limbs[count - 1].any():
+            count -= 1
+        return Fixed(self.limbs[:count], self.low)
+
+    def rounded(self, low: int) -> "Fixed":
+        """Without the limbs below `low`. Limbs are signed, so cutting them off rounds."""
+        if low >= self.high:
+            return Fixed.zeros(self.shape, low)
+        return self if low <= self.low else Fixed(self.limbs[low - self.low :], low)
+
+    def spanning(self, low: int, high: int) -> np.ndarray:
+        """The limbs of weights low to high - 1, padded with zeros."""
+        if (low, high) == (self.low, self.high):
+            return self.limbs
+        limbs = np.zeros((high - low, *self.shape), np.float32)
+        limbs[self.low - low : self.high - low] = self.limbs
+        return limbs
+
+    def __getitem__(self, index: Any) -> "Fixed":
+        index = index if isinstance(index, tuple) else (index,)
+        return Fixed(self.limbs[(slice(None), *index)], self.low)
+
+    def reshape(self, *shape: int) -> "Fixed":
+        return Fixed(self.limbs.reshape(len(self.limbs), *shape), self.low)
+
+    def transpose(self, *axes: int) -> "Fixed":
+        return Fixed(self.limbs.transpose(0, *(axis + 1 for axis in axes)), self.low)
+
+    def __neg__(self) -> "Fixed":
+        return Fixed(-self.limbs, self.low)
+
+    def __add__(self, other: "Fixed") -> "Fixed":
+        low, high = min(self.low, other.low), max(self.high, other.high) + 1
+        limbs = np.zeros((high - low, *np.broadcast_shapes(self.shape, other.shape)), np.float32)
+        for term in (self, other):
+            padded = term.reshape(*(1,) * (limbs.ndim - term.limbs.ndim), *term.shape)
+            limbs[term.low - low : term.high - low] += padded.limbs
+        return _carried(limbs, low)
+
+    def __sub__(self, other: "Fixed") -> "Fixed":
+        return self + -other
+
+
+def concatenate(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
+    low, high = min(part.low for part in parts), max(part.high for part in parts)
+    limbs = [part.spanning(low, high) for part in parts]
+    return Fixed(np.concatenate(limbs, axis=axis + 1 if axis >= 0 else axis), low)
+
+
+def stack(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
+    return concatenate([Fixed(np.expand_dims(p.limbs, axis + 1), p.low) for p in parts], axis)
+
+
+def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
+    """The product over the last two axes: exact, or to a few units of the limb `low`."""
+    left, right = left.trimmed(), right.trimmed()
+    first = left.low + right.low
+    low = first if low is None else max(low, first)
+    first = max(first, low - 1)
+    last = left.high + right.high - 2
+    *_, rows, inner = left.shape
+    shape = (*np.broadcast_shapes(left.shape[:-2], right.shape[:-2]), rows, right.shape[-1])
+    if last < first or not inner:
+        return Fixed.zeros(shape, low)
+    left = left.rounded(first - right.high + 1)
+    right = right.rounded(first - left.high + 1)
+
+    # With the limbs side by side along the inner axis, one of them in reverse order, all the
+    # pairs of one weight are a single product of contiguous slices.
+    wide = np.moveaxis(left.limbs, 0, -2).astype(np.float64, order="C")
+    wide = wide.reshape(*left.shape[:-1], len(left.limbs) * inner)
+    tall = np.moveaxis(right.limbs[::-1], 0, -3).astype(np.float64, order="C")
+    tall = tall.reshape(*right.shape[:-2], len(right.limbs) * inner, shape[-1])
+
+    limbs = np.empty((last + 3 - first, *shape), np.float32)
+    carry, partial = np.zeros(shape), np.empty(shape)
+    for weight in range(first, last + 1):
+        start = max(left.low, weight - right.high + 1)
+        terms = (min(left.high - 1, weight - right.low) + 1 - start) * inner
+        a = wide[..., (start - left.low) * inner :][..., :terms]
+        b = tall[..., (right.high - 1 - weight + start) * inner :, :][..., :terms, :]
+        overflow = None
+        for begin in range(0, terms, _EXACT_TERMS):
+            if begin:
+                overflow = carry if overflow is None else overflow + carry
+                carry = limbs[weight - first].astype(np.float64)
+            end = begin + _EXACT_TERMS
+            np.matmul(a[..., begin:end], b[..., begin:end, :], out=partial)
+            _split(partial, carry, limbs[weight - first])
+        if overflow is not None:
+            carry += overflow
+    partial.fill(0)
+    _split(partial, carry, limbs[-2])
+    limbs[-1] = carry
+    return Fixed(limbs, first).rounded(low).trimmed()
+
+
+def outer(left: Fixed, right: Fixed, low: int) -> Fixed:
+    """Row by row, every entry of `left` times every entry of `right`: [n, p * q]."""
+    product = matmul(left[:, :, None], right[:, None, :], low)
+    return product.reshape(left.shape[0], left.shape[1] * right.shape[1])
+
+
+def _split(partial: np.ndarray, carry: np.ndarray, limb: np.ndarray) -> None:
+    """Write partial + carry as limb + 2**21 carry, in place."""
+    sums, carries, digits = partial.reshape(-1), carry.reshape(-1), limb.reshape(-1)
+    scratch = np.empty(min(sums.size, _CARRY_SPAN))
+    for start in range(0, sums.size, _CARRY_SPAN):
+        span = slice(start, start + _CARRY_SPAN)
+        total, above = sums[span], carries[span]
+        total += above
+        np.multiply(total, 1 / _BASE, out=above)
+        np.rint(above, out=above)
+        total -= np.multiply(above, _BASE, out=scratch[: len(total)])
+        digits[span] = total
+
+
+def _carried(limbs: np.ndarray, low: int) -> Fixed:
+    """Bring limbs of up to 2**23 back into range, in place; the first must have room."""
+    flat = limbs.reshape(len(limbs), -1)
+    for start in range(0, flat.shape[1], _CARRY_SPAN):
+        part = flat[:, start : start + _CARRY_SPAN]
+        for index in range(len(part) - 1):
+            above = np.rint(part[index] * (1 / _BASE))
+            part[index + 1] += above
+            above *= _BASE
+            part[index] -= above
+    return Fixed(limbs, low).trimmed()
+
+
+def _from_integers(values: list[Any], shape: tuple[int, ...], low: int) -> Fixed:
+    count = (max(map(gmpy2.bit_length, values), default=0) + 2) // LIMB_BITS + 1
+    width = count * LIMB_BITS // 64 + 2
+    data = b"".join([value.to_bytes(8 * width, "little", signed=True) for value in values])
+    words = np.frombuffer(data, "<u8").reshape(len(values), width).T.copy()
+    limbs = np.empty((count, len(values)), np.float32)
+    for index in range(count):
+        word, offset = divmod(index * LIMB_BITS, 64)
+        field = words[word] >> offset
+        if offset + LIMB_BITS > 64:
+            field |= words[word + 1] << (64 - offset)
+        limbs[index] = (field & _MASK).astype(np.int32)
+    limbs[-1] -= _BASE * (limbs[-1] >= _HALF)
+    return _carried(limbs.reshape(count, *shape), low)

@@ -1,0 +1,69 @@
+"""Legendre functions of arrays of MPFR numbers or doubles. The degree is the last axis."""
+
+import math
+
+import gmpy2
+import numpy as np
+
+from dispboot.precision.reals import Real, Reals, working_precision
+
+
+def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.ndarray:
+    """P_n(x) for n up to `degree`; with `scale`, scale**n P_n(x / scale), finite at scale = 0."""
+    values = [x * 0 + 1, x]
+    square = None if scale is None else scale * scale
+    for n in range(1, degree):
+        raised = x * values[n]
+        lower = values[n - 1] if square is None else square * values[n - 1]
+        ratio = gmpy2.mpfr(n) / (n + 1) if x.dtype == object else n / (n + 1)
+        values.append(raised + (raised - lower) * ratio)
+    return np.stack(values[: degree + 1], axis=-1)
+
+
+def legendre_second_kind(z: Real, degree: int) -> Reals:
+    """Q_n(z) for z > 1. The upward recurrence is unstable, so it runs with the bits it loses."""
+    lost = math.ceil(2 * (degree + 1) * math.log2(2 * float(z)))
+    with working_precision(gmpy2.get_context().precision + lost):
+        values = [gmpy2.log((z + 1) / (z - 1)) / 2]
+        values.append(z * values[0] - 1)
+        for n in range(1, degree):
+            values.append(((2 * n + 1) * z * values[n] - n * values[n - 1]) / (n + 1))
+    return np.array(values[: degree + 1], dtype=object)
+
+
+def even_interpolation(z: Reals) -> Reals:
+    """Invert sum_m a_m P_2m(z_j) = f_j: the matrices [..., m, j] that take f to a.
+
+    Column j is the Lagrange polynomial of node j in w = z**2, found by dividing the polynomial
+    that vanishes at every node by (w - w_j), in the basis P_2m. That is n**2 work, not n**3.
+    """
+    count = z.shape[-1]
+    nodes = z * z
+    up, same, down = _times_square(count + 1)
+    vanishing = np.zeros((*z.shape[:-1], count + 1), dtype=object)
+    vanishing[..., 0] = gmpy2.mpfr(1)
+    for j in range(count):
+        known = vanishing[..., : j + 1].copy()
+        vanishing[..., : j + 1] = known * (same[: j + 1] - nodes[..., j, None])
+        vanishing[..., 1 : j + 2] += known * up[: j + 1]
+        vanishing[..., :j] += known[..., 1:] * down[1 : j + 1]
+
+    slopes = nodes[..., :, None] - nodes[..., None, :]
+    slopes[..., range(count), range(count)] = 1
+    norms = 1 / np.prod(slopes, axis=-1)
+
+    current, above = nodes * 0, nodes * 0
+    rows = []
+    for m in range(count, 0, -1):
+        rest = vanishing[..., m, None] + (nodes - same[m]) * current - down[m + 1] * above
+        current, above = rest / up[m - 1], current
+        rows.append(current * norms)
+    return np.stack(rows[::-1], axis=-2)
+
+
+def _times_square(count: int) -> tuple[Reals, Reals, Reals]:
+    """z**2 P_2m = up_m P_2m+2 + same_m P_2m + down_m P_2m-2."""
+    l = np.array([gmpy2.mpfr(2 * m) for m in range(count + 1)], dtype=object)
+    up = (l + 1) * (l + 2) / ((2 * l + 1) * (2 * l + 3))
+    down = l * (l - 1) / ((2 * l + 1) * (2 * l - 1))
+    return up, 1 - up - down, down

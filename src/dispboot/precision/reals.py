@@ -1,0 +1,41 @@
+"""Arrays of MPFR numbers, for the factors of a product. Work on them costs about 0.2 us each."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import gmpy2
+import numpy as np
+
+Real: TypeAlias = Any
+Reals: TypeAlias = np.ndarray
+
+sqrt = np.frompyfunc(gmpy2.sqrt, 1, 1)
+exp = np.frompyfunc(gmpy2.exp, 1, 1)
+log = np.frompyfunc(gmpy2.log, 1, 1)
+
+
+def working_precision(bits: int) -> AbstractContextManager[Any]:
+    return gmpy2.context(precision=bits)
+
+
+def real(value: Fraction | int | float) -> Real:
+    return gmpy2.mpfr(gmpy2.mpq(value) if isinstance(value, Fraction) else value)
+
+
+def reals(values: Iterable[Fraction | int | float]) -> Reals:
+    return np.array([real(value) for value in values], dtype=object)
+
+
+def pi() -> Real:
+    return gmpy2.const_pi()
+
+
+def cos_sin_pi(turns: Fraction) -> tuple[Real, Real]:
+    """cos and sin of pi * turns, exact at multiples of a right angle."""
+    if (2 * turns).denominator == 1:
+        cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[int(2 * turns) % 4]
+        return real(cos), real(sin)
+    angle = pi() * real(turns)
+    return gmpy2.cos(angle), gmpy2.sin(angle)

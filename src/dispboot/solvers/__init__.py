@@ -1,0 +1,1 @@
+"""From a conic program to its solution. No physics."""

@@ -1,0 +1,168 @@
+"""A program and a task in standard form: minimise c.w with h + G w in the cones."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import blas
+
+from dispboot.solvers.cones import Cones, Scaling
+from dispboot.solvers.program import Program, Task
+
+# Held combinations this close to dependent, or this close to agreeing, count as such.
+_DEPENDENT = 1e-10
+
+
+class Elimination:
+    """The solutions of the held equalities, y = origin + Z w, with Z from Householder mirrors."""
+
+    def __init__(self, program: Program, task: Task) -> None:
+        self.rows = np.array([program.combination(weights) for weights, _ in task.hold])
+        self.rows = self.rows.reshape(len(task.hold), program.size)
+        values = np.array([value for _, value in task.hold], dtype=float)
+        self._norms = np.linalg.norm(self.rows, axis=1) + 1e-300
+        units = self.rows / self._norms[:, None]
+        self.origin = np.linalg.lstsq(units, values / self._norms, rcond=_DEPENDENT)[0]
+        mismatch = np.abs(self.rows @ self.origin - values)
+        self.consistent = bool((mismatch <= 10 * _DEPENDENT * (1 + np.abs(values))).all())
+        self._mirrors: list[np.ndarray] = []
+        for unit in units:
+            mirror = self.restrict(unit)
+            length = np.linalg.norm(mirror)
+            if length > _DEPENDENT:
+                mirror[-1] += np.copysign(length, mirror[-1])
+                self._mirrors.append(mirror / np.linalg.norm(mirror))
+
+    def restrict(self, rows: np.ndarray) -> np.ndarray:
+        """rows @ Z, as a new array."""
+        flat = rows.reshape(-1, rows.shape[-1])
+        for mirror in self._mirrors:
+            along, flat = flat @ mirror, flat[:, :-1].copy()
+            if flat.size:
+                blas.dger(-2.0, mirror[:-1], along, a=flat.T, overwrite_a=True)
+        flat = flat if self._mirrors or rows.ndim > 1 else flat.copy()
+        return flat.reshape(*rows.shape[:-1], flat.shape[-1])
+
+    def expand(self, w: np.ndarray) -> np.ndarray:
+        """Z w."""
+        for mirror in reversed(self._mirrors):
+            w = np.append(w, 0.0)
+            w -= 2 * (mirror @ w) * mirror
+        return w
+
+    def multipliers(self, gradient: np.ndarray) -> np.ndarray:
+        """The combination of the held rows that is closest to `gradient`."""
+        units = self.rows / self._norms[:, None]
+        return np.linalg.lstsq(units.T, gradient, rcond=_DEPENDENT)[0] / self._norms
+
+
+class Constraints:
+    """h and G. Half-lines are the lower bounds, the upper bounds, then the positive forms."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.cones = Cones(program.curvature.size, 2 * program.lower.size + len(program.positive))
+        # A far bound is scaled to a slack of about 1, like the near ones.
+        self._lower_slope = 1 / np.maximum(1, np.abs(program.lower))
+        self._upper_slope = -1 / np.maximum(1, np.abs(program.upper))
+        norms = np.linalg.norm(program.positive, axis=1, keepdims=True)
+        self._positive = program.positive / (norms + 1e-300)
+        zeros = np.zeros(self.cones.discs)
+        self.offset = np.concatenate(
+            [
+                zeros,
+                zeros + 2,
+                zeros,
+                -(program.lower * self._lower_slope).ravel(),
+                -(program.upper * self._upper_slope).ravel(),
+                np.zeros(len(program.positive)),
+            ]
+        )
+
+    def restricted(self, elimination: Elimination) -> "Constraints":
+        """The same constraints as functions of w."""
+        program, restrict = self.program, elimination.restrict
+        reduced = Constraints(
+            replace(
+                program,
+                r_rows=restrict(program.r_rows),
+                p_rows=None if program.p_rows is None else restrict(program.p_rows),
+                lift=restrict(program.lift),
+                positive=restrict(program.positive),
+                observables={},
+            )
+        )
+        reduced._positive = restrict(self._positive)
+        reduced.offset = self.offset + self.apply(elimination.origin)
+        return reduced
+
+    def apply(self, w: np.ndarray) -> np.ndarray:
+        """G w, in entries."""
+        p, r, bounded = self.program.forms(w)
+        parts = [p, -self.program.curvature * p, r]
+        parts += [bounded * self._lower_slope, bounded * self._upper_slope, self._positive @ w]
+        return np.concatenate(parts, axis=None)
+
+    def adjoint(self, z: np.ndarray) -> np.ndarray:
+        """G^T z, for z in entries."""
+        shape = self.program.curvature.shape
+        first, second, mixed, line = self.cones.split(z)
+        lower, upper, positive = self._split_lines(line)
+        p = (first.reshape(shape) - self.program.curvature * second.reshape(shape)) / 2
+        bounded = lower * self._lower_slope + upper * self._upper_slope
+        return self.program.adjoint(p, mixed, bounded) + positive @ self._positive
+
+    @property
+    def factor_rows(self) -> int:
+        waves, rows, combinations = self.program.basis.shape
+        dense = self.cones.discs * (1 if self.program.p_rows is None else 2)
+        return dense + waves * min(rows, combinations) + len(self._positive)
+
+    def write_factor(self, scaling: Scaling, out: np.ndarray) -> None:
+        """Fill `out` with a matrix that has the Gram matrix of the scaled G, in far fewer rows.
+
+        A disc's three rows span two forms. One dense row takes r and the part of p along it. The
+        rest of p joins the bounded forms, whose rows a small QR per wave reduces to a triangle.
+        """
+        program = self.program
+        waves, energies = program.curvature.shape
+        on_r, on_p, rest = (
+            part.reshape(waves, energies, 1) for part in _disc_weights(scaling, program.curvature)
+        )
+        lower, upper, positive = self._split_lines(scaling.line)
+        bounded = np.hypot(lower * self._lower_slope, upper * self._upper_slope)[:, :, None]
+        dense = out[: waves * energies].reshape(program.r_rows.shape)
+        tail = out[waves * energies :]
+        for wave, rows in enumerate(dense):
+            np.multiply(program.r_rows[wave], on_r[wave], out=rows)
+            if program.p_rows is None:
+                left = program.basis[wave, :energies] * on_p[wave]
+                blas.dgemm(1.0, program.lift[wave].T, left.T, 1.0, rows.T, overwrite_c=True)
+            else:
+                rows += program.p_rows[wave] * on_p[wave]
+                np.multiply(program.p_rows[wave], rest[wave], out=tail[:energies])
+                tail = tail[energies:]
+        if program.basis.size:
+            weights = np.concatenate([rest, bounded], axis=1) if program.p_rows is None else bounded
+            triangles = np.linalg.qr(program.basis * weights, mode="r")
+            count = waves * triangles.shape[1]
+            np.matmul(triangles, program.lift, out=tail[:count].reshape(waves, -1, program.size))
+            tail = tail[count:]
+        tail[...] = positive[:, None] * self._positive
+
+    def _split_lines(self, line: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        shape, count = self.program.lower.shape, self.program.lower.size
+        lower, upper = line[:count].reshape(shape), line[count : 2 * count].reshape(shape)
+        return lower, upper, line[2 * count :]
+
+
+def _disc_weights(
+    scaling: Scaling, curvature: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The triangular factor of each disc's scaled 3x2 block, for the columns (r, p)."""
+    k11, k21, k22 = scaling.k11, scaling.k21, scaling.k22
+    first, second = k11 * k11, k21 * k21 - curvature.ravel() * k22 * k22
+    # In the orthonormal entries (X11 / sqrt 2, X22 / sqrt 2, X12), r has no first component.
+    length = np.sqrt(2 * k21 * k21 + first)
+    along = k21 * (second + first) / length
+    across = k11 * (second - 2 * k21 * k21) / length
+    return k22 * length, along, np.sqrt((first * first + across * across) / 2)

@@ -1,0 +1,111 @@
+"""The conic program that every solver takes.
+
+The unknowns are y. For each wave w and energy i there are two linear forms p and r, with
+
+    r**2 <= p (2 - curvature p),   that is   [[p, r], [r, 2 - curvature p]] >= 0.
+
+Further forms of each wave lie between `lower` and `upper`, and the `positive` forms are >= 0.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Program:
+    """Most forms of a wave depend on few combinations of y, and are held as basis @ lift.
+
+    The rows of `basis` are the p of each energy, unless those are dense, then the bounded forms.
+    """
+
+    curvature: np.ndarray  # [wave, energy]
+    r_rows: np.ndarray  # [wave, energy, unknown]
+    p_rows: np.ndarray | None  # the same shape, if dense
+    basis: np.ndarray  # [wave, row, combination]
+    lift: np.ndarray  # [wave, combination, unknown]
+    lower: np.ndarray  # [wave, bounded form]
+    upper: np.ndarray
+    positive: np.ndarray  # [form, unknown]
+    observables: Mapping[str, np.ndarray]  # name -> [unknown]
+
+    def __post_init__(self) -> None:
+        waves, energies, size = self.r_rows.shape
+        bounded = self.lower.shape[-1]
+        rows = bounded + (energies if self.p_rows is None else 0)
+        expected = {
+            "curvature": (waves, energies),
+            "p_rows": (waves, energies, size),
+            "basis": (waves, rows, self.lift.shape[1]),
+            "lift": (waves, self.lift.shape[1], size),
+            "lower": (waves, bounded),
+            "upper": (waves, bounded),
+            "positive": (len(self.positive), size),
+        }
+        for name, shape in expected.items():
+            array = getattr(self, name)
+            if array is not None and array.shape != shape:
+                raise ValueError(f"{name} has shape {array.shape}, not {shape}")
+
+    @property
+    def size(self) -> int:
+        return self.r_rows.shape[2]
+
+    def forms(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """p, r and the bounded forms at y."""
+        shape = self.curvature.shape
+        blocks = (self.basis @ (self.lift @ y)[:, :, None])[:, :, 0]
+        r = (self.r_rows.reshape(-1, self.size) @ y).reshape(shape)
+        if self.p_rows is None:
+            return blocks[:, : shape[1]], r, blocks[:, shape[1] :]
+        return (self.p_rows.reshape(-1, self.size) @ y).reshape(shape), r, blocks
+
+    def adjoint(self, p: np.ndarray, r: np.ndarray, bounded: np.ndarray) -> np.ndarray:
+        """The transpose of `forms`."""
+        total = r.ravel() @ self.r_rows.reshape(-1, self.size)
+        if self.p_rows is None:
+            bounded = np.concatenate([p, bounded], axis=1)
+        else:
+            total += p.ravel() @ self.p_rows.reshape(-1, self.size)
+        return total + (bounded[:, None, :] @ self.basis).ravel() @ self.lift.reshape(-1, self.size)
+
+    def combination(self, weights: Mapping[str, float]) -> np.ndarray:
+        return sum((w * self.observables[name] for name, w in weights.items()), np.zeros(self.size))
+
+
+@dataclass(frozen=True)
+class Task:
+    """Maximise a combination of observables, while other combinations are held at values."""
+
+    maximise: dict[str, float]
+    hold: list[tuple[dict[str, float], float]] = field(default_factory=list)
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    STALLED = "stalled"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a solver found. Only an optimal one has a point and multipliers.
+
+    `multipliers` are the derivatives of the optimum with respect to each held value.
+    """
+
+    status: Status
+    reason: str = ""
+    primal_objective: float = math.nan
+    dual_objective: float = math.nan
+    primal_residual: float = math.nan
+    dual_residual: float = math.nan
+    iterations: int = 0
+    seconds: float = 0.0
+    multipliers: tuple[float, ...] = ()
+    y: np.ndarray | None = None

@@ -1,0 +1,1 @@
+"""Dispersive integrals: compute, shard and store."""

@@ -1,0 +1,59 @@
+"""The discontinuity at fixed points of the cut: of each basis function, or of given solutions."""
+
+from fractions import Fraction
+
+from dispboot.model.ansatz import Ansatz, Segment
+from dispboot.precision.fixed import Fixed, concatenate, matmul, outer
+from dispboot.precision.reals import Reals
+
+
+class Samples:
+    """S Disc M / (16 pi) at the energies 4 + excess of one segment, for any t.
+
+    The columns are the segment's basis functions, or with `unknowns` [unknown, solution] the
+    solutions. All that does not depend on t is computed once.
+    """
+
+    def __init__(
+        self, ansatz: Ansatz, segment: Segment, excess: Reals, low: int, unknowns: Fixed | None
+    ) -> None:
+        self._excess, self._low = excess, low
+        self._contracted = unknowns is not None
+        self._radial = []
+        for family, columns in zip(ansatz.families, ansatz.family_columns, strict=True):
+            if family.segment != segment:
+                continue
+            radial = Fixed.from_reals(family.polynomials(excess), low - 1)
+            if unknowns is not None:
+                by_degree = unknowns[columns].reshape(len(family.spins), family.kmax + 1, -1)
+                radial = matmul(radial, by_degree, low - 1).transpose(1, 0, 2)
+            self._radial.append((family, radial))
+
+    def at(self, t: Fraction, factors: Reals | None = None) -> Fixed:
+        """[point, column], each point times its factor."""
+        pairs = self._factors(t, factors)
+        if not self._contracted:
+            return concatenate([outer(*pair, self._low) for pair in pairs], axis=1)
+        terms = [matmul(angular[:, None], radial, self._low)[:, 0] for angular, radial in pairs]
+        return sum(terms[1:], terms[0])
+
+    def integrated(self, kernel: Fixed, t: Fraction, low: int) -> Fixed:
+        """kernel [row, point] times the samples."""
+        rows = kernel.shape[0]
+        if self._contracted or rows > self._radial[0][0].kmax:
+            return matmul(kernel, self.at(t), low)
+        # With few rows it is cheaper to multiply the kernel, not the polynomials, into the waves.
+        parts = [
+            matmul(outer(kernel.transpose(1, 0), angular, low - 1).transpose(1, 0), radial, low)
+            for angular, radial in self._factors(t, None)
+        ]
+        return concatenate([part.reshape(rows, -1) for part in parts], axis=1)
+
+    def _factors(self, t: Fraction, factors: Reals | None) -> list[tuple[Fixed, Fixed]]:
+        pairs = []
+        for family, radial in self._radial:
+            angular = family.angular(self._excess, t)
+            if factors is not None:
+                angular = angular * factors[:, None]
+            pairs.append((Fixed.from_reals(angular, self._low - 1), radial))
+        return pairs

@@ -1,0 +1,106 @@
+"""What a table is: H(s_i, t_j) of every basis function, on a problem's grid."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dispboot.model import budget
+from dispboot.model.ansatz import Ansatz
+from dispboot.model.problem import Particle, Problem, digest
+
+# Table entries that one shard holds, unless the user sets the number of shards.
+_SHARD_ENTRIES = 40_000_000
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """`problem` keeps only what determines the table, with its bits filled in."""
+
+    problem: Problem
+
+    @staticmethod
+    def of(problem: Problem) -> "TableSpec":
+        spinning = sorted(problem.spinning, key=lambda particle: particle.mass2)
+        return TableSpec(
+            replace(
+                problem,
+                nlin=0,
+                subtraction="free",
+                point=Problem.point,
+                particles=tuple(Particle("", b.mass2, 2, b.kmax) for b in spinning),
+                bits=budget.table_bits(problem),
+            )
+        )
+
+    @property
+    def bits(self) -> int:
+        assert self.problem.bits is not None
+        return self.problem.bits
+
+    @property
+    def name(self) -> str:
+        return digest(self.to_json())
+
+    @property
+    def entries(self) -> int:
+        return self.problem.ns * len(self.problem.spins) * Ansatz(self.problem).basis_size
+
+    @property
+    def default_shards(self) -> int:
+        return -(-self.entries // _SHARD_ENTRIES)
+
+    @property
+    def lineage(self) -> Problem:
+        """What two tables must share for one to be cut from the other."""
+        return self._with_sizes([0] * len(self._sizes())).problem
+
+    def covers(self, other: "TableSpec") -> bool:
+        return self.lineage == other.lineage and self.merged(other) == self
+
+    def merged(self, other: "TableSpec") -> "TableSpec":
+        """The smallest table of this lineage that covers both."""
+        return self._with_sizes(list(map(max, self._sizes(), other._sizes())))
+
+    def columns_for(self, problem: Problem) -> list[int]:
+        """This table's columns in the order of a problem that it covers."""
+        own = Ansatz(self.problem)
+        places = {
+            (family.segment, family.mass2): (family, columns.start)
+            for family, columns in zip(own.families, own.family_columns, strict=True)
+        }
+        chosen: list[int] = []
+        for wanted in Ansatz(problem).families:
+            family, start = places[wanted.segment, wanted.mass2]
+            for wave in range(len(family.spins)):
+                first = start + wave * (family.kmax + 1)
+                chosen += range(first, first + wanted.kmax + 1)
+        return chosen
+
+    def to_json(self) -> dict[str, Any]:
+        return self.problem.to_json()
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "TableSpec":
+        return TableSpec(Problem.from_json(data))
+
+    def _sizes(self) -> list[int]:
+        problem = self.problem
+        degrees = [problem.kmax, *(b.kmax for b in problem.particles)]
+        degrees += [split.kmax for split in problem.splits]
+        # The clustered grid follows the degrees, so such a table serves its own degrees only.
+        return [self.bits, *(() if problem.grid == "clustered" else degrees)]
+
+    def _with_sizes(self, sizes: list[int]) -> "TableSpec":
+        bits, *degrees = sizes
+        problem = replace(self.problem, bits=bits)
+        if degrees:
+            rest = iter(degrees[1:])
+            particles = tuple(replace(b, kmax=next(rest)) for b in problem.particles)
+            splits = tuple(replace(split, kmax=next(rest)) for split in problem.splits)
+            problem = replace(problem, kmax=degrees[0], particles=particles, splits=splits)
+        return TableSpec(problem)
+
+
+def shard_energies(spec: TableSpec, index: int, count: int) -> range:
+    """The indices of one shard's energies."""
+    total = spec.problem.ns
+    return range(index * total // count, (index + 1) * total // count)

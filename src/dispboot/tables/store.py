@@ -1,0 +1,92 @@
+"""Table shards on disk. A shard holds a range of energies, and is checked when it is opened."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from dispboot import storage
+from dispboot.errors import StorageError
+from dispboot.model.problem import Problem
+from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
+from dispboot.tables.spec import TableSpec, shard_energies
+
+_SHARD_NAME = re.compile(r"shard-(\d+)-of-(\d+)\.h5")
+
+
+def shard_paths(root: Path, spec: TableSpec, count: int) -> list[Path]:
+    return [root / spec.name / f"shard-{index}-of-{count}.h5" for index in range(1, count + 1)]
+
+
+def write_shard(
+    path: Path, spec: TableSpec, energies: range, pieces: Iterable[tuple[int, int, Fixed]]
+) -> None:
+    """`pieces` are (t node, first energy, H [energy, basis function]), in any order."""
+    low = low_for(spec.bits)
+    with storage.create(path, "table") as file:
+        storage.put_json(file, "spec", spec.to_json())
+        file.attrs["energies"] = (energies.start, energies.stop)
+        file.attrs["low"] = low
+        for node, first, values in pieces:
+            words = Fixed(values.spanning(low, values.high), low).to_words()
+            # One chunk per word and few energies, so that readers take what they need.
+            chunks = (1, min(8, words.shape[1]), words.shape[2])
+            name = f"integrals/{node}/{first}"
+            file.create_dataset(name, data=words, chunks=chunks, fletcher32=True)
+
+
+def complete_tables(root: Path) -> list[tuple[TableSpec, list[Path]]]:
+    """The tables under `root` that have all their shards, oldest first."""
+    found = []
+    for first in root.glob("*/shard-1-of-*.h5"):
+        match = _SHARD_NAME.fullmatch(first.name)
+        try:
+            with storage.opened(first, "table") as file:
+                spec = TableSpec.from_json(storage.get_json(file, "spec"))
+            made = first.stat().st_mtime
+        except (StorageError, OSError):
+            continue  # Not offered for reuse. A study that needs it names it when it reads it.
+        paths = shard_paths(root, spec, int(match[2])) if match else []
+        if first in paths and all(path.is_file() for path in paths):
+            found.append((made, spec, paths))
+    return [(spec, paths) for _, spec, paths in sorted(found, key=lambda entry: entry[0])]
+
+
+class StoredTable:
+    """Reads the columns and the bits that `problem` needs from a table that covers it."""
+
+    def __init__(self, paths: Sequence[Path], spec: TableSpec, problem: Problem, bits: int) -> None:
+        self._nodes, self._low = len(problem.spins), low_for(bits)
+        self._columns = spec.columns_for(problem)
+        self._shards = [(path, shard_energies(spec, i, len(paths))) for i, path in enumerate(paths)]
+        for path, energies in self._shards:
+            with storage.opened(path, "table") as file:
+                own = storage.get_json(file, "spec") == spec.to_json()
+                if not own or range(*file.attrs["energies"]) != energies:
+                    raise StorageError(
+                        f"{path} is a shard of another table or of other energies: "
+                        "delete it and run again"
+                    )
+
+    def __call__(self, wanted: range) -> Fixed:
+        """[energy, t node, basis function]."""
+        return concatenate(
+            [
+                self._read(path, wanted)
+                for path, held in self._shards
+                if held.start < wanted.stop and wanted.start < held.stop
+            ]
+        )
+
+    def _read(self, path: Path, wanted: range) -> Fixed:
+        with storage.opened(path, "table") as file:
+            low, by_node = int(file.attrs["low"]), []
+            for node in range(self._nodes):
+                group, pieces = file[f"integrals/{node}"], []
+                for first in sorted(map(int, group)):
+                    data = group[str(first)]
+                    start, stop = max(0, wanted.start - first), wanted.stop - first
+                    if start < data.shape[1] and stop > 0:
+                        words = data[:, start:stop][:, :, self._columns]
+                        pieces.append(Fixed.from_words(words, low).rounded(self._low))
+                by_node.append(concatenate(pieces))
+        return stack(by_node, axis=1)

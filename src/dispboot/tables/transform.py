@@ -1,0 +1,122 @@
+"""The dispersive integral H(s, t), as a product of a kernel and samples of the discontinuity.
+
+With a = mu - 2 + t/2 and nu = s - 2 + t/2, both channels share one denominator:
+
+    twice subtracted   H = nu**2 / pi    PV int dmu Im M(mu, t)         2 / (a (a**2 - nu**2))
+    fractional         H = 1 / (pi |G|)  PV int dmu D(mu, t) |G(mu, t)| 2 a / (a**2 - nu**2)
+
+docs/method.md derives both from the paper's forms.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.model.ansatz import Ansatz, Segment, phase_space
+from dispboot.model.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.reals import Reals, real, reals, working_precision
+from dispboot.tables.nodes import SplitCut, WholeCut
+from dispboot.tables.sampling import Samples
+
+# For cancellations next to a pole and in the recurrences.
+GUARD_BITS = 96
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """For each segment of the cut, its change of variable and its number of nodes."""
+
+    variables: tuple[WholeCut | SplitCut, ...]
+    counts: tuple[int, ...]
+
+
+def pole_position(s: Fraction, t: Fraction) -> Fraction:
+    """The larger of s and u: where the kernel may have a pole on the cut."""
+    return max(s, THRESHOLD - s - t)
+
+
+class Transform:
+    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions."""
+
+    def __init__(
+        self, problem: Problem, bits: int, quadrature: Quadrature, unknowns: Fixed | None = None
+    ) -> None:
+        self._precision = bits + GUARD_BITS
+        self._contracted = unknowns is not None
+        ansatz = Ansatz(problem)
+        with working_precision(self._precision):
+            self._parts = [
+                SegmentTransform(ansatz, *layout, bits, unknowns)
+                for layout in zip(
+                    ansatz.segments, quadrature.variables, quadrature.counts, strict=True
+                )
+            ]
+
+    def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        """[energy, column]; the real part where s or u is on the cut."""
+        with working_precision(self._precision):
+            parts = [part.rows(energies, t) for part in self._parts]
+        return sum(parts[1:], parts[0]) if self._contracted else concatenate(parts, axis=1)
+
+
+class SegmentTransform:
+    """One segment's share of H. The caller sets the working precision."""
+
+    def __init__(
+        self,
+        ansatz: Ansatz,
+        segment: Segment,
+        variable: WholeCut | SplitCut,
+        count: int,
+        bits: int,
+        unknowns: Fixed | None = None,
+    ) -> None:
+        self._ansatz, self._segment, self._variable = ansatz, segment, variable
+        self._unknowns, self._low = unknowns, low_for(bits)
+        self._nodes = variable.nodes(count, bits)
+        self._measure = 32 * self._nodes.measure / phase_space(self._nodes.excess)
+        self._samples = self._sample(self._nodes.excess, self._low - 2)
+        self._poles: tuple[list[Fraction], Samples, Reals] | None = None
+
+    def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        kernel = Fixed.from_reals(self._kernel(energies, t), self._low - 1)
+        plain = self._samples.integrated(kernel, t, self._low)
+        positions = [pole_position(s, t) for s in energies]
+        inside = [index for index, x in enumerate(positions) if self._segment.holds(x)]
+        if not inside:
+            return plain
+        residues = self._principal_value_terms([positions[index] for index in inside], t)
+        spread = np.zeros((len(residues.limbs), *plain.shape), np.float32)
+        spread[:, inside] = residues.limbs
+        return plain + Fixed(spread, residues.low)
+
+    def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> Reals:
+        shift = 2 + t / 2
+        a = self._nodes.excess + real(shift)
+        squares = reals((s - THRESHOLD + shift) ** 2 for s in energies)
+        splits = self._ansatz.problem.splits
+        if not splits:
+            weights, factors = self._measure / a, squares
+        else:
+            weights, factors = self._measure * a, squares * 0 + 1
+            for split in splits:
+                branch, power = real(split.energy - THRESHOLD + shift), real(split.power)
+                weights = weights * (a + branch) ** -power
+                factors = factors * np.abs(branch * branch - squares) ** power
+        return weights / (a * a - squares[:, None]) * factors[:, None]
+
+    def _principal_value_terms(self, positions: list[Fraction], t: Fraction) -> Fixed:
+        # A table asks for the same energies at every t.
+        if self._poles is None or self._poles[0] != positions:
+            excess = reals(x - THRESHOLD for x in positions)
+            defects = self._nodes.rule.pole_defect(self._variable.variable(excess))
+            factors = 16 * defects / phase_space(excess)
+            self._poles = positions, self._sample(excess, self._low - 1), factors
+        _, samples, factors = self._poles
+        return samples.at(t, factors).rounded(self._low)
+
+    def _sample(self, excess: Reals, low: int) -> Samples:
+        return Samples(self._ansatz, self._segment, excess, low, self._unknowns)
