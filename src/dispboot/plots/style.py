@@ -1,0 +1,47 @@
+"""The look of every figure. Nothing here touches pyplot or leaves a global setting changed."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from dispboot import storage
+
+# Okabe and Ito's palette without its yellow, then five of Paul Tol's muted colours.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
+    *("#882255", "#999933", "#332288", "#44AA99", "#888888"),
+)
+_PANEL_INCHES = (4.4, 3.3)
+_SAVING: Any = {"pdf.fonttype": 42, "savefig.dpi": 200}
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None, **subplot_kwargs: Any
+) -> tuple[Figure, Any]:
+    """A figure of `size` inches and its axes, shaped as `Figure.subplots` shapes them."""
+    width, height = _PANEL_INCHES
+    size = size or (width * columns + 1.2, height * rows + 0.7)
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots(rows, columns, **subplot_kwargs)
+    for panel in figure.axes:
+        panel.set_prop_cycle(color=COLOURS)
+        panel.tick_params(which="both", direction="in", top=True, right=True, labelsize=9)
+        panel.grid(color="0.92", linewidth=0.6)
+        panel.set_axisbelow(True)
+    return figure, axes
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """Write `stem`.pdf and `stem`.png. The same figure always gives the same bytes."""
+    with matplotlib.rc_context(_SAVING):
+        for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+            with storage.replacing(stem.with_name(f"{stem.name}.{kind}")) as scratch:
+                figure.savefig(scratch, format=kind, metadata=metadata)
+
+
+def plain(text: str) -> str:
+    """Text that is drawn as written: not as mathematics, nor left out of a legend."""
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
