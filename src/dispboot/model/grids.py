@@ -20,6 +20,8 @@ def t_nodes(problem: Problem) -> list[Fraction]:
 
 def energies(problem: Problem) -> list[Fraction]:
     """The energies with full unitarity."""
+    if problem.method == "rho":
+        return _round_the_circle(problem.ns)
     if problem.grid == "clustered":
         return off_singularities(problem, _clustered(problem))
     span, last = problem.smax - problem.smin, problem.ns - 1
@@ -43,6 +45,12 @@ def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fracti
     sums = [nodes[0] + node for node in nodes[1:]]
     singular = {THRESHOLD - total for total in sums if total < 0}
     return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
+
+
+def _round_the_circle(count: int) -> list[Fraction]:
+    """The whole cut: even steps in the angle of rho(s), which runs from 0 to pi along it."""
+    angles = (math.pi * (i + 0.5) / count for i in range(count))
+    return [THRESHOLD + Fraction(f"{8 / 3 * math.tan(angle / 2) ** 2:.10g}") for angle in angles]
 
 
 def _clustered(problem: Problem) -> list[Fraction]:

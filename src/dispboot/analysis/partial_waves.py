@@ -1,0 +1,68 @@
+"""A solution's partial waves at any physical energies, and their continuous phases."""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from dispboot.analysis.record import Extremum
+from dispboot.assembly.methods import rows_of
+from dispboot.assembly.rows import Rows
+from dispboot.model import grids
+from dispboot.model.problem import Problem
+
+# A step between two energies is followed more closely if S_l turns by more than this.
+_LARGEST_TURN = np.pi / 2
+_REFINEMENTS, _PIECES = 4, 6
+# The first phase lies within pi of this, so that S_0 = -1 at threshold is delta_0 = +pi/2.
+_FIRST_TURN = np.pi / 2
+_BELOW_SPLIT = Fraction(1, 10**10)
+
+
+class PartialWaves:
+    """S a_l: as stored on the solution's own energies, and else computed in high precision."""
+
+    def __init__(self, problem: Problem, bits: int, extremum: Extremum) -> None:
+        self._problem, self._bits, self._extremum = problem, bits, extremum
+        self._known = dict(zip(extremum.energies.tolist(), extremum.waves.T, strict=True))
+
+    def at(self, s: np.ndarray) -> np.ndarray:
+        """[energy, wave], for a flat array."""
+        missing = sorted(set(s.tolist()) - self._known.keys())
+        if missing:
+            self._known.update(zip(missing, self._computed(missing), strict=True))
+        waves = np.array([self._known[energy] for energy in s.tolist()], dtype=complex)
+        return waves.reshape(len(s), len(self._problem.spins))
+
+    def phases(self, s: np.ndarray, waves: np.ndarray) -> np.ndarray:
+        """delta_l [energy, wave] of the chosen waves, followed up from the threshold."""
+        stored = self._extremum.energies
+        path = np.union1d(stored[stored < s.max(initial=4)], s)
+        turns = self._turns(path, waves)
+        for _ in range(_REFINEMENTS):
+            coarse = np.flatnonzero((np.abs(turns[1:]) > _LARGEST_TURN).any(axis=1))
+            if not len(coarse):
+                break
+            path = np.union1d(path, np.linspace(path[coarse], path[coarse + 1], _PIECES + 1))
+            turns = self._turns(path, waves)
+        return (_FIRST_TURN + np.cumsum(turns, axis=0))[np.searchsorted(path, s)] / 2
+
+    def _turns(self, path: np.ndarray, waves: np.ndarray) -> np.ndarray:
+        angles = np.angle(1 + 1j * self.at(path)[:, waves])
+        return (np.diff(angles, axis=0, prepend=_FIRST_TURN) + np.pi) % (2 * np.pi) - np.pi
+
+    @cached_property
+    def _rows(self) -> Rows:
+        return rows_of(self._problem, self._bits)
+
+    def _computed(self, s: list[float]) -> np.ndarray:
+        splits = {split.energy for split in self._problem.splits}
+        energies = [x - _BELOW_SPLIT * (x in splits) for x in map(Fraction, map(repr, s))]
+        if self._problem.method == "dispersion":
+            energies = grids.off_singularities(self._problem, energies)
+        slabs = []
+        for discs in self._rows.discs(energies, self._extremum.unknowns[:, None]):
+            assert discs.p is not None
+            real = discs.r.to_floats()[..., 0] * (discs.curvature**0.5).astype(float)
+            slabs.append(real + 1j * discs.p.to_floats()[..., 0] * discs.curvature.astype(float))
+        return np.concatenate(slabs)
