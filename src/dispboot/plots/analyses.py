@@ -1,0 +1,130 @@
+"""The analyses of a study's amplitudes: one table and one figure of each kind."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dispboot.analysis import curves
+from dispboot.analysis.amplitude import Amplitude
+from dispboot.analysis.record import read_record
+from dispboot.analysis.regge import REGGE_COLUMNS, Trajectory, regge_frame
+from dispboot.analysis.resonances import RESONANCE_COLUMNS, resonance_frame
+from dispboot.analysis.settings import AnalysisSettings
+from dispboot.csvfile import write_csv
+from dispboot.errors import ConfigError
+from dispboot.plots import amplitudes as draw
+from dispboot.plots import trajectories
+from dispboot.plots.comparison import notice
+from dispboot.plots.style import save
+
+_COLUMNS = {
+    "amplitude": curves.AMPLITUDE_COLUMNS,
+    "partial_waves": curves.PARTIAL_WAVE_COLUMNS,
+    "phase_shifts": curves.PHASE_SHIFT_COLUMNS,
+    "cross_section": curves.CROSS_SECTION_COLUMNS,
+    "regge": REGGE_COLUMNS,
+    "resonances": RESONANCE_COLUMNS,
+}
+_LOW_SPINS = (0, 2, 4)
+_RESONANT_SPINS = (2, 4, 6, 8)
+_HIGH_SPIN = 16
+
+# The name of each file, with its table and its figure.
+_Results = dict[str, tuple[pd.DataFrame, Figure]]
+
+
+def write_analyses(
+    solutions: Mapping[str, Path], kinds: Sequence[str], settings: AnalysisSettings, folder: Path
+) -> None:
+    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*."""
+    if unknown := [kind for kind in kinds if kind not in _ANALYSES]:
+        raise ConfigError(
+            f"there is no analysis {unknown[0]!r}: choose from {', '.join(_ANALYSES)}"
+        )
+    records = {label: read_record(Path(path)) for label, path in solutions.items()}
+    amplitudes = {label: Amplitude(record) for label, record in records.items() if record.optimal}
+    for kind in kinds:
+        results = _ANALYSES[kind](_Study(amplitudes, settings)) if amplitudes else _nothing(kind)
+        for name, (frame, figure) in results.items():
+            write_csv(folder / f"{name}.csv", frame)
+            save(figure, folder / name)
+
+
+class _Study:
+    def __init__(self, amplitudes: Mapping[str, Amplitude], settings: AnalysisSettings) -> None:
+        self._amplitudes, self._settings = amplitudes, settings
+        self._reach = curves.common_reach(amplitudes.values(), settings)
+        self._lmax = max(int(amplitude.spins[-1]) for amplitude in amplitudes.values())
+
+    def amplitude(self) -> _Results:
+        ts = sorted(set(self._settings.t or curves.usual_t(self._amplitudes.values())))
+        angles = curves.ray_angles(self._settings)
+        frame = self._each(lambda a: curves.amplitude_frame(a, ts, angles, self._reach))
+        return {"amplitude": (frame, draw.growth(frame))}
+
+    def partial_waves(self) -> _Results:
+        frame = self._each(lambda a: curves.partial_wave_frame(a, self._reach))
+        spins = self._spins((0, 2, min(_HIGH_SPIN, self._lmax)))
+        return {"partial_waves": (frame, draw.partial_waves(frame, spins))}
+
+    def phase_shifts(self) -> _Results:
+        frame = self._phase_shifts(_LOW_SPINS)
+        return {"phase_shifts": (frame, draw.phase_shifts(frame))}
+
+    def cross_section(self) -> _Results:
+        frame = self._each(lambda a: curves.cross_section_frame(a, self._reach))
+        return {"cross_section": (frame, draw.cross_section(frame))}
+
+    def regge(self) -> _Results:
+        alphas = self._each(lambda a: regge_frame(a, self._settings))
+        phases = self._phase_shifts(_RESONANT_SPINS)
+        lines = {
+            label: Trajectory(rows["intercept"].iloc[0], rows["slope"].iloc[0])
+            for label, rows in alphas.groupby("goal", observed=True)
+        }
+        peaks = _labelled(
+            {
+                label: resonance_frame(phases[phases["goal"] == label], line)
+                for label, line in lines.items()
+            }
+        )
+        return {
+            "regge": (alphas, trajectories.exponents(alphas, self._settings)),
+            "resonances": (peaks, trajectories.resonances(peaks, phases, lines)),
+        }
+
+    def _phase_shifts(self, usual: Sequence[int]) -> pd.DataFrame:
+        spins = self._spins(usual)
+        return self._each(lambda a: curves.phase_shift_frame(a, spins, self._reach))
+
+    def _spins(self, usual: Sequence[int]) -> list[int]:
+        return sorted(set(self._settings.spins or usual) & set(range(0, self._lmax + 1, 2)))
+
+    def _each(self, frame_of: Callable[[Amplitude], pd.DataFrame]) -> pd.DataFrame:
+        return _labelled({label: frame_of(a) for label, a in self._amplitudes.items()})
+
+
+_ANALYSES: dict[str, Callable[[_Study], _Results]] = {
+    "amplitude": _Study.amplitude,
+    "partial_waves": _Study.partial_waves,
+    "phase_shifts": _Study.phase_shifts,
+    "cross_section": _Study.cross_section,
+    "regge": _Study.regge,
+}
+
+
+def _labelled(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table, with the labels in a first column. They keep their order, rows or none."""
+    filled = {label: frame for label, frame in frames.items() if len(frame)} or frames
+    table = pd.concat(filled, names=["goal"]).reset_index(level="goal").reset_index(drop=True)
+    table["goal"] = pd.Categorical(table["goal"], categories=list(frames))
+    return table
+
+
+def _nothing(kind: str) -> _Results:
+    return {
+        name: (pd.DataFrame(columns=["goal", *_COLUMNS[name]]), notice("No solution is optimal."))
+        for name in ([kind, "resonances"] if kind == "regge" else [kind])
+    }
