@@ -22,6 +22,7 @@ _OVERLAID_GOALS = 2
 _PAST_THRESHOLD = 4.5
 # The colours are spent on the waves that rise above this.
 _VISIBLE_WAVE = 0.05
+_RATE_TICKS = (0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _WAVE_LABEL = r"$|S_\ell - 1|\,/\,2$"
 
 
@@ -99,9 +100,10 @@ def draw_rates(panel: Axes, waves: pd.DataFrame) -> None:
     for _, wave, colour in by_goal(waves):
         panel.plot(wave["s"], wave["ddelta_ds"], color=colour, linewidth=1.1)
     rates = waves.loc[waves["s"] > _PAST_THRESHOLD, "ddelta_ds"]
-    if len(rates) and rates.abs().max() > 3:
+    if len(rates) and rates.max() > 3:
         panel.set_yscale("asinh", linear_width=0.3)
-        panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        panel.set_yticks(_RATE_TICKS, [f"{tick:g}" for tick in _RATE_TICKS])
+        panel.set_yticks([], minor=True)
     if len(rates) and (spread := rates.max() - rates.min()) > 0:
         panel.set_ylim(max(rates.min() - 0.05 * spread, -0.5), rates.max() + 0.1 * spread)
     spin = waves["spin"].iloc[0]

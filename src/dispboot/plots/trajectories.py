@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dispboot.analysis.regge import Trajectory
@@ -54,18 +55,7 @@ def resonances(
     top = phases["s"].max()
     for panel, spin in zip(axes, spins, strict=True):
         draw_rates(panel, phases[phases["spin"] == spin])
-        for _, rows, colour in by_goal(peaks[peaks["spin"] == spin]):
-            for peak in rows.dropna(subset="s").itertuples():
-                shade = 0.25 if peak.nearest else 0.08
-                panel.axvspan(peak.s_low, peak.s_high, color=colour, alpha=shade, linewidth=0)
-            panel.vlines(
-                rows["predicted_s"].dropna()[:1],
-                *(0, 1),
-                transform=panel.get_xaxis_transform(),
-                color=colour,
-                linestyle="--",
-                linewidth=1,
-            )
+        _mark_resonances(panel, peaks[peaks["spin"] == spin])
         panel.set_xlim(4, top)
 
     s = np.array([0, top])
@@ -86,3 +76,15 @@ def resonances(
     ]
     add_legend(figure, phases, keys)
     return figure
+
+
+def _mark_resonances(panel: Axes, peaks: pd.DataFrame) -> None:
+    """Shade the widths, each solution in a lane of its own so that colours do not mix."""
+    goals = list(by_goal(peaks))
+    for lane, (_, rows, colour) in enumerate(goals):
+        heights = (1 - (lane + 1) / len(goals), 1 - lane / len(goals))
+        for peak in rows.dropna(subset="s").itertuples():
+            shade = 0.3 if peak.nearest else 0.12
+            panel.axvspan(peak.s_low, peak.s_high, *heights, color=colour, alpha=shade, linewidth=0)
+        for predicted in rows["predicted_s"].dropna().unique():
+            panel.axvline(predicted, color=colour, linestyle="--", linewidth=1)
