@@ -58,18 +58,26 @@ def assemble(rows: Rows) -> Assembly:
         [np.empty((0, rows.size))] + [p.to_floats(whitening.shift) for p in parts]
     )
     observables = whitening.floats(rows.observables())
+    lower, upper = bounds_of(blocks)
     program = Program(
         curvature=np.concatenate(curvature).T.copy(),
         r_rows=r_rows,
         p_rows=p_rows,
         basis=basis,
         lift=lift.reshape(waves, basis.shape[2], rows.size),
-        lower=np.maximum(blocks.lower.astype(float), -_FAR_BOUND).T.copy(),
-        upper=np.minimum(blocks.upper.astype(float), _FAR_BOUND).T.copy(),
+        lower=lower,
+        upper=upper,
         positive=observables[len(observables) - len(problem.particles) :],
         observables=dict(zip(problem.observables, observables, strict=True)),
     )
     return Assembly(problem, rows.bits, program, whitening)
+
+
+def bounds_of(blocks: Blocks) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and upper bounds in doubles: [wave, bounded form]."""
+    bounds = np.array([blocks.lower.T, blocks.upper.T], dtype=float)
+    lower, upper = np.clip(bounds, -_FAR_BOUND, _FAR_BOUND)
+    return lower, upper
 
 
 def _compressed_blocks(rows: Rows) -> tuple[Blocks, np.ndarray, list[Fixed]]:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -78,6 +78,9 @@ class Problem:
     def observables(self) -> tuple[str, ...]:
         taylor = TAYLOR_COEFFICIENTS if self.t_limit > SYMMETRIC_POINT else ()
         return (*taylor, *(particle.coupling for particle in self.particles))
+
+    def without_overrides(self) -> "Problem":
+        return replace(self, bits=None, nodes=None)
 
     def to_json(self) -> dict[str, Any]:
         return json.loads(json.dumps(asdict(self), default=str))

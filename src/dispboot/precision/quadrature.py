@@ -63,7 +63,8 @@ def tanh_sinh(count: int, bits: int, ends: tuple[Fraction, Fraction]) -> Rule:
     """
     reach = count // 2
     step = real(Fraction(math.asinh(bits * math.log(2) / math.pi) / reach).limit_denominator(10**9))
-    rows = [list(_tanh_sinh_node(index * step, step)) for index in range(-reach, reach + 1)]
+    # Half steps keep every node off the midpoint, where a symmetric grid has an energy.
+    rows = [list(_tanh_sinh_node((index + 0.5) * step, step)) for index in range(-reach, reach)]
     for row, power in zip((rows[0], rows[-1]), ends, strict=True):
         distance = min(row[:2])
         row[2] += _folded_tail(reach, step, power) / distance ** real(power - 1)
@@ -79,13 +80,13 @@ def _tanh_sinh_node(position: Real, step: Real) -> tuple[Real, Real, Real]:
 
 
 def _folded_tail(reach: int, step: Real, power: Fraction) -> Real:
-    """The sum of weight * distance**(power - 1) over the nodes beyond `reach`."""
+    """The sum of weight * distance**(power - 1) over the nodes from number `reach` on."""
     bits = gmpy2.get_context().precision
     total = real(0)
     with working_precision(bits + 32):
         while True:
+            sinh, cosh = gmpy2.sinh_cosh((reach + 0.5) * step)
             reach += 1
-            sinh, cosh = gmpy2.sinh_cosh(reach * step)
             exponent = pi() * sinh * real(power)
             total += step * pi() * cosh * gmpy2.exp(-exponent)
             if exponent > bits:

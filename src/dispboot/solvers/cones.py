@@ -23,10 +23,6 @@ class Cones:
         n = self.discs
         return x[:n], x[n : 2 * n], x[2 * n : 3 * n], x[3 * n :]
 
-    def identity(self) -> np.ndarray:
-        """In entries."""
-        return np.concatenate([np.ones(2 * self.discs), np.zeros(self.discs), np.ones(self.lines)])
-
     def unit(self) -> np.ndarray:
         """The identity as a scaled vector."""
         return np.concatenate([np.ones(self.discs), np.zeros(2 * self.discs), np.ones(self.lines)])

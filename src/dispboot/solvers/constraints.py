@@ -1,5 +1,7 @@
 """A program and a task in standard form: minimise c.w with h + G w in the cones."""
 
+import copy
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -26,20 +28,19 @@ class Elimination:
         self.consistent = bool((mismatch <= 10 * _DEPENDENT * (1 + np.abs(values))).all())
         self._mirrors: list[np.ndarray] = []
         for unit in units:
-            mirror = self.restrict(unit)
+            mirror = self.restrict(unit).copy()
             length = np.linalg.norm(mirror)
             if length > _DEPENDENT:
                 mirror[-1] += np.copysign(length, mirror[-1])
                 self._mirrors.append(mirror / np.linalg.norm(mirror))
 
     def restrict(self, rows: np.ndarray) -> np.ndarray:
-        """rows @ Z, as a new array."""
+        """rows @ Z."""
         flat = rows.reshape(-1, rows.shape[-1])
         for mirror in self._mirrors:
             along, flat = flat @ mirror, flat[:, :-1].copy()
             if flat.size:
                 blas.dger(-2.0, mirror[:-1], along, a=flat.T, overwrite_a=True)
-        flat = flat if self._mirrors or rows.ndim > 1 else flat.copy()
         return flat.reshape(*rows.shape[:-1], flat.shape[-1])
 
     def expand(self, w: np.ndarray) -> np.ndarray:
@@ -80,20 +81,42 @@ class Constraints:
 
     def restricted(self, elimination: Elimination) -> "Constraints":
         """The same constraints as functions of w."""
-        program, restrict = self.program, elimination.restrict
-        reduced = Constraints(
-            replace(
-                program,
-                r_rows=restrict(program.r_rows),
-                p_rows=None if program.p_rows is None else restrict(program.p_rows),
-                lift=restrict(program.lift),
-                positive=restrict(program.positive),
-                observables={},
-            )
-        )
-        reduced._positive = restrict(self._positive)
+        reduced = copy.copy(self)
         reduced.offset = self.offset + self.apply(elimination.origin)
+        reduced._transform(elimination.restrict)
+        # A positive form that is held at zero would leave the cones no interior.
+        held = np.linalg.norm(reduced._positive, axis=1) < _DEPENDENT
+        slacks = reduced.offset[len(reduced.offset) - len(held) :]
+        slacks[held & (slacks > -_DEPENDENT)] = 1
         return reduced
+
+    def rotate(self, rotation: np.ndarray) -> None:
+        self._transform(
+            lambda rows: (rows.reshape(-1, len(rotation)) @ rotation).reshape(rows.shape)
+        )
+
+    def _transform(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
+        program = self.program
+        self._positive = change(self._positive)
+        self.program = replace(
+            program,
+            r_rows=change(program.r_rows),
+            p_rows=None if program.p_rows is None else change(program.p_rows),
+            lift=change(program.lift),
+            positive=self._positive,
+            observables={},
+        )
+
+    def typical_slack(self, size: float) -> np.ndarray:
+        """A diagonal point in which each p and bounded form is `size`, or as large as it may be."""
+        discs = np.clip(1 / (self.program.curvature.ravel() + 1e-300), 1, size)
+        width = np.clip((self.program.upper - self.program.lower) / 2, 1, size)
+        lines = [
+            np.maximum(1, width * self._lower_slope),
+            np.maximum(1, -width * self._upper_slope),
+        ]
+        rest = [np.ones_like(discs), np.zeros_like(discs), *lines, np.ones(len(self._positive))]
+        return np.concatenate([discs, *rest], axis=None)
 
     def apply(self, w: np.ndarray) -> np.ndarray:
         """G w, in entries."""

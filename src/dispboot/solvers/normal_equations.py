@@ -1,37 +1,43 @@
 """The linear algebra of an interior-point step: least squares with the scaled constraints."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, eigh, lapack
 
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.constraints import Constraints
 
-# Beyond this condition number of the factor, its Gram matrix has too few digits left.
-_CHOLESKY_CONDITION = 2e7
+# A pivot this far below its diagonal entry means that the Gram matrix is running out of digits.
+_LEAST_PIVOT = 1e-11
 _QR_BLOCK = 96
 _REFINEMENTS = 6
 
 
 class NormalEquations:
-    """Factors G^T G for one scaling after another: by Cholesky, then by QR near the end."""
+    """Factors G^T G for one scaling after another, by Cholesky.
+
+    Cholesky's accuracy does not depend on the sizes of the columns, only on their angles. When
+    those get too small, the unknowns are turned to the eigenvectors of the Gram matrix, which
+    costs a few steps' work once. QR, at three times the work of a step, is the last resort.
+    """
 
     def __init__(self, constraints: Constraints) -> None:
         self._constraints = constraints
         self._rows = np.empty((constraints.factor_rows, constraints.program.size))
-        self.by_qr = False
 
-    def factor(self, scaling: Scaling) -> None:
-        self._scaling = scaling
-        self._constraints.write_factor(scaling, self._rows)
-        if not self.by_qr:
-            gram = blas.dsyrk(1.0, self._rows.T)
-            self._triangle, failed = lapack.dpotrf(gram, overwrite_a=True, clean=False)
-            self.by_qr = bool(failed)
-        if self.by_qr:
-            self._triangle = triangular_factor(self._rows)
+    def factor(self, scaling: Scaling) -> np.ndarray | None:
+        """Returns the rotation, if the constraints were turned: old w = rotation @ new w."""
+        self._scaling, rotation = scaling, None
+        self.needs_refinement = False
+        gram = self._gram()
+        if not self._cholesky(gram):
+            rotation = np.ascontiguousarray(eigh(gram, lower=False, driver="evd")[1][:, ::-1])
+            self._constraints.rotate(rotation)
+            if not self._cholesky(self._gram()):
+                self._triangle = triangular_factor(self._rows)
+        return rotation
 
     def solve(
-        self, target: np.ndarray, load: np.ndarray | float, tolerance: float
+        self, target: np.ndarray, load: np.ndarray, tolerance: float = np.inf
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Find w and the scaled z = target - G w with G^T z + load = 0. Returns w, G w and z.
 
@@ -51,10 +57,19 @@ class NormalEquations:
             previous, error = error, float(np.linalg.norm(defect))
             if error < previous:
                 w, image, z = w + change, image + moved, trial
+            self.needs_refinement |= not error <= tolerance / 10
             if error <= tolerance or not error < previous / 4:
                 break
-        self.error = min(error, previous)
         return w, image, z
+
+    def _gram(self) -> np.ndarray:
+        self._constraints.write_factor(self._scaling, self._rows)
+        return blas.dsyrk(1.0, self._rows.T)
+
+    def _cholesky(self, gram: np.ndarray) -> bool:
+        self._triangle, failed = lapack.dpotrf(gram, clean=False)
+        pivots = np.diagonal(self._triangle) ** 2
+        return not failed and bool((pivots > _LEAST_PIVOT * np.diagonal(gram)).all())
 
 
 def triangular_factor(rows: np.ndarray) -> np.ndarray:

@@ -90,6 +90,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     STALLED = "stalled"
     FAILED = "failed"
+    SKIPPED = "skipped"
 
 
 @dataclass(frozen=True)

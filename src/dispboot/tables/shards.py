@@ -1,7 +1,7 @@
 """Compute one shard, alone or with the t nodes dealt out to MPI ranks."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +15,26 @@ from dispboot.tables.store import write_shard
 Piece = tuple[int, int, Fixed]
 
 
-def compute_shard(path: Path, spec: TableSpec, index: int, count: int, ranks: int = 1) -> None:
-    """Every entry is exact integer arithmetic on the same factors, however the work is split."""
+def compute_shard(
+    path: Path,
+    spec: TableSpec,
+    index: int,
+    count: int,
+    ranks: int = 1,
+    is_there: Callable[[], bool] = lambda: False,
+) -> bool:
+    """Write the shard unless `is_there`. Returns whether this process is the one that leads.
+
+    Every entry is exact integer arithmetic on the same factors, however the work is split.
+    """
     energies = shard_energies(spec, index, count)
     if ranks == 1:
-        write_shard(path, spec, energies, _pieces(spec, energies, 0, 1))
-        return
+        if not is_there():
+            write_shard(path, spec, energies, _pieces(spec, energies, 0, 1))
+        return True
     world = _world(ranks)
+    if world.bcast(None if world.rank else is_there()):
+        return world.rank == 0
     try:
         own = _pieces(spec, energies, world.rank, ranks)
         if world.rank:
@@ -34,6 +47,7 @@ def compute_shard(path: Path, spec: TableSpec, index: int, count: int, ranks: in
         # The other ranks would wait for this one for ever.
         os.write(2, f"error: {error}\n".encode())
         world.Abort(1)
+    return world.rank == 0
 
 
 def _world(ranks: int) -> Any:

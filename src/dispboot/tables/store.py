@@ -34,6 +34,15 @@ def write_shard(
             file.create_dataset(name, data=words, chunks=chunks, fletcher32=True)
 
 
+def check_shard(path: Path, spec: TableSpec, energies: range) -> None:
+    with storage.opened(path, "table") as file:
+        own = storage.get_json(file, "spec") == spec.to_json()
+        if not own or range(*file.attrs["energies"]) != energies:
+            raise StorageError(
+                f"{path} is a shard of another table or of other energies: delete it and run again"
+            )
+
+
 def complete_tables(root: Path) -> list[tuple[TableSpec, list[Path]]]:
     """The tables under `root` that have all their shards, oldest first."""
     found = []
@@ -59,13 +68,7 @@ class StoredTable:
         self._columns = spec.columns_for(problem)
         self._shards = [(path, shard_energies(spec, i, len(paths))) for i, path in enumerate(paths)]
         for path, energies in self._shards:
-            with storage.opened(path, "table") as file:
-                own = storage.get_json(file, "spec") == spec.to_json()
-                if not own or range(*file.attrs["energies"]) != energies:
-                    raise StorageError(
-                        f"{path} is a shard of another table or of other energies: "
-                        "delete it and run again"
-                    )
+            check_shard(path, spec, energies)
 
     def __call__(self, wanted: range) -> Fixed:
         """[energy, t node, basis function]."""

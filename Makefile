@@ -1,0 +1,42 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+CONFIG ?= config/config.yaml
+OUT ?= results
+
+.PHONY: run test lint bench paper paper-quick reference
+
+run: .venv/installed
+	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/run.py
+
+paper: .venv/installed
+	$(BIN)/dispboot run config/paper.yaml --out "$(OUT)"
+
+paper-quick: .venv/installed
+	$(BIN)/dispboot run config/paper-quick.yaml --out "$(OUT)/quick"
+
+reference: .venv/installed
+	$(BIN)/python -m dispboot.config.reference
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dispboot needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml envs/constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -c envs/constraints.txt -e '.[mpich]'
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet -c envs/constraints.txt -e '.[mpich,dev]'
+	touch $@

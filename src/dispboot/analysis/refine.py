@@ -1,0 +1,60 @@
+"""Solve, add the energies where the amplitude breaks unitarity most, and solve again."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.analysis import unitarity
+from dispboot.analysis.record import Record, record_of
+from dispboot.assembly.build import Assembly
+from dispboot.assembly.extend import extended
+from dispboot.assembly.methods import rows_of
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Status, Task
+
+_PARTS = 4
+
+
+def solve_refined(
+    assembly: Assembly,
+    label: str,
+    task: Task,
+    tolerance: float,
+    rounds: int,
+    log: Callable[[str], None] | None = None,
+) -> Record:
+    """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids."""
+    rows = rows_of(assembly.problem, assembly.bits)
+    grid, linear = rows.grid(), rows.linear_grid()
+    for done in range(rounds + 1):
+        record = record_of(
+            assembly, label, "embedded", task, solve(assembly.program, task, log=log)
+        )
+        if record.extremum is None:
+            return record
+        unknowns = record.extremum.unknowns[:, None]
+        inner, outer = unitarity.between(rows, grid, _PARTS), unitarity.above(rows, linear, _PARTS)
+        full = unitarity.full_violation(rows, inner, unknowns).physical[:, 0]
+        tail = unitarity.linear_violation(rows, outer, unknowns).physical[:, 0]
+        worst = max(full.max(), tail.max(initial=0))
+        added = len(assembly.added_energies) + len(linear) - len(rows.linear_grid())
+        note = f"unitarity holds to {worst:.1e} with {added} more energies"
+        if log:
+            log(note)
+        if worst <= tolerance:
+            return replace(record, solution=replace(record.solution, reason=note))
+        if done < rounds:
+            more, more_linear = _peaks(inner, full, tolerance), _peaks(outer, tail, tolerance)
+            assembly = extended(assembly, rows, more, more_linear)
+            grid, linear = grid + more, linear + more_linear
+    reason = f"after {rounds} rounds of refinement, {note}"
+    stalled = replace(record.solution, status=Status.STALLED, reason=reason)
+    return replace(record, solution=stalled, values={}, extremum=None)
+
+
+def _peaks(energies: Sequence[Fraction], excess: np.ndarray, tolerance: float) -> list[Fraction]:
+    padded = np.pad(excess, 1)
+    peaks = (excess > tolerance / 2) & (excess >= padded[:-2]) & (excess >= padded[2:])
+    return [energies[index] for index in np.flatnonzero(peaks)]

@@ -1,0 +1,147 @@
+"""The radial sweep of a convex region, in rounds whose solves are independent.
+
+Round 0 finds the two ends of the first axis. Round 1 finds the second axis's range at a value
+in between, whose middle is the centre. Later rounds shoot rays from the centre, aimed where the
+inner polygon of the points and the outer polygon of their tangents are furthest apart.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispboot.analysis.record import Record
+from dispboot.solvers.program import Task
+
+Hold = list[tuple[dict[str, float], float]]
+
+
+def round_sizes(angles: int) -> list[int]:
+    totals = sorted({2, 4, *(max(4, angles // part) for part in (4, 2, 1))})
+    return [total - before for before, total in zip([0, *totals], totals, strict=False)]
+
+
+@dataclass(frozen=True)
+class Vertex:
+    record: Record
+    theta: float
+    point: np.ndarray
+    normal: np.ndarray  # outward; the region lies behind the line through the point
+
+
+class Sweep:
+    """What the solves so far say of the region. `records` are in the order they were asked for."""
+
+    def __init__(self, axes: tuple[str, str], hold: Hold, records: Sequence[Record]) -> None:
+        self.axes, self._hold, self._records = axes, hold, records
+
+    def tasks(self, count: int) -> list[Task] | None:
+        """The next round, or None if an earlier one left nothing to stand on."""
+        x, y = self.axes
+        if not all(record.optimal for record in self._records[:4]):
+            return None
+        if not self._records:
+            return [Task({x: sign}, self._hold) for sign in (1.0, -1.0)]
+        if len(self._records) == 2:
+            high, low = (record.values[x] for record in self._records)
+            margin = (high - low) / 10
+            inside = 0.0 if low + margin < 0 < high - margin else (low + high) / 2
+            return [Task({y: sign}, [*self._hold, ({x: 1.0}, inside)]) for sign in (1.0, -1.0)]
+        return [self._ray(direction) for direction in self._directions(count)]
+
+    @property
+    def centre(self) -> np.ndarray | None:
+        anchors = self._records[2:4]
+        if len(anchors) < 2 or not all(record.optimal for record in anchors):
+            return None
+        return (self._point(anchors[0]) + self._point(anchors[1])) / 2
+
+    def theta(self, record: Record) -> float:
+        """A point's angle from the centre, or the angle that a failed solve was aimed at."""
+        if not record.task.maximise:
+            return math.nan
+        known = record.optimal and self.centre is not None
+        x, y = self._point(record) - self.centre if known else self._vector(record.task.maximise)
+        return math.atan2(y, x) % math.tau
+
+    def vertices(self) -> list[Vertex]:
+        """The optimal points, counter-clockwise."""
+        vertices = []
+        for record in self._records:
+            if record.optimal:
+                normal = self._vector(record.task.maximise)
+                if len(record.task.hold) > len(self._hold):
+                    across = self._vector(record.task.hold[-1][0])
+                    normal = normal - record.solution.multipliers[-1] * across
+                unit = normal / np.linalg.norm(normal)
+                vertices.append(Vertex(record, self.theta(record), self._point(record), unit))
+        return sorted(vertices, key=lambda vertex: vertex.theta)
+
+    def edges(self) -> list[tuple[Vertex, np.ndarray, Vertex]]:
+        """Neighbouring points, with the corner of the outer polygon between them."""
+        vertices = self.vertices() if self.centre is not None else []
+        pairs = zip(vertices, vertices[1:] + vertices[:1], strict=True)
+        return [(start, _corner(start, end), end) for start, end in pairs]
+
+    def gap(self) -> float:
+        """The area between the outer and the inner polygon, as a share of the inner one."""
+        edges, centre = self.edges(), self.centre
+        if centre is None:
+            return math.nan
+        inner = sum(_area(centre, start.point, end.point) for start, _, end in edges)
+        between = sum(_area(start.point, corner, end.point) for start, corner, end in edges)
+        return between / inner if inner else 0.0
+
+    def _directions(self, count: int) -> list[np.ndarray]:
+        edges, centre = self.edges(), self.centre
+        assert centre is not None
+        # The second term spreads the points over a region whose sides are all straight.
+        areas = [
+            _area(start.point, corner, end.point) + 1e-6 * _area(centre, start.point, end.point)
+            for start, corner, end in edges
+        ]
+        # n points on a smooth arc leave 1 / (n + 1)**2 of the area between its polygons.
+        shares, gains = [0] * len(edges), [(-0.75 * area, i) for i, area in enumerate(areas)]
+        heapq.heapify(gains)
+        for _ in range(count):
+            index = heapq.heappop(gains)[1]
+            shares[index] += 1
+            n = shares[index] + 1
+            heapq.heappush(gains, (areas[index] * (1 / (n + 1) ** 2 - 1 / n**2), index))
+        # The parabola that touches both tangents is the best guess of the arc.
+        return [
+            (1 - u) ** 2 * start.point + 2 * u * (1 - u) * corner + u * u * end.point - centre
+            for (start, corner, end), share in zip(edges, shares, strict=True)
+            for u in np.arange(1, share + 1) / (share + 1)
+        ]
+
+    def _ray(self, direction: np.ndarray) -> Task:
+        (x, y), theta = self.axes, math.atan2(direction[1], direction[0])
+        across = {x: -math.sin(theta), y: math.cos(theta)}
+        through_centre = (across, float(self._vector(across) @ self.centre))
+        return Task({x: math.cos(theta), y: math.sin(theta)}, [*self._hold, through_centre])
+
+    def _point(self, record: Record) -> np.ndarray:
+        return self._vector(record.values)
+
+    def _vector(self, weights: dict[str, float]) -> np.ndarray:
+        return np.array([weights.get(axis, 0.0) for axis in self.axes])
+
+
+def _cross(a: np.ndarray, b: np.ndarray) -> float:
+    return float(a[0] * b[1] - a[1] * b[0])
+
+
+def _area(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> float:
+    return abs(_cross(b - a, c - a)) / 2
+
+
+def _corner(start: Vertex, end: Vertex) -> np.ndarray:
+    """Where two tangents meet; the chord's middle if they are one line, up to rounding."""
+    chord, turn = end.point - start.point, _cross(start.normal, end.normal)
+    rise, fall = float(end.normal @ chord), -float(start.normal @ chord)
+    if min(turn, rise, fall) <= 0 or rise + fall < 1e-7 * (1 + np.abs(start.point).max()):
+        return start.point + chord / 2
+    return start.point + np.array([-start.normal[1], start.normal[0]]) * rise / turn

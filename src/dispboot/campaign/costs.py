@@ -1,0 +1,120 @@
+"""What each job takes on one core: the model behind `dispboot plan` and the cluster requests.
+
+Times are operation counts at the rate of a 2023 server core, with constants fitted to runs at
+the paper's sizes; docs/speed.md compares them.
+"""
+
+import math
+from dataclasses import dataclass
+
+from dispboot.model import budget
+from dispboot.model.ansatz import Ansatz
+from dispboot.model.problem import Problem
+from dispboot.precision.fixed import LIMB_BITS
+from dispboot.tables.compute import SLAB_ENERGIES
+from dispboot.tables.spec import TableSpec
+
+_FLOPS = 36e9
+_BIG_NUMBER_SECONDS = 1.0e-6  # one reciprocal in MPFR, with its conversion to limbs
+_START_SECONDS = 0.7
+_BASE_BYTES = 130e6
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = _START_SECONDS
+    memory: float = _BASE_BYTES
+    disk: float = 0.0
+
+
+@dataclass(frozen=True)
+class Size:
+    waves: int
+    energies: int
+    linear: int
+    unknowns: int
+    limbs: int
+    dense_rows: int
+    segments: int
+
+    @staticmethod
+    def of(problem: Problem) -> "Size":
+        waves, dense = len(problem.spins), 2 if problem.splits else 1
+        if problem.method == "rho":
+            unknowns, bits, dense = (problem.nmax + 3) ** 2 // 4, 200, 2
+        else:
+            unknowns, bits = Ansatz(problem).size, budget.table_bits(problem)
+        rows, segments = dense * waves * problem.ns, len(problem.splits) + 1
+        return Size(waves, problem.ns, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
+
+    @property
+    def nodes(self) -> float:
+        """On each segment."""
+        return self.limbs * LIMB_BITS * (1.5 if self.segments == 1 else 5)
+
+    @property
+    def dense_entries(self) -> int:
+        return (self.dense_rows + self.unknowns) * self.unknowns
+
+    @property
+    def program_bytes(self) -> float:
+        return 8 * (self.dense_entries + self.linear * self.unknowns + 3 * self.unknowns**2)
+
+    def kernel_seconds(self, energies: float) -> float:
+        return (
+            energies
+            * self.waves
+            * (self.nodes * self.segments + 30 * self.waves)
+            * _BIG_NUMBER_SECONDS
+        )
+
+
+def table_cost(spec: TableSpec, shards: int) -> Cost:
+    size = Size.of(spec.problem)
+    energies, entries = size.energies / shards, spec.entries / shards
+    pairs = (size.limbs + 2) * (size.limbs + 3) / 2
+    samples = size.waves * size.unknowns * size.nodes * size.limbs * 8e-9
+    seconds = entries * (2 * size.nodes * pairs / _FLOPS + size.limbs * 3e-8) + samples
+    slab = min(energies, SLAB_ENERGIES)
+    memory = (size.limbs + 4) * size.unknowns * (16 * size.nodes + 24 * slab)
+    return Cost(
+        _START_SECONDS + seconds + size.kernel_seconds(energies),
+        _BASE_BYTES + memory + 300 * slab * size.nodes,
+        8 * entries * math.ceil((size.limbs + 1) / 3),
+    )
+
+
+def program_cost(problem: Problem) -> Cost:
+    size = Size.of(problem)
+    passes = max(1, math.ceil((size.limbs * LIMB_BITS - 100) / 50))
+    pairs = 3 * sum(size.limbs + 1 - 2.4 * done for done in range(passes))
+    seconds = size.dense_entries * (size.unknowns * (1.2 * pairs + 3 * passes) / _FLOPS)
+    seconds += size.dense_entries * size.limbs * (passes + 3) * 2e-8
+    seconds += size.kernel_seconds(60 + size.energies / 4)
+    slab = 900 * size.unknowns * size.limbs * 40
+    memory = size.dense_entries * (4 * size.limbs + 16) + slab + size.program_bytes
+    return Cost(_START_SECONDS + seconds, _BASE_BYTES + memory, size.program_bytes)
+
+
+def solve_cost(problem: Problem, solves: int = 1) -> Cost:
+    """With the embedded solver."""
+    size = Size.of(problem)
+    step = size.dense_entries * (size.unknowns * 1.2 / _FLOPS + 2e-8)
+    step += 2e-3 + size.waves * (size.energies + size.linear) * 1.2e-6
+    steps = 25 + 1.6 * size.waves
+    memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
+    stored = 3e4 + 16 * size.waves * size.energies + 50 * size.unknowns
+    return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
+
+
+def audit_cost(problem: Problem, solutions: int) -> Cost:
+    size = Size.of(problem)
+    values = size.waves * (size.energies + size.linear) * 2
+    seconds = 1.4 * size.kernel_seconds(2 * size.energies + 100)
+    seconds += values * size.limbs * (solutions * 2e-7 + size.unknowns / size.waves * 2e-8)
+    memory = values * (size.limbs + 2) * (24 * solutions + 8 * size.unknowns / size.waves)
+    return Cost(_START_SECONDS + seconds, _BASE_BYTES + memory + 300 * SLAB_ENERGIES * size.nodes)
+
+
+SUMMARY_COST = Cost(1.0, 200e6, 2e4)
+FIGURE_COST = Cost(2.0, 300e6, 3e5)

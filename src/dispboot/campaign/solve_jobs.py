@@ -1,0 +1,84 @@
+"""The jobs that solve and audit. What a job solves does not depend on who solves it."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dispboot import storage
+from dispboot.analysis.record import Record, read_record, record_of, write_record
+from dispboot.analysis.sweep import Sweep
+from dispboot.assembly.build import Assembly
+from dispboot.assembly.store import read_program
+from dispboot.model.study import Goal, hold_of
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Solution, Status, Task
+
+
+@dataclass(frozen=True)
+class Order:
+    """One solve and its file. It has no task if an earlier round of its sweep failed."""
+
+    path: Path
+    label: str
+    task: Task | None
+
+
+def orders_of(out: Path, key: str, request: dict[str, Any]) -> list[Order]:
+    hold = hold_of(request["held"])
+    if "goal" in request:
+        goal = Goal(*request["goal"])
+        task = Task({goal.observable: float(goal.sign)}, hold)
+        return [Order(out / f"{key}.h5", str(goal), task)]
+    earlier = [read_record(path) for path in solution_files(out, request["earlier"])]
+    share = range(*request["share"])
+    tasks = Sweep(tuple(request["axes"]), hold, earlier).tasks(share.stop)
+    return [Order(out / key / f"{i}.h5", "boundary", tasks[i] if tasks else None) for i in share]
+
+
+def solution_files(out: Path, solved: list[str]) -> list[Path]:
+    """The files of bounds and of a sweep's folders; the latter by round, then as they were asked."""
+    files = [out / name for name in solved if name.endswith(".h5")]
+    points = [path for name in solved for path in (out / name).glob("[0-9]*.h5")]
+    return files + sorted(points, key=lambda p: (int(p.parent.name.split("-")[0]), int(p.stem)))
+
+
+def store(assembly: Assembly, order: Order, solver: str, solution: Solution | None) -> None:
+    """`solution` is None for an order without a task."""
+    skipped = Solution(Status.SKIPPED, "an earlier solve of the sweep was not optimal")
+    task = order.task or Task({})
+    _write(order, record_of(assembly, order.label, solver, task, solution or skipped))
+
+
+def solve_embedded(out: Path, key: str, program: str, **request: Any) -> None:
+    assembly = read_program(out / program)
+    for order in orders_of(out, key, request):
+        if order.task and "refine" in request:
+            from dispboot.analysis.refine import solve_refined
+
+            tolerance, rounds = request["refine"]
+            _write(
+                order, solve_refined(assembly, order.label, order.task, tolerance, rounds, print)
+            )
+        else:
+            solution = solve(assembly.program, order.task, log=print) if order.task else None
+            store(assembly, order, "embedded", solution)
+
+
+def audit(out: Path, key: str, solved: list[str]) -> None:
+    from dispboot.analysis.audit import audit as audited
+
+    files = solution_files(out, solved)
+    records = [read_record(path) for path in files]
+    # The objective ties a report to the solve that it is about.
+    reports = {
+        path.relative_to(out).as_posix(): {"objective": record.solution.primal_objective, **report}
+        for path, record, report in zip(files, records, audited(records), strict=True)
+        if report
+    }
+    storage.write_text(out / f"{key}.json", json.dumps(reports, indent=1))
+
+
+def _write(order: Order, record: Record) -> None:
+    print(f"{order.path.name}: {record.solution.status} {record.solution.reason}")
+    write_record(order.path, record)

@@ -1,0 +1,121 @@
+"""The `dispboot` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from dispboot.errors import DispbootError
+from dispboot.units import aligned
+from dispboot.version import __version__
+
+_SUMMARY_COLUMNS = ["goal", "case", "value", "status", "audit", "verdict"]
+_SUMMARY_ROWS = 24
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options, further = parser.parse_known_args(arguments)
+    if further and options.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(further)}")
+    try:
+        if options.command == "init":
+            return _init(options.study, options.file)
+        if options.command == "plan":
+            return _plan(options.config, options.out)
+        return _run(options.config, options.out, [word for word in further if word != "--"])
+    except DispbootError as error:
+        print(f"error: {error}", file=sys.stderr)
+    except OSError as error:
+        print(f"error: {error.filename or 'writing'}: {error.strerror}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dispboot", description="The primal S-matrix bootstrap with dispersion relations."
+    )
+    parser.add_argument("--version", action="version", version=f"dispboot {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, text in (
+        ("run", "run the studies of a config; further arguments go to Snakemake"),
+        ("plan", "show each stage's jobs, time, memory and disk, and run nothing"),
+    ):
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        command.add_argument("config", type=Path, help="a YAML file of studies")
+        command.add_argument(
+            "--out",
+            type=Path,
+            default=Path("results"),
+            help="the results folder (default: results)",
+        )
+    text = "write a commented starter config, or one of the paper's studies"
+    init = commands.add_parser("init", help=text, description=text)
+    init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")
+    init.add_argument("file", nargs="?", type=Path, help="where to write it (default: STUDY.yaml)")
+    return parser
+
+
+def _init(study: str, file: Path | None) -> int:
+    from dispboot.campaign.workflow import bundle
+    from dispboot.config.types import suggestion
+
+    configs = {path.stem: path for path in sorted((bundle() / "config").rglob("*.yaml"))}
+    if study.endswith((".yaml", ".yml")) and file is None:
+        study, file = "starter", Path(study)
+    if study == "list":
+        titles = {
+            name: path.read_text("utf-8").partition("\n")[0] for name, path in configs.items()
+        }
+        print(aligned([[name, title.lstrip("# ")] for name, title in titles.items()]))
+        return 0
+    if study not in configs:
+        raise DispbootError(f"no study {study!r}; {suggestion(study, configs)}")
+    file = file or Path(f"{study}.yaml")
+    if file.exists():
+        raise DispbootError(f"{file} exists, and is left as it is: give another file name")
+    file.write_bytes(configs[study].read_bytes())
+    print(f"wrote {file}; next: dispboot run {file} --out results")
+    return 0
+
+
+def _plan(config: Path, out: Path) -> int:
+    from dispboot.campaign import usage
+    from dispboot.campaign.plan import Plan
+    from dispboot.config.load import load_file
+
+    plan = Plan(load_file(config), out)
+    print(aligned(usage.expected_table(plan.jobs.values())))
+    if done := len(plan.jobs) - len(usage.pending(plan)):
+        print(f"{done} of these jobs have their results in {out}")
+    usage.check_fits(plan, local=True)
+    return 0
+
+
+def _run(config: Path, out: Path, further: list[str]) -> int:
+    from dispboot.campaign.plan import Plan
+    from dispboot.campaign.runner import is_dry, run_campaign
+    from dispboot.config.load import load_file
+    from dispboot.plots.report import bounds_rows, sweep_lines
+
+    if out.exists() and not out.is_dir():
+        raise DispbootError(f"{out} is a file; --out needs a folder")
+    plan = Plan(load_file(config), out)
+    code = run_campaign(plan, further)
+    if code == 130:
+        print("stopped; the same command resumes the run", file=sys.stderr)
+    if code or is_dry(further):
+        return code
+    for name, study in plan.studies.items():
+        print(f"\n{name}: {out / name}")
+        rows = bounds_rows(out / name / "bounds.csv" if study.goals else None, _SUMMARY_COLUMNS)
+        more = len(rows) - 1 - _SUMMARY_ROWS
+        lines = aligned(rows[: _SUMMARY_ROWS + 1]).splitlines()
+        lines += [f"and {more} more in bounds.csv"] if more > 0 else []
+        for line in lines + sweep_lines(out / name / "boundary.csv" if study.axes else None):
+            print(f"  {line}")
+    if (out / "report.html").is_file():
+        print(f"\nreport: {out / 'report.html'}")
+    return 0

@@ -1,0 +1,133 @@
+"""Expand the lists of a study into its cases."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+
+from dispboot.config.problems import check_precision, check_problem, require
+from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
+from dispboot.model.problem import Particle, Problem, Split
+from dispboot.model.study import Case
+
+MAX_CASES = 500
+_SIZES = {"dispersion": ("lmax", "kmax", "smax", "ns", "nlin"), "rho": ("lmax", "nmax", "ns")}
+
+
+def cases_of(entry: StudyEntry) -> list[Case]:
+    dispersion = entry.dispersion
+    require(entry.truncation, "truncation", "give at least one truncation")
+    require(
+        entry.method == "dispersion" or dispersion == Dispersion(),
+        "dispersion",
+        "method rho has no dispersion relation",
+    )
+    masses = [_masses2(name, particle) for name, particle in entry.particles.items()]
+    orders = _orders(dispersion)
+    sizes = {name: _sizes(entry.method, sized) for name, sized in entry.truncation.items()}
+    variants = [dispersion.subtraction, orders, *masses]
+    count = sum(math.prod(map(len, axes.values())) for axes in sizes.values())
+    count *= math.prod(map(len, variants))
+    require(count <= MAX_CASES, "", f"the lists make {count} cases, and the limit is {MAX_CASES}")
+
+    cases: dict[Problem, Case] = {}
+    for subtraction, order, *masses2 in product(*variants):  # type: ignore[call-overload]
+        for name, base in _truncated(entry, sizes):
+            problem = replace(base, subtraction=subtraction)
+            problem = _with_splits(_with_particles(problem, entry, masses2), dispersion, order)
+            check_problem(problem)
+            cases.setdefault(problem, Case(problem, "" if name.startswith("#") else name))
+    for problem in cases:
+        check_precision(problem)
+    return list(cases.values())
+
+
+def _sizes(method: str, truncation: Truncation) -> dict[str, list]:
+    for key, values in truncation:
+        wanted = key in _SIZES[method]
+        cause = "this key is missing" if wanted else f"method {method} has no {key}"
+        require(wanted == (values is not None), f"truncation.{key}", cause)
+    return {key: getattr(truncation, key) for key in _SIZES[method]}
+
+
+def _truncated(
+    entry: StudyEntry, sizes: dict[str, dict[str, list]]
+) -> Iterator[tuple[str, Problem]]:
+    dispersion = entry.dispersion
+    for name, axes in sizes.items():
+        for values in product(*axes.values()):
+            yield (
+                name,
+                Problem(
+                    **dict(zip(axes, values, strict=True)),
+                    method=entry.method,
+                    smin=dispersion.smin,
+                    power=dispersion.power,
+                    grid=dispersion.grid,
+                    ansatz=dispersion.ansatz,
+                    bits=entry.precision.bits,
+                    nodes=entry.precision.nodes,
+                ),
+            )
+
+
+def _masses2(name: str, particle: ParticleEntry) -> list[Fraction]:
+    place = f"particles.{name}"
+    require((particle.mass is None) != (particle.mass2 is None), place, "give mass or mass2")
+    require(min(particle.mass or particle.mass2 or []) > 0, place, "a mass must be above 0")
+    require(particle.spin or particle.kmax is None, f"{place}.kmax", "a scalar has no second basis")
+    return particle.mass2 or [mass * mass for mass in particle.mass or []]
+
+
+def _with_particles(problem: Problem, entry: StudyEntry, masses2: list[Fraction]) -> Problem:
+    particles = tuple(
+        Particle(name, mass2, b.spin, (problem.kmax if b.kmax is None else b.kmax) if b.spin else 0)
+        for (name, b), mass2 in zip(entry.particles.items(), masses2, strict=True)
+    )
+    problem = replace(problem, particles=particles)
+    if problem.spinning:
+        window = problem.t_limit * Fraction(2, 3)
+        problem = replace(problem, t_window=window, point=(Fraction(2), Fraction(0)))
+    if entry.dispersion.t_window is not None:
+        problem = replace(problem, t_window=entry.dispersion.t_window)
+    if point := entry.dispersion.point:
+        problem = replace(problem, point=(point[0], point[1]))
+    return problem
+
+
+def _orders(dispersion: Dispersion) -> list[Fraction | None]:
+    splits, given = dispersion.splits, dispersion.model_fields_set
+    orders = dispersion.order or ([2 * sum(dispersion.r, Fraction(0))] if dispersion.r else [])
+    for order in orders:
+        require(0 < order <= 2, "dispersion.order", f"the order must be in (0, 2]; got {order}")
+    if not splits:
+        plain = orders in ([], [2]) and not {"r", "kmax_above"} & given
+        require(plain, "dispersion.splits", "a fractional order needs splits")
+        return [None]
+    require(orders, "dispersion.order", "splits need an order")
+    for key in ("kmax_above", "r"):
+        values = getattr(dispersion, key)
+        require(
+            values is None or len(values) == len(splits), f"dispersion.{key}", "give one a split"
+        )
+    require(
+        not dispersion.r or orders == [2 * sum(dispersion.r)],
+        "dispersion.r",
+        "the r_i must add up to half the order",
+    )
+    require(
+        dispersion.subtraction == ["free"] and dispersion.point is None,
+        "dispersion",
+        "a fractional relation has no subtraction constant: leave out subtraction and point",
+    )
+    return list(orders)
+
+
+def _with_splits(problem: Problem, dispersion: Dispersion, order: Fraction | None) -> Problem:
+    if order is None:
+        return problem
+    count = len(dispersion.splits)
+    powers = dispersion.r or [order / (2 * count)] * count
+    degrees = dispersion.kmax_above or [problem.kmax] * count
+    return replace(problem, splits=tuple(map(Split, dispersion.splits, powers, degrees)))

@@ -1,0 +1,100 @@
+"""YAML as plain data with the line of every key. Scalars stay text, so that none is rounded."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dispboot.config.text import UNREADABLE, read_text
+from dispboot.errors import ConfigError
+
+Place = tuple[str | int, ...]
+
+# Aliases can make a small file expand without bound.
+_MAX_VALUES = 200_000
+_MAX_DEPTH = 20
+
+
+@dataclass
+class Document:
+    name: str
+    data: Any = None
+    lines: dict[Place, int] = field(default_factory=dict)
+
+    def error(self, place: Place, cause: str) -> ConfigError:
+        """One line that names the file, the place and the cause."""
+        known = (place[:end] for end in range(len(place), 0, -1) if place[:end] in self.lines)
+        line = next((f", line {self.lines[prefix]}" for prefix in known), "")
+        keys = ".".join(key for key in place if isinstance(key, str))
+        return ConfigError(
+            " ".join(f"{self.name}{line}: {keys + ': ' if keys else ''}{cause}".split())
+        )
+
+
+def read_document(path: Path) -> Document:
+    text = read_text(path)
+    # YAML forbids tabs in indentation. Take them if their width does not change the meaning.
+    readings, errors = [], []
+    for width in (2, 4, 8) if "\t" in text else (2,):
+        try:
+            readings.append(_parse(str(path), text.expandtabs(width)))
+        except ConfigError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    if any(set(other.lines) != set(readings[0].lines) for other in readings):
+        line = text[: text.index("\t")].count("\n") + 1
+        raise ConfigError(f"{path}, line {line}: tabs and spaces are mixed; indent with spaces")
+    return readings[0]
+
+
+def _parse(name: str, text: str) -> Document:
+    document = Document(name)
+    try:
+        root = yaml.compose(text, Loader=yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        start = error.context_mark
+        context = f" ({error.context} from line {start.line + 1})" if start else ""
+        line = error.problem_mark.line + 1
+        raise ConfigError(f"{name}, line {line}: not YAML: {error.problem}{context}") from error
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ConfigError(f"{name}: not a YAML text file") from error
+    document.data = None if root is None else _plain(root, (), document)
+    return document
+
+
+def _plain(node: Any, place: Place, document: Document) -> Any:
+    document.lines.setdefault(place, node.start_mark.line + 1)
+    if len(place) > _MAX_DEPTH or len(document.lines) > _MAX_VALUES:
+        raise document.error(place[:2], "nested too deeply or too large")
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else _text(node, place, document)
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, (*place, index), document) for index, item in enumerate(node.value)]
+    own: dict[str, Any] = {}
+    merged: dict[str, Any] = {}
+    for key_node, value_node in node.value:
+        if not isinstance(key_node, yaml.ScalarNode):
+            raise document.error(place, "a key must be plain text")
+        key = _text(key_node, place, document)
+        first = document.lines.get((*place, key))
+        document.lines[(*place, key)] = key_node.start_mark.line + 1
+        if key in own:
+            raise document.error((*place, key), f"repeated key, first given on line {first}")
+        value = _plain(value_node, (*place, key), document)
+        if key != "<<":
+            own[key] = value
+            continue
+        for source in value if isinstance(value, list) else [value]:
+            if not isinstance(source, dict):
+                raise document.error((*place, key), "only mappings can be merged")
+            merged = source | merged
+    return merged | own
+
+
+def _text(node: Any, place: Place, document: Document) -> str:
+    if UNREADABLE in node.value:
+        line = node.start_mark.line + 1
+        raise ConfigError(f"{document.name}, line {line}: unknown encoding; save it as UTF-8")
+    return node.value.strip()

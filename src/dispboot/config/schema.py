@@ -1,0 +1,196 @@
+"""The config. This model gives the defaults, the JSON schema and the reference page."""
+
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.types import (
+    Exact,
+    Keyword,
+    Listed,
+    ParticleName,
+    Scanned,
+    Section,
+    StudyName,
+    Whole,
+)
+from dispboot.model.problem import Problem
+
+Degree = Annotated[Whole, Field(ge=0, le=200)]
+Analysis = Literal["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
+Pair = Annotated[list[Exact], Field(min_length=2, max_length=2)]
+
+
+def _shorthand(key: str) -> BeforeValidator:
+    """A section of which the main key may stand alone."""
+    return BeforeValidator(lambda v: v if isinstance(v, dict | Section) else {key: v})
+
+
+class Truncation(Section):
+    """The size of a problem. Lists make a grid of all their combinations."""
+
+    lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]]
+    """Highest spin; even, up to 200."""
+    kmax: Scanned[Degree] | None = None
+    """Highest degree of the polynomials in each wave, up to 200."""
+    smax: Scanned[Exact] | None = None
+    """Highest energy with full unitarity, up to 10,000."""
+    ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]]
+    """Number of energies with full unitarity, up to 20,000."""
+    nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
+    """The paper's N'_s: nlin - 1 energies above smax have linear unitarity. Up to 50,000."""
+    nmax: Scanned[Annotated[Whole, Field(ge=1, le=40)]] | None = None
+    """With `method: rho`, the degree of the ansatz, up to 40; it replaces kmax, smax and nlin."""
+
+
+class Dispersion(Section):
+    """The dispersion relation and its grid."""
+
+    subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
+    """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
+    t_window: Exact | None = None
+    """The t nodes span ± this. Default 3.999, or 2/3 of the lightest spinning mass squared."""
+    point: Pair | None = None
+    """The subtraction point (s0, t0). Default [4/3, 4/3], or [2, 0] with a spinning particle."""
+    smin: Exact = Problem.smin
+    """Lowest energy of the grid."""
+    power: Annotated[Whole, Field(ge=1, le=3)] = Problem.power
+    """The power p of the paper's energy grid: 1, 2 or 3."""
+    grid: Annotated[Literal["power", "clustered"], Keyword] = "power"
+    """`clustered` refines the ends of each segment, in the place of the paper's grid."""
+    ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
+    """The paper's first or second ansatz for Im a_l."""
+    order: Scanned[Exact] | None = None
+    """2r of the fractionally subtracted relation, 0 < 2r <= 2. It needs `splits`."""
+    splits: Listed[Exact] = []
+    """The branch points s_i of the fractional kernel, rising, between smin and smax."""
+    kmax_above: Listed[Degree] | None = None
+    """The degree above each split. Default: kmax."""
+    r: Listed[Exact] | None = None
+    """The power r_i of each split, below 1. Default: equal shares of order / 2."""
+
+
+class ParticleEntry(Section):
+    """A bound state. A list of masses makes a scan."""
+
+    mass: Scanned[Exact] | None = None
+    """Its mass, below 2."""
+    mass2: Scanned[Exact] | None = None
+    """Its mass squared, in the place of `mass`."""
+    spin: Degree = 0
+    """Even, at most lmax."""
+    kmax: Degree | None = None
+    """For a spinning state, the degree of its second basis. Default: the truncation's kmax."""
+
+
+class Boundary(Section):
+    """The allowed region of two observables."""
+
+    axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
+    """The horizontal and the vertical observable."""
+    angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
+    """Number of boundary points, from 4 to 2,000."""
+
+
+class Overlay(Section):
+    """A CSV curve on the boundary figure: a column for each axis, or half-planes `a,b,c`."""
+
+    file: str
+    """The CSV file, relative to the config."""
+    label: str | None = None
+    """Its name in the legend. Default: the file's name."""
+
+
+class Refine(Section):
+    """Add energies where a bound's amplitude breaks unitarity, and solve again."""
+
+    tolerance: Exact = Fraction("1e-3")
+    """The largest violation to allow between the grid points."""
+    rounds: Annotated[Whole, Field(ge=1, le=100)] = 20
+    """The most times to solve again."""
+
+
+class Precision(Section):
+    """Overrides of what follows from the truncation. Both are checked."""
+
+    bits: Annotated[Whole, Field(ge=1, le=900)] | None = None
+    """Binary places of the table, up to 900."""
+    nodes: Annotated[Whole, Field(ge=4, le=20_000)] | None = None
+    """Quadrature nodes on each segment of the cut."""
+
+
+class AnalysisEntry(Section):
+    """Settings of `analyse`."""
+
+    points: Listed[Exact] = []
+    """Boundary points to analyse: the nearest to each of these angles theta."""
+    fit_s: Pair = [Fraction(str(s)) for s in AnalysisSettings.fit_s]
+    """The range of the modulus of s on which α(t) is fitted."""
+    fit_angles: Annotated[Whole, Field(ge=1, le=63)] = AnalysisSettings.fit_angles
+    """α(t) is averaged over arg s = kπ / (this + 1)."""
+    line_t: Pair = [Fraction(str(t)) for t in AnalysisSettings.line_t]
+    """The range of t on which the trajectory's line is fitted."""
+    t: Scanned[Exact] | None = None
+    """The t of the amplitude figure. Default: a few nodes."""
+    spins: Scanned[Degree] | None = None
+    """The waves to draw. Default: a few."""
+
+
+class StudyEntry(Section):
+    """One study. Its results go to a folder of its name."""
+
+    method: Annotated[Literal["dispersion", "rho"], Keyword] = "dispersion"
+    """The paper's method, or the crossing-symmetric ansatz that it is compared with."""
+    truncation: dict[str, Truncation]
+    """A truncation, a list of them, or a mapping from names to them."""
+    dispersion: Dispersion = Dispersion()
+    particles: dict[ParticleName, ParticleEntry] = {}
+    """Bound states by name. The coupling of NAME is the observable g_NAME."""
+    fix: dict[str, Exact] = {}
+    """Observables that are held at a value."""
+    bounds: Listed[str] = []
+    """Goals such as `max g0` or `min g_H`. Observables: g0, g2, g3, g4, g5 and the couplings."""
+    boundary: Boundary | None = None
+    overlay: Listed[Annotated[Overlay, _shorthand("file")]] = []
+    """Curves for the boundary figure. A file name may stand alone."""
+    solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"
+    """Who solves the conic programs."""
+    refine: Annotated[Refine, _shorthand("tolerance")] | None = None
+    """A tolerance may stand alone."""
+    precision: Precision = Precision()
+    analyse: Listed[Annotated[Analysis, Keyword]] = []
+    """What to compute and draw of the amplitudes of the bounds and of `analysis.points`."""
+    analysis: AnalysisEntry = AnalysisEntry()
+    compare: Listed[StudyName] = []
+    """Other studies whose boundaries, scans and amplitudes join this study's figures."""
+
+    @field_validator("truncation", mode="before")
+    @classmethod
+    def _named(cls, value: Any) -> Any:
+        """Unnamed truncations get names that start with #, which no message shows."""
+        if isinstance(value, dict) and not any(isinstance(v, dict) for v in value.values()):
+            value = [value]
+        return (
+            {f"#{i}": entry for i, entry in enumerate(value)} if isinstance(value, list) else value
+        )
+
+
+class Tables(Section):
+    """Where and how the tables are computed. None of this changes a number."""
+
+    folder: str | None = None
+    """A folder that campaigns share, relative to the config. Default: within the results."""
+    shards: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    """Jobs for each table. Default: one for 20 million integrals."""
+    ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
+    """MPI ranks of each shard. Default: 1 locally, and by the shard's size on a cluster."""
+
+
+class Config(Section):
+    """A campaign."""
+
+    studies: Annotated[dict[StudyName, StudyEntry], Field(min_length=1, max_length=100)]
+    """Up to 100 studies by name, with up to 500 cases each."""
+    tables: Tables = Tables()

@@ -1,0 +1,120 @@
+"""The value types and the base class of the config model."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from dispboot.config.text import exact_number, whole_number
+from dispboot.exact import exact_text
+
+T = TypeVar("T")
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    options = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), options, n=1)
+    return f"did you mean {options[close[0]]}?" if close else f"use {', '.join(options.values())}"
+
+
+def at_key(key: str, cause: str) -> PydanticCustomError:
+    """An error about one key of the mapping that is being checked."""
+    return PydanticCustomError("at_key", "{cause}", {"key": key, "cause": cause})
+
+
+class Section(BaseModel):
+    """A mapping whose keys may come in any case, with - for _, and empty for their default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known: dict[str, Any] = {}
+        for key, value in data.items():
+            name = re.sub(r"[- ]", "_", str(key).lower()).replace("analyze", "analyse")
+            if name not in cls.model_fields:
+                hint = "put a space after the colon" if ":" in name else None
+                raise at_key(key, f"unknown key; {hint or suggestion(name, cls.model_fields)}")
+            if name in known:
+                raise at_key(key, "repeated key")
+            known[name] = value
+        return {name: value for name, value in known.items() if value is not None}
+
+
+def _as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    for index, value in enumerate(values):
+        if value in values[:index]:
+            shown = exact_text(value) if isinstance(value, Fraction) else value
+            raise ValueError(f"{shown} is listed twice")
+    return values
+
+
+def _not_empty(values: list[Any]) -> list[Any]:
+    if not 0 < len(values) <= 1000:
+        raise ValueError("a list needs between 1 and 1000 values")
+    return values
+
+
+def _keyword(value: Any) -> Any:
+    return re.sub(r"[- ]+", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+def _name(pattern: str, rule: str) -> AfterValidator:
+    def check(name: str) -> str:
+        name = unicodedata.normalize("NFC", name)
+        if not re.fullmatch(pattern, name) or len(name.encode()) > 100:
+            raise ValueError(f"a name {rule}, and has at most 60 characters")
+        return name
+
+    return AfterValidator(check)
+
+
+def _dumped(number: Fraction) -> int | str:
+    return int(number) if number.denominator == 1 else exact_text(number)
+
+
+class _OneOrMore:
+    """In the schema, a list whose single value may stand alone."""
+
+    def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
+        listed = handler(core_schema)
+        return {"anyOf": [listed["items"], listed]}
+
+
+Exact = Annotated[
+    Fraction,
+    PlainValidator(exact_number),
+    PlainSerializer(_dumped),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+Whole = Annotated[int, BeforeValidator(whole_number)]
+Keyword = BeforeValidator(_keyword)
+Listed = Annotated[list[T], BeforeValidator(_as_list), _OneOrMore()]
+# A list that makes one case for each of its values.
+Scanned = Annotated[Listed[T], AfterValidator(_not_empty), AfterValidator(_distinct)]
+StudyName = Annotated[
+    str,
+    _name(r"[^\W_](?:[\w .+-]{0,58}\w)?", "is letters and digits, with space . _ + - between them"),
+]
+ParticleName = Annotated[str, _name(r"[^\W_][\w*'+]{0,59}", "is letters and digits, with _ * ' +")]

@@ -1,0 +1,86 @@
+"""The allowed region of two observables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dispboot.model import published
+from dispboot.model.study import is_coupling
+from dispboot.plots.labels import symbol
+from dispboot.plots.style import COLOURS, new_figure, plain
+
+
+def boundary_figure(
+    axes: tuple[str, str],
+    regions: Mapping[str, pd.DataFrame],
+    curves: Mapping[str, np.ndarray],
+    with_tips: bool,
+) -> Figure:
+    """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c)."""
+    figure, panel = new_figure(size=(6.4, 4.6))
+    panel.set(xlabel=symbol(axes[0]), ylabel=symbol(axes[1]))
+    for index, (label, rows) in enumerate(regions.items()):
+        _region(panel, axes, label, rows, COLOURS[index % len(COLOURS)], filled=len(regions) < 3)
+    if not panel.lines:
+        statuses = {status for rows in regions.values() for status in rows["status"]} - {"skipped"}
+        message = f"no boundary: {', '.join(sorted(statuses))}"
+        panel.text(0.5, 0.5, message, ha="center", transform=panel.transAxes)
+        return figure
+    if with_tips:
+        tips = np.array(published.TIPS)[:, :: 1 if axes[0] == "g0" else -1]
+        label = f"published tips ({published.TIPS_SOURCE})"
+        panel.plot(
+            *tips.T, "*", ms=11, color=COLOURS[4], mec="black", mew=0.5, label=label, zorder=5
+        )
+    for index, (label, rows) in enumerate(curves.items()):
+        style = {"color": "black", "lw": 0.9, "ls": ("--", ":", "-.")[index % 3]}
+        points = rows if rows.shape[1] == 2 else _clipped(panel, rows)
+        panel.plot(*points.T, label=plain(label), **style)
+    for axis, limit in zip(axes, (panel.set_xlim, panel.set_ylim), strict=True):
+        if is_coupling(axis):
+            limit(0, None)
+    panel.legend(fontsize=8, frameon=False)
+    return figure
+
+
+def _region(
+    panel: Any, axes: tuple[str, str], label: str, rows: pd.DataFrame, colour: str, filled: bool
+) -> None:
+    points = rows.loc[rows["status"] == "optimal", list(axes)].to_numpy(float)
+    if not len(points):
+        return
+    outline = _outline(points, axes)
+    missing = f", {len(rows) - len(points)} points not solved" if len(points) < len(rows) else ""
+    if filled:
+        panel.fill(*outline.T, color=colour, alpha=0.15, lw=0)
+    panel.plot(*outline.T, color=colour, lw=1.2, label=label + missing)
+    panel.plot(*points.T, "o", color=colour, ms=2.2)
+
+
+def _outline(points: np.ndarray, axes: tuple[str, str]) -> np.ndarray:
+    """The closed polygon. Its sides are straight in g**2, so they bend in |g|."""
+    squared = np.array([is_coupling(axis) for axis in axes])
+    corners = np.where(squared, points**2, points)
+    steps = np.linspace(0, 1, 16 if squared.any() else 2)[:, None]
+    sides = corners[:, None] * (1 - steps) + np.roll(corners, -1, axis=0)[:, None] * steps
+    return np.where(squared, np.sqrt(np.abs(sides)), sides).reshape(-1, 2)
+
+
+def _clipped(panel: Any, half_planes: np.ndarray) -> np.ndarray:
+    """The closed outline of what the half-planes leave of a box around the data."""
+    low, high = panel.dataLim.min, panel.dataLim.max
+    (x0, y0), (x1, y1) = low - (high - low) / 2, high + (high - low) / 2
+    polygon = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+    for *normal, offset in half_planes:
+        kept = []
+        for start, end in zip(polygon, np.roll(polygon, -1, axis=0), strict=True):
+            here, there = start @ normal - offset, end @ normal - offset
+            if here <= 0:
+                kept.append(start)
+            if here * there < 0:
+                kept.append(start + (end - start) * here / (here - there))
+        polygon = np.array(kept).reshape(-1, 2)
+    return np.concatenate([polygon, polygon[:1]])

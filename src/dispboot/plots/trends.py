@@ -1,0 +1,85 @@
+"""Bounds against the truncation, a mass or the subtraction order."""
+
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from dispboot.analysis.convergence import varied_sizes
+from dispboot.plots.labels import describe, goal_symbol, symbol
+from dispboot.plots.style import new_figure
+
+
+def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
+    """A row for each goal: the bound against kmax, lmax and each other size that varies alone."""
+    sizes = varied_sizes(bounds)
+    varied = [*(s for s in settings if bounds[s].nunique() > 1), *sizes]
+    alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < _cases(bounds)]
+    across = sorted(alone, key=lambda size: size != "kmax")[:3] or sizes[:1]
+    goals = list(bounds.groupby("goal", sort=False))
+    figure, panels = new_figure(len(goals), len(across), squeeze=False, sharey="row")
+    for row, (goal, rows) in zip(panels, goals, strict=True):
+        row[0].set_ylabel(goal_symbol(goal))
+        for panel, size in zip(row, across, strict=True):
+            _draw(panel, rows, size, varied if alone else [s for s in varied if s not in sizes])
+            panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    return figure
+
+
+def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -> Figure:
+    """A panel for each goal and each mass or order that is scanned."""
+    varied = [column for column in settings if bounds[column].nunique() > 1]
+    varied += varied_sizes(bounds)
+    goals = list(bounds.groupby("goal", sort=False))
+    if len(scanned) == 1:
+        figure, panels = new_figure(1, len(goals), squeeze=False)
+        panels = panels.T
+    else:
+        figure, panels = new_figure(len(goals), len(scanned), squeeze=False, sharey="row")
+    for row, (goal, rows) in zip(panels, goals, strict=True):
+        row[0].set_ylabel(goal_symbol(goal))
+        for panel, column in zip(row, scanned, strict=True):
+            _draw(panel, rows, column, varied)
+            if column == "order":
+                panel.set_xscale("log", base=2)
+                panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
+    return figure
+
+
+def _order_text(order: float, _: int) -> str:
+    return f"{order:g}" if order >= 1 else f"1/{1 / order:g}"
+
+
+def _cases(bounds: pd.DataFrame) -> int:
+    return len(bounds) // bounds["goal"].nunique()
+
+
+def _curves(rows: pd.DataFrame, across: str, varied: list[str]) -> Any:
+    others = [column for column in varied if column != across]
+    return rows.assign(_all="").groupby(others or ["_all"], dropna=False)
+
+
+def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> None:
+    others = [column for column in varied if column != across and rows[column].nunique() > 1]
+    # A size that only ever changes along with another adds nothing to the legend.
+    for column in reversed(others[1:]):
+        rest = [other for other in others if other != column]
+        if _curves(rows, across, rest).ngroups == _curves(
+            rows, across, others
+        ).ngroups and column in ("ns", "nlin"):
+            others = rest
+    curves = _curves(rows, across, others)
+    for (values, curve), marker in zip(curves, cycle("osD^vP<"), strict=False):
+        solved = curve[curve["status"] == "optimal"].sort_values(across)
+        label = describe(others, values) if others else None
+        panel.plot(
+            solved[across], solved["value"], marker=marker, ms=3.5, ls="--", lw=0.9, label=label
+        )
+    panel.set_xlabel(symbol(across))
+    panel.ticklabel_format(axis="y", useOffset=False)
+    if unsolved := int((rows["status"] != "optimal").sum()):
+        panel.set_title(f"{unsolved} not solved, and not drawn", fontsize=8, loc="right")
+    if others and curves.ngroups <= 16:
+        panel.legend(fontsize=7, frameon=False, ncols=1 + (curves.ngroups > 8))

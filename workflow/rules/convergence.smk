@@ -1,0 +1,42 @@
+CONVERGENCE = campaign.stage("convergence")
+SCAN_FIGURE = campaign.stage("scan_figure")
+
+
+rule judge_convergence:
+    """Tables and plots of each bound against its truncation."""
+    input:
+        CONVERGENCE.inputs,
+    output:
+        multiext(campaign.path("{job}/convergence"), ".csv", ".md", ".tex", ".pdf", ".png"),
+    log:
+        CONVERGENCE.log,
+    wildcard_constraints:
+        job=CONVERGENCE.keys,
+    resources:
+        mem_mb=CONVERGENCE.mem_mb,
+        runtime=CONVERGENCE.runtime,
+    params:
+        request=CONVERGENCE.request,
+        command=CONVERGENCE.command,
+    shell:
+        "{params.command} >{log:q} 2>&1"
+
+
+rule plot_scan:
+    """Each bound against a mass or the subtraction order."""
+    input:
+        SCAN_FIGURE.inputs,
+    output:
+        multiext(campaign.path("{job}/scan"), ".pdf", ".png"),
+    log:
+        SCAN_FIGURE.log,
+    wildcard_constraints:
+        job=SCAN_FIGURE.keys,
+    resources:
+        mem_mb=SCAN_FIGURE.mem_mb,
+        runtime=SCAN_FIGURE.runtime,
+    params:
+        request=SCAN_FIGURE.request,
+        command=SCAN_FIGURE.command,
+    shell:
+        "{params.command} >{log:q} 2>&1"
