@@ -102,7 +102,7 @@ def named_unknowns(problem: Problem, unknowns: Fixed) -> dict[str, np.ndarray]:
     if problem.method != "dispersion":
         return {"coefficients": values}
     ansatz = Ansatz(problem)
-    named = {
+    named: dict[str, np.ndarray] = {
         f"c {family.name}": values[columns].reshape(len(family.spins), family.kmax + 1)
         for family, columns in zip(ansatz.families, ansatz.family_columns, strict=True)
     }

@@ -57,4 +57,4 @@ def solve_refined(
 def _peaks(energies: Sequence[Fraction], excess: np.ndarray, tolerance: float) -> list[Fraction]:
     padded = np.pad(excess, 1)
     peaks = (excess > tolerance / 2) & (excess >= padded[:-2]) & (excess >= padded[2:])
-    return [energies[index] for index in np.flatnonzero(peaks)]
+    return [energies[index] for index in np.flatnonzero(peaks).tolist()]

@@ -1,4 +1,9 @@
-"""Whiten a problem's rows into a program in double precision."""
+"""Whiten a problem's rows into a program in double precision.
+
+At large lmax the feasible set is thin: crossing leaves the top waves so little room that their
+forms stay 1e-20 of the others. No rounding of such a program keeps its optimum. So the forms are
+measured inside the set, the small ones are magnified exactly, and the rows are whitened again.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,17 +11,27 @@ from fractions import Fraction
 
 import numpy as np
 
-from dispboot.assembly.rows import Blocks, Rows
-from dispboot.assembly.waves import scattered
-from dispboot.assembly.whitening import Whitening, column_space, whiten
+from dispboot.assembly.blocks import bounds_of, compressed_blocks
+from dispboot.assembly.rows import Rows
+from dispboot.assembly.whitening import Whitening, whiten
 from dispboot.errors import PrecisionError
 from dispboot.model.budget import ROW_BITS
 from dispboot.model.problem import Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, shifted_rows
+from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
 from dispboot.solvers.program import Program
 
-# Bounds beyond this never bind, and would overflow.
-_FAR_BOUND = 1e150
+# A program with a form smaller than this inside its feasible set is magnified.
+_THIN = 1e-6
+_MAX_MAGNIFICATIONS = 5
+
+
+@dataclass(frozen=True)
+class Magnification:
+    """r is multiplied by 2**discs, p by 4**discs and a bounded form by 4**bounded: [wave, row]."""
+
+    discs: np.ndarray
+    bounded: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -27,97 +42,105 @@ class Assembly:
     bits: int
     program: Program
     whitening: Whitening
+    magnification: Magnification
     added_energies: tuple[Fraction, ...] = ()
 
 
 def assemble(rows: Rows) -> Assembly:
-    problem, grid = rows.problem, rows.grid()
-    curvature, r_parts, p_parts = [], [], []
-    for discs in rows.discs(grid):
-        curvature.append(discs.curvature.astype(float))
-        r_parts.append(discs.r.reshape(-1, rows.size))
-        if discs.p is not None:
-            p_parts.append(discs.p.reshape(-1, rows.size))
-    blocks, basis, lift_parts = _compressed_blocks(rows)
+    whitened = _WhitenedRows(rows)
+    for _ in range(_MAX_MAGNIFICATIONS):
+        assembly = whitened.rounded()
+        p, bounded, inside = interior_sizes(assembly.program)
+        if inside and min(p.min(), bounded.min(initial=1)) > _THIN:
+            return assembly
+        del assembly
+        whitened.magnify(Magnification(_shifts(p), _shifts(bounded)))
+    return whitened.rounded()
 
-    slabs, dense_p = len(r_parts), bool(p_parts)
-    parts = [*r_parts, *p_parts, *lift_parts]
-    del r_parts, p_parts, lift_parts
-    whitening, error = whiten(parts, rows.noise)
-    if error > -ROW_BITS:
-        raise PrecisionError(
-            f"{rows.bits} bits are too few for this truncation: set precision.bits to at least "
-            f"{rows.bits + math.ceil(error) + ROW_BITS + 8}"
-            + (", or add energies if that does not help" if error > -8 else "")
+
+def _shifts(sizes: np.ndarray) -> np.ndarray:
+    return np.floor(np.log2(np.maximum(TYPICAL_FORM / sizes, 1)) / 2).astype(int)
+
+
+class _WhitenedRows:
+    """A problem's rows in high precision, times the whitening found so far."""
+
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+        curvature, self._r, self._p = [], [], []
+        for discs in rows.discs(rows.grid()):
+            curvature.append(discs.curvature.astype(float))
+            self._r.append(discs.r.reshape(-1, rows.size))
+            if discs.p is not None:
+                self._p.append(discs.p.reshape(-1, rows.size))
+        self._curvature = np.concatenate(curvature).T.copy()
+        self._observables = rows.observables()
+        linear = (len(self._curvature), len(rows.linear_grid()))
+        self._magnification = Magnification(
+            np.zeros_like(self._curvature, int), np.zeros(linear, int)
         )
+        self._whitening, self._error = Whitening((), 0), rows.noise
+        self._whiten()
 
-    waves = len(problem.spins)
-    r_rows = _by_wave(parts, slabs, (waves, len(grid), rows.size), whitening.shift)
-    p_rows = _by_wave(parts, slabs, r_rows.shape, whitening.shift) if dense_p else None
-    lift = np.concatenate(
-        [np.empty((0, rows.size))] + [p.to_floats(whitening.shift) for p in parts]
-    )
-    observables = whitening.floats(rows.observables())
-    lower, upper = bounds_of(blocks)
-    program = Program(
-        curvature=np.concatenate(curvature).T.copy(),
-        r_rows=r_rows,
-        p_rows=p_rows,
-        basis=basis,
-        lift=lift.reshape(waves, basis.shape[2], rows.size),
-        lower=lower,
-        upper=upper,
-        positive=observables[len(observables) - len(problem.particles) :],
-        observables=dict(zip(problem.observables, observables, strict=True)),
-    )
-    return Assembly(problem, rows.bits, program, whitening)
+    def magnify(self, more: Magnification) -> None:
+        known = self._magnification
+        self._magnification = Magnification(known.discs + more.discs, known.bounded + more.bounded)
+        for parts, power in ((self._r, 1), (self._p, 2)):
+            shifts = power * more.discs.T.ravel()
+            for index, part in enumerate(parts):
+                parts[index] = shifted_rows(part, shifts[: part.shape[0]])
+                shifts = shifts[part.shape[0] :]
+        self._error += int(more.discs.max()) * (2 if self._p else 1)
+        self._whiten()
 
+    def rounded(self) -> Assembly:
+        rows, magnification, shift = self._rows, self._magnification, self._whitening.shift
+        problem, waves = rows.problem, len(self._curvature)
+        lift = np.concatenate([np.empty((0, rows.size)), *(x.to_floats(shift) for x in self._lift)])
+        observables = self._whitening.floats(self._observables)
+        lower, upper = bounds_of(self._blocks, magnification.bounded)
+        program = Program(
+            curvature=np.ldexp(self._curvature, -2 * magnification.discs),
+            r_rows=self._by_wave(self._r),
+            p_rows=self._by_wave(self._p) if self._p else None,
+            basis=self._basis,
+            lift=lift.reshape(waves, self._basis.shape[2], rows.size),
+            lower=lower,
+            upper=upper,
+            positive=observables[len(observables) - len(problem.particles) :],
+            observables=dict(zip(problem.observables, observables, strict=True)),
+        )
+        return Assembly(problem, rows.bits, program, self._whitening, magnification)
 
-def bounds_of(blocks: Blocks) -> tuple[np.ndarray, np.ndarray]:
-    """The lower and upper bounds in doubles: [wave, bounded form]."""
-    bounds = np.array([blocks.lower.T, blocks.upper.T], dtype=float)
-    lower, upper = np.clip(bounds, -_FAR_BOUND, _FAR_BOUND)
-    return lower, upper
+    def _whiten(self) -> None:
+        rows, known, magnification = self._rows, self._whitening, self._magnification
+        shifts = (
+            [magnification.bounded] if self._p else [magnification.discs, magnification.bounded]
+        )
+        self._blocks, self._basis, lift = compressed_blocks(
+            rows, 2 * np.concatenate(shifts, axis=1)
+        )
+        if known.factors:
+            lift = [known.apply(part, 4 - math.floor(self._error)) for part in lift]
+        parts, counts = [*self._r, *self._p, *lift], np.cumsum([len(self._r), len(self._p)])
+        del self._r, self._p, lift
+        found, self._error = whiten(parts, self._error - known.shift)
+        self._whitening = Whitening(known.factors + found.factors, found.shift)
+        self._r, self._p = parts[: counts[0]], parts[counts[0] : counts[1]]
+        self._lift = parts[counts[1] :]
+        if self._error > -ROW_BITS:
+            raise PrecisionError(
+                f"{rows.bits} bits are too few for this truncation: set precision.bits to at least "
+                f"{rows.bits + math.ceil(self._error) + ROW_BITS + 8}"
+                + (", or add energies if that does not help" if self._error > -8 else "")
+            )
 
-
-def _compressed_blocks(rows: Rows) -> tuple[Blocks, np.ndarray, list[Fixed]]:
-    """Each wave's block as basis @ lift: an orthonormal basis in doubles and an exact lift."""
-    bits = rows.bits
-    while True:
-        blocks = rows.blocks(rows.grid(), rows.linear_grid(), bits)
-        bases = _column_spaces(blocks.rows, 4 - bits)
-        if bases is not None:
-            break
-        bits *= 2
-    width = max(basis.shape[1] for basis in bases)
-    padded = np.array([np.pad(basis, ((0, 0), (0, width - basis.shape[1]))) for basis in bases])
-    if not width:
-        return blocks, padded, []
-    lifts = [
-        scattered(matmul(Fixed.from_floats(basis.T, -3), block, low_for(bits)), columns, rows.size)
-        for basis, block, columns in zip(padded, blocks.rows, blocks.columns, strict=True)
-    ]
-    step = max(1, 900 // width)
-    return blocks, padded, [concatenate(lifts[i : i + step]) for i in range(0, len(lifts), step)]
-
-
-def _column_spaces(blocks: list[Fixed], noise: float) -> list[np.ndarray] | None:
-    """None if a block needs more bits. In the plain ansatz every wave has the same block."""
-    bases: list[np.ndarray] = []
-    for index, block in enumerate(blocks):
-        repeated = index and np.array_equal(block.limbs, blocks[index - 1].limbs)
-        basis = bases[-1] if repeated else column_space(block, noise)
-        if basis is None:
-            return None
-        bases.append(basis)
-    return bases
-
-
-def _by_wave(parts: list[Fixed], count: int, shape: tuple[int, ...], shift: int) -> np.ndarray:
-    """Move the first `count` slabs, whose rows run over energy and then wave, into doubles."""
-    rows, start = np.empty(shape), 0
-    for _ in range(count):
-        slab = parts.pop(0).to_floats(shift).reshape(-1, shape[0], shape[2])
-        rows[:, start : start + len(slab)] = slab.transpose(1, 0, 2)
-        start += len(slab)
-    return rows
+    def _by_wave(self, parts: list[Fixed]) -> np.ndarray:
+        """Slabs whose rows run over energy and then wave, as doubles [wave, energy, unknown]."""
+        waves, size = len(self._curvature), self._rows.size
+        rows, start = np.empty((*self._curvature.shape, size)), 0
+        for part in parts:
+            slab = part.to_floats(self._whitening.shift).reshape(-1, waves, size)
+            rows[:, start : start + len(slab)] = slab.transpose(1, 0, 2)
+            start += len(slab)
+        return rows

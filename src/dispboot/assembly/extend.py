@@ -6,51 +6,62 @@ from fractions import Fraction
 
 import numpy as np
 
-from dispboot.assembly.build import Assembly, bounds_of
+from dispboot.assembly.blocks import bounds_of
+from dispboot.assembly.build import Assembly
 from dispboot.assembly.rows import Rows
 from dispboot.assembly.waves import scattered
-from dispboot.precision.fixed import Fixed, concatenate
+from dispboot.precision.fixed import Fixed, concatenate, shifted_rows, stack
 
 
 def extended(
     assembly: Assembly, rows: Rows, energies: Sequence[Fraction], linear: Sequence[Fraction]
 ) -> Assembly:
+    """`energies` get full unitarity and `linear` the linear one."""
     program = assembly.program
-    waves, known = program.curvature.shape
+    disc_shifts = _nearest(assembly.magnification.discs, rows.grid(), energies)
+    bounded_shifts = _nearest(assembly.magnification.bounded, rows.linear_grid(), linear)
 
-    def whitened(values: Fixed) -> np.ndarray:
-        return assembly.whitening.floats(values.reshape(-1, rows.size)).reshape(values.shape)
+    def whitened(values: Fixed, shifts: np.ndarray) -> np.ndarray:
+        magnified = shifted_rows(values.reshape(-1, rows.size), shifts.ravel())
+        return assembly.whitening.floats(magnified).reshape(values.shape)
 
-    curvature, r_rows, p_rows = [program.curvature], [program.r_rows], [program.p_rows]
-    for discs in rows.discs(energies) if energies else ():
-        curvature.append(discs.curvature.astype(float).T)
-        r_rows.append(whitened(discs.r.transpose(1, 0, 2)))
-        if discs.p is not None:
-            p_rows.append(whitened(discs.p.transpose(1, 0, 2)))
+    def joined(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+        return np.concatenate([old, new], axis=1)
 
-    blocks = rows.blocks(energies, linear, assembly.bits)
-    basis, count = program.basis, blocks.rows[0].shape[0]
-    if count:
-        spread = map(scattered, blocks.rows, blocks.columns, [rows.size] * waves)
-        new = whitened(concatenate(list(spread))).reshape(waves, count, rows.size)
-        # The new rows lie in the span of each wave's lift, so they need only their coordinates.
-        added = np.array(
-            [
-                np.linalg.lstsq(a.T, b.T, rcond=1e-15)[0].T
-                for a, b in zip(program.lift, new, strict=True)
-            ]
+    changes = {}
+    if slabs := list(rows.discs(energies) if energies else ()):
+        curvature = np.concatenate([slab.curvature for slab in slabs]).astype(float).T
+        changes["curvature"] = joined(program.curvature, np.ldexp(curvature, -2 * disc_shifts))
+        r = concatenate([slab.r for slab in slabs]).transpose(1, 0, 2)
+        changes["r_rows"] = joined(program.r_rows, whitened(r, disc_shifts))
+        if program.p_rows is not None:
+            p = concatenate([slab.p for slab in slabs if slab.p]).transpose(1, 0, 2)
+            changes["p_rows"] = joined(program.p_rows, whitened(p, 2 * disc_shifts))
+
+    blocks = rows.blocks(energies, linear, assembly.bits + 2 * int(disc_shifts.max(initial=0)))
+    if blocks.rows[0].shape[0]:
+        old, fresh = (
+            (program.curvature.shape[1], len(energies)) if program.p_rows is None else (0, 0)
         )
-        old, fresh = (known, len(energies)) if program.p_rows is None else (0, 0)
-        parts = [basis[:, :old], added[:, :fresh], basis[:, old:], added[:, fresh:]]
-        basis = np.concatenate(parts, axis=1)
-    lower, upper = bounds_of(blocks)
-    program = replace(
-        program,
-        curvature=np.concatenate(curvature, axis=1),
-        r_rows=np.concatenate(r_rows, axis=1),
-        p_rows=None if program.p_rows is None else np.concatenate(p_rows, axis=1),
-        basis=basis,
-        lower=np.concatenate([program.lower, lower], axis=1),
-        upper=np.concatenate([program.upper, upper], axis=1),
+        spread = [
+            scattered(*pair, rows.size) for pair in zip(blocks.rows, blocks.columns, strict=True)
+        ]
+        new = whitened(stack(spread), 2 * joined(disc_shifts[:, :fresh], bounded_shifts))
+        # The new rows lie in the span of each wave's lift, so they need only their coordinates.
+        pairs = zip(program.lift, new, strict=True)
+        added = np.array([np.linalg.lstsq(a.T, b.T, rcond=1e-15)[0].T for a, b in pairs])
+        parts = [program.basis[:, :old], added[:, :fresh], program.basis[:, old:], added[:, fresh:]]
+        changes["basis"] = np.concatenate(parts, axis=1)
+    lower, upper = bounds_of(blocks, bounded_shifts)
+    changes.update(lower=joined(program.lower, lower), upper=joined(program.upper, upper))
+    return replace(
+        assembly,
+        program=replace(program, **changes),  # type: ignore[arg-type]
+        added_energies=(*assembly.added_energies, *energies),
     )
-    return replace(assembly, program=program, added_energies=(*assembly.added_energies, *energies))
+
+
+def _nearest(shifts: np.ndarray, grid: Sequence[Fraction], new: Sequence[Fraction]) -> np.ndarray:
+    """A new energy is magnified like the next one of the grid."""
+    after = np.searchsorted(np.array(grid, dtype=float), np.array(new, dtype=float))
+    return shifts[:, np.minimum(after, len(grid) - 1)]

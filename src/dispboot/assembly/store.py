@@ -4,7 +4,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from dispboot import storage
-from dispboot.assembly.build import Assembly
+from dispboot.assembly.build import Assembly, Magnification
 from dispboot.assembly.whitening import Whitening
 from dispboot.model.problem import Problem
 from dispboot.solvers.program import Program
@@ -19,6 +19,8 @@ def write_program(path: Path, assembly: Assembly) -> None:
         file.attrs["whitening_shift"] = assembly.whitening.shift
         for index, factor in enumerate(assembly.whitening.factors):
             storage.put_array(file, f"whitening/{index}", factor)
+        storage.put_array(file, "magnification/discs", assembly.magnification.discs)
+        storage.put_array(file, "magnification/bounded", assembly.magnification.bounded)
         for name in _ARRAYS:
             if (array := getattr(assembly.program, name)) is not None:
                 storage.put_array(file, name, array)
@@ -29,12 +31,14 @@ def write_program(path: Path, assembly: Assembly) -> None:
 def read_program(path: Path) -> Assembly:
     with storage.opened(path, "program") as file:
         problem = Problem.from_json(storage.get_json(file, "problem"))
-        arrays = {name: file[name][...] for name in _ARRAYS if name != "p_rows" or name in file}
+        arrays = {name: file[name][...] for name in _ARRAYS if name != "p_rows"}
+        p_rows = file["p_rows"][...] if "p_rows" in file else None
         observables = {name: file[f"observables/{name}"][...] for name in problem.observables}
         factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
         return Assembly(
             problem,
             int(file.attrs["bits"]),
-            Program(**{"p_rows": None, **arrays}, observables=observables),
+            Program(**arrays, p_rows=p_rows, observables=observables),
             Whitening(factors, int(file.attrs["whitening_shift"])),
+            Magnification(file["magnification/discs"][...], file["magnification/bounded"][...]),
         )

@@ -6,6 +6,7 @@ rounded to integers and applied exactly, removes them, and the step is repeated.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
@@ -97,7 +98,6 @@ def _times_triangle(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
     size = triangle.shape[0]
     edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
     panels = [
-        matmul(rows[:, :end], triangle[:end, start:end], low)
-        for start, end in zip(edges, edges[1:], strict=False)
+        matmul(rows[:, :end], triangle[:end, start:end], low) for start, end in pairwise(edges)
     ]
     return concatenate(panels, axis=1)

@@ -21,7 +21,7 @@ def boundary_figure(out: Path, key: str, studies: Entries) -> None:
     study, *others = studies_of(studies)
     assert study.axes
     alike = [study, *(other for other in others if other.axes == study.axes)]
-    regions = {}
+    regions: dict[str, pd.DataFrame] = {}
     for shown in alike:
         cases = read_table(out / shown.name / "boundary.csv").groupby("case", sort=False)
         for case, (label, rows) in zip(shown.cases, cases, strict=True):

@@ -17,6 +17,9 @@ _ROUNDING_BITS = 8
 _SPARE_BITS = 24
 # Two bases on one segment are close to dependent, the more so the higher their degree.
 _BITS_PER_SECOND_DEGREE = 3
+# Above this many needed bits the feasible set gets thin, and magnifying it magnifies the errors.
+_THIN_FROM_BITS = 112
+_BITS_PER_THIN_BIT = 0.6
 MAX_BITS = 900
 
 
@@ -58,13 +61,14 @@ def needed_bits(problem: Problem) -> int:
 def table_bits(problem: Problem) -> int:
     """The binary places that the table is computed to."""
     needed = needed_bits(problem)
-    dependence = _BITS_PER_SECOND_DEGREE * sum(b.kmax + 1 for b in problem.spinning)
+    safe = needed + _SPARE_BITS + math.ceil(_BITS_PER_THIN_BIT * max(0, needed - _THIN_FROM_BITS))
+    safe += _BITS_PER_SECOND_DEGREE * sum(b.kmax + 1 for b in problem.spinning)
     if problem.bits is not None and problem.bits < needed:
         raise PrecisionError(
             f"{problem.bits} bits are too few for this truncation: it needs at least {needed}, "
-            f"and {needed + dependence + _SPARE_BITS} are safe"
+            f"and {safe} are safe"
         )
-    bits = problem.bits or needed + dependence + _SPARE_BITS
+    bits = problem.bits or safe
     if bits > MAX_BITS:
         raise PrecisionError(
             f"this truncation takes {bits} bits and the limit is {MAX_BITS}: "

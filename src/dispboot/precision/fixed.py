@@ -229,6 +229,14 @@ def outer(left: Fixed, right: Fixed, low: int) -> Fixed:
     return product.reshape(left.shape[0], left.shape[1] * right.shape[1])
 
 
+def shifted_rows(rows: Fixed, shifts: np.ndarray) -> Fixed:
+    """Each row times 2**shift, exactly."""
+    if not shifts.any():
+        return rows
+    powers = Fixed.from_floats(np.ldexp(1.0, shifts), int(shifts.min()) // LIMB_BITS)
+    return outer(powers[:, None], rows, rows.low + powers.low)
+
+
 def _split(partial: np.ndarray, carry: np.ndarray, limb: np.ndarray) -> None:
     """Write partial + carry as limb + 2**21 carry, in place."""
     sums, carries, digits = partial.reshape(-1), carry.reshape(-1), limb.reshape(-1)

@@ -118,6 +118,15 @@ class Constraints:
         rest = [np.ones_like(discs), np.zeros_like(discs), *lines, np.ones(len(self._positive))]
         return np.concatenate([discs, *rest], axis=None)
 
+    def sizes(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each p, and each bounded form's distance from a bound at zero (else infinity)."""
+        p, _, _, line = self.cones.split(s)
+        lower, upper, _ = self._split_lines(line)
+        gaps = np.where(self.program.upper == 0, upper, np.inf)
+        return p.reshape(self.program.curvature.shape), np.where(
+            self.program.lower == 0, lower, gaps
+        )
+
     def apply(self, w: np.ndarray) -> np.ndarray:
         """G w, in entries."""
         p, r, bounded = self.program.forms(w)
@@ -166,7 +175,7 @@ class Constraints:
                 tail = tail[energies:]
         if program.basis.size:
             weights = np.concatenate([rest, bounded], axis=1) if program.p_rows is None else bounded
-            triangles = np.linalg.qr(program.basis * weights, mode="r")
+            triangles = np.asarray(np.linalg.qr(program.basis * weights, mode="r"))
             count = waves * triangles.shape[1]
             np.matmul(triangles, program.lift, out=tail[:count].reshape(waves, -1, program.size))
             tail = tail[count:]

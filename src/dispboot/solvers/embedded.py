@@ -22,7 +22,12 @@ _PATIENCE = 15
 # The dual residual is an upper bound on its effect, and overstates it by about this much.
 _DUAL_ALLOWANCE = 100
 # Scaled high waves are far above 1 at an optimum, and a start that is too small doubles the steps.
-_TYPICAL_FORM = 100.0
+TYPICAL_FORM = 100.0
+# With large multipliers the path becomes feasible first, while it is still far from the cones'
+# boundaries. Where the feasible set is thin, that takes a third of the steps.
+_FIRST_MULTIPLIER = 1e6
+# Relaxed by less than this, a thin set's forms are lost in the rounding of the others.
+_LEAST_RELAXATION = 1e-9
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,17 @@ def solve(
     with np.errstate(all="ignore"):
         solution = _Path(program, task, elimination, settings or Settings(), log).follow()
     return replace(solution, seconds=time.perf_counter() - started)
+
+
+def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
+    """How large each p and each bounded form's distance from zero is inside the feasible set.
+
+    The flag is false if the set is too thin to enter in double precision. The sizes are then
+    those inside a slightly relaxed set, so that the small ones are upper bounds.
+    """
+    task = Task({})
+    with np.errstate(all="ignore"):
+        return _Path(program, task, Elimination(program, task), Settings(), None).enter()
 
 
 class _Path:
@@ -102,10 +118,23 @@ class _Path:
             best = replace(best, status=Status.STALLED, reason=reason)
         return replace(best, iterations=iteration)
 
+    def enter(self) -> tuple[np.ndarray, np.ndarray, bool]:
+        point, equations = self._first_point(), NormalEquations(self._constraints)
+        for _ in range(self._settings.max_iterations):
+            inside = self._constraints.cones.is_interior(point.s + point.primal_residual)
+            relaxation = float(np.abs(point.primal_residual).max()) / point.tau
+            if inside or relaxation < _LEAST_RELAXATION:
+                break
+            if (following := self._step(point, equations)) is None:
+                break
+            point = following
+        return *self._constraints.sizes(point.s / point.tau), inside
+
     def _first_point(self) -> Point:
-        s = self._constraints.typical_slack(_TYPICAL_FORM)
-        z = np.divide(1, s, out=np.zeros_like(s), where=s > 0)
-        return Point(self._constraints, self._cost, np.zeros_like(self._cost), s, z, 1.0, 1.0)
+        s = self._constraints.typical_slack(TYPICAL_FORM)
+        z = np.divide(_FIRST_MULTIPLIER, s, out=np.zeros_like(s), where=s > 0)
+        w = np.zeros_like(self._cost)
+        return Point(self._constraints, self._cost, w, s, z, 1.0, _FIRST_MULTIPLIER)
 
     def _step(self, point: Point, equations: NormalEquations) -> Point | None:
         scaling = Scaling(self._constraints.cones, point.s, point.z)

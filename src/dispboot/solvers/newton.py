@@ -13,7 +13,9 @@ from dispboot.solvers.cones import Scaling
 from dispboot.solvers.constraints import Constraints
 from dispboot.solvers.normal_equations import NormalEquations
 
-_CORRECTORS = 3
+_CORRECTORS = 4
+# The correctors keep the point centred, so even a short predictor may aim far.
+_MOST_CENTRING = 0.1
 
 
 class Point:
@@ -92,7 +94,7 @@ class Newton:
         point, scaling, cones = self._point, self._scaling, self._scaling.cones
         v, pair = scaling.point, point.tau * point.kappa
         affine = self._direction(-v, -pair, 1.0)
-        centring = max((1 - min(1.0, affine.longest)) ** 3, 1e-4)
+        centring = min(max((1 - min(1.0, affine.longest)) ** 3, 1e-4), _MOST_CENTRING)
         target, share = centring * point.mu, 1 - centring
         wanted = target * cones.unit() - cones.product(affine.scaled_s, affine.scaled_z)
         change, pair_change = scaling.divide(wanted) - v, target - pair - affine.tau * affine.kappa
@@ -101,12 +103,12 @@ class Newton:
         for _ in range(_CORRECTORS):
             if direction.longest > 0.9:
                 break
-            trial = min(1.0, 1.3 * direction.longest + 0.2)
+            trial = min(1.0, 1.3 * direction.longest + 0.1)
             products = cones.product(v + trial * direction.scaled_s, v + trial * direction.scaled_z)
             aim = (1 - trial * share) * point.mu
-            pulled = change + scaling.divide(cones.pull_into(products, aim / 10, 10 * aim)) / trial
+            pulled = change + scaling.divide(cones.pull_into(products, aim / 3, 3 * aim)) / trial
             candidate = self._direction(pulled, pair_change, share)
-            if candidate.longest < 1.02 * direction.longest:
+            if candidate.longest < 1.01 * direction.longest:
                 break
             change, direction = pulled, candidate
         if not self._equations.needs_refinement:
