@@ -1,15 +1,21 @@
 """The `dispboot` command."""
 
 import argparse
+import shlex
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dispboot.errors import DispbootError
 from dispboot.units import aligned
 from dispboot.version import __version__
 
-_SUMMARY_COLUMNS = ["goal", "case", "value", "status", "audit", "verdict"]
+if TYPE_CHECKING:
+    from dispboot.campaign.plan import Plan
+
+_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "status", "audit", "verdict"]
 _SUMMARY_ROWS = 24
 
 
@@ -77,7 +83,7 @@ def _init(study: str, file: Path | None) -> int:
     if file.exists():
         raise DispbootError(f"{file} exists, and is left as it is: give another file name")
     file.write_bytes(configs[study].read_bytes())
-    print(f"wrote {file}; next: dispboot run {file} --out results")
+    print(f"wrote {file}; next: dispboot run {shlex.quote(str(file))} --out results")
     return 0
 
 
@@ -96,26 +102,36 @@ def _plan(config: Path, out: Path) -> int:
 
 def _run(config: Path, out: Path, further: list[str]) -> int:
     from dispboot.campaign.plan import Plan
-    from dispboot.campaign.runner import is_dry, run_campaign
+    from dispboot.campaign.runner import INTERRUPTED, is_dry, run_campaign
     from dispboot.config.load import load_file
-    from dispboot.plots.report import bounds_rows, sweep_lines
 
     if out.exists() and not out.is_dir():
         raise DispbootError(f"{out} is a file; --out needs a folder")
-    plan = Plan(load_file(config), out)
+    plan, started = Plan(load_file(config), out), time.time()
     code = run_campaign(plan, further)
-    if code == 130:
+    if code == INTERRUPTED:
         print("stopped; the same command resumes the run", file=sys.stderr)
-    if code or is_dry(further):
-        return code
+    elif not is_dry(further):
+        # After a failure, an older table may answer an earlier config.
+        _print_results(plan, since=started if code else 0)
+    return code
+
+
+def _print_results(plan: "Plan", since: float) -> None:
+    from dispboot.plots.report import bounds_rows, sweep_lines
+
+    def written(path: Path) -> Path | None:
+        return path if path.is_file() and path.stat().st_mtime >= since else None
+
     for name, study in plan.studies.items():
-        print(f"\n{name}: {out / name}")
-        rows = bounds_rows(out / name / "bounds.csv" if study.goals else None, _SUMMARY_COLUMNS)
+        folder = plan.out / name
+        bounds = written(folder / "bounds.csv") if study.goals else None
+        rows = bounds_rows(bounds, _SUMMARY_COLUMNS)
         more = len(rows) - 1 - _SUMMARY_ROWS
         lines = aligned(rows[: _SUMMARY_ROWS + 1]).splitlines()
         lines += [f"and {more} more in bounds.csv"] if more > 0 else []
-        for line in lines + sweep_lines(out / name / "boundary.csv" if study.axes else None):
-            print(f"  {line}")
-    if (out / "report.html").is_file():
-        print(f"\nreport: {out / 'report.html'}")
-    return 0
+        lines += sweep_lines(written(folder / "boundary.csv") if study.axes else None)
+        if lines:
+            print(f"\n{name}: {folder}", *lines, sep="\n  ")
+    if report := written(plan.out / "report.html"):
+        print(f"\nreport: {report}")

@@ -1,6 +1,7 @@
 """One line of progress for a local run, with an estimate of the time left."""
 
 import re
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -15,29 +16,31 @@ _TOTAL = re.compile(r"^total +(\d+)", re.MULTILINE)
 
 
 class Progress:
-    def __init__(self, plan: Plan, cores: int, log: Path, width: int) -> None:
+    def __init__(self, plan: Plan, cores: int, log: Path) -> None:
         self.started = time.time()
-        self._plan, self._cores, self._log, self._width = plan, cores, log, width
+        self._plan, self._cores, self._log = plan, cores, log
+        self._width = shutil.get_terminal_size().columns - 1
         self._waiting = usage.pending(plan)
         self._done_seconds, self._last_finish = 0.0, self.started
         self._live = sys.stderr.isatty()
-        self._shown = self.started - (0 if self._live else 8)
+        self._next = self.started + (1 if self._live else 5)
 
-    def update(self) -> None:
-        now = time.time()
-        if now - self._shown < (1 if self._live else 10):
+    def update(self, now: float) -> None:
+        if now < self._next:
             return
-        self._shown = now
+        # In a file the lines pile up, so they come more and more seldom.
+        self._next = now + (1 if self._live else max(10, (now - self.started) / 10))
         text = self._log.read_text(errors="replace")
         steps, total = _STEPS.findall(text), _TOTAL.search(text)
         done = f"{steps[-1][0] if steps else 0} of {total[1]} jobs done" if total else "planning"
         left = duration_text(self._seconds_left(now))
         line = f"{done}, {duration_text(now - self.started)} so far, about {left} left"
-        print(f"\r{line:{self._width - 1}}" if self._live else f"{line}\n", end="", file=sys.stderr)
+        shown = f"\r{line[: self._width]:{self._width}}" if self._live else f"{line}\n"
+        print(shown, end="", file=sys.stderr, flush=True)
 
     def finish(self) -> None:
         if self._live:
-            print(f"\r{'':{self._width - 1}}\r", end="", file=sys.stderr)
+            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr)
 
     def _seconds_left(self, now: float) -> float:
         """The model's time for what is left, at the pace that the finished jobs have set."""

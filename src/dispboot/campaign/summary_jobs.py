@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from dispboot import storage
+from dispboot.config.document import yaml_text
 from dispboot.config.schema import StudyEntry
 from dispboot.config.study import Study, resolve
 from dispboot.exact import exact_text
@@ -23,9 +22,7 @@ def resolved_config(out: Path, key: str, studies: Entries) -> None:
     entries = {study.name: _written_out(study) for study in studies_of(studies)}
     for entry in list(entries.values())[1:]:
         entry.pop("compare", None)
-    text = yaml.safe_dump(
-        {"studies": entries}, sort_keys=False, default_flow_style=None, allow_unicode=True
-    )
+    text = yaml_text({"studies": entries})
     storage.write_text(out / key / "config.yaml", f"# dispboot {__version__}\n{text}")
 
 

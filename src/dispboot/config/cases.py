@@ -6,12 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from dispboot.config.problems import check_precision, check_problem, require
+from dispboot.config.problems import check_precision, check_problem, require, within_truncation
 from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
 from dispboot.model.problem import Particle, Problem, Split
 from dispboot.model.study import Case
 
 MAX_CASES = 500
+MAX_PARTICLES = 100
 _SIZES = {"dispersion": ("lmax", "kmax", "smax", "ns", "nlin"), "rho": ("lmax", "nmax", "ns")}
 
 
@@ -23,31 +24,36 @@ def cases_of(entry: StudyEntry) -> list[Case]:
         "dispersion",
         "method rho has no dispersion relation",
     )
+    require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
     masses = [_masses2(name, particle) for name, particle in entry.particles.items()]
     orders = _orders(dispersion)
-    sizes = {name: _sizes(entry.method, sized) for name, sized in entry.truncation.items()}
-    variants = [dispersion.subtraction, orders, *masses]
+    sizes = {name: _sizes(entry.method, name, sized) for name, sized in entry.truncation.items()}
+    variants: list[list] = [dispersion.subtraction, orders, *masses]
     count = sum(math.prod(map(len, axes.values())) for axes in sizes.values())
     count *= math.prod(map(len, variants))
     require(count <= MAX_CASES, "", f"the lists make {count} cases, and the limit is {MAX_CASES}")
 
-    cases: dict[Problem, Case] = {}
-    for subtraction, order, *masses2 in product(*variants):  # type: ignore[call-overload]
+    names: dict[Problem, str] = {}
+    for subtraction, order, *masses2 in product(*variants):
         for name, base in _truncated(entry, sizes):
             problem = replace(base, subtraction=subtraction)
             problem = _with_splits(_with_particles(problem, entry, masses2), dispersion, order)
-            check_problem(problem)
-            cases.setdefault(problem, Case(problem, "" if name.startswith("#") else name))
-    for problem in cases:
-        check_precision(problem)
-    return list(cases.values())
+            with within_truncation(name):
+                check_problem(problem)
+            names.setdefault(problem, name)
+    # The largest first: it is the likeliest to be refused, and each check may take seconds.
+    for problem in sorted(names, key=lambda p: (-p.lmax, -p.smax, p.ns)):
+        with within_truncation(names[problem]):
+            check_precision(problem)
+    return [Case(problem, "" if name.startswith("#") else name) for problem, name in names.items()]
 
 
-def _sizes(method: str, truncation: Truncation) -> dict[str, list]:
+def _sizes(method: str, name: str, truncation: Truncation) -> dict[str, list]:
     for key, values in truncation:
         wanted = key in _SIZES[method]
         cause = "this key is missing" if wanted else f"method {method} has no {key}"
-        require(wanted == (values is not None), f"truncation.{key}", cause)
+        with within_truncation(name):
+            require(wanted == (values is not None), f"truncation.{key}", cause)
     return {key: getattr(truncation, key) for key in _SIZES[method]}
 
 

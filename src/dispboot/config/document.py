@@ -1,16 +1,19 @@
 """YAML as plain data with the line of every key. Scalars stay text, so that none is rounded."""
 
+import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from dispboot.config.text import UNREADABLE, read_text
+from dispboot.config.text import UNREADABLE, key_form, plain_typography, read_text
 from dispboot.errors import ConfigError
 
 Place = tuple[str | int, ...]
 
+MAX_MEGABYTES = 1
 # Aliases can make a small file expand without bound.
 _MAX_VALUES = 200_000
 _MAX_DEPTH = 20
@@ -24,16 +27,31 @@ class Document:
 
     def error(self, place: Place, cause: str) -> ConfigError:
         """One line that names the file, the place and the cause."""
-        known = (place[:end] for end in range(len(place), 0, -1) if place[:end] in self.lines)
-        line = next((f", line {self.lines[prefix]}" for prefix in known), "")
+        written = self._as_written(place)
+        line = f", line {self.lines[written]}" if written else ""
         keys = ".".join(key for key in place if isinstance(key, str))
-        return ConfigError(
-            " ".join(f"{self.name}{line}: {keys + ': ' if keys else ''}{cause}".split())
-        )
+        message = f"{self.name}{line}: {keys + ': ' if keys else ''}{cause}"
+        return ConfigError(" ".join(message.splitlines()))
+
+    def _as_written(self, place: Place) -> Place:
+        """The nearest place in the file, which may spell keys otherwise and leave out lists."""
+        found: Place = ()
+        for key in place:
+            below = (p for p in self.lines if p and p[:-1] == found)
+            alike = (p for p in below if key_form(p[-1]) == key_form(key))
+            found = (*found, key) if (*found, key) in self.lines else next(alike, found)
+        return found
+
+
+def yaml_text(data: Any) -> str:
+    """What `read_document` reads back unchanged, even a path with a typographic dash in it."""
+    options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "width": 100}
+    text = yaml.safe_dump(data, allow_unicode=True, **options)
+    return text if plain_typography(text) == text else yaml.safe_dump(data, **options)
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path)
+    text = read_text(path, MAX_MEGABYTES)
     # YAML forbids tabs in indentation. Take them if their width does not change the meaning.
     readings, errors = [], []
     for width in (2, 4, 8) if "\t" in text else (2,):
@@ -41,12 +59,13 @@ def read_document(path: Path) -> Document:
             readings.append(_parse(str(path), text.expandtabs(width)))
         except ConfigError as error:
             errors.append(error)
-    if not readings:
-        raise errors[0]
-    if any(set(other.lines) != set(readings[0].lines) for other in readings):
-        line = text[: text.index("\t")].count("\n") + 1
+    if readings and all(set(other.lines) == set(readings[0].lines) for other in readings):
+        return readings[0]
+    tab = re.search(r"^[ -]*\t", text, re.MULTILINE)
+    if tab and (readings or re.search(r"^ +[^\s#]", text, re.MULTILINE)):
+        line = text[: tab.end()].count("\n") + 1
         raise ConfigError(f"{path}, line {line}: tabs and spaces are mixed; indent with spaces")
-    return readings[0]
+    raise errors[0]
 
 
 def _parse(name: str, text: str) -> Document:
@@ -67,7 +86,7 @@ def _parse(name: str, text: str) -> Document:
 def _plain(node: Any, place: Place, document: Document) -> Any:
     document.lines.setdefault(place, node.start_mark.line + 1)
     if len(place) > _MAX_DEPTH or len(document.lines) > _MAX_VALUES:
-        raise document.error(place[:2], "nested too deeply or too large")
+        raise document.error(place[:1], "nested too deeply or too large")
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else _text(node, place, document)
     if isinstance(node, yaml.SequenceNode):
@@ -77,7 +96,9 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
     for key_node, value_node in node.value:
         if not isinstance(key_node, yaml.ScalarNode):
             raise document.error(place, "a key must be plain text")
-        key = _text(key_node, place, document)
+        key = unicodedata.normalize("NFC", _text(key_node, place, document))
+        if key.isdigit() and value_node.value == "" and node.flow_style:
+            raise document.error(place, f"a stray {key} after a comma: write decimals with a point")
         first = document.lines.get((*place, key))
         document.lines[(*place, key)] = key_node.start_mark.line + 1
         if key in own:

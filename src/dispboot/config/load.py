@@ -1,17 +1,20 @@
 """From a file or a mapping to checked studies. Every refusal is one line, before any work."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
-from dispboot.config.document import Document, read_document
+from dispboot.config.document import Document, Place, read_document
 from dispboot.config.overlay import read_curve
 from dispboot.config.problems import Refusal, require
 from dispboot.config.schema import Config
 from dispboot.config.study import Study, resolve
 from dispboot.config.types import suggestion
+from dispboot.errors import ConfigError
 
 # The campaign's own folders and files, beside those of the studies.
 RESERVED_NAMES = ("tables", "programs", "logs", "published", "report.html")
@@ -21,6 +24,10 @@ _CAUSES = {
     "dict_type": "expected keys with values here",
     "list_type": "expected a list in [brackets]",
     "string_type": "expected text here",
+    "too_short": "needs at least {min_length} entries; got {actual_length}",
+    "too_long": "the limit is {max_length} entries",
+    "less_than_equal": "the limit is {le}; got {input}",
+    "greater_than_equal": "must be at least {ge}; got {input}",
 }
 
 
@@ -47,11 +54,7 @@ def _load(document: Document, folder: Path) -> Loaded:
     except ValidationError as invalid:
         error = invalid.errors()[0]
         place = [*error["loc"], *([error["ctx"]["key"]] if error["type"] == "at_key" else [])]
-        shown = tuple(key for key in place if not str(key).startswith(("#", "[key]")))
-        cause = _CAUSES.get(error["type"], error["msg"].removeprefix("Value error, "))
-        if cause.startswith("Input should") and isinstance(error["input"], str | int):
-            cause = f"{cause.replace('Input should', 'must')}; got {error['input']!r}"
-        raise document.error(shown, cause) from None
+        raise document.error(_shown(place), _cause(error)) from None
 
     studies: dict[str, Study] = {}
     for name, entry in config.studies.items():
@@ -64,11 +67,29 @@ def _load(document: Document, folder: Path) -> Loaded:
                 require(other != name, "compare", "a study cannot be compared with itself")
             studies[name] = study = resolve(name, entry)
         except Refusal as refusal:
-            raise document.error(("studies", name, *refusal.place), refusal.cause) from None
-        for overlay in entry.overlay:
+            raise document.error(_shown(["studies", name, *refusal.place]), refusal.cause) from None
+        for index, overlay in enumerate(entry.overlay):
             assert study.axes
-            read_curve(Path(overlay.file), study.axes)
+            try:
+                read_curve(Path(overlay.file), study.axes)
+            except ConfigError as unread:
+                raise document.error(("studies", name, "overlay", index), str(unread)) from None
     return Loaded(config, studies)
+
+
+def _cause(error: ErrorDetails) -> str:
+    if error["type"] in _CAUSES:
+        return _CAUSES[error["type"]].format(**error.get("ctx", {}), input=error["input"])
+    cause = error["msg"].removeprefix("Value error, ")
+    if cause.startswith("Input should") and isinstance(error["input"], str | int):
+        return f"{cause.replace('Input should', 'must')}; got {error['input']!r}"
+    return cause
+
+
+def _shown(place: list[str | int]) -> Place:
+    """An unnamed truncation, #i in the model, is item i of a list in the file."""
+    keys = (key for key in place if key != "[key]")
+    return tuple(int(str(key)[1:]) if re.fullmatch(r"#\d+", str(key)) else key for key in keys)
 
 
 def _with_absolute_paths(config: Config, folder: Path) -> Config:
@@ -81,4 +102,6 @@ def _with_absolute_paths(config: Config, folder: Path) -> Config:
             overlay["file"] = located(overlay["file"])
     if config.tables.folder:
         data["tables"]["folder"] = located(config.tables.folder)
+    if config.sdpb.container and "://" not in config.sdpb.container:
+        data["sdpb"]["container"] = located(config.sdpb.container)
     return Config.model_validate(data)

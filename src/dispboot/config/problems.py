@@ -1,5 +1,7 @@
 """The rules that a problem must obey. Each refusal names the key to change."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import combinations, pairwise
 
 from dispboot.errors import PrecisionError
@@ -16,6 +18,17 @@ class Refusal(Exception):
 
     def __init__(self, place: str, cause: str) -> None:
         self.place, self.cause = tuple(filter(None, place.split("."))), cause
+
+
+@contextmanager
+def within_truncation(name: str) -> Iterator[None]:
+    """Make a refusal of a size say which of the study's truncations it is about."""
+    try:
+        yield
+    except Refusal as refusal:
+        if refusal.place[:1] == ("truncation",):
+            refusal.place = ("truncation", name, *refusal.place[1:])
+        raise
 
 
 def require(condition: object, place: str, cause: str) -> None:

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from dispboot.analysis.settings import AnalysisSettings
 from dispboot.config.types import (
+    Distinct,
     Exact,
     Keyword,
     Listed,
@@ -23,9 +24,11 @@ Analysis = Literal["amplitude", "partial_waves", "phase_shifts", "cross_section"
 Pair = Annotated[list[Exact], Field(min_length=2, max_length=2)]
 
 
-def _shorthand(key: str) -> BeforeValidator:
+def _shorthand(key: str, forms: Any) -> BeforeValidator:
     """A section of which the main key may stand alone."""
-    return BeforeValidator(lambda v: v if isinstance(v, dict | Section) else {key: v})
+    return BeforeValidator(
+        lambda v: v if isinstance(v, dict | Section) else {key: v}, json_schema_input_type=forms
+    )
 
 
 class Truncation(Section):
@@ -132,9 +135,9 @@ class AnalysisEntry(Section):
     """α(t) is averaged over arg s = kπ / (this + 1)."""
     line_t: Pair = [Fraction(str(t)) for t in AnalysisSettings.line_t]
     """The range of t on which the trajectory's line is fitted."""
-    t: Scanned[Exact] | None = None
+    t: Distinct[Exact] | None = None
     """The t of the amplitude figure. Default: a few nodes."""
-    spins: Scanned[Degree] | None = None
+    spins: Distinct[Degree] | None = None
     """The waves to draw. Default: a few."""
 
 
@@ -153,11 +156,11 @@ class StudyEntry(Section):
     bounds: Listed[str] = []
     """Goals such as `max g0` or `min g_H`. Observables: g0, g2, g3, g4, g5 and the couplings."""
     boundary: Boundary | None = None
-    overlay: Listed[Annotated[Overlay, _shorthand("file")]] = []
+    overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
     """Curves for the boundary figure. A file name may stand alone."""
     solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"
     """Who solves the conic programs."""
-    refine: Annotated[Refine, _shorthand("tolerance")] | None = None
+    refine: Annotated[Refine, _shorthand("tolerance", Refine | Exact)] | None = None
     """A tolerance may stand alone."""
     precision: Precision = Precision()
     analyse: Listed[Annotated[Analysis, Keyword]] = []
@@ -166,7 +169,11 @@ class StudyEntry(Section):
     compare: Listed[StudyName] = []
     """Other studies whose boundaries, scans and amplitudes join this study's figures."""
 
-    @field_validator("truncation", mode="before")
+    @field_validator(
+        "truncation",
+        mode="before",
+        json_schema_input_type=Truncation | list[Truncation] | dict[str, Truncation],
+    )
     @classmethod
     def _named(cls, value: Any) -> Any:
         """Unnamed truncations get names that start with #, which no message shows."""
@@ -188,9 +195,25 @@ class Tables(Section):
     """MPI ranks of each shard. Default: 1 locally, and by the shard's size on a cluster."""
 
 
+class Sdpb(Section):
+    """How the studies with `solver: sdpb` are solved."""
+
+    container: Annotated[str, Field(pattern=r"^[\w@+=:./~-]+$")] | None = None
+    """An image's URL or path. Default: an `sdpb` on PATH, or else the image of SDPB 3.1.0."""
+    precision: Annotated[Whole, Field(ge=128, le=4096)] | None = None
+    """SDPB's working precision in bits. Default: above the table's, and at least 192."""
+    max_iterations: Annotated[Whole, Field(ge=1, le=100_000)] = 500
+    """A solve that needs more is `stalled`. Raising this resumes it."""
+    ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
+    """Cores of one node for each solve. Default: by its size, up to 16."""
+    checkpoint_seconds: Annotated[Whole, Field(ge=0, le=86_400)] = 600
+    """The time between checkpoints."""
+
+
 class Config(Section):
     """A campaign."""
 
     studies: Annotated[dict[StudyName, StudyEntry], Field(min_length=1, max_length=100)]
     """Up to 100 studies by name, with up to 500 cases each."""
     tables: Tables = Tables()
+    sdpb: Sdpb = Sdpb()

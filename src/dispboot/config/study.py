@@ -1,5 +1,6 @@
 """A study with its names resolved and its cases checked."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
@@ -63,7 +64,8 @@ def resolve(name: str, entry: StudyEntry) -> Study:
         require(value >= 0 or not is_coupling(observable), "fix", f"{observable} is |g|, so >= 0")
         held[observable] = as_solved(observable, float(value))
 
-    goals = list(dict.fromkeys(_goal(text, known) for text in entry.bounds))
+    texts = (text for listed in entry.bounds for text in listed.split(","))
+    goals = list(dict.fromkeys(_goal(text.strip(), known) for text in texts))
     axes = None
     if entry.boundary:
         first, second = (_observable(word, known, "boundary.axes") for word in entry.boundary.axes)
@@ -84,7 +86,7 @@ def _goal(text: str, known: list[str]) -> Goal:
 
 
 def _observable(word: str, known: list[str], place: str, what: str = "") -> str:
-    bare = word.strip().strip("|")
+    bare = unicodedata.normalize("NFC", word).strip().strip("|")
     if bare in known:
         return bare
     loose = [

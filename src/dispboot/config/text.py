@@ -7,7 +7,6 @@ from pathlib import Path
 
 from dispboot.errors import ConfigError
 
-MAX_FILE_BYTES = 5_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,10 +25,10 @@ _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.IGNORECASE | r
 UNREADABLE = "\ufffd"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, megabytes: int) -> str:
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+        if path.stat().st_size > megabytes * 10**6:
+            raise ConfigError(f"{path}: larger than the limit of {megabytes} MB")
         data = path.read_bytes()
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from error
@@ -37,7 +36,16 @@ def read_text(path: Path) -> str:
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     text = data.decode(encoding or "utf-8", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text).translate(_TYPOGRAPHY)
+    return plain_typography(re.sub(r"\r\r?\n|\r", "\n", text))
+
+
+def plain_typography(text: str) -> str:
+    return text.translate(_TYPOGRAPHY)
+
+
+def key_form(key: object) -> str:
+    """A key or a keyword in any case, with - or a space for _."""
+    return re.sub(r"[- ]+", "_", str(key).strip().lower()).replace("analyze", "analyse")
 
 
 def exact_number(value: object) -> Fraction:
@@ -47,7 +55,8 @@ def exact_number(value: object) -> Fraction:
     text = str(value).strip()
     match = _NUMBER.fullmatch(text) if len(text) < 200 else None
     if not match:
-        hint = ": write decimals with a point" if re.fullmatch(r"-?\d+,\d+", text) else ""
+        commas = re.fullmatch(r"-?[\d.]+(, ?[\d.]+)+", text)
+        hint = ": write decimals with a point, and lists in [brackets]" if commas else ""
         raise ValueError(f"{_shown(value)} is not a number{hint}")
     if match[2] and not Fraction(match[2]):
         raise ValueError(f"{text} divides by zero")

@@ -19,10 +19,11 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from dispboot.config.text import exact_number, whole_number
+from dispboot.config.text import exact_number, key_form, whole_number
 from dispboot.exact import exact_text
 
 T = TypeVar("T")
+MAX_LISTED = 1000
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -48,7 +49,7 @@ class Section(BaseModel):
             return data
         known: dict[str, Any] = {}
         for key, value in data.items():
-            name = re.sub(r"[- ]", "_", str(key).lower()).replace("analyze", "analyse")
+            name = key_form(key)
             if name not in cls.model_fields:
                 hint = "put a space after the colon" if ":" in name else None
                 raise at_key(key, f"unknown key; {hint or suggestion(name, cls.model_fields)}")
@@ -59,7 +60,10 @@ class Section(BaseModel):
 
 
 def _as_list(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple) else [value]
+    values = list(value) if isinstance(value, list | tuple) else [value]
+    if len(values) > MAX_LISTED:
+        raise ValueError(f"the list has {len(values)} values, and the limit is {MAX_LISTED}")
+    return values
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -71,19 +75,19 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def _not_empty(values: list[Any]) -> list[Any]:
-    if not 0 < len(values) <= 1000:
-        raise ValueError("a list needs between 1 and 1000 values")
+    if not values:
+        raise ValueError("the list is empty")
     return values
 
 
 def _keyword(value: Any) -> Any:
-    return re.sub(r"[- ]+", "_", value.strip().lower()) if isinstance(value, str) else value
+    return key_form(value) if isinstance(value, str) else value
 
 
 def _name(pattern: str, rule: str) -> AfterValidator:
     def check(name: str) -> str:
         name = unicodedata.normalize("NFC", name)
-        if not re.fullmatch(pattern, name) or len(name.encode()) > 100:
+        if not re.fullmatch(pattern, name) or len(name.encode()) > 200:
             raise ValueError(f"a name {rule}, and has at most 60 characters")
         return name
 
@@ -102,17 +106,24 @@ class _OneOrMore:
         return {"anyOf": [listed["items"], listed]}
 
 
+class _Scan:
+    """In the schema, the mark of a list that makes one case for each of its values."""
+
+    def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
+        return handler(core_schema) | {"x-scan": True}
+
+
 Exact = Annotated[
     Fraction,
     PlainValidator(exact_number),
     PlainSerializer(_dumped),
-    WithJsonSchema({"type": ["number", "string"]}),
+    WithJsonSchema({"type": ["number", "string"], "pattern": r"^[-+0-9.eE/ ]+$"}),
 ]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Keyword = BeforeValidator(_keyword)
 Listed = Annotated[list[T], BeforeValidator(_as_list), _OneOrMore()]
-# A list that makes one case for each of its values.
-Scanned = Annotated[Listed[T], AfterValidator(_not_empty), AfterValidator(_distinct)]
+Distinct = Annotated[Listed[T], AfterValidator(_not_empty), AfterValidator(_distinct)]
+Scanned = Annotated[Distinct[T], _Scan()]
 StudyName = Annotated[
     str,
     _name(r"[^\W_](?:[\w .+-]{0,58}\w)?", "is letters and digits, with space . _ + - between them"),

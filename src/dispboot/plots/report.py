@@ -26,6 +26,7 @@ _CAPTIONS = {
 }
 _BOUND_COLUMNS = {
     "goal": "",
+    "name": "",
     "case": "",
     "value": ".7g",
     "status": "",
@@ -37,6 +38,7 @@ _BOUND_COLUMNS = {
     "advice": "",
     "reason": "",
 }
+_SIZES = ("lmax", "kmax", "nmax", "smax", "ns", "nlin")
 _LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
 
 
@@ -61,6 +63,14 @@ class StudyReport:
     @property
     def bounds(self) -> list[list[str]]:
         return bounds_rows(self.file("bounds.csv"), list(_BOUND_COLUMNS))
+
+    @property
+    def sizes(self) -> str:
+        """The part of the truncation that all of the study's cases share."""
+        rows = _rows(self.file("bounds.csv")) or _rows(self.file("boundary.csv"))
+        values = {size: {row.get(size, "") for row in rows} for size in _SIZES}
+        shared = {size: found.pop() for size, found in values.items() if len(found) == 1}
+        return ", ".join(f"{size} {value}" for size, value in shared.items() if value)
 
     @property
     def sweeps(self) -> list[str]:
@@ -92,7 +102,8 @@ def sweep_lines(path: Path | None) -> list[str]:
         flags = [
             flag for row in rows for flag in row["audit"].split("; ") if flag not in ("", "ok")
         ]
-        audit = "".join(f"; {flags.count(flag)} {flag}" for flag in dict.fromkeys(flags))
+        audit = ", ".join(f"{flag} at {flags.count(flag)}" for flag in dict.fromkeys(flags))
+        audit = f"; audit: {audit}" if audit else ""
         lines.append(f"boundary{f' ({case})' if case else ''}: {counts}{gap}{audit}")
     return lines
 

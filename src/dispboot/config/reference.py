@@ -1,0 +1,146 @@
+"""The JSON schema and the reference page of the config, from its model: `make reference`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+
+from dispboot.config import cases, document, overlay
+from dispboot.config.load import RESERVED_NAMES
+from dispboot.config.schema import Config, StudyEntry
+from dispboot.config.types import MAX_LISTED, Section
+
+_INTRODUCTION = """\
+# Config
+
+<!-- Written by `make reference` from src/dispboot/config/schema.py. Edit that, not this. -->
+
+A config is a YAML file of studies. The scattered particle has mass 1. For completion in an editor,
+use [config/schema.json](../config/schema.json), which knows the keys as they are spelt here.
+
+```yaml
+studies:
+  almond:
+    truncation: {lmax: [16, 24], kmax: 20, smax: 32, ns: 140, nlin: 300}
+    bounds: [max g0, min g0]
+    boundary: {axes: [g0, g2], angles: 48}
+```
+
+In the tables, *scan* marks a key whose list makes one case for each value. Wherever a list is
+allowed, a single value may stand alone. A key that is left empty takes its default.
+"""
+
+_INPUT = f"""\
+## What is accepted
+
+- Numbers are exact, with or without quotes: `3.999`, `1e-4`, `4/3`.
+- Keys, keywords and goals may be in any case: `Max G0`. A repeated or unknown key is an error.
+- Files may be UTF-8 or UTF-16, with any line ends. Tabs may indent, unless their width matters.
+  YAML's anchors and `<<` work.
+- A study's name is up to 60 letters and digits, with space `.` `_` `+` `-` between them, and is
+  none of {", ".join(f"`{name}`" for name in RESERVED_NAMES)}.
+- An overlay has its columns named in a header, which may have a title above it or be a `#` comment.
+  Two columns need no header. Commas, semicolons, tabs or spaces separate the cells, and numbers
+  may have decimal commas.
+
+`snakemake --configfile FILE` has Snakemake parse the file first, and it takes neither UTF-16 nor
+tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the above.
+
+## Limits
+
+| what | at most |
+|---|---|
+| cases of a study | {cases.MAX_CASES} |
+| particles of a study | {cases.MAX_PARTICLES} |
+| values in a list | {MAX_LISTED} |
+| a config file | {document.MAX_MEGABYTES} MB |
+| an overlay file | {overlay.MAX_MEGABYTES} MB |
+
+Each size has its own limit, given above. `dispboot plan` shows whether a campaign fits the machine.
+"""
+
+# Keys of a mapping that the user chooses.
+_NAMED = {"studies": "studies.NAME", "particles": "particles.NAME"}
+_TYPE_WORDS = {"integer": "integer", "string": "text", "boolean": "true or false"}
+
+
+def generated_files() -> dict[Path, str]:
+    """Their paths in the checkout, and their text."""
+    schema = json.dumps(json_schema(), indent=1, ensure_ascii=False)
+    return {Path("config/schema.json"): f"{schema}\n", Path("docs/config.md"): reference_page()}
+
+
+def json_schema() -> dict[str, Any]:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    schema = dialect | Config.model_json_schema() | {"title": "dispboot config"}
+    # pydantic keeps its own names for limits that follow a validator.
+    names = {"ge": "minimum", "le": "maximum"}
+    return json.loads(
+        json.dumps(schema), object_hook=lambda node: {names.get(k, k): v for k, v in node.items()}
+    )
+
+
+def reference_page() -> str:
+    parts = [_INTRODUCTION]
+    for path, section in _sections("", Config):
+        heading = {Config: "Top level", StudyEntry: "A study"}.get(section, f"`{path}`")
+        rows = "".join(f"| {' | '.join(row)} |\n" for row in _rows(section))
+        table = f"| key | value | default | meaning |\n|---|---|---|---|\n{rows}"
+        parts.append(f"## {heading}\n\n{section.__doc__}\n\n{table}")
+    return "\n".join([*parts, _INPUT])
+
+
+def _sections(path: str, section: type[Section]) -> Iterator[tuple[str, type[Section]]]:
+    yield path, section
+    for key, field in section.model_fields.items():
+        if inner := _section_in(field.annotation):
+            yield from _sections(_NAMED.get(key, key), inner)
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _rows(section: type[Section]) -> Iterator[list[str]]:
+    properties = section.model_json_schema()["properties"]
+    defaults = section.model_construct().model_dump(mode="json")
+    for key, field in section.model_fields.items():
+        inner = _section_in(field.annotation)
+        value = "see below" if inner else _value_text(properties[key])
+        default = "" if inner else _default_text(defaults.get(key))
+        default = "required" if field.is_required() else default
+        meaning = field.description or (inner.__doc__ if inner else None) or ""
+        yield [f"`{key}`", value, default, " ".join(meaning.split()).replace("|", "\\|")]
+
+
+def _value_text(schema: dict[str, Any]) -> str:
+    if "anyOf" in schema:
+        options = [option for option in schema["anyOf"] if option.get("type") != "null"]
+        if schema.get("x-scan"):
+            return f"{_value_text(options[0])}; *scan*"
+        return _value_text(options[-1])
+    if "enum" in schema:
+        return " or ".join(f"`{word}`" for word in schema["enum"])
+    if schema["type"] == "array":
+        item = _value_text(schema["items"])
+        return f"[{item}, {item if schema.get('maxItems') == 2 else '…'}]"
+    if schema["type"] == "object":
+        return f"name: {_value_text(schema['additionalProperties'])}"
+    return _TYPE_WORDS.get(str(schema["type"]), "number")
+
+
+def _default_text(default: Any) -> str:
+    if default in (None, [], {}):
+        return ""
+    text = yaml.safe_dump([default], default_flow_style=True).strip()[1:-1]
+    return "`{}`".format(text.replace("'", ""))
+
+
+if __name__ == "__main__":
+    for file, text in generated_files().items():
+        file.write_text(text, encoding="utf-8")
+        print(f"wrote {file}")
