@@ -3,13 +3,20 @@ BIN := .venv/bin
 CONFIG ?= config/config.yaml
 OUT ?= results
 
-.PHONY: run test lint bench paper paper-quick reference
+.PHONY: run test test-slurm rig lint bench paper paper-quick reference
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist loadfile
+
+# As root on Debian 12: installs SLURM and SDPB, and builds the tests' image of SDPB.
+rig: | $(BIN)/python
+	tests/rig/install.sh
+
+test-slurm: .venv/installed-dev rig
+	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slurm
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -2,3 +2,7 @@
 keep-going: true
 rerun-incomplete: true
 scheduler: greedy
+# Only SDPB's rule has a container, and only if Apptainer is there.
+software-deployment-method: apptainer
+# On a cluster, small jobs share a group even if none of them needs another.
+group-components: [small=1000]

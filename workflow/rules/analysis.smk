@@ -12,9 +12,12 @@ rule analyse_amplitudes:
         ANALYSIS.log,
     wildcard_constraints:
         job=ANALYSIS.keys,
+    group:
+        ANALYSIS.group
     resources:
         mem_mb=ANALYSIS.mem_mb,
         runtime=ANALYSIS.runtime,
+        turn=ANALYSIS.turn,
     params:
         request=ANALYSIS.request,
         command=ANALYSIS.command,
@@ -33,9 +36,12 @@ rule fit_regge:
         REGGE.log,
     wildcard_constraints:
         job=REGGE.keys,
+    group:
+        REGGE.group
     resources:
         mem_mb=REGGE.mem_mb,
         runtime=REGGE.runtime,
+        turn=REGGE.turn,
     params:
         request=REGGE.request,
         command=REGGE.command,

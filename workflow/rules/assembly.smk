@@ -11,10 +11,13 @@ rule assemble:
         PROGRAM.log,
     wildcard_constraints:
         job=PROGRAM.keys,
+    group:
+        PROGRAM.group
     threads: PROGRAM.threads
     resources:
         mem_mb=PROGRAM.mem_mb,
         runtime=PROGRAM.runtime,
+        turn=PROGRAM.turn,
     params:
         request=PROGRAM.request,
         command=PROGRAM.command,

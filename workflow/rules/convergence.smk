@@ -12,9 +12,12 @@ rule judge_convergence:
         CONVERGENCE.log,
     wildcard_constraints:
         job=CONVERGENCE.keys,
+    group:
+        CONVERGENCE.group
     resources:
         mem_mb=CONVERGENCE.mem_mb,
         runtime=CONVERGENCE.runtime,
+        turn=CONVERGENCE.turn,
     params:
         request=CONVERGENCE.request,
         command=CONVERGENCE.command,
@@ -32,9 +35,12 @@ rule plot_scan:
         SCAN_FIGURE.log,
     wildcard_constraints:
         job=SCAN_FIGURE.keys,
+    group:
+        SCAN_FIGURE.group
     resources:
         mem_mb=SCAN_FIGURE.mem_mb,
         runtime=SCAN_FIGURE.runtime,
+        turn=SCAN_FIGURE.turn,
     params:
         request=SCAN_FIGURE.request,
         command=SCAN_FIGURE.command,

@@ -10,6 +10,7 @@ rule resolve_config:
         RESOLVED_CONFIG.log,
     wildcard_constraints:
         job=RESOLVED_CONFIG.keys,
+    localrule: True
     resources:
         mem_mb=RESOLVED_CONFIG.mem_mb,
         runtime=RESOLVED_CONFIG.runtime,
@@ -30,6 +31,7 @@ rule write_report:
         REPORT.log,
     wildcard_constraints:
         job=REPORT.keys,
+    localrule: True
     resources:
         mem_mb=REPORT.mem_mb,
         runtime=REPORT.runtime,

@@ -13,9 +13,12 @@ rule solve_bound:
         BOUND.log,
     wildcard_constraints:
         job=BOUND.keys,
+    group:
+        BOUND.group
     resources:
         mem_mb=BOUND.mem_mb,
         runtime=BOUND.runtime,
+        turn=BOUND.turn,
     params:
         request=BOUND.request,
         command=BOUND.command,
@@ -33,9 +36,12 @@ rule audit_solutions:
         AUDIT.log,
     wildcard_constraints:
         job=AUDIT.keys,
+    group:
+        AUDIT.group
     resources:
         mem_mb=AUDIT.mem_mb,
         runtime=AUDIT.runtime,
+        turn=AUDIT.turn,
     params:
         request=AUDIT.request,
         command=AUDIT.command,
@@ -53,9 +59,12 @@ rule tabulate_bounds:
         BOUNDS_TABLE.log,
     wildcard_constraints:
         job=BOUNDS_TABLE.keys,
+    group:
+        BOUNDS_TABLE.group
     resources:
         mem_mb=BOUNDS_TABLE.mem_mb,
         runtime=BOUNDS_TABLE.runtime,
+        turn=BOUNDS_TABLE.turn,
     params:
         request=BOUNDS_TABLE.request,
         command=BOUNDS_TABLE.command,

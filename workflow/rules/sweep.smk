@@ -13,9 +13,12 @@ rule solve_angles:
         SWEEP.log,
     wildcard_constraints:
         job=SWEEP.keys,
+    group:
+        SWEEP.group
     resources:
         mem_mb=SWEEP.mem_mb,
         runtime=SWEEP.runtime,
+        turn=SWEEP.turn,
     params:
         request=SWEEP.request,
         command=SWEEP.command,
@@ -33,9 +36,12 @@ rule tabulate_boundary:
         BOUNDARY_TABLE.log,
     wildcard_constraints:
         job=BOUNDARY_TABLE.keys,
+    group:
+        BOUNDARY_TABLE.group
     resources:
         mem_mb=BOUNDARY_TABLE.mem_mb,
         runtime=BOUNDARY_TABLE.runtime,
+        turn=BOUNDARY_TABLE.turn,
     params:
         request=BOUNDARY_TABLE.request,
         command=BOUNDARY_TABLE.command,
@@ -53,9 +59,12 @@ rule plot_boundary:
         BOUNDARY_FIGURE.log,
     wildcard_constraints:
         job=BOUNDARY_FIGURE.keys,
+    group:
+        BOUNDARY_FIGURE.group
     resources:
         mem_mb=BOUNDARY_FIGURE.mem_mb,
         runtime=BOUNDARY_FIGURE.runtime,
+        turn=BOUNDARY_FIGURE.turn,
     params:
         request=BOUNDARY_FIGURE.request,
         command=BOUNDARY_FIGURE.command,

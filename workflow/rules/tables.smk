@@ -9,12 +9,18 @@ rule integrate_shard:
         TABLE.log,
     wildcard_constraints:
         job=TABLE.keys,
-    threads: TABLE.ranks
+    group:
+        TABLE.group
+    threads: TABLE.threads
     resources:
         mem_mb=TABLE.mem_mb,
         runtime=TABLE.runtime,
+        turn=TABLE.turn,
+        mpi=TABLE.mpi,
+        tasks=TABLE.tasks,
+        nodes=TABLE.nodes,
+        mem_mb_per_cpu=TABLE.mem_mb_per_cpu,
     params:
-        launcher=TABLE.launcher,
-        command=TABLE.command,
+        command=TABLE.launched,
     shell:
-        "OPENBLAS_NUM_THREADS=1 {params.launcher} {params.command} {threads} >{log:q} 2>&1"
+        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 {params.command} >{log:q} 2>&1"

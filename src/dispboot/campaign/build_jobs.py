@@ -1,13 +1,21 @@
 """The jobs that make tables and programs."""
 
+import contextlib
+import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import StorageError
 from dispboot.model.problem import Problem
 from dispboot.tables.shards import compute_shard
 from dispboot.tables.spec import TableSpec, shard_energies
-from dispboot.tables.store import StoredTable, check_shard, shard_paths
+from dispboot.tables.store import StoredTable, shard_paths, verify_shard
+
+if TYPE_CHECKING:
+    from dispboot.assembly.rows import Rows
+
+# In a shared folder, a younger scratch file may be another campaign's work in progress.
+_ABANDONED_SECONDS = 24 * 3600
 
 
 def table(
@@ -28,34 +36,51 @@ def table(
     path = shard_paths(Path(shared), wanted, count)[index] if shared else own
 
     def is_there() -> bool:
+        _remove_leftovers(path, _ABANDONED_SECONDS if shared else None)
         try:
-            check_shard(path, wanted, shard_energies(wanted, index, count))
+            verify_shard(path, wanted, shard_energies(wanted, index, count))
         except StorageError as error:
             if path.exists():
                 print(f"computing again: {error}")
             return False
         return True
 
-    if compute_shard(path, wanted, index, count, ranks, is_there) and shared:
+    leads = compute_shard(path, wanted, index, count, ranks, is_there)
+    if leads and path.parent.resolve() != own.parent.resolve():
         own.parent.mkdir(parents=True, exist_ok=True)
         own.unlink(missing_ok=True)
         own.symlink_to(path)
 
 
-def program(
-    out: Path, key: str, problem: dict[str, Any], spec: dict[str, Any] | None, shards: int
-) -> None:
-    # A table's ranks have no use for the solver's libraries.
+def program(out: Path, key: str, **rows: Any) -> None:
     from dispboot.assembly.build import assemble
-    from dispboot.assembly.methods import rows_of
     from dispboot.assembly.store import write_program
 
-    wanted = Problem.from_json(problem)
-    reader = None
+    path = out / f"{key}.h5"
+    _remove_leftovers(path)
+    assembly = assemble(stored_rows(out, **rows))
+    print(f"{assembly.bits} bits, whitened in {len(assembly.whitening.factors)} passes")
+    write_program(path, assembly)
+
+
+def stored_rows(
+    out: Path, problem: dict[str, Any], spec: dict[str, Any] | None, shards: int
+) -> "Rows":
+    """A problem's rows, from the campaign's table if its method has one."""
+    # A table's ranks have no use for the solver's libraries.
+    from dispboot.assembly.methods import rows_of
+
+    wanted, reader = Problem.from_json(problem), None
     if spec:
         covering = TableSpec.from_json(spec)
         paths = shard_paths(out / "tables", covering, shards)
         reader = StoredTable(paths, covering, wanted, TableSpec.of(wanted).bits)
-    assembly = assemble(rows_of(wanted, table=reader))
-    print(f"{assembly.bits} bits, whitened in {len(assembly.whitening.factors)} passes")
-    write_program(out / f"{key}.h5", assembly)
+    return rows_of(wanted, table=reader)
+
+
+def _remove_leftovers(path: Path, older_than: float | None = None) -> None:
+    """The scratch files of jobs that were killed while they wrote `path`."""
+    for scratch in path.parent.glob(f".{path.stem}.*.partial{path.suffix}"):
+        with contextlib.suppress(OSError):
+            if older_than is None or time.time() - scratch.stat().st_mtime > older_than:
+                scratch.unlink()

@@ -1,15 +1,29 @@
 """Where a study's files are, relative to the results folder."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from dispboot.analysis.sweep import round_sizes
-from dispboot.campaign.costs import solve_cost
+from dispboot.campaign import costs, sdpb_costs
 from dispboot.config.study import Study
 from dispboot.model.problem import Problem, digest
 from dispboot.model.study import Case, Goal
 
 # A round of the sweep is cut into more jobs when they would take longer than this.
 _SWEEP_JOB_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class SdpbFolders:
+    """Beside a solution. Only `state` stays: checkpoints, and SDPB's own output."""
+
+    problems: Path
+    answers: Path
+    state: Path
+
+    @staticmethod
+    def of(key: str) -> "SdpbFolders":
+        return SdpbFolders(Path(f"{key}.sdpb-in"), Path(f"{key}.sdpb-out"), Path(f"{key}.sdpb"))
 
 
 def program_file(problem: Problem) -> Path:
@@ -33,7 +47,8 @@ def sweep_rounds(study: Study, case: Case) -> list[list[tuple[Path, range]]]:
     assert study.entry.boundary
     rounds = []
     for number, count in enumerate(round_sizes(study.entry.boundary.angles)):
-        seconds = solve_cost(case.problem, count).seconds
+        model = sdpb_costs if study.entry.solver == "sdpb" else costs
+        seconds = model.solve_cost(case.problem, count).seconds
         jobs = min(count, max(2, round(seconds / _SWEEP_JOB_SECONDS)))
         folder = _case_folder(study, case, "solutions") / "boundary"
         rounds.append([(folder / f"{number}-{j}", range(j, count, jobs)) for j in range(jobs)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from dispboot.campaign import costs, layout
+from dispboot.campaign import costs, layout, sdpb_costs
 from dispboot.campaign.costs import Cost
 from dispboot.config.load import Loaded
 from dispboot.config.study import Study
@@ -20,7 +20,8 @@ Table = tuple[TableSpec, list[Path]]
 class Job:
     """Paths are relative to the results folder. A change of `request` redoes the job.
 
-    `context` is what the job needs besides, which changes none of its results.
+    `context` is what the job needs besides, which changes none of its results. Its outputs are
+    temporary if they lead to a `final` one.
     """
 
     stage: str
@@ -30,6 +31,7 @@ class Job:
     request: dict[str, Any]
     cost: Cost
     context: dict[str, Any] = field(default_factory=dict)
+    final: Path | None = None
 
     @property
     def log(self) -> Path:
@@ -37,7 +39,10 @@ class Job:
 
 
 class Plan:
-    def __init__(self, loaded: Loaded, out: Path) -> None:
+    def __init__(self, loaded: Loaded, out: Path, reusable: list[str] | None = None) -> None:
+        """`reusable` limits the finished tables to the `reused_tables` of an earlier plan."""
+        self._reusable = reusable
+        self.reused_tables: list[str] = []
         self.config, self.studies, self.out = loaded.config, loaded.studies, out
         self.jobs: dict[tuple[str, str], Job] = {}
         self.products: dict[str, list[Path]] = {}
@@ -64,7 +69,14 @@ class Plan:
         """A finished table that covers a problem serves it. The others share new ones."""
         settings = self.config.tables
         root = Path(settings.folder) if settings.folder else self.out / "tables"
-        finished = [(spec, len(paths)) for spec, paths in complete_tables(root)]
+        # The campaign's own come first, so that it keeps to the ones that it has used.
+        roots = dict.fromkeys([self.out / "tables", root])
+        finished = [
+            (spec, len(paths))
+            for folder in roots
+            for spec, paths in complete_tables(folder)
+            if self._reusable is None or _table_name(spec, len(paths)) in self._reusable
+        ]
         wanted = {problem: TableSpec.of(problem) for problem in problems}
         # Merged over all problems, so that the choice stays the same while the campaign runs.
         merged: dict[Problem, TableSpec] = {}
@@ -76,6 +88,8 @@ class Plan:
             new = merged[spec.lineage]
             count = min(settings.shards or new.default_shards, problem.ns)
             found = next((table for table in finished if table[0].covers(spec)), (new, count))
+            if found in finished and _table_name(*found) not in self.reused_tables:
+                self.reused_tables.append(_table_name(*found))
             paths = shard_paths(Path("tables"), *found)
             tables[problem] = (found[0], paths)
             cost = costs.table_cost(*found)
@@ -158,7 +172,41 @@ class Plan:
         request = {**request, "program": program.as_posix(), "held": study.held}
         context = {"earlier": [folder.as_posix() for folder in earlier]}
         key = output.with_suffix("").as_posix()
-        return self._add(Job(kind, key, [output], [program, *earlier], request, cost, context))
+        job = Job(kind, key, [output], [program, *earlier], request, cost, context)
+        return self._add(
+            self._with_sdpb(job, case.problem) if study.entry.solver == "sdpb" else job
+        )
+
+    def _with_sdpb(self, job: Job, problem: Problem) -> Job:
+        """Adds the jobs that pose and solve, and returns the one that collects their answers."""
+        settings, folders = self.config.sdpb, layout.SdpbFolders.of(job.key)
+        program = self.jobs["program", layout.program_file(problem).with_suffix("").as_posix()]
+        solves = len(range(*job.request.get("share", [1])))
+        precision = settings.precision or sdpb_costs.default_precision(problem)
+        limits = {"precision": precision, "max_iterations": settings.max_iterations}
+        step = replace(job, final=job.outputs[0])
+        problems = self._add(
+            replace(
+                step,
+                stage="sdpb_write",
+                outputs=[folders.problems],
+                inputs=job.inputs + program.inputs,
+                cost=sdpb_costs.write_cost(problem, solves),
+                context=job.context | {"rows": program.context},
+            )
+        )
+        cost = sdpb_costs.solve_cost(problem, solves, precision)
+        outputs = [folders.answers]
+        self._add(
+            replace(step, stage="sdpb", outputs=outputs, inputs=problems, request=limits, cost=cost)
+        )
+        return replace(
+            job,
+            stage=f"sdpb_{job.stage}",
+            inputs=job.inputs + problems + outputs,
+            request=job.request | limits,
+            cost=sdpb_costs.collect_cost(problem, solves),
+        )
 
     def _audit(
         self, study: Study, case: Case, group: str, solved: list[Path], count: int
@@ -210,3 +258,7 @@ class Plan:
             for s in self._compared(study)
         }
         return {"studies": list(entries.items())}
+
+
+def _table_name(spec: TableSpec, shards: int) -> str:
+    return f"{spec.name}/{shards}"

@@ -13,7 +13,12 @@ from dispboot.units import bytes_text, duration_text
 
 def pending(plan: Plan) -> list[Job]:
     """The jobs with an output that is not there yet."""
-    return [j for j in plan.jobs.values() if not all((plan.out / p).exists() for p in j.outputs)]
+    return [
+        job
+        for job in plan.jobs.values()
+        if not all((plan.out / path).exists() for path in job.outputs)
+        and not (job.final and (plan.out / job.final).exists())
+    ]
 
 
 def expected_table(jobs: Iterable[Job]) -> list[list[str]]:

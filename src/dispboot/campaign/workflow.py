@@ -1,27 +1,25 @@
-"""The plan as the rules see it: functions from a rule's wildcards to its files and resources."""
+"""The campaign as the Snakefile sees it: its config, its stages and what its hooks do."""
 
 import json
-import math
-import re
-import shlex
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from dispboot.campaign import usage
+from dispboot.campaign import sdpb_program, usage
+from dispboot.campaign.groups import groups_of
 from dispboot.campaign.job import run_job
-from dispboot.campaign.plan import Job, Plan
-from dispboot.config.load import load_file, load_mapping
+from dispboot.campaign.plan import Plan
+from dispboot.campaign.sdpb_failures import sdpb_failures
+from dispboot.campaign.stages import SdpbStage, Site, Stage, TableStage, pattern
+from dispboot.config.load import Loaded, load_file, load_mapping
 from dispboot.errors import DispbootError
 
-# What a job's environment may lack, because the interpreter was started by its full path.
-JOB_COMMAND = f"{shlex.quote(sys.executable)} -u -m dispboot.campaign.job"
-# A request is this many times the model's estimate, and grows on each retry.
-_MEMORY_MARGIN = 1.5
-_TIME_MARGIN = 4
-_THREADED_SECONDS = 10
-_MAX_THREADS = 8
+_SOLVES = ("bound", "sweep", "sdpb_bound", "sdpb_sweep")
+# A cluster's jobs plan again, and must not see tables that were finished since they were queued.
+_REUSED_TABLES = "DISPBOOT_REUSED_TABLES"
 
 
 def bundle() -> Path:
@@ -31,44 +29,63 @@ def bundle() -> Path:
 
 
 class Campaign:
-    def __init__(self, config: Mapping[str, Any], config_files: Sequence[Any], local: bool) -> None:
+    def __init__(
+        self, config: Mapping[str, Any], config_files: Sequence[Any], site: Site, in_job: bool
+    ) -> None:
         """`config` is Snakemake's. A config file is read again, because Snakemake rounds numbers.
 
         A mistake ends the process with one line, in the place of Snakemake's traceback.
         """
         settings = dict(config)
-        self.out = Path(str(settings.pop("out", "results")))
-        self.local = local
+        self.out, self._site = Path(str(settings.pop("out", "results"))), site
+        pinned = json.loads(os.environ.get(_REUSED_TABLES, "null")) if in_job else None
         try:
-            if source := settings.pop("campaign", None):
-                loaded = load_file(Path(source))
-            elif len(config_files) == 1:
-                loaded = load_file(Path(config_files[0]))
-            elif settings:
-                loaded = load_mapping(settings)
-            else:
-                own = Path("config", "config.yaml")
-                loaded = load_file(own if own.is_file() else bundle() / own)
-            self.plan = Plan(loaded, self.out)
+            self.plan = Plan(_load(settings, config_files), self.out, pinned)
         except DispbootError as error:
             _refuse(error)
+        self._groups = groups_of(self.plan)
+        os.environ[_REUSED_TABLES] = json.dumps(self.plan.reused_tables)
+        if not in_job:
+            _show_to_containers(self.out)
 
-    def stage(self, name: str) -> "Stage":
-        return Stage(self, name)
+    def stage(self, name: str) -> Stage:
+        kind = {"table": TableStage, "sdpb": SdpbStage}.get(name, Stage)
+        return kind(self.plan, name, self._site, self._groups)
 
-    def path(self, pattern: str) -> str:
-        """An output or a log, whose pattern may hold wildcards."""
-        return str(Path(str(self.out).replace("{", "{{").replace("}", "}}"), pattern))
+    def path(self, relative: str) -> str:
+        return pattern(self.out, relative)
 
     def outputs(self, *stages: str) -> list[str]:
         jobs = (job for job in self.plan.jobs.values() if job.stage in stages)
         return [str(self.out / path) for job in jobs for path in job.outputs]
 
-    def check_fits(self) -> None:
+    def inputs(self, *stages: str) -> list[str]:
+        jobs = (job for job in self.plan.jobs.values() if job.stage in stages)
+        return [str(self.out / path) for job in jobs for path in job.inputs]
+
+    def group_kinds(self) -> dict[str, str]:
+        """The name under which the default profile lets each group hold unrelated jobs."""
+        return dict.fromkeys(self._groups.values(), "small")
+
+    def check_ready(self, needs_sdpb: bool) -> None:
+        """Refuse work that lacks disk, memory or a program."""
+        tables = TableStage(self.plan, "table", self._site, self._groups)
         try:
-            usage.check_fits(self.plan, self.local)
+            usage.check_fits(self.plan, local=not self._site.is_cluster())
+            if needs_sdpb:
+                sdpb_program.require(self.plan.config.sdpb)
+            for job in usage.pending(self.plan):
+                if job.stage == "table" and tables.lacks_launcher(SimpleNamespace(job=job.key)):
+                    raise DispbootError(
+                        f"the MPI launcher {tables.launcher()[0]} is not on PATH: install the "
+                        "mpich extra, load the site's MPI, or set tables.ranks to 1"
+                    )
         except DispbootError as error:
             _refuse(error)
+
+    def report_sdpb_failures(self) -> None:
+        for line in sdpb_failures(self.plan):
+            print(line, file=sys.stderr)
 
     def salvage(self) -> None:
         """After a failure, tabulate the solves that did finish."""
@@ -76,7 +93,7 @@ class Campaign:
         begun = {
             key.split("/")[0]
             for stage, key in self.plan.jobs.keys() - unfinished
-            if stage in ("bound", "sweep")
+            if stage in _SOLVES
         }
         broken = {key.split("/")[0] for stage, key in unfinished if stage == "audit"}
         for (stage, key), job in self.plan.jobs.items():
@@ -87,57 +104,26 @@ class Campaign:
                     print(f"error: {error}", file=sys.stderr)
 
 
-class Stage:
-    """The jobs of one rule, told apart by the wildcard `job`."""
+def _load(settings: dict[str, Any], config_files: Sequence[Any]) -> Loaded:
+    if source := settings.pop("campaign", None):
+        return load_file(Path(source))
+    if len(config_files) == 1:
+        return load_file(Path(config_files[0]))
+    if settings:
+        return load_mapping(settings)
+    own = Path("config", "config.yaml")
+    return load_file(own if own.is_file() else bundle() / own)
 
-    def __init__(self, campaign: Campaign, name: str) -> None:
-        self.name, self._campaign = name, campaign
-        self._jobs = {key: job for (stage, key), job in campaign.plan.jobs.items() if stage == name}
-        self.keys = "|".join(map(re.escape, self._jobs)) or "(?!)"
-        self.log = campaign.path(f"logs/{name}/{{job}}.log")
 
-    def job(self, wildcards: Any) -> Job:
-        return self._jobs[wildcards.job]
-
-    def inputs(self, wildcards: Any) -> list[str]:
-        return [str(self._campaign.out / path) for path in self.job(wildcards).inputs]
-
-    def request(self, wildcards: Any) -> str:
-        """As a parameter, it makes Snakemake redo a job whose request has changed."""
-        return json.dumps(self.job(wildcards).request)
-
-    def command(self, wildcards: Any, output: Any) -> str:
-        """The job's command line, with all of the user's text quoted.
-
-        A parameter that takes `output` or `threads` counts as derived, and never causes a rerun.
-        """
-        job = self.job(wildcards)
-        words = [
-            self.name,
-            job.key,
-            str(self._campaign.out),
-            *map(json.dumps, (job.request, job.context)),
-        ]
-        return f"{JOB_COMMAND} {shlex.join(words)}"
-
-    def threads(self, wildcards: Any) -> int:
-        return min(_MAX_THREADS, 1 + int(self.job(wildcards).cost.seconds // _THREADED_SECONDS))
-
-    def mem_mb(self, wildcards: Any, attempt: int) -> int:
-        return math.ceil(self.job(wildcards).cost.memory * _MEMORY_MARGIN * attempt / 1e6)
-
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        """In minutes."""
-        return math.ceil((5 + self.job(wildcards).cost.seconds * _TIME_MARGIN / 60) * attempt)
-
-    def ranks(self, wildcards: Any) -> int:
-        return self._campaign.plan.config.tables.ranks or 1
-
-    def launcher(self, wildcards: Any, threads: int) -> str:
-        """What goes before the command of a table's job."""
-        beside = Path(sys.executable).with_name("mpiexec")
-        mpiexec = shlex.quote(str(beside)) if beside.is_file() else "mpiexec"
-        return f"{mpiexec} -n {threads}" if threads > 1 else ""
+def _show_to_containers(out: Path) -> None:
+    """Snakemake shows them only its working folder, and results often link to a scratch disk."""
+    if not out.resolve().is_relative_to(Path.cwd()):
+        binds = [os.environ.get("APPTAINER_BIND"), str(out.resolve())]
+        if out.is_absolute() and out != out.resolve():
+            binds.append(str(out))
+        os.environ["APPTAINER_BIND"] = os.environ["SINGULARITY_BIND"] = ",".join(
+            filter(None, binds)
+        )
 
 
 def _refuse(error: DispbootError) -> None:

@@ -43,6 +43,15 @@ def check_shard(path: Path, spec: TableSpec, energies: range) -> None:
             )
 
 
+def verify_shard(path: Path, spec: TableSpec, energies: range) -> None:
+    """Also reads every integral, which checks its checksum."""
+    check_shard(path, spec, energies)
+    with storage.opened(path, "table") as file:
+        for node in range(len(spec.problem.spins)):
+            for piece in file[f"integrals/{node}"].values():
+                piece[...]
+
+
 def complete_tables(root: Path) -> list[tuple[TableSpec, list[Path]]]:
     """The tables under `root` that have all their shards, oldest first."""
     found = []

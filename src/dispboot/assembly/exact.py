@@ -1,0 +1,103 @@
+"""A problem's whitened program at the precision of its table: no entry passes through a double."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import gmpy2
+import numpy as np
+
+from dispboot.assembly.build import Assembly
+from dispboot.assembly.rows import Rows
+from dispboot.assembly.waves import scattered
+from dispboot.assembly.whitening import Whitening
+from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifted_rows, stack
+from dispboot.precision.reals import Reals, real, working_precision
+from dispboot.solvers.sdpb.program import ExactProgram
+
+_GUARD_BITS = 42
+_SLAB_ROWS = 900
+
+
+def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
+    """Of `assembly` it takes the choice of unknowns and of scales, which change no optimum."""
+    observables = _whitened(rows.observables(), assembly.whitening, rows.bits)
+    named = {name: observables[index] for index, name in enumerate(rows.problem.observables)}
+    couplings = observables[len(named) - len(rows.problem.particles) :]
+    return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, couplings))
+
+
+def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
+    grid, bits, size, magnified = rows.grid(), rows.bits, rows.size, assembly.magnification
+    largest = 2 * int(max(magnified.discs.max(), magnified.bounded.max(initial=0)))
+    blocks = rows.blocks(grid, rows.linear_grid(), bits + largest)
+
+    def block(wave: int, start: int, stop: int) -> Fixed:
+        return scattered(blocks.rows[wave][start:stop], blocks.columns[wave], size)
+
+    def whitened(forms: Fixed, shifts: np.ndarray) -> Fixed:
+        return _whitened(shifted_rows(forms.reshape(-1, size), shifts), assembly.whitening, bits)
+
+    start = 0
+    for discs in rows.discs(grid):
+        stop, waves = start + discs.r.shape[0], range(discs.r.shape[1])
+        p = discs.p or stack([block(wave, start, stop) for wave in waves], axis=1)
+        shifts = magnified.discs[:, start:stop].T.ravel()
+        curvature = _scaled(discs.curvature.ravel(), -2 * shifts, bits)
+        yield _discs(whitened(p, 2 * shifts), whitened(discs.r, shifts), curvature, bits)
+        start = stop
+
+    bounded = len(blocks.lower)
+    for wave, own in enumerate(blocks.rows):
+        first = own.shape[0] - bounded
+        for start in range(0, bounded, _SLAB_ROWS):
+            stop = min(start + _SLAB_ROWS, bounded)
+            shifts = 2 * magnified.bounded[wave, start:stop]
+            forms = whitened(block(wave, first + start, first + stop), shifts)
+            for side, bounds in ((1, blocks.lower), (-1, blocks.upper)):
+                yield _half_lines(
+                    forms, _scaled(bounds[start:stop, wave], shifts, bits), side, bits
+                )
+
+    for index in range(couplings.shape[0]):
+        form = couplings[index : index + 1]
+        yield _affine(np.zeros(1), shifted_rows(form, np.array([-round(form.magnitude())])))[
+            :, None
+        ]
+
+
+def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
+    """[[p, r], [r, 2 - curvature p]]."""
+    with working_precision(bits + _GUARD_BITS):
+        last = _times(-curvature, p, bits)
+    zeros = np.zeros(len(curvature))
+    return stack([_affine(zeros, p), _affine(zeros, r), _affine(zeros + 2, last)], axis=1)
+
+
+def _half_lines(forms: Fixed, bounds: Reals, side: int, bits: int) -> Fixed:
+    """side (form - bound) >= 0. A far bound is scaled to a slack of about 1, like the near ones."""
+    finite = np.array([gmpy2.is_finite(bound) for bound in bounds], dtype=bool)
+    with working_precision(bits + _GUARD_BITS):
+        slopes = side / np.maximum(real(1), abs(bounds[finite]))
+        constants = Fixed.from_reals(-slopes * bounds[finite], low_for(bits))
+        return concatenate([constants[:, None], _times(slopes, forms[finite], bits)], 1)[:, None]
+
+
+def _whitened(forms: Fixed, whitening: Whitening, bits: int) -> Fixed:
+    shifts = np.full(forms.shape[0], whitening.shift)
+    return shifted_rows(whitening.apply(forms, bits), shifts).rounded(low_for(bits))
+
+
+def _scaled(values: Reals, shifts: np.ndarray, bits: int) -> Reals:
+    """values * 2**shifts."""
+    with working_precision(bits + _GUARD_BITS):
+        return values * real(2) ** shifts.astype(object)
+
+
+def _times(factors: Reals, forms: Fixed, bits: int) -> Fixed:
+    """Each row times its factor."""
+    low = low_for(bits)
+    return matmul(Fixed.from_reals(factors, low - 1)[:, None, None], forms[:, None], low)[:, 0]
+
+
+def _affine(constants: np.ndarray, forms: Fixed) -> Fixed:
+    return concatenate([Fixed.from_floats(constants[:, None], 0), forms], axis=1)

@@ -1,0 +1,96 @@
+"""Read what SDPB 1 or 3 wrote. Its dual is our primal: it calls our unknowns y, and our dual x."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from dispboot.errors import StorageError
+from dispboot.solvers.program import Solution, Status
+from dispboot.solvers.sdpb.writer import DECODING
+
+_OPTIMAL = "found primal-dual optimal solution"
+_DIVERGED = "maxComplementarity exceeded"
+_ADVICE = {"maxIterations exceeded": "; raise sdpb.max_iterations to go on"}
+_ASSIGNMENT = re.compile(r"^(\w[\w ]*?) *= (.*);$", re.MULTILINE)
+_ITERATION = re.compile(r"^ *\d+ +\d\d:\d\d:\d\d ", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`solution` has no point yet: y holds SDPB's own unknowns."""
+
+    solution: Solution
+    y: np.ndarray
+    x: np.ndarray
+
+
+def read_solution(problem: Path, answer: Path) -> Solution:
+    """From a task's folder and the folder of SDPB's output for it."""
+    if not (problem / DECODING).exists():
+        return Solution(Status.INFEASIBLE, "the held values contradict each other")
+    found = read_answer(answer)
+    if found.solution.status != Status.OPTIMAL:
+        return found.solution
+    with np.load(problem / DECODING) as decoding:
+        unknowns, slopes = decoding["unknowns"], decoding["slopes"]
+        if (len(found.y) + 1, len(found.x)) != (unknowns.shape[1], len(slopes)):
+            raise StorageError(f"{answer} answers another problem: delete it and run again")
+        # The optimum is the goal's constant plus x times the constants of the matrices.
+        multipliers = decoding["goal_slopes"] + found.x @ slopes
+    y = unknowns @ np.concatenate([[1.0], found.y])
+    return replace(found.solution, y=y, multipliers=tuple(multipliers.tolist()))
+
+
+def read_answer(folder: Path) -> Answer:
+    try:
+        fields = dict(_ASSIGNMENT.findall((folder / "out.txt").read_text()))
+        if "y" in fields:
+            y, x = (np.array(fields[name].strip("{}").split(","), dtype=float) for name in "yx")
+            log = folder / "log.txt"
+            iterations = len(_ITERATION.findall(log.read_text())) if log.exists() else 0
+        else:
+            y, x = _vector(folder / "y.txt"), _vector(folder / "x.txt")
+            iterations = len(json.loads((folder / "iterations.json").read_text()))
+        solution = Solution(
+            Status.OPTIMAL,
+            primal_objective=float(fields["dualObjective"]),
+            dual_objective=float(fields["primalObjective"]),
+            primal_residual=float(fields["dualError"]),
+            dual_residual=float(fields["primalError"]),
+            iterations=iterations,
+            seconds=float(fields.get("runtime") or fields["Solver runtime"]),
+        )
+        return Answer(_judged(solution, fields["terminateReason"].strip('"')), y, x)
+    except (OSError, KeyError, ValueError) as error:
+        raise StorageError(
+            f"SDPB's output in {folder} is incomplete: delete it and run again ({error})"
+        ) from error
+
+
+def _judged(solution: Solution, reason: str) -> Solution:
+    """SDPB has no test for infeasibility: one side stays feasible, and its objective runs off."""
+    if reason == _OPTIMAL:
+        return solution
+    status, meaning = Status.STALLED, _ADVICE.get(reason, "")
+    if reason == _DIVERGED:
+        if -solution.dual_objective > 1e10 * (1 + solution.dual_residual):
+            status, meaning = Status.INFEASIBLE, "; no point satisfies the constraints"
+        elif solution.primal_objective > 1e10 * (1 + solution.primal_residual):
+            status, meaning = Status.UNBOUNDED, "; the constraints do not bound the goal"
+    return replace(solution, status=status, reason=f"SDPB: {reason}{meaning}")
+
+
+def _vector(path: Path) -> np.ndarray:
+    """The file holds columns one after the other, each under its height and width."""
+    words, start = path.read_text().split(), 0
+    values: list[str] = []
+    while start < len(words):
+        stop = start + 2 + int(words[start])
+        values += words[start + 2 : stop]
+        start = stop
+    if start != len(words) or not values:
+        raise ValueError(f"{path.name} is truncated")
+    return np.array(values, dtype=float)
