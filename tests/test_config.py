@@ -15,7 +15,7 @@ from dispboot.config.load import Loaded, load_file, load_mapping
 from dispboot.errors import ConfigError
 from dispboot.model.grids import energies
 from dispboot.model.problem import Particle, Problem, Split
-from dispboot.model.study import Goal
+from dispboot.model.study import Goal, case_labels
 
 CLEAN = """\
 # Un état lié
@@ -213,6 +213,7 @@ MISTAKES = [
     (study("compare: b"), 5, "compare", "no study 'b'"),
     (study("overlay: x.csv"), 5, "overlay", "needs a boundary"),
     (study("boundary: {}", "overlay: x.csv"), 6, "overlay", "x.csv: No such file"),
+    (study("boundary: {}", "overlay: x{1}.csv"), 6, "overlay", "no path with braces"),
     (relation("t_window: 4"), 5, "dispersion.t_window", "below the threshold at t = 4"),
     (relation("point: [5, 0]"), 5, "dispersion.point", "below 4"),
     (relation("power: 4"), 5, "dispersion.power", "the limit is 3; got 4"),
@@ -260,6 +261,16 @@ def test_a_mistake_gets_one_line_with_its_place_and_cause(tmp_path, text, line, 
     message = refusal(tmp_path, text)
     assert message.startswith(f", line {line}: studies.a{key and '.'}{key}: ")
     assert cause in message
+
+
+def test_the_cases_of_a_scan_over_a_named_truncation_have_labels_of_their_own(tmp_path):
+    def labels(masses: str) -> list[str]:
+        text = study(f"particles: {{b: {{mass2: {masses}}}}}", truncation=f"{{small: {SMALL}}}")
+        scan = load(tmp_path, text).studies["a"]
+        return list(map(scan.label, (case.name for case in scan.cases), case_labels(scan.cases)))
+
+    assert labels("1") == ["small"]
+    assert labels("[1, 2]") == ["small, mass2_b 1", "small, mass2_b 2"]
 
 
 def test_an_energy_on_a_split_is_refused(tmp_path):

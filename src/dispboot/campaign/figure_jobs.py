@@ -27,7 +27,8 @@ def boundary_figure(out: Path, key: str, studies: Entries) -> None:
         for case, (label, rows) in zip(shown.cases, cases, strict=True):
             parts = [plain(shown.name)] if len(alike) > 1 else []
             sizes = describe(list(case.truncation), tuple(case.truncation.values()))
-            parts += [plain(case.name or label)] if case.name or label else [] if parts else [sizes]
+            named = shown.label(case.name, label)
+            parts += [plain(named)] if named else [] if parts else [sizes]
             regions[", ".join(parts) + " " * list(regions).count(", ".join(parts))] = rows
     curves = {
         overlay.label or Path(overlay.file).stem: read_curve(Path(overlay.file), study.axes).rows
@@ -69,7 +70,7 @@ def analysis(out: Path, key: str, studies: Entries, kind: str) -> None:
     for study in shown:
         for label, row in _analysed(study, out):
             notes = [study.name] if study is not shown[0] else []
-            notes += [row["name"] or row["case"]] if row["name"] or row["case"] else []
+            notes += filter(None, [study.label(row["name"], row["case"])])
             suffix = f" ({', '.join(notes)})" if notes else ""
             solutions[label + suffix] = out / study.name / row["solution"]
     write_analyses(solutions, [kind], shown[0].analysis_settings, out / shown[0].name)

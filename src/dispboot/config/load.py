@@ -71,6 +71,8 @@ def _load(document: Document, folder: Path) -> Loaded:
         for index, overlay in enumerate(entry.overlay):
             assert study.axes
             try:
+                if "{" in overlay.file:
+                    raise ConfigError(f"{overlay.file}: Snakemake takes no path with braces")
                 read_curve(Path(overlay.file), study.axes)
             except ConfigError as unread:
                 raise document.error(("studies", name, "overlay", index), str(unread)) from None

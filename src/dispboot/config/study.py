@@ -34,6 +34,12 @@ class Study:
         keys = (key for key in settings[0] if key != "subtraction")
         return [key for key in keys if len({setting[key] for setting in settings}) > 1]
 
+    def label(self, name: str, differences: str) -> str:
+        """A case in a legend: its truncation's name, unless a scan gives that to several cases."""
+        if name and [case.name for case in self.cases].count(name) == 1:
+            return name
+        return ", ".join(filter(None, (name, differences)))
+
     @property
     def hold(self) -> list[tuple[dict[str, float], float]]:
         return hold_of(self.held)
