@@ -15,7 +15,7 @@ from dispboot.version import __version__
 if TYPE_CHECKING:
     from dispboot.campaign.plan import Plan
 
-_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "status", "audit", "verdict"]
+_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "status", "audit", "verdict", "reason"]
 _SUMMARY_ROWS = 24
 
 

@@ -173,6 +173,9 @@ def _failure(plan: Plan, since: float, log: Path | None) -> list[str]:
     if len(lines) > _MAX_CAUSES:
         lines[_MAX_CAUSES:] = [f"error: {len(lines) - _MAX_CAUSES} more jobs failed"]
     if log and not lines:
-        lines = log.read_text(errors="replace").splitlines()[-12:]
+        logged = log.read_text(errors="replace").splitlines()
+        if refusals := [line for line in logged if line.startswith("error: ")]:
+            return refusals
+        lines = logged[-12:]
     where = f"; Snakemake's log is {log}" if log else ""
     return [*lines, f"error: the run did not finish{where}"]

@@ -104,7 +104,9 @@ def sweep_lines(path: Path | None) -> list[str]:
         ]
         audit = ", ".join(f"{flag} at {flags.count(flag)}" for flag in dict.fromkeys(flags))
         audit = f"; audit: {audit}" if audit else ""
-        lines.append(f"boundary{f' ({case})' if case else ''}: {counts}{gap}{audit}")
+        failed = (row for row in rows if row["status"] not in ("optimal", "skipped"))
+        reason = next((f" ({row['reason']})" for row in failed if row["reason"]), "")
+        lines.append(f"boundary{f' ({case})' if case else ''}: {counts}{reason}{gap}{audit}")
     return lines
 
 

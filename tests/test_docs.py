@@ -1,0 +1,98 @@
+"""The commands and code of the manual work, and what it names exists.
+
+A page's `sh` and `python` blocks run in order in a scratch folder that has the checkout's configs
+and the results of the first study. A `yaml` block with studies must load; if it starts with
+`# NAME.yaml`, later blocks find it under that name. Other blocks, such as `console`, are not run.
+"""
+
+import os
+import re
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+import yaml
+from commands import ROOT, rows, run
+
+from dispboot.config.load import load_file
+
+FIRST_STUDY = "docs/first-study.md"
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page: str) -> str:
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page: str) -> list[tuple[str, str]]:
+    return [(language, textwrap.dedent(code)) for _, language, code in FENCE.findall(text_of(page))]
+
+
+def follow(page: str, folder: Path) -> None:
+    shutil.copytree(ROOT / "config", folder / "config")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    variables = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+    for language, code in blocks(page):
+        if language == "sh":
+            run("bash", "-euo", "pipefail", "-c", code, cwd=folder, env=variables)
+        elif language == "python":
+            run(sys.executable, "-c", code, cwd=folder, env=variables)
+        elif language == "yaml" and "studies" in yaml.safe_load(code):
+            named = re.match(r"# ([\w-]+\.yaml)\n", code)
+            config = folder / (named[1] if named else "example.yaml")
+            config.write_text(code, encoding="utf-8")
+            for curve in re.findall(r"[\w-]+\.csv", code):
+                (folder / curve).write_text("a,b,c\n1,0,3\n")
+            assert load_file(config).studies
+
+
+@pytest.fixture(scope="module")
+def first_results(tmp_path_factory) -> Path:
+    folder = tmp_path_factory.mktemp("first-study")
+    follow(FIRST_STUDY, folder)
+    return folder / "results"
+
+
+def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results):
+    highest, lowest = rows(first_results / "almond" / "bounds.csv")
+    assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
+    assert -8.08 < float(lowest["value"]) < -6
+    listed = re.findall(r"^\| `([\w/]+[./]\w*)`", text_of(FIRST_STUDY), re.MULTILINE)
+    assert listed
+    assert [name for name in listed if not (first_results / name).exists()] == []
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page != FIRST_STUDY and blocks(page)])
+def test_the_blocks_of_a_page_run(page, first_results, tmp_path):
+    assert "" not in dict(blocks(page)), "give each block a language: text if it is not to be run"
+    shutil.copytree(first_results, tmp_path / "results")
+    follow(page, tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_targets_and_configs_that_a_page_names_exist(page):
+    spans = re.findall(r"`([^`]+)`", FENCE.sub("", text_of(page)))
+    code = "\n".join([*spans, *(code for _, code in blocks(page))])
+    targets = re.findall(r"^([\w-]+):(?!=)", text_of("Makefile"), re.MULTILINE)
+    assert set(re.findall(r"(?:^|\$ |&& )make ([a-z][\w-]*)", code, re.MULTILINE)) <= set(targets)
+    configs = re.findall(r"(?<![\w/.])config/[\w*/.-]*\.(?:yaml|json)", code)
+    assert [path for path in configs if not any(ROOT.glob(path))] == []
+
+
+def anchors(page: Path) -> set[str]:
+    headings = re.findall(r"^#+ (.*)", FENCE.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_relative_links_of_a_page_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", FENCE.sub("", text_of(page)))
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)", prose):
+        name, _, anchor = unquote(link).partition("#")
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists(), link
+        assert not anchor or target.suffix != ".md" or anchor in anchors(target), link

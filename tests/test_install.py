@@ -1,0 +1,76 @@
+"""The package as installed outside the checkout. Its dependencies are this environment's."""
+
+import os
+import shutil
+import site
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+from commands import KNOWN, KNOWN_MAX_G0, ROOT, rows, run, write_config
+
+SOURCES = ("pyproject.toml", "README.md", "LICENSE", "Snakefile", "src", "workflow", "profiles")
+SOURCES += ("config", "envs")
+OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--quiet")
+
+
+def wheel(source: Path) -> str:
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", "../dist", cwd=source)
+    (built,) = source.parent.glob("dist/*.whl")
+    return str(built)
+
+
+def git_url(source: Path) -> str:
+    git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org")
+    for command in ("init", "add .", "commit --no-gpg-sign --no-verify --message=test"):
+        run(*git, *command.split(), cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.fixture(scope="module", params=[wheel, git_url])
+def environment(request, tmp_path_factory) -> Path:
+    folder = tmp_path_factory.mktemp(request.param.__name__)
+    source, environment = folder / "source", folder / "environment"
+    source.mkdir()
+    for name in SOURCES:
+        if (ROOT / name).is_dir():
+            shutil.copytree(
+                ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__")
+            )
+        else:
+            shutil.copy(ROOT / name, source)
+    requirement = request.param(source)
+
+    venv.create(environment, symlinks=True)
+    # A folder that is added in this way has its own .pth files ignored: no editable checkout.
+    packages = sysconfig.get_path("purelib", "venv", {"base": environment})
+    Path(packages, "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+    pip = (environment / "bin" / "python", "-m", "pip")
+    run(*pip, "install", "--ignore-installed", *OFFLINE, requirement, cwd=folder)
+    shutil.rmtree(source)
+    return environment
+
+
+def dispboot(environment: Path, *arguments: str, cwd: Path, **options):
+    """By its full path, as from an environment that was never activated."""
+    variables = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    variables["XDG_CONFIG_HOME"] = str(cwd)
+    return run(environment / "bin" / "dispboot", *arguments, cwd=cwd, env=variables, **options)
+
+
+def test_it_does_the_main_job(environment, tmp_path):
+    write_config(tmp_path / "c.yaml", {"almond": f"{KNOWN}, boundary: {{angles: 4}}"})
+    dispboot(environment, "run", "c.yaml", cwd=tmp_path)
+    points = rows(tmp_path / "results/almond/boundary.csv")
+    assert max(float(point["g0"]) for point in points) == pytest.approx(KNOWN_MAX_G0, rel=1e-6)
+    assert "data:image/png" in (tmp_path / "results/report.html").read_text("utf-8")
+
+
+def test_it_has_the_starter_and_the_slurm_profile(environment, tmp_path):
+    dispboot(environment, "init", cwd=tmp_path)
+    done = dispboot(environment, "run", "starter.yaml", "--profile", "slurm", "-n", cwd=tmp_path)
+    (profile,) = environment.glob("lib/*/site-packages/dispboot/bundle/profiles/slurm")
+    assert str(profile) in done.stdout + done.stderr
+    assert "integrate_shard" in done.stdout
