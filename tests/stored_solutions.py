@@ -4,9 +4,9 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
+from problems import assembled
+
 from dispboot.analysis.record import Record, record_of, write_record
-from dispboot.assembly.build import Assembly, assemble
-from dispboot.assembly.methods import rows_of
 from dispboot.model.problem import Particle, Problem, Split
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
@@ -43,13 +43,8 @@ PROBLEMS = {
 }
 
 
-@cache
-def assembled(kind: str) -> Assembly:
-    return assemble(rows_of(PROBLEMS[kind]))
-
-
 def solved(kind: str, task: Task) -> Record:
-    assembly = assembled(kind)
+    assembly = assembled(PROBLEMS[kind])
     return record_of(assembly, kind, "embedded", task, solve(assembly.program, task))
 
 

@@ -32,7 +32,7 @@ AUDIT_COLUMNS = (
     "db_edge",
 )
 
-_EXTRA_BITS = 42
+_EXTRA_BITS = 21
 # Beyond this, a solution is not the optimum of the program that it claims to solve.
 _ACCURACY = 1e-5
 # Beyond this, the audit flags a violation of unitarity: it would show in a plot of |S_l|.

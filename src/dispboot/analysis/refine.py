@@ -11,10 +11,13 @@ from dispboot.analysis.record import Record, record_of
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
 from dispboot.assembly.methods import rows_of
+from dispboot.model import grids
+from dispboot.model.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status, Task
 
 _PARTS = 4
+_POLE_DISTANCE = Fraction(1, 1000)
 
 
 def solve_refined(
@@ -25,7 +28,9 @@ def solve_refined(
     rounds: int,
     log: Callable[[str], None] | None = None,
 ) -> Record:
-    """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids."""
+    """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids,
+    and on both sides of each pole of the collocation, which the quarters could miss.
+    """
     rows = rows_of(assembly.problem, assembly.bits)
     grid, linear = rows.grid(), rows.linear_grid()
     for done in range(rounds + 1):
@@ -35,7 +40,8 @@ def solve_refined(
         if record.extremum is None:
             return record
         unknowns = record.extremum.unknowns[:, None]
-        inner, outer = unitarity.between(rows, grid, _PARTS), unitarity.above(rows, linear, _PARTS)
+        inner = sorted({*unitarity.between(rows, grid, _PARTS), *_beside_poles(rows.problem)})
+        outer = unitarity.above(rows, linear, _PARTS)
         full = unitarity.full_violation(rows, inner, unknowns).physical[:, 0]
         tail = unitarity.linear_violation(rows, outer, unknowns).physical[:, 0]
         worst = max(full.max(), tail.max(initial=0))
@@ -52,6 +58,15 @@ def solve_refined(
     reason = f"after {rounds} rounds of refinement, {note}"
     stalled = replace(record.solution, status=Status.STALLED, reason=reason)
     return replace(record, solution=stalled, values={}, extremum=None)
+
+
+def _beside_poles(problem: Problem) -> set[Fraction]:
+    if problem.method != "dispersion":
+        return set()
+    poles = grids.singular_energies(problem)
+    beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)} - poles
+    splits = {split.energy for split in problem.splits}
+    return {s for s in beside - splits if problem.smin < s < problem.smax}
 
 
 def _peaks(energies: Sequence[Fraction], excess: np.ndarray, tolerance: float) -> list[Fraction]:

@@ -35,15 +35,19 @@ def linear_energies(problem: Problem) -> list[Fraction]:
     return [*grid, INFINITE_ENERGY] if problem.splits else grid
 
 
-def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
-    """Move an energy at which two t nodes are the same angle, s - 4 = -(t_i + t_j), just below.
-
-    The collocation is singular there. Next to it, unitarity forces the amplitude to agree at
-    the two nodes, which is the limit of the constraint.
-    """
+def singular_energies(problem: Problem) -> set[Fraction]:
+    """Where two t nodes are the same angle, s - 4 = -(t_i + t_j), and Re a_l has a pole."""
     nodes = t_nodes(problem)
-    sums = [nodes[0] + node for node in nodes[1:]]
-    singular = {THRESHOLD - total for total in sums if total < 0}
+    return {THRESHOLD - nodes[0] - node for node in nodes[1:-1]}
+
+
+def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Move an energy at which the collocation is singular just below.
+
+    There, unitarity forces the amplitude to agree at the two nodes, which is the limit of the
+    constraint.
+    """
+    singular = singular_energies(problem)
     return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
 
 

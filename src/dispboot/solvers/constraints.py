@@ -34,9 +34,13 @@ class Elimination:
                 mirror[-1] += np.copysign(length, mirror[-1])
                 self._mirrors.append(mirror / np.linalg.norm(mirror))
 
+    @property
+    def freedom(self) -> int:
+        return len(self.origin) - len(self._mirrors)
+
     def restrict(self, rows: np.ndarray) -> np.ndarray:
         """rows @ Z."""
-        flat = rows.reshape(-1, rows.shape[-1])
+        flat = rows.reshape(-1, len(self.origin))
         for mirror in self._mirrors:
             along, flat = flat @ mirror, flat[:, :-1].copy()
             if flat.size:

@@ -52,9 +52,25 @@ def solve(
     elimination = Elimination(program, task)
     if not elimination.consistent:
         return Solution(Status.INFEASIBLE, "the held values contradict each other")
+    if not elimination.freedom:
+        return _single_point(program, task, elimination)
     with np.errstate(all="ignore"):
         solution = _Path(program, task, elimination, settings or Settings(), log).follow()
     return replace(solution, seconds=time.perf_counter() - started)
+
+
+def _single_point(program: Program, task: Task, elimination: Elimination) -> Solution:
+    """The held values leave no unknown."""
+    constraints, y, goal = (
+        Constraints(program),
+        elimination.origin,
+        program.combination(task.maximise),
+    )
+    slack = constraints.offset + constraints.apply(y) + _CERTIFICATE * constraints.typical_slack(1)
+    if not constraints.cones.is_interior(slack):
+        return Solution(Status.INFEASIBLE, "no point satisfies the constraints")
+    value, multipliers = float(goal @ y), tuple(elimination.multipliers(goal).tolist())
+    return Solution(Status.OPTIMAL, "", value, value, 0.0, 0.0, multipliers=multipliers, y=y)
 
 
 def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -134,7 +150,9 @@ class _Path:
         s = self._constraints.typical_slack(TYPICAL_FORM)
         z = np.divide(_FIRST_MULTIPLIER, s, out=np.zeros_like(s), where=s > 0)
         w = np.zeros_like(self._cost)
-        return Point(self._constraints, self._cost, w, s, z, 1.0, _FIRST_MULTIPLIER)
+        # A value held far outside the region makes h huge; tau brings it to the size of s.
+        tau = min(1.0, TYPICAL_FORM / float(np.abs(self._constraints.offset).max()))
+        return Point(self._constraints, self._cost, w, s, z, tau, _FIRST_MULTIPLIER / tau)
 
     def _step(self, point: Point, equations: NormalEquations) -> Point | None:
         scaling = Scaling(self._constraints.cones, point.s, point.z)
@@ -168,8 +186,6 @@ class _Path:
         return report, max(gap, primal_residual, dual_residual / _DUAL_ALLOWANCE)
 
     def _certificate(self, point: Point, iteration: int) -> Solution | None:
-        if point.kappa < point.tau:
-            return None
         dual_ray = np.linalg.norm(point.dual_residual + point.cost * point.tau)
         if dual_ray < _CERTIFICATE * point.dual_cost:
             reason = "no point satisfies the constraints"

@@ -1,0 +1,38 @@
+"""The embedded solver beside Clarabel, and its step beside the Gram product."""
+
+import numpy as np
+from peers import solve_with_clarabel
+from timing import problem, report, timed
+
+from dispboot.assembly.build import assemble
+from dispboot.assembly.methods import rows_of
+from dispboot.assembly.store import read_program
+from dispboot.solvers.embedded import Settings, solve
+from dispboot.solvers.program import Task
+
+TASK = Task({"g0": -1.0})
+
+
+def against_clarabel():
+    """The same whitened program at the same tolerance. Clarabel is stopped at 60 times our time."""
+    for sizes, subtraction in (((16, 16, 16, 100, 100), "tied"), ((24, 28, 48, 200, 500), "free")):
+        program = assemble(rows_of(problem(*sizes, subtraction=subtraction))).program
+        seconds, ours = timed(lambda: solve(program, TASK), 3)  # noqa: B023
+        theirs = solve_with_clarabel(program, TASK, max(30, 60 * seconds))
+        finished = str(theirs.status) == "Solved"
+        assert not finished or abs(theirs.obj_val + ours.primal_objective) < 1e-5
+        ratio = f"{'' if finished else 'over '}{theirs.solve_time / seconds:.0f} times"
+        figure = f"{ratio} ({seconds:.2f} s; Clarabel: {theirs.status})"
+        report(f"min g0 at {sizes} against Clarabel", figure, "30 times")
+
+
+def step(stored=None):
+    """At (66, 42, 72, 500, 1500), whose program takes minutes to assemble unless it is stored."""
+    assembly = read_program(stored) if stored else assemble(rows_of(problem(66, 42, 72, 500, 1500)))
+    program, steps = assembly.program, 20
+    seconds = timed(lambda: solve(program, TASK, Settings(max_iterations=steps)))[0] / steps
+    square = np.ones((2000, 2000))
+    rate = 2 * 2000**3 / timed(lambda: square @ square, 3)[0]
+    gram = program.curvature.size * program.size**2 / rate
+    figure = f"{seconds / gram:.2f} times ({seconds:.2f} s at {rate / 1e9:.0f} Gflop/s)"
+    report("a step at lmax 66 against the Gram product of its discs", figure, "within 2 times")

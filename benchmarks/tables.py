@@ -1,0 +1,101 @@
+"""The big-number product and the paper's largest table, beside their peers."""
+
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import flint
+import gmpy2
+import numpy as np
+from timing import problem, report, timed
+
+from dispboot.model import grids
+from dispboot.precision.fixed import LIMB_BITS, Fixed, matmul
+from dispboot.tables.calibration import calibrate
+from dispboot.tables.shards import compute_shard
+from dispboot.tables.spec import TableSpec, shard_energies
+
+LARGEST = problem(82, 54, 72, 1536, 1500)
+PAPER_CORE_HOURS = 3840
+
+
+def product():
+    """A table's shape: [energy, node] times [node, basis function], at 210 bits."""
+    limbs, (rows, inner, columns) = 10, (500, 700, 1000)
+    bits, rng = limbs * LIMB_BITS, random.Random(0)
+    left, right = (
+        np.array(
+            [rng.getrandbits(bits - 3) - 2 ** (bits - 4) for _ in range(m * n)], object
+        ).reshape(m, n)
+        for m, n in ((rows, inner), (inner, columns))
+    )
+    loading, (a, b) = timed(lambda: [Fixed.from_integers(x, -limbs) for x in (left, right)])
+    ours, words = timed(lambda: matmul(a, b, -limbs).to_words(), 2)
+    peer_loading, (x, y) = timed(lambda: [flint.fmpz_mat(x.tolist()) for x in (left, right)])
+    peer, exact = timed(lambda: x * y)
+    error = Fixed.from_words(words, -limbs)[:1, :1].to_integers()[0, 0] - (int(exact[0, 0]) >> bits)
+    assert abs(error) < 2**8
+
+    doubles = np.ones((rows, inner * limbs)), np.ones((inner * limbs, columns))
+    per_pair = timed(lambda: doubles[0] @ doubles[1], 3)[0] / limbs
+    blas = per_pair * limbs * (limbs + 1) / 2
+    each = f"{ours / (rows * columns) * 1e6:.2f} us an entry"
+    report("product against python-flint", f"{peer / ours:.1f} times ({each})", "5 times")
+    both = (peer + peer_loading) / (ours + loading)
+    report("  with both inputs from Python integers", f"{both:.1f} times", "none")
+    report("product against dgemm, with casts, carries and packing", f"{blas / ours:.0%}", "60%")
+    report("  with both inputs from Python integers", f"{blas / (ours + loading):.0%}", "none")
+
+
+def largest_table(whole):
+    """All of it, or its middle shard times their number."""
+    spec = TableSpec.of(LARGEST)
+    count = spec.default_shards
+    seconds = done = 0
+    with tempfile.TemporaryDirectory() as folder:
+        for index in range(count) if whole else [count // 2]:
+            path = Path(folder, "shard.h5")
+            seconds += timed(lambda: compute_shard(path, spec, index, count))[0]  # noqa: B023
+            done += len(shard_energies(spec, index, count)) / LARGEST.ns
+    seconds /= done
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+    points = dict.fromkeys(grids.t_nodes(LARGEST), grids.energies(LARGEST))
+    nodes = calibrate(spec.problem, spec.bits, points).counts[0]
+    with gmpy2.context(precision=spec.bits):
+        factors = [[gmpy2.sqrt(i * nodes + j + 2) for j in range(nodes)] for i in range(40)]
+        loop = timed(lambda: [sum(map(gmpy2.mul, a, b)) for a in factors for b in factors], 2)[0]
+    ratio = loop / len(factors) ** 2 * spec.entries / seconds
+
+    what = f"{spec.entries / 1e6:.0f} million integrals, {spec.bits} bits, {nodes} nodes"
+    how = "" if whole else f", from 1 of {count} shards"
+    report(what, f"{seconds / 60:.1f} core-minutes{how}", "60, stretch 5")
+    report("  against a gmpy2 loop over ready factors", f"{ratio:.0f} times", "100 times")
+    paper = PAPER_CORE_HOURS * 3600 / seconds
+    report(
+        "  against the paper (other hardware, 7,500 bits or more)", f"{paper:,.0f} times", "none"
+    )
+    report("  peak memory", f"{memory:.2f} GiB", "2 GiB")
+
+
+def ranks():
+    """One shard of 24 million integrals, as whole processes."""
+    script = (
+        "import sys, pathlib, timing\n"
+        "from dispboot.tables import shards, spec\n"
+        "table = spec.TableSpec.of(timing.problem(66, 42, 72, 500, 1500))\n"
+        "shards.compute_shard(pathlib.Path(sys.argv[1]), table, 0, 1, int(sys.argv[2]))"
+    )
+    mpiexec, seconds = Path(sys.executable).with_name("mpiexec"), {}
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (1, 2):
+            command = [mpiexec, "-n", str(count), sys.executable, "-c", script]
+            command += [Path(folder, f"{count}.h5"), str(count)]
+            seconds[count] = timed(
+                lambda: subprocess.run(command, check=True, cwd=Path(__file__).parent)  # noqa: B023
+            )[0]
+    figure = f"{seconds[1] / seconds[2]:.2f} times ({seconds[2]:.0f} s)"
+    report("2 MPI ranks against 1", figure, "1.8 times")

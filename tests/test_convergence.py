@@ -1,0 +1,65 @@
+"""Verdicts on bounds, and their tables."""
+
+import pandas as pd
+import pytest
+from problems import bound, problem
+
+from dispboot.analysis.convergence import judge, with_verdicts
+from dispboot.plots.typeset import latex, markdown
+
+
+def rows(values, goal="min g0", subtraction="free", audit="ok", **sizes):
+    columns = {"lmax": 24, "kmax": 20, "smax": 32, "ns": 100, "nlin": 100} | sizes
+    status = ["stalled" if value is None else "optimal" for value in values]
+    fixed = {"goal": goal, "subtraction": subtraction, "audit": audit}
+    return pd.DataFrame({"value": values, "status": status, **fixed, **columns})
+
+
+def test_tied_collapses_and_free_does_not():
+    spins = [16, 32, 42]
+    for goal in ("max g0", "min g0"):
+        values = [bound(problem(l, 20, 32, 140, 300, subtraction="tied"), goal) for l in spins]
+        found = judge(rows(values, goal, "tied", lmax=spins))
+        assert found.verdict == "collapsing"
+        assert "free" in found.advice
+    free = problem(42, 20, 32, 140, 300)
+    assert bound(free, "max g0") == pytest.approx(2.666369, rel=1e-6)
+    assert bound(free, "min g0") == pytest.approx(-6.992113, rel=1e-6)
+
+
+def test_the_spread_is_over_the_neighbours_of_the_largest_truncation():
+    found = judge(rows([-5, -7.01, -7.04, -7.05], lmax=[24, 24, 32, 32], kmax=[20, 30, 20, 30]))
+    assert (found.verdict, found.spread) == ("drifting", pytest.approx(0.04))
+    assert found.advice == "raise lmax"
+    found = judge(rows([-6, -7.04, -7.05], kmax=[10, 20, 30]))
+    assert (found.verdict, found.advice) == ("settled", "not varied: lmax, smax, ns, nlin")
+
+
+def test_sizes_that_grow_together_are_one_sequence():
+    found = judge(rows([-6, -6.8, -7], lmax=[8, 16, 24], kmax=[8, 16, 24]))
+    assert (found.verdict, found.advice) == ("drifting", "raise lmax and kmax")
+
+
+def test_an_overshoot_that_comes_down_is_no_collapse():
+    assert judge(rows([-8.0, -7.2, -7.05], smax=[12, 32, 72])).verdict == "drifting"
+    loose = ["under-constrained", "ok"]
+    assert judge(rows([-36, -7.1], audit=loose, lmax=[12, 24])).verdict == "drifting"
+
+
+def test_a_steady_value_outside_the_dual_range_is_not_settled():
+    found = judge(rows([-9.0, -9.0], audit="under-constrained", kmax=[8, 12]))
+    assert found.verdict == "drifting"
+
+
+def test_a_failed_point_is_left_out_and_each_setting_is_judged_alone():
+    free = rows([-7.04, -7.05, None], lmax=[16, 32, 42])
+    tied = rows([-6.6, -5.0, -2.0], subtraction="tied", lmax=[16, 32, 42])
+    judged = with_verdicts(pd.concat([free, tied], ignore_index=True), ["subtraction"])
+    assert judged["verdict"].tolist() == ["settled"] * 3 + ["collapsing"] * 3
+    assert "1 of its solves failed" in judged["advice"][0]
+
+
+def test_names_stay_text_in_markdown_and_latex():
+    frame = pd.DataFrame({"name": ["a|b_c & 5% \\x"], "value": [-7.22450451]})
+    assert markdown(frame).splitlines()[2] == r"| a\|b\_c & 5% \\x | -7.224505 |"
+    assert r"a|b\_c \& 5\% \textbackslash{}x & $-7.224505$ \\" in latex(frame)

@@ -1,0 +1,114 @@
+"""Limb arithmetic against Python's integers, and the special functions against mpmath."""
+
+import random
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, matmul, outer, shifted_rows
+from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
+from dispboot.precision.quadrature import gauss_legendre, tanh_sinh
+from dispboot.precision.reals import real, reals, working_precision
+
+
+def integers(seed, shape, bits):
+    """Random, with the values at which a carry or a sign goes wrong."""
+    rng = random.Random(seed)
+    edges = [0, 1, -1, 2**20, -(2**20), 2 ** (bits - 1), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1]
+    values = [
+        rng.choice(edges) if rng.random() < 0.3 else rng.getrandbits(bits) - 2 ** (bits - 1)
+        for _ in range(int(np.prod(shape)))
+    ]
+    return np.array(values, dtype=object).reshape(shape)
+
+
+def exact(fixed):
+    return fixed.to_integers() * Fraction(2) ** (LIMB_BITS * fixed.low)
+
+
+def mp(value):
+    return mpmath.mpf(value.as_integer_ratio()[0]) / int(value.as_integer_ratio()[1])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_arithmetic_is_exact(seed):
+    rng = random.Random(seed)
+    m, n, p = (rng.randint(1, 7) for _ in range(3))
+    left = Fixed.from_integers(integers(seed, (2, m, n), rng.randint(22, 300)), rng.randint(-9, 2))
+    other = Fixed.from_integers(
+        integers(seed + 50, (m, n), rng.randint(22, 99)), rng.randint(-9, 2)
+    )
+    right = Fixed.from_integers(integers(seed + 99, (n, p), rng.randint(22, 300)), -4)
+    shifts = np.array([rng.randint(0, 90) for _ in range(m)])
+
+    assert (exact(matmul(left, right)) == exact(left) @ exact(right)).all()
+    assert (exact(left - other) == exact(left) - exact(other)).all()
+    assert (exact(Fixed.from_words(left.to_words(), left.low)) == exact(left)).all()
+    assert (exact(concatenate([left[0], other])) == [*exact(left)[0], *exact(other)]).all()
+    powers = np.array([[2 ** int(shift)] for shift in shifts], dtype=object)
+    assert (exact(shifted_rows(other, shifts)) == exact(other) * powers).all()
+
+
+@pytest.mark.parametrize("bits", [21, 42, 63, 64, 127, 128, 210])
+def test_integers_survive_the_trip(bits):
+    values = integers(bits, (200,), bits)
+    assert (Fixed.from_integers(values, 0).to_integers() == values).all()
+
+
+def test_a_long_sum_of_the_largest_limbs_is_exact():
+    largest = sum((2**20 - 1) << (LIMB_BITS * i) for i in range(4))
+    row = Fixed.from_integers(np.full((1, 9001), largest, dtype=object), 0)
+    assert exact(matmul(row, row.transpose(1, 0)))[0, 0] == 9001 * largest**2
+
+
+def test_a_truncated_product_is_right_to_its_last_limb():
+    left = Fixed.from_integers(integers(1, (6, 300), 200), -9)
+    right = Fixed.from_integers(integers(2, (300, 5), 200), -9)
+    error = exact(matmul(left, right, -8)) - exact(left) @ exact(right)
+    assert 0 < abs(error).max() < Fraction(2) ** (-8 * LIMB_BITS + 6)
+    pairs = exact(outer(left[:, :2], left[:, 2:5], -20))
+    assert pairs[3, 4] == exact(left)[3, 1] * exact(left)[3, 3]
+
+
+def test_doubles_convert_exactly():
+    values = np.random.default_rng(0).normal(size=50) * 10.0 ** np.arange(-25, 25)
+    assert exact(Fixed.from_floats(values)).tolist() == [Fraction(v) for v in values]
+    assert (Fixed.from_floats(values).to_floats() == values).all()
+
+
+def test_legendre_functions_match_mpmath():
+    with working_precision(200), mpmath.workprec(260):
+        x = Fraction(-37, 10)
+        values = legendre(reals([x]), 30)[0]
+        assert abs(mp(values[30]) / mpmath.legendre(30, mp(x)) - 1) < 1e-55
+        # The upward recurrence alone would lose 2,500 bits here.
+        q = legendre_second_kind(real(20001), 82)[82]
+        assert abs(mp(q) / mpmath.legenq(82, 0, 20001, type=3).real - 1) < 1e-55
+
+
+def test_even_interpolation_inverts_the_collocation_matrix():
+    with working_precision(400):
+        z = reals(1 + Fraction(j - 10, 83) for j in range(21))
+        residual = even_interpolation(z) @ legendre(z, 40)[:, ::2] - np.eye(21, dtype=int)
+        assert abs(residual).max() < 1e-80
+
+
+def test_gauss_rule_takes_a_principal_value():
+    with working_precision(160), mpmath.workprec(160):
+        rule, pole = gauss_legendre(31), real(Fraction(2, 7))
+        summed = (rule.weights * rule.nodes**2 / (rule.nodes - pole)).sum()
+        value = summed + pole**2 * rule.pole_defect(np.array([pole], dtype=object))[0]
+        v = mpmath.mpf(2) / 7
+        assert abs(mp(value) - (0.5 + v + v * v * mpmath.log((1 - v) / v))) < 1e-44
+
+
+@pytest.mark.parametrize("power", [Fraction(2), Fraction(1, 2), Fraction(1, 256)])
+def test_tanh_sinh_needs_no_more_nodes_for_a_weak_power(power):
+    with working_precision(220), mpmath.workprec(220):
+        rule = tanh_sinh(300, 130, (power, Fraction(3, 4)))
+        weight = rule.nodes ** real(power - 1) * rule.complements ** real(Fraction(-1, 4))
+        value = (rule.weights * weight * rule.nodes).sum() + (rule.weights * weight).sum()
+        expected = mpmath.beta(mp(power) + 1, 0.75) + mpmath.beta(mp(power), 0.75)
+        assert abs(mp(value) / expected - 1) < 1e-36
