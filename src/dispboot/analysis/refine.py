@@ -12,12 +12,10 @@ from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
 from dispboot.assembly.methods import rows_of
 from dispboot.model import grids
-from dispboot.model.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status, Task
 
 _PARTS = 4
-_POLE_DISTANCE = Fraction(1, 1000)
 
 
 def solve_refined(
@@ -33,6 +31,7 @@ def solve_refined(
     """
     rows = rows_of(assembly.problem, assembly.bits)
     grid, linear = rows.grid(), rows.linear_grid()
+    poles = grids.beside_poles(rows.problem) if rows.problem.method == "dispersion" else []
     for done in range(rounds + 1):
         record = record_of(
             assembly, label, "embedded", task, solve(assembly.program, task, log=log)
@@ -40,7 +39,7 @@ def solve_refined(
         if record.extremum is None:
             return record
         unknowns = record.extremum.unknowns[:, None]
-        inner = sorted({*unitarity.between(rows, grid, _PARTS), *_beside_poles(rows.problem)})
+        inner = sorted({*unitarity.between(rows, grid, _PARTS), *poles})
         outer = unitarity.above(rows, linear, _PARTS)
         full = unitarity.full_violation(rows, inner, unknowns).physical[:, 0]
         tail = unitarity.linear_violation(rows, outer, unknowns).physical[:, 0]
@@ -58,15 +57,6 @@ def solve_refined(
     reason = f"after {rounds} rounds of refinement, {note}"
     stalled = replace(record.solution, status=Status.STALLED, reason=reason)
     return replace(record, solution=stalled, values={}, extremum=None)
-
-
-def _beside_poles(problem: Problem) -> set[Fraction]:
-    if problem.method != "dispersion":
-        return set()
-    poles = grids.singular_energies(problem)
-    beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)} - poles
-    splits = {split.energy for split in problem.splits}
-    return {s for s in beside - splits if problem.smin < s < problem.smax}
 
 
 def _peaks(energies: Sequence[Fraction], excess: np.ndarray, tolerance: float) -> list[Fraction]:

@@ -47,6 +47,10 @@ def check_problem(problem: Problem) -> None:
         require(not problem.spinning, "particles", "method rho takes scalar bound states only")
         return
     _check_relation(problem)
+    if problem.grid == "clustered":
+        least = 2 * len(grids.beside_poles(problem)) + 4
+        cause = f"the clustered grid needs at least {least} energies at this lmax"
+        require(problem.ns >= least, "truncation.ns", cause)
     _check_splits(problem)
     widest = len(Ansatz(problem).wave_columns(problem.lmax))
     require(

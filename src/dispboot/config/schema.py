@@ -62,7 +62,7 @@ class Dispersion(Section):
     power: Annotated[Whole, Field(ge=1, le=3)] = Problem.power
     """The power p of the paper's energy grid: 1, 2 or 3."""
     grid: Annotated[Literal["power", "clustered"], Keyword] = "power"
-    """`clustered` refines the ends of each segment, in the place of the paper's grid."""
+    """The paper's grid, or one that refines the segments' ends and the collocation's poles."""
     ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
     """The paper's first or second ansatz for Im a_l."""
     order: Scanned[Exact] | None = None

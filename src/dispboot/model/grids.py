@@ -8,6 +8,7 @@ from dispboot.model.problem import THRESHOLD, Problem
 
 # Stands for s = infinity: the ansatz has reached its limit there to double precision.
 INFINITE_ENERGY = Fraction(10**40)
+_POLE_DISTANCE = Fraction(1, 1000)
 _SINGULAR_SHIFT = Fraction(1, 10**9)
 
 
@@ -41,6 +42,18 @@ def singular_energies(problem: Problem) -> set[Fraction]:
     return {THRESHOLD - nodes[0] - node for node in nodes[1:-1]}
 
 
+def beside_poles(problem: Problem) -> list[Fraction]:
+    """Energies on both sides of each singular one.
+
+    The residue there is M(s, t_i) - M(s, t_j), which tu crossing sets to zero. A grid that passes
+    the pole at a distance lets a solution break that; unitarity right beside it does not.
+    """
+    poles = singular_energies(problem)
+    beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)}
+    beside -= poles | {split.energy for split in problem.splits}
+    return sorted(s for s in beside if problem.smin < s < problem.smax)
+
+
 def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
     """Move an energy at which the collocation is singular just below.
 
@@ -58,10 +71,11 @@ def _round_the_circle(count: int) -> list[Fraction]:
 
 
 def _clustered(problem: Problem) -> list[Fraction]:
-    """Chebyshev points on each segment, as many as its share of the basis."""
+    """Energies beside the poles; then Chebyshev points on each segment by its degree."""
     edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
     sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.splits)]
-    inner = problem.ns - 2
+    poles = beside_poles(problem)
+    inner = problem.ns - 2 - len(poles)
     marks = [inner * sum(sizes[:index]) // sum(sizes) for index in range(len(sizes) + 1)]
     grid = [problem.smin]
     for index in range(len(sizes)):
@@ -73,4 +87,4 @@ def _clustered(problem: Problem) -> list[Fraction]:
             grid.append(
                 1 / ((1 - share) / start + share / end) if last else start + (end - start) * share
             )
-    return [*grid, problem.smax]
+    return sorted([*grid, *poles, problem.smax])
