@@ -26,7 +26,7 @@ from stored_solutions import fractional, small
 from dispboot.campaign.plan import Plan
 from dispboot.campaign.stages import Site, TableStage
 from dispboot.config.load import load_mapping
-from dispboot.tables.shards import compute_shard
+from dispboot.tables.shards import compute_shard, deal
 from dispboot.tables.spec import TableSpec
 from dispboot.tables.store import StoredTable, shard_paths
 
@@ -51,11 +51,11 @@ def integers(root: Path, spec: TableSpec, count: int) -> np.ndarray:
 @needs_mpi
 @pytest.mark.parametrize(
     ("problem", "shards", "ranks"),
-    [(PLAIN, 2, 2), (PLAIN, 1, 5), (replace(fractional(Fraction(3, 2)), lmax=2, ns=24), 1, 3)],
+    [(PLAIN, 2, 2), (PLAIN, 1, 7), (replace(fractional(Fraction(3, 2)), lmax=2, ns=24), 1, 4)],
 )
 def test_the_table_is_the_same_for_any_shards_and_ranks(tmp_path, problem, shards, ranks):
     spec = TableSpec.of(problem)
-    for count in (1, 7):
+    for count in (1, 4):
         for index, path in enumerate(shard_paths(tmp_path / "serial", spec, count)):
             compute_shard(path, spec, index, count)
     for index in range(shards):
@@ -63,8 +63,17 @@ def test_the_table_is_the_same_for_any_shards_and_ranks(tmp_path, problem, shard
         succeeded([BIN / "mpiexec", "-n", str(ranks), *job])
     expected = integers(tmp_path / "serial", spec, 1)
     assert expected.any()
-    assert np.array_equal(integers(tmp_path / "serial", spec, 7), expected)
+    assert np.array_equal(integers(tmp_path / "serial", spec, 4), expected)
     assert np.array_equal(integers(tmp_path / "tables", spec, shards), expected)
+
+
+@pytest.mark.parametrize(("energies", "nodes", "ranks"), [(300, 9, 8), (1100, 22, 16), (90, 3, 12)])
+def test_ranks_get_even_shares_of_everything(energies, nodes, ranks):
+    shares = deal(range(5, 5 + energies), nodes, ranks)
+    dealt = [[(node, i) for node, slab in share for i in slab] for share in shares]
+    everything = [(node, i) for node in range(nodes) for i in range(5, 5 + energies)]
+    assert sorted(entry for share in dealt for entry in share) == everything
+    assert max(map(len, dealt)) < 1.1 * len(everything) / ranks
 
 
 @needs_mpi

@@ -1,6 +1,7 @@
 """`solver: sdpb` as a user runs it."""
 
 import os
+import shutil
 
 import pandas as pd
 import pytest
@@ -50,9 +51,9 @@ def test_an_unconverged_solve_is_no_bound_and_goes_on_when_allowed(tmp_path):
 
 @pytest.mark.parametrize("further", [[], ["bounds"]])
 def test_a_missing_sdpb_is_refused_before_any_work(tmp_path, further):
-    # Snakemake needs a shell.
-    for name in ("sh", "bash"):
-        (tmp_path / name).symlink_to(f"/bin/{name}")
+    # All that Snakemake needs.
+    for name in ("sh", "bash", "which"):
+        (tmp_path / name).symlink_to(shutil.which(name))
     config = write_config(tmp_path / "config.yaml", studies={"s": SDPB | {"bounds": ["max g0"]}})
     command = run_command(config, tmp_path / "out", *further)
     result = finished(command, env=os.environ | {"PATH": str(tmp_path)})

@@ -86,8 +86,9 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(slurm, tmp_path):
 
 
 def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
-    large = {"lmax": 42, "kmax": 38, "smax": 48, "ns": 300, "nlin": 800}
-    studies = {"small": STUDY, "large": STUDY | {"truncation": large, "solver": "sdpb"}}
+    large = {"lmax": 42, "kmax": 38, "smax": 48, "ns": 300, "nlin": 300}
+    study = STUDY | {"solver": "sdpb"}
+    studies = {"small": study, "large": study | {"truncation": large}}
     root = project(tmp_path, studies=studies, tables={"shards": 1})
 
     def requests(*further: str) -> dict[str, list[dict[str, str]]]:
@@ -102,8 +103,7 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
     assert "mpi" not in small
     assert "mpi" in large
     assert int(large["tasks"]) > int(small["tasks"]) == 1
+    retried = requests("--attempt", "2")
     for resource in ("mem_mb", "runtime"):
-        less, more = sorted(int(job[resource]) for job in first["assemble"])
-        assert less < more
-        retried = requests("--attempt", "2")["assemble"]
-        assert max(int(job[resource]) for job in retried) > more
+        less, *_, more = sorted(int(job[resource]) for job in first["run_sdpb"])
+        assert less < more < max(int(job[resource]) for job in retried["run_sdpb"])

@@ -11,7 +11,7 @@ from dispboot.model.problem import Problem
 
 _LEAST_PRECISION = 192
 # Of one iteration at the least precision: a multiply-add, and all else per entry of the program.
-_PRODUCT_SECONDS, _ENTRY_SECONDS = 70e-9, 2e-6
+_PRODUCT_SECONDS, _ENTRY_SECONDS = 40e-9, 1.2e-6
 _WRITE_SECONDS = 3e-6
 # SDPB 1.0 holds the whole of its XML in memory.
 _XML_ENTRY_BYTES = 400

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from dispboot.errors import DispbootError
 from dispboot.model import grids
+from dispboot.model.ansatz import Ansatz
 from dispboot.precision.fixed import Fixed
 from dispboot.tables.compute import SLAB_ENERGIES, table_transform
 from dispboot.tables.spec import TableSpec, shard_energies
@@ -65,17 +67,28 @@ def _world(ranks: int) -> Any:
     return MPI.COMM_WORLD
 
 
+def deal(energies: range, nodes: int, ranks: int) -> list[list[tuple[int, range]]]:
+    """Each rank's (t node, energies). Ranks work in rounds, and the last is cut to fill them."""
+    slabs = _cut(energies, -(-len(energies) // SLAB_ENERGIES))
+    work = [(node, slab) for slab in slabs for node in range(nodes)]
+    if rest := len(work) % ranks:
+        work[-rest:] = [(n, part) for n, slab in work[-rest:] for part in _cut(slab, ranks // rest)]
+    return [work[rank::ranks] for rank in range(ranks)]
+
+
+def _cut(whole: range, count: int) -> list[range]:
+    edges = sorted({len(whole) * part // count for part in range(count + 1)})
+    return [whole[start:stop] for start, stop in pairwise(edges)]
+
+
 def _pieces(spec: TableSpec, energies: range, rank: int, ranks: int) -> Iterator[Piece]:
-    """This rank's share of the (slab of energies, t node) products, which cost the same."""
     grid, nodes = grids.energies(spec.problem), grids.t_nodes(spec.problem)
     transform = table_transform(spec.problem, spec.bits)
-    slabs = max(-(-len(energies) // SLAB_ENERGIES), -(-ranks // len(nodes)))
-    slabs = min(slabs, len(energies))
-    edges = [energies.start + len(energies) * slab // slabs for slab in range(slabs + 1)]
-    work = [(slab, node) for slab in range(slabs) for node in range(len(nodes))]
-    for slab, node in work[rank::ranks]:
-        first, stop = edges[slab : slab + 2]
-        yield node, first, transform.rows(grid[first:stop], nodes[node])
+    # With fewer energies the transform multiplies in another order, which rounds differently.
+    least = 1 + max(family.kmax for family in Ansatz(spec.problem).families)
+    for node, slab in deal(energies, len(nodes), ranks)[rank]:
+        padded = grid[slab.start : slab.stop] + [grid[slab.start]] * (least - len(slab))
+        yield node, slab.start, transform.rows(padded, nodes[node])[: len(slab)]
 
 
 def _gathered(world: Any, own: Iterator[Piece]) -> Iterator[Piece]:
