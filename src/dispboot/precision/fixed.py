@@ -53,12 +53,24 @@ class Fixed:
     @staticmethod
     def from_integers(values: np.ndarray, low: int) -> "Fixed":
         """Integers (an object array) in units of the last limb."""
-        return _from_integers(values.ravel().tolist(), values.shape, low)
+        return Fixed(Fixed.from_reals(values, 0).limbs, low)
 
     @staticmethod
     def from_reals(values: Reals, low: int) -> "Fixed":
-        units = values.ravel() * gmpy2.exp2(-LIMB_BITS * low)
-        return _from_integers(list(map(gmpy2.mpz, units.tolist())), values.shape, low)
+        """Rounded to the nearest unit of the last limb."""
+        flat = values.ravel()
+        largest = gmpy2.mpfr(max(flat.max(initial=0), -flat.min(initial=0)))
+        count = max(0, gmpy2.get_exp(largest) - LIMB_BITS * low + 2) // LIMB_BITS + 1
+        width = (count * LIMB_BITS + 2) // 64 + 1
+        # Added to this, every number has the same exponent, and its mantissa is the number in two's
+        # complement. gmpy2's portable binary form ends with the mantissa, and is five times as
+        # fast as a trip through integers.
+        with gmpy2.context(precision=64 * width):
+            bias = 3 * gmpy2.exp2(64 * width - 2 + LIMB_BITS * low)
+            data = b"".join(map(gmpy2.to_binary, (flat + bias).tolist()))
+            records = np.frombuffer(data, np.uint8).reshape(len(flat), len(gmpy2.to_binary(bias)))
+        words = np.ascontiguousarray(records[:, -8 * width :]).view("<u8").T.copy()
+        return _carried(_fields(words, count).reshape(count, *values.shape), low)
 
     @staticmethod
     def from_floats(values: np.ndarray, low: int | None = None) -> "Fixed":
@@ -264,12 +276,9 @@ def _carried(limbs: np.ndarray, low: int) -> Fixed:
     return Fixed(limbs, low).trimmed()
 
 
-def _from_integers(values: list[Any], shape: tuple[int, ...], low: int) -> Fixed:
-    count = (max(map(gmpy2.bit_length, values), default=0) + 2) // LIMB_BITS + 1
-    width = count * LIMB_BITS // 64 + 2
-    data = b"".join([value.to_bytes(8 * width, "little", signed=True) for value in values])
-    words = np.frombuffer(data, "<u8").reshape(len(values), width).T.copy()
-    limbs = np.empty((count, len(values)), np.float32)
+def _fields(words: np.ndarray, count: int) -> np.ndarray:
+    """Cut two's complement numbers [word, number] into limbs, of which the first is signed."""
+    limbs = np.empty((count, words.shape[1]), np.float32)
     for index in range(count):
         word, offset = divmod(index * LIMB_BITS, 64)
         field = words[word] >> offset
@@ -277,4 +286,4 @@ def _from_integers(values: list[Any], shape: tuple[int, ...], low: int) -> Fixed
             field |= words[word + 1] << (64 - offset)
         limbs[index] = (field & _MASK).astype(np.int32)
     limbs[-1] -= _BASE * (limbs[-1] >= _HALF)
-    return _carried(limbs.reshape(count, *shape), low)
+    return limbs
