@@ -7,4 +7,10 @@ studies:
   tips-82:
     truncation: {lmax: 82, kmax: 42, smax: 72, ns: 500, nlin: 1500}
     bounds: [max g0, min g0]
-    analyse: [amplitude, partial_waves]
+    analyse: [amplitude, partial_waves, phase_shifts]
+  rho:  # the comparison method; its figures show the two methods and both lmax together
+    method: rho
+    truncation: {nmax: 20, lmax: 48, ns: 300}
+    bounds: [max g0, min g0]
+    analyse: [amplitude, regge]
+    compare: [tips-66, tips-82]

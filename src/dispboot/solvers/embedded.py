@@ -22,10 +22,10 @@ _PATIENCE = 15
 # The dual residual is an upper bound on its effect, and overstates it by about this much.
 _DUAL_ALLOWANCE = 100
 # Scaled high waves are far above 1 at an optimum, and a start that is too small doubles the steps.
-TYPICAL_FORM = 100.0
+TYPICAL_FORM = 500.0
 # With large multipliers the path becomes feasible first, while it is still far from the cones'
-# boundaries. Where the feasible set is thin, that takes a third of the steps.
-_FIRST_MULTIPLIER = 1e6
+# boundaries. Where the feasible set is thin, that halves the steps.
+_FIRST_MULTIPLIER = 1e4
 # Relaxed by less than this, a thin set's forms are lost in the rounding of the others.
 _LEAST_RELAXATION = 1e-9
 
