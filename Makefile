@@ -28,7 +28,9 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
 
 paper: .venv/installed
-	$(BIN)/dispboot run config/paper.yaml --out "$(OUT)"
+	status=0; for config in config/paper/*.yaml; do \
+		$(BIN)/dispboot run $$config --out "$(OUT)/$$(basename $$config .yaml)" || status=1; \
+	done; exit $$status
 
 paper-quick: .venv/installed
 	$(BIN)/dispboot run config/paper-quick.yaml --out "$(OUT)/quick"

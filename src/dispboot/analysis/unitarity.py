@@ -56,12 +56,11 @@ def linear_violation(rows: Rows, energies: Sequence[Fraction], unknowns: Fixed) 
 
 
 def between(rows: Rows, grid: Sequence[Fraction], parts: int) -> list[Fraction]:
-    """Energies that cut each interval of the grid into `parts`, off the singular ones."""
+    """Energies that cut each interval of the grid into `parts`, except next to a pole."""
     inner = _subdivided(grid, parts)
-    if rows.problem.method != "dispersion":
-        return inner
-    splits = {split.energy for split in rows.problem.splits}
-    return grids.off_singularities(rows.problem, [s for s in inner if s not in splits])
+    return (
+        grids.clear_of_poles(rows.problem, inner) if rows.problem.method == "dispersion" else inner
+    )
 
 
 def above(rows: Rows, linear: Sequence[Fraction], parts: int) -> list[Fraction]:

@@ -33,7 +33,7 @@ def energies(problem: Problem) -> list[Fraction]:
 def linear_energies(problem: Problem) -> list[Fraction]:
     """The energies above smax, with linear unitarity only."""
     grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
-    return [*grid, INFINITE_ENERGY] if problem.splits else grid
+    return [*grid, INFINITE_ENERGY] if problem.splits or problem.grid == "clustered" else grid
 
 
 def singular_energies(problem: Problem) -> set[Fraction]:
@@ -52,6 +52,13 @@ def beside_poles(problem: Problem) -> list[Fraction]:
     beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)}
     beside -= poles | {split.energy for split in problem.splits}
     return sorted(s for s in beside if problem.smin < s < problem.smax)
+
+
+def clear_of_poles(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Without the energies that are on a split, or nearer to a pole than those beside it."""
+    poles = [float(pole) for pole in singular_energies(problem)]
+    splits, reach = {split.energy for split in problem.splits}, 0.999 * float(_POLE_DISTANCE)
+    return [s for s in grid if s not in splits and all(abs(float(s) - p) > reach for p in poles)]
 
 
 def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
