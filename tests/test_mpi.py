@@ -120,9 +120,14 @@ def test_two_campaigns_share_a_folder(tmp_path):
     assert sorted(before) == ["shard-1-of-2.h5", "shard-2-of-2.h5"]
     write_config(config, studies=STUDIES, tables=tables | {"shards": 3})
     succeeded(run_command(config, third, "tables"))
+    assert [path.is_symlink() for path in third.glob("tables/*/*")] == [True, True]
     succeeded(run_command(config, first, "tables", "--forceall"))
     assert shared() == before
-    assert [path.is_symlink() for path in third.glob("tables/*/*")] == [True, True]
+
+    write_config(config, studies=STUDIES, tables=tables)
+    next(tmp_path.glob("shared/*/shard-2-of-2.h5")).unlink()
+    succeeded(run_command(config, second, "tables"))
+    assert shared().keys() == before.keys()
 
 
 def test_a_queued_job_keeps_to_the_table_that_was_planned(tmp_path):

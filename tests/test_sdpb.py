@@ -181,6 +181,20 @@ def test_a_damaged_checkpoint_is_passed_over(tmp_path):
     assert_agrees(answer(tmp_path), assembly, SLICE)
 
 
+def test_an_output_that_a_full_disk_cut_short_fails_the_job(tmp_path):
+    require_sdpb()
+    assembly, exact = programs(PLAIN)
+    write_problems(tmp_path / "in", exact, {"task": SLICE})
+    cut = "[ ! -e out/out.txt ] || truncate -s 2000 out/out.txt"
+    script(tmp_path / "bin" / "sdpb", f'"{shutil.which("sdpb")}" "$@"; {cut}')
+    path = f"{tmp_path / 'bin'}:{os.environ['PATH']}"
+    result = finished(run_line(tmp_path), env=os.environ | {"PATH": path})
+    assert result.returncode
+    assert "is the disk full?" in result.stderr
+    assert "Loading checkpoint" in succeeded(run_line(tmp_path))
+    assert_agrees(answer(tmp_path), assembly, SLICE)
+
+
 def test_the_checkpoint_of_another_problem_is_not_loaded(tmp_path):
     assembly, exact = programs(PLAIN)
     with_sdpb(tmp_path, exact, Task({"g0": 1.0}), iterations=10)

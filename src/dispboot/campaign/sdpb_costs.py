@@ -14,7 +14,7 @@ _LEAST_PRECISION = 192
 _PRODUCT_SECONDS, _ENTRY_SECONDS = 40e-9, 1.2e-6
 _WRITE_SECONDS = 3e-6
 # SDPB 1.0 holds the whole of its XML in memory.
-_XML_ENTRY_BYTES = 400
+_XML_ENTRY_BYTES = 480
 
 
 def default_precision(problem: Problem) -> int:

@@ -47,6 +47,7 @@ class Campaign:
         os.environ[_REUSED_TABLES] = json.dumps(self.plan.reused_tables)
         if not in_job:
             _show_to_containers(self.out)
+            _remove_dead_links(self.out)
 
     def stage(self, name: str) -> Stage:
         kind = {"table": TableStage, "sdpb": SdpbStage}.get(name, Stage)
@@ -124,6 +125,13 @@ def _show_to_containers(out: Path) -> None:
         os.environ["APPTAINER_BIND"] = os.environ["SINGULARITY_BIND"] = ",".join(
             filter(None, binds)
         )
+
+
+def _remove_dead_links(out: Path) -> None:
+    """Snakemake stops at a link to a shared shard that was deleted, and makes a missing one."""
+    for shard in out.glob("tables/*/*"):
+        if shard.is_symlink() and not shard.exists():
+            shard.unlink()
 
 
 def _refuse(error: DispbootError) -> None:
