@@ -88,7 +88,7 @@ def program_cost(problem: Problem) -> Cost:
     size = Size.of(problem)
     passes = max(1, math.ceil((size.limbs * LIMB_BITS - 100) / 50))
     pairs = 3 * sum(size.limbs + 1 - 2.4 * done for done in range(passes))
-    seconds = size.dense_entries * (size.unknowns * (1.2 * pairs + 3 * passes) / _FLOPS)
+    seconds = size.dense_entries * (size.unknowns * (1.4 * pairs + 6 * passes) / _FLOPS)
     seconds += size.dense_entries * size.limbs * (passes + 3) * 2e-8
     seconds += size.kernel_seconds(60 + size.energies / 4)
     slab = 900 * size.unknowns * size.limbs * 40
@@ -101,7 +101,7 @@ def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     size = Size.of(problem)
     step = size.dense_entries * (size.unknowns * 1.2 / _FLOPS + 2e-8)
     step += 2e-3 + size.waves * (size.energies + size.linear) * 1.2e-6
-    steps = 25 + 1.6 * size.waves
+    steps = 22 + 0.75 * size.waves
     memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
     stored = 3e4 + 16 * size.waves * size.energies + 50 * size.unknowns
     return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
@@ -112,8 +112,12 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     values = size.waves * (size.energies + size.linear) * 2
     seconds = 1.4 * size.kernel_seconds(2 * size.energies + 100)
     seconds += values * size.limbs * (solutions * 2e-7 + size.unknowns / size.waves * 2e-8)
-    memory = values * (size.limbs + 2) * (24 * solutions + 8 * size.unknowns / size.waves)
-    return Cost(_START_SECONDS + seconds, _BASE_BYTES + memory + 300 * SLAB_ENERGIES * size.nodes)
+    memory = values * (size.limbs + 2) * (24 * solutions + 5 * size.unknowns / size.waves)
+    return Cost(
+        _START_SECONDS + seconds,
+        _BASE_BYTES + memory + 200 * SLAB_ENERGIES * size.nodes,
+        600 * solutions,
+    )
 
 
 SUMMARY_COST = Cost(1.0, 200e6, 2e4)

@@ -56,9 +56,11 @@ def convergence(out: Path, key: str, studies: Entries) -> None:
 def scan_figure(out: Path, key: str, studies: Entries) -> None:
     study, *others = studies_of(studies)
     shown = [study, *(other for other in others if other.goals)]
-    bounds = pd.concat(read_table(out / s.name / "bounds.csv") for s in shown)
+    bounds = pd.concat(
+        read_table(out / s.name / "bounds.csv").assign(method=s.entry.method) for s in shown
+    )
     bounds = bounds.dropna(subset=study.scanned)
-    figure = trends.scan_figure(bounds, study.scanned, list(study.cases[0].setting))
+    figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
     save(figure, out / key / "scan")
 
 

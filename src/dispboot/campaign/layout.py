@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dispboot.analysis.sweep import round_sizes
-from dispboot.campaign import costs, sdpb_costs
 from dispboot.config.study import Study
 from dispboot.model.problem import Problem, digest
 from dispboot.model.study import Case, Goal
 
-# A round of the sweep is cut into more jobs when they would take longer than this.
-_SWEEP_JOB_SECONDS = 120
+# Gram operations a step, summed over a sweep job's solves: about two minutes. It is kept apart
+# from the cost model, whose calibration must not move stored solutions.
+_JOB_WORK = {"embedded": 7e10, "sdpb": 2e7}
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,11 @@ def audit_file(study: Study, case: Case, group: str) -> Path:
 def sweep_rounds(study: Study, case: Case) -> list[list[tuple[Path, range]]]:
     """For each round its jobs: their folders, and which of the round's solves they do."""
     assert study.entry.boundary
-    rounds = []
+    problem, rounds = case.problem, []
+    waves = len(problem.spins)
+    work = waves * problem.ns * (waves * (max(problem.kmax, problem.nmax) + 1)) ** 2
     for number, count in enumerate(round_sizes(study.entry.boundary.angles)):
-        model = sdpb_costs if study.entry.solver == "sdpb" else costs
-        seconds = model.solve_cost(case.problem, count).seconds
-        jobs = min(count, max(2, round(seconds / _SWEEP_JOB_SECONDS)))
+        jobs = min(count, max(2, round(count * work / _JOB_WORK[study.entry.solver])))
         folder = _case_folder(study, case, "solutions") / "boundary"
         rounds.append([(folder / f"{number}-{j}", range(j, count, jobs)) for j in range(jobs)])
     return rounds

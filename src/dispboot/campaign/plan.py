@@ -58,7 +58,15 @@ class Plan:
             "studies": {name: [p.name for p in paths] for name, paths in self.products.items()}
         }
         self._add(
-            Job("report", "report", [Path("report.html")], everything, request, Cost(1), context)
+            Job(
+                "report",
+                "report",
+                [Path("report.html")],
+                everything,
+                request,
+                Cost(0.5, 80e6, 1e6),
+                context,
+            )
         )
 
     def _add(self, job: Job) -> list[Path]:
@@ -232,7 +240,7 @@ class Plan:
             for o in compared
             for case in o.cases
         )
-        cost = Cost(3 + seconds / 2, 600e6, 2e6)
+        cost = Cost(5 + seconds / 16, 600e6, 2e6)
         return self._add(
             Job(stage, key, files, inputs, self._request(study) | {"kind": kind}, cost)
         )

@@ -37,7 +37,7 @@ def orders_of(out: Path, key: str, request: dict[str, Any]) -> list[Order]:
 
 
 def solution_files(out: Path, solved: list[str]) -> list[Path]:
-    """The files of bounds and of a sweep's folders; the latter by round, then as they were asked."""
+    """The files of bounds, then those in the folders of a sweep, in the order asked for."""
     files = [out / name for name in solved if name.endswith(".h5")]
     points = [path for name in solved for path in (out / name).glob("[0-9]*.h5")]
     return files + sorted(points, key=lambda p: (int(p.parent.name.split("-")[0]), int(p.stem)))

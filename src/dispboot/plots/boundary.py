@@ -20,7 +20,7 @@ def boundary_figure(
     with_tips: bool,
 ) -> Figure:
     """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c)."""
-    figure, panel = new_figure(size=(6.4, 4.6))
+    figure, panel = new_figure(size=(6.8, 4.9))
     panel.set(xlabel=symbol(axes[0]), ylabel=symbol(axes[1]))
     for index, (label, rows) in enumerate(regions.items()):
         _region(panel, axes, label, rows, COLOURS[index % len(COLOURS)], filled=len(regions) < 3)
@@ -42,7 +42,7 @@ def boundary_figure(
     for axis, limit in zip(axes, (panel.set_xlim, panel.set_ylim), strict=True):
         if is_coupling(axis):
             limit(0, None)
-    panel.legend(fontsize=8, frameon=False)
+    figure.legend(fontsize=8, frameon=False, loc="outside lower center", ncols=2)
     return figure
 
 

@@ -1,5 +1,7 @@
 """Names of observables and columns, as they are typeset on figures."""
 
+import pandas as pd
+
 from dispboot.model.study import is_coupling
 from dispboot.plots.style import plain
 
@@ -36,4 +38,5 @@ def describe(columns: list[str], values: tuple) -> str:
     return ", ".join(
         plain(value) if isinstance(value, str) else f"{symbol(column)} = {value:g}"
         for column, value in zip(columns, values, strict=True)
+        if not pd.isna(value)
     )

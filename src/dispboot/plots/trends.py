@@ -19,7 +19,8 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
     alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < _cases(bounds)]
     across = sorted(alone, key=lambda size: size != "kmax")[:3] or sizes[:1]
     goals = list(bounds.groupby("goal", sort=False))
-    figure, panels = new_figure(len(goals), len(across), squeeze=False, sharey="row")
+    size_inches = (4.4 * len(across) + 1.2, (3.3 + (len(varied) > 2)) * len(goals) + 0.7)
+    figure, panels = new_figure(len(goals), len(across), size_inches, squeeze=False, sharey="row")
     for row, (goal, rows) in zip(panels, goals, strict=True):
         row[0].set_ylabel(goal_symbol(goal))
         for panel, size in zip(row, across, strict=True):
@@ -63,12 +64,10 @@ def _curves(rows: pd.DataFrame, across: str, varied: list[str]) -> Any:
 
 def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> None:
     others = [column for column in varied if column != across and rows[column].nunique() > 1]
-    # A size that only ever changes along with another adds nothing to the legend.
-    for column in reversed(others[1:]):
+    # A grid that only ever changes along with another size adds nothing to the legend.
+    for column in ("nlin", "ns"):
         rest = [other for other in others if other != column]
-        if _curves(rows, across, rest).ngroups == _curves(
-            rows, across, others
-        ).ngroups and column in ("ns", "nlin"):
+        if rest and _curves(rows, across, rest).ngroups == _curves(rows, across, others).ngroups:
             others = rest
     curves = _curves(rows, across, others)
     for (values, curve), marker in zip(curves, cycle("osD^vP<"), strict=False):
@@ -81,5 +80,8 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
     panel.ticklabel_format(axis="y", useOffset=False)
     if unsolved := int((rows["status"] != "optimal").sum()):
         panel.set_title(f"{unsolved} not solved, and not drawn", fontsize=8, loc="right")
-    if others and curves.ngroups <= 16:
-        panel.legend(fontsize=7, frameon=False, ncols=1 + (curves.ngroups > 8))
+    if others and curves.ngroups <= 4:
+        panel.legend(fontsize=8, frameon=False)
+    elif others and curves.ngroups <= 16:
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+        panel.legend(fontsize=7, frameon=False, **below)

@@ -16,7 +16,9 @@ SLAB_ENERGIES = 512
 def table_transform(problem: Problem, bits: int) -> Transform:
     """The transform of a problem's own grid. It is the same for every shard and rank."""
     points = dict.fromkeys(grids.t_nodes(problem), grids.energies(problem))
-    return Transform(problem, bits, calibrate(problem, bits, points, problem.nodes))
+    return Transform(
+        problem, bits, calibrate(problem, bits, points, problem.nodes), scattered=False
+    )
 
 
 def tabulate(

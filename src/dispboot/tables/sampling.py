@@ -38,11 +38,11 @@ class Samples:
         return sum(terms[1:], terms[0])
 
     def integrated(self, kernel: Fixed, t: Fraction, low: int) -> Fixed:
-        """kernel [row, point] times the samples."""
+        """kernel [row, point] times the samples of the basis functions, for a few rows.
+
+        It multiplies the kernel, not the polynomials, into the waves, and so rounds differently.
+        """
         rows = kernel.shape[0]
-        if self._contracted or rows > self._radial[0][0].kmax:
-            return matmul(kernel, self.at(t), low)
-        # With few rows it is cheaper to multiply the kernel, not the polynomials, into the waves.
         parts = [
             matmul(outer(kernel.transpose(1, 0), angular, low - 1).transpose(1, 0), radial, low)
             for angular, radial in self._factors(t, None)

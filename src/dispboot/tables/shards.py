@@ -8,7 +8,6 @@ from typing import Any
 
 from dispboot.errors import DispbootError
 from dispboot.model import grids
-from dispboot.model.ansatz import Ansatz
 from dispboot.precision.fixed import Fixed
 from dispboot.tables.compute import SLAB_ENERGIES, table_transform
 from dispboot.tables.spec import TableSpec, shard_energies
@@ -84,11 +83,8 @@ def _cut(whole: range, count: int) -> list[range]:
 def _pieces(spec: TableSpec, energies: range, rank: int, ranks: int) -> Iterator[Piece]:
     grid, nodes = grids.energies(spec.problem), grids.t_nodes(spec.problem)
     transform = table_transform(spec.problem, spec.bits)
-    # With fewer energies the transform multiplies in another order, which rounds differently.
-    least = 1 + max(family.kmax for family in Ansatz(spec.problem).families)
     for node, slab in deal(energies, len(nodes), ranks)[rank]:
-        padded = grid[slab.start : slab.stop] + [grid[slab.start]] * (least - len(slab))
-        yield node, slab.start, transform.rows(padded, nodes[node])[: len(slab)]
+        yield node, slab.start, transform.rows(grid[slab.start : slab.stop], nodes[node])
 
 
 def _gathered(world: Any, own: Iterator[Piece]) -> Iterator[Piece]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from dispboot.model.ansatz import Ansatz, Segment, phase_space
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.tables.nodes import SplitCut, WholeCut
 from dispboot.tables.sampling import Samples
@@ -39,17 +39,25 @@ def pole_position(s: Fraction, t: Fraction) -> Fraction:
 
 
 class Transform:
-    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions."""
+    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions.
+
+    Unless the points are `scattered`, a row has the same bits whatever rows it comes with.
+    """
 
     def __init__(
-        self, problem: Problem, bits: int, quadrature: Quadrature, unknowns: Fixed | None = None
+        self,
+        problem: Problem,
+        bits: int,
+        quadrature: Quadrature,
+        unknowns: Fixed | None = None,
+        scattered: bool = True,
     ) -> None:
         self._precision = bits + GUARD_BITS
         self._contracted = unknowns is not None
         ansatz = Ansatz(problem)
         with working_precision(self._precision):
             self._parts = [
-                SegmentTransform(ansatz, *layout, bits, unknowns)
+                SegmentTransform(ansatz, *layout, bits, unknowns, scattered)
                 for layout in zip(
                     ansatz.segments, quadrature.variables, quadrature.counts, strict=True
                 )
@@ -73,7 +81,9 @@ class SegmentTransform:
         count: int,
         bits: int,
         unknowns: Fixed | None = None,
+        scattered: bool = True,
     ) -> None:
+        self._scattered = scattered and unknowns is None
         self._ansatz, self._segment, self._variable = ansatz, segment, variable
         self._unknowns, self._low = unknowns, low_for(bits)
         self._nodes = variable.nodes(count, bits)
@@ -83,7 +93,10 @@ class SegmentTransform:
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
         kernel = Fixed.from_reals(self._kernel(energies, t), self._low - 1)
-        plain = self._samples.integrated(kernel, t, self._low)
+        if self._scattered and len(energies) <= self._ansatz.problem.kmax:
+            plain = self._samples.integrated(kernel, t, self._low)
+        else:
+            plain = matmul(kernel, self._samples.at(t), self._low)
         positions = [pole_position(s, t) for s in energies]
         inside = [index for index, x in enumerate(positions) if self._segment.holds(x)]
         if not inside:
