@@ -35,7 +35,7 @@ class Quadrature:
 
 def pole_position(s: Fraction, t: Fraction) -> Fraction:
     """The larger of s and u: where the kernel may have a pole on the cut."""
-    return max(s, THRESHOLD - s - t)
+    return s if s > 4 else max(s, THRESHOLD - s - t)
 
 
 class Transform:
@@ -109,7 +109,7 @@ class SegmentTransform:
     def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> Reals:
         shift = 2 + t / 2
         a = self._nodes.excess + real(shift)
-        squares = reals((s - THRESHOLD + shift) ** 2 for s in energies)
+        squares = (reals(energies) + real(shift - THRESHOLD)) ** 2
         splits = self._ansatz.problem.splits
         if not splits:
             weights, factors = self._measure / a, squares
