@@ -76,7 +76,7 @@ def audit(out: Path, key: str, solved: list[str]) -> None:
         for path, record, report in zip(files, records, audited(records), strict=True)
         if report
     }
-    storage.write_text(out / f"{key}.json", json.dumps(reports, indent=1))
+    storage.write_text(out / f"{key}.json", json.dumps({"format_version": 1} | reports, indent=1))
 
 
 def _write(order: Order, record: Record) -> None:

@@ -1,0 +1,45 @@
+"""Files of every released format version still open, whole. Never regenerate those in stored/."""
+
+import shutil
+from pathlib import Path
+
+import h5py
+import pytest
+from problems import bound, problem, scalar
+
+from dispboot import DispbootError, open_solution
+from dispboot.analysis.audit import audit
+from dispboot.analysis.record import read_record
+from dispboot.assembly.build import assemble
+from dispboot.assembly.methods import rows_of
+from dispboot.assembly.store import read_program
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Task
+from dispboot.tables.spec import TableSpec
+from dispboot.tables.store import StoredTable
+
+VERSION_1 = Path(__file__).parent / "stored" / "version-1"
+PROBLEM = problem(4, 3, 12, 10, 8, particles=(scalar(1),))
+
+
+def test_a_stored_table_program_and_solution_give_todays_bound():
+    expected, spec = bound(PROBLEM, "max g_b"), TableSpec.of(PROBLEM)
+    table = StoredTable([VERSION_1 / "table.h5"], spec, PROBLEM, spec.bits)
+    for assembly in (
+        assemble(rows_of(PROBLEM, table=table)),
+        read_program(VERSION_1 / "program.h5"),
+    ):
+        found = solve(assembly.program, Task({"g_b": 1.0})).primal_objective
+        assert found == pytest.approx(expected**2, rel=1e-7)
+    assert open_solution(VERSION_1 / "solution.h5").observables["g_b"] == pytest.approx(expected)
+    assert audit([read_record(VERSION_1 / "solution.h5")])[0]["grid_violation"] < 1e-7
+
+
+def test_a_newer_or_a_foreign_file_is_refused_by_name(tmp_path):
+    newer = Path(shutil.copyfile(VERSION_1 / "solution.h5", tmp_path / "newer.h5"))
+    with h5py.File(newer, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(DispbootError, match=r"newer\.h5 has format version 99"):
+        open_solution(newer)
+    with pytest.raises(DispbootError, match=r"table\.h5 is not a dispboot solution"):
+        open_solution(VERSION_1 / "table.h5")
