@@ -109,8 +109,9 @@ def test_a_coupling_held_at_zero_removes_its_pole():
         GLUEBALLS,
         spinning((8, 4, 12, 40, 40), "2/3", tensor(1, 4, "H")),
         spinning((8, 4, 12, 50, 50), 1, tensor(2, 4, "H"), tensor("3.96", 2, "F", spin=4)),
+        spinning((8, 4, 12, 50, 50), 1, tensor(2, 4, "H"), tensor(2, 2, "F", spin=4)),
     ],
-    ids=["glueballs", "a pole below t = 4/3", "two spinning states"],
+    ids=["glueballs", "a pole below t = 4/3", "two spinning states", "of one mass"],
 )
 def test_the_audit_confirms_solutions_with_poles(case):
     report = audit([solved(case, "max g_H")])[0]

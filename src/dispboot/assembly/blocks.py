@@ -5,6 +5,8 @@ import numpy as np
 from dispboot.assembly.rows import Blocks, Rows
 from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import column_space
+from dispboot.errors import PrecisionError
+from dispboot.model.budget import MAX_BITS
 from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifted_rows
 
 # Bounds beyond this never bind, and would overflow.
@@ -21,6 +23,10 @@ def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarra
         magnified = list(map(shifted_rows, blocks.rows, shifts))
         if bases := _column_spaces(magnified, 4 + largest - bits):
             break
+        if bits > MAX_BITS:
+            raise PrecisionError(
+                "the basis functions of a wave are dependent on this grid: raise ns or lower kmax"
+            )
         bits *= 2
     width = max(basis.shape[1] for basis in bases)
     padded = np.array([np.pad(basis, ((0, 0), (0, width - basis.shape[1]))) for basis in bases])

@@ -102,9 +102,12 @@ class Ansatz:
             )
             for j, (segment, kmax) in enumerate(zip(self.segments, degrees, strict=True))
         ]
+        # States of one mass have the same basis, and share it.
+        widest = {b.mass2: b for b in sorted(problem.spinning, key=lambda b: b.kmax)}
         return plain + [
             Family(f"pole {b.name}", self.segments[0], b.mass2, problem.spins[1:], b.kmax, softened)
             for b in problem.spinning
+            if b is widest[b.mass2]
         ]
 
     @cached_property
