@@ -11,7 +11,7 @@ from dispboot.analysis import unitarity
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import read_record, record_of, write_record
 from dispboot.analysis.refine import solve_refined
-from dispboot.assembly.build import assemble
+from dispboot.assembly.build import assemble, assemble_with_enough_bits
 from dispboot.assembly.extend import extended
 from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import DispersiveRows
@@ -63,6 +63,14 @@ def test_too_few_bits():
     assert "inaccurate" in audit([record])[0]["audit"]
     with pytest.raises(PrecisionError, match=r"42 bits are too few.* at least \d+"):
         assemble(DispersiveRows(case, 42))
+
+
+def test_an_estimate_that_proves_short_is_raised():
+    case, notes = problem(8, 8, 12, 40, 40), []
+    assembly = assemble_with_enough_bits(DispersiveRows(case, 42), notes.append)
+    assert assembly.bits > 63 and "too few" in notes[0]
+    value = solve(assembly.program, Task({"g0": 1.0})).primal_objective
+    assert value == pytest.approx(2.7693985, rel=1e-7)
 
 
 def test_a_value_beyond_the_dual_bound_is_under_constrained():

@@ -12,6 +12,10 @@ class ConfigError(DispbootError, ValueError):
 class PrecisionError(DispbootError):
     """Too few bits or quadrature nodes for the truncation."""
 
+    def __init__(self, message: str, enough_bits: int | None = None) -> None:
+        super().__init__(message)
+        self.enough_bits = enough_bits
+
 
 class StorageError(DispbootError):
     """A stored file that is missing, damaged, foreign or too new."""

@@ -6,24 +6,27 @@ measured inside the set, the small ones are magnified exactly, and the rows are 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from dispboot.assembly.blocks import bounds_of, compressed_blocks
+from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import Rows
 from dispboot.assembly.whitening import Whitening, whiten
 from dispboot.errors import PrecisionError
 from dispboot.model.budget import ROW_BITS
 from dispboot.model.problem import Problem
-from dispboot.precision.fixed import Fixed, shifted_rows
+from dispboot.precision.fixed import LIMB_BITS, Fixed, shifted_rows
 from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
 from dispboot.solvers.program import Program
 
 # A program with a form smaller than this inside its feasible set is magnified.
 _THIN = 1e-6
 _MAX_MAGNIFICATIONS = 5
+_MAX_RETRIES = 3
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,19 @@ class Assembly:
     whitening: Whitening
     magnification: Magnification
     added_energies: tuple[Fraction, ...] = ()
+
+
+def assemble_with_enough_bits(rows: Rows, log: Callable[[str], None]) -> Assembly:
+    """If the estimate of the bits proves short, do the integrals again with more, in memory."""
+    for _ in range(_MAX_RETRIES):
+        try:
+            return assemble(rows)
+        except PrecisionError as error:
+            if rows.problem.bits or not error.enough_bits:
+                raise
+            log(f"{rows.bits} bits were too few; again with {error.enough_bits}")
+            rows = rows_of(rows.problem, error.enough_bits)
+    return assemble(rows)
 
 
 def assemble(rows: Rows) -> Assembly:
@@ -129,10 +145,12 @@ class _WhitenedRows:
         self._r, self._p = parts[: counts[0]], parts[counts[0] : counts[1]]
         self._lift = parts[counts[1] :]
         if self._error > -ROW_BITS:
+            enough = rows.bits + math.ceil(self._error) + ROW_BITS + LIMB_BITS
             raise PrecisionError(
                 f"{rows.bits} bits are too few for this truncation: set precision.bits to at least "
-                f"{rows.bits + math.ceil(self._error) + ROW_BITS + 8}"
-                + (", or add energies if that does not help" if self._error > -8 else "")
+                f"{enough}"
+                + (", or add energies if that does not help" if self._error > -8 else ""),
+                enough,
             )
 
     def _by_wave(self, parts: list[Fixed]) -> np.ndarray:

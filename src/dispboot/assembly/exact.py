@@ -7,6 +7,7 @@ import gmpy2
 import numpy as np
 
 from dispboot.assembly.build import Assembly
+from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import Rows
 from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import Whitening
@@ -20,6 +21,8 @@ _SLAB_ROWS = 900
 
 def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
     """Of `assembly` it takes the choice of unknowns and of scales, which change no optimum."""
+    if rows.bits < assembly.bits:
+        rows = rows_of(rows.problem, assembly.bits)
     observables = _whitened(rows.observables(), assembly.whitening, rows.bits)
     named = {name: observables[index] for index, name in enumerate(rows.problem.observables)}
     couplings = observables[len(named) - len(rows.problem.particles) :]

@@ -53,12 +53,12 @@ def table(
 
 
 def program(out: Path, key: str, **rows: Any) -> None:
-    from dispboot.assembly.build import assemble
+    from dispboot.assembly.build import assemble_with_enough_bits
     from dispboot.assembly.store import write_program
 
     path = out / f"{key}.h5"
     _remove_leftovers(path)
-    assembly = assemble(stored_rows(out, **rows))
+    assembly = assemble_with_enough_bits(stored_rows(out, **rows), print)
     print(f"{assembly.bits} bits, whitened in {len(assembly.whitening.factors)} passes")
     write_program(path, assembly)
 

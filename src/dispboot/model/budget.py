@@ -16,7 +16,7 @@ ROW_BITS = 44
 _ROUNDING_BITS = 8
 _SPARE_BITS = 24
 # Two bases on one segment are close to dependent, the more so the higher their degree.
-_BITS_PER_SECOND_DEGREE = 3
+_BITS_PER_SECOND_DEGREE = 5
 # Above this many needed bits the feasible set gets thin, and magnifying it magnifies the errors.
 _THIN_FROM_BITS = 112
 _BITS_PER_THIN_BIT = 0.6
