@@ -18,3 +18,7 @@ studies:
     particles: *self
     bounds: [max g_b]
     analyse: [phase_shifts]
+  cubic-degree:  # what smax = 72 needs
+    truncation: {lmax: 24, kmax: [24, 32, 44], smax: 72, ns: 200, nlin: 300}
+    particles: *self
+    bounds: [max g_b]

@@ -2,7 +2,7 @@
 studies:
   orders:
     truncation: &small {lmax: 12, kmax: 12, smax: 72, ns: 200, nlin: 150}
-    dispersion: {order: [1, 1/2, 1/4, 1/16, 1/64], splits: [10, 16], kmax_above: [12, 20], grid: clustered}
+    dispersion: {order: [1, 1/4, 1/16, 1/64], splits: [10, 16], kmax_above: [12, 20], grid: clustered}
     bounds: &tips [max g0, min g0]
     compare: [high-orders]
   high-orders:
@@ -10,7 +10,7 @@ studies:
     dispersion: &high {order: [2, 3/2], splits: [9, 16], kmax_above: [12, 20], grid: clustered}
     bounds: *tips
   sizes:
-    truncation: {<<: *small, lmax: [12, 24], smax: [40, 72]}
+    truncation: [{<<: *small, smax: [40, 72]}, {<<: *small, lmax: 24}]
     dispersion: *high
     bounds: *tips
   power-grid:
