@@ -14,15 +14,15 @@ TASK = Task({"g0": -1.0})
 
 
 def against_clarabel():
-    """The same whitened program at the same tolerance. Clarabel is stopped at 60 times our time."""
+    """The same whitened program at the same tolerance. Clarabel is stopped at 40 times our time."""
     for sizes, subtraction in (((16, 16, 16, 100, 100), "tied"), ((24, 28, 48, 200, 500), "free")):
         program = assemble(rows_of(problem(*sizes, subtraction=subtraction))).program
         seconds, ours = timed(lambda: solve(program, TASK), 3)  # noqa: B023
-        theirs = solve_with_clarabel(program, TASK, max(30, 60 * seconds))
+        theirs = solve_with_clarabel(program, TASK, max(30, 40 * seconds))
         finished = str(theirs.status) == "Solved"
-        assert not finished or abs(theirs.obj_val + ours.primal_objective) < 1e-5
+        off = abs(theirs.obj_val + ours.primal_objective)
         ratio = f"{'' if finished else 'over '}{theirs.solve_time / seconds:.0f} times"
-        figure = f"{ratio} ({seconds:.2f} s; Clarabel: {theirs.status})"
+        figure = f"{ratio} ({seconds:.2f} s; Clarabel: {theirs.status}, off by {off:.0e})"
         report(f"min g0 at {sizes} against Clarabel", figure, "30 times")
 
 

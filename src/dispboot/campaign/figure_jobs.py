@@ -35,7 +35,9 @@ def boundary_figure(out: Path, key: str, studies: Entries) -> None:
         for overlay in study.entry.overlay
     }
     almond = set(study.axes) == {"g0", "g2"} and not study.held and not study.entry.particles
-    save(boundary.boundary_figure(study.axes, regions, curves, almond), out / key / "boundary")
+    unfixed = not any(shown.held for shown in alike)
+    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed)
+    save(figure, out / key / "boundary")
 
 
 def convergence(out: Path, key: str, studies: Entries) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy.spatial import ConvexHull
 
 from dispboot.model import published
 from dispboot.model.study import is_coupling
@@ -18,12 +19,15 @@ def boundary_figure(
     regions: Mapping[str, pd.DataFrame],
     curves: Mapping[str, np.ndarray],
     with_tips: bool,
+    with_origin: bool = False,
 ) -> Figure:
     """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c)."""
     figure, panel = new_figure(size=(6.8, 4.9))
     panel.set(xlabel=symbol(axes[0]), ylabel=symbol(axes[1]))
     for index, (label, rows) in enumerate(regions.items()):
-        _region(panel, axes, label, rows, COLOURS[index % len(COLOURS)], filled=len(regions) < 3)
+        _region(
+            panel, axes, label, rows, COLOURS[index % len(COLOURS)], len(regions) < 3, with_origin
+        )
     if not panel.lines:
         statuses = {status for rows in regions.values() for status in rows["status"]} - {"skipped"}
         message = f"no boundary: {', '.join(sorted(statuses))}"
@@ -47,12 +51,18 @@ def boundary_figure(
 
 
 def _region(
-    panel: Any, axes: tuple[str, str], label: str, rows: pd.DataFrame, colour: str, filled: bool
+    panel: Any,
+    axes: tuple[str, str],
+    label: str,
+    rows: pd.DataFrame,
+    colour: str,
+    filled: bool,
+    with_origin: bool,
 ) -> None:
     points = rows.loc[rows["status"] == "optimal", list(axes)].to_numpy(float)
     if not len(points):
         return
-    outline = _outline(points, axes)
+    outline = _outline(points, axes, with_origin)
     missing = f", {len(rows) - len(points)} points not solved" if len(points) < len(rows) else ""
     if filled:
         panel.fill(*outline.T, color=colour, alpha=0.15, lw=0)
@@ -60,10 +70,17 @@ def _region(
     panel.plot(*points.T, "o", color=colour, ms=2.2)
 
 
-def _outline(points: np.ndarray, axes: tuple[str, str]) -> np.ndarray:
-    """The closed polygon. Its sides are straight in g**2, so they bend in |g|."""
+def _outline(points: np.ndarray, axes: tuple[str, str], with_origin: bool) -> np.ndarray:
+    """The closed polygon. Its sides are straight in g**2, so they bend in |g|.
+
+    A sliver that the sweep leaves at the origin would look large in |g|. The free theory is
+    there, so it joins the corners where the region is known to hold it.
+    """
     squared = np.array([is_coupling(axis) for axis in axes])
     corners = np.where(squared, points**2, points)
+    if with_origin and squared.any() and len(corners) > 3:
+        corners = np.vstack([corners, (0, 0)])
+        corners = corners[ConvexHull(corners, qhull_options="QJ").vertices]
     steps = np.linspace(0, 1, 16 if squared.any() else 2)[:, None]
     sides = corners[:, None] * (1 - steps) + np.roll(corners, -1, axis=0)[:, None] * steps
     return np.where(squared, np.sqrt(np.abs(sides)), sides).reshape(-1, 2)
