@@ -1,5 +1,6 @@
 """Bounds against the truncation, a mass or the subtraction order."""
 
+from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
@@ -45,12 +46,13 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
             _draw(panel, rows, column, varied)
             if column == "order":
                 panel.set_xscale("log", base=2)
+                panel.set_xticks(sorted(set(rows["order"])))
                 panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
     return figure
 
 
 def _order_text(order: float, _: int) -> str:
-    return f"{order:g}" if order >= 1 else f"1/{1 / order:g}"
+    return str(Fraction(order).limit_denominator(1024))
 
 
 def _cases(bounds: pd.DataFrame) -> int:
