@@ -13,9 +13,9 @@ from dispboot.assembly.rho_projection import crossed_moments, needed_nodes
 from dispboot.assembly.rows import Blocks, Discs, Rows
 from dispboot.errors import PrecisionError
 from dispboot.model import grids
-from dispboot.model.budget import MAX_BITS, ROW_BITS
+from dispboot.model.budget import ROW_BITS, chosen_bits
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, low_for, matmul, stack
+from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, stack
 from dispboot.precision.reals import Real, Reals, pi, real, reals, sqrt, working_precision
 from dispboot.tables.calibration import Points
 
@@ -30,15 +30,7 @@ def rho_bits(problem: Problem) -> int:
     """The binary places of the rows. Whether they were enough is checked after whitening."""
     least = ROW_BITS + _NOISE_BITS
     safe = least + _BITS_PER_ORDER * problem.nmax + _SPARE_BITS
-    if problem.bits is not None and problem.bits < least:
-        raise PrecisionError(
-            f"{problem.bits} bits are too few for this truncation: it needs at least {least}, "
-            f"and {safe} are safe"
-        )
-    bits = problem.bits or safe
-    if bits > MAX_BITS:
-        raise PrecisionError(f"this truncation takes {bits} bits and the limit is {MAX_BITS}")
-    return -(-bits // LIMB_BITS) * LIMB_BITS
+    return chosen_bits(problem, least, safe)
 
 
 class RhoRows(Rows):

@@ -63,6 +63,11 @@ def table_bits(problem: Problem) -> int:
     needed = needed_bits(problem)
     safe = needed + _SPARE_BITS + math.ceil(_BITS_PER_THIN_BIT * max(0, needed - _THIN_FROM_BITS))
     safe += _BITS_PER_SECOND_DEGREE * sum(b.kmax + 1 for b in problem.spinning)
+    return chosen_bits(problem, needed, safe)
+
+
+def chosen_bits(problem: Problem, needed: int, safe: int) -> int:
+    """The user's bits if they can do, or else the safe number; in whole limbs."""
     if problem.bits is not None and problem.bits < needed:
         raise PrecisionError(
             f"{problem.bits} bits are too few for this truncation: it needs at least {needed}, "
