@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dispboot.assembly.rows import Blocks, Rows
+from dispboot.assembly.rows import SLAB_ROWS, Blocks, Rows
 from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import column_space
 from dispboot.errors import PrecisionError
@@ -11,7 +11,6 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifte
 
 # Bounds beyond this never bind, and would overflow.
 _FAR_BOUND = 1e150
-_SLAB_ROWS = 900
 
 
 def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarray, list[Fixed]]:
@@ -37,7 +36,7 @@ def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarra
         scattered(matmul(Fixed.from_floats(basis.T, -3), block, low), columns, rows.size)
         for basis, block, columns in zip(padded, magnified, blocks.columns, strict=True)
     ]
-    step = max(1, _SLAB_ROWS // width)
+    step = max(1, SLAB_ROWS // width)
     return blocks, padded, [concatenate(lifts[i : i + step]) for i in range(0, len(lifts), step)]
 
 

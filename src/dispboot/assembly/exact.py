@@ -8,7 +8,7 @@ import numpy as np
 
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.methods import rows_of
-from dispboot.assembly.rows import Rows
+from dispboot.assembly.rows import SLAB_ROWS, Rows
 from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import Whitening
 from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifted_rows, stack
@@ -16,7 +16,6 @@ from dispboot.precision.reals import Reals, real, working_precision
 from dispboot.solvers.sdpb.program import ExactProgram
 
 _GUARD_BITS = 42
-_SLAB_ROWS = 900
 
 
 def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
@@ -52,8 +51,8 @@ def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
     bounded = len(blocks.lower)
     for wave, own in enumerate(blocks.rows):
         first = own.shape[0] - bounded
-        for start in range(0, bounded, _SLAB_ROWS):
-            stop = min(start + _SLAB_ROWS, bounded)
+        for start in range(0, bounded, SLAB_ROWS):
+            stop = min(start + SLAB_ROWS, bounded)
             shifts = 2 * magnified.bounded[wave, start:stop]
             forms = whitened(block(wave, first + start, first + stop), shifts)
             for side, bounds in ((1, blocks.lower), (-1, blocks.upper)):

@@ -10,7 +10,7 @@ import numpy as np
 from dispboot.assembly import poles
 from dispboot.assembly.rho_ansatz import monomials, powers, rho, terms
 from dispboot.assembly.rho_projection import crossed_moments, needed_nodes
-from dispboot.assembly.rows import Blocks, Discs, Rows
+from dispboot.assembly.rows import SLAB_ROWS, Blocks, Discs, Rows
 from dispboot.errors import PrecisionError
 from dispboot.model import grids
 from dispboot.model.budget import ROW_BITS, chosen_bits
@@ -23,7 +23,6 @@ _NOISE_BITS = 4
 _GUARD_BITS = 42
 # The monomials grow more dependent with each order, and the whitening spends that many bits.
 _BITS_PER_ORDER, _SPARE_BITS = 3, 24
-_SLAB_ROWS = 900
 
 
 def rho_bits(problem: Problem) -> int:
@@ -74,7 +73,7 @@ class RhoRows(Rows):
                     f"{problem.nodes} quadrature nodes are too few for {self.bits} bits: "
                     f"{needed} are needed"
                 )
-        step = max(1, _SLAB_ROWS // len(problem.spins))
+        step = max(1, SLAB_ROWS // len(problem.spins))
         for start in range(0, len(energies), step):
             curvature, forms = zip(*map(self._disc, energies[start : start + step]), strict=True)
             both = stack(forms)

@@ -22,7 +22,7 @@ from dispboot.tables.compute import tabulate
 # Reads H [energy, t node, basis function] for a range of the problem's own energies.
 TableReader = Callable[[range], Fixed]
 
-_SLAB_ROWS = 900
+SLAB_ROWS = 900
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class DispersiveRows(Rows):
             read = self._table
         else:
             read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))
-        step = max(1, _SLAB_ROWS // len(ts))
+        step = max(1, SLAB_ROWS // len(ts))
         for start in range(0, len(energies), step):
             slab = energies[start : start + step]
             real_part = self.real_part(read(range(start, start + len(slab))), slab, unknowns)
