@@ -13,7 +13,8 @@ import numpy as np
 from timing import problem, report, timed
 
 from dispboot.model import grids
-from dispboot.precision.fixed import LIMB_BITS, Fixed, matmul
+from dispboot.precision.fixed import LIMB_BITS, Fixed
+from dispboot.precision.products import matmul
 from dispboot.tables.calibration import calibrate
 from dispboot.tables.shards import compute_shard
 from dispboot.tables.spec import TableSpec, shard_energies

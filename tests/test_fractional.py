@@ -58,7 +58,7 @@ def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
     def rotated(s, phase):
         return (closed_form(s) + closed_form(4 - s - mp(t))) * mpmath.expjpi(mp(phase))
 
-    def discontinuity(family, excess, _):
+    def discontinuity(family, excess, _, factors=1):
         values = []
         for e in map(mp, excess):
             with mpmath.workdps(200):
@@ -67,7 +67,7 @@ def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
                     phase_space * rotated(4 + e, family.segment.phase).imag / (16 * mpmath.pi)
                 )
         exact = [Fraction(int(mpmath.ldexp(v, 400)), 2**400) for v in values]
-        return np.stack([reals(exact), reals([0] * len(exact))], axis=1)
+        return np.stack([reals(exact) * factors, reals([0] * len(exact))], axis=1)
 
     monkeypatch.setattr("dispboot.model.ansatz.Family.angular", discontinuity)
     found = to_mp(tabulate(case, BITS, energies, [t]))[:, 0].sum(axis=1)

@@ -7,10 +7,12 @@ import mpmath
 import numpy as np
 import pytest
 
-from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, matmul, outer, shifted_rows
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
+from dispboot.precision.products import matmul, outer, shifted_rows, times_triangle
 from dispboot.precision.quadrature import gauss_legendre, tanh_sinh
 from dispboot.precision.reals import real, reals, working_precision
+from dispboot.precision.residues import sum_of_products
 
 
 def integers(seed, shape, bits):
@@ -112,3 +114,35 @@ def test_tanh_sinh_needs_no_more_nodes_for_a_weak_power(power):
         value = (rule.weights * weight * rule.nodes).sum() + (rule.weights * weight).sum()
         expected = mpmath.beta(mp(power) + 1, 0.75) + mpmath.beta(mp(power), 0.75)
         assert abs(mp(value) / expected - 1) < 1e-36
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_residues_give_the_rounded_exact_sum(seed):
+    rng = random.Random(seed)
+
+    def factor(offset, *shape):
+        values = integers(seed + offset, shape, rng.randint(22, 300))
+        return Fixed.from_integers(values, rng.randint(-9, 0))
+
+    a, b, c, d = factor(0, 5, 9), factor(10, 9, 6), factor(20, 5, 2, 4), factor(30, 5, 4, 3)
+    expected = exact(a) @ exact(b) + (exact(c) @ exact(d)).reshape(5, 6)
+    assert (exact(sum_of_products([(a, b), (c, d)], -20)) == expected).all()
+    for low in (-3, 40):
+        error = exact(sum_of_products([(a, b), (c, d)], low)) - expected
+        assert abs(error).max() <= Fraction(2) ** (LIMB_BITS * low) * Fraction(500001, 10**6)
+
+
+@pytest.mark.parametrize("inner", [1, 32, 33, 2048, 9001])
+def test_a_long_sum_of_the_largest_residues_is_exact(inner):
+    """Equal entries leave no cancellation; some of these are next to half of each modulus."""
+    values = integers(inner, (40, 1), 120)
+    rows = Fixed.from_integers(np.repeat(values, inner, axis=1), 0)
+    found = sum_of_products([(rows, rows.transpose(1, 0))], 0)
+    assert (found.to_integers() == inner * values * values.T).all()
+
+
+@pytest.mark.parametrize(("rows", "size"), [(3, 330), (90, 90)])
+def test_a_product_with_a_triangle(rows, size):
+    left, right = integers(1, (rows, size), 250), np.triu(integers(2, (size, size), 250))
+    found = times_triangle(Fixed.from_integers(left, 0), Fixed.from_integers(right, 0), 2)
+    assert abs(exact(found[:3]) - left[:3] @ right).max() < 2 ** (2 * LIMB_BITS + 6)

@@ -14,7 +14,8 @@ from dispboot.analysis.record import Record
 from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import Rows
 from dispboot.model.published import DUAL_G0_RANGE
-from dispboot.precision.fixed import Fixed, low_for, matmul, stack
+from dispboot.precision.fixed import Fixed, low_for, stack
+from dispboot.precision.products import matmul
 
 INACCURATE = "inaccurate"
 AUDIT_COLUMNS = (

@@ -9,8 +9,9 @@ from dispboot.assembly import relation
 from dispboot.model import grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.legendre import even_interpolation, legendre
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import reals, working_precision
 from dispboot.tables.compute import tabulate
 

@@ -8,8 +8,9 @@ from scipy.interpolate import BarycentricInterpolator
 from dispboot.analysis.panels import Panels, Stretch
 from dispboot.model.ansatz import Ansatz, Segment, phase_space
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, low_for, matmul
+from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.legendre import legendre
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import real, reals, sqrt, working_precision
 
 # The density is a polynomial in t, times a smooth kernel. It grows steeply with t, so it is

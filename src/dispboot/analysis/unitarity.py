@@ -9,7 +9,8 @@ import numpy as np
 
 from dispboot.assembly.rows import Rows
 from dispboot.model import grids
-from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for, matmul
+from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
+from dispboot.precision.products import matmul
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import column_space
 from dispboot.errors import PrecisionError
 from dispboot.model.budget import MAX_BITS
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifted_rows
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul, shifted_rows
 
 # Bounds beyond this never bind, and would overflow.
 _FAR_BOUND = 1e150

@@ -19,7 +19,8 @@ from dispboot.assembly.whitening import Whitening, whiten
 from dispboot.errors import PrecisionError
 from dispboot.model.budget import ROW_BITS
 from dispboot.model.problem import Problem
-from dispboot.precision.fixed import LIMB_BITS, Fixed, shifted_rows
+from dispboot.precision.fixed import LIMB_BITS, Fixed
+from dispboot.precision.products import shifted_rows
 from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
 from dispboot.solvers.program import Program
 

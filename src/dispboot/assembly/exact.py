@@ -11,7 +11,8 @@ from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import SLAB_ROWS, Rows
 from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import Whitening
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, shifted_rows, stack
+from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
+from dispboot.precision.products import scaled_rows, shifted_rows
 from dispboot.precision.reals import Reals, real, working_precision
 from dispboot.solvers.sdpb.program import ExactProgram
 
@@ -70,7 +71,7 @@ def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
 def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
     """[[p, r], [r, 2 - curvature p]]."""
     with working_precision(bits + _GUARD_BITS):
-        last = _times(-curvature, p, bits)
+        last = scaled_rows(p, -curvature, low_for(bits))
     zeros = np.zeros(len(curvature))
     return stack([_affine(zeros, p), _affine(zeros, r), _affine(zeros + 2, last)], axis=1)
 
@@ -81,7 +82,8 @@ def _half_lines(forms: Fixed, bounds: Reals, side: int, bits: int) -> Fixed:
     with working_precision(bits + _GUARD_BITS):
         slopes = side / np.maximum(real(1), abs(bounds[finite]))
         constants = Fixed.from_reals(-slopes * bounds[finite], low_for(bits))
-        return concatenate([constants[:, None], _times(slopes, forms[finite], bits)], 1)[:, None]
+        scaled = scaled_rows(forms[finite], slopes, low_for(bits))
+        return concatenate([constants[:, None], scaled], 1)[:, None]
 
 
 def _whitened(forms: Fixed, whitening: Whitening, bits: int) -> Fixed:
@@ -93,12 +95,6 @@ def _scaled(values: Reals, shifts: np.ndarray, bits: int) -> Reals:
     """values * 2**shifts."""
     with working_precision(bits + _GUARD_BITS):
         return values * real(2) ** shifts.astype(object)
-
-
-def _times(factors: Reals, forms: Fixed, bits: int) -> Fixed:
-    """Each row times its factor."""
-    low = low_for(bits)
-    return matmul(Fixed.from_reals(factors, low - 1)[:, None, None], forms[:, None], low)[:, 0]
 
 
 def _affine(constants: np.ndarray, forms: Fixed) -> Fixed:

@@ -10,7 +10,8 @@ from dispboot.assembly.blocks import bounds_of
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.rows import Rows
 from dispboot.assembly.waves import scattered
-from dispboot.precision.fixed import Fixed, concatenate, shifted_rows, stack
+from dispboot.precision.fixed import Fixed, concatenate, stack
+from dispboot.precision.products import shifted_rows
 
 
 def extended(

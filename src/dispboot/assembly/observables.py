@@ -14,7 +14,8 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.model.problem import SYMMETRIC_POINT
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import pi, reals, working_precision
 from dispboot.tables.calibration import Points
 

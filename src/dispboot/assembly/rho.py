@@ -15,7 +15,8 @@ from dispboot.errors import PrecisionError
 from dispboot.model import grids
 from dispboot.model.budget import ROW_BITS, chosen_bits
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul, stack
+from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import Real, Reals, pi, real, reals, sqrt, working_precision
 from dispboot.tables.calibration import Points
 

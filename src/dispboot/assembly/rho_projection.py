@@ -12,8 +12,9 @@ import numpy as np
 
 from dispboot.assembly.rho_ansatz import powers, rho
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, low_for, matmul
+from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.legendre import legendre
+from dispboot.precision.products import matmul
 from dispboot.precision.quadrature import gauss_legendre
 from dispboot.precision.reals import Reals, exp, real
 

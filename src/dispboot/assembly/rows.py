@@ -14,7 +14,8 @@ from dispboot.assembly.waves import Waves
 from dispboot.model import budget, grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals
 from dispboot.tables.calibration import Points
 from dispboot.tables.compute import tabulate

@@ -14,8 +14,9 @@ from dispboot.assembly import poles
 from dispboot.model import grids
 from dispboot.model.ansatz import Ansatz, phase_space
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, matmul
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, cos_sin_pi, pi, real, reals, sqrt, working_precision
 from dispboot.tables.transform import GUARD_BITS
 

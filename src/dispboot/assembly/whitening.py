@@ -6,19 +6,18 @@ rounded to integers and applied exactly, removes them, and the step is repeated.
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
 
-from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, matmul
+from dispboot.precision.fixed import LIMB_BITS, Fixed
+from dispboot.precision.products import matmul, times_triangle
 from dispboot.solvers.normal_equations import triangular_factor
 
 _BITS_PER_PASS = 50
 # A pass that sees a condition number below this leaves the columns orthonormal to 1e-3.
 _RESOLVED_BITS = 42
 _FACTOR_BITS = 61
-_PANEL = 320
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Whitening:
         growth = [math.log2(np.abs(f).max()) + math.log2(len(f)) for f in self.factors]
         for index, factor in enumerate(self.factors):
             error = -bits - self.shift - sum(growth[index + 1 :])
-            rows = _times_triangle(rows, _as_fixed(factor), math.floor(error / LIMB_BITS) - 1)
+            rows = times_triangle(rows, _as_fixed(factor), math.floor(error / LIMB_BITS) - 1)
         return rows
 
     def floats(self, rows: Fixed) -> np.ndarray:
@@ -71,7 +70,7 @@ def whiten(parts: list[Fixed], noise: float) -> tuple[Whitening, float]:
         probes = matmul(probes, factor)
         error = noise + probes.magnitude()
         for index, part in enumerate(parts):
-            parts[index] = _times_triangle(part, factor, math.floor((error - 6) / LIMB_BITS))
+            parts[index] = times_triangle(part, factor, math.floor((error - 6) / LIMB_BITS))
         shift = -scale - exponent
         if math.log2(reach * largest) < _RESOLVED_BITS or error + shift > 0:
             return Whitening(tuple(factors), shift), error + shift
@@ -91,13 +90,3 @@ def column_space(rows: Fixed, noise: float) -> np.ndarray | None:
 
 def _as_fixed(factor: np.ndarray) -> Fixed:
     return Fixed.from_words(factor[None], 0)
-
-
-def _times_triangle(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
-    """The product with an upper triangle, in panels that skip most of its zeros."""
-    size = triangle.shape[0]
-    edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
-    panels = [
-        matmul(rows[:, :end], triangle[:end, start:end], low) for start, end in pairwise(edges)
-    ]
-    return concatenate(panels, axis=1)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.legendre import legendre
+from dispboot.precision.legendre import even_waves, legendre
 from dispboot.precision.reals import Reals, real, sqrt
 
 
@@ -29,6 +29,12 @@ class Segment:
         if self.end is None:
             return real(2 * self.start) / (excess + 4) - 1
         return (excess - real(self.start - THRESHOLD)) * real(2 / (self.end - self.start)) - 1
+
+    def excess_at(self, argument: Reals) -> Reals:
+        """s - 4 at X."""
+        if self.end is None:
+            return real(2 * self.start) / (argument + 1) - 4
+        return (argument + 1) * real((self.end - self.start) / 2) + real(self.start - THRESHOLD)
 
 
 @dataclass(frozen=True)
@@ -55,12 +61,12 @@ class Family:
         ratio = excess * self._ratio_slope(excess)
         return self._soften(ratio[:, None] ** np.array(self.spins, dtype=object), excess)
 
-    def angular(self, excess: Reals, t: Fraction) -> Reals:
-        """(2l + 1) P_l(z) times the envelope, which is finite at threshold: [energy, l]."""
+    def angular(self, excess: Reals, t: Fraction, factors: Reals | int = 1) -> Reals:
+        """(2l + 1) P_l(z) times the envelope and each energy's factor: [energy, l]."""
         slope = self._ratio_slope(excess)
-        scaled = legendre((excess + real(2 * t)) * slope, self.spins[-1], excess * slope)
-        weights = np.array([2 * l + 1 for l in self.spins], dtype=object)
-        return self._soften(scaled[:, list(self.spins)] * weights, excess)
+        x, scale = (excess + real(2 * t)) * slope, excess * slope
+        waves = even_waves(x, scale, self.spins[-1], factors)
+        return self._soften(waves[:, self.spins[0] // 2 :], excess)
 
     def _ratio_slope(self, excess: Reals) -> Reals:
         """rho / (s - 4)."""

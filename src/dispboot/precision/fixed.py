@@ -1,9 +1,7 @@
-"""Arrays of big fixed-point numbers whose products run on BLAS.
+"""Arrays of big fixed-point numbers.
 
-A number is sum_i limb[i] * 2**(21 * (low + i)), with signed limbs of at most 2**20. Up to 2**13
-limb products add up exactly in a float64, so a matrix product is a few calls of dgemm and gives
-the same bits on any BLAS, thread count or split of its rows. Precision is absolute: an
-operation is told the weight `low` of the last limb to keep.
+A number is sum_i limb[i] * 2**(21 * (low + i)), with signed limbs of at most 2**20. Precision is
+absolute: an operation is told the weight `low` of the last limb to keep.
 """
 
 import math
@@ -20,10 +18,8 @@ LIMB_BITS = 21
 _BASE = float(1 << LIMB_BITS)
 _HALF = 1 << (LIMB_BITS - 1)
 _MASK = (1 << LIMB_BITS) - 1
-# Just under 2**13, to leave room for the carry from the limb below.
-_EXACT_TERMS = 8000
 # Carries run over this many numbers at a time, to stay in cache.
-_CARRY_SPAN = 1 << 15
+CARRY_SPAN = 1 << 15
 _LIMBS_PER_WORD = 3
 
 
@@ -113,9 +109,13 @@ class Fixed:
     def to_words(self) -> np.ndarray:
         """The stored form: three limbs to an int64, least significant word first."""
         words = np.zeros((-(-len(self.limbs) // _LIMBS_PER_WORD), *self.shape), np.int64)
-        for index, limb in enumerate(self.limbs):
-            word, place = divmod(index, _LIMBS_PER_WORD)
-            words[word] += limb.astype(np.int64) << (LIMB_BITS * place)
+        flat, limbs = words.reshape(len(words), -1), self.limbs.reshape(len(self.limbs), -1)
+        for start in range(0, flat.shape[1], CARRY_SPAN):
+            span = slice(start, start + CARRY_SPAN)
+            for index in reversed(range(len(limbs))):
+                word = flat[index // _LIMBS_PER_WORD, span]
+                word <<= LIMB_BITS
+                word += limbs[index, span].astype(np.int32)
         return words
 
     @staticmethod
@@ -166,6 +166,18 @@ class Fixed:
     def transpose(self, *axes: int) -> "Fixed":
         return Fixed(self.limbs.transpose(0, *(axis + 1 for axis in axes)), self.low)
 
+    def stretched(self, rows: int) -> "Fixed":
+        """With its one row repeated, unless it has `rows` already."""
+        return Fixed(
+            np.broadcast_to(self.limbs, (len(self.limbs), rows, *self.shape[1:])), self.low
+        )
+
+    def placed(self, places: Sequence[int], rows: int) -> "Fixed":
+        """Its rows at `places` among `rows` rows of zeros."""
+        limbs = np.zeros((len(self.limbs), rows, *self.shape[1:]), np.float32)
+        limbs[:, places] = self.limbs
+        return Fixed(limbs, self.low)
+
     def __neg__(self) -> "Fixed":
         return Fixed(-self.limbs, self.low)
 
@@ -182,6 +194,8 @@ class Fixed:
 
 
 def concatenate(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
+    if len(parts) == 1:
+        return parts[0]
     low, high = min(part.low for part in parts), max(part.high for part in parts)
     limbs = [part.spanning(low, high) for part in parts]
     return Fixed(np.concatenate(limbs, axis=axis + 1 if axis >= 0 else axis), low)
@@ -191,83 +205,11 @@ def stack(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
     return concatenate([Fixed(np.expand_dims(p.limbs, axis + 1), p.low) for p in parts], axis)
 
 
-def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
-    """The product over the last two axes: exact, or to a few units of the limb `low`."""
-    left, right = left.trimmed(), right.trimmed()
-    first = left.low + right.low
-    low = first if low is None else max(low, first)
-    first = max(first, low - 1)
-    last = left.high + right.high - 2
-    *_, rows, inner = left.shape
-    shape = (*np.broadcast_shapes(left.shape[:-2], right.shape[:-2]), rows, right.shape[-1])
-    if last < first or not inner:
-        return Fixed.zeros(shape, low)
-    left = left.rounded(first - right.high + 1)
-    right = right.rounded(first - left.high + 1)
-
-    # With the limbs side by side along the inner axis, one of them in reverse order, all the
-    # pairs of one weight are a single product of contiguous slices.
-    wide = np.moveaxis(left.limbs, 0, -2).astype(np.float64, order="C")
-    wide = wide.reshape(*left.shape[:-1], len(left.limbs) * inner)
-    tall = np.moveaxis(right.limbs[::-1], 0, -3).astype(np.float64, order="C")
-    tall = tall.reshape(*right.shape[:-2], len(right.limbs) * inner, shape[-1])
-
-    limbs = np.empty((last + 3 - first, *shape), np.float32)
-    carry, partial = np.zeros(shape), np.empty(shape)
-    for weight in range(first, last + 1):
-        start = max(left.low, weight - right.high + 1)
-        terms = (min(left.high - 1, weight - right.low) + 1 - start) * inner
-        a = wide[..., (start - left.low) * inner :][..., :terms]
-        b = tall[..., (right.high - 1 - weight + start) * inner :, :][..., :terms, :]
-        overflow = None
-        for begin in range(0, terms, _EXACT_TERMS):
-            if begin:
-                overflow = carry if overflow is None else overflow + carry
-                carry = limbs[weight - first].astype(np.float64)
-            end = begin + _EXACT_TERMS
-            np.matmul(a[..., begin:end], b[..., begin:end, :], out=partial)
-            _split(partial, carry, limbs[weight - first])
-        if overflow is not None:
-            carry += overflow
-    partial.fill(0)
-    _split(partial, carry, limbs[-2])
-    limbs[-1] = carry
-    return Fixed(limbs, first).rounded(low).trimmed()
-
-
-def outer(left: Fixed, right: Fixed, low: int) -> Fixed:
-    """Row by row, every entry of `left` times every entry of `right`: [n, p * q]."""
-    product = matmul(left[:, :, None], right[:, None, :], low)
-    return product.reshape(left.shape[0], left.shape[1] * right.shape[1])
-
-
-def shifted_rows(rows: Fixed, shifts: np.ndarray) -> Fixed:
-    """Each row times 2**shift, exactly."""
-    if not shifts.any():
-        return rows
-    powers = Fixed.from_floats(np.ldexp(1.0, shifts), int(shifts.min()) // LIMB_BITS)
-    return outer(powers[:, None], rows, rows.low + powers.low)
-
-
-def _split(partial: np.ndarray, carry: np.ndarray, limb: np.ndarray) -> None:
-    """Write partial + carry as limb + 2**21 carry, in place."""
-    sums, carries, digits = partial.reshape(-1), carry.reshape(-1), limb.reshape(-1)
-    scratch = np.empty(min(sums.size, _CARRY_SPAN))
-    for start in range(0, sums.size, _CARRY_SPAN):
-        span = slice(start, start + _CARRY_SPAN)
-        total, above = sums[span], carries[span]
-        total += above
-        np.multiply(total, 1 / _BASE, out=above)
-        np.rint(above, out=above)
-        total -= np.multiply(above, _BASE, out=scratch[: len(total)])
-        digits[span] = total
-
-
 def _carried(limbs: np.ndarray, low: int) -> Fixed:
     """Bring limbs of up to 2**23 back into range, in place; the first must have room."""
     flat = limbs.reshape(len(limbs), -1)
-    for start in range(0, flat.shape[1], _CARRY_SPAN):
-        part = flat[:, start : start + _CARRY_SPAN]
+    for start in range(0, flat.shape[1], CARRY_SPAN):
+        part = flat[:, start : start + CARRY_SPAN]
         for index in range(len(part) - 1):
             above = np.rint(part[index] * (1 / _BASE))
             part[index + 1] += above

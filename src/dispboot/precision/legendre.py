@@ -20,6 +20,20 @@ def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.
     return np.stack(values[: degree + 1], axis=-1)
 
 
+def even_waves(x: Reals, scale: Reals, degree: int, factors: Reals | int) -> Reals:
+    """factors (2l + 1) scale**l P_l(x / scale) for even l up to `degree`, finite at scale = 0."""
+    up, same, down = _times_square(degree // 2)
+    square, unit = x * x, scale * scale
+    fourth = unit * unit
+    # The recurrence of the monic polynomials takes the fewest operations.
+    monic = [x * 0 + factors]
+    for m in range(degree // 2):
+        raised = (square - unit * same[m]) * monic[m]
+        monic.append(raised - fourth * (down[m] * up[m - 1]) * monic[m - 1] if m else raised)
+    leading = np.cumprod([1, *(1 / up[:-1])])
+    return np.stack(monic, axis=-1) * (leading * (4 * np.arange(len(monic)) + 1).astype(object))
+
+
 def legendre_second_kind(z: Real, degree: int) -> Reals:
     """Q_n(z) for z > 1. The upward recurrence is unstable, so it runs with the bits it loses."""
     lost = math.ceil(2 * (degree + 1) * math.log2(2 * float(z)))

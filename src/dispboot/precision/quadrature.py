@@ -11,6 +11,9 @@ import numpy as np
 
 from dispboot.precision.reals import Real, Reals, log, pi, real, working_precision
 
+# A pole this close to a node, in units of its weight, would cancel too many bits.
+CLEARANCE = 2.0**-20
+
 
 @dataclass(frozen=True)
 class Rule:

@@ -10,6 +10,7 @@ from dispboot.errors import PrecisionError
 from dispboot.model.ansatz import Ansatz, Segment
 from dispboot.model.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import LIMB_BITS, concatenate
+from dispboot.precision.quadrature import CLEARANCE
 from dispboot.precision.reals import reals, working_precision
 from dispboot.tables.nodes import SplitCut, WholeCut
 from dispboot.tables.transform import (
@@ -22,8 +23,6 @@ from dispboot.tables.transform import (
 Points = Mapping[Fraction, Sequence[Fraction]]  # t -> the values of s
 
 MAX_NODES = 20_000
-# An energy this close to a node, in units of its weight, would cancel too many bits.
-_CLEARANCE = 2.0**-20
 # Errors at the points that are not probed may be a little larger.
 _MARGIN_BITS = 4
 
@@ -135,7 +134,7 @@ class _Gauge:
         """The first count from `count` on whose nodes miss every pole."""
         if poles:
             at = self._variable.variable(reals(x - THRESHOLD for x in poles)).astype(float)
-            while self._variable.nodes(count, self._bits).rule.clearance(at) < _CLEARANCE:
+            while self._variable.nodes(count, self._bits).rule.clearance(at) < CLEARANCE:
                 count += 1
         return count
 

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from dispboot.model import grids
-from dispboot.model.problem import Problem
+from dispboot.model.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed, concatenate, stack
 from dispboot.tables.calibration import calibrate
+from dispboot.tables.separated import SeparatedTransform
 from dispboot.tables.transform import Transform
 
 # Energies per product: enough to amortise the samples, few enough to bound the memory.
 SLAB_ENERGIES = 512
 
 
-def table_transform(problem: Problem, bits: int) -> Transform:
+def table_transform(problem: Problem, bits: int) -> SeparatedTransform:
     """The transform of a problem's own grid. It is the same for every shard and rank."""
-    points = dict.fromkeys(grids.t_nodes(problem), grids.energies(problem))
-    return Transform(
-        problem, bits, calibrate(problem, bits, points, problem.nodes), scattered=False
-    )
+    grid = grids.energies(problem)
+    points = dict.fromkeys(grids.t_nodes(problem), grid)
+    return SeparatedTransform(problem, bits, calibrate(problem, bits, points, problem.nodes), grid)
 
 
 def tabulate(
@@ -30,6 +30,10 @@ def tabulate(
 ) -> Fixed:
     """[energy, t, column], for the basis functions or for the given solutions."""
     quadrature = calibrate(problem, bits, dict.fromkeys(ts, energies))
-    transform = Transform(problem, bits, quadrature, unknowns)
+    transform: Transform | SeparatedTransform
+    if unknowns is None and len(energies) > problem.kmax and min(energies) > THRESHOLD:
+        transform = SeparatedTransform(problem, bits, quadrature, energies)
+    else:
+        transform = Transform(problem, bits, quadrature, unknowns)
     slabs = [energies[i : i + SLAB_ENERGIES] for i in range(0, len(energies), SLAB_ENERGIES)]
     return concatenate([stack([transform.rows(slab, t) for t in ts], axis=1) for slab in slabs])

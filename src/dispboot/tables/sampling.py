@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from dispboot.model.ansatz import Ansatz, Segment
-from dispboot.precision.fixed import Fixed, concatenate, matmul, outer
+from dispboot.precision.fixed import Fixed, concatenate
+from dispboot.precision.products import matmul, outer
 from dispboot.precision.reals import Reals
 
 
@@ -29,7 +30,7 @@ class Samples:
                 radial = matmul(radial, by_degree, low - 1).transpose(1, 0, 2)
             self._radial.append((family, radial))
 
-    def at(self, t: Fraction, factors: Reals | None = None) -> Fixed:
+    def at(self, t: Fraction, factors: Reals | int = 1) -> Fixed:
         """[point, column], each point times its factor."""
         pairs = self._factors(t, factors)
         if not self._contracted:
@@ -38,22 +39,17 @@ class Samples:
         return sum(terms[1:], terms[0])
 
     def integrated(self, kernel: Fixed, t: Fraction, low: int) -> Fixed:
-        """kernel [row, point] times the samples of the basis functions, for a few rows.
-
-        It multiplies the kernel, not the polynomials, into the waves, and so rounds differently.
-        """
+        """kernel [row, point] times the samples of the basis functions, for a few rows."""
         rows = kernel.shape[0]
         parts = [
             matmul(outer(kernel.transpose(1, 0), angular, low - 1).transpose(1, 0), radial, low)
-            for angular, radial in self._factors(t, None)
+            for angular, radial in self._factors(t, 1)
         ]
         return concatenate([part.reshape(rows, -1) for part in parts], axis=1)
 
-    def _factors(self, t: Fraction, factors: Reals | None) -> list[tuple[Fixed, Fixed]]:
+    def _factors(self, t: Fraction, factors: Reals | int) -> list[tuple[Fixed, Fixed]]:
         pairs = []
         for family, radial in self._radial:
-            angular = family.angular(self._excess, t)
-            if factors is not None:
-                angular = angular * factors[:, None]
+            angular = family.angular(self._excess, t, factors)
             pairs.append((Fixed.from_reals(angular, self._low - 1), radial))
         return pairs

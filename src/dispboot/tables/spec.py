@@ -8,7 +8,7 @@ from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Particle, Problem, digest
 
 # Table entries that one shard holds, unless the user sets the number of shards.
-_SHARD_ENTRIES = 20_000_000
+_SHARD_ENTRIES = 50_000_000
 
 
 @dataclass(frozen=True)

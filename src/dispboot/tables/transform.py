@@ -12,11 +12,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from dispboot.model.ansatz import Ansatz, Segment, phase_space
 from dispboot.model.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.tables.nodes import SplitCut, WholeCut
 from dispboot.tables.sampling import Samples
@@ -38,11 +37,21 @@ def pole_position(s: Fraction, t: Fraction) -> Fraction:
     return s if s > 4 else max(s, THRESHOLD - s - t)
 
 
-class Transform:
-    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions.
+def subtraction_factors(
+    problem: Problem, excess: Reals, energies: Sequence[Fraction], t: Fraction
+) -> tuple[Reals, Reals]:
+    """The part of |G(mu, t)| that depends on t, at mu = 4 + excess; and 1 / |G(s, t)|."""
+    at_nodes, at_energies = excess * 0 + 1, reals([1] * len(energies))
+    for split in problem.splits:
+        power, branch = real(split.power), split.energy
+        at_nodes = at_nodes * (excess + real(branch + t)) ** -power
+        distances = reals(abs((branch - s) * (branch - THRESHOLD + s + t)) for s in energies)
+        at_energies = at_energies * distances**power
+    return at_nodes, at_energies
 
-    Unless the points are `scattered`, a row has the same bits whatever rows it comes with.
-    """
+
+class Transform:
+    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions."""
 
     def __init__(
         self,
@@ -50,14 +59,13 @@ class Transform:
         bits: int,
         quadrature: Quadrature,
         unknowns: Fixed | None = None,
-        scattered: bool = True,
     ) -> None:
         self._precision = bits + GUARD_BITS
         self._contracted = unknowns is not None
         ansatz = Ansatz(problem)
         with working_precision(self._precision):
             self._parts = [
-                SegmentTransform(ansatz, *layout, bits, unknowns, scattered)
+                SegmentTransform(ansatz, *layout, bits, unknowns)
                 for layout in zip(
                     ansatz.segments, quadrature.variables, quadrature.counts, strict=True
                 )
@@ -81,9 +89,7 @@ class SegmentTransform:
         count: int,
         bits: int,
         unknowns: Fixed | None = None,
-        scattered: bool = True,
     ) -> None:
-        self._scattered = scattered and unknowns is None
         self._ansatz, self._segment, self._variable = ansatz, segment, variable
         self._unknowns, self._low = unknowns, low_for(bits)
         self._nodes = variable.nodes(count, bits)
@@ -93,7 +99,7 @@ class SegmentTransform:
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
         kernel = Fixed.from_reals(self._kernel(energies, t), self._low - 1)
-        if self._scattered and len(energies) <= self._ansatz.problem.kmax:
+        if self._unknowns is None and len(energies) <= self._ansatz.problem.kmax:
             plain = self._samples.integrated(kernel, t, self._low)
         else:
             plain = matmul(kernel, self._samples.at(t), self._low)
@@ -102,23 +108,18 @@ class SegmentTransform:
         if not inside:
             return plain
         residues = self._principal_value_terms([positions[index] for index in inside], t)
-        spread = np.zeros((len(residues.limbs), *plain.shape), np.float32)
-        spread[:, inside] = residues.limbs
-        return plain + Fixed(spread, residues.low)
+        return plain + residues.placed(inside, len(energies))
 
     def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> Reals:
         shift = 2 + t / 2
         a = self._nodes.excess + real(shift)
         squares = (reals(energies) + real(shift - THRESHOLD)) ** 2
-        splits = self._ansatz.problem.splits
-        if not splits:
-            weights, factors = self._measure / a, squares
+        problem = self._ansatz.problem
+        if problem.splits:
+            weights, factors = subtraction_factors(problem, self._nodes.excess, energies, t)
+            weights = weights * self._measure * a
         else:
-            weights, factors = self._measure * a, squares * 0 + 1
-            for split in splits:
-                branch, power = real(split.energy - THRESHOLD + shift), real(split.power)
-                weights = weights * (a + branch) ** -power
-                factors = factors * np.abs(branch * branch - squares) ** power
+            weights, factors = self._measure / a, squares
         return weights / (a * a - squares[:, None]) * factors[:, None]
 
     def _principal_value_terms(self, positions: list[Fraction], t: Fraction) -> Fixed:

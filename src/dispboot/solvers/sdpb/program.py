@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispboot.precision.fixed import Fixed, concatenate, low_for, matmul
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.solvers.program import Task
 
