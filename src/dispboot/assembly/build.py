@@ -83,9 +83,9 @@ class _WhitenedRows:
     """A problem's rows in high precision, times the whitening found so far."""
 
     def __init__(self, rows: Rows) -> None:
-        self._rows = rows
+        self._rows, self._turn = rows, rows.turn(rows.grid())
         curvature, self._r, self._p = [], [], []
-        for discs in rows.discs(rows.grid()):
+        for discs in rows.held_discs(rows.grid()):
             curvature.append(discs.curvature.astype(float))
             self._r.append(discs.r.reshape(-1, rows.size))
             if discs.p is not None:
@@ -102,12 +102,13 @@ class _WhitenedRows:
     def magnify(self, more: Magnification) -> None:
         known = self._magnification
         self._magnification = Magnification(known.discs + more.discs, known.bounded + more.bounded)
-        for parts, power in ((self._r, 1), (self._p, 2)):
-            shifts = power * more.discs.T.ravel()
+        r_shifts, p_shifts = self._turn.shifts(more.discs)
+        for parts, by_wave in ((self._r, r_shifts), (self._p, p_shifts)):
+            shifts = by_wave.T.ravel()
             for index, part in enumerate(parts):
                 parts[index] = shifted_rows(part, shifts[: part.shape[0]])
                 shifts = shifts[part.shape[0] :]
-        self._error += int(more.discs.max()) * (2 if self._p else 1)
+        self._error += int((p_shifts if self._p else r_shifts).max())
         self._whiten()
 
     def rounded(self) -> Assembly:
@@ -126,17 +127,16 @@ class _WhitenedRows:
             upper=upper,
             positive=observables[len(observables) - len(problem.particles) :],
             observables=dict(zip(problem.observables, observables, strict=True)),
+            mixing=self._turn.mixing(magnification.discs) if self._turn.turned.any() else None,
         )
         return Assembly(problem, rows.bits, program, self._whitening, magnification)
 
     def _whiten(self) -> None:
         rows, known, magnification = self._rows, self._whitening, self._magnification
-        shifts = (
-            [magnification.bounded] if self._p else [magnification.discs, magnification.bounded]
-        )
-        self._blocks, self._basis, lift = compressed_blocks(
-            rows, 2 * np.concatenate(shifts, axis=1)
-        )
+        shifts = 2 * magnification.bounded
+        if not self._p:
+            shifts = np.concatenate([self._turn.shifts(magnification.discs)[1], shifts], axis=1)
+        self._blocks, self._basis, lift = compressed_blocks(rows, shifts)
         if known.factors:
             lift = [known.apply(part, 4 - math.floor(self._error)) for part in lift]
         parts, counts = [*self._r, *self._p, *lift], np.cumsum([len(self._r), len(self._p)])

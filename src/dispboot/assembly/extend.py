@@ -29,25 +29,30 @@ def extended(
     def joined(old: np.ndarray, new: np.ndarray) -> np.ndarray:
         return np.concatenate([old, new], axis=1)
 
-    changes = {}
-    if slabs := list(rows.discs(energies) if energies else ()):
+    # A fractional program of format version 1 holds both r and p densely.
+    in_blocks = energies if program.p_rows is None else []
+    dense = rows.held_discs if program.p_rows is None else rows.discs
+    changes, r_shifts, p_shifts = {}, disc_shifts, 2 * disc_shifts
+    if program.mixing is not None:
+        turn = rows.turn(energies)
+        r_shifts, p_shifts = turn.shifts(disc_shifts)
+        changes["mixing"] = np.concatenate([program.mixing, turn.mixing(disc_shifts)], axis=3)
+    if slabs := list(dense(energies) if energies else ()):
         curvature = np.concatenate([slab.curvature for slab in slabs]).astype(float).T
         changes["curvature"] = joined(program.curvature, np.ldexp(curvature, -2 * disc_shifts))
         r = concatenate([slab.r for slab in slabs]).transpose(1, 0, 2)
-        changes["r_rows"] = joined(program.r_rows, whitened(r, disc_shifts))
+        changes["r_rows"] = joined(program.r_rows, whitened(r, r_shifts))
         if program.p_rows is not None:
             p = concatenate([slab.p for slab in slabs if slab.p]).transpose(1, 0, 2)
-            changes["p_rows"] = joined(program.p_rows, whitened(p, 2 * disc_shifts))
+            changes["p_rows"] = joined(program.p_rows, whitened(p, p_shifts))
 
-    blocks = rows.blocks(energies, linear, assembly.bits + 2 * int(disc_shifts.max(initial=0)))
+    blocks = rows.blocks(in_blocks, linear, assembly.bits + 2 * int(disc_shifts.max(initial=0)))
     if blocks.rows[0].shape[0]:
-        old, fresh = (
-            (program.curvature.shape[1], len(energies)) if program.p_rows is None else (0, 0)
-        )
+        old, fresh = program.basis.shape[1] - program.lower.shape[1], len(in_blocks)
         spread = [
             scattered(*pair, rows.size) for pair in zip(blocks.rows, blocks.columns, strict=True)
         ]
-        new = whitened(stack(spread), 2 * joined(disc_shifts[:, :fresh], bounded_shifts))
+        new = whitened(stack(spread), joined(p_shifts[:, :fresh], 2 * bounded_shifts))
         # The new rows lie in the span of each wave's lift, so they need only their coordinates.
         pairs = zip(program.lift, new, strict=True)
         added = np.array([np.linalg.lstsq(a.T, b.T, rcond=1e-15)[0].T for a, b in pairs])

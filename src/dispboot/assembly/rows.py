@@ -36,8 +36,25 @@ class Discs:
 
 
 @dataclass(frozen=True)
+class Turn:
+    """Energies whose discs are held as p, in the place of r, and a block form r + shear p."""
+
+    turned: np.ndarray  # [energy]
+    shear: np.ndarray  # [wave, energy]
+
+    def shifts(self, magnified: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The powers of two on the dense and the block form that magnify r by 2**magnified."""
+        return magnified * (1 + self.turned), magnified * (2 - self.turned)
+
+    def mixing(self, magnified: np.ndarray) -> np.ndarray:
+        turned = np.broadcast_to(self.turned, self.shear.shape).astype(float)
+        last = 1 - turned - np.ldexp(self.shear, -magnified)
+        return np.array([[1 - turned, turned], [turned, last]])
+
+
+@dataclass(frozen=True)
 class Blocks:
-    """Rows that touch one wave's unknowns only: p unless it is dense, then the bounded forms."""
+    """Rows that touch one wave's unknowns only: any form of a disc, then the bounded forms."""
 
     rows: list[Fixed]  # for each wave, [row, own unknown]
     columns: list[list[int]]  # for each wave, its own unknowns
@@ -77,6 +94,14 @@ class Rows(ABC):
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         """M without its scalar poles below threshold: for each t, [s, unknown]."""
 
+    def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
+        """The dense rows that a program holds: those of `discs`, but for the method's `turn`."""
+        return self.discs(energies)
+
+    def turn(self, energies: Sequence[Fraction]) -> Turn:
+        shape = (len(self.problem.spins), len(energies))
+        return Turn(np.zeros(len(energies), bool), np.zeros(shape))
+
     def linear_grid(self) -> list[Fraction]:
         return []
 
@@ -114,6 +139,26 @@ class DispersiveRows(Rows):
         return relation.amplitude_rows(self.problem, bits, points, free=False)
 
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
+        for waves, real_part in self._slabs(energies, unknowns):
+            r, *p = waves.discs(real_part, self._low, unknowns)
+            yield Discs(waves.curvature, r, p[0] if p else None)
+
+    def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
+        for waves, real_part in self._slabs(energies, None):
+            yield Discs(waves.curvature, waves.dense_forms(real_part, self._low), None)
+
+    def turn(self, energies: Sequence[Fraction]) -> Turn:
+        waves = Waves(self.problem, 0, energies)
+        return Turn(waves.turned, waves.shear().astype(float).T)
+
+    @property
+    def _low(self) -> int:
+        return low_for(6 - int(self.noise))
+
+    def _slabs(
+        self, energies: Sequence[Fraction], unknowns: Fixed | None
+    ) -> Iterator[tuple[Waves, Fixed]]:
+        """Some energies at a time, with Re M there."""
         problem, ts = self.problem, grids.t_nodes(self.problem)
         if self._table and unknowns is None and energies == self.grid():
             read = self._table
@@ -123,9 +168,7 @@ class DispersiveRows(Rows):
         for start in range(0, len(energies), step):
             slab = energies[start : start + step]
             real_part = self.real_part(read(range(start, start + len(slab))), slab, unknowns)
-            waves = Waves(problem, self.bits, slab)
-            r, *p = waves.discs(real_part, low_for(6 - int(self.noise)), unknowns)
-            yield Discs(waves.curvature, r, p[0] if p else None)
+            yield Waves(problem, self.bits, slab), real_part
 
     def real_part(
         self, table: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
@@ -141,9 +184,8 @@ class DispersiveRows(Rows):
     def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
         problem, low = self.problem, low_for(bits)
         rows, lower, upper = Waves(problem, bits, linear).bounded_forms(low)
-        if not problem.splits:
-            discs = Waves(problem, bits, energies).block_rows(low)
-            rows = [concatenate(pair) for pair in zip(discs, rows, strict=True)]
+        discs = Waves(problem, bits, energies).block_forms(low)
+        rows = [concatenate(pair) for pair in zip(discs, rows, strict=True)]
         return Blocks(rows, [self._ansatz.wave_columns(l) for l in problem.spins], lower, upper)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from dispboot import storage
 from dispboot.assembly.build import Assembly, Magnification
@@ -31,14 +32,14 @@ def write_program(path: Path, assembly: Assembly) -> None:
 def read_program(path: Path) -> Assembly:
     with storage.opened(path, "program") as file:
         problem = Problem.from_json(storage.get_json(file, "problem"))
-        arrays = {name: file[name][...] for name in _ARRAYS if name != "p_rows"}
-        p_rows = file["p_rows"][...] if "p_rows" in file else None
+        absent = [name for name in ("p_rows", "mixing") if name not in file]
+        arrays: dict[str, Any] = {n: None if n in absent else file[n][...] for n in _ARRAYS}
         observables = {name: file[f"observables/{name}"][...] for name in problem.observables}
         factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
         return Assembly(
             problem,
             int(file.attrs["bits"]),
-            Program(**arrays, p_rows=p_rows, observables=observables),
+            Program(**arrays, observables=observables),
             Whitening(factors, int(file.attrs["whitening_shift"])),
             Magnification(file["magnification/discs"][...], file["magnification/bounded"][...]),
         )

@@ -48,6 +48,31 @@ class Waves:
     def curvature(self) -> Reals:
         return self._scale
 
+    @property
+    def turned(self) -> np.ndarray:
+        """The energies at which D is not a multiple of Im a, so that p is dense too."""
+        return (self._sin != 0)[:, 0]
+
+    def shear(self) -> Reals:
+        """At the turned energies, r is the block form minus shear times p."""
+        with working_precision(self._precision):
+            return self._cos * self._block_factors() * self.turned[:, None]
+
+    def block_forms(self, low: int) -> list[Fixed]:
+        """The form of each disc that needs its own wave's unknowns only: p, or see `shear`."""
+        with working_precision(self._precision):
+            return self.block_rows(low, self._block_factors())
+
+    def dense_forms(self, real_part: Fixed, low: int) -> Fixed:
+        """The other form of each disc: r, or p at the turned energies. Arguments as in `discs`."""
+        if not self._problem.splits:
+            return self.discs(real_part, low)[0]
+        with working_precision(self._precision):
+            turned = self.turned[:, None]
+            factors = np.where(turned, -self._sin / self._scale, self._cos / sqrt(self._scale))
+            collocated = _collocated(self._collocation(), factors, real_part, low)
+            return collocated + self._spread(low, self._cos * turned, None)
+
     def bounded_forms(self, low: int) -> tuple[list[Fixed], Reals, Reals]:
         """Linear unitarity, cos psi - 1 <= S D <= cos psi + 1: each wave's rows and the bounds.
 
@@ -80,20 +105,19 @@ class Waves:
         with working_precision(self._precision):
             root = sqrt(self._scale)
             collocation = self._collocation()
-            fine = low - 1 - math.ceil(max(0, real_part.magnitude()) / LIMB_BITS)
-
-            def collocated(factors: Reals) -> Fixed:
-                matrices = Fixed.from_reals(collocation * factors[:, :, None], fine)
-                return matmul(matrices, real_part, low)
-
-            r = collocated(self._cos / root)
+            r = _collocated(collocation, self._cos / root, real_part, low)
             if any(not particle.spin for particle in self._problem.particles):
                 r = r + self._scalar_poles(root, low, unknowns)
             if not self._problem.splits:
                 return [r] if unknowns is None else [r, self._spread(low, 1, unknowns)]
             r = r + self._spread(low, self._sin * root, unknowns)
-            p = collocated(-self._sin / self._scale) + self._spread(low, self._cos, unknowns)
-            return [r, p]
+            p = _collocated(collocation, -self._sin / self._scale, real_part, low)
+            return [r, p + self._spread(low, self._cos, unknowns)]
+
+    def _block_factors(self) -> Reals:
+        factors = np.repeat(self._cos, len(self._problem.spins), axis=1)
+        factors[self.turned] = sqrt(self._scale[self.turned]) / self._sin[self.turned]
+        return factors
 
     def _collocation(self) -> Reals:
         """From Re M at the t nodes to S E_l: [energy, l, node]."""
@@ -125,6 +149,11 @@ class Waves:
         if unknowns is not None:
             return matmul(rows, unknowns[columns], low)
         return scattered(rows.rounded(low), columns, self._ansatz.size)
+
+
+def _collocated(collocation: Reals, factors: Reals, real_part: Fixed, low: int) -> Fixed:
+    fine = low - 1 - math.ceil(max(0, real_part.magnitude()) / LIMB_BITS)
+    return matmul(Fixed.from_reals(collocation * factors[:, :, None], fine), real_part, low)
 
 
 def scattered(rows: Fixed, columns: Sequence[int] | slice, size: int) -> Fixed:

@@ -161,9 +161,10 @@ class Constraints:
         """
         program = self.program
         waves, energies = program.curvature.shape
-        on_r, on_p, rest = (
-            part.reshape(waves, energies, 1) for part in _disc_weights(scaling, program.curvature)
-        )
+        triangle = _disc_weights(scaling, program.curvature)
+        if program.mixing is not None:
+            triangle = _unmixed(*triangle, program.mixing.reshape(2, 2, -1))
+        on_r, on_p, rest = (part.reshape(waves, energies, 1) for part in triangle)
         lower, upper, positive = self._split_lines(scaling.line)
         bounded = np.hypot(lower * self._lower_slope, upper * self._upper_slope)[:, :, None]
         dense = out[: waves * energies].reshape(program.r_rows.shape)
@@ -202,3 +203,15 @@ def _disc_weights(
     along = k21 * (second + first) / length
     across = k11 * (second - 2 * k21 * k21) / length
     return k22 * length, along, np.sqrt((first * first + across * across) / 2)
+
+
+def _unmixed(
+    on_r: np.ndarray, on_p: np.ndarray, rest: np.ndarray, mixing: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The same factor for the two forms that the program holds in the places of r and p."""
+    to_p, to_r = mixing
+    upper, lower = on_r * to_r + on_p * to_p, rest * to_p
+    length = np.hypot(upper[1], lower[1])
+    along = (upper[0] * upper[1] + lower[0] * lower[1]) / length
+    determinant = on_r * rest * (to_p[0] * to_r[1] - to_p[1] * to_r[0])
+    return length, along, np.abs(determinant) / length

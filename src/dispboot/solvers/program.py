@@ -20,6 +20,7 @@ class Program:
     """Most forms of a wave depend on few combinations of y, and are held as basis @ lift.
 
     The rows of `basis` are the p of each energy, unless those are dense, then the bounded forms.
+    With `mixing`, that row and the one of `r_rows` are other forms, which it turns into p and r.
     """
 
     curvature: np.ndarray  # [wave, energy]
@@ -31,6 +32,7 @@ class Program:
     upper: np.ndarray
     positive: np.ndarray  # [form, unknown]
     observables: Mapping[str, np.ndarray]  # name -> [unknown]
+    mixing: np.ndarray | None = None  # [2, 2, wave, energy]
 
     def __post_init__(self) -> None:
         waves, energies, size = self.r_rows.shape
@@ -44,6 +46,7 @@ class Program:
             "lower": (waves, bounded),
             "upper": (waves, bounded),
             "positive": (len(self.positive), size),
+            "mixing": (2, 2, waves, energies),
         }
         for name, shape in expected.items():
             array = getattr(self, name)
@@ -60,11 +63,17 @@ class Program:
         blocks = (self.basis @ (self.lift @ y)[:, :, None])[:, :, 0]
         r = (self.r_rows.reshape(-1, self.size) @ y).reshape(shape)
         if self.p_rows is None:
-            return blocks[:, : shape[1]], r, blocks[:, shape[1] :]
-        return (self.p_rows.reshape(-1, self.size) @ y).reshape(shape), r, blocks
+            p, bounded = blocks[:, : shape[1]], blocks[:, shape[1] :]
+        else:
+            p, bounded = (self.p_rows.reshape(-1, self.size) @ y).reshape(shape), blocks
+        if self.mixing is not None:
+            p, r = self.mixing[:, 0] * p + self.mixing[:, 1] * r
+        return p, r, bounded
 
     def adjoint(self, p: np.ndarray, r: np.ndarray, bounded: np.ndarray) -> np.ndarray:
         """The transpose of `forms`."""
+        if self.mixing is not None:
+            p, r = self.mixing[0] * p + self.mixing[1] * r.reshape(p.shape)
         total = r.ravel() @ self.r_rows.reshape(-1, self.size)
         if self.p_rows is None:
             bounded = np.concatenate([p, bounded], axis=1)
