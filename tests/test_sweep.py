@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from problems import problem
+from problems import assembled, problem
 
 from dispboot.analysis.record import Record
 from dispboot.analysis.sweep import Sweep, round_sizes
+from dispboot.analysis.warm_start import read_trail, warm_start, write_trail
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program, Task
+from dispboot.solvers.trail import Waypoint
 
 
 def region(x, y, positive=(), offset=1.0):
@@ -28,18 +30,21 @@ def region(x, y, positive=(), offset=1.0):
     return program, [({"one": 1.0}, offset)]
 
 
-def swept(program, hold, angles):
-    records = []
+def swept(program, hold, angles, axes=("x", "y")):
+    records, trails = [], {}
     for count in round_sizes(angles):
-        for task in Sweep(("x", "y"), hold, records).tasks(count) or []:
-            solution = solve(program, task)
+        sweep = Sweep(axes, hold, list(records))
+        for task in sweep.tasks(count) or []:
+            start, trail = warm_start(sweep, task, lambda record: trails[id(record)]), []
+            solution = solve(program, task, start=start, trail=trail)
             values = (
                 {}
                 if solution.y is None
                 else {k: v @ solution.y for k, v in program.observables.items()}
             )
             records.append(Record(problem(2, 0, 5, 2, 2), 0, "", "", task, solution, values))
-    return Sweep(("x", "y"), hold, records), records
+            trails[id(records[-1])] = trail
+    return Sweep(axes, hold, records), records
 
 
 def area(points):
@@ -79,3 +84,31 @@ def test_an_infeasible_region_has_no_points():
         sweep.theta(Record(records[0].problem, 0, "", "", Task({"x": -1.0}), records[0].solution))
         == math.pi
     )
+
+
+def test_warm_starts_reach_the_same_points_in_fewer_steps():
+    program = assembled(problem(8, 8, 32, 40, 40)).program
+    rays = swept(program, [], 24, ("g0", "g2"))[1][4:]
+    cold = [solve(program, ray.task) for ray in rays]
+    for ray, scratch in zip(rays, cold, strict=True):
+        assert ray.solution.primal_objective == pytest.approx(scratch.primal_objective, abs=2e-7)
+    assert sum(ray.solution.iterations for ray in rays) < 0.85 * sum(s.iterations for s in cold)
+
+
+def test_a_start_outside_the_cones_does_not_change_the_answer():
+    program, hold = region([1.0, 0, 0], [0, 1.0, 0])
+    start = Waypoint(np.zeros(3), np.array([1.0, 1, 5]), np.array([1.0, 1, 0]))
+    solution = solve(program, Task({"x": 1.0}, hold), start=start)
+    assert (solution.status, solution.primal_objective) == ("optimal", pytest.approx(2))
+
+
+def test_a_trail_is_read_back_and_a_lost_one_is_empty(tmp_path):
+    program, hold = region([1.0, 0, 0], [0, 1.0, 0])
+    path, trail = tmp_path / "0.trail", []
+    solve(program, Task({"x": 1.0}, hold), trail=trail)
+    write_trail(path, trail)
+    assert len(trail) > 1
+    for read, written in zip(read_trail(path), trail, strict=True):
+        np.testing.assert_equal(vars(read), vars(written))
+    path.write_bytes(path.read_bytes()[:900])
+    assert read_trail(path) == read_trail(tmp_path / "absent.trail") == []

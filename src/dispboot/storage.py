@@ -14,7 +14,7 @@ import numpy as np
 from dispboot.errors import StorageError
 from dispboot.version import __version__
 
-FORMAT_VERSIONS = {"table": 1, "program": 2, "solution": 1}
+FORMAT_VERSIONS = {"table": 1, "program": 2, "solution": 1, "trail": 1}
 
 
 @contextmanager

@@ -63,7 +63,7 @@ class Sweep:
         if not record.task.maximise:
             return math.nan
         known = record.optimal and self.centre is not None
-        x, y = self._point(record) - self.centre if known else self._vector(record.task.maximise)
+        x, y = self._point(record) - self.centre if known else self.vector(record.task.maximise)
         return math.atan2(y, x) % math.tau
 
     def vertices(self) -> list[Vertex]:
@@ -71,9 +71,9 @@ class Sweep:
         vertices = []
         for record in self._records:
             if record.optimal:
-                normal = self._vector(record.task.maximise)
+                normal = self.vector(record.task.maximise)
                 if len(record.task.hold) > len(self._hold):
-                    across = self._vector(record.task.hold[-1][0])
+                    across = self.vector(record.task.hold[-1][0])
                     normal = normal - record.solution.multipliers[-1] * across
                 unit = normal / np.linalg.norm(normal)
                 vertices.append(Vertex(record, self.theta(record), self._point(record), unit))
@@ -120,27 +120,27 @@ class Sweep:
     def _ray(self, direction: np.ndarray) -> Task:
         (x, y), theta = self.axes, math.atan2(direction[1], direction[0])
         across = {x: -math.sin(theta), y: math.cos(theta)}
-        through_centre = (across, float(self._vector(across) @ self.centre))
+        through_centre = (across, float(self.vector(across) @ self.centre))
         return Task({x: math.cos(theta), y: math.sin(theta)}, [*self._hold, through_centre])
 
     def _point(self, record: Record) -> np.ndarray:
-        return self._vector(record.values)
+        return self.vector(record.values)
 
-    def _vector(self, weights: dict[str, float]) -> np.ndarray:
+    def vector(self, weights: dict[str, float]) -> np.ndarray:
         return np.array([weights.get(axis, 0.0) for axis in self.axes])
 
 
-def _cross(a: np.ndarray, b: np.ndarray) -> float:
+def cross(a: np.ndarray, b: np.ndarray) -> float:
     return float(a[0] * b[1] - a[1] * b[0])
 
 
 def _area(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> float:
-    return abs(_cross(b - a, c - a)) / 2
+    return abs(cross(b - a, c - a)) / 2
 
 
 def _corner(start: Vertex, end: Vertex) -> np.ndarray:
     """Where two tangents meet; the chord's middle if they are one line, up to rounding."""
-    chord, turn = end.point - start.point, _cross(start.normal, end.normal)
+    chord, turn = end.point - start.point, cross(start.normal, end.normal)
     rise, fall = float(end.normal @ chord), -float(start.normal @ chord)
     if min(turn, rise, fall) <= 0 or rise + fall < 1e-7 * (1 + np.abs(start.point).max()):
         return start.point + chord / 2

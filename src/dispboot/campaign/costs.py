@@ -11,6 +11,7 @@ from dispboot.model import budget
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS
+from dispboot.solvers.trail import DECADES
 from dispboot.tables.compute import SLAB_ENERGIES
 from dispboot.tables.spec import TableSpec
 
@@ -105,6 +106,14 @@ def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
     stored = 3e4 + 16 * size.waves * size.energies + 50 * size.unknowns
     return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
+
+
+def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool) -> Cost:
+    """Rays start from the trails that the rounds before them leave."""
+    size, cold = Size.of(problem), solve_cost(problem, solves)
+    trail = 16 * DECADES * size.waves * (3 * size.energies + 2 * size.linear)
+    seconds = _START_SECONDS + (cold.seconds - _START_SECONDS) * (1 if round_number < 2 else 0.7)
+    return Cost(seconds, cold.memory + 3 * trail, cold.disk + followed * solves * trail)
 
 
 def audit_cost(problem: Problem, solutions: int) -> Cost:

@@ -161,8 +161,11 @@ class Plan:
             earlier = [folder for before in rounds[:number] for folder, _ in before]
             for folder, own in jobs:
                 request = {"axes": study.axes, "share": [own.start, own.stop, own.step]}
-                cost = costs.solve_cost(case.problem, len(own))
-                folders += self._solve(study, case, "sweep", folder, earlier, request, cost)
+                followed = number + 1 < len(rounds)
+                cost = costs.sweep_cost(case.problem, len(own), number, followed)
+                folders += self._solve(
+                    study, case, "sweep", folder, earlier, request, cost, followed=followed
+                )
         return folders + self._audit(study, case, "boundary", folders, study.entry.boundary.angles)
 
     def _solve(
@@ -174,11 +177,12 @@ class Plan:
         earlier: list[Path],
         request: dict[str, Any],
         cost: Cost,
+        **context: Any,
     ) -> list[Path]:
         """A job that writes one bound's file, or a folder of boundary points."""
         program = layout.program_file(case.problem)
         request = {**request, "program": program.as_posix(), "held": study.held}
-        context = {"earlier": [folder.as_posix() for folder in earlier]}
+        context["earlier"] = [folder.as_posix() for folder in earlier]
         key = output.with_suffix("").as_posix()
         job = Job(kind, key, [output], [program, *earlier], request, cost, context)
         return self._add(

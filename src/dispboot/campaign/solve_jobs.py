@@ -1,18 +1,22 @@
 """The jobs that solve and audit. What a job solves does not depend on who solves it."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dispboot import storage
 from dispboot.analysis.record import Record, read_record, record_of, write_record
 from dispboot.analysis.sweep import Sweep
+from dispboot.analysis.warm_start import read_trail, warm_start, write_trail
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.store import read_program
 from dispboot.model.study import Goal, hold_of
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Solution, Status, Task
+from dispboot.solvers.trail import Waypoint
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Order:
     path: Path
     label: str
     task: Task | None
+    start: Callable[[], Waypoint | None] = lambda: None
 
 
 def orders_of(out: Path, key: str, request: dict[str, Any]) -> list[Order]:
@@ -30,10 +35,16 @@ def orders_of(out: Path, key: str, request: dict[str, Any]) -> list[Order]:
         goal = Goal(*request["goal"])
         task = Task({goal.observable: float(goal.sign)}, hold)
         return [Order(out / f"{key}.h5", str(goal), task)]
-    earlier = [read_record(path) for path in solution_files(out, request["earlier"])]
-    share = range(*request["share"])
-    tasks = Sweep(tuple(request["axes"]), hold, earlier).tasks(share.stop)
-    return [Order(out / key / f"{i}.h5", "boundary", tasks[i] if tasks else None) for i in share]
+    files, share = solution_files(out, request["earlier"]), range(*request["share"])
+    earlier = [read_record(path) for path in files]
+    sweep = Sweep(tuple(request["axes"]), hold, earlier)
+    if not (tasks := sweep.tasks(share.stop)):
+        return [Order(out / key / f"{i}.h5", "boundary", None) for i in share]
+    trails = {id(record): _trail_file(path) for record, path in zip(earlier, files, strict=True)}
+    start = partial(warm_start, sweep, trail_of=lambda record: read_trail(trails[id(record)]))
+    return [
+        Order(out / key / f"{i}.h5", "boundary", tasks[i], partial(start, tasks[i])) for i in share
+    ]
 
 
 def solution_files(out: Path, solved: list[str]) -> list[Path]:
@@ -50,10 +61,15 @@ def store(assembly: Assembly, order: Order, solver: str, solution: Solution | No
     _write(order, record_of(assembly, order.label, solver, task, solution or skipped))
 
 
-def solve_embedded(out: Path, key: str, program: str, **request: Any) -> None:
+def solve_embedded(
+    out: Path, key: str, program: str, followed: bool = False, **request: Any
+) -> None:
+    """A round of a sweep that is `followed` by another leaves trails for it."""
     assembly = read_program(out / program)
     for order in orders_of(out, key, request):
-        if order.task and "refine" in request:
+        if not order.task:
+            store(assembly, order, "embedded", None)
+        elif "refine" in request:
             from dispboot.analysis.refine import solve_refined
 
             tolerance, rounds = request["refine"]
@@ -61,7 +77,10 @@ def solve_embedded(out: Path, key: str, program: str, **request: Any) -> None:
                 order, solve_refined(assembly, order.label, order.task, tolerance, rounds, print)
             )
         else:
-            solution = solve(assembly.program, order.task, log=print) if order.task else None
+            trail: list[Waypoint] | None = [] if followed else None
+            solution = solve(assembly.program, order.task, None, print, order.start(), trail)
+            if trail:
+                write_trail(_trail_file(order.path), trail)
             store(assembly, order, "embedded", solution)
 
 
@@ -77,6 +96,13 @@ def audit(out: Path, key: str, solved: list[str]) -> None:
         if report
     }
     storage.write_text(out / f"{key}.json", json.dumps({"format_version": 1} | reports, indent=1))
+    # A sweep is over when it is audited, and its trails are far larger than its solutions.
+    for path in files:
+        _trail_file(path).unlink(missing_ok=True)
+
+
+def _trail_file(solution: Path) -> Path:
+    return solution.with_suffix(".trail")
 
 
 def _write(order: Order, record: Record) -> None:

@@ -16,6 +16,7 @@ from dispboot.solvers.constraints import Constraints, Elimination
 from dispboot.solvers.newton import Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
 from dispboot.solvers.program import Program, Solution, Status, Task
+from dispboot.solvers.trail import Waypoint, decade_of
 
 _CERTIFICATE = 1e-10
 _PATIENCE = 15
@@ -47,16 +48,31 @@ def solve(
     task: Task,
     settings: Settings | None = None,
     log: Callable[[str], None] | None = None,
+    start: Waypoint | None = None,
+    trail: list[Waypoint] | None = None,
 ) -> Solution:
+    """If the path from `start` ends at no optimum, the usual one is followed after it.
+
+    `trail` receives the waypoints of the path that gave the answer.
+    """
     started = time.perf_counter()
     elimination = Elimination(program, task)
     if not elimination.consistent:
         return Solution(Status.INFEASIBLE, "the held values contradict each other")
     if not elimination.freedom:
         return _single_point(program, task, elimination)
-    with np.errstate(all="ignore"):
-        solution = _Path(program, task, elimination, settings or Settings(), log).follow()
-    return replace(solution, seconds=time.perf_counter() - started)
+    steps = 0
+    for first in [start, None] if start else [None]:
+        waypoints: dict[int, Waypoint] = {}
+        with np.errstate(all="ignore"):
+            path = _Path(program, task, elimination, settings or Settings(), log)
+            solution = path.follow(first, None if trail is None else waypoints)
+        steps += solution.iterations
+        if solution.status == Status.OPTIMAL:
+            break
+    if trail is not None:
+        trail += waypoints.values()
+    return replace(solution, iterations=steps, seconds=time.perf_counter() - started)
 
 
 def _single_point(program: Program, task: Task, elimination: Elimination) -> Solution:
@@ -104,13 +120,15 @@ class _Path:
         self._cost = cost / self._unit
         self._rotations: list[np.ndarray] = []
 
-    def follow(self) -> Solution:
-        settings, point = self._settings, self._first_point()
+    def follow(self, start: Waypoint | None, waypoints: dict[int, Waypoint] | None) -> Solution:
+        settings, point = self._settings, self._resumed(start) if start else self._first_point()
         equations = NormalEquations(self._constraints)
         best, least_error = Solution(Status.STALLED), math.inf
         reason, history = "it ran out of iterations", []
         for iteration in range(settings.max_iterations + 1):
             report, error = self._report(point, iteration)
+            if waypoints is not None:
+                self._keep(point, report, waypoints)
             if error < least_error:
                 best, least_error = report, error
                 if error <= settings.acceptable:
@@ -153,6 +171,19 @@ class _Path:
         # A value held far outside the region makes h huge; tau brings it to the size of s.
         tau = min(1.0, TYPICAL_FORM / float(np.abs(self._constraints.offset).max()))
         return Point(self._constraints, self._cost, w, s, z, tau, _FIRST_MULTIPLIER / tau)
+
+    def _resumed(self, start: Waypoint) -> Point:
+        cones, z = self._constraints.cones, start.z / self._unit
+        w = self._elimination.restrict(start.y - self._elimination.origin)
+        mu = cones.inner(start.s, z) / cones.degree
+        return Point(self._constraints, self._cost, w, start.s, z, 1.0, mu)
+
+    def _keep(self, point: Point, report: Solution, waypoints: dict[int, Waypoint]) -> None:
+        factor = self._unit / point.tau
+        gap = point.complementarity * factor / point.tau
+        decade = decade_of(gap / (1 + abs(report.primal_objective)))
+        if decade is not None and decade not in waypoints:
+            waypoints[decade] = Waypoint(self._y(point), point.s / point.tau, point.z * factor, gap)
 
     def _step(self, point: Point, equations: NormalEquations) -> Point | None:
         scaling = Scaling(self._constraints.cones, point.s, point.z)
