@@ -15,6 +15,7 @@ from timing import problem, report, timed
 from dispboot.model import grids
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import matmul
+from dispboot.precision.residues import moduli_needed
 from dispboot.tables.calibration import calibrate
 from dispboot.tables.shards import compute_shard
 from dispboot.tables.spec import TableSpec, shard_energies
@@ -34,20 +35,22 @@ def product():
         for m, n in ((rows, inner), (inner, columns))
     )
     loading, (a, b) = timed(lambda: [Fixed.from_integers(x, -limbs) for x in (left, right)])
-    ours, words = timed(lambda: matmul(a, b, -limbs).to_words(), 2)
+    ours, words = timed(lambda: matmul(a, b, -limbs).to_words(), 5)
     peer_loading, (x, y) = timed(lambda: [flint.fmpz_mat(x.tolist()) for x in (left, right)])
-    peer, exact = timed(lambda: x * y)
+    peer, exact = timed(lambda: x * y, 3)
     error = Fixed.from_words(words, -limbs)[:1, :1].to_integers()[0, 0] - (int(exact[0, 0]) >> bits)
     assert abs(error) < 2**8
 
-    doubles = np.ones((rows, inner * limbs)), np.ones((inner * limbs, columns))
-    per_pair = timed(lambda: doubles[0] @ doubles[1], 3)[0] / limbs
-    blas = per_pair * limbs * (limbs + 1) / 2
+    doubles = np.ones((rows, inner)), np.ones((inner, columns))
+    calls = round(moduli_needed(a.magnitude() + b.magnitude() + 2 * bits, inner))
+    blas = calls * timed(lambda: doubles[0] @ doubles[1], 10)[0]
     each = f"{ours / (rows * columns) * 1e6:.2f} us an entry"
     report("product against python-flint", f"{peer / ours:.1f} times ({each})", "5 times")
     both = (peer + peer_loading) / (ours + loading)
     report("  with both inputs from Python integers", f"{both:.1f} times", "none")
-    report("product against dgemm, with casts, carries and packing", f"{blas / ours:.0%}", "60%")
+    report(
+        f"product against its {calls} dgemm calls, with conversions", f"{blas / ours:.0%}", "60%"
+    )
     report("  with both inputs from Python integers", f"{blas / (ours + loading):.0%}", "none")
 
 

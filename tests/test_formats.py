@@ -1,16 +1,18 @@
 """Files of every released format version still open, whole. Never regenerate those in stored/."""
 
 import shutil
+from fractions import Fraction
 from pathlib import Path
 
 import h5py
 import pytest
-from problems import bound, problem, scalar
+from problems import assembled, bound, fractional, problem, scalar
 
 from dispboot import DispbootError, open_solution
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import read_record
 from dispboot.assembly.build import assemble
+from dispboot.assembly.extend import extended
 from dispboot.assembly.methods import rows_of
 from dispboot.assembly.store import read_program
 from dispboot.solvers.embedded import solve
@@ -18,7 +20,8 @@ from dispboot.solvers.program import Task
 from dispboot.tables.spec import TableSpec
 from dispboot.tables.store import StoredTable
 
-VERSION_1 = Path(__file__).parent / "stored" / "version-1"
+STORED = Path(__file__).parent / "stored"
+VERSION_1 = STORED / "version-1"
 PROBLEM = problem(4, 3, 12, 10, 8, particles=(scalar(1),))
 
 
@@ -33,6 +36,20 @@ def test_a_stored_table_program_and_solution_give_todays_bound():
         assert found == pytest.approx(expected**2, rel=1e-7)
     assert open_solution(VERSION_1 / "solution.h5").observables["g_b"] == pytest.approx(expected)
     assert audit([read_record(VERSION_1 / "solution.h5")])[0]["grid_violation"] < 1e-7
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version):
+    case = problem(2, 2, 32, 16, 4, grid="clustered", splits=fractional("1", (9, 16), (2, 2)))
+    stored = read_program(STORED / f"version-{version}" / "fractional-program.h5")
+    assert (stored.problem, stored.program.mixing is None) == (case, version == 1)
+    energies, linear = [Fraction(s) for s in ("6.1", "11.1", "21.3")], [Fraction(50)]
+    for more in (([], []), (energies, []), ([], linear), (energies, linear)):
+        old, new = (
+            solve(extended(assembly, rows_of(case), *more).program, Task({"g0": 1.0}))
+            for assembly in (stored, assembled(case))
+        )
+        assert old.primal_objective == pytest.approx(new.primal_objective, rel=1e-7)
 
 
 def test_a_newer_or_a_foreign_file_is_refused_by_name(tmp_path):

@@ -5,13 +5,15 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from problems import bound, fractional, problem, solved
+from problems import assembled, bound, fractional, problem, solved
 
 from dispboot.analysis.audit import audit
+from dispboot.analysis.refine import solve_refined
 from dispboot.model import grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import reals
+from dispboot.solvers.program import Task
 from dispboot.tables.calibration import calibrate
 from dispboot.tables.compute import tabulate
 
@@ -144,4 +146,12 @@ def test_any_number_of_splits_passes_the_audit(splits):
     grid = grids.energies(case)
     assert (len(grid), grid[0], grid[-1]) == (48, case.smin, 32) and grid == sorted(grid)
     report = audit([solved(case, "max g0")])[0]
+    assert max(report["value_error"], report["grid_violation"]) < 1e-7
+
+
+def test_refinement_mends_a_coarse_grid():
+    case = problem(2, 3, 32, 24, 6, grid="clustered", splits=fractional("1/2", (9, 16), (3, 3)))
+    refined = solve_refined(assembled(case), "max g0", Task({"g0": 1.0}), 2e-2, 20)
+    assert refined.optimal and refined.values["g0"] < bound(case, "max g0")
+    report = audit([refined])[0]
     assert max(report["value_error"], report["grid_violation"]) < 1e-7

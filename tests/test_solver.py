@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from peers import solve_with_clarabel
-from problems import assembled, problem, scalar
+from problems import assembled, fractional, problem, scalar
 
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Program, Status, Task
@@ -104,6 +104,14 @@ def test_random_programs_match_clarabel(seed):
 def test_a_bootstrap_program_matches_clarabel(task):
     program = assembled(problem(8, 8, 12, 40, 40, particles=(scalar(1),))).program
     theirs = solve_with_clarabel(program, task)
+    assert solve(program, task).primal_objective == pytest.approx(-theirs.obj_val, rel=2e-6)
+
+
+def test_a_program_with_mixed_forms_matches_clarabel():
+    program = assembled(problem(4, 3, 32, 48, 20, splits=fractional("1", (9, 16), (3, 3)))).program
+    task = Task({"g0": -1.0})
+    theirs = solve_with_clarabel(program, task)
+    assert program.mixing is not None
     assert solve(program, task).primal_objective == pytest.approx(-theirs.obj_val, rel=2e-6)
 
 
