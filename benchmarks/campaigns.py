@@ -1,4 +1,4 @@
-"""Whole runs: what is not numerics, what a sweep saves, and how the cost grows."""
+"""Whole runs: what is not numerics, and how the cost grows."""
 
 import json
 import resource
@@ -7,16 +7,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 import yaml
 from timing import report, timed
 
-from dispboot.analysis.record import read_record
-from dispboot.assembly.store import read_program
 from dispboot.campaign.workflow import bundle
-from dispboot.solvers.embedded import solve
 
 NUMERICS = ("table", "program", "bound", "sweep", "audit")
-SMALL = {"lmax": 16, "kmax": 20, "smax": 32, "ns": 140, "nlin": 300}
+DEFAULT = bundle() / "config" / "config.yaml"
 
 
 def run(config, out):
@@ -32,37 +30,37 @@ def run(config, out):
 def default_run():
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder)
-        wall, processor, jobs = run(bundle() / "config" / "config.yaml", out)
+        wall, processor, jobs = run(DEFAULT, out)
         numerics = sum(
             j["cpu_seconds"] - j["import_seconds"] for j in jobs if j["stage"] in NUMERICS
         )
         figure = f"{1 - numerics / processor:.0%} of {processor:.0f} s ({wall:.0f} s on the clock)"
         report("default run: Snakemake, imports, tables and figures", figure, "under a third")
 
-        program = read_program(next(out.glob("programs/*.h5"))).program
-        points = [read_record(path) for path in sorted(out.glob("*/solutions/boundary/*/*.h5"))][
-            ::4
-        ]
-        scratch = sum(solve(program, point.task).seconds for point in points)
-        swept = sum(point.solution.seconds for point in points)
-        report(
-            "its boundary against solves from scratch", f"{scratch / swept:.2f} times", "2 times"
-        )
-
 
 def growth():
-    """Each of ns, nlin and angles times ten, from the smallest truncation that draws the region."""
-    totals = {}
-    for grown in ("nothing", "ns", "nlin", "angles"):
-        sizes = {key: value * (10 if key == grown else 1) for key, value in SMALL.items()}
-        study = {"truncation": sizes, "boundary": {"angles": 120 if grown == "angles" else 12}}
-        with tempfile.TemporaryDirectory() as folder:
-            config = Path(folder, "config.yaml")
-            config.write_text(yaml.safe_dump({"studies": {"grown": study}}))
-            jobs = [j for j in run(config, Path(folder, "out"))[2] if j["stage"] in NUMERICS]
-        seconds = sum(job["cpu_seconds"] - job["import_seconds"] for job in jobs)
-        totals[grown] = seconds, max(job["memory"] for job in jobs)
-    base = totals.pop("nothing")
-    for grown, (seconds, memory) in totals.items():
-        figure = f"{seconds / base[0]:.1f} times the time, {memory / base[1]:.1f} the memory"
-        report(f"ten times the {grown}", figure, "at most 10 times")
+    """The default's ns, nlin and angles, each times ten. The first two are swept at 8 angles."""
+    (default,) = yaml.safe_load(DEFAULT.read_text())["studies"].values()
+    sizes, angles = default["truncation"], default["boundary"]["angles"]
+    few = numerics_of_sweep(sizes, 8)
+    pairs = {
+        key: (few, numerics_of_sweep(sizes | {key: 10 * sizes[key]}, 8)) for key in ("ns", "nlin")
+    }
+    pairs["angles"] = numerics_of_sweep(sizes, angles), numerics_of_sweep(sizes, 10 * angles)
+    for key, (base, grown) in pairs.items():
+        time, memory, steps = (after / before for before, after in zip(base, grown, strict=True))
+        figure = f"{time:.1f} times the time ({steps:.1f} the steps), {memory:.1f} the memory"
+        report(f"ten times the {key}", figure, "at most 10 times")
+
+
+def numerics_of_sweep(sizes, angles):
+    """Processor time, peak memory and solver steps."""
+    study = {"truncation": sizes, "boundary": {"angles": angles}}
+    with tempfile.TemporaryDirectory() as folder:
+        config, out = Path(folder, "config.yaml"), Path(folder, "out")
+        config.write_text(yaml.safe_dump({"studies": {"grown": study}}))
+        jobs = [job for job in run(config, out)[2] if job["stage"] in NUMERICS]
+        points = pd.read_csv(out / "grown" / "boundary.csv")
+    assert set(points["status"]) == {"optimal"}
+    seconds = sum(job["cpu_seconds"] - job["import_seconds"] for job in jobs)
+    return seconds, max(job["memory"] for job in jobs), points["iterations"].sum()

@@ -34,6 +34,7 @@ def main():
         "ranks": tables.ranks,
         "clarabel": solves.against_clarabel,
         "step": lambda: solves.step(options.program),
+        "sweep": solves.sweep,
         "default": campaigns.default_run,
         "growth": campaigns.growth,
         "amplitude": lambda: script("amplitude.py"),

@@ -1,9 +1,12 @@
-"""The embedded solver beside Clarabel, and its step beside the Gram product."""
+"""The embedded solver beside Clarabel, its step beside the Gram product, and its warm starts."""
 
 import numpy as np
 from peers import solve_with_clarabel
 from timing import problem, report, timed
 
+from dispboot.analysis.record import record_of
+from dispboot.analysis.sweep import Sweep, round_sizes
+from dispboot.analysis.warm_start import warm_start
 from dispboot.assembly.build import assemble
 from dispboot.assembly.methods import rows_of
 from dispboot.assembly.store import read_program
@@ -36,3 +39,25 @@ def step(stored=None):
     gram = program.curvature.size * program.size**2 / rate
     figure = f"{seconds / gram:.2f} times ({seconds:.2f} s at {rate / 1e9:.0f} Gflop/s)"
     report("a step at lmax 66 against the Gram product of its discs", figure, "within 2 times")
+
+
+def sweep():
+    """The default run's boundary. Each point is also solved from scratch."""
+    assembly = assemble(rows_of(problem(24, 28, 48, 200, 500)))
+    records, trails, scratch = [], {}, []
+    for count in round_sizes(48):
+        known = Sweep(("g0", "g2"), [], list(records))
+        for task in known.tasks(count):
+            start, trail = warm_start(known, task, lambda record: trails[id(record)]), []
+            solution = solve(assembly.program, task, start=start, trail=trail)
+            records.append(record_of(assembly, "boundary", "embedded", task, solution))
+            trails[id(records[-1])] = trail
+            scratch.append(solve(assembly.program, task))
+    cold, warm = (
+        np.array([(s.seconds, s.iterations, s.primal_objective) for s in solutions])
+        for solutions in (scratch, [record.solution for record in records])
+    )
+    gain, off = cold[:, 0].sum() / warm[:, 0].sum(), np.abs(cold - warm)[:, 2].max()
+    steps = f"{warm[:, 1].mean():.0f} steps for {cold[:, 1].mean():.0f}"
+    figure = f"{gain:.2f} times ({steps}, off by {off:.0e})"
+    report("a 48-angle boundary against solves from scratch", figure, "2 times")
