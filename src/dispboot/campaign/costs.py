@@ -40,7 +40,7 @@ class Size:
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        waves, dense = len(problem.spins), 2 if problem.splits else 1
+        waves, dense = len(problem.spins), 1
         if problem.method == "rho":
             unknowns, bits, dense = (problem.nmax + 3) ** 2 // 4, 200, 2
         else:
@@ -73,14 +73,11 @@ class Size:
 def table_cost(spec: TableSpec, shards: int) -> Cost:
     size = Size.of(spec.problem)
     energies, entries = size.energies / shards, spec.entries / shards
-    pairs = (size.limbs + 2) * (size.limbs + 3) / 2
-    samples = size.waves * size.unknowns * size.nodes * size.limbs * 8e-9
-    seconds = entries * (2 * size.nodes * pairs / _FLOPS + size.limbs * 3e-8) + samples
-    slab = min(energies, SLAB_ENERGIES)
-    memory = (size.limbs + 4) * size.unknowns * (16 * size.nodes + 24 * slab)
+    nodes = size.nodes * size.segments
+    kernel = (energies + 3 * size.waves) * size.waves * nodes * _BIG_NUMBER_SECONDS
     return Cost(
-        _START_SECONDS + seconds + size.kernel_seconds(energies),
-        _BASE_BYTES + memory + 300 * slab * size.nodes,
+        _START_SECONDS + kernel + entries * size.limbs * 5e-8,
+        _BASE_BYTES + min(energies, SLAB_ENERGIES) * (28 * size.unknowns * size.limbs + 90 * nodes),
         8 * entries * math.ceil((size.limbs + 1) / 3),
     )
 
@@ -121,7 +118,7 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     values = size.waves * (size.energies + size.linear) * 2
     seconds = 1.4 * size.kernel_seconds(2 * size.energies + 100)
     seconds += values * size.limbs * (solutions * 2e-7 + size.unknowns / size.waves * 2e-8)
-    memory = values * (size.limbs + 2) * (24 * solutions + 5 * size.unknowns / size.waves)
+    memory = values * (size.limbs + 2) * (4 * solutions + 2.5 * size.unknowns / size.waves)
     return Cost(
         _START_SECONDS + seconds,
         _BASE_BYTES + memory + 200 * SLAB_ENERGIES * size.nodes,

@@ -244,7 +244,7 @@ class Plan:
             for o in compared
             for case in o.cases
         )
-        cost = Cost(5 + seconds / 16, 600e6, 2e6)
+        cost = Cost(5 + seconds / (6 if kind == "regge" else 16), 600e6, 2e6)
         return self._add(
             Job(stage, key, files, inputs, self._request(study) | {"kind": kind}, cost)
         )
