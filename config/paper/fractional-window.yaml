@@ -11,6 +11,10 @@ studies:
     bounds: &tips [max g0, min g0]
     compare: [high-orders]
   high-orders:
-    truncation: {<<: *sizes, lmax: [24, 42]}
-    dispersion: {<<: *low, order: [2, 3/2], splits: [9, 16]}
+    truncation: *sizes
+    dispersion: &high {<<: *low, order: [2, 3/2], splits: [9, 16]}
+    bounds: *tips
+  more-waves:
+    truncation: {<<: *sizes, lmax: 42}
+    dispersion: {<<: *high, order: 2}
     bounds: *tips

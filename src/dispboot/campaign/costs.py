@@ -99,7 +99,7 @@ def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     size = Size.of(problem)
     step = size.dense_entries * (size.unknowns * 1.2 / _FLOPS + 2e-8)
     step += 2e-3 + size.waves * (size.energies + size.linear) * 1.2e-6
-    steps = 22 + 0.75 * size.waves
+    steps = 22 + 0.75 * size.waves + 4 * (size.segments - 1)
     memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
     stored = 3e4 + 16 * size.waves * size.energies + 50 * size.unknowns
     return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
@@ -121,7 +121,7 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     memory = values * (size.limbs + 2) * (4 * solutions + 2.5 * size.unknowns / size.waves)
     return Cost(
         _START_SECONDS + seconds,
-        _BASE_BYTES + memory + 200 * SLAB_ENERGIES * size.nodes,
+        _BASE_BYTES + memory + 130 * SLAB_ENERGIES * size.nodes * size.segments,
         600 * solutions,
     )
 
