@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from problems import assembled, bound, problem, solved
+from problems import assembled, bound, fractional, problem, solved
 
 from dispboot.analysis import unitarity
 from dispboot.analysis.audit import audit
@@ -75,6 +75,13 @@ def test_an_estimate_that_proves_short_is_raised():
 
 def test_a_value_beyond_the_dual_bound_is_under_constrained():
     assert "under-constrained" in audit([solved(problem(8, 8, 12, 40, 40), "max g0")])[0]["audit"]
+
+
+def test_a_negative_g2_is_under_constrained_and_the_free_theory_is_not():
+    loose = solved(problem(2, 3, 12, 30, 20, splits=fractional(1, [9], [4])), "min g2")
+    assert abs(loose.values["g0"]) < 1 and loose.values["g2"] < -1e-4
+    assert "under-constrained" in audit([loose])[0]["audit"]
+    assert audit([solved(problem(8, 8, 12, 40, 40), "min g2")])[0]["audit"] == "ok"
 
 
 def test_a_free_shift_shows_as_broken_crossing():

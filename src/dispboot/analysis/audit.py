@@ -86,12 +86,16 @@ def _unitarity(rows: Rows, unknowns: Fixed) -> dict[str, np.ndarray]:
 
 
 def _flags(record: Record, figures: dict[str, float]) -> list[str]:
-    low, high = DUAL_G0_RANGE
-    outside = not record.problem.particles and not low <= record.values["g0"] <= high
     raised = {
         INACCURATE: not max(figures["value_error"], figures["grid_violation"]) < _ACCURACY,
-        "under-constrained": outside,
+        "under-constrained": not record.problem.particles and _is_excluded(record.values),
         "coarse grid": figures["between_violation"] > _NOTABLE,
         "loose tail": figures["above_violation"] > _NOTABLE,
     }
     return [flag for flag, is_raised in raised.items() if is_raised]
+
+
+def _is_excluded(values: dict[str, float]) -> bool:
+    """Without bound states g2 is an integral of Im M(s, 4/3), which is positive."""
+    low, high = DUAL_G0_RANGE
+    return not low <= values["g0"] <= high or values["g2"] < -_ACCURACY
