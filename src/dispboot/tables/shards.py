@@ -8,12 +8,9 @@ from typing import Any
 
 from dispboot.errors import DispbootError
 from dispboot.model import grids
-from dispboot.precision.fixed import Fixed
 from dispboot.tables.compute import SLAB_ENERGIES, table_transform
 from dispboot.tables.spec import TableSpec, shard_energies
-from dispboot.tables.store import write_shard
-
-Piece = tuple[int, int, Fixed]
+from dispboot.tables.store import Piece, packed, write_shard
 
 
 def compute_shard(
@@ -54,6 +51,7 @@ def compute_shard(
 def _world(ranks: int) -> Any:
     try:
         from mpi4py import MPI
+        from mpi4py.util import pkl5
     except (ImportError, RuntimeError) as error:
         raise DispbootError(
             f"{ranks} ranks need an MPI library: install the mpich extra or load the site's MPI"
@@ -63,7 +61,8 @@ def _world(ranks: int) -> Any:
             f"the launcher started an MPI world of size {MPI.COMM_WORLD.size}, not {ranks}: "
             "it does not match the MPI library that mpi4py loaded"
         )
-    return MPI.COMM_WORLD
+    # It sends arrays without copying them into a pickle.
+    return pkl5.Intracomm(MPI.COMM_WORLD)
 
 
 def deal(energies: range, nodes: int, ranks: int) -> list[list[tuple[int, range]]]:
@@ -84,7 +83,8 @@ def _pieces(spec: TableSpec, energies: range, rank: int, ranks: int) -> Iterator
     grid, nodes = grids.energies(spec.problem), grids.t_nodes(spec.problem)
     transform = table_transform(spec.problem, spec.bits)
     for node, slab in deal(energies, len(nodes), ranks)[rank]:
-        yield node, slab.start, transform.rows(grid[slab.start : slab.stop], nodes[node])
+        values = transform.rows(grid[slab.start : slab.stop], nodes[node])
+        yield node, slab.start, packed(values, spec)
 
 
 def _gathered(world: Any, own: Iterator[Piece]) -> Iterator[Piece]:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from dispboot import storage
 from dispboot.errors import StorageError
 from dispboot.model.problem import Problem
@@ -12,22 +14,26 @@ from dispboot.tables.spec import TableSpec, shard_energies
 
 _SHARD_NAME = re.compile(r"shard-(\d+)-of-(\d+)\.h5")
 
+# A t node, the first energy, and H [energy, basis function] there, `packed`.
+Piece = tuple[int, int, np.ndarray]
+
 
 def shard_paths(root: Path, spec: TableSpec, count: int) -> list[Path]:
     return [root / spec.name / f"shard-{index}-of-{count}.h5" for index in range(1, count + 1)]
 
 
-def write_shard(
-    path: Path, spec: TableSpec, energies: range, pieces: Iterable[tuple[int, int, Fixed]]
-) -> None:
-    """`pieces` are (t node, first energy, H [energy, basis function]), in any order."""
+def packed(values: Fixed, spec: TableSpec) -> np.ndarray:
     low = low_for(spec.bits)
+    return Fixed(values.spanning(low, values.high), low).to_words()
+
+
+def write_shard(path: Path, spec: TableSpec, energies: range, pieces: Iterable[Piece]) -> None:
+    """The pieces may come in any order."""
     with storage.create(path, "table") as file:
         storage.put_json(file, "spec", spec.to_json())
         file.attrs["energies"] = (energies.start, energies.stop)
-        file.attrs["low"] = low
-        for node, first, values in pieces:
-            words = Fixed(values.spanning(low, values.high), low).to_words()
+        file.attrs["low"] = low_for(spec.bits)
+        for node, first, words in pieces:
             # One chunk per word and few energies, so that readers take what they need.
             chunks = (1, min(8, words.shape[1]), words.shape[2])
             name = f"integrals/{node}/{first}"
