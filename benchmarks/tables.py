@@ -86,7 +86,7 @@ def largest_table(whole):
 
 
 def ranks():
-    """One shard of 24 million integrals, as whole processes."""
+    """One shard of 25 million integrals, as whole processes."""
     script = (
         "import sys, pathlib, timing\n"
         "from dispboot.tables import shards, spec\n"
