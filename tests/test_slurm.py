@@ -89,6 +89,8 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
     large = {"lmax": 42, "kmax": 38, "smax": 48, "ns": 300, "nlin": 300}
     study = STUDY | {"solver": "sdpb"}
     studies = {"small": study, "large": study | {"truncation": large}}
+    # A table needs this size to get ranks, but SDPB would ask for its limit of a day.
+    studies["huge"] = STUDY | {"truncation": large | {"lmax": 66, "kmax": 54, "ns": 600}}
     root = project(tmp_path, studies=studies, tables={"shards": 1})
 
     def requests(*further: str) -> dict[str, list[dict[str, str]]]:
@@ -99,10 +101,10 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
         return by_rule
 
     first = requests()
-    small, large = sorted(first["integrate_shard"], key=lambda job: int(job["tasks"]))
+    small, *_, huge = sorted(first["integrate_shard"], key=lambda job: int(job["tasks"]))
     assert "mpi" not in small
-    assert "mpi" in large
-    assert int(large["tasks"]) > int(small["tasks"]) == 1
+    assert "mpi" in huge
+    assert int(huge["tasks"]) > int(small["tasks"]) == 1
     retried = requests("--attempt", "2")
     for resource in ("mem_mb", "runtime"):
         less, *_, more = sorted(int(job[resource]) for job in first["run_sdpb"])
