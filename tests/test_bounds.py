@@ -11,6 +11,7 @@ from problems import assembled, bound, problem, solved
 from dispboot.analysis.audit import audit
 from dispboot.assembly.observables import taylor_rows
 from dispboot.assembly.store import read_program, write_program
+from dispboot.assembly.whitening import whiten
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.reals import reals, working_precision
 
@@ -87,6 +88,16 @@ def test_whitened_columns_are_orthonormal():
     program = assembled(problem(16, 20, 32, 140, 300)).program
     columns = np.array([np.concatenate(program.forms(y), axis=None) for y in np.eye(program.size)])
     assert np.abs(columns @ columns.T - np.eye(program.size)).max() < 1e-3
+
+
+@pytest.mark.parametrize("bits", [30, 38, 42])
+def test_magnified_rows_are_whitened(bits):
+    x = np.polynomial.chebyshev.chebpts1(200)
+    rows = np.polynomial.chebyshev.chebvander(x, 99) * np.exp2(bits * (x[:, None] + 1) / 2)
+    parts = [Fixed.from_floats(rows)]
+    whitening, _ = whiten(parts, -200)
+    columns = parts[0].to_floats(whitening.shift)
+    assert np.abs(columns.T @ columns - np.eye(100)).max() < 1e-3
 
 
 def test_a_thin_feasible_set_is_magnified_and_keeps_its_optimum():

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import solve_triangular
 
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import matmul, times_triangle
@@ -61,7 +61,9 @@ def whiten(parts: list[Fixed], noise: float) -> tuple[Whitening, float]:
         triangle = triangular_factor(np.concatenate([part.to_floats(-scale) for part in parts]))
         largest = float(np.linalg.norm(triangle, axis=0).max())
         floor = np.eye(size) * math.ldexp(largest, -_BITS_PER_PASS)
-        inverse = lapack.dtrtri(triangular_factor(np.concatenate([triangle, floor])))[0]
+        # Whitening needs R X = 1. LAPACK's inverse, dtrtri, ensures only X R = 1.
+        floored = triangular_factor(np.concatenate([triangle, floor]))
+        inverse = solve_triangular(floored, np.eye(size))
         reach = float(np.abs(inverse).max())
         exponent = _FACTOR_BITS - math.ceil(math.log2(reach))
         factors.append(np.rint(np.ldexp(inverse, exponent)).astype(np.int64))
