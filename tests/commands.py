@@ -11,7 +11,8 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 TINY = "{lmax: 4, kmax: 4, smax: 12, ns: 16, nlin: 16}"
 # A study whose max g0 two separately written programs agree on.
 KNOWN = (
-    "truncation: {lmax: 8, kmax: 8, smax: 12, ns: 40, nlin: 40}, dispersion: {subtraction: tied}"
+    "truncation: {lmax: 8, kmax: 8, smax: 12, ns: 40, nlin: 40}, "
+    "dispersion: {subtraction: tied, grid: power}"
 )
 KNOWN_MAX_G0 = 2.6614196
 

@@ -1,13 +1,17 @@
 """Small solved problems of every kind, each assembled and solved once per process."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from problems import assembled
 
 from dispboot.analysis.record import Record, record_of, write_record
 from dispboot.model.problem import Particle, Problem, Split
+from dispboot.precision.fixed import Fixed
+from dispboot.precision.products import matmul
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
@@ -56,6 +60,18 @@ def extreme(kind: str, sign: int = -1) -> Record:
 
 def infeasible() -> Record:
     return solved("free", Task({"g2": 1.0}, [({"g0": 1.0}, 100.0)]))
+
+
+def scaled(record, factor):
+    """Unitarity is convex and holds the free theory, so this is still an amplitude."""
+    unknowns = matmul(record.extremum.unknowns[:, None], Fixed.from_floats(np.array([[factor]])))
+    objective = factor * record.solution.primal_objective
+    return replace(
+        record,
+        extremum=replace(record.extremum, unknowns=unknowns[:, 0]),
+        values={name: factor * value for name, value in record.values.items()},
+        solution=replace(record.solution, primal_objective=objective, dual_objective=objective),
+    )
 
 
 def stored(record: Record, path: Path) -> Path:

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from problems import assembled, bound, fractional, problem, solved
+from problems import assembled, bound, fractional, problem, scalar, solved
+from stored_solutions import PROBLEMS
 
 from dispboot.analysis import unitarity
 from dispboot.analysis.audit import audit
@@ -81,7 +82,7 @@ def test_a_negative_g2_is_under_constrained_and_the_free_theory_is_not():
     loose = solved(problem(2, 3, 12, 30, 20, splits=fractional(1, [9], [4])), "min g2")
     assert abs(loose.values["g0"]) < 1 and loose.values["g2"] < -1e-4
     assert "under-constrained" in audit([loose])[0]["audit"]
-    assert audit([solved(problem(8, 8, 12, 40, 40), "min g2")])[0]["audit"] == "ok"
+    assert "under-" not in audit([solved(problem(8, 8, 12, 40, 40), "min g2")])[0]["audit"]
 
 
 def test_a_free_shift_shows_as_broken_crossing():
@@ -89,6 +90,39 @@ def test_a_free_shift_shows_as_broken_crossing():
     tied, free = (audit([solved(c, "max g0")])[0] for c in (SOUND, case))
     assert free["db"] > 0.01
     assert free["crossing_defect"] > 10 * tied["crossing_defect"]
+
+
+def test_a_defect_of_crossing_is_flagged_though_unitarity_holds():
+    report = audit([solved(problem(24, 20, 32, 140, 300, grid="clustered"), "min g0")])[0]
+    assert report["crossing_defect"] == report["crossing_scaled"] == pytest.approx(1.16, abs=0.01)
+    assert report["audit"] == "broken crossing"
+
+
+def test_crossing_is_measured_against_the_poles_of_bound_states():
+    free = problem(16, 24, 24, 160, 300, particles=(scalar(3),))
+    report = audit([solved(free, "max g_b")])[0]
+    assert report["crossing_defect"] == pytest.approx(4.19, abs=0.01)
+    assert report["audit"] == "broken crossing"
+    tied = problem(8, 12, 16, 80, 80, particles=(scalar(2),), subtraction="tied", grid="auto")
+    report = audit([solved(tied, "max g_b")])[0]
+    size = 1 + bound(tied, "max g_b") ** 2 / (32 * np.pi)
+    assert report["crossing_scaled"] == pytest.approx(report["crossing_defect"] / size)
+    assert report["crossing_defect"] > 0.05 and report["audit"] == "ok"
+
+
+@pytest.mark.parametrize(("lmax", "flag"), [(2, "untested"), (4, "broken"), (10, "broken")])
+def test_crossing_is_not_passed_for_lack_of_nodes(lmax, flag):
+    report = audit([solved(problem(lmax, 4, 12, 30, 30, grid="auto"), "min g0")])[0]
+    assert report["audit"] == f"{flag} crossing"
+
+
+def test_the_tail_is_searched_between_the_last_energy_and_infinity():
+    case = replace(PROBLEMS["spinning"], grid="clustered")
+    record, rows = solved(case, "max g_b"), rows_of(case)
+    unknowns, linear = record.extremum.unknowns[:, None], rows.linear_grid()
+    dense = [linear[-2] * Fraction(11, 10) ** n for n in range(1, 150)]
+    worst = unitarity.bounded_forms(rows, dense, unknowns).violation().physical.max()
+    assert audit([record])[0]["above_violation"] == pytest.approx(worst, rel=0.05)
 
 
 def test_the_wave_sum_agrees_with_the_relation_for_a_constant():
@@ -114,8 +148,8 @@ def test_refinement_reaches_its_tolerance_or_gives_no_bound():
     assert record.optimal
     assert record.values["g0"] < bound(case, "max g0")
     unseen = [4 + Fraction(i, 25) + Fraction(1, 77) for i in range(199)]
-    excess = unitarity.full_violation(rows_of(case), unseen, record.extremum.unknowns[:, None])
-    assert excess.physical.max() < 3e-3
+    excess = unitarity.disc_forms(rows_of(case), unseen, record.extremum.unknowns[:, None])
+    assert excess.violation().physical.max() < 3e-3
 
     short = solve_refined(assembled(case), "max g0", task, 1e-7, 1)
     assert (short.solution.status, short.values) == (Status.STALLED, {})

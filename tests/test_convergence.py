@@ -31,8 +31,41 @@ def test_the_spread_is_over_the_neighbours_of_the_largest_truncation():
     found = judge(rows([-5, -7.01, -7.04, -7.05], lmax=[24, 24, 32, 32], kmax=[20, 30, 20, 30]))
     assert (found.verdict, found.spread) == ("drifting", pytest.approx(0.04))
     assert found.advice == "raise lmax"
-    found = judge(rows([-6, -7.04, -7.05], kmax=[10, 20, 30]))
-    assert (found.verdict, found.advice) == ("settled", "not varied: lmax, smax, ns, nlin")
+    found = judge(rows([-6, -7.04, -7.04, -7.05], lmax=[32, 32, 24, 32], kmax=[10, 20, 30, 30]))
+    assert (found.verdict, found.advice) == ("settled", "not varied: smax, ns, nlin")
+
+
+@pytest.mark.parametrize(
+    ("sizes", "needed"),
+    [
+        ({"nlin": [40, 41]}, "lmax and kmax"),
+        ({"nlin": [40, 400], "ns": [100, 200]}, "lmax and kmax"),
+        ({"lmax": [40, 42], "kmax": [20, 21]}, "lmax and kmax"),
+        ({"lmax": [24, 32], "kmax": [20, 21]}, "kmax"),
+        ({"kmax": [20, 30]}, "lmax"),
+        ({"lmax": [24, 32], "kmax": None, "nmax": 10}, "nmax"),
+    ],
+)
+def test_a_steady_bound_is_not_settled_without_real_steps_in_its_basis(sizes, needed):
+    found = judge(rows([-7.05, -7.05], **sizes))
+    assert (found.verdict, found.advice) == ("drifting", f"vary {needed} by at least 15%")
+
+
+def test_a_small_last_step_does_not_hide_the_drift_before_it():
+    found = judge(rows([-6.5, -7.05, -7.05], lmax=[24, 40, 42], kmax=[20, 30, 31]))
+    assert (found.verdict, found.spread) == ("drifting", pytest.approx(0.55))
+
+
+def test_a_bound_is_not_settled_if_its_largest_case_failed_or_is_flagged():
+    sizes = {"lmax": [16, 32, 42], "kmax": [16, 24, 32]}
+    found = judge(rows([-7.04, -7.05, None], **sizes))
+    assert (found.verdict, found.advice.split("; ")[0]) == (
+        "drifting",
+        "a larger truncation failed",
+    )
+    found = judge(rows([-7.05] * 3, audit=["ok", "ok", "loose tail"], **sizes))
+    assert found.verdict == "drifting" and "audit" in found.advice
+    assert judge(rows([-7.05] * 3, audit=["loose tail", "ok", "ok"], **sizes)).verdict == "settled"
 
 
 def test_sizes_that_grow_together_are_one_sequence():
@@ -52,7 +85,7 @@ def test_a_steady_value_outside_the_dual_range_is_not_settled():
 
 
 def test_a_failed_point_is_left_out_and_each_setting_is_judged_alone():
-    free = rows([-7.04, -7.05, None], lmax=[16, 32, 42])
+    free = rows([None, -7.04, -7.05], lmax=[16, 32, 42], kmax=[16, 24, 32])
     tied = rows([-6.6, -5.0, -2.0], subtraction="tied", lmax=[16, 32, 42])
     judged = with_verdicts(pd.concat([free, tied], ignore_index=True), ["subtraction"])
     assert judged["verdict"].tolist() == ["settled"] * 3 + ["collapsing"] * 3

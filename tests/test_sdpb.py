@@ -6,7 +6,7 @@ import shutil
 import sys
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,10 @@ import pytest
 from cluster_support import ROOT, TINY, finished, require_sdpb, script, succeeded
 from stored_solutions import PROBLEMS, SCALAR, small
 
+from dispboot.analysis.audit import audit
+from dispboot.analysis.record import record_of
 from dispboot.assembly import build
-from dispboot.assembly.exact import exact_program
+from dispboot.assembly.exact import exact_duals, exact_program
 from dispboot.assembly.methods import rows_of
 from dispboot.errors import StorageError
 from dispboot.model.problem import Particle, Problem, Split
@@ -54,8 +56,15 @@ def run_line(folder: Path, iterations: int = 500, ranks: int = 1) -> list:
     return ["sh", *places, str(ranks), "mpirun", "192", str(iterations), "600"]
 
 
-def answer(folder: Path, name: str = "task") -> Solution:
-    return read_solution(folder / "in" / name, folder / "out" / name)
+def answer(folder: Path, name: str = "task", duals_of=None) -> Solution:
+    return read_solution(folder / "in" / name, folder / "out" / name, duals_of)
+
+
+def assert_audit_confirms(folder: Path, assembly: build.Assembly, task: Task) -> None:
+    found = answer(folder, duals_of=partial(exact_duals, assembly.program))
+    report = audit([record_of(assembly, "task", "sdpb", task, found)])[0]
+    assert max(report["optimality_gap"], report["multiplier_error"]) < 1e-8
+    assert "loose solve" not in report["audit"]
 
 
 def with_sdpb(folder: Path, program: ExactProgram, task: Task, iterations: int = 500) -> Solution:
@@ -105,6 +114,16 @@ def test_reference_values(tmp_path):
 def test_agrees_with_the_embedded_solver(tmp_path, kind, task):
     assembly, exact = programs(KINDS[kind])
     assert_agrees(with_sdpb(tmp_path / "a folder's $name", exact, task), assembly, task)
+    assert_audit_confirms(tmp_path / "a folder's $name", assembly, task)
+
+
+def test_multipliers_keep_their_places_when_the_bounded_forms_fill_several_slabs(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("dispboot.assembly.exact.SLAB_ROWS", 4)
+    (assembly, exact), task = programs(KINDS["scalar"]), Task({"g0": 1.0, "g_b": -1.0})
+    with_sdpb(tmp_path, exact, task)
+    assert_audit_confirms(tmp_path, assembly, task)
 
 
 @pytest.mark.parametrize("kind", ["plain", "fractional"])
@@ -114,6 +133,7 @@ def test_agrees_on_a_magnified_program(tmp_path, monkeypatch, kind):
     assert assembly.magnification.discs.any()
     task = Task({"g0": -1.0})
     assert_agrees(with_sdpb(tmp_path, exact, task), assembly, task)
+    assert_audit_confirms(tmp_path, assembly, task)
 
 
 def test_a_coupling_held_at_zero_is_no_particle(tmp_path):
@@ -121,6 +141,7 @@ def test_a_coupling_held_at_zero_is_no_particle(tmp_path):
     found = with_sdpb(tmp_path, programs(KINDS["scalar"])[1], task)
     expected = solve(programs(PLAIN)[0].program, Task({"g0": 1.0}))
     assert found.primal_objective == pytest.approx(expected.primal_objective, rel=1e-6)
+    assert_audit_confirms(tmp_path, programs(KINDS["scalar"])[0], task)
 
 
 def test_the_numbers_have_the_digits_of_the_table(tmp_path):

@@ -118,7 +118,7 @@ def _run(config: Path, out: Path, further: list[str]) -> int:
 
 
 def _print_results(plan: "Plan", since: float) -> None:
-    from dispboot.plots.report import bounds_rows, sweep_lines
+    from dispboot.plots.report import bounds_rows, flag_lines, sweep_lines, verdict_lines
 
     def written(path: Path) -> Path | None:
         return path if path.is_file() and path.stat().st_mtime >= since else None
@@ -130,7 +130,9 @@ def _print_results(plan: "Plan", since: float) -> None:
         more = len(rows) - 1 - _SUMMARY_ROWS
         lines = aligned(rows[: _SUMMARY_ROWS + 1]).splitlines()
         lines += [f"and {more} more in bounds.csv"] if more > 0 else []
-        lines += sweep_lines(written(folder / "boundary.csv") if study.axes else None)
+        boundary = written(folder / "boundary.csv") if study.axes else None
+        lines += verdict_lines(bounds, list(study.cases[0].setting))
+        lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
         if lines:
             print(f"\n{name}: {folder}", *lines, sep="\n  ")
     if report := written(plan.out / "report.html"):

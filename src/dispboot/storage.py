@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ import numpy as np
 from dispboot.errors import StorageError
 from dispboot.version import __version__
 
-FORMAT_VERSIONS = {"table": 1, "program": 2, "solution": 1, "trail": 1}
+FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1}
 
 
 @contextmanager
@@ -38,13 +39,24 @@ def write_text(path: Path, text: str) -> None:
 
 @contextmanager
 def create(path: Path, kind: str) -> Iterator[h5py.File]:
-    # Files are renamed into place and never changed, so they need no locks, which many
-    # cluster file systems lack.
+    # Files are renamed into place and never changed there, so they need no locks, which
+    # many cluster file systems lack.
     with replacing(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
         file.attrs["format"] = f"dispboot {kind}"
         file.attrs["format_version"] = FORMAT_VERSIONS[kind]
         file.attrs["dispboot_version"] = __version__
         yield file
+
+
+@contextmanager
+def amended(path: Path) -> Iterator[h5py.File]:
+    """Add to a stored file, through a copy. It keeps its time, so that no job is redone for it."""
+    times = path.stat()
+    with replacing(path) as scratch:
+        shutil.copyfile(path, scratch)
+        with h5py.File(scratch, "r+", locking=False) as file:
+            yield file
+        os.utime(scratch, ns=(times.st_atime_ns, times.st_mtime_ns))
 
 
 @contextmanager

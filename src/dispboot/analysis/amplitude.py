@@ -1,15 +1,20 @@
 """The amplitude of a stored solution. docs/api.md describes its use."""
 
+import contextlib
+import json
 import math
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dispboot.analysis import flags
 from dispboot.analysis.continuation import ABOVE_CUT, Continuation
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
@@ -22,18 +27,38 @@ _EDGE = 1 + 1e-9
 
 
 class ReliabilityWarning(UserWarning):
-    """A value from outside the range in which the solution was constrained."""
+    """A solution that the audit flagged, or a value from outside the range that it constrains."""
 
 
 def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
-    """The amplitude in a solution file. Only an optimal solution has one."""
+    """The amplitude in a solution file. Only an optimal solution has one.
+
+    A `ReliabilityWarning` says so if the audit flagged or refuted it.
+    """
     record = read_record(Path(path))
     if not record.optimal:
         reason = f" ({record.solution.reason})" if record.solution.reason else ""
         raise DispbootError(
             f"{path} holds no amplitude: its solve ended as {record.solution.status}{reason}"
         )
-    return Amplitude(record)
+    amplitude = Amplitude(replace(record, audit=record.audit or _audit_beside(Path(path), record)))
+    if amplitude.audit not in (flags.OK, flags.NOT_AUDITED):
+        finding = "refuted" if flags.refutes(amplitude.audit) else "flagged"
+        causes = ". ".join(flags.explanations([amplitude.audit]))
+        warnings.warn(f"the audit {finding} {path}. {causes}", ReliabilityWarning, stacklevel=2)
+    return amplitude
+
+
+def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
+    """Format version 1 left a solution's audit in its study's folder, named by the objective."""
+    studies = [folder.parent for folder in path.resolve().parents if folder.name == "solutions"]
+    for file in (studies[0] / "audit").rglob("*.json") if studies else ():
+        with contextlib.suppress(OSError, ValueError):
+            for name, report in json.loads(file.read_bytes()).items():
+                same_name = name.rpartition("/")[2] == path.name
+                if same_name and report["objective"] == record.solution.primal_objective:
+                    return report
+    return {}
 
 
 class Amplitude:
@@ -61,6 +86,11 @@ class Amplitude:
             name: math.sqrt(max(value, 0)) if name in couplings else value
             for name, value in self._record.values.items()
         }
+
+    @property
+    def audit(self) -> str:
+        """`ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
+        return self._record.audit.get("audit", flags.NOT_AUDITED)
 
     @property
     def spins(self) -> np.ndarray:

@@ -4,20 +4,23 @@ Nothing here reads a table, a whitening or a program: the integrals are done aga
 another quadrature, for the solutions' own discontinuities.
 """
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from dispboot.analysis import crossing, unitarity
-from dispboot.analysis.record import Record
+from dispboot.analysis import crossing, flags, unitarity
+from dispboot.analysis.optimality import Forms, optimality
+from dispboot.analysis.record import Certificate, Record
 from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import Rows
 from dispboot.model.published import DUAL_G0_RANGE
 from dispboot.precision.fixed import Fixed, low_for, stack
 from dispboot.precision.products import matmul
+from dispboot.solvers.program import DUAL_ALLOWANCE, TOLERANCE
 
-INACCURATE = "inaccurate"
 AUDIT_COLUMNS = (
     "audit",
     "value_error",
@@ -31,66 +34,141 @@ AUDIT_COLUMNS = (
     "crossing_defect",
     "db",
     "db_edge",
+    "crossing_scaled",
+    "optimality_gap",
+    "multiplier_error",
 )
 
 _EXTRA_BITS = 21
 # Beyond this, a solution is not the optimum of the program that it claims to solve.
 _ACCURACY = 1e-5
-# Beyond this, the audit flags a violation of unitarity: it would show in a plot of |S_l|.
+# From this on, a violation of unitarity or crossing would show in a plot of the amplitude.
 _NOTABLE = 0.05
 
 
 def audit(records: Sequence[Record]) -> list[dict[str, Any]]:
     """The figures of each solution of one problem; none for one that is not optimal."""
     solved = [record for record in records if record.extremum]
-    if not solved:
-        return [{} for _ in records]
-    problem = solved[0].problem
-    bits = max(solved[0].bits, rows_of(problem.without_overrides()).bits) + _EXTRA_BITS
-    rows = rows_of(problem.without_overrides(), bits)
-    unknowns = stack([record.extremum.unknowns for record in solved if record.extremum], axis=1)
-
-    figures = _unitarity(rows, unknowns)
-    observed = matmul(rows.observables(), unknowns, low_for(bits)).to_floats()
-    reported = np.array(
-        [[record.values[name] for record in solved] for name in problem.observables]
-    )
-    figures["value_error"] = (np.abs(observed - reported) / (1 + np.abs(reported))).max(axis=0)
-    if problem.method == "dispersion":
-        mismatch = crossing.wave_sum_mismatch(problem, bits, unknowns)
-        figures["wave_sum_mismatch"], figures["wave_sum_mismatch_edge"] = mismatch
-        figures["crossing_defect"] = crossing.crossing_defect(problem, bits, unknowns)
-        figures["db"], figures["db_edge"] = crossing.largest_shift(problem, unknowns)
-
-    columns = ({key: float(row[i]) for key, row in figures.items()} for i in range(len(solved)))
-    reports = [next(columns) if record.extremum else {} for record in records]
+    reports = iter(_figures(solved) if solved else ())
+    found = [next(reports) if record.extremum else {} for record in records]
     return [
-        {"audit": "; ".join(_flags(record, report)) or "ok", **report} if report else {}
-        for record, report in zip(records, reports, strict=True)
+        {"audit": flags.joined(_flags(record, figures)), **figures} if figures else {}
+        for record, figures in zip(records, found, strict=True)
     ]
 
 
-def _unitarity(rows: Rows, unknowns: Fixed) -> dict[str, np.ndarray]:
-    grid, linear = rows.grid(), rows.linear_grid()
-    full = unitarity.full_violation(rows, grid + unitarity.between(rows, grid, 2), unknowns)
-    tail = unitarity.linear_violation(rows, linear + unitarity.above(rows, linear, 2), unknowns)
-    on_grid = np.concatenate([full.scaled[: len(grid)], tail.scaled[: len(linear)]])
-    parts = {
-        "grid_violation": on_grid,
-        "between_violation": full.physical[len(grid) :],
-        "between_scaled": full.scaled[len(grid) :],
-        "above_violation": tail.physical[len(linear) :],
-        "above_scaled": tail.scaled[len(linear) :],
-    }
-    return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
+def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
+    problem = solved[0].problem.without_overrides()
+    bits = max(solved[0].bits, rows_of(problem).bits) + _EXTRA_BITS
+    extrema = [record.extremum for record in solved if record.extremum]
+    certificates = [extremum.certificate for extremum in extrema if extremum.certificate]
+    # Any one probe serves all solutions of a problem. It is the last column.
+    probes = [certificate.probe for certificate in certificates[:1]]
+    unknowns = stack([extremum.unknowns for extremum in extrema] + probes, axis=1)
+    samples = _Samples(rows_of(problem, bits), unknowns, certificates)
+
+    columns = samples.violations()
+    if problem.method == "dispersion":
+        mismatch = crossing.wave_sum_mismatch(problem, bits, unknowns)
+        columns["wave_sum_mismatch"], columns["wave_sum_mismatch_edge"] = mismatch
+        columns["crossing_defect"] = crossing.crossing_defect(problem, bits, unknowns)
+        columns["crossing_scaled"] = columns["crossing_defect"] / crossing.scale(problem, unknowns)
+        columns["db"], columns["db_edge"] = crossing.largest_shift(problem, unknowns)
+    return [
+        {key: float(row[index]) for key, row in columns.items()} | samples.claims(record, index)
+        for index, record in enumerate(solved)
+    ]
+
+
+class _Samples:
+    """The forms of some unknowns, at the energies that were imposed and at those between."""
+
+    def __init__(self, rows: Rows, unknowns: Fixed, certificates: Sequence[Certificate]) -> None:
+        self._grid, self._linear = rows.grid(), rows.linear_grid()
+        between = unitarity.between(rows, self._grid, 2)
+        above = unitarity.above(rows, self._linear, 2) + unitarity.beyond(self._linear)
+        added = [s for certificate in certificates for s in certificate.added_energies]
+        added_linear = [s for certificate in certificates for s in certificate.added_linear]
+        self._discs_at = _places([*self._grid, *between, *added])
+        self._bounded_at = _places([*self._linear, *above, *added_linear])
+        self._discs = unitarity.disc_forms(rows, list(self._discs_at), unknowns)
+        # A form must be the more exact the larger its multiplier is.
+        weights = [(c.duals.lower + c.duals.upper).max(initial=1) for c in certificates]
+        places = 64 + math.frexp(max(weights, default=1))[1]
+        self._bounded = unitarity.bounded_forms(rows, list(self._bounded_at), unknowns, places)
+        observed = matmul(rows.observables(), unknowns, low_for(rows.bits)).to_floats()
+        self._observed = dict(zip(rows.problem.observables, observed, strict=True))
+        self._full, self._tail = self._discs.violation(), self._bounded.violation()
+
+    def violations(self) -> dict[str, np.ndarray]:
+        """Off the grids, for each column."""
+        grid, linear = len(set(self._grid)), len(self._linear)
+        parts = {
+            "between_violation": self._full.physical[grid:],
+            "between_scaled": self._full.scaled[grid:],
+            "above_violation": self._tail.physical[linear:],
+            "above_scaled": self._tail.scaled[linear:],
+        }
+        return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
+
+    def claims(self, record: Record, column: int) -> dict[str, float]:
+        """Whether a column has the record's values, keeps its constraints, and is optimal."""
+        assert record.extremum
+        certificate, grid, linear = record.extremum.certificate, self._grid, self._linear
+        if certificate:
+            grid, linear = (
+                [*grid, *certificate.added_energies],
+                [*linear, *certificate.added_linear],
+            )
+        discs, bounded = [self._discs_at[s] for s in grid], [self._bounded_at[s] for s in linear]
+        own = self._forms(discs, bounded, column)
+        errors = [_apart(own.observables[name], value) for name, value in record.values.items()]
+        held = [_apart(own.combination(weights), value) for weights, value in record.task.hold]
+        broken = [*self._full.scaled[discs, column], *self._tail.scaled[bounded, column], *held]
+        figures = {"value_error": float(np.max(errors)), "grid_violation": float(np.max(broken))}
+        if not certificate:
+            value = own.combination(record.task.maximise)
+            return figures | {"optimality_gap": _apart(record.solution.dual_objective, value)}
+        lower, upper = (b[bounded, :, 0].T for b in (self._bounded.lower, self._bounded.upper))
+        return figures | optimality(record, own, self._forms(discs, bounded, -1), lower, upper)
+
+    def _forms(self, discs: list[int], bounded: list[int], column: int) -> Forms:
+        p, r = self._discs.p[discs, :, column].T, self._discs.r[discs, :, column].T
+        return Forms(
+            p,
+            self._discs.curvature[discs, :, 0].T * p,
+            r,
+            self._bounded.values[bounded, :, column].T,
+            {name: float(row[column]) for name, row in self._observed.items()},
+        )
+
+
+def _places(energies: list[Fraction]) -> dict[Fraction, int]:
+    return {energy: index for index, energy in enumerate(dict.fromkeys(energies))}
+
+
+def _apart(found: float, claimed: float) -> float:
+    return abs(found - claimed) / (1 + abs(claimed))
 
 
 def _flags(record: Record, figures: dict[str, float]) -> list[str]:
+    """A figure that is NaN does not pass."""
+
+    def within(limit: float, *names: str) -> bool:
+        return all(figures.get(name, math.nan) < limit for name in names)
+
+    defect = figures.get("crossing_scaled", 0.0)
     raised = {
-        INACCURATE: not max(figures["value_error"], figures["grid_violation"]) < _ACCURACY,
-        "under-constrained": not record.problem.particles and _is_excluded(record.values),
-        "coarse grid": figures["between_violation"] > _NOTABLE,
-        "loose tail": figures["above_violation"] > _NOTABLE,
+        flags.INACCURATE: not within(_ACCURACY, "value_error", "grid_violation"),
+        flags.NOT_OPTIMAL: not within(_ACCURACY, "optimality_gap"),
+        flags.UNPROVEN: not within(_ACCURACY * DUAL_ALLOWANCE, "multiplier_error"),
+        flags.LOOSE_SOLVE: record.solution.error > TOLERANCE,
+        flags.THIN: record.thin and record.solver == "embedded",
+        flags.UNDER_CONSTRAINED: not record.problem.particles and _is_excluded(record.values),
+        flags.COARSE_GRID: not within(_NOTABLE, "between_violation"),
+        flags.LOOSE_TAIL: not within(_NOTABLE, "above_violation"),
+        flags.BROKEN_CROSSING: defect >= _NOTABLE,
+        flags.UNTESTED_CROSSING: math.isnan(defect),
     }
     return [flag for flag, is_raised in raised.items() if is_raised]
 

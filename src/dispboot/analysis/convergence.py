@@ -1,9 +1,13 @@
 """Whether a bound has stopped moving as its truncation grows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+
+from dispboot.analysis import flags
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nmax", "ns", "nlin")
@@ -13,6 +17,10 @@ _SETTLED = 0.005
 _COLLAPSE = 0.1
 _STILL_FALLING = 0.02
 _NEGLIGIBLE = 1e-3
+# A size must grow by this factor before a steady bound says anything about it.
+_REAL_STEP = 1.15
+# The sizes of the ansatz. Whether the grids are fine enough is for the audit to say.
+_BASIS_SIZES = ("lmax", "kmax", "nmax")
 
 
 @dataclass(frozen=True)
@@ -46,40 +54,65 @@ def judge(rows: pd.DataFrame) -> Verdict:
     largest = solved.iloc[-1]
     # The truncations that differ from the largest in one size; for sizes that only ever change
     # together, the whole sequence.
-    chains = {}
+    chains: dict[tuple[str, ...], pd.DataFrame] = {}
     for size in sizes:
         others = [other for other in sizes if other != size]
         chain = solved[(solved[others] == largest[others]).all(axis=1)]
         if len(chain) > 1:
-            chains[size] = chain
-    together = [size for size in varied_sizes(solved) if size not in chains]
+            chains[size,] = chain
+    together = [size for size in varied_sizes(solved) if (size,) not in chains]
     if together:
-        sequence = solved.drop_duplicates(together, keep="last")
-        chains[" and ".join(together)] = sequence
+        chains[tuple(together)] = solved.drop_duplicates(together, keep="last")
 
-    moves = {size: abs(c["value"].iloc[-1] - c["value"].iloc[-2]) for size, c in chains.items()}
-    near = [largest["value"], *(chain["value"].iloc[-2] for chain in chains.values())]
-    spread, scale = max(near) - min(near), max(abs(largest["value"]), _NEGLIGIBLE)
-    for size, chain in chains.items():
-        if size.startswith(("lmax", "smax")) and _collapses(chain):
+    steps = {group: _last_step(chain, group) for group, chain in chains.items()}
+    near = pd.concat(step["value"] for step in steps.values())
+    spread, scale = near.max() - near.min(), max(abs(largest["value"]), _NEGLIGIBLE)
+    for group, chain in chains.items():
+        if group[0] in ("lmax", "smax") and _collapses(chain):
             tied = largest.get("subtraction") == "tied"
             cure = "use subtraction: free or a narrower t_window" if tied else "raise kmax"
-            return Verdict("collapsing", spread, f"it shrinks as {size} grows: {cure}")
-    if "under-constrained" in str(largest["audit"]):
+            return Verdict("collapsing", spread, f"it shrinks as {_listed(group)} grows: {cure}")
+    if flags.UNDER_CONSTRAINED in str(largest["audit"]):
         return Verdict("drifting", spread, "it is outside the dual range: raise smax, lmax and ns")
-    notes = [] if len(solved) == len(rows) else [f"{len(rows) - len(solved)} of its solves failed"]
-    if spread <= _SETTLED * scale:
-        fixed = [s for s in SIZE_COLUMNS if s not in sizes and pd.notna(largest.get(s))]
-        notes += [f"not varied: {', '.join(fixed)}"] if fixed else []
-        return Verdict("settled", spread, "; ".join(notes))
-    return Verdict(
-        "drifting", spread, "; ".join([f"raise {max(moves, key=moves.__getitem__)}", *notes])
-    )
+
+    stepped = [s for group, step in steps.items() for s in group if _is_real(step, s).any()]
+    untried = [s for s in SIZE_COLUMNS if s not in stepped and pd.notna(largest.get(s))]
+    failed = rows[rows["status"] != "optimal"]
+    larger_failed = (failed[sizes] > largest[sizes]).any(axis=None)
+    doubts = ["a larger truncation failed"] if larger_failed else []
+    if spread > _SETTLED * scale:
+        moves = {group: step["value"].max() - step["value"].min() for group, step in steps.items()}
+        doubts.append(f"raise {_listed(max(moves, key=moves.__getitem__))}")
+    elif basis := [size for size in untried if size in _BASIS_SIZES]:
+        doubts.append(f"vary {_listed(basis)} by at least {_REAL_STEP - 1:.0%}")
+    if flags.flags_in(str(largest["audit"])):
+        doubts.append("the audit flags the largest solved truncation")
+    notes = [f"{len(failed)} of its solves failed"] if len(failed) else []
+    if doubts:
+        return Verdict("drifting", spread, "; ".join(doubts + notes))
+    notes += [f"not varied: {', '.join(untried)}"] if untried else []
+    return Verdict("settled", spread, "; ".join(notes))
+
+
+def _last_step(chain: pd.DataFrame, sizes: Sequence[str]) -> pd.DataFrame:
+    """The end of a chain, from the last row that lies a real step below in each size; or all."""
+    starts = [np.flatnonzero(real)[-1] for size in sizes if (real := _is_real(chain, size)).any()]
+    return chain.iloc[min(starts, default=0) :]
+
+
+def _is_real(chain: pd.DataFrame, size: str) -> np.ndarray:
+    """For each row, whether the step from it to the last is a real one in this size."""
+    values = chain[size].to_numpy(float)
+    return (values < values[-1]) & (values * _REAL_STEP <= values[-1])
+
+
+def _listed(sizes: Sequence[str]) -> str:
+    return " and ".join(sizes)
 
 
 def _collapses(chain: pd.DataFrame) -> bool:
     """The bound moves inwards a long way, and is not slowing down as an overshoot would."""
-    sound = chain[~chain["audit"].astype(str).str.contains("under-constrained")]
+    sound = chain[~chain["audit"].astype(str).str.contains(flags.UNDER_CONSTRAINED)]
     sign = 1 if chain["goal"].iloc[0].startswith("max") else -1
     reach = (sign * sound["value"]).tolist()
     if len(reach) < 2:

@@ -56,8 +56,12 @@ def wave_sum_mismatch(
 
 
 def crossing_defect(problem: Problem, bits: int, unknowns: Fixed) -> np.ndarray:
-    """The largest |M(s,t) - M(t,s)| / (32 pi) at pairs of nodes from 0 to half the window."""
-    nodes = [t for t in grids.t_nodes(problem) if 0 <= t <= problem.t_window / 2]
+    """The largest |M(s,t) - M(t,s)| / (32 pi) at pairs of nodes from 0 to half the window.
+
+    A small lmax has no such pair, and takes its first two nodes from 0 on. lmax 2 gives NaN.
+    """
+    upper = [t for t in grids.t_nodes(problem) if t >= 0]
+    nodes = [t for index, t in enumerate(upper) if index < 2 or t <= problem.t_window / 2]
     poles = {b.mass2 for b in problem.spinning}
     pairs = [
         (s, t)
@@ -73,6 +77,11 @@ def crossing_defect(problem: Problem, bits: int, unknowns: Fixed) -> np.ndarray:
     places = [(s, t) for t, energies in points.items() for s in energies]
     values = dict(zip(places, matmul(rows, unknowns, low_for(bits)).to_floats(), strict=True))
     return np.max([np.abs(values[s, t] - values[t, s]) for s, t in pairs], axis=0) / _UNIT
+
+
+def scale(problem: Problem, unknowns: Fixed) -> np.ndarray:
+    """The size of M between the cuts, in units of 32 pi: each bound state adds about its g**2."""
+    return 1 + np.abs(unknowns[Ansatz(problem).coupling_columns].to_floats()).sum(axis=0) / _UNIT
 
 
 def largest_shift(problem: Problem, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:

@@ -1,8 +1,11 @@
 """A solve as it is stored: its problem, its outcome and, if it is optimal, its amplitude."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+import h5py
 import numpy as np
 
 from dispboot import storage
@@ -11,7 +14,24 @@ from dispboot.model import grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Problem
 from dispboot.precision.fixed import Fixed, low_for
-from dispboot.solvers.program import Solution, Status, Task
+from dispboot.solvers.program import Duals, Solution, Status, Task
+
+_ADDED = ("added_energies", "added_linear")
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What the audit needs to confirm an optimum without its program.
+
+    The problem's own unknowns are so dependent that wrong multipliers look right along each of
+    them. So they are tested along `probe`, a random point in the whitened ones.
+    """
+
+    duals: Duals  # of the problem's own forms: on its grids, then at the added energies
+    probe: Fixed
+    reach: float  # the length of the solution in the whitened unknowns
+    added_energies: tuple[Fraction, ...] = ()
+    added_linear: tuple[Fraction, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -21,6 +41,7 @@ class Extremum:
     unknowns: Fixed  # in the order of the method's rows
     energies: np.ndarray  # with full unitarity, those added by refinement last
     waves: np.ndarray  # S a_l as the solver saw it: [wave, energy], complex
+    certificate: Certificate | None = None  # format version 1 has none
 
 
 @dataclass(frozen=True)
@@ -33,6 +54,8 @@ class Record:
     solution: Solution
     values: dict[str, float] = field(default_factory=dict)  # observables; couplings squared
     extremum: Extremum | None = None
+    thin: bool = False  # as the assembly says of its program
+    audit: dict[str, Any] = field(default_factory=dict)  # its flags and figures, once it has run
 
     @property
     def optimal(self) -> bool:
@@ -43,37 +66,63 @@ def record_of(
     assembly: Assembly, label: str, solver: str, task: Task, solution: Solution
 ) -> Record:
     """Map a solution back to the problem's own unknowns."""
-    record = Record(assembly.problem, assembly.bits, label, solver, task, replace(solution, y=None))
+    outcome = replace(solution, y=None, duals=None)
+    record = Record(assembly.problem, assembly.bits, label, solver, task, outcome)
     if solution.y is None:
         return record
     program = assembly.program
     p, r, _ = program.forms(solution.y)
-    unknowns = assembly.whitening.unwhiten(solution.y[:, None])[:, 0]
     extremum = Extremum(
-        unknowns.rounded(low_for(assembly.bits) - 2),
+        _unwhitened(assembly, solution.y),
         np.array([*grids.energies(assembly.problem), *assembly.added_energies], dtype=float),
         r * np.sqrt(program.curvature) + 1j * p * program.curvature,
+        _certificate(assembly, solution.y, solution.duals) if solution.duals else None,
     )
     values = {name: float(row @ solution.y) for name, row in program.observables.items()}
-    return replace(record, values=values, extremum=extremum)
+    return replace(record, values=values, extremum=extremum, thin=assembly.thin)
+
+
+def _certificate(assembly: Assembly, y: np.ndarray, duals: Duals) -> Certificate:
+    return Certificate(
+        assembly.magnification.undone(duals),
+        _unwhitened(assembly, np.random.default_rng(0).choice([-1.0, 1.0], len(y))),
+        float(np.linalg.norm(y)),
+        assembly.added_energies,
+        assembly.added_linear,
+    )
+
+
+def _unwhitened(assembly: Assembly, y: np.ndarray) -> Fixed:
+    return assembly.whitening.unwhiten(y[:, None])[:, 0].rounded(low_for(assembly.bits) - 2)
 
 
 def write_record(path: Path, record: Record) -> None:
-    outcome = {key: value for key, value in asdict(record.solution).items() if key != "y"}
+    outcome = asdict(record.solution)
+    del outcome["y"], outcome["duals"]
     with storage.create(path, "solution") as file:
         file.attrs.update(bits=record.bits, label=record.label, solver=record.solver)
-        file.attrs["status"] = str(record.solution.status)
+        file.attrs.update(status=str(record.solution.status), thin=record.thin)
         storage.put_json(file, "problem", record.problem.to_json())
         storage.put_json(file, "task", asdict(record.task))
         storage.put_json(file, "outcome", outcome)
         storage.put_json(file, "values", record.values)
         if extremum := record.extremum:
-            storage.put_array(file, "unknowns", extremum.unknowns.to_words())
-            file["unknowns"].attrs["low"] = extremum.unknowns.low
+            _put_numbers(file, "unknowns", extremum.unknowns)
             storage.put_array(file, "energies", extremum.energies)
             storage.put_array(file, "waves", extremum.waves)
             for name, values in named_unknowns(record.problem, extremum.unknowns).items():
                 storage.put_array(file, f"rounded/{name}", values)
+            if extremum.certificate:
+                _put_certificate(file.create_group("certificate"), extremum.certificate)
+        if record.audit:
+            storage.put_json(file, "audit", record.audit)
+
+
+def keep_audit(path: Path, report: dict[str, Any]) -> None:
+    """In the solution's own file, so that no copy of it loses its flags."""
+    with storage.amended(path) as file:
+        file.pop("audit", None)
+        storage.put_json(file, "audit", report)
 
 
 def read_record(path: Path) -> Record:
@@ -82,8 +131,9 @@ def read_record(path: Path) -> Record:
         outcome.update(status=Status(outcome["status"]), multipliers=tuple(outcome["multipliers"]))
         extremum = None
         if "unknowns" in file:
-            unknowns = Fixed.from_words(file["unknowns"][...], int(file["unknowns"].attrs["low"]))
-            extremum = Extremum(unknowns, file["energies"][...], file["waves"][...])
+            certificate = _get_certificate(file["certificate"]) if "certificate" in file else None
+            unknowns = _get_numbers(file, "unknowns")
+            extremum = Extremum(unknowns, file["energies"][...], file["waves"][...], certificate)
         return Record(
             Problem.from_json(storage.get_json(file, "problem")),
             int(file.attrs["bits"]),
@@ -93,7 +143,33 @@ def read_record(path: Path) -> Record:
             Solution(**outcome),
             storage.get_json(file, "values"),
             extremum,
+            bool(file.attrs.get("thin")),
+            storage.get_json(file, "audit") if "audit" in file else {},
         )
+
+
+def _put_certificate(group: h5py.Group, certificate: Certificate) -> None:
+    for name, values in asdict(certificate.duals).items():
+        storage.put_array(group, name, values)
+    _put_numbers(group, "probe", certificate.probe)
+    group.attrs["reach"] = certificate.reach
+    for name in _ADDED:
+        storage.put_json(group, name, list(map(str, getattr(certificate, name))))
+
+
+def _get_certificate(group: h5py.Group) -> Certificate:
+    duals = Duals(*(group[part.name][...] for part in fields(Duals)))
+    added = (tuple(map(Fraction, storage.get_json(group, name))) for name in _ADDED)
+    return Certificate(duals, _get_numbers(group, "probe"), float(group.attrs["reach"]), *added)
+
+
+def _put_numbers(group: h5py.Group, name: str, values: Fixed) -> None:
+    storage.put_array(group, name, values.to_words())
+    group[name].attrs["low"] = values.low
+
+
+def _get_numbers(group: h5py.Group, name: str) -> Fixed:
+    return Fixed.from_words(group[name][...], int(group[name].attrs["low"]))
 
 
 def named_unknowns(problem: Problem, unknowns: Fixed) -> dict[str, np.ndarray]:

@@ -41,10 +41,10 @@ def solve_refined(
         unknowns = record.extremum.unknowns[:, None]
         inner = sorted({*unitarity.between(rows, grid, _PARTS), *poles})
         outer = unitarity.above(rows, linear, _PARTS)
-        full = unitarity.full_violation(rows, inner, unknowns).physical[:, 0]
-        tail = unitarity.linear_violation(rows, outer, unknowns).physical[:, 0]
+        full = unitarity.disc_forms(rows, inner, unknowns).violation().physical[:, 0]
+        tail = unitarity.bounded_forms(rows, outer, unknowns).violation().physical[:, 0]
         worst = max(full.max(), tail.max(initial=0))
-        added = len(assembly.added_energies) + len(linear) - len(rows.linear_grid())
+        added = len(assembly.added_energies) + len(assembly.added_linear)
         note = f"unitarity holds to {worst:.1e} with {added} more energies"
         if log:
             log(note)

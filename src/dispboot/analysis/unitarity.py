@@ -7,10 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from dispboot.assembly.blocks import bounds_of
 from dispboot.assembly.rows import Rows
 from dispboot.model import grids
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 from dispboot.precision.products import matmul
+
+_DOUBLINGS_TO_INFINITY = 40
 
 
 @dataclass(frozen=True)
@@ -25,35 +28,55 @@ class Violation:
     scaled: np.ndarray
 
 
-def full_violation(rows: Rows, energies: Sequence[Fraction], unknowns: Fixed) -> Violation:
-    physical, scaled = [], []
+@dataclass(frozen=True)
+class DiscForms:
+    """The forms of full unitarity: [energy, wave, solution]."""
+
+    curvature: np.ndarray  # the same for all solutions
+    p: np.ndarray
+    r: np.ndarray
+
+    def violation(self) -> Violation:
+        p, r, q = self.p, self.r, 2 - self.curvature * self.p
+        excess = self.curvature * (r * r - p * q)  # |S|**2 - 1
+        physical = excess / (1 + np.sqrt(np.maximum(1 + excess, 0)))
+        scaled = (r * r - p * q) / ((p + q) / 2 + np.hypot((p - q) / 2, r))
+        return Violation(physical.max(axis=1, initial=0), scaled.max(axis=1, initial=0))
+
+
+@dataclass(frozen=True)
+class BoundedForms:
+    """The forms of linear unitarity: [energy, wave, solution]."""
+
+    values: np.ndarray
+    lower: np.ndarray  # the same for all solutions
+    upper: np.ndarray
+
+    def violation(self) -> Violation:
+        beyond = np.maximum(np.maximum(self.lower - self.values, self.values - self.upper), 0)
+        return Violation((beyond * 2 / (self.upper - self.lower)).max(axis=1), beyond.max(axis=1))
+
+
+def disc_forms(rows: Rows, energies: Sequence[Fraction], unknowns: Fixed) -> DiscForms:
+    slabs = []
     for discs in rows.discs(energies, unknowns):
         assert discs.p is not None
-        lam, p, r = (
-            discs.curvature.astype(float)[:, :, None],
-            discs.p.to_floats(),
-            discs.r.to_floats(),
-        )
-        q = 2 - lam * p
-        excess = lam * (r * r - p * q)  # |S|**2 - 1
-        physical.append((excess / (1 + np.sqrt(np.maximum(1 + excess, 0)))).max(axis=1))
-        largest = (p + q) / 2 + np.hypot((p - q) / 2, r)
-        scaled.append(((r * r - p * q) / largest).max(axis=1))
-    return Violation(*(np.maximum(np.concatenate(parts), 0) for parts in (physical, scaled)))
+        curvature = discs.curvature.astype(float)[:, :, None]
+        slabs.append((curvature, discs.p.to_floats(), discs.r.to_floats()))
+    return DiscForms(*map(np.concatenate, zip(*slabs, strict=True)))
 
 
-def linear_violation(rows: Rows, energies: Sequence[Fraction], unknowns: Fixed) -> Violation:
+def bounded_forms(
+    rows: Rows, energies: Sequence[Fraction], unknowns: Fixed, places: int = 64
+) -> BoundedForms:
     if not energies:
-        return Violation(*np.zeros((2, 0, unknowns.shape[1])))
-    bits = 64 + LIMB_BITS * max(0, unknowns.high)
-    blocks = rows.blocks([], energies, bits)
+        none = np.zeros((0, len(rows.problem.spins), unknowns.shape[1]))
+        return BoundedForms(none, none[:, :, :1], none[:, :, :1])
+    blocks = rows.blocks([], energies, places + LIMB_BITS * max(0, unknowns.high))
     waves = zip(blocks.rows, blocks.columns, strict=True)
-    forms = np.stack(
-        [matmul(b, unknowns[own], low_for(64)).to_floats() for b, own in waves], axis=1
-    )
-    lower, upper = (bound.astype(float)[:, :, None] for bound in (blocks.lower, blocks.upper))
-    beyond = np.maximum(np.maximum(lower - forms, forms - upper), 0)
-    return Violation((beyond * 2 / (upper - lower)).max(axis=1), beyond.max(axis=1))
+    values = [matmul(block, unknowns[own], low_for(places)).to_floats() for block, own in waves]
+    lower, upper = (bound.T[:, :, None] for bound in bounds_of(blocks, np.array(0)))
+    return BoundedForms(np.stack(values, axis=1), lower, upper)
 
 
 def between(rows: Rows, grid: Sequence[Fraction], parts: int) -> list[Fraction]:
@@ -71,6 +94,12 @@ def above(rows: Rows, linear: Sequence[Fraction], parts: int) -> list[Fraction]:
     inverses = {Fraction(0), *(1 / s for s in (rows.problem.smax, *linear))}
     far = {grids.INFINITE_ENERGY}.difference(linear)
     return sorted({1 / inverse for inverse in _subdivided(list(inverses), parts)} | far)
+
+
+def beyond(linear: Sequence[Fraction]) -> list[Fraction]:
+    """Doublings of the last finite energy: even steps in 1/s skip most of the way to infinity."""
+    finite = [s for s in linear if s < grids.INFINITE_ENERGY]
+    return [max(finite) * 2**n for n in range(1, _DOUBLINGS_TO_INFINITY)] if finite else []
 
 
 def _subdivided(grid: Sequence[Fraction], parts: int) -> list[Fraction]:

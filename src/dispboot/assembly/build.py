@@ -7,7 +7,7 @@ measured inside the set, the small ones are magnified exactly, and the rows are 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -22,7 +22,7 @@ from dispboot.model.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import shifted_rows
 from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
-from dispboot.solvers.program import Program
+from dispboot.solvers.program import Duals, Program
 
 # A program with a form smaller than this inside its feasible set is magnified.
 _THIN = 1e-6
@@ -37,6 +37,12 @@ class Magnification:
     discs: np.ndarray
     bounded: np.ndarray
 
+    def undone(self, duals: Duals) -> Duals:
+        """The multipliers of the magnified forms, as those of the problem's own."""
+        lower, upper = np.ldexp([duals.lower, duals.upper], 2 * self.bounded)
+        p, r = np.ldexp(duals.p, 2 * self.discs), np.ldexp(duals.r, self.discs)
+        return replace(duals, p=p, r=r, lower=lower, upper=upper)
+
 
 @dataclass(frozen=True)
 class Assembly:
@@ -48,6 +54,8 @@ class Assembly:
     whitening: Whitening
     magnification: Magnification
     added_energies: tuple[Fraction, ...] = ()
+    added_linear: tuple[Fraction, ...] = ()
+    thin: bool = False  # even after its last magnification
 
 
 def assemble_with_enough_bits(rows: Rows, log: Callable[[str], None]) -> Assembly:
@@ -67,12 +75,20 @@ def assemble(rows: Rows) -> Assembly:
     whitened = _WhitenedRows(rows)
     for _ in range(_MAX_MAGNIFICATIONS):
         assembly = whitened.rounded()
-        p, bounded, inside = interior_sizes(assembly.program)
-        if inside and min(p.min(), bounded.min(initial=1)) > _THIN:
+        if not (more := needed_magnification(assembly.program)):
             return assembly
         del assembly
-        whitened.magnify(Magnification(_shifts(p), _shifts(bounded)))
-    return whitened.rounded()
+        whitened.magnify(more)
+    assembly = whitened.rounded()
+    return replace(assembly, thin=bool(needed_magnification(assembly.program)))
+
+
+def needed_magnification(program: Program) -> Magnification | None:
+    """None unless the feasible set is thin."""
+    p, bounded, inside = interior_sizes(program)
+    if inside and min(p.min(), bounded.min(initial=1)) > _THIN:
+        return None
+    return Magnification(_shifts(p), _shifts(bounded))
 
 
 def _shifts(sizes: np.ndarray) -> np.ndarray:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-import gmpy2
 import numpy as np
 
 from dispboot.assembly.build import Assembly
@@ -14,6 +13,7 @@ from dispboot.assembly.whitening import Whitening
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.products import scaled_rows, shifted_rows
 from dispboot.precision.reals import Reals, real, working_precision
+from dispboot.solvers.program import Duals, Program
 from dispboot.solvers.sdpb.program import ExactProgram
 
 _GUARD_BITS = 42
@@ -27,6 +27,23 @@ def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
     named = {name: observables[index] for index, name in enumerate(rows.problem.observables)}
     couplings = observables[len(named) - len(rows.problem.particles) :]
     return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, couplings))
+
+
+def exact_duals(program: Program, weights: np.ndarray) -> Duals:
+    """From the multiplier of each entry of the exact program, in the order of its slabs."""
+    (waves, energies), count = program.curvature.shape, program.lower.shape[1]
+    discs, lines, positive = np.split(weights, np.cumsum([3 * energies, 2 * count]) * waves)
+    p, r, q = discs.reshape(energies, waves, 3).T
+    by_wave = lines.reshape(waves, 2 * count)
+    slabs = np.split(by_wave, range(2 * SLAB_ROWS, 2 * count, 2 * SLAB_ROWS), axis=1)
+    sides = np.concatenate([np.split(slab, 2, axis=1) for slab in slabs], axis=2)
+    lower, upper = sides / np.maximum(1, np.abs([program.lower, program.upper]))
+    return Duals(p, q, r, lower, upper, np.ldexp(positive, _coupling_shifts(program)))
+
+
+def _coupling_shifts(program: Program) -> np.ndarray:
+    """The powers of two that bring each coupling's row to about 1."""
+    return -np.frexp(np.abs(program.positive).max(axis=1))[1]
 
 
 def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
@@ -61,11 +78,8 @@ def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
                     forms, _scaled(bounds[start:stop, wave], shifts, bits), side, bits
                 )
 
-    for index in range(couplings.shape[0]):
-        form = couplings[index : index + 1]
-        yield _affine(np.zeros(1), shifted_rows(form, np.array([-round(form.magnitude())])))[
-            :, None
-        ]
+    if len(shifts := _coupling_shifts(assembly.program)):
+        yield _affine(np.zeros(len(shifts)), shifted_rows(couplings, shifts.astype(int)))[:, None]
 
 
 def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
@@ -78,11 +92,10 @@ def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
 
 def _half_lines(forms: Fixed, bounds: Reals, side: int, bits: int) -> Fixed:
     """side (form - bound) >= 0. A far bound is scaled to a slack of about 1, like the near ones."""
-    finite = np.array([gmpy2.is_finite(bound) for bound in bounds], dtype=bool)
     with working_precision(bits + _GUARD_BITS):
-        slopes = side / np.maximum(real(1), abs(bounds[finite]))
-        constants = Fixed.from_reals(-slopes * bounds[finite], low_for(bits))
-        scaled = scaled_rows(forms[finite], slopes, low_for(bits))
+        slopes = side / np.maximum(real(1), abs(bounds))
+        constants = Fixed.from_reals(-slopes * bounds, low_for(bits))
+        scaled = scaled_rows(forms, slopes, low_for(bits))
         return concatenate([constants[:, None], scaled], 1)[:, None]
 
 

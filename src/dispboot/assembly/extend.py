@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.assembly.blocks import bounds_of
-from dispboot.assembly.build import Assembly
+from dispboot.assembly.build import Assembly, Magnification
 from dispboot.assembly.rows import Rows
 from dispboot.assembly.waves import scattered
 from dispboot.precision.fixed import Fixed, concatenate, stack
@@ -60,10 +60,15 @@ def extended(
         changes["basis"] = np.concatenate(parts, axis=1)
     lower, upper = bounds_of(blocks, bounded_shifts)
     changes.update(lower=joined(program.lower, lower), upper=joined(program.upper, upper))
+    known = assembly.magnification
     return replace(
         assembly,
         program=replace(program, **changes),  # type: ignore[arg-type]
+        magnification=Magnification(
+            joined(known.discs, disc_shifts), joined(known.bounded, bounded_shifts)
+        ),
         added_energies=(*assembly.added_energies, *energies),
+        added_linear=(*assembly.added_linear, *linear),
     )
 
 

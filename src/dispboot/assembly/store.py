@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dispboot import storage
-from dispboot.assembly.build import Assembly, Magnification
+from dispboot.assembly.build import Assembly, Magnification, needed_magnification
 from dispboot.assembly.whitening import Whitening
 from dispboot.model.problem import Problem
 from dispboot.solvers.program import Program
@@ -16,7 +16,7 @@ _ARRAYS = [field.name for field in fields(Program) if field.name != "observables
 def write_program(path: Path, assembly: Assembly) -> None:
     with storage.create(path, "program") as file:
         storage.put_json(file, "problem", assembly.problem.to_json())
-        file.attrs["bits"] = assembly.bits
+        file.attrs["bits"], file.attrs["thin"] = assembly.bits, assembly.thin
         file.attrs["whitening_shift"] = assembly.whitening.shift
         for index, factor in enumerate(assembly.whitening.factors):
             storage.put_array(file, f"whitening/{index}", factor)
@@ -36,10 +36,17 @@ def read_program(path: Path) -> Assembly:
         arrays: dict[str, Any] = {n: None if n in absent else file[n][...] for n in _ARRAYS}
         observables = {name: file[f"observables/{name}"][...] for name in problem.observables}
         factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
+        program = Program(**arrays, observables=observables)
+        discs, bounded = file["magnification/discs"][...], file["magnification/bounded"][...]
+        # Versions 1 and 2 do not say. Only one that was magnified can have stayed thin.
+        thin = file.attrs.get("thin")
+        if thin is None:
+            thin = (discs.any() or bounded.any()) and needed_magnification(program)
         return Assembly(
             problem,
             int(file.attrs["bits"]),
-            Program(**arrays, observables=observables),
+            program,
             Whitening(factors, int(file.attrs["whitening_shift"])),
-            Magnification(file["magnification/discs"][...], file["magnification/bounded"][...]),
+            Magnification(discs, bounded),
+            thin=bool(thin),
         )

@@ -7,7 +7,7 @@ the paper's sizes; docs/speed.md compares them.
 import math
 from dataclasses import dataclass
 
-from dispboot.model import budget
+from dispboot.model import budget, grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS
@@ -45,8 +45,9 @@ class Size:
             unknowns, bits, dense = (problem.nmax + 3) ** 2 // 4, 200, 2
         else:
             unknowns, bits = Ansatz(problem).size, budget.table_bits(problem)
-        rows, segments = dense * waves * problem.ns, len(problem.splits) + 1
-        return Size(waves, problem.ns, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
+        energies, segments = grids.energy_count(problem), len(problem.splits) + 1
+        rows = dense * waves * energies
+        return Size(waves, energies, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
 
     @property
     def nodes(self) -> float:

@@ -15,6 +15,9 @@ from dispboot.tables.store import complete_tables, shard_paths
 
 Table = tuple[TableSpec, list[Path]]
 
+# Raised when the audit gains a check, so that a results folder is audited again.
+_AUDIT_REVISION = 2
+
 
 @dataclass(frozen=True)
 class Job:
@@ -224,7 +227,7 @@ class Plan:
         self, study: Study, case: Case, group: str, solved: list[Path], count: int
     ) -> list[Path]:
         path, cost = layout.audit_file(study, case, group), costs.audit_cost(case.problem, count)
-        request = {"solved": [file.as_posix() for file in solved]}
+        request = {"solved": [file.as_posix() for file in solved], "revision": _AUDIT_REVISION}
         return self._add(
             Job("audit", path.with_suffix("").as_posix(), [path], solved, request, cost)
         )
@@ -265,11 +268,15 @@ class Plan:
 
     def _request(self, study: Study) -> dict[str, Any]:
         """The study first, then those that it is compared with."""
-        entries = {
-            s.name: s.entry.model_dump(mode="json", exclude_unset=True)
-            for s in self._compared(study)
-        }
-        return {"studies": list(entries.items())}
+        return {"studies": [(s.name, _entry_with_grid(s)) for s in self._compared(study)]}
+
+
+def _entry_with_grid(study: Study) -> dict[str, Any]:
+    """The default grid depends on the version, so a request names the one that it means."""
+    entry = study.entry.model_dump(mode="json", exclude_unset=True)
+    if study.entry.method == "dispersion":
+        entry.setdefault("dispersion", {})["grid"] = study.entry.dispersion.chosen_grid
+    return entry
 
 
 def _table_name(spec: TableSpec, shards: int) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from dispboot.analysis.audit import AUDIT_COLUMNS, INACCURATE
+from dispboot.analysis import flags
+from dispboot.analysis.audit import AUDIT_COLUMNS
 from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
 from dispboot.analysis.record import Record, read_record
 from dispboot.analysis.sweep import Sweep
@@ -78,9 +79,9 @@ def _read(
         solution, audit = record.solution, dict(audits.get(file.as_posix(), {}))
         status, reason = str(solution.status), solution.reason
         if audit.pop("objective", None) != solution.primal_objective:
-            audit = {"audit": "not audited"} if record.optimal else {}
-        if INACCURATE in audit.get("audit", ""):
-            status, reason = INACCURATE, "the audit does not confirm this solution"
+            audit = {"audit": flags.NOT_AUDITED} if record.optimal else {}
+        if flags.refutes(audit.get("audit", "")):
+            status, reason = flags.INACCURATE, "the audit does not confirm this solution"
             record = replace(record, solution=replace(solution, status=Status.FAILED))
         row = {"status": status, "reason": reason, "name": case.name, **case.truncation}
         row |= case.setting | audit | {"solver": record.solver, "bits": record.bits or None}

@@ -1,11 +1,12 @@
 """The jobs before and after SDPB's own: one poses a job's solves, and one stores the answers."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dispboot import storage
-from dispboot.assembly.exact import exact_program
+from dispboot.assembly.exact import exact_duals, exact_program
 from dispboot.assembly.store import read_program
 from dispboot.campaign.build_jobs import stored_rows
 from dispboot.campaign.job import usage_file
@@ -26,7 +27,8 @@ def collect(out: Path, key: str, program: str, **request: Any) -> None:
     for order in orders_of(out, key, request):
         name, solution = order.path.stem, None
         if order.task:
-            solution = read_solution(out / folders.problems / name, out / folders.answers / name)
+            posed, answered = out / folders.problems / name, out / folders.answers / name
+            solution = read_solution(posed, answered, partial(exact_duals, assembly.program))
             seconds += solution.seconds
         store(assembly, order, "sdpb", solution)
     # SDPB's job has no Python to do this. Its memory is not known.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dispboot import storage
-from dispboot.analysis.record import Record, read_record, record_of, write_record
+from dispboot.analysis.record import Record, keep_audit, read_record, record_of, write_record
 from dispboot.analysis.sweep import Sweep
 from dispboot.analysis.warm_start import read_trail, warm_start, write_trail
 from dispboot.assembly.build import Assembly
@@ -84,17 +84,19 @@ def solve_embedded(
             store(assembly, order, "embedded", solution)
 
 
-def audit(out: Path, key: str, solved: list[str]) -> None:
+def audit(out: Path, key: str, solved: list[str], revision: int) -> None:
+    """`revision` is there to redo the audits that had fewer checks."""
     from dispboot.analysis.audit import audit as audited
 
     files = solution_files(out, solved)
     records = [read_record(path) for path in files]
-    # The objective ties a report to the solve that it is about.
-    reports = {
-        path.relative_to(out).as_posix(): {"objective": record.solution.primal_objective, **report}
-        for path, record, report in zip(files, records, audited(records), strict=True)
-        if report
-    }
+    reports = {}
+    for path, record, report in zip(files, records, audited(records), strict=True):
+        if report:
+            keep_audit(path, report)
+            # The objective ties a report to the solve that it is about.
+            objective = record.solution.primal_objective
+            reports[path.relative_to(out).as_posix()] = {"objective": objective, **report}
     storage.write_text(out / f"{key}.json", json.dumps({"format_version": 1} | reports, indent=1))
     # A sweep is over when it is audited, and its trails are far larger than its solutions.
     for path in files:

@@ -49,6 +49,8 @@ def _written_out(study: Study) -> dict[str, Any]:
     if study.entry.method == "rho":
         del entry["dispersion"]
     else:
+        if problems[0].grid == "auto":
+            del entry["dispersion"]["power"]
         if len({problem.t_window for problem in problems}) == 1:
             entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
         if not problems[0].splits:

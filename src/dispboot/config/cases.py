@@ -20,9 +20,14 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     dispersion = entry.dispersion
     require(entry.truncation, "truncation", "give at least one truncation")
     require(
-        entry.method == "dispersion" or dispersion == Dispersion(),
+        entry.method == "dispersion" or dispersion in (Dispersion(), Dispersion(grid="power")),
         "dispersion",
         "method rho has no dispersion relation",
+    )
+    require(
+        dispersion.chosen_grid != "auto" or dispersion.power == Problem.power,
+        "dispersion.power",
+        "grid: auto has no power: leave out one of the two",
     )
     require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
     masses = [_masses2(name, particle) for name, particle in entry.particles.items()]
@@ -70,7 +75,7 @@ def _truncated(
                     method=entry.method,
                     smin=dispersion.smin,
                     power=dispersion.power,
-                    grid=dispersion.grid,
+                    grid=dispersion.chosen_grid if entry.method == "dispersion" else Problem.grid,
                     ansatz=dispersion.ansatz,
                     bits=entry.precision.bits,
                     nodes=entry.precision.nodes,

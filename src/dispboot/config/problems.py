@@ -140,5 +140,6 @@ def _check_splits(problem: Problem) -> None:
             held > family.kmax + 1,
             "truncation.ns",
             f"only {held} energies lie in the segment from {exact_text(family.segment.start)}, "
-            f"whose degree is {family.kmax}: raise ns or use grid: clustered",
+            f"whose degree is {family.kmax}: raise ns"
+            + (" or use grid: auto" if problem.grid == "power" else ""),
         )

@@ -41,9 +41,9 @@ class Truncation(Section):
     smax: Scanned[Exact] | None = None
     """Highest energy with full unitarity, up to 10,000."""
     ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]]
-    """Number of energies with full unitarity, up to 20,000."""
+    """Number of energies with full unitarity, up to 20,000. `grid: auto` adds up to lmax more."""
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
-    """The paper's N'_s: nlin - 1 energies above smax have linear unitarity. Up to 50,000."""
+    """The paper's N'_s, the size of the grid with linear unitarity above smax. Up to 50,000."""
     nmax: Scanned[Annotated[Whole, Field(ge=1, le=40)]] | None = None
     """With `method: rho`, the degree of the ansatz, up to 40; it replaces kmax, smax and nlin."""
 
@@ -60,9 +60,9 @@ class Dispersion(Section):
     smin: Exact = Problem.smin
     """Lowest energy of the grid."""
     power: Annotated[Whole, Field(ge=1, le=3)] = Problem.power
-    """The power p of the paper's energy grid: 1, 2 or 3."""
-    grid: Annotated[Literal["power", "clustered"], Keyword] = "power"
-    """The paper's grid, or one that refines the segments' ends and the collocation's poles."""
+    """The power p of the paper's energy grid: 1, 2 or 3. Without `grid`, it selects that grid."""
+    grid: Annotated[Literal["auto", "power", "clustered"], Keyword] = "auto"
+    """Where unitarity is imposed. `power` is the paper's grid; only `auto` closes the tail."""
     ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
     """The paper's first or second ansatz for Im a_l."""
     order: Scanned[Exact] | None = None
@@ -73,6 +73,11 @@ class Dispersion(Section):
     """The degree above each split. Default: kmax."""
     r: Listed[Exact] | None = None
     """The power r_i of each split, below 1. Default: equal shares of order / 2."""
+
+    @property
+    def chosen_grid(self) -> Literal["auto", "power", "clustered"]:
+        given = self.model_fields_set
+        return "power" if "power" in given and "grid" not in given else self.grid
 
 
 class ParticleEntry(Section):

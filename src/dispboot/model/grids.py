@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
 from dispboot.model.problem import THRESHOLD, Problem
 
@@ -23,15 +24,27 @@ def energies(problem: Problem) -> list[Fraction]:
     """The energies with full unitarity."""
     if problem.method == "rho":
         return _round_the_circle(problem.ns)
-    if problem.grid == "clustered":
+    if problem.grid != "power":
         return off_singularities(problem, _clustered(problem))
     span, last = problem.smax - problem.smin, problem.ns - 1
     grid = (problem.smin + span * Fraction(i, last) ** problem.power for i in range(problem.ns))
     return off_singularities(problem, grid)
 
 
+def energy_count(problem: Problem) -> int:
+    """How many `energies` there are: on the auto grid, those beside the poles come on top of ns."""
+    return problem.ns + (len(beside_poles(problem)) if problem.grid == "auto" else 0)
+
+
+def follows_degrees(problem: Problem) -> bool:
+    """Whether the `energies` may change with kmax."""
+    return problem.grid == "clustered" or (problem.grid == "auto" and bool(problem.splits))
+
+
 def linear_energies(problem: Problem) -> list[Fraction]:
     """The energies above smax, with linear unitarity only."""
+    if problem.grid == "auto":
+        return _chebyshev_tail(problem)
     grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
     return [*grid, INFINITE_ENERGY] if problem.splits or problem.grid == "clustered" else grid
 
@@ -77,20 +90,46 @@ def _round_the_circle(count: int) -> list[Fraction]:
     return [THRESHOLD + Fraction(f"{8 / 3 * math.tan(angle / 2) ** 2:.10g}") for angle in angles]
 
 
-def _clustered(problem: Problem) -> list[Fraction]:
-    """Energies beside the poles; then Chebyshev points on each segment by its degree."""
-    edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
+def _chebyshev_tail(problem: Problem) -> list[Fraction]:
+    """Chebyshev points in 1/sqrt(s), in which rho is a series, and infinity.
+
+    A grid that is even in 1/s ends where that series has far to go, and solutions break
+    unitarity beyond it.
+    """
+    angles = (math.pi * i / (2 * problem.nlin) for i in range(1, problem.nlin))
+    excesses = (Fraction(f"{math.cos(angle) ** -4 - 1:.6g}") for angle in angles)
+    return [*(problem.smax * (1 + excess) for excess in excesses), INFINITE_ENERGY]
+
+
+def _segment_counts(problem: Problem, total: int) -> list[int]:
+    """`total` energies, shared by the segments in proportion to their bases."""
     sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.splits)]
+    least = [0] * len(sizes)
+    if problem.grid == "auto":
+        # Only the last segment has linear rows, so the others first get an energy more than
+        # their basis has functions. The first has smin already.
+        wanted = [size + bool(index) for index, size in enumerate(sizes[:-1])] + [0]
+        if any(n < m for n, m in zip(_shares(total, sizes), wanted, strict=True)):
+            least = wanted if sum(wanted) <= total else least
+    return [n + m for n, m in zip(_shares(total - sum(least), sizes), least, strict=True)]
+
+
+def _shares(total: int, weights: list[int]) -> list[int]:
+    marks = [total * part // sum(weights) for part in accumulate(weights, initial=0)]
+    return [end - start for start, end in pairwise(marks)]
+
+
+def _clustered(problem: Problem) -> list[Fraction]:
+    """Both ends, the energies beside the poles, and Chebyshev points on each segment."""
+    edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
     poles = beside_poles(problem)
-    inner = problem.ns - 2 - len(poles)
-    marks = [inner * sum(sizes[:index]) // sum(sizes) for index in range(len(sizes) + 1)]
+    counts = _segment_counts(problem, energy_count(problem) - 2 - len(poles))
     grid = [problem.smin]
-    for index in range(len(sizes)):
-        start, end, count = edges[index], edges[index + 1], marks[index + 1] - marks[index]
+    for index, ((start, end), count) in enumerate(zip(pairwise(edges), counts, strict=True)):
         for i in range(count):
             share = Fraction(round(math.sin(math.pi * (i + 0.5) / (2 * count)) ** 2 * 1e12), 10**12)
             # The last segment's basis is polynomial in 1/s.
-            last = index == len(sizes) - 1
+            last = index == len(counts) - 1
             grid.append(
                 1 / ((1 - share) / start + share / end) if last else start + (end - start) * share
             )

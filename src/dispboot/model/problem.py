@@ -45,7 +45,7 @@ class Problem:
     nlin: int = 0
     smin: Fraction = Fraction("4.0001")
     power: int = 3
-    grid: Literal["power", "clustered"] = "power"
+    grid: Literal["auto", "power", "clustered"] = "power"
     ansatz: Literal["plain", "finite_scattering_lengths"] = "plain"
     subtraction: Literal["free", "tied"] = "free"
     t_window: Fraction = Fraction("3.999")

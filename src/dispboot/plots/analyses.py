@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from dispboot.analysis import curves
 from dispboot.analysis.amplitude import Amplitude
+from dispboot.analysis.flags import flags_in
 from dispboot.analysis.record import read_record
 from dispboot.analysis.regge import REGGE_COLUMNS, Trajectory, regge_frame
 from dispboot.analysis.resonances import RESONANCE_COLUMNS, resonance_frame
@@ -15,7 +16,7 @@ from dispboot.analysis.settings import AnalysisSettings
 from dispboot.csvfile import write_csv
 from dispboot.errors import ConfigError
 from dispboot.plots import amplitudes as draw
-from dispboot.plots import trajectories
+from dispboot.plots import flagged, trajectories
 from dispboot.plots.comparison import notice
 from dispboot.plots.style import save
 
@@ -38,17 +39,31 @@ _Results = dict[str, tuple[pd.DataFrame, Figure]]
 def write_analyses(
     solutions: Mapping[str, Path], kinds: Sequence[str], settings: AnalysisSettings, folder: Path
 ) -> None:
-    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*."""
+    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*.
+
+    A figure marks the solutions that the audit flagged, and a table ends with their flags.
+    """
     if unknown := [kind for kind in kinds if kind not in _ANALYSES]:
         raise ConfigError(
             f"there is no analysis {unknown[0]!r}: choose from {', '.join(_ANALYSES)}"
         )
     records = {label: read_record(Path(path)) for label, path in solutions.items()}
-    amplitudes = {label: Amplitude(record) for label, record in records.items() if record.optimal}
+    audits = {label: record.audit.get("audit", "") for label, record in records.items()}
+    doubted = {label: audit for label, audit in audits.items() if flags_in(audit)}
+    shown = {f"{label} {flagged.MARK}" if label in doubted else label: label for label in records}
+    amplitudes = {
+        marked: Amplitude(records[label])
+        for marked, label in shown.items()
+        if records[label].optimal
+    }
     for kind in kinds:
         results = _ANALYSES[kind](_Study(amplitudes, settings)) if amplitudes else _nothing(kind)
         for name, (frame, figure) in results.items():
-            write_csv(folder / f"{name}.csv", frame)
+            goals = frame["goal"].astype(object).map(shown)
+            write_csv(folder / f"{name}.csv", frame.assign(goal=goals, audit=goals.map(audits)))
+            if doubted:
+                notes = [figure.get_suptitle(), f"{flagged.MARK} {flagged.note(doubted.values())}"]
+                figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
             save(figure, folder / name)
 
 

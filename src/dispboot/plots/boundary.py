@@ -10,6 +10,7 @@ from scipy.spatial import ConvexHull
 
 from dispboot.model import published
 from dispboot.model.study import is_coupling
+from dispboot.plots import flagged
 from dispboot.plots.labels import symbol
 from dispboot.plots.style import COLOURS, new_figure, plain
 
@@ -33,6 +34,14 @@ def boundary_figure(
         message = f"no boundary: {', '.join(sorted(statuses))}"
         panel.text(0.5, 0.5, message, ha="center", transform=panel.transAxes)
         return figure
+    audits = [
+        audit for rows in regions.values() for audit in rows["audit"][flagged.is_flagged(rows)]
+    ]
+    if audits:
+        panel.plot(
+            [], [], color="0.3", label="flagged by the audit", **flagged.POINT | flagged.LINE
+        )
+        panel.set_title(flagged.note(audits), fontsize=8, loc="right")
     if with_tips:
         tips = np.array(published.TIPS)[:, :: 1 if axes[0] == "g0" else -1]
         label = f"published tips ({published.TIPS_SOURCE})"
@@ -59,19 +68,30 @@ def _region(
     filled: bool,
     with_origin: bool,
 ) -> None:
-    points = rows.loc[rows["status"] == "optimal", list(axes)].to_numpy(float)
-    if not len(points):
+    solved = rows[rows["status"] == "optimal"]
+    if solved.empty:
         return
-    outline = _outline(points, axes, with_origin)
-    missing = f", {len(rows) - len(points)} points not solved" if len(points) < len(rows) else ""
-    if filled:
-        panel.fill(*outline.T, color=colour, alpha=0.15, lw=0)
-    panel.plot(*outline.T, color=colour, lw=1.2, label=label + missing)
-    panel.plot(*points.T, "o", color=colour, ms=2.2)
+    points, doubted = solved[list(axes)].to_numpy(float), flagged.is_flagged(solved)
+    sides, weak = _sides(points, doubted, axes, with_origin)
+    counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
+    label += "".join(f", {n} of {len(rows)} points {what}" for what, n in counts.items() if n)
+    if filled and not doubted.any():
+        panel.fill(*sides.reshape(-1, 2).T, color=colour, alpha=0.15, lw=0)
+    strong = np.where(weak[:, None, None], np.nan, sides).reshape(-1, 2)
+    panel.plot(*strong.T, color=colour, lw=1.2, label=label)
+    panel.plot(*points[~doubted].T, "o", color=colour, ms=2.2)
+    if doubted.any():
+        dotted = np.where(weak[:, None, None], sides, np.nan).reshape(-1, 2)
+        panel.plot(*dotted.T, color=colour, **flagged.LINE)
+        panel.plot(*points[doubted].T, color=colour, **flagged.POINT)
 
 
-def _outline(points: np.ndarray, axes: tuple[str, str], with_origin: bool) -> np.ndarray:
-    """The closed polygon. Its sides are straight in g**2, so they bend in |g|.
+def _sides(
+    points: np.ndarray, doubted: np.ndarray, axes: tuple[str, str], with_origin: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The closed polygon, [side, step, axis], and which sides end at a doubted point.
+
+    The sides are straight in g**2, so they bend in |g|.
 
     A sliver that the sweep leaves at the origin would look large in |g|. The free theory is
     there, so it joins the corners where the region is known to hold it.
@@ -80,10 +100,11 @@ def _outline(points: np.ndarray, axes: tuple[str, str], with_origin: bool) -> np
     corners = np.where(squared, points**2, points)
     if with_origin and squared.any() and len(corners) > 3:
         corners = np.vstack([corners, (0, 0)])
-        corners = corners[ConvexHull(corners, qhull_options="QJ").vertices]
+        hull = ConvexHull(corners, qhull_options="QJ").vertices
+        corners, doubted = corners[hull], np.append(doubted, False)[hull]
     steps = np.linspace(0, 1, 16 if squared.any() else 2)[:, None]
     sides = corners[:, None] * (1 - steps) + np.roll(corners, -1, axis=0)[:, None] * steps
-    return np.where(squared, np.sqrt(np.abs(sides)), sides).reshape(-1, 2)
+    return np.where(squared, np.sqrt(np.abs(sides)), sides), doubted | np.roll(doubted, -1)
 
 
 def _clipped(panel: Any, half_planes: np.ndarray) -> np.ndarray:

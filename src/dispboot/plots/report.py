@@ -10,11 +10,13 @@ from typing import Any
 
 import jinja2
 
+from dispboot.analysis.flags import explanations, flags_in
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
 
 _CAPTIONS = {
-    "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them.",
+    "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them. "
+    "A cross is one that the audit flagged.",
     "convergence": "Each bound against the sizes of its truncation.",
     "scan": "Each bound against the mass or the subtraction order.",
     "amplitude": "The growth of the amplitude at fixed t, along rays in the complex s plane.",
@@ -33,11 +35,14 @@ _BOUND_COLUMNS = {
     "audit": "",
     "between_violation": ".1e",
     "above_violation": ".1e",
+    "crossing_scaled": ".1e",
+    "optimality_gap": ".1e",
     "verdict": "",
     "spread": ".2g",
     "advice": "",
     "reason": "",
 }
+_FLAGGED = " (flagged)"
 _SIZES = ("lmax", "kmax", "nmax", "smax", "ns", "nlin")
 _LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
 
@@ -76,16 +81,23 @@ class StudyReport:
     def sweeps(self) -> list[str]:
         return sweep_lines(self.file("boundary.csv"))
 
+    @property
+    def flags(self) -> list[str]:
+        return flag_lines(self.file("bounds.csv"), self.file("boundary.csv"))
+
 
 def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     """A header and the rows of a bounds.csv, without the columns that are empty."""
     rows = _rows(path)
-    columns = [name for name in wanted if any(row[name] for row in rows)]
+    columns = [name for name in wanted if any(row.get(name) for row in rows)]
 
-    def shown(name: str, text: str) -> str:
-        return format(float(text), _BOUND_COLUMNS[name]) if text and _BOUND_COLUMNS[name] else text
+    def shown(name: str, row: dict[str, str]) -> str:
+        if not (row[name] and _BOUND_COLUMNS[name]):
+            return row[name]
+        mark = _FLAGGED if name == "value" and flags_in(row["audit"]) else ""
+        return format(float(row[name]), _BOUND_COLUMNS[name]) + mark
 
-    body = [[shown(name, row[name]) for name in columns] for row in rows]
+    body = [[shown(name, row) for name in columns] for row in rows]
     return [[name.replace("_", " ") for name in columns], *body] if rows else []
 
 
@@ -99,15 +111,29 @@ def sweep_lines(path: Path | None) -> list[str]:
         statuses = [row["status"] for row in rows]
         counts = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
         gap = f"; the outer polygon is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
-        flags = [
-            flag for row in rows for flag in row["audit"].split("; ") if flag not in ("", "ok")
-        ]
+        flags = [flag for row in rows for flag in flags_in(row["audit"])]
         audit = ", ".join(f"{flag} at {flags.count(flag)}" for flag in dict.fromkeys(flags))
         audit = f"; audit: {audit}" if audit else ""
         failed = (row for row in rows if row["status"] not in ("optimal", "skipped"))
         reason = next((f" ({row['reason']})" for row in failed if row["reason"]), "")
         lines.append(f"boundary{f' ({case})' if case else ''}: {counts}{reason}{gap}{audit}")
     return lines
+
+
+def flag_lines(*paths: Path | None) -> list[str]:
+    """What each flag in these tables means, and what helps."""
+    return explanations(row["audit"] for path in paths for row in _rows(path))
+
+
+def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
+    """The advice on each bound of a bounds.csv, whose cases share the columns `settings`."""
+    rows = [row for row in _rows(path) if row["verdict"]]
+    varied = [name for name in settings if len({row[name] for row in rows}) > 1]
+    bounds: dict[str, list[str]] = {}
+    for row in rows:
+        bound = ", ".join([row["goal"], *(f"{name} {row[name]}" for name in varied)])
+        bounds[bound] = [row["verdict"], row["advice"]]
+    return [f"{bound} is {': '.join(filter(None, found))}" for bound, found in bounds.items()]
 
 
 def report_html(studies: list[StudyReport], usage: list[dict[str, Any]]) -> str:
@@ -129,7 +155,7 @@ def report_html(studies: list[StudyReport], usage: list[dict[str, Any]]) -> str:
         loader=jinja2.PackageLoader("dispboot.plots", "."), autoescape=True
     )
     template = environment.get_template("report.html.jinja")
-    return template.render(studies=studies, times=times, versions=versions)
+    return template.render(studies=studies, times=times, versions=versions, flagged=_FLAGGED)
 
 
 def _rows(path: Path | None) -> list[dict[str, str]]:

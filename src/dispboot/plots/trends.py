@@ -4,11 +4,13 @@ from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dispboot.analysis.convergence import varied_sizes
+from dispboot.plots import flagged
 from dispboot.plots.labels import describe, goal_symbol, symbol
 from dispboot.plots.style import new_figure
 
@@ -75,13 +77,24 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
     for (values, curve), marker in zip(curves, cycle("osD^vP<"), strict=False):
         solved = curve[curve["status"] == "optimal"].sort_values(across)
         label = describe(others, values) if others else None
-        panel.plot(
-            solved[across], solved["value"], marker=marker, ms=3.5, ls="--", lw=0.9, label=label
-        )
+        x, y, doubted = solved[across], solved["value"], flagged.is_flagged(solved)
+        sound = np.where(doubted, np.nan, y)
+        (line,) = panel.plot(x, sound, marker=marker, ms=3.5, ls="--", lw=0.9, label=label)
+        if doubted.any():
+            # Only the stretches that end at a flagged point are dotted.
+            weak = np.flatnonzero(doubted[:-1] | doubted[1:])
+            ends = [np.asarray(values)[[weak, weak + 1]] for values in (x, y)]
+            panel.plot(*ends, color=line.get_color(), **flagged.LINE)
+            panel.plot(x[doubted], y[doubted], color=line.get_color(), **flagged.POINT)
     panel.set_xlabel(symbol(across))
     panel.ticklabel_format(axis="y", useOffset=False)
+    notes = []
+    if count := flagged.is_flagged(rows).sum():
+        notes.append(rf"$\times$ {count} flagged by the audit")
     if unsolved := int((rows["status"] != "optimal").sum()):
-        panel.set_title(f"{unsolved} not solved, and not drawn", fontsize=8, loc="right")
+        notes.append(f"{unsolved} not solved, and not drawn")
+    if notes:
+        panel.set_title("; ".join(notes), fontsize=8, loc="right")
     if others and curves.ngroups <= 4:
         panel.legend(fontsize=8, frameon=False)
     elif others and curves.ngroups <= 16:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from dispboot.solvers.cones import Cones, Scaling
-from dispboot.solvers.program import Program, Task
+from dispboot.solvers.program import Duals, Program, Task
 
 # Held combinations this close to dependent, or this close to agreeing, count as such.
 _DEPENDENT = 1e-10
@@ -69,8 +69,8 @@ class Constraints:
         # A far bound is scaled to a slack of about 1, like the near ones.
         self._lower_slope = 1 / np.maximum(1, np.abs(program.lower))
         self._upper_slope = -1 / np.maximum(1, np.abs(program.upper))
-        norms = np.linalg.norm(program.positive, axis=1, keepdims=True)
-        self._positive = program.positive / (norms + 1e-300)
+        self._positive_norms = np.linalg.norm(program.positive, axis=1) + 1e-300
+        self._positive = program.positive / self._positive_norms[:, None]
         zeros = np.zeros(self.cones.discs)
         self.offset = np.concatenate(
             [
@@ -146,6 +146,14 @@ class Constraints:
         p = (first.reshape(shape) - self.program.curvature * second.reshape(shape)) / 2
         bounded = lower * self._lower_slope + upper * self._upper_slope
         return self.program.adjoint(p, mixed, bounded) + positive @ self._positive
+
+    def duals(self, z: np.ndarray) -> Duals:
+        """z, in entries, as multipliers of the program's own forms."""
+        *discs, line = self.cones.split(z)
+        first, second, mixed = (part.reshape(self.program.curvature.shape) for part in discs)
+        lower, upper, positive = self._split_lines(line)
+        lines = lower * self._lower_slope, -upper * self._upper_slope
+        return Duals(first / 2, second / 2, mixed, *lines, positive / self._positive_norms)
 
     @property
     def factor_rows(self) -> int:

@@ -15,13 +15,11 @@ from dispboot.solvers.cones import Scaling
 from dispboot.solvers.constraints import Constraints, Elimination
 from dispboot.solvers.newton import Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
-from dispboot.solvers.program import Program, Solution, Status, Task
+from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
 from dispboot.solvers.trail import Waypoint, decade_of
 
 _CERTIFICATE = 1e-10
 _PATIENCE = 15
-# The dual residual is an upper bound on its effect, and overstates it by about this much.
-_DUAL_ALLOWANCE = 100
 # Scaled high waves are far above 1 at an optimum, and a start that is too small doubles the steps.
 TYPICAL_FORM = 500.0
 # With large multipliers the path becomes feasible first, while it is still far from the cones'
@@ -35,10 +33,11 @@ _LEAST_RELAXATION = 1e-9
 class Settings:
     """A solve is optimal when its gap and residuals, relative to 1 + |objective|, are small.
 
-    It aims for `tolerance`. If rounding stops it short, its best point counts at `acceptable`.
+    It aims for `tolerance`. If rounding stops it short, its best point counts at `acceptable`,
+    and the audit flags it.
     """
 
-    tolerance: float = 1e-8
+    tolerance: float = TOLERANCE
     acceptable: float = 5e-7
     max_iterations: int = 400
 
@@ -86,7 +85,8 @@ def _single_point(program: Program, task: Task, elimination: Elimination) -> Sol
     if not constraints.cones.is_interior(slack):
         return Solution(Status.INFEASIBLE, "no point satisfies the constraints")
     value, multipliers = float(goal @ y), tuple(elimination.multipliers(goal).tolist())
-    return Solution(Status.OPTIMAL, "", value, value, 0.0, 0.0, multipliers=multipliers, y=y)
+    solution = Solution(Status.OPTIMAL, "", value, value, 0.0, 0.0, multipliers=multipliers, y=y)
+    return replace(solution, duals=constraints.duals(np.zeros_like(slack)))
 
 
 def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -126,7 +126,8 @@ class _Path:
         best, least_error = Solution(Status.STALLED), math.inf
         reason, history = "it ran out of iterations", []
         for iteration in range(settings.max_iterations + 1):
-            report, error = self._report(point, iteration)
+            report = self._report(point, iteration)
+            error = report.error
             if waypoints is not None:
                 self._keep(point, report, waypoints)
             if error < least_error:
@@ -195,8 +196,8 @@ class _Path:
         floor = self._settings.tolerance * point.tau / (self._unit * _reach(point))
         return Newton(point, scaling, equations, floor).step()
 
-    def _report(self, point: Point, iteration: int) -> tuple[Solution, float]:
-        """The point as a candidate optimum, and its error."""
+    def _report(self, point: Point, iteration: int) -> Solution:
+        """The point as a candidate optimum."""
         factor = self._unit / point.tau
         primal = self._constant - point.primal_cost * factor
         dual = self._constant - point.dual_cost * factor
@@ -205,8 +206,9 @@ class _Path:
         primal_residual = float(relative.max())
         # How far the dual's infeasibility can move the bound, over points as large as this one.
         dual_residual = float(np.linalg.norm(point.dual_residual)) * factor * _reach(point) / size
-        gap = max(abs(primal - dual), point.complementarity * factor / point.tau) / size
+        complementarity = point.complementarity * factor / point.tau / size
         if self._log:
+            gap = max(abs(primal - dual) / size, complementarity)
             self._log(
                 f"{iteration:3d}  {primal:+.9e} {dual:+.9e}  gap {gap:.1e}  "
                 f"residuals {primal_residual:.1e} {dual_residual:.1e}  |w| {_reach(point):.1e}"
@@ -214,7 +216,7 @@ class _Path:
         report = Solution(
             Status.OPTIMAL, "", primal, dual, primal_residual, dual_residual, iteration
         )
-        return report, max(gap, primal_residual, dual_residual / _DUAL_ALLOWANCE)
+        return replace(report, complementarity=complementarity)
 
     def _certificate(self, point: Point, iteration: int) -> Solution | None:
         dual_ray = np.linalg.norm(point.dual_residual + point.cost * point.tau)
@@ -230,7 +232,10 @@ class _Path:
     def _with_point(self, report: Solution, point: Point) -> Solution:
         gradient = self._goal + self._full.adjoint(point.z) * self._unit / point.tau
         multipliers = self._elimination.multipliers(gradient)
-        return replace(report, y=self._y(point), multipliers=tuple(multipliers.tolist()))
+        duals = self._full.duals(point.z * self._unit / point.tau)
+        return replace(
+            report, y=self._y(point), multipliers=tuple(multipliers.tolist()), duals=duals
+        )
 
     def _y(self, point: Point) -> np.ndarray:
         w = point.w / point.tau

@@ -14,6 +14,11 @@ from enum import StrEnum
 
 import numpy as np
 
+# The relative error that a solve aims for.
+TOLERANCE = 1e-8
+# The dual residual is an upper bound on its effect, and overstates it by about this much.
+DUAL_ALLOWANCE = 100
+
 
 @dataclass(frozen=True)
 class Program:
@@ -103,10 +108,27 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
+class Duals:
+    """The multipliers of the inequalities, in the units of the goal.
+
+    A disc has one for each of p, q = 2 - curvature p and r. Only the last may be negative, and
+    its square is at most 4 times the product of the others.
+    """
+
+    p: np.ndarray  # [wave, energy]
+    q: np.ndarray
+    r: np.ndarray
+    lower: np.ndarray  # [wave, bounded form]: of the form's distance from this bound
+    upper: np.ndarray
+    positive: np.ndarray  # [form]
+
+
+@dataclass(frozen=True)
 class Solution:
-    """What a solver found. Only an optimal one has a point and multipliers.
+    """What a solver found. Only an optimal one has a point, multipliers and duals.
 
     `multipliers` are the derivatives of the optimum with respect to each held value.
+    `complementarity`, the duals times their slacks, is relative like the residuals.
     """
 
     status: Status
@@ -119,3 +141,12 @@ class Solution:
     seconds: float = 0.0
     multipliers: tuple[float, ...] = ()
     y: np.ndarray | None = None
+    duals: Duals | None = None
+    complementarity: float = 0.0
+
+    @property
+    def error(self) -> float:
+        """The largest of the gap and the residuals, relative to 1 + |objective|."""
+        gap = abs(self.primal_objective - self.dual_objective) / (1 + abs(self.primal_objective))
+        residuals = (self.primal_residual, self.dual_residual / DUAL_ALLOWANCE)
+        return max(gap, self.complementarity, *residuals)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dispboot.model import budget
+from dispboot.model import budget, grids
 from dispboot.model.ansatz import Ansatz
 from dispboot.model.problem import Particle, Problem, digest
 
@@ -42,7 +42,8 @@ class TableSpec:
 
     @property
     def entries(self) -> int:
-        return self.problem.ns * len(self.problem.spins) * Ansatz(self.problem).basis_size
+        problem = self.problem
+        return grids.energy_count(problem) * len(problem.spins) * Ansatz(problem).basis_size
 
     @property
     def default_shards(self) -> int:
@@ -86,8 +87,8 @@ class TableSpec:
         problem = self.problem
         degrees = [problem.kmax, *(b.kmax for b in problem.particles)]
         degrees += [split.kmax for split in problem.splits]
-        # The clustered grid follows the degrees, so such a table serves its own degrees only.
-        return [self.bits, *(() if problem.grid == "clustered" else degrees)]
+        # A table on a grid that follows the degrees serves its own degrees only.
+        return [self.bits, *(() if grids.follows_degrees(problem) else degrees)]
 
     def _with_sizes(self, sizes: list[int]) -> "TableSpec":
         bits, *degrees = sizes
@@ -102,5 +103,5 @@ class TableSpec:
 
 def shard_energies(spec: TableSpec, index: int, count: int) -> range:
     """The indices of one shard's energies."""
-    total = spec.problem.ns
+    total = grids.energy_count(spec.problem)
     return range(index * total // count, (index + 1) * total // count)

@@ -2,13 +2,14 @@
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from dispboot.errors import StorageError
-from dispboot.solvers.program import Solution, Status
+from dispboot.solvers.program import Duals, Solution, Status
 from dispboot.solvers.sdpb.writer import DECODING
 
 _OPTIMAL = "found primal-dual optimal solution"
@@ -27,8 +28,13 @@ class Answer:
     x: np.ndarray
 
 
-def read_solution(problem: Path, answer: Path) -> Solution:
-    """From a task's folder and the folder of SDPB's output for it."""
+def read_solution(
+    problem: Path, answer: Path, duals_of: Callable[[np.ndarray], Duals] | None = None
+) -> Solution:
+    """From a task's folder and the folder of SDPB's output for it.
+
+    `duals_of` takes the multiplier of each entry of the exact program's matrices, in their order.
+    """
     if not (problem / DECODING).exists():
         return Solution(Status.INFEASIBLE, "the held values contradict each other")
     found = read_answer(answer)
@@ -40,8 +46,14 @@ def read_solution(problem: Path, answer: Path) -> Solution:
             raise StorageError(f"{answer} answers another problem: delete it and run again")
         # The optimum is the goal's constant plus x times the constants of the matrices.
         multipliers = decoding["goal_slopes"] + found.x @ slopes
+        duals = None
+        # A problem that version 0.1 posed does not say which matrices it left out.
+        if duals_of and "kept" in decoding:
+            weights = np.zeros(len(decoding["kept"]))
+            weights[decoding["kept"]] = found.x
+            duals = duals_of(weights)
     y = unknowns @ np.concatenate([[1.0], found.y])
-    return replace(found.solution, y=y, multipliers=tuple(multipliers.tolist()))
+    return replace(found.solution, y=y, multipliers=tuple(multipliers.tolist()), duals=duals)
 
 
 def read_answer(folder: Path) -> Answer:

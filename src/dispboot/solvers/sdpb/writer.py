@@ -46,6 +46,7 @@ class _Problem:
         self._folder, self._substitution, self._bits = folder, substitution, bits
         self._hash, self._separator = hashlib.sha256(), ""
         self._slopes: list[np.ndarray] = []
+        self._kept: list[np.ndarray] = []
         width = substitution.width
         objective = '","'.join(_decimals(substitution.goal[:width], bits))
         normalization = '","'.join("1" + "0" * (width - 1))
@@ -58,10 +59,13 @@ class _Problem:
         count, entries, columns = slab.shape
         width = self._substitution.width
         forms = self._substitution.of(slab.reshape(-1, columns)).reshape(count, entries, -1)
+        kept = np.ones(count, bool)
         if entries == 1:
             # A constant that is not negative says nothing, and at zero it leaves no interior.
             values, noise = forms[:, 0, :width].to_floats(), 2.0 ** (-self._bits / 2)
-            forms = forms[(np.abs(values[:, 1:]) > noise).any(axis=1) | (values[:, 0] < -noise)]
+            kept = (np.abs(values[:, 1:]) > noise).any(axis=1) | (values[:, 0] < -noise)
+            forms = forms[kept]
+        self._kept.append(np.repeat(kept, entries))
         slopes = forms[:, :, width:].to_floats()
         self._slopes.append(slopes.reshape(len(slopes) * entries, slopes.shape[2]))
         lines = []
@@ -78,6 +82,7 @@ class _Problem:
             self._folder / DECODING,
             unknowns=self._substitution.unknowns(),
             slopes=np.concatenate(self._slopes),
+            kept=np.concatenate(self._kept),
             goal_slopes=self._substitution.goal[self._substitution.width :].to_floats(),
         )
         (self._folder / "fingerprint").write_text(f"{self._hash.hexdigest()[:16]}\n")

@@ -1,0 +1,24 @@
+"""How a number that the audit flagged is told from a sound one, in figures and tables."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from dispboot.analysis.flags import flags_in
+
+MARK = "†"
+# A sound point is a filled dot, on a solid or dashed line.
+POINT = {"marker": "x", "ms": 5, "mew": 1.1, "ls": "none", "zorder": 4}
+LINE = {"ls": ":", "lw": 0.9}
+
+
+def is_flagged(rows: pd.DataFrame) -> np.ndarray:
+    """Of rows of bounds.csv or boundary.csv, those that have a number and a flag."""
+    raised = np.array([bool(flags_in(audit)) for audit in rows["audit"].fillna("")], bool)
+    return raised & (rows["status"] == "optimal").to_numpy()
+
+
+def note(audits: Iterable[str]) -> str:
+    raised = dict.fromkeys(flag for audit in audits for flag in flags_in(audit))
+    return f"flagged by the audit: {', '.join(raised)}"
