@@ -30,5 +30,5 @@ studies:
     boundary: {axes: [g_H, g_G], angles: 8}
   orders:
     truncation: {lmax: 6, kmax: 4, smax: 40, ns: 50, nlin: 30}
-    dispersion: {order: [3/2, 1/64], splits: [10, 16], grid: clustered}
+    dispersion: {order: [3/2, 1/64], splits: [10, 16]}
     bounds: [max g0, min g0]

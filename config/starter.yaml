@@ -6,17 +6,19 @@
 # The scattered particle has mass 1. Numbers are exact: 4/3 is a fraction, 3.999 a decimal.
 studies:
   almond:               # any name; the results go to results/almond/
-    truncation:         # a list, such as lmax: [12, 16], makes a convergence grid
-      lmax: 12          # highest spin; even
-      kmax: 12          # highest degree of the polynomials in each wave
-      smax: 24          # highest energy with full unitarity
-      ns: 80            # number of energies up to smax
-      nlin: 100         # number of energies above it, where unitarity is linear
+    truncation:         # a list, such as lmax: [16, 24], makes a convergence grid
+      lmax: 16          # highest spin; even
+      kmax: 20          # highest degree of the polynomials in each wave
+      smax: 32          # highest energy with full unitarity
+      ns: 140           # number of energies up to smax
+      nlin: 150         # number of energies above it, where unitarity is linear
+    dispersion:         # at a small lmax, the defaults (free, 3.999) break crossing
+      subtraction: tied # the relation as printed in the paper
+      t_window: 2       # it is imposed for t from -2 to 2
     bounds: [max g0, min g0]
     boundary: {axes: [g0, g2], angles: 8}   # 48 angles draw a smooth curve
 
     # Remove the # before any of these to use it.
     # fix: {g3: 0}                          # hold an observable at a value
-    # dispersion: {subtraction: tied}       # the relation as printed in the paper
     # particles: {b: {mass: 1, spin: 0}}    # a bound state; its coupling is the observable g_b
     # analyse: [phase_shifts, regge]        # tables and figures of the extremal amplitudes

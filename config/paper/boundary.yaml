@@ -2,6 +2,7 @@
 studies:
   boundary:
     truncation: {lmax: 54, kmax: 38, smax: 72, ns: 500, nlin: 1500}
+    dispersion: {grid: power}
     boundary: {axes: [g0, g2], angles: 28}
     analyse: [amplitude, partial_waves, phase_shifts, regge]
     analysis:

@@ -1,21 +1,22 @@
 # The couplings of SU(3) glueballs, and the effect of the errors on their masses (section 5.2).
 # The lattice masses are those that the paper quotes. It leaves out H*, which you can put in:
 #   Hstar: {mass: 1.99, spin: 2}
+# With the paper's smax, 12, unitarity is too weak above it: g_G comes out 2% too large.
 studies:
   glueballs:
-    truncation: &size {lmax: 24, kmax: 32, smax: 12, ns: 300, nlin: 600}
+    truncation: &size {lmax: 24, kmax: 32, smax: 16, ns: 300, nlin: 400}
     dispersion: &relation {subtraction: tied, t_window: 1, point: [2, 0]}
     particles: &lattice
       G: {mass: 1, spin: 0}
       H: {mass: 1.437, spin: 2}
       Gstar: {mass: 1.72, spin: 0}
     bounds: &couplings [max g_G, max g_H, max g_Gstar]
-    boundary: {axes: [g_H, g_G], angles: 16}
+    boundary: {axes: [g_H, g_G], angles: 64}
   glueballs-Gstar:
     truncation: *size
     dispersion: *relation
     particles: *lattice
-    boundary: {axes: [g_H, g_Gstar], angles: 16}
+    boundary: {axes: [g_H, g_Gstar], angles: 64}
   errors-H:
     truncation: *size
     dispersion: *relation

@@ -2,7 +2,7 @@
 studies:
   embedded: &tied
     truncation: {lmax: 24, kmax: 10, smax: 32, ns: 50, nlin: 40}
-    dispersion: {subtraction: tied}
+    dispersion: {subtraction: tied, grid: power}
     precision: {bits: 250}
     bounds: [max g0]
   sdpb: {<<: *tied, solver: sdpb}

@@ -121,11 +121,29 @@ class _Path:
         self._rotations: list[np.ndarray] = []
 
     def follow(self, start: Waypoint | None, waypoints: dict[int, Waypoint] | None) -> Solution:
-        settings, point = self._settings, self._resumed(start) if start else self._first_point()
-        equations = NormalEquations(self._constraints)
-        best, least_error = Solution(Status.STALLED), math.inf
+        """Cholesky can run out of digits unnoticed in the last steps. QR then takes them again."""
+        point = self._resumed(start) if start else self._first_point()
+        found = self._descend(point, 0, NormalEquations(self._constraints), waypoints)
+        if found.status != Status.OPTIMAL or found.error <= self._settings.tolerance:
+            return found
+        point, known = self._best
+        for rotation in self._rotations[known:]:
+            point = point.rotated(rotation)
+        equations = NormalEquations(self._constraints, always_qr=True)
+        again = self._descend(point, found.iterations, equations, waypoints)
+        better = again.status == Status.OPTIMAL and again.error < found.error
+        return replace(again if better else found, iterations=again.iterations)
+
+    def _descend(
+        self,
+        point: Point,
+        steps_done: int,
+        equations: NormalEquations,
+        waypoints: dict[int, Waypoint] | None,
+    ) -> Solution:
+        settings, best, least_error = self._settings, Solution(Status.STALLED), math.inf
         reason, history = "it ran out of iterations", []
-        for iteration in range(settings.max_iterations + 1):
+        for iteration in range(steps_done, settings.max_iterations + 1):
             report = self._report(point, iteration)
             error = report.error
             if waypoints is not None:
@@ -134,6 +152,7 @@ class _Path:
                 best, least_error = report, error
                 if error <= settings.acceptable:
                     best = self._with_point(report, point)
+                    self._best = point, len(self._rotations)
             if error <= settings.tolerance:
                 break
             if proof := self._certificate(point, iteration):

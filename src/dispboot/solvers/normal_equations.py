@@ -20,14 +20,18 @@ class NormalEquations:
     costs a few steps' work once. QR, at three times the work of a step, is the last resort.
     """
 
-    def __init__(self, constraints: Constraints) -> None:
-        self._constraints = constraints
+    def __init__(self, constraints: Constraints, always_qr: bool = False) -> None:
+        self._constraints, self._always_qr = constraints, always_qr
         self._rows = np.empty((constraints.factor_rows, constraints.program.size))
 
     def factor(self, scaling: Scaling) -> np.ndarray | None:
         """Returns the rotation, if the constraints were turned: old w = rotation @ new w."""
         self._scaling, rotation = scaling, None
         self.needs_refinement = False
+        if self._always_qr:
+            self._constraints.write_factor(scaling, self._rows)
+            self._triangle = triangular_factor(self._rows)
+            return None
         gram = self._gram()
         if not self._cholesky(gram):
             rotation = np.ascontiguousarray(eigh(gram, lower=False, driver="evd")[1][:, ::-1])
