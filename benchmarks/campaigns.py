@@ -39,9 +39,8 @@ def default_run():
 
 
 def growth():
-    """The default's ns, nlin and angles, each times ten. The first two are swept at 8 angles."""
-    (default,) = yaml.safe_load(DEFAULT.read_text())["studies"].values()
-    sizes, angles = default["truncation"], default["boundary"]["angles"]
+    """A sweep's ns, nlin and angles, each times ten. The first two are swept at 8 angles."""
+    sizes, angles = {"lmax": 24, "kmax": 28, "smax": 48, "ns": 200, "nlin": 500}, 48
     few = numerics_of_sweep(sizes, 8)
     pairs = {
         key: (few, numerics_of_sweep(sizes | {key: 10 * sizes[key]}, 8)) for key in ("ns", "nlin")
@@ -55,7 +54,7 @@ def growth():
 
 def numerics_of_sweep(sizes, angles):
     """Processor time, peak memory and solver steps."""
-    study = {"truncation": sizes, "boundary": {"angles": angles}}
+    study = {"truncation": sizes, "dispersion": {"grid": "power"}, "boundary": {"angles": angles}}
     with tempfile.TemporaryDirectory() as folder:
         config, out = Path(folder, "config.yaml"), Path(folder, "out")
         config.write_text(yaml.safe_dump({"studies": {"grown": study}}))

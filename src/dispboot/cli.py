@@ -127,13 +127,17 @@ def _print_results(plan: "Plan", since: float) -> None:
         folder = plan.out / name
         bounds = written(folder / "bounds.csv") if study.goals else None
         rows = bounds_rows(bounds, _SUMMARY_COLUMNS)
-        more = len(rows) - 1 - _SUMMARY_ROWS
-        lines = aligned(rows[: _SUMMARY_ROWS + 1]).splitlines()
-        lines += [f"and {more} more in bounds.csv"] if more > 0 else []
+        table = aligned(rows).splitlines()
+        lines = table[:1] + _first(table[1:])
         boundary = written(folder / "boundary.csv") if study.axes else None
-        lines += verdict_lines(bounds, list(study.cases[0].setting))
+        lines += _first(verdict_lines(bounds, list(study.cases[0].setting)))
         lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
         if lines:
             print(f"\n{name}: {folder}", *lines, sep="\n  ")
     if report := written(plan.out / "report.html"):
         print(f"\nreport: {report}")
+
+
+def _first(lines: list[str]) -> list[str]:
+    more = len(lines) - _SUMMARY_ROWS
+    return lines[:_SUMMARY_ROWS] + ([f"and {more} more in bounds.csv"] if more > 0 else [])

@@ -23,9 +23,9 @@ _EXPLANATIONS = {
     INACCURATE: "it does not have the reported values or breaks its own constraints; "
     "raise precision.bits",
     NOT_OPTIMAL: "its value is not the one that its multipliers prove; "
-    "delete its file and run again, with more precision.bits or solver: sdpb",
-    UNPROVEN: "its multipliers are missing or do not hold; "
-    "delete its file and run again, with more precision.bits or solver: sdpb",
+    "delete it and run again, and if the flag stays, use solver: sdpb",
+    UNPROVEN: "it has no multipliers, or they do not hold; "
+    "delete it and run again, and if the flag stays, use solver: sdpb",
     LOOSE_SOLVE: "rounding stopped the solver short of its tolerance; "
     "lower lmax or smax, or use solver: sdpb",
     THIN: "the feasible set is too thin for doubles, so the optimum may lie further out; "

@@ -102,7 +102,7 @@ def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     step += 2e-3 + size.waves * (size.energies + size.linear) * 1.2e-6
     steps = 22 + 0.75 * size.waves + 4 * (size.segments - 1)
     memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
-    stored = 3e4 + 16 * size.waves * size.energies + 50 * size.unknowns
+    stored = 6e4 + size.waves * (40 * size.energies + 16 * size.linear) + 100 * size.unknowns
     return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
 
 

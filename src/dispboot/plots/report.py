@@ -128,7 +128,7 @@ def flag_lines(*paths: Path | None) -> list[str]:
 def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
     """The advice on each bound of a bounds.csv, whose cases share the columns `settings`."""
     rows = [row for row in _rows(path) if row["verdict"]]
-    varied = [name for name in settings if len({row[name] for row in rows}) > 1]
+    varied = [name for name in settings if len({row.get(name) for row in rows}) > 1]
     bounds: dict[str, list[str]] = {}
     for row in rows:
         bound = ", ".join([row["goal"], *(f"{name} {row[name]}" for name in varied)])
