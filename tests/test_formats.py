@@ -8,7 +8,7 @@ import h5py
 import pytest
 from problems import assembled, bound, fractional, problem, scalar
 
-from dispboot import DispbootError, open_solution
+from dispboot import DispbootError, ReliabilityWarning, open_solution
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import read_record
 from dispboot.assembly.build import assemble
@@ -38,7 +38,17 @@ def test_a_stored_table_program_and_solution_give_todays_bound():
     assert audit([read_record(VERSION_1 / "solution.h5")])[0]["grid_violation"] < 1e-7
 
 
-@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_solution_keeps_its_audit_and_its_multipliers():
+    path = STORED / "version-2" / "solution.h5"
+    with pytest.warns(ReliabilityWarning, match="coarse grid"):
+        assert open_solution(path).observables["g_b"] == pytest.approx(bound(PROBLEM, "max g_b"))
+    record = read_record(path)
+    (found,) = audit([record])
+    assert found["audit"] == record.audit["audit"]
+    assert found["optimality_gap"] < 1e-7 and found["multiplier_error"] < 1e-5
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version):
     case = problem(2, 2, 32, 16, 4, grid="clustered", splits=fractional("1", (9, 16), (2, 2)))
     stored = read_program(STORED / f"version-{version}" / "fractional-program.h5")

@@ -8,6 +8,7 @@ import pytest
 from peers import solve_with_clarabel
 from problems import assembled, fractional, problem, scalar
 
+from dispboot.solvers import embedded
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Program, Status, Task
 
@@ -113,6 +114,21 @@ def test_a_program_with_mixed_forms_matches_clarabel():
     theirs = solve_with_clarabel(program, task)
     assert program.mixing is not None
     assert solve(program, task).primal_objective == pytest.approx(-theirs.obj_val, rel=2e-6)
+
+
+def test_qr_finishes_a_solve_that_cholesky_leaves_just_short(monkeypatch):
+    program, task = assembled(problem(8, 8, 12, 40, 40)).program, Task({"g0": -1.0})
+    expected, step = solve(program, task), embedded._Path._step
+
+    def failing_near_the_end(path, point, equations):
+        spent = not equations._always_qr and path._report(point, 0).error < Settings.acceptable
+        return None if spent else step(path, point, equations)
+
+    short = solve(program, task, Settings(tolerance=Settings.acceptable))
+    monkeypatch.setattr(embedded._Path, "_step", failing_near_the_end)
+    found = solve(program, task)
+    assert found.error <= Settings.tolerance < short.error
+    assert found.primal_objective == pytest.approx(expected.primal_objective, rel=1e-7)
 
 
 @pytest.mark.parametrize("g0", [2.78, 3, 1e3, -6.8, -1e9])
