@@ -15,8 +15,10 @@ from urllib.parse import unquote
 
 import pytest
 import yaml
-from commands import ROOT, rows, run
+from commands import DISPBOOT, ROOT, rows, run
+from problems import solved
 
+from dispboot.analysis.audit import audit
 from dispboot.config.load import load_file
 
 FIRST_STUDY = "docs/first-study.md"
@@ -50,6 +52,25 @@ def follow(page: str, folder: Path) -> None:
             assert load_file(config).studies
 
 
+def assert_clean(study: Path) -> None:
+    solves = rows(study / "bounds.csv") + rows(study / "boundary.csv")
+    assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
+
+
+def test_the_readmes_example_is_clean(tmp_path):
+    (example,) = (code for language, code in blocks("README.md") if language == "yaml")
+    (tmp_path / "study.yaml").write_text(example, encoding="utf-8")
+    run(*DISPBOOT, "run", "study.yaml", cwd=tmp_path)
+    assert_clean(tmp_path / "results" / "almond")
+
+
+def test_the_default_configs_bounds_are_clean():
+    study = load_file(ROOT / "config" / "config.yaml").studies["almond"]
+    records = [solved(study.cases[0].problem, str(goal)) for goal in study.goals]
+    assert [report["audit"] for report in audit(records)] == ["ok"] * 3
+    assert_clean(ROOT / "results" / "published" / "config" / "almond")
+
+
 @pytest.fixture(scope="module")
 def first_results(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("first-study")
@@ -61,6 +82,7 @@ def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results
     highest, lowest = rows(first_results / "almond" / "bounds.csv")
     assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
     assert -8.08 < float(lowest["value"]) < -6
+    assert_clean(first_results / "almond")
     listed = re.findall(r"^\| `([\w/]+[./]\w*)`", text_of(FIRST_STUDY), re.MULTILINE)
     assert listed
     assert [name for name in listed if not (first_results / name).exists()] == []
