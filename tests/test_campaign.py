@@ -102,7 +102,7 @@ def test_the_files_of_a_study_and_nothing_outside_the_results(first):
 
 def test_the_closing_table_has_the_bounds_and_where_the_files_are(first):
     assert f"{ALMOND}: {OUT / ALMOND}\n" in first.printed
-    assert re.search(r"max g0 +2\.6614\d* +optimal", first.printed)
+    assert re.search(r"max g0 +2\.6614\d* \(flagged\) +optimal", first.printed)
     assert re.search(r"max g2 +infeasible", first.printed)
     assert "boundary: 4 optimal" in first.printed
     assert first.printed.endswith(f"report: {OUT / 'report.html'}\n")
@@ -113,7 +113,7 @@ def test_the_report_has_every_study_with_its_figures_and_the_run_times(first):
     assert re.findall(r"<h2[^>]*>(.*)</h2>", page) == [*STUDIES, "Run"]
     assert page.count("<figcaption>") == page.count('src="data:image/png') == 3
     for cell in (
-        "2.66142",
+        "2.66142 (flagged)",
         "infeasible",
         rows(first.out / "grid/bounds.csv")[0]["verdict"],
         "sweep",

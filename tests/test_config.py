@@ -34,6 +34,7 @@ studies:
 """
 CLEAN_PROBLEM = Problem(
     *(8, 6, Fraction(25, 2), 40, 1000),
+    grid="auto",
     subtraction="tied",
     t_window=Fraction(3999, 1000),
     point=(Fraction(4, 3), Fraction(-1, 10_000)),
@@ -118,7 +119,7 @@ def test_anchors_and_merges(tmp_path):
     text = study(truncation=f"&small {SMALL}")
     text += "  b: {truncation: {<<: *small, lmax: 10}, bounds: min g0}\n"
     assert load(tmp_path, text).studies["b"].cases[0].problem == Problem(
-        10, 8, Fraction(32), 100, 40
+        10, 8, Fraction(32), 100, 40, grid="auto"
     )
 
 
@@ -154,7 +155,7 @@ studies:
 
 def test_a_config_with_each_kind_of_study(tmp_path):
     almond, sliced, glueballs, soft = load(tmp_path, EXAMPLE).studies.values()
-    assert almond.cases[0].problem == Problem(16, 20, Fraction(32), 140, 300)
+    assert almond.cases[0].problem == Problem(16, 20, Fraction(32), 140, 300, grid="auto")
     assert (sliced.held, sliced.entry.solver) == ({"g0": 0}, "sdpb")
     assert glueballs.axes == ("g_H", "g_G")
     assert glueballs.cases[0].problem.spinning == (Particle("H", Fraction("1.437") ** 2, 2, 32),)

@@ -50,7 +50,7 @@ def test_a_table_job_is_killed_while_it_writes(tmp_path):
     succeeded(command)
     assert whole.stat().st_ino == inode
     assert not list(tables.glob("*/.shard-*"))
-    spec = TableSpec.of(small(**size | {"smax": PLAIN.smax}))
+    spec = TableSpec.of(small(**size | {"smax": PLAIN.smax}, grid="auto"))
     compute_shard(shard_paths(tmp_path, spec, 1)[0], spec, 0, 1)
     assert np.array_equal(integers(tables, spec, 2), integers(tmp_path, spec, 1))
 
@@ -70,7 +70,7 @@ def test_sdpb_is_killed_and_resumes_from_its_checkpoint(tmp_path):
 
     succeeded(command)
     assert "Loading checkpoint" in log.read_text()
-    program = assemble(rows_of(small(**size | {"smax": PLAIN.smax}))).program
+    program = assemble(rows_of(small(**size | {"smax": PLAIN.smax}, grid="auto"))).program
     expected = solve(program, Task({"g0": 1.0})).primal_objective
     assert bounds(out / "s").value["max g0"] == pytest.approx(expected, rel=1e-7)
 
