@@ -107,7 +107,7 @@ def _is_real(chain: pd.DataFrame, size: str) -> np.ndarray:
 
 
 def _listed(sizes: Sequence[str]) -> str:
-    return " and ".join(sizes)
+    return " and ".join(filter(None, [", ".join(sizes[:-1]), sizes[-1]]))
 
 
 def _collapses(chain: pd.DataFrame) -> bool:
