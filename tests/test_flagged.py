@@ -74,6 +74,14 @@ def test_a_region_with_a_flagged_point_is_open_there_and_not_filled(axes):
     assert "a, 1 of 4 points flagged" in [text.get_text() for text in marked.legends[0].get_texts()]
 
 
+def test_a_long_label_with_its_count_of_flags_stays_inside_the_figure():
+    points = pd.DataFrame({"g0": [0, 1, 2], "g2": [0, 1, 0], "status": "optimal", "audit": "ok"})
+    label = "lmax = 54, kmax = 38, smax = 72, ns = 500, nlin = 1500"
+    figure = boundary_figure(("g0", "g2"), {label: points.assign(audit="loose tail")}, {}, True)
+    (legend,) = figure.legends
+    assert legend.get_window_extent().width < figure.bbox.width
+
+
 def test_a_typeset_table_marks_a_flagged_value_and_says_why():
     table = BOUNDS[["value", "status", "audit"]]
     assert "| -6.5 | optimal" in markdown(table) and "| -7.5† | optimal" in markdown(table)

@@ -55,8 +55,17 @@ def boundary_figure(
     for axis, limit in zip(axes, (panel.set_xlim, panel.set_ylim), strict=True):
         if is_coupling(axis):
             limit(0, None)
-    figure.legend(fontsize=8, frameon=False, loc="outside lower center", ncols=2)
+    _legend(figure)
     return figure
+
+
+def _legend(figure: Figure) -> None:
+    """In two columns, if they fit."""
+    style: dict[str, Any] = {"fontsize": 8, "frameon": False, "loc": "outside lower center"}
+    legend = figure.legend(ncols=2, **style)
+    if legend.get_window_extent().width > figure.bbox.width:
+        legend.remove()
+        figure.legend(**style)
 
 
 def _region(
