@@ -48,11 +48,16 @@ def flags_in(audit: str) -> list[str]:
     return [flag for flag in audit.split("; ") if flag not in ("", OK)]
 
 
+def raised_by(audits: Iterable[str]) -> list[str]:
+    """Each flag among these `audit` columns, once."""
+    return list(dict.fromkeys(flag for audit in audits for flag in flags_in(audit)))
+
+
 def refutes(audit: str) -> bool:
     return not REFUTING.isdisjoint(flags_in(audit))
 
 
 def explanations(audits: Iterable[str]) -> list[str]:
     """A line for each flag among these `audit` columns: what it means, and what helps."""
-    raised = dict.fromkeys(flag for audit in audits for flag in flags_in(audit))
+    raised = raised_by(audits)
     return [f"{flag}: {_EXPLANATIONS[flag]}" if flag in _EXPLANATIONS else flag for flag in raised]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from dispboot.analysis.flags import flags_in
+from dispboot.analysis.flags import flags_in, raised_by
 
 MARK = "†"
 # A sound point is a filled dot, on a solid or dashed line.
@@ -20,5 +20,4 @@ def is_flagged(rows: pd.DataFrame) -> np.ndarray:
 
 
 def note(audits: Iterable[str]) -> str:
-    raised = dict.fromkeys(flag for audit in audits for flag in flags_in(audit))
-    return f"flagged by the audit: {', '.join(raised)}"
+    return f"flagged by the audit: {', '.join(raised_by(audits))}"
