@@ -1,0 +1,15 @@
+# dispboot 0.1.0
+studies:
+  rho:
+    method: rho
+    truncation:
+    - lmax: [4]
+      ns: [16]
+      nmax: [3]
+    bounds: [max g0]
+    solver: embedded
+    analysis:
+      points: []
+      fit_s: [28, 36]
+      fit_angles: 7
+      line_t: ['1.07', '3.2']
