@@ -1,67 +1,47 @@
 # dispboot: the primal S-matrix bootstrap with dispersion relations (arXiv:2506.22546).
 #
-# Under the results folder:
+#     <out>tables/TABLE/shard-I-of-N.h5    dispersive integrals, shared by studies
+#     <out>programs/PROGRAM.h5             whitened conic programs, shared by studies
+#     <out>STUDY/                          solutions, audits, tables and figures
+#     <out>logs/STAGE/                     each job's log, time and peak memory
+#     <out>report.html
 #
-#     tables/HASH/shard-I-of-N.h5    dispersive integrals, shared by studies
-#     programs/HASH.h5               whitened conic programs, shared by studies
-#     STUDY/                         solutions, audits, tables and figures
-#     logs/STAGE/                    each job's log, time and peak memory
-#     report.html
-#
-# `dispboot.campaign.plan` lists the jobs. The rules only declare their files and resources.
-
-from dispboot.campaign.workflow import Campaign
+# The wildcard `case` is a folder with its slash, or empty if the study has one case.
 
 
-include: "workflow/rules/site.smk"
+include: "workflow/common/campaign.smk"
+include: "workflow/common/inputs.smk"
+include: "workflow/common/resources.smk"
+include: "workflow/common/mpi.smk"
+include: "workflow/common/sdpb.smk"
+include: "workflow/common/hooks.smk"
 
 
-campaign = Campaign(config, workflow.overwrite_configfiles, SITE, in_job=workflow.remote_exec)
-workflow.parent_groupids.update(campaign.group_kinds())
-
-
-# Targets name the solves too, or a table saved from a failed run would hide the missing ones.
 rule all:
     default_target: True
     input:
-        campaign.outputs("report"),
-        campaign.inputs("bounds_table", "boundary_table"),
+        asked_for(*SOLVED, "report"),
 
 
 rule tables:
     input:
-        campaign.outputs("table"),
+        asked_for("table"),
 
 
 rule bounds:
     input:
-        campaign.outputs("bounds_table"),
-        campaign.inputs("bounds_table"),
+        asked_for(*SOLVED_BOUNDS, "bounds_table"),
 
 
 rule convergence:
     input:
-        campaign.outputs("convergence"),
-        campaign.inputs("bounds_table"),
+        asked_for(*SOLVED_BOUNDS, "convergence"),
 
 
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/assembly.smk"
 include: "workflow/rules/solve.smk"
-include: "workflow/rules/sweep.smk"
 include: "workflow/rules/sdpb.smk"
-include: "workflow/rules/convergence.smk"
-include: "workflow/rules/analysis.smk"
+include: "workflow/rules/results.smk"
+include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
-
-
-onstart:
-    campaign.check_ready(any(job.name == "run_sdpb" for job in workflow.dag.needrun_jobs()))
-
-
-onsuccess:
-    campaign.report_sdpb_failures()
-
-
-onerror:
-    campaign.salvage()

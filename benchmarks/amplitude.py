@@ -14,8 +14,8 @@ import numpy as np
 from dispboot import open_solution
 from dispboot.analysis.record import record_of, write_record
 from dispboot.assembly.build import assemble
-from dispboot.assembly.methods import rows_of
-from dispboot.model.problem import Problem
+from dispboot.methods import method_of
+from dispboot.physics.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
@@ -24,7 +24,7 @@ PROBLEM = Problem(lmax=42, kmax=20, smax=Fraction(32), ns=140, nlin=300)
 
 
 def store_solution(path: Path) -> Path:
-    assembly, task = assemble(rows_of(PROBLEM)), Task({"g0": -1.0})
+    assembly, task = assemble(method_of(PROBLEM).rows()), Task({"g0": -1.0})
     solution = solve(assembly.program, task)
     write_record(path, record_of(assembly, "min g0", "embedded", task, solution))
     return path

@@ -1,6 +1,5 @@
 """Whole runs: what is not numerics, and how the cost grows."""
 
-import json
 import resource
 import subprocess
 import sys
@@ -12,18 +11,21 @@ import yaml
 from timing import report, timed
 
 from dispboot.campaign.workflow import bundle
+from dispboot.plots.report import benchmarks
 
 NUMERICS = ("table", "program", "bound", "sweep", "audit")
 DEFAULT = bundle() / "config" / "config.yaml"
 
 
 def run(config, out):
-    """The wall time, the processor time, and each job's usage."""
+    """The wall time, the processor time, and the benchmarks of the jobs that do numerics."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     command = [sys.executable, "-m", "dispboot", "run", config, "--out", out]
     wall = timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    jobs = [json.loads(path.read_text()) for path in out.glob("logs/**/*.usage.json")]
+    jobs = [
+        job for stage, own in benchmarks(out / "logs").items() if stage in NUMERICS for job in own
+    ]
     return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, jobs
 
 
@@ -31,11 +33,9 @@ def default_run():
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder)
         wall, processor, jobs = run(DEFAULT, out)
-        numerics = sum(
-            j["cpu_seconds"] - j["import_seconds"] for j in jobs if j["stage"] in NUMERICS
-        )
+        numerics = sum(job["s"] for job in jobs)
         figure = f"{1 - numerics / processor:.0%} of {processor:.0f} s ({wall:.0f} s on the clock)"
-        report("default run: Snakemake, imports, tables and figures", figure, "under a third")
+        report("default run: Snakemake, tables and figures", figure, "under a third")
 
 
 def growth():
@@ -53,13 +53,13 @@ def growth():
 
 
 def numerics_of_sweep(sizes, angles):
-    """Processor time, peak memory and solver steps."""
+    """The jobs' time, peak memory and solver steps."""
     study = {"truncation": sizes, "dispersion": {"grid": "power"}, "boundary": {"angles": angles}}
     with tempfile.TemporaryDirectory() as folder:
         config, out = Path(folder, "config.yaml"), Path(folder, "out")
         config.write_text(yaml.safe_dump({"studies": {"grown": study}}))
-        jobs = [job for job in run(config, out)[2] if job["stage"] in NUMERICS]
+        jobs = run(config, out)[2]
         points = pd.read_csv(out / "grown" / "boundary.csv")
     assert set(points["status"]) == {"optimal"}
-    seconds = sum(job["cpu_seconds"] - job["import_seconds"] for job in jobs)
-    return seconds, max(job["memory"] for job in jobs), points["iterations"].sum()
+    seconds = sum(job["s"] for job in jobs)
+    return seconds, max(job["max_rss"] for job in jobs), points["iterations"].sum()

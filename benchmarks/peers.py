@@ -18,7 +18,11 @@ def solve_with_clarabel(program, task, time_limit=float("inf")):
     lines = [-bounded / below[:, None], bounded / above[:, None], -program.positive]
     matrix = np.concatenate([held, *lines, -cones.reshape(-1, program.size)])
     offsets = [[value for _, value in task.hold], -lower / below, upper / above]
-    offsets += [np.zeros(len(program.positive)), np.tile([2.0, -2.0, 0.0], len(p))]
+    discs, positive = program.disc_offsets, program.positive_offsets
+    p0, r0 = np.zeros((2, len(p))) if discs is None else discs.reshape(2, -1)
+    positive = np.zeros(len(program.positive)) if positive is None else positive
+    q0 = 2 - curvature.ravel() * p0
+    offsets += [positive, np.stack([p0 + q0, p0 - q0, 2 * r0], axis=1).ravel()]
 
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.time_limit = False, 1, time_limit

@@ -1,13 +1,13 @@
 """Copy a finished run's small tables and pictures to results/published, with what it took."""
 
 import argparse
-import json
 import shutil
 from pathlib import Path
 
 import pandas as pd
 
 from dispboot.config.load import load_file
+from dispboot.plots.report import benchmarks
 from dispboot.plots.typeset import markdown
 from dispboot.units import bytes_text, duration_text
 
@@ -30,13 +30,16 @@ def main():
             if small or file.suffix == ".png":
                 shutil.copyfile(file, target / study / file.name)
 
-    jobs = pd.DataFrame(json.loads(f.read_text()) for f in options.out.glob("logs/**/*.usage.json"))
+    jobs = pd.concat(
+        pd.DataFrame(own).assign(stage=stage)
+        for stage, own in benchmarks(options.out / "logs").items()
+    )
     stages = pd.DataFrame(
         {
             "stage": stage,
             "jobs": len(rows),
-            "processor time": duration_text(rows["cpu_seconds"].sum()),
-            "peak memory": bytes_text(rows["memory"].max()),
+            "time": duration_text(rows["s"].sum()),
+            "peak memory": bytes_text(rows["max_rss"].max() * 2**20),
         }
         for stage, rows in [*jobs.groupby("stage"), ("all", jobs)]
     )

@@ -18,9 +18,9 @@ from pathlib import Path
 
 from dispboot.assembly.build import assemble
 from dispboot.assembly.exact import exact_program
-from dispboot.assembly.methods import rows_of
-from dispboot.campaign.sdpb_costs import default_precision
-from dispboot.model.problem import Problem
+from dispboot.campaign.costs import default_precision
+from dispboot.methods import method_of
+from dispboot.physics.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program, Solution, Task
 from dispboot.solvers.sdpb.reader import read_solution
@@ -43,7 +43,7 @@ def main(large: bool = False) -> None:
     problem = Problem(
         lmax=lmax, kmax=kmax, smax=Fraction(smax), ns=ns, nlin=nlin, subtraction="tied"
     )
-    rows, precision = rows_of(problem), default_precision(problem)
+    rows, precision = method_of(problem).rows(), default_precision(problem)
     assembly = assemble(rows)
     exact = exact_program(rows, assembly)
     print(f"{size} tied, {rows.size} unknowns, SDPB at {precision} bits; CPU seconds on one core")
@@ -53,7 +53,7 @@ def main(large: bool = False) -> None:
         task = Task({"g0": sign})
         own, own_seconds = time_embedded(assembly.program, task)
         with tempfile.TemporaryDirectory() as folder:
-            write_problems(Path(folder), exact, {"task": task})
+            write_problems(Path(folder), exact, {"task": task}, "xml")
             other, other_seconds = time_sdpb(Path(folder), precision)
         values = [sign * solution.primal_objective for solution in (own, other)]
         agree &= all(solution.status == "optimal" for solution in (own, other))

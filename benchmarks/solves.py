@@ -8,8 +8,8 @@ from dispboot.analysis.record import record_of
 from dispboot.analysis.sweep import Sweep, round_sizes
 from dispboot.analysis.warm_start import warm_start
 from dispboot.assembly.build import assemble
-from dispboot.assembly.methods import rows_of
 from dispboot.assembly.store import read_program
+from dispboot.methods import method_of
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Task
 
@@ -19,7 +19,7 @@ TASK = Task({"g0": -1.0})
 def against_clarabel():
     """The same whitened program at the same tolerance. Clarabel is stopped at 40 times our time."""
     for sizes, subtraction in (((16, 16, 16, 100, 100), "tied"), ((24, 28, 48, 200, 500), "free")):
-        program = assemble(rows_of(problem(*sizes, subtraction=subtraction))).program
+        program = assemble(method_of(problem(*sizes, subtraction=subtraction)).rows()).program
         seconds, ours = timed(lambda: solve(program, TASK), 3)  # noqa: B023
         theirs = solve_with_clarabel(program, TASK, max(30, 40 * seconds))
         finished = str(theirs.status) == "Solved"
@@ -31,7 +31,11 @@ def against_clarabel():
 
 def step(stored=None):
     """At (66, 42, 72, 500, 1500), whose program takes minutes to assemble unless it is stored."""
-    assembly = read_program(stored) if stored else assemble(rows_of(problem(66, 42, 72, 500, 1500)))
+    assembly = (
+        read_program(stored)
+        if stored
+        else assemble(method_of(problem(66, 42, 72, 500, 1500)).rows())
+    )
     program, steps = assembly.program, 20
     seconds = timed(lambda: solve(program, TASK, Settings(max_iterations=steps)))[0] / steps
     square = np.ones((2000, 2000))
@@ -43,7 +47,7 @@ def step(stored=None):
 
 def sweep():
     """The default run's boundary. Each point is also solved from scratch."""
-    assembly = assemble(rows_of(problem(24, 28, 48, 200, 500)))
+    assembly = assemble(method_of(problem(24, 28, 48, 200, 500)).rows())
     records, trails, scratch = [], {}, []
     for count in round_sizes(48):
         known = Sweep(("g0", "g2"), [], list(records))

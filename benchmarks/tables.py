@@ -12,13 +12,13 @@ import gmpy2
 import numpy as np
 from timing import problem, report, timed
 
-from dispboot.model import grids
+from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive.tables.calibration import calibrate
+from dispboot.methods.dispersive.tables.shards import compute_shard
+from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import matmul
 from dispboot.precision.residues import moduli_needed
-from dispboot.tables.calibration import calibrate
-from dispboot.tables.shards import compute_shard
-from dispboot.tables.spec import TableSpec, shard_energies
 
 LARGEST = problem(82, 54, 72, 1536, 1500)
 PAPER_CORE_HOURS = 3840

@@ -3,7 +3,7 @@
 import time
 from fractions import Fraction
 
-from dispboot.model.problem import Problem
+from dispboot.physics.problem import Problem
 
 
 def timed(work, repeats=1):

@@ -1,6 +1,7 @@
 """Data flows down the layers, and imports point up."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -8,27 +9,16 @@ import pytest
 import dispboot
 
 PACKAGE = Path(dispboot.__file__).parent
+TESTS = Path(__file__).parent
 # What each layer may import, besides itself and the modules at the top of the package.
-LAYERS = {
-    "precision": set(),
-    "solvers": {"precision"},
-    "model": {"precision"},
-    "tables": {"precision", "model"},
-    "assembly": {"precision", "solvers", "model", "tables"},
-    "analysis": {"precision", "solvers", "model", "tables", "assembly"},
-    "plots": {"model", "analysis"},
-    "config": {"model", "analysis"},
-    "campaign": {
-        "precision",
-        "solvers",
-        "model",
-        "tables",
-        "assembly",
-        "analysis",
-        "plots",
-        "config",
-    },
-}
+LAYERS = {"precision": set(), "solvers": {"precision"}, "physics": {"precision"}}
+LAYERS["assembly"] = {"precision", "solvers"}
+LAYERS["methods"] = {"precision", "assembly", "physics"}
+LAYERS["config"] = {"physics", "methods"}
+LAYERS["analysis"] = set(LAYERS)
+LAYERS["plots"] = {"physics", "config", "analysis"}
+LAYERS["campaign"] = set(LAYERS) - {"plots"}
+LAYERS["cli"] = {"config", "plots", "campaign"}
 
 
 def imports(path):
@@ -48,8 +38,27 @@ def test_every_folder_is_a_layer():
 def test_a_layer_imports_only_those_above_it(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
         used = {name[1] for name in imports(path) if name[0] == "dispboot" and len(name) > 1}
-        assert used & {*LAYERS, "cli"} <= LAYERS[layer] | {layer}, path
+        assert used & set(LAYERS) <= LAYERS[layer] | {layer}, path
 
 
 def test_the_library_never_imports_snakemake():
-    assert not [p for p in PACKAGE.rglob("*.py") if any(n[0] == "snakemake" for n in imports(p))]
+    assert not [p for p in PACKAGE.rglob("*.py") if any("snakemake" in n[0] for n in imports(p))]
+
+
+def test_nothing_outside_the_methods_asks_which_one_it_has():
+    """Only the campaign looks inside one, for the tables that it shares out."""
+    asking = re.compile(r"""\.method (==|!=|in) |["'](rho|dispersive)["']""")
+    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("methods/**/*.py")):
+        assert not asking.search(path.read_text(encoding="utf-8")), path
+        inside = {tuple(n[2:4]) for n in imports(path) if n[1:2] == ["methods"] and len(n) > 3}
+        inside = {names for names in inside if names[0] != "interface"}
+        assert inside <= (
+            {("dispersive", "tables")} if path.parent.name == "campaign" else set()
+        ), path
+
+
+def test_the_tests_are_laid_out_like_the_source():
+    folders = {
+        path.parts[0] for path in (p.relative_to(TESTS) for p in TESTS.glob("*/**/test_*.py"))
+    }
+    assert folders == {*LAYERS, "workflow"}

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import h5py
 import pytest
-from problems import assembled, bound, fractional, problem, scalar
+from problems import assembled, bound, fractional, problem, rows_of, scalar
 
 from dispboot import DispbootError, ReliabilityWarning, open_solution
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import read_record
 from dispboot.assembly.build import assemble
 from dispboot.assembly.extend import extended
-from dispboot.assembly.methods import rows_of
 from dispboot.assembly.store import read_program
+from dispboot.methods.dispersive.rows import DispersiveRows
+from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.methods.dispersive.tables.store import StoredTable
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
-from dispboot.tables.spec import TableSpec
-from dispboot.tables.store import StoredTable
 
 STORED = Path(__file__).parent / "stored"
 VERSION_1 = STORED / "version-1"
@@ -29,7 +29,7 @@ def test_a_stored_table_program_and_solution_give_todays_bound():
     expected, spec = bound(PROBLEM, "max g_b"), TableSpec.of(PROBLEM)
     table = StoredTable([VERSION_1 / "table.h5"], spec, PROBLEM, spec.bits)
     for assembly in (
-        assemble(rows_of(PROBLEM, table=table)),
+        assemble(DispersiveRows(PROBLEM, spec.bits, table)),
         read_program(VERSION_1 / "program.h5"),
     ):
         found = solve(assembly.program, Task({"g_b": 1.0})).primal_objective
@@ -52,7 +52,7 @@ def test_a_stored_solution_keeps_its_audit_and_its_multipliers():
 def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version):
     case = problem(2, 2, 32, 16, 4, grid="clustered", splits=fractional("1", (9, 16), (2, 2)))
     stored = read_program(STORED / f"version-{version}" / "fractional-program.h5")
-    assert (stored.problem, stored.program.mixing is None) == (case, version == 1)
+    assert (stored.source, stored.program.mixing is None) == (case.to_json(), version == 1)
     energies, linear = [Fraction(s) for s in ("6.1", "11.1", "21.3")], [Fraction(50)]
     for more in (([], []), (energies, []), ([], linear), (energies, linear)):
         old, new = (

@@ -21,6 +21,13 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
         safe.to_csv(scratch, index=False, lineterminator="\n", encoding="utf-8")
 
 
+def read_table(path: Path | str) -> pd.DataFrame:
+    """A bounds.csv or a boundary.csv."""
+    text = ("goal", "case", "name", "audit", "verdict", "advice", "reason", "solution")
+    frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
+    return frame.fillna({column: "" for column in text if column in frame})
+
+
 def _inert(cell: Any) -> Any:
     if not isinstance(cell, str) or not cell.lstrip(" ").startswith(_FORMULA_STARTS):
         return cell

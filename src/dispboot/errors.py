@@ -1,5 +1,9 @@
 """Errors that a user can act on. The command line prints them as one line."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class DispbootError(Exception):
     """Base of every error whose message is meant for the user."""
@@ -19,3 +23,31 @@ class PrecisionError(DispbootError):
 
 class StorageError(DispbootError):
     """A stored file that is missing, damaged, foreign or too new."""
+
+
+class Refusal(Exception):
+    """A cause, and its place within a study as dotted keys."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        self.place, self.cause = tuple(filter(None, place.split("."))), cause
+
+
+def require(condition: object, place: str, cause: str) -> None:
+    if not condition:
+        raise Refusal(place, cause)
+
+
+@contextmanager
+def one_line_errors(code: int) -> Iterator[None]:
+    """End the process with `code` and one line, in the place of a traceback."""
+    try:
+        yield
+        return
+    except (DispbootError, OSError) as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "out of memory; `dispboot plan` shows what each job needs"
+    except KeyboardInterrupt:
+        cause = "it was interrupted"
+    print(f"error: {cause}", file=sys.stderr)
+    raise SystemExit(code)

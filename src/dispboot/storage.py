@@ -1,11 +1,13 @@
 """Files that appear whole or not at all, and HDF5 files that say what they are."""
 
+import hashlib
 import json
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,11 @@ from dispboot.errors import StorageError
 from dispboot.version import __version__
 
 FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1}
+
+
+def digest(value: Any) -> str:
+    """A short name for a JSON value."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 @contextmanager
@@ -32,15 +39,24 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def remove_leftovers(path: Path, older_than: float | None = None) -> None:
+    """The scratch files of jobs that were killed while they wrote `path`."""
+    for scratch in path.parent.glob(f".{path.stem}.*.partial{path.suffix}"):
+        with suppress(OSError):
+            if older_than is None or time.time() - scratch.stat().st_mtime > older_than:
+                scratch.unlink()
+
+
+def write_text(path: Path, text: str, mode: int | None = None) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+        if mode:
+            scratch.chmod(mode)
 
 
 @contextmanager
 def create(path: Path, kind: str) -> Iterator[h5py.File]:
-    # Files are renamed into place and never changed there, so they need no locks, which
-    # many cluster file systems lack.
+    # No file is read while it is written, so they need no locks, which many clusters lack.
     with replacing(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
         file.attrs["format"] = f"dispboot {kind}"
         file.attrs["format_version"] = FORMAT_VERSIONS[kind]
@@ -50,7 +66,7 @@ def create(path: Path, kind: str) -> Iterator[h5py.File]:
 
 @contextmanager
 def amended(path: Path) -> Iterator[h5py.File]:
-    """Add to a stored file, through a copy. It keeps its time, so that no job is redone for it."""
+    """Add to a stored file, through a copy. It keeps its time."""
     times = path.stat()
     with replacing(path) as scratch:
         shutil.copyfile(path, scratch)

@@ -1,5 +1,7 @@
 """Times, sizes and small tables as text."""
 
+from tabulate import tabulate
+
 
 def duration_text(seconds: float) -> str:
     if seconds < 90:
@@ -12,5 +14,4 @@ def bytes_text(count: float) -> str:
 
 
 def aligned(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return tabulate(rows, tablefmt="plain", disable_numparse=True)

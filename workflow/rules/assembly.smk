@@ -1,25 +1,22 @@
-PROGRAM = campaign.stage("program")
-
-
 rule assemble:
-    """Collocate a table and whiten it into a conic program."""
+    """A problem's rows in high precision, whitened into a conic program."""
     input:
-        PROGRAM.inputs,
+        shards=shards_of_program,
     output:
-        campaign.path("{job}.h5"),
+        program="<out>programs/{program}.h5",
     log:
-        PROGRAM.log,
+        "<out>logs/program/{program}.log",
+    benchmark:
+        "<out>logs/program/{program}.tsv"
     wildcard_constraints:
-        job=PROGRAM.keys,
+        program=one_of(campaign.problems),
     group:
-        PROGRAM.group
-    threads: PROGRAM.threads
+        group_of("program")
+    threads: cores_for("program")
     resources:
-        mem_mb=PROGRAM.mem_mb,
-        runtime=PROGRAM.runtime,
-        turn=PROGRAM.turn,
+        **requests("program"),
     params:
-        request=PROGRAM.request,
-        command=PROGRAM.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        problem=lambda w: campaign.problems[w.program],
+        identity=identity_of("program"),
+    script:
+        "../scripts/assemble.py"

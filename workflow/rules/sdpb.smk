@@ -1,97 +1,125 @@
-SDPB_WRITE = campaign.stage("sdpb_write")
-SDPB = campaign.stage("sdpb")
-SDPB_BOUND = campaign.stage("sdpb_bound")
-SDPB_SWEEP = campaign.stage("sdpb_sweep")
+wildcard_constraints:
+    solve=r"[^/.]+|boundary/\d+-\d+",
+
+
+rule ask_sdpb_format:
+    """SDPB 3 reads JSON and SDPB 1 XML. Only a job in its container can tell which is there."""
+    output:
+        format=temp("<out>{study}/solutions/{case}{solve}.sdpb-format"),
+    log:
+        "<out>logs/sdpb_format/{study}/{case}{solve}.log",
+    localrule: True
+    container:
+        installation.container(SDPB.container)
+    resources:
+        shell_exec="sh",
+    shell:
+        "(command -v pmp2sdp >{log:q} && echo json || echo xml) >{output.format:q}"
 
 
 rule write_sdpb:
     """The matrix inequalities of a bound or of some angles, with every digit of the table."""
     input:
-        SDPB_WRITE.inputs,
+        program=program_of_case,
+        shards=lambda w: shards_of(problem_of(w)),
+        earlier=earlier_rounds,
+        format="<out>{study}/solutions/{case}{solve}.sdpb-format",
     output:
-        temp(directory(campaign.path("{job}.sdpb-in"))),
+        problems=temp(directory("<out>{study}/solutions/{case}{solve}.sdpb-in")),
     log:
-        SDPB_WRITE.log,
-    wildcard_constraints:
-        job=SDPB_WRITE.keys,
+        "<out>logs/sdpb_write/{study}/{case}{solve}.log",
+    benchmark:
+        "<out>logs/sdpb_write/{study}/{case}{solve}.tsv"
     group:
-        SDPB_WRITE.group
+        group_of("sdpb_write")
     resources:
-        mem_mb=SDPB_WRITE.mem_mb,
-        runtime=SDPB_WRITE.runtime,
-        turn=SDPB_WRITE.turn,
+        **requests("sdpb_write"),
     params:
-        request=SDPB_WRITE.request,
-        command=SDPB_WRITE.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        problem=problem_of,
+        asked=asked_of_solve,
+        hold=lambda w: study_of(w).hold,
+    script:
+        "../scripts/write_sdpb.py"
 
 
 rule run_sdpb:
     """SDPB itself. Its checkpoints are no output, which a failure would delete."""
     input:
-        SDPB.inputs,
+        problems="<out>{study}/solutions/{case}{solve}.sdpb-in",
     output:
-        temp(directory(campaign.path("{job}.sdpb-out"))),
+        answers=temp(directory("<out>{study}/solutions/{case}{solve}.sdpb-out")),
     log:
-        SDPB.log,
-    wildcard_constraints:
-        job=SDPB.keys,
+        "<out>logs/sdpb/{study}/{case}{solve}.log",
+    benchmark:
+        "<out>logs/sdpb/{study}/{case}{solve}.tsv"
     container:
-        SDPB.container
-    threads: SDPB.threads
+        installation.container(SDPB.container)
+    threads: sdpb_ranks
     resources:
-        mem_mb=SDPB.mem_mb,
-        runtime=SDPB.runtime,
+        mem_mb=sdpb_memory,
+        runtime=sdpb_minutes,
         shell_exec="sh",
     params:
-        request=SDPB.request,
-        script=SDPB.script,
+        state=subpath(output.answers, strip_suffix="-out"),
+        mpirun=lambda w, threads: installation.mpirun(SDPB.container),
+        precision=lambda w: campaign.sdpb_precision(problem_of(w)),
+        iterations=SDPB.max_iterations,
+        checkpoint_seconds=SDPB.checkpoint_seconds,
     shell:
-        "{params.script} >{log:q} 2>&1"
+        "sh {input.problems:q}/run.sh {output.answers:q} {params.state:q} {threads} "
+        "{params.mpirun:q} {params.precision} {params.iterations} {params.checkpoint_seconds} "
+        ">{log:q} 2>&1"
 
 
 rule collect_bound:
     """SDPB's answer for one goal, stored as the embedded solver's would be."""
     input:
-        SDPB_BOUND.inputs,
+        program=program_of_case,
+        problems="<out>{study}/solutions/{case}{goal}.sdpb-in",
+        answers="<out>{study}/solutions/{case}{goal}.sdpb-out",
+        earlier=earlier_rounds,
     output:
-        campaign.path("{job}.h5"),
+        solution="<out>{study}/solutions/{case}{goal}.h5",
     log:
-        SDPB_BOUND.log,
+        "<out>logs/sdpb_bound/{study}/{case}{goal}.log",
+    benchmark:
+        "<out>logs/sdpb_bound/{study}/{case}{goal}.tsv"
     wildcard_constraints:
-        job=SDPB_BOUND.keys,
+        study=solved_by("sdpb"),
     group:
-        SDPB_BOUND.group
+        group_of("sdpb_bound")
     resources:
-        mem_mb=SDPB_BOUND.mem_mb,
-        runtime=SDPB_BOUND.runtime,
-        turn=SDPB_BOUND.turn,
+        **requests("sdpb_bound"),
     params:
-        request=SDPB_BOUND.request,
-        command=SDPB_BOUND.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        asked=asked_of_solve,
+        hold=lambda w: study_of(w).hold,
+        identity=identity_of("sdpb_bound"),
+    script:
+        "../scripts/collect_sdpb.py"
 
 
 rule collect_angles:
     """SDPB's answers for one share of a round of a sweep."""
     input:
-        SDPB_SWEEP.inputs,
+        program=program_of_case,
+        problems="<out>{study}/solutions/{case}boundary/{round}-{share}.sdpb-in",
+        answers="<out>{study}/solutions/{case}boundary/{round}-{share}.sdpb-out",
+        earlier=earlier_rounds,
     output:
-        directory(campaign.path("{job}")),
+        points=directory("<out>{study}/solutions/{case}boundary/{round}-{share}"),
     log:
-        SDPB_SWEEP.log,
+        "<out>logs/sdpb_sweep/{study}/{case}{round}-{share}.log",
+    benchmark:
+        "<out>logs/sdpb_sweep/{study}/{case}{round}-{share}.tsv"
     wildcard_constraints:
-        job=SDPB_SWEEP.keys,
+        study=solved_by("sdpb"),
     group:
-        SDPB_SWEEP.group
+        group_of("sdpb_sweep")
     resources:
-        mem_mb=SDPB_SWEEP.mem_mb,
-        runtime=SDPB_SWEEP.runtime,
-        turn=SDPB_SWEEP.turn,
+        **requests("sdpb_sweep"),
     params:
-        request=SDPB_SWEEP.request,
-        command=SDPB_SWEEP.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        asked=asked_of_solve,
+        hold=lambda w: study_of(w).hold,
+        identity=identity_of("sdpb_sweep"),
+    script:
+        "../scripts/collect_sdpb.py"

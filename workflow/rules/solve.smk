@@ -1,72 +1,71 @@
-BOUND = campaign.stage("bound")
-AUDIT = campaign.stage("audit")
-BOUNDS_TABLE = campaign.stage("bounds_table")
-
-
 rule solve_bound:
     """One goal of one case, with the embedded solver."""
     input:
-        BOUND.inputs,
+        program=program_of_case,
     output:
-        campaign.path("{job}.h5"),
+        solution="<out>{study}/solutions/{case}{goal}.h5",
     log:
-        BOUND.log,
+        "<out>logs/bound/{study}/{case}{goal}.log",
+    benchmark:
+        "<out>logs/bound/{study}/{case}{goal}.tsv"
     wildcard_constraints:
-        job=BOUND.keys,
+        study=solved_by("embedded"),
     group:
-        BOUND.group
+        group_of("bound")
     resources:
-        mem_mb=BOUND.mem_mb,
-        runtime=BOUND.runtime,
-        turn=BOUND.turn,
+        **requests("bound"),
     params:
-        request=BOUND.request,
-        command=BOUND.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        goal=asked_of_solve,
+        hold=lambda w: study_of(w).hold,
+        refine=refinement,
+        identity=identity_of("bound"),
+    script:
+        "../scripts/solve_bound.py"
+
+
+rule solve_angles:
+    """One share of a round of a boundary's sweep, aimed by the rounds before it."""
+    input:
+        program=program_of_case,
+        earlier=earlier_rounds,
+    output:
+        points=directory("<out>{study}/solutions/{case}boundary/{round}-{share}"),
+    log:
+        "<out>logs/sweep/{study}/{case}{round}-{share}.log",
+    benchmark:
+        "<out>logs/sweep/{study}/{case}{round}-{share}.tsv"
+    wildcard_constraints:
+        study=solved_by("embedded"),
+    group:
+        group_of("sweep")
+    resources:
+        **requests("sweep"),
+    params:
+        share=asked_of_solve,
+        hold=lambda w: study_of(w).hold,
+        identity=identity_of("sweep"),
+    script:
+        "../scripts/solve_angles.py"
 
 
 rule audit_solutions:
-    """Check solutions again, in high precision and without their program."""
+    """Check a case's solutions again, in high precision and without their program."""
     input:
-        AUDIT.inputs,
+        solutions=solutions_to_audit,
     output:
-        campaign.path("{job}.json"),
+        audit="<out>{study}/audit/{case}{part}.json",
     log:
-        AUDIT.log,
+        "<out>logs/audit/{study}/{case}{part}.log",
+    benchmark:
+        "<out>logs/audit/{study}/{case}{part}.tsv"
     wildcard_constraints:
-        job=AUDIT.keys,
+        part="bounds|boundary",
     group:
-        AUDIT.group
+        group_of("audit")
     resources:
-        mem_mb=AUDIT.mem_mb,
-        runtime=AUDIT.runtime,
-        turn=AUDIT.turn,
+        **requests("audit"),
     params:
-        request=AUDIT.request,
-        command=AUDIT.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
-
-
-rule tabulate_bounds:
-    """A study's bounds with their status, audit and verdict."""
-    input:
-        BOUNDS_TABLE.inputs,
-    output:
-        campaign.path("{job}/bounds.csv"),
-    log:
-        BOUNDS_TABLE.log,
-    wildcard_constraints:
-        job=BOUNDS_TABLE.keys,
-    group:
-        BOUNDS_TABLE.group
-    resources:
-        mem_mb=BOUNDS_TABLE.mem_mb,
-        runtime=BOUNDS_TABLE.runtime,
-        turn=BOUNDS_TABLE.turn,
-    params:
-        request=BOUNDS_TABLE.request,
-        command=BOUNDS_TABLE.command,
-    shell:
-        "{params.command} >{log:q} 2>&1"
+        out=campaign.out,
+        identity=identity_of("audit"),
+    script:
+        "../scripts/audit_solutions.py"

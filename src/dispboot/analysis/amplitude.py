@@ -15,12 +15,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dispboot.analysis import flags
-from dispboot.analysis.continuation import ABOVE_CUT, Continuation
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
-from dispboot.assembly.rho_ansatz import RhoAmplitude
 from dispboot.errors import DispbootError
-from dispboot.model import grids
+from dispboot.methods import method_of
+from dispboot.physics.bound_states import scalar_poles
+from dispboot.physics.goals import as_shown
+from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
+from dispboot.physics.unitarity import s_matrix
 
 # A point that is at the edge of the reliable range but for rounding is inside it.
 _EDGE = 1 + 1e-9
@@ -72,6 +74,7 @@ class Amplitude:
         if record.extremum is None:
             raise DispbootError(f"the solution of {record.label!r} holds no amplitude")
         self._record, self._problem, self._extremum = record, record.problem, record.extremum
+        self._method = method_of(record.problem)
         self._waves = PartialWaves(record.problem, record.bits, record.extremum)
 
     def __repr__(self) -> str:
@@ -81,11 +84,7 @@ class Amplitude:
     @property
     def observables(self) -> dict[str, float]:
         """g0, g2 and the further Taylor coefficients, and each coupling |g|."""
-        couplings = {particle.coupling for particle in self._problem.particles}
-        return {
-            name: math.sqrt(max(value, 0)) if name in couplings else value
-            for name, value in self._record.values.items()
-        }
+        return {name: as_shown(name, value) for name, value in self._record.values.items()}
 
     @property
     def audit(self) -> str:
@@ -105,7 +104,7 @@ class Amplitude:
     @property
     def t_nodes(self) -> np.ndarray:
         """The values of t at which the dispersion relation was imposed; none for the rho method."""
-        return np.array([] if self._is_rho else grids.t_nodes(self._problem), dtype=float)
+        return np.array(self._method.t_nodes(), dtype=float)
 
     @property
     def s_max(self) -> float:
@@ -115,8 +114,7 @@ class Amplitude:
     @property
     def t_range(self) -> tuple[float, float]:
         """The amplitude is reliable for t in this range."""
-        window = float(self._problem.t_window)
-        return (-self.s_max, 4.0) if self._is_rho else (-window, window)
+        return self._method.t_range(self.s_max)
 
     def __call__(self, s: ArrayLike, t: ArrayLike) -> np.ndarray:
         """M(s, t), poles included, for complex s and real t. A real s on a cut means s + i0.
@@ -130,15 +128,15 @@ class Amplitude:
     def partial_wave(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
         """a_l(s), for s > 4."""
         waves, s = self._physical(spin, s)
-        return self._scaled_waves(waves, s) / np.sqrt((s - 4) / s)
+        return self._scaled_waves(waves, s) / phase_space(s - 4)
 
     def s_matrix(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
         """S_l(s), for s > 4."""
-        return 1 + 1j * self._scaled_waves(*self._physical(spin, s))
+        return s_matrix(self._scaled_waves(*self._physical(spin, s)))
 
     def inelasticity(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
         """eta_l = |S_l|, which is 1 where the scattering is elastic."""
-        return np.abs(1 + 1j * self._scaled_waves(*self._physical(spin, s)))
+        return np.abs(s_matrix(self._scaled_waves(*self._physical(spin, s))))
 
     def phase_shift(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
         """delta_l(s) in radians, continuous from the threshold however far apart the s are."""
@@ -153,20 +151,15 @@ class Amplitude:
         self._warn_outside(s)
         return self._values(s, np.zeros(s.shape)).imag / np.sqrt(s * (s - 4))
 
-    @property
-    def _is_rho(self) -> bool:
-        return self._problem.method == "rho"
-
     @cached_property
     def _without_scalars(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-        if self._is_rho:
-            return RhoAmplitude(self._problem.nmax, self._extremum.unknowns)
-        return Continuation(self._problem, self._extremum)
+        found = self._extremum
+        return self._method.amplitude(found.unknowns, found.energies, found.waves)
 
     def _values(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
         shape, particles = s.shape, self._problem.particles
         s, t = s.ravel().astype(complex), t.ravel()
-        u = (4 - t) - s
+        u = crossed(s, t)
         defined = np.ones(len(s), bool)
         for x in (4, *(float(particle.mass2) for particle in particles)):
             defined &= (s != x) & (u != x) & (t != x)
@@ -174,10 +167,9 @@ class Amplitude:
 
         s, t = np.where(s.imag == 0, s.real + ABOVE_CUT, s)[defined], t[defined]
         total = self._without_scalars(s, t)
-        for particle in particles:
-            if not particle.spin:
-                exchanges = sum(1 / (float(particle.mass2) - x) for x in (s, t, 4 - t - s))
-                total += self._record.values[particle.coupling] * exchanges
+        for b in particles:
+            if not b.spin:
+                total += self._record.values[b.coupling] * scalar_poles(float(b.mass2), s, t)
         values = np.full(len(defined), complex(math.nan, math.nan))
         values[defined] = total
         values.imag[between_cuts & defined] = 0

@@ -4,22 +4,25 @@ Nothing here reads a table, a whitening or a program: the integrals are done aga
 another quadrature, for the solutions' own discontinuities.
 """
 
+import json
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dispboot.analysis import crossing, flags, unitarity
+from dispboot.analysis import flags, unitarity
 from dispboot.analysis.optimality import Forms, optimality
-from dispboot.analysis.record import Certificate, Record
-from dispboot.assembly.methods import rows_of
-from dispboot.assembly.rows import Rows
-from dispboot.model.published import DUAL_G0_RANGE
+from dispboot.analysis.record import Certificate, Record, keep_audit, read_record
+from dispboot.methods import method_of
+from dispboot.methods.interface import ProblemRows
+from dispboot.physics.published import DUAL_G0_RANGE
 from dispboot.precision.fixed import Fixed, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.solvers.program import DUAL_ALLOWANCE, TOLERANCE
+from dispboot.storage import write_text
 
 AUDIT_COLUMNS = (
     "audit",
@@ -46,6 +49,18 @@ _ACCURACY = 1e-5
 _NOTABLE = 0.05
 
 
+def audit_files(files: Sequence[Path], summary: Path, root: Path) -> None:
+    """Each solution keeps its report. `summary` has them all, by their paths from `root`."""
+    records, reports = [read_record(path) for path in files], {}
+    for path, record, report in zip(files, records, audit(records), strict=True):
+        if report:
+            keep_audit(path, report)
+            # The objective ties a report to the solve that it is about.
+            objective = record.solution.primal_objective
+            reports[path.relative_to(root).as_posix()] = {"objective": objective, **report}
+    write_text(summary, json.dumps({"format_version": 1} | reports, indent=1))
+
+
 def audit(records: Sequence[Record]) -> list[dict[str, Any]]:
     """The figures of each solution of one problem; none for one that is not optimal."""
     solved = [record for record in records if record.extremum]
@@ -58,22 +73,16 @@ def audit(records: Sequence[Record]) -> list[dict[str, Any]]:
 
 
 def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
-    problem = solved[0].problem.without_overrides()
-    bits = max(solved[0].bits, rows_of(problem).bits) + _EXTRA_BITS
+    method = method_of(solved[0].problem.without_overrides())
+    bits = max(solved[0].bits, method.bits()) + _EXTRA_BITS
     extrema = [record.extremum for record in solved if record.extremum]
     certificates = [extremum.certificate for extremum in extrema if extremum.certificate]
     # Any one probe serves all solutions of a problem. It is the last column.
     probes = [certificate.probe for certificate in certificates[:1]]
     unknowns = stack([extremum.unknowns for extremum in extrema] + probes, axis=1)
-    samples = _Samples(rows_of(problem, bits), unknowns, certificates)
+    samples = _Samples(method.rows(bits), unknowns, certificates)
 
-    columns = samples.violations()
-    if problem.method == "dispersion":
-        mismatch = crossing.wave_sum_mismatch(problem, bits, unknowns)
-        columns["wave_sum_mismatch"], columns["wave_sum_mismatch_edge"] = mismatch
-        columns["crossing_defect"] = crossing.crossing_defect(problem, bits, unknowns)
-        columns["crossing_scaled"] = columns["crossing_defect"] / crossing.scale(problem, unknowns)
-        columns["db"], columns["db_edge"] = crossing.largest_shift(problem, unknowns)
+    columns = samples.violations() | method.residuals(bits, unknowns)
     return [
         {key: float(row[index]) for key, row in columns.items()} | samples.claims(record, index)
         for index, record in enumerate(solved)
@@ -83,7 +92,9 @@ def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
 class _Samples:
     """The forms of some unknowns, at the energies that were imposed and at those between."""
 
-    def __init__(self, rows: Rows, unknowns: Fixed, certificates: Sequence[Certificate]) -> None:
+    def __init__(
+        self, rows: ProblemRows, unknowns: Fixed, certificates: Sequence[Certificate]
+    ) -> None:
         self._grid, self._linear = rows.grid(), rows.linear_grid()
         between = unitarity.between(rows, self._grid, 2)
         above = unitarity.above(rows, self._linear, 2) + unitarity.beyond(self._linear)
@@ -96,8 +107,9 @@ class _Samples:
         weights = [(c.duals.lower + c.duals.upper).max(initial=1) for c in certificates]
         places = 64 + math.frexp(max(weights, default=1))[1]
         self._bounded = unitarity.bounded_forms(rows, list(self._bounded_at), unknowns, places)
-        observed = matmul(rows.observables(), unknowns, low_for(rows.bits)).to_floats()
-        self._observed = dict(zip(rows.problem.observables, observed, strict=True))
+        names, observables = rows.observables()
+        observed = matmul(observables, unknowns, low_for(rows.bits)).to_floats()
+        self._observed = dict(zip(names, observed, strict=True))
         self._full, self._tail = self._discs.violation(), self._bounded.violation()
 
     def violations(self) -> dict[str, np.ndarray]:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dispboot.analysis.amplitude import Amplitude
-from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.settings import AnalysisSettings
+from dispboot.physics.kinematics import phase_space
 
 AMPLITUDE_COLUMNS = ["t", "arg_s", "abs_s", "re_M", "im_M", "abs_M", "reliable", "interpolated"]
 PARTIAL_WAVE_COLUMNS = ["spin", "s", "re_a", "im_a", "abs_T"]
@@ -70,7 +71,7 @@ def partial_wave_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
     energies = amplitude.energies[amplitude.energies <= reach]
     spin, s = (part.ravel() for part in np.meshgrid(amplitude.spins, energies, indexing="ij"))
     waves = amplitude.partial_wave(spin, s)
-    data = [spin, s, waves.real, waves.imag, np.abs(waves) * np.sqrt(1 - 4 / s) / 2]
+    data = [spin, s, waves.real, waves.imag, np.abs(waves) * phase_space(s - 4) / 2]
     return pd.DataFrame(dict(zip(PARTIAL_WAVE_COLUMNS, data, strict=True)))
 
 

@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from dispboot.analysis.record import Extremum
-from dispboot.assembly.methods import rows_of
-from dispboot.assembly.rows import Rows
-from dispboot.model import grids
-from dispboot.model.problem import Problem
+from dispboot.analysis.unitarity import disc_forms
+from dispboot.methods import method_of
+from dispboot.methods.interface import ProblemRows
+from dispboot.physics.problem import Problem
+from dispboot.physics.unitarity import s_matrix, scaled_wave
 
 # A step between two energies is followed more closely if S_l turns by more than this.
 _LARGEST_TURN = np.pi / 2
 _REFINEMENTS, _PIECES = 4, 6
 # The first phase lies within pi of this, so that S_0 = -1 at threshold is delta_0 = +pi/2.
 _FIRST_TURN = np.pi / 2
-_BELOW_SPLIT = Fraction(1, 10**10)
 
 
 class PartialWaves:
-    """S a_l: as stored on the solution's own energies, and else computed in high precision."""
+    """Scaled waves: as stored on the solution's own energies, or computed in high precision."""
 
     def __init__(self, problem: Problem, bits: int, extremum: Extremum) -> None:
         self._problem, self._bits, self._extremum = problem, bits, extremum
@@ -48,21 +48,14 @@ class PartialWaves:
         return (_FIRST_TURN + np.cumsum(turns, axis=0))[np.searchsorted(path, s)] / 2
 
     def _turns(self, path: np.ndarray, waves: np.ndarray) -> np.ndarray:
-        angles = np.angle(1 + 1j * self.at(path)[:, waves])
+        angles = np.angle(s_matrix(self.at(path)[:, waves]))
         return (np.diff(angles, axis=0, prepend=_FIRST_TURN) + np.pi) % (2 * np.pi) - np.pi
 
     @cached_property
-    def _rows(self) -> Rows:
-        return rows_of(self._problem, self._bits)
+    def _rows(self) -> ProblemRows:
+        return method_of(self._problem).rows(self._bits)
 
     def _computed(self, s: list[float]) -> np.ndarray:
-        splits = {split.energy for split in self._problem.splits}
-        energies = [x - _BELOW_SPLIT * (x in splits) for x in map(Fraction, map(repr, s))]
-        if self._problem.method == "dispersion":
-            energies = grids.off_singularities(self._problem, energies)
-        slabs = []
-        for discs in self._rows.discs(energies, self._extremum.unknowns[:, None]):
-            assert discs.p is not None
-            real = discs.r.to_floats()[..., 0] * (discs.curvature**0.5).astype(float)
-            slabs.append(real + 1j * discs.p.to_floats()[..., 0] * discs.curvature.astype(float))
-        return np.concatenate(slabs)
+        energies = method_of(self._problem).regular([Fraction(repr(x)) for x in s])
+        forms = disc_forms(self._rows, energies, self._extremum.unknowns[:, None])
+        return scaled_wave(forms.curvature, forms.p, forms.r)[..., 0]

@@ -10,9 +10,9 @@ import numpy as np
 
 from dispboot import storage
 from dispboot.assembly.build import Assembly
-from dispboot.model import grids
-from dispboot.model.ansatz import Ansatz
-from dispboot.model.problem import Problem
+from dispboot.methods import method_of
+from dispboot.physics.problem import Problem
+from dispboot.physics.unitarity import scaled_wave
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.solvers.program import Duals, Solution, Status, Task
 
@@ -40,7 +40,7 @@ class Extremum:
 
     unknowns: Fixed  # in the order of the method's rows
     energies: np.ndarray  # with full unitarity, those added by refinement last
-    waves: np.ndarray  # S a_l as the solver saw it: [wave, energy], complex
+    waves: np.ndarray  # phase_space a_l as the solver saw it: [wave, energy], complex
     certificate: Certificate | None = None  # format version 1 has none
 
 
@@ -67,18 +67,21 @@ def record_of(
 ) -> Record:
     """Map a solution back to the problem's own unknowns."""
     outcome = replace(solution, y=None, duals=None)
-    record = Record(assembly.problem, assembly.bits, label, solver, task, outcome)
+    problem = Problem.from_json(assembly.source)
+    record = Record(problem, assembly.bits, label, solver, task, outcome)
     if solution.y is None:
         return record
     program = assembly.program
     p, r, _ = program.forms(solution.y)
     extremum = Extremum(
         _unwhitened(assembly, solution.y),
-        np.array([*grids.energies(assembly.problem), *assembly.added_energies], dtype=float),
-        r * np.sqrt(program.curvature) + 1j * p * program.curvature,
+        np.array(
+            [*method_of(problem).rows(assembly.bits).grid(), *assembly.added_energies], dtype=float
+        ),
+        scaled_wave(program.curvature, p, r),
         _certificate(assembly, solution.y, solution.duals) if solution.duals else None,
     )
-    values = {name: float(row @ solution.y) for name, row in program.observables.items()}
+    values = {name: float(program.observables[name] @ solution.y) for name in problem.observables}
     return replace(record, values=values, extremum=extremum, thin=assembly.thin)
 
 
@@ -110,7 +113,8 @@ def write_record(path: Path, record: Record) -> None:
             _put_numbers(file, "unknowns", extremum.unknowns)
             storage.put_array(file, "energies", extremum.energies)
             storage.put_array(file, "waves", extremum.waves)
-            for name, values in named_unknowns(record.problem, extremum.unknowns).items():
+            named = method_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
+            for name, values in named.items():
                 storage.put_array(file, f"rounded/{name}", values)
             if extremum.certificate:
                 _put_certificate(file.create_group("certificate"), extremum.certificate)
@@ -170,20 +174,3 @@ def _put_numbers(group: h5py.Group, name: str, values: Fixed) -> None:
 
 def _get_numbers(group: h5py.Group, name: str) -> Fixed:
     return Fixed.from_words(group[name][...], int(group[name].attrs["low"]))
-
-
-def named_unknowns(problem: Problem, unknowns: Fixed) -> dict[str, np.ndarray]:
-    """The unknowns in doubles, for reading: each family's c_lk, M(s0, t0) and the db_j."""
-    values = unknowns.to_floats()
-    if problem.method != "dispersion":
-        return {"coefficients": values}
-    ansatz = Ansatz(problem)
-    named: dict[str, np.ndarray] = {
-        f"c {family.name}": values[columns].reshape(len(family.spins), family.kmax + 1)
-        for family, columns in zip(ansatz.families, ansatz.family_columns, strict=True)
-    }
-    if not problem.splits:
-        constants = values[ansatz.constant_columns]
-        named["M0"], named["db"] = constants[:1], np.zeros(len(problem.spins))
-        named["db"][ansatz.free_nodes] = constants[1:]
-    return named

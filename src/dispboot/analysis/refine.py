@@ -10,8 +10,8 @@ from dispboot.analysis import unitarity
 from dispboot.analysis.record import Record, record_of
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
-from dispboot.assembly.methods import rows_of
-from dispboot.model import grids
+from dispboot.methods import method_of
+from dispboot.physics.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status, Task
 
@@ -29,9 +29,10 @@ def solve_refined(
     """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids,
     and on both sides of each pole of the collocation, which the quarters could miss.
     """
-    rows = rows_of(assembly.problem, assembly.bits)
+    method = method_of(Problem.from_json(assembly.source))
+    rows = method.rows(assembly.bits)
     grid, linear = rows.grid(), rows.linear_grid()
-    poles = grids.beside_poles(rows.problem) if rows.problem.method == "dispersion" else []
+    poles = method.beside_poles()
     for done in range(rounds + 1):
         record = record_of(
             assembly, label, "embedded", task, solve(assembly.program, task, log=log)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from dispboot.analysis.amplitude import Amplitude
 from dispboot.analysis.curves import between_nodes, ray_angles
-from dispboot.analysis.settings import AnalysisSettings
-from dispboot.model.problem import Problem
+from dispboot.config.settings import AnalysisSettings
+from dispboot.physics.problem import Problem
 
 REGGE_COLUMNS = [
     *("t", "alpha", "alpha_error", "alpha_first_ray", "alpha_last_ray", "alpha_of_derivative"),

@@ -50,6 +50,10 @@ def warm_start(
     )
 
 
+def trail_file(solution: Path) -> Path:
+    return solution.with_suffix(".trail")
+
+
 def write_trail(path: Path, trail: Sequence[Waypoint]) -> None:
     with storage.create(path, "trail") as file:
         for part in _PARTS:

@@ -1,1 +1,1 @@
-"""From a problem and its table to a whitened conic program."""
+"""From rows in high precision to a whitened conic program. No physics."""

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from dispboot.assembly.rows import SLAB_ROWS, Blocks, Rows
-from dispboot.assembly.waves import scattered
+from dispboot.assembly.rows import MAX_BITS, SLAB_ROWS, Blocks, Rows
 from dispboot.assembly.whitening import column_space
 from dispboot.errors import PrecisionError
-from dispboot.model.budget import MAX_BITS
-from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered
 from dispboot.precision.products import matmul, shifted_rows
 
 # Bounds beyond this never bind, and would overflow.

@@ -1,7 +1,7 @@
 """Whiten a problem's rows into a program in double precision.
 
-At large lmax the feasible set is thin: crossing leaves the top waves so little room that their
-forms stay 1e-20 of the others. No rounding of such a program keeps its optimum. So the forms are
+The feasible set can be so thin that some forms stay 1e-20 of the others, as the top waves do at
+large lmax. No rounding of such a program keeps its optimum. So the forms are
 measured inside the set, the small ones are magnified exactly, and the rows are whitened again.
 """
 
@@ -9,16 +9,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from dispboot.assembly.blocks import bounds_of, compressed_blocks
-from dispboot.assembly.methods import rows_of
-from dispboot.assembly.rows import Rows
+from dispboot.assembly.rows import ROW_BITS, Rows
 from dispboot.assembly.whitening import Whitening, whiten
 from dispboot.errors import PrecisionError
-from dispboot.model.budget import ROW_BITS
-from dispboot.model.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import shifted_rows
 from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
@@ -46,9 +44,9 @@ class Magnification:
 
 @dataclass(frozen=True)
 class Assembly:
-    """A program, with what it takes to turn its solutions back into amplitudes."""
+    """A program, with what it takes to turn its solutions back into the rows' own unknowns."""
 
-    problem: Problem
+    source: dict[str, Any]  # as its rows had it
     bits: int
     program: Program
     whitening: Whitening
@@ -64,10 +62,10 @@ def assemble_with_enough_bits(rows: Rows, log: Callable[[str], None]) -> Assembl
         try:
             return assemble(rows)
         except PrecisionError as error:
-            if rows.problem.bits or not error.enough_bits:
+            if rows.bits_are_chosen or not error.enough_bits:
                 raise
             log(f"{rows.bits} bits were too few; again with {error.enough_bits}")
-            rows = rows_of(rows.problem, error.enough_bits)
+            rows = rows.with_bits(error.enough_bits)
     return assemble(rows)
 
 
@@ -99,7 +97,7 @@ class _WhitenedRows:
     """A problem's rows in high precision, times the whitening found so far."""
 
     def __init__(self, rows: Rows) -> None:
-        self._rows, self._turn = rows, rows.turn(rows.grid())
+        self._rows, self._swap = rows, rows.form_swap(rows.grid())
         curvature, self._r, self._p = [], [], []
         for discs in rows.held_discs(rows.grid()):
             curvature.append(discs.curvature.astype(float))
@@ -107,7 +105,7 @@ class _WhitenedRows:
             if discs.p is not None:
                 self._p.append(discs.p.reshape(-1, rows.size))
         self._curvature = np.concatenate(curvature).T.copy()
-        self._observables = rows.observables()
+        self._names, self._observables = rows.observables()
         linear = (len(self._curvature), len(rows.linear_grid()))
         self._magnification = Magnification(
             np.zeros_like(self._curvature, int), np.zeros(linear, int)
@@ -118,7 +116,7 @@ class _WhitenedRows:
     def magnify(self, more: Magnification) -> None:
         known = self._magnification
         self._magnification = Magnification(known.discs + more.discs, known.bounded + more.bounded)
-        r_shifts, p_shifts = self._turn.shifts(more.discs)
+        r_shifts, p_shifts = self._swap.shifts(more.discs)
         for parts, by_wave in ((self._r, r_shifts), (self._p, p_shifts)):
             shifts = by_wave.T.ravel()
             for index, part in enumerate(parts):
@@ -129,7 +127,6 @@ class _WhitenedRows:
 
     def rounded(self) -> Assembly:
         rows, magnification, shift = self._rows, self._magnification, self._whitening.shift
-        problem, waves = rows.problem, len(self._curvature)
         lift = np.concatenate([np.empty((0, rows.size)), *(x.to_floats(shift) for x in self._lift)])
         observables = self._whitening.floats(self._observables)
         lower, upper = bounds_of(self._blocks, magnification.bounded)
@@ -138,20 +135,20 @@ class _WhitenedRows:
             r_rows=self._by_wave(self._r),
             p_rows=self._by_wave(self._p) if self._p else None,
             basis=self._basis,
-            lift=lift.reshape(waves, self._basis.shape[2], rows.size),
+            lift=lift.reshape(rows.waves, self._basis.shape[2], rows.size),
             lower=lower,
             upper=upper,
-            positive=observables[len(observables) - len(problem.particles) :],
-            observables=dict(zip(problem.observables, observables, strict=True)),
-            mixing=self._turn.mixing(magnification.discs) if self._turn.turned.any() else None,
+            positive=observables[len(observables) - len(rows.positive) :],
+            observables=dict(zip(self._names, observables, strict=True)),
+            mixing=self._swap.mixing(magnification.discs) if self._swap.swapped.any() else None,
         )
-        return Assembly(problem, rows.bits, program, self._whitening, magnification)
+        return Assembly(rows.source, rows.bits, program, self._whitening, magnification)
 
     def _whiten(self) -> None:
         rows, known, magnification = self._rows, self._whitening, self._magnification
         shifts = 2 * magnification.bounded
         if not self._p:
-            shifts = np.concatenate([self._turn.shifts(magnification.discs)[1], shifts], axis=1)
+            shifts = np.concatenate([self._swap.shifts(magnification.discs)[1], shifts], axis=1)
         self._blocks, self._basis, lift = compressed_blocks(rows, shifts)
         if known.factors:
             lift = [known.apply(part, 4 - math.floor(self._error)) for part in lift]

@@ -6,11 +6,9 @@ from functools import partial
 import numpy as np
 
 from dispboot.assembly.build import Assembly
-from dispboot.assembly.methods import rows_of
 from dispboot.assembly.rows import SLAB_ROWS, Rows
-from dispboot.assembly.waves import scattered
 from dispboot.assembly.whitening import Whitening
-from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
+from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered, stack
 from dispboot.precision.products import scaled_rows, shifted_rows
 from dispboot.precision.reals import Reals, real, working_precision
 from dispboot.solvers.program import Duals, Program
@@ -22,11 +20,12 @@ _GUARD_BITS = 42
 def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
     """Of `assembly` it takes the choice of unknowns and of scales, which change no optimum."""
     if rows.bits < assembly.bits:
-        rows = rows_of(rows.problem, assembly.bits)
-    observables = _whitened(rows.observables(), assembly.whitening, rows.bits)
-    named = {name: observables[index] for index, name in enumerate(rows.problem.observables)}
-    couplings = observables[len(named) - len(rows.problem.particles) :]
-    return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, couplings))
+        rows = rows.with_bits(assembly.bits)
+    names, own = rows.observables()
+    observables = _whitened(own, assembly.whitening, rows.bits)
+    named = {name: observables[index] for index, name in enumerate(names)}
+    positive = observables[len(named) - len(rows.positive) :]
+    return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, positive))
 
 
 def exact_duals(program: Program, weights: np.ndarray) -> Duals:
@@ -38,15 +37,15 @@ def exact_duals(program: Program, weights: np.ndarray) -> Duals:
     slabs = np.split(by_wave, range(2 * SLAB_ROWS, 2 * count, 2 * SLAB_ROWS), axis=1)
     sides = np.concatenate([np.split(slab, 2, axis=1) for slab in slabs], axis=2)
     lower, upper = sides / np.maximum(1, np.abs([program.lower, program.upper]))
-    return Duals(p, q, r, lower, upper, np.ldexp(positive, _coupling_shifts(program)))
+    return Duals(p, q, r, lower, upper, np.ldexp(positive, _positive_shifts(program)))
 
 
-def _coupling_shifts(program: Program) -> np.ndarray:
-    """The powers of two that bring each coupling's row to about 1."""
+def _positive_shifts(program: Program) -> np.ndarray:
+    """The powers of two that bring each positive form's row to about 1."""
     return -np.frexp(np.abs(program.positive).max(axis=1))[1]
 
 
-def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
+def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
     grid, bits, size, magnified = rows.grid(), rows.bits, rows.size, assembly.magnification
     largest = 2 * int(max(magnified.discs.max(), magnified.bounded.max(initial=0)))
     blocks = rows.blocks(grid, rows.linear_grid(), bits + largest)
@@ -78,8 +77,8 @@ def _slabs(rows: Rows, assembly: Assembly, couplings: Fixed) -> Iterator[Fixed]:
                     forms, _scaled(bounds[start:stop, wave], shifts, bits), side, bits
                 )
 
-    if len(shifts := _coupling_shifts(assembly.program)):
-        yield _affine(np.zeros(len(shifts)), shifted_rows(couplings, shifts.astype(int)))[:, None]
+    if len(shifts := _positive_shifts(assembly.program)):
+        yield _affine(np.zeros(len(shifts)), shifted_rows(positive, shifts.astype(int)))[:, None]
 
 
 def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:

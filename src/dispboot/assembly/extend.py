@@ -9,15 +9,14 @@ import numpy as np
 from dispboot.assembly.blocks import bounds_of
 from dispboot.assembly.build import Assembly, Magnification
 from dispboot.assembly.rows import Rows
-from dispboot.assembly.waves import scattered
-from dispboot.precision.fixed import Fixed, concatenate, stack
+from dispboot.precision.fixed import Fixed, concatenate, scattered, stack
 from dispboot.precision.products import shifted_rows
 
 
 def extended(
     assembly: Assembly, rows: Rows, energies: Sequence[Fraction], linear: Sequence[Fraction]
 ) -> Assembly:
-    """`energies` get full unitarity and `linear` the linear one."""
+    """`energies` get discs, and `linear` bounded forms."""
     program = assembly.program
     disc_shifts = _nearest(assembly.magnification.discs, rows.grid(), energies)
     bounded_shifts = _nearest(assembly.magnification.bounded, rows.linear_grid(), linear)
@@ -34,9 +33,9 @@ def extended(
     dense = rows.held_discs if program.p_rows is None else rows.discs
     changes, r_shifts, p_shifts = {}, disc_shifts, 2 * disc_shifts
     if program.mixing is not None:
-        turn = rows.turn(energies)
-        r_shifts, p_shifts = turn.shifts(disc_shifts)
-        changes["mixing"] = np.concatenate([program.mixing, turn.mixing(disc_shifts)], axis=3)
+        swap = rows.form_swap(energies)
+        r_shifts, p_shifts = swap.shifts(disc_shifts)
+        changes["mixing"] = np.concatenate([program.mixing, swap.mixing(disc_shifts)], axis=3)
     if slabs := list(dense(energies) if energies else ()):
         curvature = np.concatenate([slab.curvature for slab in slabs]).astype(float).T
         changes["curvature"] = joined(program.curvature, np.ldexp(curvature, -2 * disc_shifts))

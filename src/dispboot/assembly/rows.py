@@ -1,29 +1,21 @@
-"""A problem's constraints and observables as rows over its own unknowns, in high precision."""
+"""Constraints and observables as rows over a problem's own unknowns, in high precision."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 
-from dispboot.assembly import relation
-from dispboot.assembly.observables import taylor_rows
-from dispboot.assembly.waves import Waves
-from dispboot.model import budget, grids
-from dispboot.model.ansatz import Ansatz
-from dispboot.model.problem import Problem
-from dispboot.precision.fixed import Fixed, concatenate, low_for
-from dispboot.precision.products import matmul
+from dispboot.errors import PrecisionError
+from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.reals import Reals
-from dispboot.tables.calibration import Points
-from dispboot.tables.compute import tabulate
-
-# Reads H [energy, t node, basis function] for a range of the problem's own energies.
-TableReader = Callable[[range], Fixed]
 
 SLAB_ROWS = 900
+# Whitened rows must be right to this many bits: the solver works to about 1e-12.
+ROW_BITS = 44
+MAX_BITS = 900
 
 
 @dataclass(frozen=True)
@@ -36,20 +28,20 @@ class Discs:
 
 
 @dataclass(frozen=True)
-class Turn:
-    """Energies whose discs are held as p, in the place of r, and a block form r + shear p."""
+class FormSwap:
+    """Energies at which p is the dense form, in the place of r, and r + p_share p the block one."""
 
-    turned: np.ndarray  # [energy]
-    shear: np.ndarray  # [wave, energy]
+    swapped: np.ndarray  # [energy]
+    p_share: np.ndarray  # [wave, energy]
 
     def shifts(self, magnified: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The powers of two on the dense and the block form that magnify r by 2**magnified."""
-        return magnified * (1 + self.turned), magnified * (2 - self.turned)
+        return magnified * (1 + self.swapped), magnified * (2 - self.swapped)
 
     def mixing(self, magnified: np.ndarray) -> np.ndarray:
-        turned = np.broadcast_to(self.turned, self.shear.shape).astype(float)
-        last = 1 - turned - np.ldexp(self.shear, -magnified)
-        return np.array([[1 - turned, turned], [turned, last]])
+        swapped = np.broadcast_to(self.swapped, self.p_share.shape).astype(float)
+        last = 1 - swapped - np.ldexp(self.p_share, -magnified)
+        return np.array([[1 - swapped, swapped], [swapped, last]])
 
 
 @dataclass(frozen=True)
@@ -63,15 +55,17 @@ class Blocks:
 
 
 class Rows(ABC):
-    """What assembly, SDPB's export, refinement and the audit need of a method."""
+    """What is whitened into a program, for either solver."""
 
-    def __init__(self, problem: Problem, bits: int) -> None:
-        self.problem, self.bits = problem, bits
+    bits: int
+    bits_are_chosen: bool  # by the user, so that assembly must not raise them
+    source: dict[str, Any]  # what they are the rows of, as JSON; a program keeps it
+    size: int  # the number of unknowns
+    waves: int
+    positive: list[str]  # the observables that cannot be negative
 
-    @property
     @abstractmethod
-    def size(self) -> int:
-        """The number of unknowns. The last ones are the squared couplings."""
+    def with_bits(self, bits: int) -> Self: ...
 
     @property
     @abstractmethod
@@ -80,118 +74,44 @@ class Rows(ABC):
 
     @abstractmethod
     def grid(self) -> list[Fraction]:
-        """The energies with full unitarity."""
+        """The energies that have a disc for each wave."""
+
+    def linear_grid(self) -> list[Fraction]:
+        """The energies that have a bounded form for each wave."""
+        return []
 
     @abstractmethod
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
         """The discs of the energies, slab by slab. With `unknowns`, p is always there."""
 
-    @abstractmethod
-    def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
-        """The block rows of energies with full and with linear unitarity."""
-
-    @abstractmethod
-    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
-        """M without its scalar poles below threshold: for each t, [s, unknown]."""
-
     def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
-        """The dense rows that a program holds: those of `discs`, but for the method's `turn`."""
+        """The dense rows that a program holds: those of `discs`, but for the `form_swap`."""
         return self.discs(energies)
 
-    def turn(self, energies: Sequence[Fraction]) -> Turn:
-        shape = (len(self.problem.spins), len(energies))
-        return Turn(np.zeros(len(energies), bool), np.zeros(shape))
-
-    def linear_grid(self) -> list[Fraction]:
-        return []
-
-    def observables(self) -> Fixed:
-        """[observable, unknown], in the order of the problem's observables."""
-        count = len(self.problem.particles)
-        couplings = Fixed.from_floats(np.eye(count, self.size, self.size - count))
-        if len(self.problem.observables) == count:
-            return couplings
-        return concatenate([taylor_rows(self.amplitude, self.bits), couplings])
-
-
-class DispersiveRows(Rows):
-    """The paper's method. H comes from `table` on the problem's grid, or else is computed."""
-
-    def __init__(self, problem: Problem, bits: int, table: TableReader | None = None) -> None:
-        super().__init__(problem, bits)
-        self._table, self._ansatz = table, Ansatz(problem)
-
-    @property
-    def size(self) -> int:
-        return self._ansatz.size
-
-    @property
-    def noise(self) -> float:
-        return budget.needed_bits(self.problem) - budget.ROW_BITS - self.bits
-
-    def grid(self) -> list[Fraction]:
-        return grids.energies(self.problem)
-
-    def linear_grid(self) -> list[Fraction]:
-        return grids.linear_energies(self.problem)
-
-    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
-        return relation.amplitude_rows(self.problem, bits, points, free=False)
-
-    def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
-        for waves, real_part in self._slabs(energies, unknowns):
-            r, *p = waves.discs(real_part, self._low, unknowns)
-            yield Discs(waves.curvature, r, p[0] if p else None)
-
-    def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
-        for waves, real_part in self._slabs(energies, None):
-            yield Discs(waves.curvature, waves.dense_forms(real_part, self._low), None)
-
-    def turn(self, energies: Sequence[Fraction]) -> Turn:
-        waves = Waves(self.problem, 0, energies)
-        return Turn(waves.turned, waves.shear().astype(float).T)
-
-    @property
-    def _low(self) -> int:
-        return low_for(6 - int(self.noise))
-
-    def _slabs(
-        self, energies: Sequence[Fraction], unknowns: Fixed | None
-    ) -> Iterator[tuple[Waves, Fixed]]:
-        """Some energies at a time, with Re M there."""
-        problem, ts = self.problem, grids.t_nodes(self.problem)
-        if self._table and unknowns is None and energies == self.grid():
-            read = self._table
-        else:
-            read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))
-        step = max(1, SLAB_ROWS // len(ts))
-        for start in range(0, len(energies), step):
-            slab = energies[start : start + step]
-            real_part = self.real_part(read(range(start, start + len(slab))), slab, unknowns)
-            yield Waves(problem, self.bits, slab), real_part
-
-    def real_part(
-        self, table: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
-    ) -> Fixed:
-        """Re M at the t nodes, from H there."""
-        poles = relation.pole_rows(self.problem, self.bits, energies, grids.t_nodes(self.problem))
-        if unknowns is None:
-            return relation.complete(self.problem, table, poles, self._subtraction)
-        low = low_for(self.bits)
-        couplings = unknowns[self._ansatz.coupling_columns]
-        return table + matmul(poles, couplings, low) + matmul(self._subtraction, unknowns, low)
+    def form_swap(self, energies: Sequence[Fraction]) -> FormSwap:
+        return FormSwap(np.zeros(len(energies), bool), np.zeros((self.waves, len(energies))))
 
     def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
-        problem, low = self.problem, low_for(bits)
-        rows, lower, upper = Waves(problem, bits, linear).bounded_forms(low)
-        discs = Waves(problem, bits, energies).block_forms(low)
-        rows = [concatenate(pair) for pair in zip(discs, rows, strict=True)]
-        return Blocks(rows, [self._ansatz.wave_columns(l) for l in problem.spins], lower, upper)
+        """The block rows of energies with discs and with bounded forms."""
+        bounds = np.empty((0, self.waves), dtype=object)
+        return Blocks([Fixed.zeros((0, 0))] * self.waves, [[]] * self.waves, bounds, bounds)
 
-    @cached_property
-    def _subtraction(self) -> Fixed:
-        return relation.subtraction_rows(self.problem, self.bits, grids.t_nodes(self.problem))
+    @abstractmethod
+    def observables(self) -> tuple[Sequence[str], Fixed]:
+        """Their names and rows. The positive ones are the last."""
 
 
-def _cut(table: Fixed, energies: range) -> Fixed:
-    return table[energies.start : energies.stop]
+def chosen_bits(given: int | None, needed: int, safe: int) -> int:
+    """The user's bits if they can do, or else the safe number; in whole limbs."""
+    if given is not None and given < needed:
+        raise PrecisionError(
+            f"{given} bits are too few for this truncation: it needs at least {needed}, "
+            f"and {safe} are safe"
+        )
+    bits = given or safe
+    if bits > MAX_BITS:
+        raise PrecisionError(
+            f"this truncation takes {bits} bits and the limit is {MAX_BITS}: "
+            "lower lmax or smax, or widen t_window"
+        )
+    return -(-bits // LIMB_BITS) * LIMB_BITS

@@ -7,15 +7,15 @@ from typing import Any
 from dispboot import storage
 from dispboot.assembly.build import Assembly, Magnification, needed_magnification
 from dispboot.assembly.whitening import Whitening
-from dispboot.model.problem import Problem
 from dispboot.solvers.program import Program
 
 _ARRAYS = [field.name for field in fields(Program) if field.name != "observables"]
 
 
 def write_program(path: Path, assembly: Assembly) -> None:
+    storage.remove_leftovers(path)
     with storage.create(path, "program") as file:
-        storage.put_json(file, "problem", assembly.problem.to_json())
+        storage.put_json(file, "problem", assembly.source)
         file.attrs["bits"], file.attrs["thin"] = assembly.bits, assembly.thin
         file.attrs["whitening_shift"] = assembly.whitening.shift
         for index, factor in enumerate(assembly.whitening.factors):
@@ -31,10 +31,9 @@ def write_program(path: Path, assembly: Assembly) -> None:
 
 def read_program(path: Path) -> Assembly:
     with storage.opened(path, "program") as file:
-        problem = Problem.from_json(storage.get_json(file, "problem"))
-        absent = [name for name in ("p_rows", "mixing") if name not in file]
-        arrays: dict[str, Any] = {n: None if n in absent else file[n][...] for n in _ARRAYS}
-        observables = {name: file[f"observables/{name}"][...] for name in problem.observables}
+        arrays: dict[str, Any] = {n: file[n][...] for n in _ARRAYS if n in file}
+        arrays.setdefault("p_rows", None)
+        observables = {name: row[...] for name, row in file["observables"].items()}
         factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
         program = Program(**arrays, observables=observables)
         discs, bounded = file["magnification/discs"][...], file["magnification/bounded"][...]
@@ -43,7 +42,7 @@ def read_program(path: Path) -> Assembly:
         if thin is None:
             thin = (discs.any() or bounded.any()) and needed_magnification(program)
         return Assembly(
-            problem,
+            storage.get_json(file, "problem"),
             int(file.attrs["bits"]),
             program,
             Whitening(factors, int(file.attrs["whitening_shift"])),

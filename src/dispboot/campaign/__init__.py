@@ -1,1 +1,1 @@
-"""A config as jobs: their files, their resources and their work."""
+"""What Snakemake cannot know: the results that a config asks for, their identities and costs."""

@@ -5,20 +5,24 @@ the paper's sizes; docs/speed.md compares them.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from dispboot.model import budget, grids
-from dispboot.model.ansatz import Ansatz
-from dispboot.model.problem import Problem
+from dispboot.config.study import Study
+from dispboot.methods import method_of
+from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
+from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.solvers.trail import DECADES
-from dispboot.tables.compute import SLAB_ENERGIES
-from dispboot.tables.spec import TableSpec
 
 _FLOPS = 36e9
 _BIG_NUMBER_SECONDS = 1.0e-6  # one reciprocal in MPFR, with its conversion to limbs
 _START_SECONDS = 0.7
 _BASE_BYTES = 130e6
+_SDPB_LEAST_BITS = 192
+# At those bits: a multiply-add, all else of an iteration for each entry, and writing an entry.
+_SDPB_PRODUCT_SECONDS, _SDPB_ENTRY_SECONDS, _SDPB_WRITE_SECONDS = 40e-9, 1.2e-6, 3e-6
+_SDPB_ENTRY_BYTES = 480  # SDPB 1.0 holds the whole of its XML in memory
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,9 @@ class Size:
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        waves, dense = len(problem.spins), 1
-        if problem.method == "rho":
-            unknowns, bits, dense = (problem.nmax + 3) ** 2 // 4, 200, 2
-        else:
-            unknowns, bits = Ansatz(problem).size, budget.table_bits(problem)
-        energies, segments = grids.energy_count(problem), len(problem.splits) + 1
-        rows = dense * waves * energies
+        unknowns, energies, dense_forms, bits = method_of(problem).extent()
+        waves, segments = len(problem.spins), len(problem.splits) + 1
+        rows = dense_forms * waves * energies
         return Size(waves, energies, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
 
     @property
@@ -106,6 +106,11 @@ def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
 
 
+def refined_cost(problem: Problem) -> Cost:
+    cost = solve_cost(problem)
+    return Cost(8 * (cost.seconds + audit_cost(problem, 1).seconds), 2 * cost.memory, cost.disk)
+
+
 def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool) -> Cost:
     """Rays start from the trails that the rounds before them leave."""
     size, cold = Size.of(problem), solve_cost(problem, solves)
@@ -127,5 +132,35 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     )
 
 
+def analysis_cost(studies: list[Study], kind: str) -> Cost:
+    seconds = sum(
+        audit_cost(case.problem, 1).seconds * (len(study.goals) + len(study.entry.analysis.points))
+        for study in studies
+        for case in study.cases
+    )
+    return Cost(5 + seconds / (6 if kind == "regge" else 16), 600e6, 2e6)
+
+
+def default_precision(problem: Problem) -> int:
+    """SDPB's: enough for every digit of the table, in GMP's whole words."""
+    return max(_SDPB_LEAST_BITS, 64 * math.ceil((method_of(problem).bits() + 32) / 64))
+
+
+def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cost, Cost]:
+    """Of posing, solving and collecting; fitted to SDPB 1.0 on one core, at small sizes."""
+    size, bits, assembly = Size.of(problem), method_of(problem).bits(), program_cost(problem)
+    # Three forms for each disc, and two for each bounded form.
+    entries = size.waves * (3 * size.energies + 2 * size.linear) * size.unknowns
+    seconds = 3 * assembly.seconds + solves * entries * _SDPB_WRITE_SECONDS
+    memory = assembly.memory + 3000 * size.unknowns * (400 + bits)
+    write = Cost(seconds, memory, solves * entries * (0.4 * bits + 12))
+    step = entries * (size.unknowns / 2 * _SDPB_PRODUCT_SECONDS + _SDPB_ENTRY_SECONDS)
+    seconds = solves * (35 + 2.5 * size.waves) * step * (precision / _SDPB_LEAST_BITS) ** 1.5
+    memory = entries * (_SDPB_ENTRY_BYTES + 3 * (precision / 8 + 48))
+    run = Cost(0.2 + seconds, 100e6 + memory, entries * (precision / 8 + 60))
+    return write, run, replace(solve_cost(problem, solves), seconds=1 + solves / 10)
+
+
+REPORT_COST = Cost(0.5, 80e6, 1e6)
 SUMMARY_COST = Cost(1.0, 200e6, 2e4)
 FIGURE_COST = Cost(2.0, 300e6, 3e5)

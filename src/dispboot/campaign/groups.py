@@ -1,48 +1,35 @@
 """Which small jobs share one job of a cluster, where starting a job costs more than they do."""
 
-from collections import defaultdict
-from graphlib import TopologicalSorter
-
-from dispboot.campaign.plan import Job, Plan
-
-Name = tuple[str, str]
+from dispboot.campaign.campaign import Campaign, Result
 
 _GROUP_JOBS = 40
-_SMALL_SECONDS = 60
 _GROUP_SECONDS = 300
+_SMALL_SECONDS = 60
 _SMALL_TABLE_SECONDS = 10
-# A job with a container of its own, and those that stay on the login node.
-_ALONE = ("sdpb", "resolved_config", "report")
+_ON_THE_LOGIN_NODE = ("resolved_config", "report")
 
 
-def groups_of(plan: Plan) -> dict[Name, str]:
-    """No group waits for itself: leaving a study, or passing a job that is alone, starts an era."""
-    makers = {path: name for name, job in plan.jobs.items() for path in job.outputs}
-    needs = {
-        name: [makers[path] for path in job.inputs if path in makers]
-        for name, job in plan.jobs.items()
-    }
-    owners = {n: job.key.split("/")[0] for n, job in plan.jobs.items() if _is_small(plan, job)}
-    eras: dict[Name, int] = {}
-    members: dict[tuple[str, int], list[Name]] = defaultdict(list)
-    for name in TopologicalSorter(needs).static_order():
-        owner = owners.get(name)
-        eras[name] = max((eras[n] + (owners.get(n) != owner) for n in needs[name]), default=0)
-        if owner:
-            members[owner, eras[name]].append(name)
-
-    groups: dict[Name, str] = {}
-    for number, names in enumerate(members.values()):
-        part, count, seconds = 0, 0, 0.0
-        for name in names:
-            if count == _GROUP_JOBS or seconds > _GROUP_SECONDS:
-                part, count, seconds = part + 1, 0, 0.0
-            groups[name] = f"small_{number}_{part}"
-            count, seconds = count + 1, seconds + plan.jobs[name].cost.seconds
+def groups_of(campaign: Campaign) -> dict[int, str]:
+    """By the id of each result. A group is an unbroken run of them, so none waits for itself."""
+    groups: dict[int, str] = {}
+    run: list[Result] = []
+    for result in (r for r in campaign.results if r.stage not in _ON_THE_LOGIN_NODE):
+        full = len(run) == _GROUP_JOBS or sum(r.cost.seconds for r in run) > _GROUP_SECONDS
+        if full or (run and _owner(run[0]) != _owner(result)):
+            run = []
+        run = [*run, result] if _is_small(campaign, result) else []
+        if run:
+            groups[id(result)] = groups.get(id(run[0]), f"small_{len(groups)}")
     return groups
 
 
-def _is_small(plan: Plan, job: Job) -> bool:
-    if job.stage == "table":
-        return plan.config.tables.ranks in (None, 1) and job.cost.seconds < _SMALL_TABLE_SECONDS
-    return job.stage not in _ALONE and job.cost.seconds < _SMALL_SECONDS
+def _owner(result: Result) -> str:
+    return result.wildcards.get("study", "")
+
+
+def _is_small(campaign: Campaign, result: Result) -> bool:
+    if result.stage == "table":
+        return (
+            campaign.config.tables.ranks in (None, 1) and result.cost.seconds < _SMALL_TABLE_SECONDS
+        )
+    return result.stage != "sdpb" and result.cost.seconds < _SMALL_SECONDS

@@ -1,64 +1,61 @@
 """Where a study's files are, relative to the results folder."""
 
-from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
+from dispboot.analysis.solves import Share
 from dispboot.analysis.sweep import round_sizes
+from dispboot.config.case import Case
+from dispboot.config.schema import Analysis
 from dispboot.config.study import Study
-from dispboot.model.problem import Problem, digest
-from dispboot.model.study import Case, Goal
+from dispboot.physics.problem import Problem
+from dispboot.storage import digest
 
+TABULATIONS = ("resolved_config", "bounds_table", "boundary_table")
+_ENDS = ("csv", "pdf", "png")
+# The files in a study's folder, by the stage or the analysis that makes them.
+SUMMARIES = {
+    "resolved_config": ["config.yaml"],
+    "bounds_table": ["bounds.csv"],
+    "boundary_table": ["boundary.csv"],
+    "convergence": [f"convergence.{end}" for end in (*_ENDS, "md", "tex")],
+    "scan_figure": ["scan.pdf", "scan.png"],
+    "boundary_figure": ["boundary.pdf", "boundary.png"],
+    **{kind: [f"{kind}.{end}" for end in _ENDS] for kind in get_args(Analysis)},
+    "regge": [f"{stem}.{end}" for stem in ("regge", "resonances") for end in _ENDS],
+}
 # Gram operations a step, summed over a sweep job's solves: about two minutes. It is kept apart
 # from the cost model, whose calibration must not move stored solutions.
 _JOB_WORK = {"embedded": 7e10, "sdpb": 2e7}
-
-
-@dataclass(frozen=True)
-class SdpbFolders:
-    """Beside a solution. Only `state` stays: checkpoints, and SDPB's own output."""
-
-    problems: Path
-    answers: Path
-    state: Path
-
-    @staticmethod
-    def of(key: str) -> "SdpbFolders":
-        return SdpbFolders(Path(f"{key}.sdpb-in"), Path(f"{key}.sdpb-out"), Path(f"{key}.sdpb"))
 
 
 def program_file(problem: Problem) -> Path:
     return Path("programs", f"{digest(problem.to_json())}.h5")
 
 
-def _case_folder(study: Study, case: Case, kind: str) -> Path:
-    return Path(study.name, kind, case.folder if len(study.cases) > 1 else "")
+def cases_by_folder(study: Study) -> dict[str, Case]:
+    """By the wildcard `case`: a folder with its slash, or nothing for the only case."""
+    return {f"{case.folder}/" if len(study.cases) > 1 else "": case for case in study.cases}
 
 
-def bound_file(study: Study, case: Case, goal: Goal) -> Path:
-    return _case_folder(study, case, "solutions") / f"{goal.file_stem}.h5"
-
-
-def audit_file(study: Study, case: Case, group: str) -> Path:
-    return _case_folder(study, case, "audit") / f"{group}.json"
-
-
-def sweep_rounds(study: Study, case: Case) -> list[list[tuple[Path, range]]]:
-    """For each round its jobs: their folders, and which of the round's solves they do."""
-    assert study.entry.boundary
-    problem, rounds = case.problem, []
-    waves = len(problem.spins)
+def sweep_shares(study: Study, problem: Problem) -> list[Share]:
+    """Each round of a boundary, dealt out to jobs."""
+    if not (study.axes and study.entry.boundary):
+        return []
+    waves, shares = len(problem.spins), []
     work = waves * problem.ns * (waves * (max(problem.kmax, problem.nmax) + 1)) ** 2
-    for number, count in enumerate(round_sizes(study.entry.boundary.angles)):
+    sizes = round_sizes(study.entry.boundary.angles)
+    for number, count in enumerate(sizes):
         jobs = min(count, max(2, round(count * work / _JOB_WORK[study.entry.solver])))
-        folder = _case_folder(study, case, "solutions") / "boundary"
-        rounds.append([(folder / f"{number}-{j}", range(j, count, jobs)) for j in range(jobs)])
-    return rounds
+        last = number + 1 == len(sizes)
+        shares += [Share(study.axes, number, range(j, count, jobs), last) for j in range(jobs)]
+    return shares
 
 
-def sweep_files(rounds: list[list[tuple[Path, range]]]) -> list[Path]:
-    """The solutions of these rounds, in the order they were asked for."""
-    files = []
-    for jobs in rounds:
-        numbered = {index: folder / f"{index}.h5" for folder, own in jobs for index in own}
-        files += [numbered[index] for index in sorted(numbered)]
-    return files
+def summaries_of(study: Study) -> list[str]:
+    wanted = dict.fromkeys(["bounds_table", "convergence", "scan_figure"], bool(study.goals))
+    wanted["convergence"] &= len({tuple(case.truncation.items()) for case in study.cases}) > 1
+    wanted["scan_figure"] &= bool(study.scanned)
+    wanted |= dict.fromkeys(["boundary_table", "boundary_figure"], bool(study.axes))
+    chosen = ["resolved_config", *filter(wanted.get, wanted), *study.entry.analyse]
+    return list(dict.fromkeys(chosen))

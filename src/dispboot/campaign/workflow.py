@@ -1,25 +1,18 @@
-"""The campaign as the Snakefile sees it: its config, its stages and what its hooks do."""
+"""From Snakemake's config to a campaign, and the hold of one run on its results folder."""
 
+import atexit
+import fcntl
 import json
 import os
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
-from dispboot.campaign import sdpb_program, usage
-from dispboot.campaign.groups import groups_of
-from dispboot.campaign.job import run_job
-from dispboot.campaign.plan import Plan
-from dispboot.campaign.sdpb_failures import sdpb_failures
-from dispboot.campaign.stages import SdpbStage, Site, Stage, TableStage, pattern
-from dispboot.config.load import Loaded, load_file, load_mapping
+from dispboot import storage
+from dispboot.campaign.campaign import Campaign
+from dispboot.config.load import load_file, load_mapping
+from dispboot.config.schema import Config
 from dispboot.errors import DispbootError
-
-_SOLVES = ("bound", "sweep", "sdpb_bound", "sdpb_sweep")
-# A cluster's jobs plan again, and must not see tables that were finished since they were queued.
-_REUSED_TABLES = "DISPBOOT_REUSED_TABLES"
 
 
 def bundle() -> Path:
@@ -28,112 +21,58 @@ def bundle() -> Path:
     return package / "bundle" if (package / "bundle").is_dir() else package.parents[1]
 
 
-class Campaign:
-    def __init__(
-        self, config: Mapping[str, Any], config_files: Sequence[Any], site: Site, in_job: bool
-    ) -> None:
-        """`config` is Snakemake's. A config file is read again, because Snakemake rounds numbers.
-
-        A mistake ends the process with one line, in the place of Snakemake's traceback.
-        """
-        settings = dict(config)
-        self.out, self._site = Path(str(settings.pop("out", "results"))), site
-        pinned = json.loads(os.environ.get(_REUSED_TABLES, "null")) if in_job else None
-        try:
-            self.plan = Plan(_load(settings, config_files), self.out, pinned)
-        except DispbootError as error:
-            _refuse(error)
-        self._groups = groups_of(self.plan)
-        os.environ[_REUSED_TABLES] = json.dumps(self.plan.reused_tables)
-        if not in_job:
-            _show_to_containers(self.out)
-            _remove_dead_links(self.out)
-
-    def stage(self, name: str) -> Stage:
-        kind = {"table": TableStage, "sdpb": SdpbStage}.get(name, Stage)
-        return kind(self.plan, name, self._site, self._groups)
-
-    def path(self, relative: str) -> str:
-        return pattern(self.out, relative)
-
-    def outputs(self, *stages: str) -> list[str]:
-        jobs = (job for job in self.plan.jobs.values() if job.stage in stages)
-        return [str(self.out / path) for job in jobs for path in job.outputs]
-
-    def inputs(self, *stages: str) -> list[str]:
-        jobs = (job for job in self.plan.jobs.values() if job.stage in stages)
-        return [str(self.out / path) for job in jobs for path in job.inputs]
-
-    def group_kinds(self) -> dict[str, str]:
-        """The name under which the default profile lets each group hold unrelated jobs."""
-        return dict.fromkeys(self._groups.values(), "small")
-
-    def check_ready(self, needs_sdpb: bool) -> None:
-        """Refuse work that lacks disk, memory or a program."""
-        tables = TableStage(self.plan, "table", self._site, self._groups)
-        try:
-            usage.check_fits(self.plan, local=not self._site.is_cluster())
-            if needs_sdpb:
-                sdpb_program.require(self.plan.config.sdpb)
-            for job in usage.pending(self.plan):
-                if job.stage == "table" and tables.lacks_launcher(SimpleNamespace(job=job.key)):
-                    raise DispbootError(
-                        f"the MPI launcher {tables.launcher()[0]} is not on PATH: install the "
-                        "mpich extra, load the site's MPI, or set tables.ranks to 1"
-                    )
-        except DispbootError as error:
-            _refuse(error)
-
-    def report_sdpb_failures(self) -> None:
-        for line in sdpb_failures(self.plan):
-            print(line, file=sys.stderr)
-
-    def salvage(self) -> None:
-        """After a failure, tabulate the solves that did finish."""
-        unfinished = {(job.stage, job.key) for job in usage.pending(self.plan)}
-        begun = {
-            key.split("/")[0]
-            for stage, key in self.plan.jobs.keys() - unfinished
-            if stage in _SOLVES
+def open_campaign(
+    config: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any], in_job: bool
+) -> Campaign:
+    """Snakemake has merged `files` and `overrides` into `config`, but rounded their numbers."""
+    out = Path(str(config.get("out", "results")))
+    if in_job and (pinned := os.environ.get(_pin_variable(out))):
+        copy = json.loads(Path(pinned).read_bytes())
+        return Campaign(load_mapping(copy["config"]), out, copy["reused_tables"])
+    if config.get("campaign") or not files:
+        overrides = {key: config[key] for key in Config.model_fields if key in config} | {
+            **overrides
         }
-        broken = {key.split("/")[0] for stage, key in unfinished if stage == "audit"}
-        for (stage, key), job in self.plan.jobs.items():
-            if stage in ("bounds_table", "boundary_table", "convergence") and key in begun & broken:
-                try:
-                    run_job(stage, key, self.out, job.request)
-                except (DispbootError, OSError) as error:
-                    print(f"error: {error}", file=sys.stderr)
+        own = Path("config", "config.yaml")
+        default = [] if "studies" in config else [own if own.is_file() else bundle() / own]
+        files = [Path(str(config["campaign"]))] if config.get("campaign") else default
+    overrides = {key: value for key, value in overrides.items() if key not in ("campaign", "out")}
+    return Campaign(load_file(*map(Path, files), overrides=overrides), out)
 
 
-def _load(settings: dict[str, Any], config_files: Sequence[Any]) -> Loaded:
-    if source := settings.pop("campaign", None):
-        return load_file(Path(source))
-    if len(config_files) == 1:
-        return load_file(Path(config_files[0]))
-    if settings:
-        return load_mapping(settings)
-    own = Path("config", "config.yaml")
-    return load_file(own if own.is_file() else bundle() / own)
+def hold(campaign: Campaign) -> None:
+    """Lock the results folder until this process ends, and pin what its cluster jobs will read.
+
+    They read the workflow again, when the config may be edited and more tables finished.
+    """
+    folder = campaign.out / ".snakemake"
+    folder.mkdir(parents=True, exist_ok=True)
+    _lock(folder / "dispboot.lock")
+    config = campaign.config.model_dump(mode="json", exclude_unset=True)
+    copy = {"config": config, "reused_tables": campaign.reused_tables}
+    pinned = (folder / f"pinned-{storage.digest(copy)}.json").absolute()
+    if not pinned.exists():
+        storage.write_text(pinned, json.dumps(copy))
+    os.environ[_pin_variable(campaign.out)] = str(pinned)
 
 
-def _show_to_containers(out: Path) -> None:
-    """Snakemake shows them only its working folder, and results often link to a scratch disk."""
-    if not out.resolve().is_relative_to(Path.cwd()):
-        binds = [os.environ.get("APPTAINER_BIND"), str(out.resolve())]
-        if out.is_absolute() and out != out.resolve():
-            binds.append(str(out))
-        os.environ["APPTAINER_BIND"] = os.environ["SINGULARITY_BIND"] = ",".join(
-            filter(None, binds)
-        )
+def _pin_variable(out: Path) -> str:
+    return f"DISPBOOT_PINNED_{storage.digest(str(out))}"
 
 
-def _remove_dead_links(out: Path) -> None:
-    """Snakemake stops at a link to a shared shard that was deleted, and makes a missing one."""
-    for shard in out.glob("tables/*/*"):
-        if shard.is_symlink() and not shard.exists():
-            shard.unlink()
-
-
-def _refuse(error: DispbootError) -> None:
-    print(f"error: {error}", file=sys.stderr)
-    raise SystemExit(2)
+def _lock(path: Path) -> None:
+    """Snakemake's own lock belongs to a working folder, and outlives a run that is killed."""
+    busy, marker = (
+        f"another run is writing to {path.resolve().parents[1]}",
+        path.with_suffix(".held"),
+    )
+    try:
+        fcntl.flock(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise DispbootError(busy) from None
+    except OSError:  # Some cluster file systems have no locks.
+        try:
+            marker.mkdir()
+        except FileExistsError:
+            raise DispbootError(f"{busy}; if it was killed, remove {marker.resolve()}") from None
+        atexit.register(marker.absolute().rmdir)

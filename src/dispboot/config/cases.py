@@ -6,23 +6,24 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from dispboot.config.problems import check_precision, check_problem, require, within_truncation
+from dispboot.config.case import Case
+from dispboot.config.problems import check_precision, check_problem, within_truncation
 from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
-from dispboot.model.problem import Particle, Problem, Split
-from dispboot.model.study import Case
+from dispboot.errors import require
+from dispboot.methods import method_named
+from dispboot.physics.problem import Particle, Problem, Split
 
 MAX_CASES = 500
 MAX_PARTICLES = 100
-_SIZES = {"dispersion": ("lmax", "kmax", "smax", "ns", "nlin"), "rho": ("lmax", "nmax", "ns")}
 
 
 def cases_of(entry: StudyEntry) -> list[Case]:
     dispersion = entry.dispersion
     require(entry.truncation, "truncation", "give at least one truncation")
     require(
-        entry.method == "dispersion" or dispersion in (Dispersion(), Dispersion(grid="power")),
+        _takes_dispersion(entry) or dispersion in (Dispersion(), Dispersion(grid="power")),
         "dispersion",
-        "method rho has no dispersion relation",
+        f"method {entry.method} has no dispersion relation",
     )
     require(
         dispersion.chosen_grid != "auto" or dispersion.power == Problem.power,
@@ -53,13 +54,18 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     return [Case(problem, "" if name.startswith("#") else name) for problem, name in names.items()]
 
 
+def _takes_dispersion(entry: StudyEntry) -> bool:
+    return "dispersion" in method_named(entry.method).sections
+
+
 def _sizes(method: str, name: str, truncation: Truncation) -> dict[str, list]:
+    own = method_named(method).sizes
     for key, values in truncation:
-        wanted = key in _SIZES[method]
+        wanted = key in own
         cause = "this key is missing" if wanted else f"method {method} has no {key}"
         with within_truncation(name):
             require(wanted == (values is not None), f"truncation.{key}", cause)
-    return {key: getattr(truncation, key) for key in _SIZES[method]}
+    return {key: getattr(truncation, key) for key in own}
 
 
 def _truncated(
@@ -75,7 +81,7 @@ def _truncated(
                     method=entry.method,
                     smin=dispersion.smin,
                     power=dispersion.power,
-                    grid=dispersion.chosen_grid if entry.method == "dispersion" else Problem.grid,
+                    grid=dispersion.chosen_grid if _takes_dispersion(entry) else Problem.grid,
                     ansatz=dispersion.ansatz,
                     bits=entry.precision.bits,
                     nodes=entry.precision.nodes,

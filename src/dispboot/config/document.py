@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -23,24 +25,50 @@ _MAX_DEPTH = 20
 class Document:
     name: str
     data: Any = None
+    folder: Path = field(default_factory=Path.cwd)  # that its paths are relative to
     lines: dict[Place, int] = field(default_factory=dict)
 
     def error(self, place: Place, cause: str) -> ConfigError:
         """One line that names the file, the place and the cause."""
-        written = self._as_written(place)
-        line = f", line {self.lines[written]}" if written else ""
+        written = _as_written(self.data, place) if self.data else place
+        line = f", line {self.lines[written]}" if written and written in self.lines else ""
         keys = ".".join(key for key in place if isinstance(key, str))
         message = f"{self.name}{line}: {keys + ': ' if keys else ''}{cause}"
         return ConfigError(" ".join(message.splitlines()))
 
-    def _as_written(self, place: Place) -> Place:
-        """The nearest place in the file, which may spell keys otherwise and leave out lists."""
-        found: Place = ()
-        for key in place:
-            below = (p for p in self.lines if p and p[:-1] == found)
-            alike = (p for p in below if key_form(p[-1]) == key_form(key))
-            found = (*found, key) if (*found, key) in self.lines else next(alike, found)
-        return found
+
+class Layers:
+    """Documents, each laid over those before it."""
+
+    def __init__(self, documents: list[Document]) -> None:
+        self._documents, self.data = documents, reduce(_merged, (d.data for d in documents))
+
+    def giving(self, place: Place) -> Document:
+        """The last one that says most of a place."""
+        return max(reversed(self._documents), key=lambda d: len(_as_written(d.data, place)))
+
+    def error(self, place: Place, cause: str) -> ConfigError:
+        return self.giving(place).error(place, cause)
+
+
+def _merged(lower: Any, upper: Any) -> Any:
+    if not (isinstance(lower, Mapping) and isinstance(upper, Mapping)):
+        return lower if upper is None else upper
+    return {**lower, **{key: _merged(lower.get(key), value) for key, value in upper.items()}}
+
+
+def _as_written(data: Any, place: Place) -> Place:
+    """The nearest place in the data, which may spell keys otherwise and leave out lists."""
+    found: Place = ()
+    for key in place:
+        keys = list(
+            range(len(data)) if isinstance(data, list) else data if isinstance(data, dict) else ()
+        )
+        for match in (
+            [key] if key in keys else [k for k in keys if key_form(k) == key_form(key)][:1]
+        ):
+            found, data = (*found, match), data[match]
+    return found
 
 
 def yaml_text(data: Any) -> str:
@@ -48,6 +76,14 @@ def yaml_text(data: Any) -> str:
     options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "width": 100}
     text = yaml.safe_dump(data, allow_unicode=True, **options)
     return text if plain_typography(text) == text else yaml.safe_dump(data, **options)
+
+
+def assignments(words: Sequence[str]) -> dict[str, Any]:
+    """KEY=VALUE, as on Snakemake's command line."""
+    if stray := [word for word in words if "=" not in word]:
+        raise ConfigError(f"--config takes KEY=VALUE; got {stray[0]!r}. Put targets before it")
+    pairs = (word.split("=", 1) for word in words)
+    return reduce(_merged, ({key: _parse("--config", value).data} for key, value in pairs), {})
 
 
 def read_document(path: Path) -> Document:
@@ -60,7 +96,7 @@ def read_document(path: Path) -> Document:
         except ConfigError as error:
             errors.append(error)
     if readings and all(set(other.lines) == set(readings[0].lines) for other in readings):
-        return readings[0]
+        return replace(readings[0], folder=path.absolute().parent)
     tab = re.search(r"^[ -]*\t", text, re.MULTILINE)
     if tab and (readings or re.search(r"^ +[^\s#]", text, re.MULTILINE)):
         line = text[: tab.end()].count("\n") + 1

@@ -1,6 +1,7 @@
 """From a file or a mapping to checked studies. Every refusal is one line, before any work."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,12 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from dispboot.config.document import Document, Place, read_document
+from dispboot.config.document import Document, Layers, Place, read_document
 from dispboot.config.overlay import read_curve
-from dispboot.config.problems import Refusal, require
 from dispboot.config.schema import Config
 from dispboot.config.study import Study, resolve
 from dispboot.config.types import suggestion
-from dispboot.errors import ConfigError
+from dispboot.errors import ConfigError, Refusal, require
 
 # The campaign's own folders and files, beside those of the studies.
 RESERVED_NAMES = ("tables", "programs", "logs", "published", "report.html")
@@ -39,18 +39,20 @@ class Loaded:
     studies: dict[str, Study]
 
 
-def load_file(path: Path) -> Loaded:
-    return _load(read_document(path), path.absolute().parent)
+def load_file(*paths: Path, overrides: Mapping[str, Any] | None = None) -> Loaded:
+    """Later files are laid over earlier ones key by key, and `overrides` over them all."""
+    layers = [read_document(path) for path in paths]
+    return _load([*layers, Document("config", overrides)] if overrides else layers)
 
 
 def load_mapping(data: Any) -> Loaded:
-    """Paths are relative to the working folder."""
-    return _load(Document("config", data), Path.cwd())
+    return _load([Document("config", data)])
 
 
-def _load(document: Document, folder: Path) -> Loaded:
+def _load(layers: list[Document]) -> Loaded:
+    document = Layers(layers)
     try:
-        config = _with_absolute_paths(Config.model_validate(document.data or {}), folder)
+        config = _with_absolute_paths(Config.model_validate(document.data or {}), document)
     except ValidationError as invalid:
         error = invalid.errors()[0]
         place = [*error["loc"], *([error["ctx"]["key"]] if error["type"] == "at_key" else [])]
@@ -94,16 +96,19 @@ def _shown(place: list[str | int]) -> Place:
     return tuple(int(str(key)[1:]) if re.fullmatch(r"#\d+", str(key)) else key for key in keys)
 
 
-def _with_absolute_paths(config: Config, folder: Path) -> Config:
-    def located(text: str) -> str:
+def _with_absolute_paths(config: Config, document: Layers) -> Config:
+    """Each is relative to the file that gives it, or else to the working folder."""
+
+    def located(text: str, *place: str) -> str:
+        folder = document.giving(place).folder
         return str(folder / (Path.home() / text[2:] if text.startswith("~/") else text))
 
     data = config.model_dump(exclude_unset=True)
-    for study in data["studies"].values():
+    for name, study in data["studies"].items():
         for overlay in study.get("overlay", []):
-            overlay["file"] = located(overlay["file"])
+            overlay["file"] = located(overlay["file"], "studies", name, "overlay")
     if config.tables.folder:
-        data["tables"]["folder"] = located(config.tables.folder)
+        data["tables"]["folder"] = located(config.tables.folder, "tables", "folder")
     if config.sdpb.container and "://" not in config.sdpb.container:
-        data["sdpb"]["container"] = located(config.sdpb.container)
+        data["sdpb"]["container"] = located(config.sdpb.container, "sdpb", "container")
     return Config.model_validate(data)

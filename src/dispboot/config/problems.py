@@ -1,23 +1,12 @@
-"""The rules that a problem must obey. Each refusal names the key to change."""
+"""The rules that every problem must obey. Each refusal names the key to change."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import combinations, pairwise
+from itertools import combinations
 
-from dispboot.errors import PrecisionError
-from dispboot.exact import exact_text
-from dispboot.model import budget, grids
-from dispboot.model.ansatz import Ansatz
-from dispboot.model.problem import THRESHOLD, Problem
-
-_MAX_ENERGY = 10_000
-
-
-class Refusal(Exception):
-    """A cause, and its place within a study as dotted keys."""
-
-    def __init__(self, place: str, cause: str) -> None:
-        self.place, self.cause = tuple(filter(None, place.split("."))), cause
+from dispboot.errors import PrecisionError, Refusal, require
+from dispboot.methods import method_of
+from dispboot.physics.problem import THRESHOLD, Problem
 
 
 @contextmanager
@@ -31,45 +20,12 @@ def within_truncation(name: str) -> Iterator[None]:
         raise
 
 
-def require(condition: object, place: str, cause: str) -> None:
-    if not condition:
-        raise Refusal(place, cause)
-
-
 def check_problem(problem: Problem) -> None:
     require(
         problem.lmax % 2 == 0,
         "truncation.lmax",
         f"lmax must be even, since identical particles have no odd spins; got {problem.lmax}",
     )
-    _check_particles(problem)
-    if problem.method == "rho":
-        require(not problem.spinning, "particles", "method rho takes scalar bound states only")
-        return
-    _check_relation(problem)
-    if problem.grid == "clustered":
-        least = 2 * len(grids.beside_poles(problem)) + 4
-        cause = f"the clustered grid needs at least {least} energies at this lmax"
-        require(problem.ns >= least, "truncation.ns", cause)
-    _check_splits(problem)
-    widest = len(Ansatz(problem).wave_columns(problem.lmax))
-    require(
-        problem.ns + problem.nlin > widest + 1,
-        "truncation.ns",
-        f"a wave has {widest} coefficients, so ns + nlin must be above {widest + 1}",
-    )
-
-
-def check_precision(problem: Problem) -> None:
-    """Apart from the other checks, because its cost grows with the grid."""
-    if problem.method == "dispersion":
-        try:
-            budget.table_bits(problem)
-        except PrecisionError as error:
-            raise Refusal("precision.bits" if problem.bits else "truncation", str(error)) from error
-
-
-def _check_particles(problem: Problem) -> None:
     for b in problem.particles:
         place = f"particles.{b.name}"
         require(b.spin % 2 == 0, f"{place}.spin", f"the spin must be even; got odd spin {b.spin}")
@@ -85,61 +41,12 @@ def _check_particles(problem: Problem) -> None:
             f"particles.{b.name}",
             f"{a.name} and {b.name} have the same mass and spin, so they cannot be told apart",
         )
+    method_of(problem).check()
 
 
-def _check_relation(problem: Problem) -> None:
-    smin, smax, window = map(exact_text, (problem.smin, problem.smax, problem.t_window))
-    require(problem.smin > THRESHOLD, "dispersion.smin", f"smin must be above 4; got {smin}")
-    require(
-        problem.smax > problem.smin,
-        "truncation.smax",
-        f"smax must be above the threshold 4 and above smin = {smin}; got {smax}",
-    )
-    require(problem.smax <= _MAX_ENERGY, "truncation.smax", f"the limit is {_MAX_ENERGY}")
-    limit = exact_text(problem.t_limit)
-    obstacle = "the lightest spinning pole" if problem.spinning else "the threshold"
-    require(
-        0 < problem.t_window < problem.t_limit,
-        "dispersion.t_window",
-        f"the window must be above 0 and stay below {obstacle} at t = {limit}; got {window}",
-    )
-    s0, t0 = problem.point
-    require(
-        max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < problem.t_limit,
-        "dispersion.point",
-        f"the point needs s0 and 4 - s0 - t0 below 4, and t0 between -{limit} and {limit}",
-    )
-
-
-def _check_splits(problem: Problem) -> None:
-    if not problem.splits:
-        return
-    require(not problem.particles, "particles", "a fractional order does not take bound states")
-    energies = [split.energy for split in problem.splits]
-    place = "dispersion.splits"
-    require(all(a < b for a, b in pairwise(energies)), place, "the splits must be in rising order")
-    require(
-        problem.smin < energies[0] and energies[-1] < problem.smax,
-        place,
-        f"the splits must lie between smin and smax = {exact_text(problem.smax)}",
-    )
-    for split in problem.splits:
-        require(
-            0 < split.power < 1,
-            place,
-            f"each r_i must be above 0 and below 1, but is {split.power}: add a split or change r",
-        )
-    grid = grids.energies(problem)
-    for energy in set(energies).intersection(grid):
-        raise Refusal(
-            place, f"an energy of the grid is on the split {exact_text(energy)}: change ns"
-        )
-    for family in Ansatz(problem).families[:-1]:
-        held = sum(map(family.segment.holds, grid))
-        require(
-            held > family.kmax + 1,
-            "truncation.ns",
-            f"only {held} energies lie in the segment from {exact_text(family.segment.start)}, "
-            f"whose degree is {family.kmax}: raise ns"
-            + (" or use grid: auto" if problem.grid == "power" else ""),
-        )
+def check_precision(problem: Problem) -> None:
+    """Apart from the other checks, because its cost grows with the grid."""
+    try:
+        method_of(problem).bits()
+    except PrecisionError as error:
+        raise Refusal("precision.bits" if problem.bits else "truncation", str(error)) from error

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import (
     Distinct,
     Exact,
@@ -17,7 +17,8 @@ from dispboot.config.types import (
     StudyName,
     Whole,
 )
-from dispboot.model.problem import Problem
+from dispboot.methods import METHODS
+from dispboot.physics.problem import Problem
 
 Degree = Annotated[Whole, Field(ge=0, le=200)]
 Analysis = Literal["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
@@ -149,7 +150,7 @@ class AnalysisEntry(Section):
 class StudyEntry(Section):
     """One study. Its results go to a folder of its name."""
 
-    method: Annotated[Literal["dispersion", "rho"], Keyword] = "dispersion"
+    method: Annotated[Literal[tuple(METHODS)], Keyword] = Problem.method  # type: ignore[valid-type]
     """The paper's method, or the crossing-symmetric ansatz that it is compared with."""
     truncation: dict[str, Truncation]
     """A truncation, a list of them, or a mapping from names to them."""

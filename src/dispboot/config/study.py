@@ -4,13 +4,14 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
-from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.case import Case
 from dispboot.config.cases import cases_of
-from dispboot.config.problems import Refusal, require
 from dispboot.config.schema import StudyEntry
+from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import suggestion
-from dispboot.model.problem import TAYLOR_COEFFICIENTS
-from dispboot.model.study import Case, Goal, as_solved, hold_of, is_coupling
+from dispboot.errors import Refusal, require
+from dispboot.physics.goals import Goal, as_solved, hold_of, is_coupling
+from dispboot.physics.problem import TAYLOR_COEFFICIENTS
 
 _SENSES: dict[str, Literal["max", "min"]] = {
     **dict.fromkeys(("max", "maximum", "maximise", "maximize"), "max"),

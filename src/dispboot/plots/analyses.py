@@ -12,9 +12,8 @@ from dispboot.analysis.flags import flags_in
 from dispboot.analysis.record import read_record
 from dispboot.analysis.regge import REGGE_COLUMNS, Trajectory, regge_frame
 from dispboot.analysis.resonances import RESONANCE_COLUMNS, resonance_frame
-from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.settings import AnalysisSettings
 from dispboot.csvfile import write_csv
-from dispboot.errors import ConfigError
 from dispboot.plots import amplitudes as draw
 from dispboot.plots import flagged, trajectories
 from dispboot.plots.comparison import notice
@@ -36,17 +35,13 @@ _HIGH_SPIN = 16
 _Results = dict[str, tuple[pd.DataFrame, Figure]]
 
 
-def write_analyses(
-    solutions: Mapping[str, Path], kinds: Sequence[str], settings: AnalysisSettings, folder: Path
+def write_analysis(
+    solutions: Mapping[str, Path], kind: str, settings: AnalysisSettings, folder: Path
 ) -> None:
     """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*.
 
     A figure marks the solutions that the audit flagged, and a table ends with their flags.
     """
-    if unknown := [kind for kind in kinds if kind not in _ANALYSES]:
-        raise ConfigError(
-            f"there is no analysis {unknown[0]!r}: choose from {', '.join(_ANALYSES)}"
-        )
     records = {label: read_record(Path(path)) for label, path in solutions.items()}
     audits = {label: record.audit.get("audit", "") for label, record in records.items()}
     doubted = {label: audit for label, audit in audits.items() if flags_in(audit)}
@@ -56,18 +51,19 @@ def write_analyses(
         for marked, label in shown.items()
         if records[label].optimal
     }
-    for kind in kinds:
-        results = _ANALYSES[kind](_Study(amplitudes, settings)) if amplitudes else _nothing(kind)
-        for name, (frame, figure) in results.items():
-            goals = frame["goal"].astype(object).map(shown)
-            write_csv(folder / f"{name}.csv", frame.assign(goal=goals, audit=goals.map(audits)))
-            if doubted:
-                notes = [figure.get_suptitle(), f"{flagged.MARK} {flagged.note(doubted.values())}"]
-                figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
-            save(figure, folder / name)
+    results = getattr(_Study(amplitudes, settings), kind)() if amplitudes else _nothing(kind)
+    for name, (frame, figure) in results.items():
+        goals = frame["goal"].astype(object).map(shown)
+        write_csv(folder / f"{name}.csv", frame.assign(goal=goals, audit=goals.map(audits)))
+        if doubted:
+            notes = [figure.get_suptitle(), f"{flagged.MARK} {flagged.note(doubted.values())}"]
+            figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
+        save(figure, folder / name)
 
 
 class _Study:
+    """Each kind of analysis is the method of its name."""
+
     def __init__(self, amplitudes: Mapping[str, Amplitude], settings: AnalysisSettings) -> None:
         self._amplitudes, self._settings = amplitudes, settings
         self._reach = curves.common_reach(amplitudes.values(), settings)
@@ -119,15 +115,6 @@ class _Study:
 
     def _each(self, frame_of: Callable[[Amplitude], pd.DataFrame]) -> pd.DataFrame:
         return _labelled({label: frame_of(a) for label, a in self._amplitudes.items()})
-
-
-_ANALYSES: dict[str, Callable[[_Study], _Results]] = {
-    "amplitude": _Study.amplitude,
-    "partial_waves": _Study.partial_waves,
-    "phase_shifts": _Study.phase_shifts,
-    "cross_section": _Study.cross_section,
-    "regge": _Study.regge,
-}
 
 
 def _labelled(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

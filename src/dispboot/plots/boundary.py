@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.spatial import ConvexHull
 
-from dispboot.model import published
-from dispboot.model.study import is_coupling
+from dispboot.physics import published
+from dispboot.physics.goals import is_coupling
 from dispboot.plots import flagged
 from dispboot.plots.labels import symbol
 from dispboot.plots.style import COLOURS, new_figure, plain

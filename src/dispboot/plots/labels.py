@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dispboot.model.study import is_coupling
+from dispboot.physics.goals import is_coupling
 from dispboot.plots.style import plain
 
 _SYMBOLS = {

@@ -1,9 +1,9 @@
 """A campaign as one HTML page that needs no other file."""
 
-import base64
+import contextlib
 import csv
 import platform
-from dataclasses import dataclass
+from base64 import b64encode
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -26,64 +26,31 @@ _CAPTIONS = {
     "regge": "The fitted growth exponent α(t), with its straight line.",
     "resonances": "Peaks of dδ/ds beside the resonances that the trajectory predicts.",
 }
-_BOUND_COLUMNS = {
-    "goal": "",
-    "name": "",
-    "case": "",
-    "value": ".7g",
-    "status": "",
-    "audit": "",
-    "between_violation": ".1e",
-    "above_violation": ".1e",
-    "crossing_scaled": ".1e",
-    "optimality_gap": ".1e",
-    "verdict": "",
-    "spread": ".2g",
-    "advice": "",
-    "reason": "",
-}
+_FIGURES = ("between_violation", "above_violation", "crossing_scaled", "optimality_gap")
+_BOUND_COLUMNS = ["goal", "name", "case", "value", "status", "audit", *_FIGURES]
+_BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
+_FORMATS = {"value": ".7g", "spread": ".2g"} | dict.fromkeys(_FIGURES, ".1e")
 _FLAGGED = " (flagged)"
 _SIZES = ("lmax", "kmax", "nmax", "smax", "ns", "nlin")
 _LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
 
 
-@dataclass(frozen=True)
-class StudyReport:
-    name: str
-    files: list[Path]
-
-    def file(self, name: str) -> Path | None:
-        return next((path for path in self.files if path.name == name), None)
-
-    @property
-    def config(self) -> str:
-        path = self.file("config.yaml")
-        return path.read_text(encoding="utf-8") if path else ""
-
-    @property
-    def figures(self) -> list[tuple[str, str]]:
-        pictures = (path for path in self.files if path.suffix == ".png")
-        return [(base64.b64encode(p.read_bytes()).decode(), _CAPTIONS[p.stem]) for p in pictures]
-
-    @property
-    def bounds(self) -> list[list[str]]:
-        return bounds_rows(self.file("bounds.csv"), list(_BOUND_COLUMNS))
-
-    @property
-    def sizes(self) -> str:
-        """The part of the truncation that all of the study's cases share."""
-        rows = _rows(self.file("bounds.csv")) or _rows(self.file("boundary.csv"))
-        values = {size: {row.get(size, "") for row in rows} for size in _SIZES}
-        shared = {size: found.pop() for size, found in values.items() if len(found) == 1}
-        return ", ".join(f"{size} {value}" for size, value in shared.items() if value)
-
-    @property
-    def sweeps(self) -> list[str]:
-        return sweep_lines(self.file("boundary.csv"))
-
-    @property
-    def flags(self) -> list[str]:
-        return flag_lines(self.file("bounds.csv"), self.file("boundary.csv"))
+def _section(name: str, files: list[Path]) -> dict[str, Any]:
+    named = {path.name: path for path in files}
+    bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
+    rows = _rows(bounds) or _rows(boundary)
+    values = {size: {row.get(size, "") for row in rows} for size in _SIZES}
+    shared = {size: found.pop() for size, found in values.items() if len(found) == 1}
+    pictures = (path for path in files if path.suffix == ".png")
+    return {
+        "name": name,
+        "config": named["config.yaml"].read_text(encoding="utf-8"),
+        "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
+        "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
+        "sweeps": sweep_lines(boundary),
+        "flags": flag_lines(bounds, boundary),
+        "figures": [(b64encode(p.read_bytes()).decode(), _CAPTIONS[p.stem]) for p in pictures],
+    }
 
 
 def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
@@ -92,10 +59,10 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     columns = [name for name in wanted if any(row.get(name) for row in rows)]
 
     def shown(name: str, row: dict[str, str]) -> str:
-        if not (row[name] and _BOUND_COLUMNS[name]):
+        if not (row[name] and name in _FORMATS):
             return row[name]
         mark = _FLAGGED if name == "value" and flags_in(row["audit"]) else ""
-        return format(float(row[name]), _BOUND_COLUMNS[name]) + mark
+        return format(float(row[name]), _FORMATS[name]) + mark
 
     body = [[shown(name, row) for name in columns] for row in rows]
     return [[name.replace("_", " ") for name in columns], *body] if rows else []
@@ -136,19 +103,27 @@ def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
     return [f"{bound} is {': '.join(filter(None, found))}" for bound, found in bounds.items()]
 
 
-def report_html(studies: list[StudyReport], usage: list[dict[str, Any]]) -> str:
-    stages: dict[str, list[dict[str, Any]]] = {}
-    for job in usage:
-        stages.setdefault(job["stage"], []).append(job)
-    times = [["stage", "jobs", "time", "peak memory"]] + [
-        [
-            stage.replace("_", " "),
-            str(len(jobs)),
-            duration_text(sum(job["seconds"] for job in jobs)),
-            bytes_text(max(job["memory"] for job in jobs)),
-        ]
-        for stage, jobs in stages.items()
-    ]
+def benchmarks(logs: Path) -> dict[str, list[dict[str, float]]]:
+    """What Snakemake measured of each stage's jobs. One that it cannot read is left out."""
+    stages: dict[str, list[dict[str, float]]] = {}
+    for file in sorted(logs.glob("*/**/*.tsv")):
+        with contextlib.suppress(ValueError, KeyError, AttributeError, IndexError, csv.Error):
+            row = _rows(file, "\t")[-1]
+            job = {
+                name: float(row[name].replace("NA", "0")) for name in ("s", "cpu_time", "max_rss")
+            }
+            stages.setdefault(file.relative_to(logs).parts[0], []).append(job)
+    return stages
+
+
+def report_html(files: dict[str, list[Path]], logs: Path) -> str:
+    """`files` are those of each study."""
+    studies = [_section(name, own) for name, own in files.items()]
+    times = [["stage", "jobs", "time", "peak memory"]]
+    for stage, jobs in benchmarks(logs).items():
+        seconds, memory = sum(job["s"] for job in jobs), max(job["max_rss"] for job in jobs)
+        figures = [str(len(jobs)), duration_text(seconds), bytes_text(memory * 2**20)]
+        times.append([stage.replace("_", " "), *figures])
     versions = {"dispboot": __version__, "Python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in _LIBRARIES}
     environment = jinja2.Environment(
@@ -158,8 +133,8 @@ def report_html(studies: list[StudyReport], usage: list[dict[str, Any]]) -> str:
     return template.render(studies=studies, times=times, versions=versions, flagged=_FLAGGED)
 
 
-def _rows(path: Path | None) -> list[dict[str, str]]:
+def _rows(path: Path | None, delimiter: str = ",") -> list[dict[str, str]]:
     if path is None or not path.is_file():
         return []
     with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        return list(csv.DictReader(file, delimiter=delimiter))

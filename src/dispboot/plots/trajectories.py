@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dispboot.analysis.regge import Trajectory
-from dispboot.analysis.settings import AnalysisSettings
+from dispboot.config.settings import AnalysisSettings
 from dispboot.plots.amplitudes import draw_rates
 from dispboot.plots.comparison import NO_SPINS, S_LABEL, add_legend, by_goal, key, notice, panels
 

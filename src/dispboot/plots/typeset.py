@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import pandas as pd
+from tabulate import tabulate
 
 from dispboot.plots import flagged
 
@@ -24,16 +25,16 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
 
 def markdown(frame: pd.DataFrame) -> str:
     header, *body = ([re.sub(r"([\\|*_`<\[])", r"\\\1", c) for c in row] for row in cells(frame))
-    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body)]
+    lines = [tabulate(body, header, "github", disable_numparse=True)]
     lines += ["", _footnote(frame)] if any(_marked(frame)) else []
     return "\n".join(lines) + "\n"
 
 
 def latex(frame: pd.DataFrame) -> str:
-    header, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in cells(frame))
-    columns = "".join("r" if pd.api.types.is_numeric_dtype(frame[c]) else "l" for c in frame)
-    rule = r"\hline"
-    lines = [rf"\begin{{tabular}}{{{columns}}}", rule, header, rule, *body, rule]
+    header, *body = (list(map(_latex_cell, row)) for row in cells(frame))
+    columns = ["right" if pd.api.types.is_numeric_dtype(frame[c]) else "left" for c in frame]
+    table = tabulate(body, header, "latex_raw", disable_numparse=True, colalign=columns)
+    lines = table.splitlines()[:-1]
     if any(_marked(frame)):
         lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{{_latex_cell(_footnote(frame))}}} \\")
     return "\n".join([*lines, r"\end{tabular}"]) + "\n"

@@ -205,6 +205,13 @@ def stack(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
     return concatenate([Fixed(np.expand_dims(p.limbs, axis + 1), p.low) for p in parts], axis)
 
 
+def scattered(rows: Fixed, columns: Sequence[int] | slice, size: int) -> Fixed:
+    """Rows over some columns as rows over all `size` of them."""
+    limbs = np.zeros((*rows.limbs.shape[:-1], size), np.float32)
+    limbs[..., columns] = rows.limbs
+    return Fixed(limbs, rows.low)
+
+
 def _carried(limbs: np.ndarray, low: int) -> Fixed:
     """Bring limbs of up to 2**23 back into range, in place; the first must have room."""
     flat = limbs.reshape(len(limbs), -1)

@@ -11,9 +11,14 @@ import numpy as np
 Real: TypeAlias = Any
 Reals: TypeAlias = np.ndarray
 
-sqrt = np.frompyfunc(gmpy2.sqrt, 1, 1)
+_sqrt = np.frompyfunc(gmpy2.sqrt, 1, 1)
 exp = np.frompyfunc(gmpy2.exp, 1, 1)
 log = np.frompyfunc(gmpy2.log, 1, 1)
+
+
+def sqrt(values: Any) -> Any:
+    """Of doubles too, so that one formula serves both."""
+    return _sqrt(values) if np.asarray(values).dtype == object else np.sqrt(values)
 
 
 def working_precision(bits: int) -> AbstractContextManager[Any]:

@@ -35,29 +35,8 @@ require_success() {
     fail "$1 ended with status $status${cause:+: $cause}"
 }
 
-as_xml() {
-    sed -e '1{
-            s|^{"objective":\["|<sdp><objective><elt>|
-            s|","|</elt><elt>|g
-            s|"],$|</elt></objective><polynomialVectorMatrices>|
-            b
-        }' -e '2,3d' -e '$s|.*|</polynomialVectorMatrices></sdp>|' \
-        -e '/]]],\[\[\[/s|^{"polynomials":|<rows>2</rows><cols>2</cols>|' \
-        -e 's|^{"polynomials":|<rows>1</rows><cols>1</cols>|' \
-        -e 's|\[\[\[\["|<elements><polynomialVector><polynomial><coeff>|' \
-        -e 's|"]]]]},*$|</coeff></polynomial></polynomialVector></elements>|' \
-        -e 's|"]]]*,\[\[\[*"|</coeff></polynomial></polynomialVector><polynomialVector><polynomial><coeff>|g' \
-        -e 's|"],\["|</coeff></polynomial><polynomial><coeff>|g' \
-        -e '/^<rows>/{
-            s|^|<polynomialVectorMatrix>|
-            s|$|<samplePoints><elt>0</elt></samplePoints><sampleScalings><elt>1</elt></sampleScalings>|
-            s|$|<bilinearBasis><polynomial><coeff>1</coeff></polynomial></bilinearBasis>|
-            s|$|</polynomialVectorMatrix>|
-        }' "$1"
-}
-
 solve_with_1() {
-    as_xml "$1" >"$work/sdp.xml" || fail "cannot write $work/sdp.xml"
+    ln -sf "$(realpath "$1")" "$work/sdp.xml"
     mkdir "$work/out"
     while :; do
         logged sdpb -s sdp.xml -o out/out.txt -c state.ck --maxThreads "$ranks" $options
@@ -111,20 +90,21 @@ solve_with_3() {
 
 command -v sdpb >/dev/null || fail "there is no sdpb on the PATH of this job or its container"
 if sdpb --help 2>&1 | grep -q -e --sdpFile; then
-    version=1 layout=v1
+    version=1 layout=v1 form=xml
 else
     command -v pmp2sdp >/dev/null || fail "this sdpb has no pmp2sdp: use SDPB 3 or 1.0"
     # Only the first rank of a world prints this line.
     worlds=$(launched sdpb --help | grep -c '^SDPB v') || fail "$mpirun cannot start sdpb"
     [ "$worlds" = 1 ] || fail "$mpirun starts separate worlds of size 1: it is not SDPB's MPI"
     # Its checkpoints hold one file for each rank.
-    version=3 layout=v3-$ranks-ranks
+    version=3 layout=v3-$ranks-ranks form=json
 fi
 
 rm -rf "$answers"
 mkdir -p "$answers"
-for problem in "$problems"/*/pmp.json; do
+for problem in "$problems"/*/pmp.*; do
     [ -e "$problem" ] || continue
+    [ "${problem##*.}" = $form ] || fail "this sdpb reads $form, and was given $problem"
     folder=$(dirname "$problem")
     name=$(basename "$folder")
     work=$state/$name/$(cat "$folder/fingerprint")-$precision-bits-$layout

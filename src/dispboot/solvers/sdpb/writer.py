@@ -1,14 +1,16 @@
 """Pose tasks to SDPB. Each gets a folder, and `run.sh` beside them solves them all.
 
-NAME/pmp.json       the polynomial matrix program; every polynomial is a constant
+NAME/pmp.json       the polynomial matrix program, in which every polynomial is a constant
+NAME/pmp.xml        or the same for SDPB 1
 NAME/fingerprint    its hash, which ties a checkpoint to it
 NAME/decoding.npz   what turns SDPB's answer back into y and the multipliers
 """
 
 import hashlib
+import json
 import math
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,10 +21,13 @@ from dispboot.solvers.sdpb.program import ExactProgram, Substitution
 
 SCRIPT = Path(__file__).with_name("run.sh")
 DECODING = "decoding.npz"
+_XML_CONSTANT = "<polynomial><coeff>{}</coeff></polynomial>"
 
 
-def write_problems(folder: Path, program: ExactProgram, tasks: Mapping[str, Task]) -> None:
-    """One pass over the program serves all tasks. One that contradicts itself gets no pmp.json."""
+def write_problems(
+    folder: Path, program: ExactProgram, tasks: Mapping[str, Task], form: str = "json"
+) -> None:
+    """One pass over the program serves all tasks. One that contradicts itself gets no pmp."""
     folder.mkdir(parents=True, exist_ok=True)
     # A container sees this folder, but not the installed package.
     shutil.copyfile(SCRIPT, folder / SCRIPT.name)
@@ -31,7 +36,7 @@ def write_problems(folder: Path, program: ExactProgram, tasks: Mapping[str, Task
         (folder / name).mkdir()
         substitution = Substitution(program, task)
         if substitution.consistent:
-            problems.append(_Problem(folder / name, substitution, program.bits))
+            problems.append(_Problem(folder / name / f"pmp.{form}", substitution, program.bits))
     for slab in program.slabs() if problems else ():
         for problem in problems:
             problem.add(slab)
@@ -39,21 +44,39 @@ def write_problems(folder: Path, program: ExactProgram, tasks: Mapping[str, Task
         problem.finish()
 
 
-class _Problem:
-    """run.sh makes SDPB 1's XML from this file line by line, so its layout is fixed."""
+def _json_matrix(entries: Sequence[Sequence[str]]) -> str:
+    vectors = ['[["' + '"],["'.join(entry) + '"]]' for entry in entries]
+    layout = "[[{0}]]" if len(entries) == 1 else "[[{0},{1}],[{1},{2}]]"
+    return f'{{"polynomials":{layout.format(*vectors)}}}'
 
-    def __init__(self, folder: Path, substitution: Substitution, bits: int) -> None:
-        self._folder, self._substitution, self._bits = folder, substitution, bits
-        self._hash, self._separator = hashlib.sha256(), ""
+
+def _xml_matrix(entries: Sequence[Sequence[str]]) -> str:
+    size, order = (1, [0]) if len(entries) == 1 else (2, [0, 1, 1, 2])
+    vectors = ["".join(map(_XML_CONSTANT.format, entry)) for entry in entries]
+    elements = "".join(f"<polynomialVector>{vectors[i]}</polynomialVector>" for i in order)
+    return (
+        f"<polynomialVectorMatrix><rows>{size}</rows><cols>{size}</cols><elements>{elements}"
+        "</elements><samplePoints><elt>0</elt></samplePoints><sampleScalings><elt>1</elt>"
+        f"</sampleScalings><bilinearBasis>{_XML_CONSTANT.format(1)}</bilinearBasis>"
+        "</polynomialVectorMatrix>"
+    )
+
+
+class _Problem:
+    def __init__(self, file: Path, substitution: Substitution, bits: int) -> None:
+        self._file, self._substitution, self._bits = file, substitution, bits
+        self._hash, self._separator, self._xml = hashlib.sha256(), "", file.suffix == ".xml"
         self._slopes: list[np.ndarray] = []
         self._kept: list[np.ndarray] = []
-        width = substitution.width
-        objective = '","'.join(_decimals(substitution.goal[:width], bits))
-        normalization = '","'.join("1" + "0" * (width - 1))
-        self._append(
-            f'{{"objective":["{objective}"],\n"normalization":["{normalization}"],\n'
-            '"PositiveMatrixWithPrefactorArray":[\n'
-        )
+        objective = _decimals(substitution.goal[: substitution.width], bits).tolist()
+        if self._xml:
+            elements = "</elt><elt>".join(objective)
+            self._append(
+                f"<sdp><objective><elt>{elements}</elt></objective><polynomialVectorMatrices>\n"
+            )
+        else:
+            head = {"objective": objective, "normalization": ["1", *"0" * (len(objective) - 1)]}
+            self._append(f'{json.dumps(head)[:-1]},"PositiveMatrixWithPrefactorArray":[\n')
 
     def add(self, slab: Fixed) -> None:
         count, entries, columns = slab.shape
@@ -70,27 +93,25 @@ class _Problem:
         self._slopes.append(slopes.reshape(len(slopes) * entries, slopes.shape[2]))
         lines = []
         for matrix in _decimals(forms[:, :, :width], self._bits):
-            vectors = ['[["' + '"],["'.join(entry) + '"]]' for entry in matrix]
-            layout = "[[{0}]]" if entries == 1 else "[[{0},{1}],[{1},{2}]]"
-            lines.append(f'{self._separator}{{"polynomials":{layout.format(*vectors)}}}')
-            self._separator = ",\n"
+            lines.append(self._separator + (_xml_matrix if self._xml else _json_matrix)(matrix))
+            self._separator = "\n" if self._xml else ",\n"
         self._append("".join(lines))
 
     def finish(self) -> None:
-        self._append("\n]}\n")
+        self._append("\n</polynomialVectorMatrices></sdp>\n" if self._xml else "\n]}\n")
         np.savez(
-            self._folder / DECODING,
+            self._file.with_name(DECODING),
             unknowns=self._substitution.unknowns(),
             slopes=np.concatenate(self._slopes),
             kept=np.concatenate(self._kept),
             goal_slopes=self._substitution.goal[self._substitution.width :].to_floats(),
         )
-        (self._folder / "fingerprint").write_text(f"{self._hash.hexdigest()[:16]}\n")
+        self._file.with_name("fingerprint").write_text(f"{self._hash.hexdigest()[:16]}\n")
 
     def _append(self, text: str) -> None:
         data = text.encode()
         self._hash.update(data)
-        with (self._folder / "pmp.json").open("ab") as file:
+        with self._file.open("ab") as file:
             file.write(data)
 
 

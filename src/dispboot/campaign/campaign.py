@@ -1,0 +1,165 @@
+"""The results that a config asks for, with their identities and costs. This writes nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from dispboot.campaign import costs, layout
+from dispboot.campaign.costs import Cost
+from dispboot.config.load import Loaded
+from dispboot.config.overlay import read_curve
+from dispboot.config.resolved import resolved_entries
+from dispboot.config.study import Study
+from dispboot.identity import answers, identity
+from dispboot.methods import method_of
+from dispboot.methods.dispersive.tables.choice import choose_tables
+from dispboot.methods.dispersive.tables.store import shard_paths
+from dispboot.physics.problem import Problem
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one job makes, under its rule's wildcards. A step towards a result has its identity."""
+
+    stage: str
+    wildcards: dict[str, str]
+    files: list[Path]
+    identity: str  # empty for a table's shard, whose name says what it is
+    cost: Cost
+
+    @cached_property
+    def was_current(self) -> bool:
+        """When that was first asked."""
+        return all(answers(f, self.identity) if self.identity else f.exists() for f in self.files)
+
+
+Solves = Iterator[tuple[Result, int]]  # each with its number of solutions
+
+
+class Campaign:
+    """`results` are in an order in which they could be made."""
+
+    def __init__(self, loaded: Loaded, out: Path, reusable: list[str] | None = None) -> None:
+        """`reusable` limits the finished tables to the `reused_tables` of an earlier campaign."""
+        self.config, self.studies, self.out = loaded.config, loaded.studies, out
+        self.cases = {name: layout.cases_by_folder(study) for name, study in self.studies.items()}
+        problems = [case.problem for study in self.studies.values() for case in study.cases]
+        self.problems = {layout.program_file(problem).stem: problem for problem in problems}
+        wanted = {p: spec for p in problems if (spec := method_of(p).table())}
+        # The campaign's own come first, so that it keeps to the ones that it has used.
+        folders = [out / "tables", *map(Path, filter(None, [self.config.tables.folder]))]
+        chosen = choose_tables(wanted, folders, self.config.tables.shards, reusable)
+        self.tables, self.reused_tables = chosen
+
+        solved = {name: self._solved(study) for name, study in self.studies.items()}
+        summaries = [r for name in self.studies for r in _summaries(self.compared(name), solved)]
+        # A figure may need the tables of a later study.
+        summaries.sort(key=lambda result: result.stage not in layout.TABULATIONS)
+        page = identity("summary", [result.identity for result in summaries])
+        report = Result("report", {}, [Path("report.html")], page, costs.REPORT_COST)
+        results = chain(self._shared(), *solved.values(), summaries, [report])
+        self.results = [replace(r, files=[out / file for file in r.files]) for r in results]
+        self._index = {(r.stage, *sorted(r.wildcards.items())): r for r in self.results}
+
+    def result(self, stage: str, wildcards: Any) -> Result:
+        return self._index[stage, *sorted(wildcards.items())]
+
+    def files(self, *stages: str, **wildcards: str) -> list[Path]:
+        """Of these stages, and with these wildcards among theirs."""
+        results = (result for result in self.results if result.stage in stages)
+        return [f for r in results if wildcards.items() <= r.wildcards.items() for f in r.files]
+
+    def compared(self, name: str) -> list[Study]:
+        """A study, then those that join its figures."""
+        return [self.studies[other] for other in (name, *self.studies[name].entry.compare)]
+
+    def sdpb_precision(self, problem: Problem) -> int:
+        return self.config.sdpb.precision or costs.default_precision(problem)
+
+    def _shared(self) -> Iterator[Result]:
+        for spec, count in dict.fromkeys(self.tables.values()):
+            for shard, path in enumerate(shard_paths(Path("tables"), spec, count), 1):
+                wildcards = {"table": spec.name, "shard": str(shard), "shards": str(count)}
+                yield Result("table", wildcards, [path], "", costs.table_cost(spec, count))
+        for name, problem in self.problems.items():
+            files, cost = [layout.program_file(problem)], costs.program_cost(problem)
+            yield Result("program", {"program": name}, files, _program(problem), cost)
+
+    def _solved(self, study: Study) -> list[Result]:
+        """A study's solves, round by round and step by step, and then their audits."""
+        steps, audits = [], []
+        for case, problem in ((key, c.problem) for key, c in self.cases[study.name].items()):
+            settings: list[Any] = [_program(problem), study.held, study.entry.solver]
+            if study.entry.solver == "sdpb":
+                settings += [self.sdpb_precision(problem), self.config.sdpb.max_iterations]
+            place = {"study": study.name, "case": case}
+            for part, listed in (("bounds", _bounds), ("boundary", _sweep)):
+                solves = list(listed(study, problem, place, settings))
+                for solve, count in solves:
+                    own = enumerate(self._steps(study, problem, solve, count))
+                    steps += [((int(solve.wildcards.get("round", 0)), i), r) for i, r in own]
+                if solves:
+                    asked = identity("audit", [solve.identity for solve, _ in solves])
+                    cost = costs.audit_cost(problem, sum(count for _, count in solves))
+                    files = [Path(study.name, "audit", case, f"{part}.json")]
+                    audits.append(Result("audit", place | {"part": part}, files, asked, cost))
+        return [step for _, step in sorted(steps, key=lambda entry: entry[0])] + audits
+
+    def _steps(self, study: Study, problem: Problem, solve: Result, count: int) -> list[Result]:
+        if study.entry.solver != "sdpb":
+            return [solve]
+        own = solve.wildcards
+        name = own.get("goal") or f"boundary/{own['round']}-{own['share']}"
+        step = replace(solve, wildcards={"study": study.name, "case": own["case"], "solve": name})
+        write, run, collect = costs.sdpb_costs(problem, count, self.sdpb_precision(problem))
+        before = [
+            replace(step, stage="sdpb_write", cost=write),
+            replace(step, stage="sdpb", cost=run),
+        ]
+        return [*before, replace(solve, stage=f"sdpb_{solve.stage}", cost=collect)]
+
+
+def _bounds(study: Study, problem: Problem, place: dict, settings: list) -> Solves:
+    refine = study.entry.refine and study.entry.refine.model_dump(mode="json")
+    cost = costs.refined_cost(problem) if refine else costs.solve_cost(problem)
+    for goal in study.goals:
+        files = [Path(study.name, "solutions", place["case"], f"{goal.file_stem}.h5")]
+        asked = identity("solve", settings, str(goal), refine)
+        yield Result("bound", place | {"goal": goal.file_stem}, files, asked, cost), 1
+
+
+def _sweep(study: Study, problem: Problem, place: dict, settings: list) -> Solves:
+    rounds: dict[int, int] = {}  # their sizes so far, which decide where the rays go
+    for share in layout.sweep_shares(study, problem):
+        rounds[share.round], count = share.indices.stop, len(share.indices)
+        wildcards = place | {"round": str(share.round), "share": str(share.number)}
+        files = [Path(study.name, "solutions", place["case"], share.name)]
+        asked = identity("solve", settings, study.axes, rounds, list(share.indices))
+        cost = costs.sweep_cost(problem, count, share.round, not share.last)
+        yield Result("sweep", wildcards, files, asked, cost), count
+
+
+def _summaries(shown: list[Study], solved: dict[str, list[Result]]) -> Iterator[Result]:
+    """A study's config, tables and figures have one identity, so they are current together."""
+    study, axes = shown[0], shown[0].axes
+    curves = [read_curve(Path(o.file), axes).rows.tolist() for o in study.entry.overlay if axes]
+    inputs = [result.identity for other in shown for result in solved[other.name]]
+    asked = identity("summary", resolved_entries(shown), inputs, curves)
+    for name in layout.summaries_of(study):
+        stage, wildcards = name, {"study": study.name}
+        cost = costs.SUMMARY_COST if name in layout.TABULATIONS else costs.FIGURE_COST
+        if name in study.entry.analyse:
+            cost = costs.analysis_cost(shown, name)
+            if name != "regge":
+                stage, wildcards["kind"] = "analysis", name
+        files = [Path(study.name, file) for file in layout.SUMMARIES[name]]
+        yield Result(stage, wildcards, files, asked, cost)
+
+
+def _program(problem: Problem) -> str:
+    """Whichever table serves it."""
+    table = method_of(problem).table()
+    return identity("program", problem.to_json(), table and table.name)

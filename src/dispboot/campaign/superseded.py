@@ -1,0 +1,51 @@
+"""Set aside the files of a study that do not answer its config."""
+
+import shutil
+from itertools import count
+from pathlib import Path
+
+from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.layout import SUMMARIES
+from dispboot.identity import note_of
+
+# The names that dispboot gives. Any other file is the user's, and stays.
+_OURS = (
+    *(file for files in SUMMARIES.values() for file in files),
+    *("audit/**/bounds.json", "audit/**/boundary.json", "solutions/**/boundary/[0-9]*-[0-9]*"),
+    *("solutions/**/m[ai][xn]_*.h5", "solutions/**/m[ai][xn]_*.sdpb*"),
+)
+_SCRATCH = (".sdpb-format", ".sdpb-in", ".sdpb-out")
+
+
+def outdated(campaign: Campaign, study: str) -> list[Path]:
+    results = [result for result in campaign.results if result.wildcards.get("study") == study]
+    kept = {file for result in results if result.was_current for file in result.files}
+    # SDPB's checkpoints are tied to their problem by its fingerprint.
+    kept |= {file.with_suffix(".sdpb") for file in campaign.files("sdpb", study=study)}
+    folder = campaign.out / study
+    return sorted({path for pattern in _OURS for path in folder.glob(pattern)} - kept)
+
+
+def set_aside(campaign: Campaign, study: str) -> None:
+    folder, report = campaign.out / study, campaign.result("report", {})
+    for path in outdated(campaign, study):
+        if path.suffix in _SCRATCH:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        else:
+            _move(path, folder / "superseded" / path.relative_to(folder))
+    if report.files[0].exists() and not report.was_current:
+        (campaign.out / "logs").mkdir(exist_ok=True)
+        shutil.move(report.files[0], campaign.out / "logs" / "superseded-report.html")
+
+
+def _move(path: Path, target: Path) -> None:
+    """An earlier file of that name gets a number."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if target.exists():
+        numbered = (target.with_suffix(f".{number}{target.suffix}") for number in count(1))
+        target.rename(next(name for name in numbered if not name.exists()))
+    shutil.move(path, target)
+    note_of(path).unlink(missing_ok=True)
+    for emptied in (note_of(path).parent, path.parent, path.parent.parent):
+        if emptied.is_dir() and not any(emptied.iterdir()):
+            emptied.rmdir()

@@ -1,0 +1,152 @@
+"""The `dispboot` command."""
+
+import argparse
+import shlex
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dispboot.errors import DispbootError
+from dispboot.units import aligned
+from dispboot.version import __version__
+
+if TYPE_CHECKING:
+    from dispboot.campaign.campaign import Campaign
+
+_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "status", "audit", "verdict", "reason"]
+_SUMMARY_ROWS = 24
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options, further = parser.parse_known_args(arguments)
+    if further and options.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(further)}")
+    try:
+        if options.command == "init":
+            return _init(options.study, options.file)
+        if options.command == "plan":
+            return _plan(_campaign(options))
+        return _run(_campaign(options), [word for word in further if word != "--"])
+    except DispbootError as error:
+        print(f"error: {error}", file=sys.stderr)
+    except OSError as error:
+        print(f"error: {error.filename or 'writing'}: {error.strerror}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dispboot", description="The primal S-matrix bootstrap with dispersion relations."
+    )
+    parser.add_argument("--version", action="version", version=f"dispboot {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, text in (
+        ("run", "run the studies of a config; further arguments go to Snakemake"),
+        ("plan", "show each stage's jobs, time, memory and disk, and run nothing"),
+    ):
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        command.add_argument("file", metavar="config", type=Path, help="a YAML file of studies")
+        text = "settings to lay over the file's, such as 'tables={shards: 4}'"
+        command.add_argument(
+            "--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=text
+        )
+        command.add_argument(
+            "--out",
+            type=Path,
+            default=Path("results"),
+            help="the results folder (default: results)",
+        )
+    text = "write a commented starter config, or one of the paper's studies"
+    init = commands.add_parser("init", help=text, description=text)
+    init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")
+    init.add_argument("file", nargs="?", type=Path, help="where to write it (default: STUDY.yaml)")
+    return parser
+
+
+def _init(study: str, file: Path | None) -> int:
+    from dispboot.campaign.workflow import bundle
+    from dispboot.config.types import suggestion
+
+    configs = {path.stem: path for path in sorted((bundle() / "config").rglob("*.yaml"))}
+    if study.endswith((".yaml", ".yml")) and file is None:
+        study, file = "starter", Path(study)
+    if study == "list":
+        titles = {
+            name: path.read_text("utf-8").partition("\n")[0] for name, path in configs.items()
+        }
+        print(aligned([[name, title.lstrip("# ")] for name, title in titles.items()]))
+        return 0
+    if study not in configs:
+        raise DispbootError(f"no study {study!r}; {suggestion(study, configs)}")
+    file = file or Path(f"{study}.yaml")
+    if file.exists():
+        raise DispbootError(f"{file} exists, and is left as it is: give another file name")
+    file.write_bytes(configs[study].read_bytes())
+    print(f"wrote {file}; next: dispboot run {shlex.quote(str(file))} --out results")
+    return 0
+
+
+def _plan(campaign: "Campaign") -> int:
+    from dispboot.campaign import budget
+
+    print(aligned(budget.expected_table(campaign.results)))
+    if done := sum(result.was_current for result in campaign.results):
+        print(f"{done} of these jobs have their results in {campaign.out}")
+    budget.check_fits(campaign, local=True)
+    return 0
+
+
+def _campaign(options: argparse.Namespace) -> "Campaign":
+    from dispboot.campaign.campaign import Campaign
+    from dispboot.config.document import assignments
+    from dispboot.config.load import load_file
+
+    if options.out.exists() and not options.out.is_dir():
+        raise DispbootError(f"{options.out} is a file; --out needs a folder")
+    return Campaign(load_file(options.file, overrides=assignments(options.config)), options.out)
+
+
+def _run(campaign: "Campaign", further: list[str]) -> int:
+    from dispboot.cli.runner import INTERRUPTED, is_dry, run_campaign
+
+    started = time.time()
+    code = run_campaign(campaign, further)
+    if code == INTERRUPTED:
+        print("stopped; the same command resumes the run", file=sys.stderr)
+    elif not is_dry(further):
+        _print_results(campaign, started)
+    return code
+
+
+def _print_results(campaign: "Campaign", started: float) -> None:
+    from dispboot.identity import answers
+    from dispboot.plots.report import bounds_rows, flag_lines, sweep_lines, verdict_lines
+
+    # The tables that a failed run saves have no identity.
+    shown = {
+        (result.stage, result.wildcards.get("study")): file
+        for result in campaign.results
+        if result.stage in ("bounds_table", "boundary_table", "report")
+        and (file := result.files[0]).is_file()
+        and (answers(file, result.identity) or file.stat().st_mtime >= started)
+    }
+    for name, study in campaign.studies.items():
+        bounds, boundary = shown.get(("bounds_table", name)), shown.get(("boundary_table", name))
+        table = aligned(bounds_rows(bounds, _SUMMARY_COLUMNS)).splitlines()
+        lines = table[:1] + _first(table[1:])
+        lines += _first(verdict_lines(bounds, list(study.cases[0].setting)))
+        lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
+        if lines:
+            print(f"\n{name}: {campaign.out / name}", *lines, sep="\n  ")
+    if report := shown.get(("report", None)):
+        print(f"\nreport: {report}")
+
+
+def _first(lines: list[str]) -> list[str]:
+    more = len(lines) - _SUMMARY_ROWS
+    return lines[:_SUMMARY_ROWS] + ([f"and {more} more in bounds.csv"] if more > 0 else [])

@@ -1,0 +1,111 @@
+"""Start Snakemake on the bundled workflow, in the results folder."""
+
+import contextlib
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import psutil
+
+from dispboot import storage
+from dispboot.campaign.budget import check_fits
+from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.workflow import bundle
+from dispboot.config.document import yaml_text
+
+_CORES = re.compile(r"(?:-c|-j|--cores[= ]?|--jobs[= ]?) ?(\d+|all)")
+_ELSEWHERE = re.compile(r"--(profile|executor)\b|-e$")
+_DRY = ("-n", "--dry-run", "--dryrun")
+INTERRUPTED = 130
+
+
+def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
+    """Snakemake's exit code. Its own output is shown if `further` does more than set the cores."""
+    local = not any(_ELSEWHERE.match(word) for word in further)
+    check_fits(campaign, local)
+    config = campaign.config.model_dump(mode="json", exclude_unset=True)
+    # Snakemake would misread some paths on its command line, so it gets a copy with a plain name.
+    copy = Path(".snakemake", f"campaign-{storage.digest(config)}.yaml")
+    storage.write_text(campaign.out / copy, yaml_text(config))
+    quiet = not further or _CORES.fullmatch(" ".join(further))
+    words = [_within(campaign.out, word) for word in _with_bundled_profiles(further)]
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake_logger_plugin_dispboot" if quiet else "snakemake",
+        *words,
+        "--snakefile",
+        str(bundle() / "Snakefile"),
+    ]
+    command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
+    if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
+        command += ["--cores", "all"]
+    if local and not any(word.startswith("--res") for word in further):
+        command += ["--resources", f"mem_mb={int(psutil.virtual_memory().total * 1.5e-6)}"]
+    return _wait(subprocess.Popen(command), local)
+
+
+def is_dry(further: Sequence[str]) -> bool:
+    return any(word in _DRY or re.fullmatch(r"-[pqF]*n[pqF]*", word) for word in further)
+
+
+def _within(out: Path, word: str) -> str:
+    """A file may be asked for by its path from here, as well as by that from the results."""
+    prefix = f"{out}/" if word.startswith(f"{out}/") and not Path(word).is_dir() else ""
+    return word.removeprefix(prefix)
+
+
+def _with_bundled_profiles(further: Sequence[str]) -> list[str]:
+    """`--profile slurm` means ours, unless the user has a profile of that name."""
+    words = [
+        part
+        for word in further
+        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
+    ]
+    config_home = Path(os.environ.get("XDG_CONFIG_HOME", Path.home() / ".config"))
+    for index, (flag, name) in enumerate(pairwise(words), 1):
+        ours = bundle() / "profiles" / name
+        own = (Path(name), config_home / "snakemake" / name)
+        if flag == "--profile" and ours.is_dir() and not any(map(_is_profile, own)):
+            words[index] = str(ours)
+    return words
+
+
+def _is_profile(folder: Path) -> bool:
+    return any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml"))
+
+
+def _wait(process: subprocess.Popen, local: bool) -> int:
+    stops: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        stops.append(number)
+        # On SIGINT Snakemake cancels a cluster's jobs; on SIGTERM it starts no more.
+        process.send_signal(signal.SIGTERM if local else signal.SIGINT)
+
+    signals = (signal.SIGINT, signal.SIGTERM)
+    handlers = [signal.signal(number, stop) for number in signals]
+    told: set[psutil.Process] = set()
+    try:
+        while process.poll() is None:
+            if stops and local:
+                _interrupt_jobs(process, told)
+            time.sleep(0.05)
+    finally:
+        for number, handler in zip(signals, handlers, strict=True):
+            signal.signal(number, handler)
+    return INTERRUPTED if stops else process.returncode
+
+
+def _interrupt_jobs(snakemake: subprocess.Popen, told: set[psutil.Process]) -> None:
+    """Snakemake waits for its jobs, and a signal that is not from a terminal misses them."""
+    with contextlib.suppress(psutil.Error):
+        for child in set(psutil.Process(snakemake.pid).children(recursive=True)) - told:
+            told.add(child)
+            child.send_signal(signal.SIGINT)

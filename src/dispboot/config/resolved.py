@@ -1,0 +1,40 @@
+"""A study as a config of its own, with every default written out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dispboot.config.document import yaml_text
+from dispboot.config.study import Study
+from dispboot.exact import exact_text
+from dispboot.methods import method_named
+from dispboot.version import __version__
+
+
+def resolved_text(studies: Sequence[Study]) -> str:
+    return f"# dispboot {__version__}\n{yaml_text({'studies': resolved_entries(studies)})}"
+
+
+def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
+    """The study first, then those that it is compared with."""
+    entries = {study.name: _written_out(study) for study in studies}
+    for entry in list(entries.values())[1:]:
+        entry.pop("compare", None)
+    return entries
+
+
+def _written_out(study: Study) -> dict[str, Any]:
+    entry = study.entry.model_dump(mode="json", exclude_none=True)
+    if all(name.startswith("#") for name in entry["truncation"]):
+        entry["truncation"] = list(entry["truncation"].values())
+    problems = [case.problem for case in study.cases]
+    if "dispersion" not in method_named(study.entry.method).sections:
+        del entry["dispersion"]
+    else:
+        entry["dispersion"]["grid"] = problems[0].grid
+        if problems[0].grid == "auto":
+            del entry["dispersion"]["power"]
+        if len({problem.t_window for problem in problems}) == 1:
+            entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
+        if not problems[0].splits:
+            entry["dispersion"]["point"] = list(map(exact_text, problems[0].point))
+    return {name: value for name, value in entry.items() if value not in ([], {})}

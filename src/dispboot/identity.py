@@ -1,0 +1,55 @@
+"""What a stored result answers, by which it is current or not, whatever its date.
+
+An HDF5 file holds its identity. Any other has it in .identity/ beside it, with its checksum.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from dispboot import storage
+
+# Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
+REVISIONS = {"table": 1, "program": 1, "solve": 1, "audit": 1, "summary": 1}
+
+
+def identity(stage: str, *settings: Any) -> str:
+    """`settings` are all that determines a result, the identities of its inputs included."""
+    return storage.digest([stage, REVISIONS[stage], *settings])
+
+
+def stamp(path: Path, answered: str) -> None:
+    if path.suffix == ".h5":
+        with h5py.File(path, "r+", locking=False) as file:
+            file.attrs["identity"] = answered
+        return
+    for solution in path.glob("*.h5"):
+        stamp(solution, answered)
+    note = {"format_version": 1, "identity": answered, "contents": _contents(path)}
+    storage.write_text(note_of(path), json.dumps(note))
+
+
+def answers(path: Path, asked: str) -> bool:
+    """False also for a file that is missing, unreadable or edited."""
+    try:
+        if path.suffix == ".h5":
+            with h5py.File(path, "r", locking=False) as file:
+                return file.attrs["identity"] == asked
+        note = json.loads(note_of(path).read_bytes())
+        unchanged = (note["identity"], note["contents"]) == (asked, _contents(path))
+        return unchanged and all(answers(solution, asked) for solution in path.glob("*.h5"))
+    except (OSError, KeyError, TypeError, ValueError):
+        return False
+
+
+def note_of(path: Path) -> Path:
+    return path.parent / ".identity" / f"{path.name}.json"
+
+
+def _contents(path: Path) -> str:
+    if path.is_dir():
+        return " ".join(sorted(solution.name for solution in path.glob("*.h5")))
+    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -1,0 +1,101 @@
+"""M(s, t) of a solution of the dispersion relation, without its scalar poles."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.cut_integral import CutIntegral
+from dispboot.physics.bound_states import scalar_waves, spinning_poles, spinning_subtraction
+from dispboot.physics.dispersion import tied_subtraction
+from dispboot.physics.kinematics import ABOVE_CUT, cosine, crossed, phase_space
+from dispboot.physics.normalisation import wave_weights
+from dispboot.physics.problem import Problem
+from dispboot.precision.fixed import Fixed
+from dispboot.precision.legendre import legendre
+from dispboot.precision.reals import working_precision
+
+# How far a point steps aside from a singularity that cancels in the sum.
+_SIDESTEP = 1e-10
+
+
+class Continuation:
+    """The dispersion relation with a solution's discontinuity, for flat arrays of s and t."""
+
+    def __init__(
+        self, problem: Problem, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+    ) -> None:
+        self._problem, ansatz = problem, Ansatz(problem)
+        self._integral = CutIntegral(problem, unknowns)
+        self._constants = unknowns[ansatz.constant_columns].to_floats()
+        couplings = unknowns[ansatz.coupling_columns].to_floats()
+        self._couplings = dict(zip(problem.particles, couplings, strict=True))
+        self._free = bool(ansatz.free_nodes)
+        if self._free:
+            self._top, self._series = self._top_series(energies, waves)
+            self._nodes = np.array(grids.t_nodes(problem), dtype=float)
+            at_nodes = self._tied(self._nodes)
+            at_nodes[ansatz.free_nodes] += self._constants[1:]
+            self._rounding = at_nodes - self._matched(self._nodes)
+
+    def __call__(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        if self._problem.splits:
+            for split in self._problem.splits:
+                branch = float(split.energy)
+                s = s - _SIDESTEP * (np.abs(s - branch) < _SIDESTEP / 2)
+                s = s + _SIDESTEP * (np.abs(crossed(s, t) - branch) < _SIDESTEP / 2)
+            return self._integral(s, t)
+        distinct, places = np.unique(t, return_inverse=True)
+        return self._channels(s, t) + self._subtraction(distinct)[places]
+
+    def _channels(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """All that depends on s: the two cuts and the spinning poles."""
+        total = self._integral(s, t)
+        for b in self._problem.spinning:
+            total += self._couplings[b] * spinning_poles(float(b.mass2), b.spin, s, t)
+        return total
+
+    def _subtraction(self, t: np.ndarray) -> np.ndarray:
+        """b(t). A free one is known at the nodes, and the partial waves carry it between them."""
+        if not self._free:
+            return self._tied(t)
+        return self._matched(t) + np.interp(t, self._nodes, self._rounding)
+
+    def _tied(self, t: np.ndarray) -> np.ndarray:
+        """The b(t) of M(t0, t) = M(t, t0)."""
+        s0, t0 = map(float, self._problem.point)
+        # At t = -t0 both sides have u at the threshold, and only their difference is finite.
+        t = np.where(np.abs(t + t0) < _SIDESTEP, _SIDESTEP - t0, t)
+        total = tied_subtraction(
+            lambda ss, ts: self._integral(np.add(ss, ABOVE_CUT), np.array(ts)).real,
+            (s0, t0),
+            list(t),
+        )
+        for particle in self._problem.spinning:
+            terms = [
+                spinning_subtraction(self._problem, particle, x)
+                if x != particle.mass2
+                else math.nan
+                for x in map(Fraction, t)
+            ]
+            total += self._couplings[particle] * np.array(terms, dtype=float)
+        return total + self._constants[0]
+
+    def _matched(self, t: np.ndarray) -> np.ndarray:
+        """The b(t) with which Re M at the highest energy is the sum of its partial waves."""
+        summed = legendre(cosine(self._top - 4, t), self._problem.lmax)[:, ::2] @ self._series
+        return summed - self._channels(np.full(len(t), self._top + ABOVE_CUT), t).real
+
+    def _top_series(self, energies: np.ndarray, scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        """The highest energy, and the Legendre coefficients of Re M there."""
+        index, spins = energies.argmax(), self._problem.spins
+        top = float(energies[index])
+        waves = scaled[:, index].real / phase_space(top - 4)
+        with working_precision(128):
+            for particle, coupling in self._couplings.items():
+                if not particle.spin:
+                    exchange = scalar_waves(particle, spins, [Fraction(top)])[0]
+                    waves -= coupling * exchange.astype(float)
+        return top, wave_weights(spins) * waves

@@ -1,0 +1,84 @@
+"""The rules that a dispersive problem must obey. Each refusal names the key to change."""
+
+from itertools import pairwise
+
+from dispboot.errors import Refusal, require
+from dispboot.exact import exact_text
+from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.physics.problem import THRESHOLD, Problem
+
+_MAX_ENERGY = 10_000
+
+
+def check(problem: Problem) -> None:
+    _check_relation(problem)
+    if problem.grid == "clustered":
+        least = 2 * len(grids.beside_poles(problem)) + 4
+        cause = f"the clustered grid needs at least {least} energies at this lmax"
+        require(problem.ns >= least, "truncation.ns", cause)
+    _check_splits(problem)
+    widest = len(Ansatz(problem).wave_columns(problem.lmax))
+    require(
+        problem.ns + problem.nlin > widest + 1,
+        "truncation.ns",
+        f"a wave has {widest} coefficients, so ns + nlin must be above {widest + 1}",
+    )
+
+
+def _check_relation(problem: Problem) -> None:
+    smin, smax, window = map(exact_text, (problem.smin, problem.smax, problem.t_window))
+    require(problem.smin > THRESHOLD, "dispersion.smin", f"smin must be above 4; got {smin}")
+    require(
+        problem.smax > problem.smin,
+        "truncation.smax",
+        f"smax must be above the threshold 4 and above smin = {smin}; got {smax}",
+    )
+    require(problem.smax <= _MAX_ENERGY, "truncation.smax", f"the limit is {_MAX_ENERGY}")
+    limit = exact_text(problem.t_limit)
+    obstacle = "the lightest spinning pole" if problem.spinning else "the threshold"
+    require(
+        0 < problem.t_window < problem.t_limit,
+        "dispersion.t_window",
+        f"the window must be above 0 and stay below {obstacle} at t = {limit}; got {window}",
+    )
+    s0, t0 = problem.point
+    require(
+        max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < problem.t_limit,
+        "dispersion.point",
+        f"the point needs s0 and 4 - s0 - t0 below 4, and t0 between -{limit} and {limit}",
+    )
+
+
+def _check_splits(problem: Problem) -> None:
+    if not problem.splits:
+        return
+    require(not problem.particles, "particles", "a fractional order does not take bound states")
+    energies = [split.energy for split in problem.splits]
+    place = "dispersion.splits"
+    require(all(a < b for a, b in pairwise(energies)), place, "the splits must be in rising order")
+    require(
+        problem.smin < energies[0] and energies[-1] < problem.smax,
+        place,
+        f"the splits must lie between smin and smax = {exact_text(problem.smax)}",
+    )
+    for split in problem.splits:
+        require(
+            0 < split.power < 1,
+            place,
+            f"each r_i must be above 0 and below 1, but is {split.power}: add a split or change r",
+        )
+    grid = grids.energies(problem)
+    for energy in set(energies).intersection(grid):
+        raise Refusal(
+            place, f"an energy of the grid is on the split {exact_text(energy)}: change ns"
+        )
+    for family in Ansatz(problem).families[:-1]:
+        held = sum(map(family.segment.holds, grid))
+        require(
+            held > family.kmax + 1,
+            "truncation.ns",
+            f"only {held} energies lie in the segment from {exact_text(family.segment.start)}, "
+            f"whose degree is {family.kmax}: raise ns"
+            + (" or use grid: auto" if problem.grid == "power" else ""),
+        )

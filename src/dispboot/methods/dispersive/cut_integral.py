@@ -1,0 +1,137 @@
+"""The dispersive integral of one solution in double precision, at any complex s and real t."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator
+
+from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.physics.dispersion import kernel_poles
+from dispboot.physics.kinematics import falloff_slope, phase_space
+from dispboot.physics.normalisation import wave_weights
+from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, low_for
+from dispboot.precision.legendre import legendre
+from dispboot.precision.panels import Panels, Stretch
+from dispboot.precision.products import matmul
+from dispboot.precision.reals import real, reals, working_precision
+
+# The density is a polynomial in t, times a smooth kernel. It grows steeply with t, so it is
+# interpolated cell by cell, which keeps each rounding error at the local scale.
+_CELL = 0.5
+_KERNEL_DEGREE = 16
+# Degrees of the basis that one panel resolves.
+_DEGREES_PER_PANEL = 3
+_ENTRIES_PER_BATCH = 1 << 17
+_SPARE_BITS = 80
+
+
+class CutIntegral:
+    """The s- and u-channel integrals: M up to its poles and, if it has one, its b(t)."""
+
+    def __init__(self, problem: Problem, unknowns: Fixed) -> None:
+        self._problem = problem
+        ansatz = Ansatz(problem)
+        self._panels = Panels([part for s in ansatz.segments for part in _stretches(ansatz, s)])
+        self._excess = (self._panels.anchors - 4) + self._panels.offsets
+        self._waves = [self._sample(ansatz, segment, unknowns) for segment in ansatz.segments]
+        self._cells: dict[int, tuple[BarycentricInterpolator, np.ndarray]] = {}
+
+    def __call__(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """For flat arrays. A real s on a cut must carry a tiny imaginary part."""
+        poles = [x for x, _ in kernel_poles(s, t, subtracted=False)]
+        values = np.empty(len(s), complex)
+        cells = np.floor(t / _CELL)
+        step = max(1, _ENTRIES_PER_BATCH // len(self._excess))
+        for cell in np.unique(cells):
+            interpolation, samples = self._cell(int(cell))
+            members = np.flatnonzero(cells == cell)
+            lagrange = interpolation(t[members])
+            for start in range(0, len(members), step):
+                batch = members[start : start + step]
+                density = lagrange[start : start + step] @ samples
+                values[batch] = sum(self._channel(x[batch], density) for x in poles)
+        for split in self._problem.splits:
+            branch, power = float(split.energy), float(split.power)
+            values *= math.prod((branch - x) ** power for x in poles)
+        return values
+
+    def _channel(self, x: np.ndarray, density: np.ndarray) -> np.ndarray:
+        """Twice subtracted, it is taken at x = 0, as in (2.3): b(t) absorbs the difference."""
+        integral = np.einsum("pn,pn->p", self._panels.cauchy(x), density)
+        return integral if self._problem.splits else x * integral
+
+    def _cell(self, cell: int) -> tuple[BarycentricInterpolator, np.ndarray]:
+        if cell not in self._cells:
+            count = self._problem.lmax + 2 + _KERNEL_DEGREE * bool(self._problem.splits)
+            ts = _CELL * (cell + (1 + np.polynomial.chebyshev.chebpts2(count)) / 2)
+            weights = (-1.0) ** np.arange(count)
+            weights[[0, -1]] /= 2
+            interpolation = BarycentricInterpolator(ts, np.eye(count), wi=weights)
+            self._cells[cell] = interpolation, self._density(ts[:, None])
+        return self._cells[cell]
+
+    def _density(self, t: np.ndarray) -> np.ndarray:
+        """Disc M / pi, times |G| or else 1 / mu: [t, node]."""
+        total = np.zeros((len(t), len(self._excess)))
+        mass2 = float(self._problem.t_limit)
+        for inside, radial in self._waves:
+            excess = self._excess[inside]
+            slope = falloff_slope(excess, mass2)
+            angular = legendre((excess + 2 * t) * slope, self._problem.lmax, excess * slope)
+            total[:, inside] = np.einsum("tnl,nl->tn", angular[..., ::2], radial)
+        if not self._problem.splits:
+            return total / (self._excess + 4)
+        for split in self._problem.splits:
+            branch = float(split.energy)
+            distance = np.abs((self._panels.anchors - branch) + self._panels.offsets)
+            total *= (distance * (branch + self._excess + t)) ** -float(split.power)
+        return total
+
+    def _sample(
+        self, ansatz: Ansatz, segment: Segment, unknowns: Fixed
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A segment's nodes, and there each wave's Disc M / (pi rho**l), for the largest rho.
+
+        Coefficients cancel strongly, within a family and between families, so they are summed
+        in high precision.
+        """
+        anchors, offsets = self._panels.anchors, self._panels.offsets
+        ends = np.where(offsets > 0, float(segment.start), float(segment.end or 0))
+        inside = np.flatnonzero(anchors == ends)
+        spins = np.array(self._problem.spins, dtype=object)
+        bits = _SPARE_BITS + math.ceil(max(0, unknowns.magnitude()))
+        with working_precision(bits + _SPARE_BITS):
+            excess = (reals(anchors[inside]) - 4) + reals(offsets[inside])
+            total = np.zeros((len(inside), len(spins)), dtype=object)
+            for family, columns in zip(ansatz.families, ansatz.family_columns, strict=True):
+                if family.segment == segment:
+                    polynomials = Fixed.from_reals(family.polynomials(excess), low_for(bits))
+                    by_degree = unknowns[columns].reshape(len(family.spins), family.kmax + 1)
+                    sums = matmul(polynomials, by_degree.transpose(1, 0), low_for(_SPARE_BITS))
+                    total[:, -len(family.spins) :] += sums.to_reals() * family.envelopes(excess)
+            largest = excess * falloff_slope(excess, real(self._problem.t_limit))
+            total *= wave_weights(spins, 1) / (
+                largest[:, None] ** spins * phase_space(excess)[:, None]
+            )
+        return inside, total.astype(float)
+
+
+def _stretches(ansatz: Ansatz, segment: Segment) -> list[Stretch]:
+    """Edges at Chebyshev points of the segment's X, which follow the basis's oscillations."""
+    problem = ansatz.problem
+    degree = problem.lmax + max(f.kmax for f in ansatz.families if f.segment == segment)
+    count = degree // (2 * _DEGREES_PER_PANEL) + 2
+    angles = np.pi / 4 * np.arange(1, 2 * count) / count
+    powers = {THRESHOLD: 0.5} | {split.energy: float(split.power) for split in problem.splits}
+    start = float(segment.start)
+    if segment.end is None:
+        decay = float(problem.order) if problem.splits else 1.0
+        marks = start * np.tan(angles) ** 2
+        return [Stretch(start, 1, marks.tolist(), powers[segment.start], decay)]
+    end = float(segment.end)
+    marks = (end - start) * np.append(np.sin(angles[: count - 1]) ** 2, 0.5)
+    return [
+        Stretch(start, 1, marks.tolist(), powers[segment.start]),
+        Stretch(end, -1, marks.tolist(), powers[segment.end]),
+    ]

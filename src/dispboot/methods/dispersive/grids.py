@@ -1,0 +1,127 @@
+"""Where the relation is collocated and where unitarity is imposed, as exact numbers."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from dispboot.physics.kinematics import INFINITE_ENERGY
+from dispboot.physics.problem import THRESHOLD, Problem
+
+_POLE_DISTANCE = Fraction(1, 1000)
+_SINGULAR_SHIFT = Fraction(1, 10**9)
+
+
+def t_nodes(problem: Problem) -> list[Fraction]:
+    steps = problem.lmax // 2
+    if not steps:
+        return [Fraction(0)]
+    return [problem.t_window * Fraction(2 * j - steps, steps) for j in range(steps + 1)]
+
+
+def energies(problem: Problem) -> list[Fraction]:
+    """The energies with full unitarity. The `power` grid is (2.22)."""
+    if problem.grid != "power":
+        return off_singularities(problem, _clustered(problem))
+    span, last = problem.smax - problem.smin, problem.ns - 1
+    grid = (problem.smin + span * Fraction(i, last) ** problem.power for i in range(problem.ns))
+    return off_singularities(problem, grid)
+
+
+def energy_count(problem: Problem) -> int:
+    """How many `energies` there are: on the auto grid, those beside the poles come on top of ns."""
+    return problem.ns + (len(beside_poles(problem)) if problem.grid == "auto" else 0)
+
+
+def follows_degrees(problem: Problem) -> bool:
+    """Whether the `energies` may change with kmax."""
+    return problem.grid == "clustered" or (problem.grid == "auto" and bool(problem.splits))
+
+
+def linear_energies(problem: Problem) -> list[Fraction]:
+    """The energies above smax, with linear unitarity only. The `power` grid is (2.23)."""
+    if problem.grid == "auto":
+        return _chebyshev_tail(problem)
+    grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
+    return [*grid, INFINITE_ENERGY] if problem.splits or problem.grid == "clustered" else grid
+
+
+def singular_energies(problem: Problem) -> set[Fraction]:
+    """Where two t nodes are the same angle, s - 4 = -(t_i + t_j), and Re a_l has a pole."""
+    nodes = t_nodes(problem)
+    return {THRESHOLD - nodes[0] - node for node in nodes[1:-1]}
+
+
+def beside_poles(problem: Problem) -> list[Fraction]:
+    """Energies on both sides of each singular one.
+
+    The residue there is M(s, t_i) - M(s, t_j), which tu crossing sets to zero. A grid that passes
+    the pole at a distance lets a solution break that; unitarity right beside it does not.
+    """
+    poles = singular_energies(problem)
+    beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)}
+    beside -= poles | {split.energy for split in problem.splits}
+    return sorted(s for s in beside if problem.smin < s < problem.smax)
+
+
+def clear_of_poles(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Without the energies that are on a split, or nearer to a pole than those beside it."""
+    poles = [float(pole) for pole in singular_energies(problem)]
+    splits, reach = {split.energy for split in problem.splits}, 0.999 * float(_POLE_DISTANCE)
+    return [s for s in grid if s not in splits and all(abs(float(s) - p) > reach for p in poles)]
+
+
+def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Move an energy at which the collocation is singular just below.
+
+    There, unitarity forces the amplitude to agree at the two nodes, which is the limit of the
+    constraint.
+    """
+    singular = singular_energies(problem)
+    return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
+
+
+def _chebyshev_tail(problem: Problem) -> list[Fraction]:
+    """Chebyshev points in 1/sqrt(s), in which rho is a series, and infinity.
+
+    A grid that is even in 1/s ends where that series has far to go, and solutions break
+    unitarity beyond it.
+    """
+    angles = (math.pi * i / (2 * problem.nlin) for i in range(1, problem.nlin))
+    excesses = (Fraction(f"{math.cos(angle) ** -4 - 1:.6g}") for angle in angles)
+    return [*(problem.smax * (1 + excess) for excess in excesses), INFINITE_ENERGY]
+
+
+def _segment_counts(problem: Problem, total: int) -> list[int]:
+    """`total` energies, shared by the segments in proportion to their bases."""
+    sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.splits)]
+    least = [0] * len(sizes)
+    if problem.grid == "auto":
+        # Only the last segment has linear rows, so the others first get an energy more than
+        # their basis has functions. The first has smin already.
+        wanted = [size + bool(index) for index, size in enumerate(sizes[:-1])] + [0]
+        if any(n < m for n, m in zip(_shares(total, sizes), wanted, strict=True)):
+            least = wanted if sum(wanted) <= total else least
+    return [n + m for n, m in zip(_shares(total - sum(least), sizes), least, strict=True)]
+
+
+def _shares(total: int, weights: list[int]) -> list[int]:
+    marks = [total * part // sum(weights) for part in accumulate(weights, initial=0)]
+    return [end - start for start, end in pairwise(marks)]
+
+
+def _clustered(problem: Problem) -> list[Fraction]:
+    """Both ends, the energies beside the poles, and Chebyshev points on each segment."""
+    edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
+    poles = beside_poles(problem)
+    counts = _segment_counts(problem, energy_count(problem) - 2 - len(poles))
+    grid = [problem.smin]
+    for index, ((start, end), count) in enumerate(zip(pairwise(edges), counts, strict=True)):
+        for i in range(count):
+            share = Fraction(round(math.sin(math.pi * (i + 0.5) / (2 * count)) ** 2 * 1e12), 10**12)
+            # The last segment's basis is polynomial in 1/s.
+            last = index == len(counts) - 1
+            grid.append(
+                1 / ((1 - share) / start + share / end) if last else start + (end - start) * share
+            )
+    return sorted([*grid, *poles, problem.smax])

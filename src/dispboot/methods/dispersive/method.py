@@ -1,0 +1,84 @@
+"""The dispersive method behind the common interface."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dispboot.methods.dispersive import budget, checks, grids, residuals
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.rows import DispersiveRows
+from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.methods.dispersive.tables.store import StoredTable, read_spec
+from dispboot.methods.interface import Extent, Method
+from dispboot.precision.fixed import Fixed
+
+_BELOW_SPLIT = Fraction(1, 10**10)
+
+
+class Dispersive(Method):
+    sizes = ("lmax", "kmax", "smax", "ns", "nlin")
+    sections = ("dispersion",)
+
+    def check(self) -> None:
+        checks.check(self.problem)
+
+    def bits(self) -> int:
+        return budget.table_bits(self.problem)
+
+    def extent(self) -> Extent:
+        return Extent(Ansatz(self.problem).size, grids.energy_count(self.problem), 1, self.bits())
+
+    @property
+    def size_label(self) -> str:
+        return f"l{self.problem.lmax}-k{self.problem.kmax}-s{float(self.problem.smax):g}"
+
+    @property
+    def setting(self) -> dict[str, Any]:
+        problem = self.problem
+        return (
+            {"order": float(problem.order)}
+            if problem.splits
+            else {"subtraction": problem.subtraction}
+        )
+
+    def table(self) -> TableSpec:
+        return TableSpec.of(self.problem)
+
+    def rows(self, bits: int | None = None, shards: Sequence[Path] = ()) -> DispersiveRows:
+        bits = bits or self.bits()
+        table = StoredTable(shards, read_spec(shards[0]), self.problem, bits) if shards else None
+        return DispersiveRows(self.problem, bits, table)
+
+    def amplitude(
+        self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        # SciPy's interpolation takes longer to load than many jobs do to run.
+        from dispboot.methods.dispersive.amplitude import Continuation
+
+        return Continuation(self.problem, unknowns, energies, waves)
+
+    def t_range(self, s_max: float) -> tuple[float, float]:
+        return -float(self.problem.t_window), float(self.problem.t_window)
+
+    def t_nodes(self) -> list[Fraction]:
+        return grids.t_nodes(self.problem)
+
+    def beside_poles(self) -> list[Fraction]:
+        return grids.beside_poles(self.problem)
+
+    def regular(self, energies: Sequence[Fraction]) -> list[Fraction]:
+        splits = {split.energy for split in self.problem.splits}
+        moved = (s - _BELOW_SPLIT * (s in splits) for s in energies)
+        return grids.off_singularities(self.problem, moved)
+
+    def clear_of_poles(self, energies: Sequence[Fraction]) -> list[Fraction]:
+        return grids.clear_of_poles(self.problem, energies)
+
+    def residuals(self, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
+        return residuals.columns(self.problem, bits, unknowns)
+
+    def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        return Ansatz(self.problem).named(values)

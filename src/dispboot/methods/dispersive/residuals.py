@@ -1,0 +1,96 @@
+"""How well stored amplitudes keep the symmetries that the program imposes at its nodes only."""
+
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from dispboot.methods.dispersive import grids, relation
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.physics.kinematics import cosine, crossed
+from dispboot.physics.normalisation import coupling_unit
+from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.legendre import even_interpolation, legendre
+from dispboot.precision.products import matmul
+from dispboot.precision.reals import reals, working_precision
+
+_UNIT = coupling_unit()
+_SAMPLED_ENERGIES = 16
+_SAMPLED_NODES = 6
+
+
+def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
+    ansatz, defect = Ansatz(problem), _crossing_defect(problem, bits, unknowns)
+    # The size of M between the cuts: each bound state adds about its g**2.
+    scale = 1 + np.abs(unknowns[ansatz.coupling_columns].to_floats()).sum(axis=0) / _UNIT
+    found = {"crossing_defect": defect, "crossing_scaled": defect / scale}
+    found["wave_sum_mismatch"], found["wave_sum_mismatch_edge"] = _mismatch(problem, bits, unknowns)
+    found["db"], found["db_edge"] = _largest_shift(problem, unknowns)
+    return found
+
+
+def _mismatch(problem: Problem, bits: int, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
+    """The partial-wave sum against the relation, half-way between the t nodes, per solution.
+
+    Relative to coupling_unit + |M|: the worst at physical angles in the inner half of the window,
+    and the worst anywhere.
+    A free b(t) is unknown there, so the part of the difference that all energies share is dropped.
+    """
+    nodes, grid = grids.t_nodes(problem), grids.energies(problem)
+    middles = [(a + b) / 2 for a, b in pairwise(nodes)]
+    picks = np.unique(np.linspace(len(grid) // 4, len(grid) - 1, _SAMPLED_ENERGIES).astype(int))
+    energies, ts, low = [grid[i] for i in picks], nodes + middles, low_for(bits)
+    couplings = unknowns[Ansatz(problem).coupling_columns]
+    values = (
+        tabulate(problem, bits, energies, ts, unknowns)
+        + matmul(relation.pole_rows(problem, bits, energies, ts), couplings, low)
+        + matmul(relation.subtraction_rows(problem, bits, ts), unknowns, low)
+    )
+    with working_precision(2 * bits + 32 * len(nodes)):
+        cosines = cosine(reals(s - THRESHOLD for s in energies)[:, None], reals(ts))
+        angular = legendre(cosines[:, len(nodes) :], problem.lmax)[:, :, ::2]
+        weights = Fixed.from_reals(angular @ even_interpolation(cosines[:, : len(nodes)]), low)
+    direct = values[:, len(nodes) :]
+    difference = (matmul(weights, values[:, : len(nodes)], low) - direct).to_floats()
+    amplitude = direct.to_floats()
+    if Ansatz(problem).free_nodes:
+        shared = np.median(difference, axis=0)
+        difference, amplitude = difference - shared, amplitude + shared
+    relative = np.abs(difference) / (_UNIT + np.abs(amplitude))
+    half = problem.t_window / 2
+    inner = np.array([[max(-half, THRESHOLD - s) <= t <= 0 for t in middles] for s in energies])
+    return relative[inner].max(axis=0, initial=0), relative.max(axis=(0, 1))
+
+
+def _crossing_defect(problem: Problem, bits: int, unknowns: Fixed) -> np.ndarray:
+    """The largest |M(s,t) - M(t,s)| in units of g0, at pairs of nodes from 0 to half the window.
+
+    A small lmax has no such pair, and takes its first two nodes from 0 on. lmax 2 gives NaN.
+    """
+    upper = [t for t in grids.t_nodes(problem) if t >= 0]
+    nodes = [t for index, t in enumerate(upper) if index < 2 or t <= problem.t_window / 2]
+    poles = {b.mass2 for b in problem.spinning}
+    pairs = [
+        (s, t)
+        for s, t in combinations(nodes[:: len(nodes) // _SAMPLED_NODES + 1], 2)
+        if crossed(s, t) not in poles
+    ]
+    if not pairs:
+        return np.full(unknowns.shape[1], np.nan)
+    points: dict[Fraction, list[Fraction]] = {}
+    for s, t in pairs + [(t, s) for s, t in pairs]:
+        points.setdefault(t, []).append(s)
+    rows = concatenate(relation.amplitude_rows(problem, bits, points))
+    places = [(s, t) for t, energies in points.items() for s in energies]
+    values = dict(zip(places, matmul(rows, unknowns, low_for(bits)).to_floats(), strict=True))
+    return np.max([np.abs(values[s, t] - values[t, s]) for s, t in pairs], axis=0) / _UNIT
+
+
+def _largest_shift(problem: Problem, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
+    """The largest |db_j| in units of g0, in the inner half of the window and in all of it."""
+    ansatz, nodes = Ansatz(problem), grids.t_nodes(problem)
+    shifts = np.abs(unknowns[ansatz.constant_columns].to_floats()[1:]) / _UNIT
+    inner = np.array([abs(nodes[j]) <= problem.t_window / 2 for j in ansatz.free_nodes], bool)
+    return shifts[inner].max(axis=0, initial=0), shifts.max(axis=0, initial=0)

@@ -1,0 +1,99 @@
+"""The rows of the dispersive ansatz."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+
+from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap
+from dispboot.methods.dispersive import budget, grids, relation
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.methods.dispersive.waves import Waves
+from dispboot.methods.interface import ProblemRows
+from dispboot.physics.kinematics import Points
+from dispboot.physics.problem import Problem
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
+
+# Reads H [energy, t node, basis function] for a range of the problem's own energies.
+TableReader = Callable[[range], Fixed]
+
+
+class DispersiveRows(ProblemRows):
+    """H comes from `table` on the problem's grid, or else is computed."""
+
+    def __init__(self, problem: Problem, bits: int, table: TableReader | None = None) -> None:
+        super().__init__(problem, bits)
+        self._table, self._ansatz = table, Ansatz(problem)
+        self.size = self._ansatz.size
+
+    @property
+    def noise(self) -> float:
+        return budget.needed_bits(self.problem) - ROW_BITS - self.bits
+
+    def grid(self) -> list[Fraction]:
+        return grids.energies(self.problem)
+
+    def linear_grid(self) -> list[Fraction]:
+        return grids.linear_energies(self.problem)
+
+    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
+        return relation.amplitude_rows(self.problem, bits, points, free=False)
+
+    def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
+        for waves, real_part in self._slabs(energies, unknowns):
+            r, *p = waves.discs(real_part, self._low, unknowns)
+            yield Discs(waves.curvature, r, p[0] if p else None)
+
+    def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
+        for waves, real_part in self._slabs(energies, None):
+            yield Discs(waves.curvature, waves.dense_forms(real_part, self._low), None)
+
+    def form_swap(self, energies: Sequence[Fraction]) -> FormSwap:
+        waves = Waves(self.problem, 0, energies)
+        return FormSwap(waves.swapped, waves.p_share().astype(float).T)
+
+    @property
+    def _low(self) -> int:
+        return low_for(6 - int(self.noise))
+
+    def _slabs(
+        self, energies: Sequence[Fraction], unknowns: Fixed | None
+    ) -> Iterator[tuple[Waves, Fixed]]:
+        """Some energies at a time, with Re M there."""
+        problem, ts = self.problem, grids.t_nodes(self.problem)
+        if self._table and unknowns is None and energies == self.grid():
+            read = self._table
+        else:
+            read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))
+        step = max(1, SLAB_ROWS // len(ts))
+        for start in range(0, len(energies), step):
+            slab = energies[start : start + step]
+            real_part = self.real_part(read(range(start, start + len(slab))), slab, unknowns)
+            yield Waves(problem, self.bits, slab), real_part
+
+    def real_part(
+        self, table: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
+    ) -> Fixed:
+        """Re M at the t nodes, from H there."""
+        poles = relation.pole_rows(self.problem, self.bits, energies, grids.t_nodes(self.problem))
+        if unknowns is None:
+            return relation.complete(self.problem, table, poles, self._subtraction)
+        low = low_for(self.bits)
+        couplings = unknowns[self._ansatz.coupling_columns]
+        return table + matmul(poles, couplings, low) + matmul(self._subtraction, unknowns, low)
+
+    def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
+        problem, low = self.problem, low_for(bits)
+        rows, lower, upper = Waves(problem, bits, linear).bounded_forms(low)
+        discs = Waves(problem, bits, energies).block_forms(low)
+        rows = [concatenate(pair) for pair in zip(discs, rows, strict=True)]
+        return Blocks(rows, [self._ansatz.wave_columns(l) for l in problem.spins], lower, upper)
+
+    @cached_property
+    def _subtraction(self) -> Fixed:
+        return relation.subtraction_rows(self.problem, self.bits, grids.t_nodes(self.problem))
+
+
+def _cut(table: Fixed, energies: range) -> Fixed:
+    return table[energies.start : energies.stop]

@@ -1,0 +1,39 @@
+"""H on a grid of energies and t nodes, in memory."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive.tables.calibration import calibrate
+from dispboot.methods.dispersive.tables.separated import SeparatedTransform
+from dispboot.methods.dispersive.tables.transform import Transform
+from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, concatenate, stack
+
+# Energies per product: enough to amortise the samples, few enough to bound the memory.
+SLAB_ENERGIES = 512
+
+
+def table_transform(problem: Problem, bits: int) -> SeparatedTransform:
+    """The transform of a problem's own grid. It is the same for every shard and rank."""
+    grid = grids.energies(problem)
+    points = dict.fromkeys(grids.t_nodes(problem), grid)
+    return SeparatedTransform(problem, bits, calibrate(problem, bits, points, problem.nodes), grid)
+
+
+def tabulate(
+    problem: Problem,
+    bits: int,
+    energies: Sequence[Fraction],
+    ts: Sequence[Fraction],
+    unknowns: Fixed | None = None,
+) -> Fixed:
+    """[energy, t, column], for the basis functions or for the given solutions."""
+    quadrature = calibrate(problem, bits, dict.fromkeys(ts, energies))
+    transform: Transform | SeparatedTransform
+    if unknowns is None and len(energies) > problem.kmax and min(energies) > THRESHOLD:
+        transform = SeparatedTransform(problem, bits, quadrature, energies)
+    else:
+        transform = Transform(problem, bits, quadrature, unknowns)
+    slabs = [energies[i : i + SLAB_ENERGIES] for i in range(0, len(energies), SLAB_ENERGIES)]
+    return concatenate([stack([transform.rows(slab, t) for t in ts], axis=1) for slab in slabs])

@@ -1,0 +1,112 @@
+"""What a table is: H(s_i, t_j) of every basis function, on a problem's grid."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dispboot.identity import REVISIONS, identity
+from dispboot.methods.dispersive import budget, grids
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.physics.problem import Particle, Problem
+from dispboot.storage import digest
+
+# Table entries that one shard holds, unless the user sets the number of shards.
+_SHARD_ENTRIES = 50_000_000
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """`problem` keeps only what determines the table, with its bits filled in."""
+
+    problem: Problem
+
+    @staticmethod
+    def of(problem: Problem) -> "TableSpec":
+        spinning = sorted(problem.spinning, key=lambda particle: particle.mass2)
+        return TableSpec(
+            replace(
+                problem,
+                nlin=0,
+                subtraction="free",
+                point=Problem.point,
+                particles=tuple(Particle("", b.mass2, 2, b.kmax) for b in spinning),
+                bits=budget.table_bits(problem),
+            )
+        )
+
+    @property
+    def bits(self) -> int:
+        assert self.problem.bits is not None
+        return self.problem.bits
+
+    @property
+    def name(self) -> str:
+        """Its identity. Release 0.1 had revision 1, and left it out."""
+        return (
+            digest(self.to_json()) if REVISIONS["table"] == 1 else identity("table", self.to_json())
+        )
+
+    @property
+    def entries(self) -> int:
+        problem = self.problem
+        return grids.energy_count(problem) * len(problem.spins) * Ansatz(problem).basis_size
+
+    @property
+    def default_shards(self) -> int:
+        return -(-self.entries // _SHARD_ENTRIES)
+
+    @property
+    def unsized(self) -> Problem:
+        """What two tables must share for one to be cut from the other."""
+        return self._with_sizes([0] * len(self._sizes())).problem
+
+    def covers(self, other: "TableSpec") -> bool:
+        return self.unsized == other.unsized and self.merged(other) == self
+
+    def merged(self, other: "TableSpec") -> "TableSpec":
+        """The smallest table that covers both, if they are the same `unsized`."""
+        return self._with_sizes(list(map(max, self._sizes(), other._sizes())))
+
+    def columns_for(self, problem: Problem) -> list[int]:
+        """This table's columns in the order of a problem that it covers."""
+        own = Ansatz(self.problem)
+        places = {
+            (family.segment, family.mass2): (family, columns.start)
+            for family, columns in zip(own.families, own.family_columns, strict=True)
+        }
+        chosen: list[int] = []
+        for wanted in Ansatz(problem).families:
+            family, start = places[wanted.segment, wanted.mass2]
+            for wave in range(len(family.spins)):
+                first = start + wave * (family.kmax + 1)
+                chosen += range(first, first + wanted.kmax + 1)
+        return chosen
+
+    def to_json(self) -> dict[str, Any]:
+        return self.problem.to_json()
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "TableSpec":
+        return TableSpec(Problem.from_json(data))
+
+    def _sizes(self) -> list[int]:
+        problem = self.problem
+        degrees = [problem.kmax, *(b.kmax for b in problem.particles)]
+        degrees += [split.kmax for split in problem.splits]
+        # A table on a grid that follows the degrees serves its own degrees only.
+        return [self.bits, *(() if grids.follows_degrees(problem) else degrees)]
+
+    def _with_sizes(self, sizes: list[int]) -> "TableSpec":
+        bits, *degrees = sizes
+        problem = replace(self.problem, bits=bits)
+        if degrees:
+            rest = iter(degrees[1:])
+            particles = tuple(replace(b, kmax=next(rest)) for b in problem.particles)
+            splits = tuple(replace(split, kmax=next(rest)) for split in problem.splits)
+            problem = replace(problem, kmax=degrees[0], particles=particles, splits=splits)
+        return TableSpec(problem)
+
+
+def shard_energies(spec: TableSpec, index: int, count: int) -> range:
+    """The indices of one shard's energies."""
+    total = grids.energy_count(spec.problem)
+    return range(index * total // count, (index + 1) * total // count)

@@ -1,0 +1,129 @@
+"""The dispersive integral H(s, t), as a product of a kernel and samples of the discontinuity.
+
+The fractional relation, (6.7), integrates D(mu, t) |G(mu, t)| and divides by |G(s, t)|.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
+from dispboot.methods.dispersive.tables.sampling import Samples
+from dispboot.physics.dispersion import kernel
+from dispboot.physics.kinematics import crossed, phase_space
+from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
+from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.products import matmul
+from dispboot.precision.reals import Reals, real, reals, working_precision
+
+# For cancellations next to a pole and in the recurrences.
+GUARD_BITS = 96
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """For each segment of the cut, its change of variable and its number of nodes."""
+
+    variables: tuple[WholeCut | SplitCut, ...]
+    counts: tuple[int, ...]
+
+    def on(self, ansatz: Ansatz) -> Iterator[tuple[Segment, WholeCut | SplitCut, int]]:
+        return zip(ansatz.segments, self.variables, self.counts, strict=True)
+
+
+def pole_position(s: Fraction, t: Fraction) -> Fraction:
+    """The larger of s and u: where the kernel may have a pole on the cut."""
+    return s if s > 4 else max(s, crossed(s, t))
+
+
+def subtraction_factors(
+    problem: Problem, excess: Reals, energies: Sequence[Fraction], t: Fraction
+) -> tuple[Reals, Reals]:
+    """The part of |G(mu, t)|, (6.2), that depends on t, at mu = 4 + excess; and 1 / |G(s, t)|."""
+    at_nodes, at_energies = excess * 0 + 1, reals([1] * len(energies))
+    for split in problem.splits:
+        power, branch = real(split.power), split.energy
+        at_nodes = at_nodes * (excess + real(branch + t)) ** -power
+        distances = reals(abs((branch - s) * (branch - crossed(s, t))) for s in energies)
+        at_energies = at_energies * distances**power
+    return at_nodes, at_energies
+
+
+class Transform:
+    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        bits: int,
+        quadrature: Quadrature,
+        unknowns: Fixed | None = None,
+    ) -> None:
+        self._precision = bits + GUARD_BITS
+        self._contracted = unknowns is not None
+        ansatz = Ansatz(problem)
+        with working_precision(self._precision):
+            self._parts = [
+                SegmentTransform(ansatz, *x, bits, unknowns) for x in quadrature.on(ansatz)
+            ]
+
+    def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        """[energy, column]; the real part where s or u is on the cut."""
+        with working_precision(self._precision):
+            parts = [part.rows(energies, t) for part in self._parts]
+        return sum(parts[1:], parts[0]) if self._contracted else concatenate(parts, axis=1)
+
+
+class SegmentTransform:
+    """One segment's share of H. The caller sets the working precision."""
+
+    def __init__(
+        self,
+        ansatz: Ansatz,
+        segment: Segment,
+        variable: WholeCut | SplitCut,
+        count: int,
+        bits: int,
+        unknowns: Fixed | None = None,
+    ) -> None:
+        self._ansatz, self._segment, self._variable = ansatz, segment, variable
+        self._unknowns, self._low = unknowns, low_for(bits)
+        self._nodes = variable.nodes(count, bits)
+        self._measure = WAVE_UNIT_OVER_PI * self._nodes.measure / phase_space(self._nodes.excess)
+        self._samples = self._sample(self._nodes.excess, self._low - 2)
+        self._poles: tuple[list[Fraction], Samples, Reals] | None = None
+
+    def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        weights = Fixed.from_reals(self._kernel(energies, t), self._low - 1)
+        if self._unknowns is None and len(energies) <= self._ansatz.problem.kmax:
+            plain = self._samples.integrated(weights, t, self._low)
+        else:
+            plain = matmul(weights, self._samples.at(t), self._low)
+        positions = [pole_position(s, t) for s in energies]
+        inside = [index for index, x in enumerate(positions) if self._segment.holds(x)]
+        if not inside:
+            return plain
+        residues = self._principal_value_terms([positions[index] for index in inside], t)
+        return plain + residues.placed(inside, len(energies))
+
+    def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> Reals:
+        problem, excess, centre = self._ansatz.problem, self._nodes.excess, 2 - t / 2
+        weights, factors = subtraction_factors(problem, excess, energies, t)
+        offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)[:, None]
+        fraction, rest = kernel(weights * self._measure, *offsets, not problem.splits)
+        return fraction * (rest * factors[:, None])
+
+    def _principal_value_terms(self, positions: list[Fraction], t: Fraction) -> Fixed:
+        # A table asks for the same energies at every t.
+        if self._poles is None or self._poles[0] != positions:
+            excess = reals(x - THRESHOLD for x in positions)
+            defects = self._nodes.rule.pole_defect(self._variable.variable(excess))
+            factors = WAVE_UNIT_OVER_PI * defects / phase_space(excess)
+            self._poles = positions, self._sample(excess, self._low - 1), factors
+        _, samples, factors = self._poles
+        return samples.at(t, factors).rounded(self._low)
+
+    def _sample(self, excess: Reals, low: int) -> Samples:
+        return Samples(self._ansatz, self._segment, excess, low, self._unknowns)

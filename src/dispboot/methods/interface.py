@@ -1,0 +1,119 @@
+"""What the rest of dispboot asks of a method. What only some methods have has a default."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from dispboot.assembly.rows import Rows
+from dispboot.physics.kinematics import Points
+from dispboot.physics.observables import taylor_rows
+from dispboot.physics.problem import Problem
+from dispboot.precision.fixed import Fixed, concatenate
+
+
+class ProblemRows(Rows):
+    """The last unknowns are the squared couplings."""
+
+    def __init__(self, problem: Problem, bits: int) -> None:
+        self.problem, self.bits, self.bits_are_chosen = problem, bits, bool(problem.bits)
+        self.source, self.waves = problem.to_json(), len(problem.spins)
+        self.positive = [particle.coupling for particle in problem.particles]
+
+    @abstractmethod
+    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
+        """M without its scalar poles, below threshold: for each t, [s, unknown]."""
+
+    def with_bits(self, bits: int) -> Self:
+        return type(self)(self.problem, bits)
+
+    def observables(self) -> tuple[Sequence[str], Fixed]:
+        names, count = self.problem.observables, len(self.positive)
+        taylor = [taylor_rows(self.amplitude, self.bits)] if len(names) > count else []
+        couplings = Fixed.from_floats(np.eye(count, self.size, self.size - count))
+        return names, concatenate([*taylor, couplings])
+
+
+class Extent(NamedTuple):
+    """What the cost of a problem follows from."""
+
+    unknowns: int
+    energies: int
+    dense_forms: int  # of each disc
+    working_bits: int
+
+
+class Method(ABC):
+    """One problem, as its method sees it."""
+
+    sizes: ClassVar[tuple[str, ...]]  # the keys of its truncation
+    sections: ClassVar[tuple[str, ...]] = ()  # of a study, that only some methods take
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @abstractmethod
+    def check(self) -> None:
+        """Raises a `Refusal` of a problem that it cannot take."""
+
+    @abstractmethod
+    def bits(self) -> int:
+        """The binary places that its rows need."""
+
+    @abstractmethod
+    def extent(self) -> Extent: ...
+
+    @property
+    @abstractmethod
+    def size_label(self) -> str:
+        """The start of the name of a case's folder."""
+
+    @property
+    def setting(self) -> dict[str, Any]:
+        """The columns that tell its problems apart, besides their sizes and masses."""
+        return {}
+
+    def table(self) -> Any:
+        """The `TableSpec` of the integrals that it keeps between runs, if it has any."""
+        return None
+
+    @abstractmethod
+    def rows(self, bits: int | None = None, shards: Sequence[Path] = ()) -> ProblemRows:
+        """By default at the bits that they need. `shards` are those of a table that serves them."""
+
+    @abstractmethod
+    def amplitude(
+        self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """M(s, t) of a solution without its scalar poles, for flat arrays."""
+
+    @abstractmethod
+    def t_range(self, s_max: float) -> tuple[float, float]:
+        """Where that is reliable."""
+
+    def t_nodes(self) -> list[Fraction]:
+        """Where it is imposed, if not at every t."""
+        return []
+
+    def beside_poles(self) -> list[Fraction]:
+        """Energies on both sides of each pole of its partial waves that is no physics."""
+        return []
+
+    def regular(self, energies: Sequence[Fraction]) -> list[Fraction]:
+        """The energies, moved a little where its rows have no value."""
+        return list(energies)
+
+    def clear_of_poles(self, energies: Sequence[Fraction]) -> list[Fraction]:
+        """Those of the energies at which unitarity can be asked to hold."""
+        return list(energies)
+
+    def residuals(self, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
+        """The audit's columns for what it imposes only in part: for each, [solution]."""
+        return {}
+
+    def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """As a solution's file shows them to a reader."""
+        return {"coefficients": values}

@@ -1,0 +1,1 @@
+"""The crossing-symmetric ansatz. It shares none of the dispersion relation, and so checks it."""

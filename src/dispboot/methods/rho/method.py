@@ -1,0 +1,38 @@
+"""The rho method behind the common interface."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dispboot.errors import require
+from dispboot.methods.interface import Extent, Method
+from dispboot.methods.rho.ansatz import RhoAmplitude
+from dispboot.methods.rho.rows import RhoRows, rho_bits
+from dispboot.precision.fixed import Fixed
+
+
+class Rho(Method):
+    sizes = ("lmax", "nmax", "ns")
+
+    def check(self) -> None:
+        require(not self.problem.spinning, "particles", "method rho takes scalar bound states only")
+
+    def bits(self) -> int:
+        return rho_bits(self.problem)
+
+    def extent(self) -> Extent:
+        return Extent((self.problem.nmax + 3) ** 2 // 4, self.problem.ns, 2, working_bits=200)
+
+    @property
+    def size_label(self) -> str:
+        return f"l{self.problem.lmax}-n{self.problem.nmax}"
+
+    def rows(self, bits: int | None = None, shards: Sequence[Path] = ()) -> RhoRows:
+        return RhoRows(self.problem, bits or self.bits())
+
+    def amplitude(self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray) -> RhoAmplitude:
+        return RhoAmplitude(self.problem.nmax, unknowns)
+
+    def t_range(self, s_max: float) -> tuple[float, float]:
+        return -s_max, 4.0

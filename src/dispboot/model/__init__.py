@@ -1,1 +1,0 @@
-"""A study as values: truncation, grids, particles, ansatz and dispersion relation."""

@@ -1,0 +1,43 @@
+"""What a study asks of its problems."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+
+def is_coupling(observable: str) -> bool:
+    return observable.startswith("g_")
+
+
+def as_solved(observable: str, value: float) -> float:
+    """Couplings enter a program squared, where their region is convex."""
+    return value * value if is_coupling(observable) else value
+
+
+def as_shown(observable: str, value: float) -> float:
+    return math.sqrt(max(value, 0.0)) if is_coupling(observable) else value
+
+
+def hold_of(held: dict[str, float]) -> list[tuple[dict[str, float], float]]:
+    """Fixed observables as a task's equalities."""
+    return [({name: 1.0}, value) for name, value in held.items()]
+
+
+@dataclass(frozen=True)
+class Goal:
+    sense: Literal["max", "min"]
+    observable: str
+
+    def __str__(self) -> str:
+        return f"{self.sense} {self.observable}"
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "max" else -1
+
+    @property
+    def file_stem(self) -> str:
+        return re.sub(
+            r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", f"{self.sense}_{self.observable}"
+        )

@@ -1,0 +1,88 @@
+"""A study's figures, from its tables. Of several studies, the first is the one that is drawn."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from dispboot import storage
+from dispboot.analysis.convergence import VERDICT_COLUMNS
+from dispboot.config.overlay import read_curve
+from dispboot.config.study import Study
+from dispboot.csvfile import read_table, write_csv
+from dispboot.plots import boundary, trends, typeset
+from dispboot.plots.labels import describe
+from dispboot.plots.style import plain, save
+
+
+def draw_boundary(alike: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
+    study = alike[0]
+    assert study.axes
+    regions: dict[str, pd.DataFrame] = {}
+    for shown, table in zip(alike, tables, strict=True):
+        cases = read_table(table).groupby("case", sort=False)
+        for case, (label, rows) in zip(shown.cases, cases, strict=True):
+            parts = [plain(shown.name)] if len(alike) > 1 else []
+            sizes = describe(list(case.truncation), tuple(case.truncation.values()))
+            named = shown.label(case.name, label)
+            parts += [plain(named)] if named else [] if parts else [sizes]
+            regions[", ".join(parts) + " " * list(regions).count(", ".join(parts))] = rows
+    curves = {
+        overlay.label or Path(overlay.file).stem: read_curve(Path(overlay.file), study.axes).rows
+        for overlay in study.entry.overlay
+    }
+    almond = set(study.axes) == {"g0", "g2"} and not study.held and not study.entry.particles
+    unfixed = not any(shown.held for shown in alike)
+    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed)
+    save(figure, stem)
+
+
+def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
+    bounds, case = read_table(bounds_file), study.cases[0]
+    settings = [column for column in case.setting if bounds[column].nunique() > 1]
+    named = ["name"] if bounds["name"].any() else []
+    columns = ["goal", *settings, *named, *case.truncation, "value", "status", "audit"]
+    table = bounds.sort_values(["goal", *settings], kind="stable")[[*columns, *VERDICT_COLUMNS]]
+    write_csv(stem.with_suffix(".csv"), table)
+
+    parts = [table[columns], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
+    storage.write_text(stem.with_suffix(".md"), "\n".join(map(typeset.markdown, parts)))
+    storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
+    save(trends.convergence_figure(bounds, settings), stem)
+
+
+def draw_scan(shown: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
+    study, pairs = shown[0], zip(shown, tables, strict=True)
+    bounds = pd.concat(read_table(table).assign(method=s.entry.method) for s, table in pairs)
+    bounds = bounds.dropna(subset=study.scanned)
+    figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
+    save(figure, stem)
+
+
+def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
+    """By their labels."""
+    solutions = {}
+    for study in shown:
+        for label, row in _analysed(study, out):
+            notes = [study.name] if study is not shown[0] else []
+            notes += filter(None, [study.label(row["name"], row["case"])])
+            suffix = f" ({', '.join(notes)})" if notes else ""
+            solutions[label + suffix] = out / study.name / row["solution"]
+    return solutions
+
+
+def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
+    """The optimal bounds, and in each case the boundary point nearest to each chosen angle."""
+    chosen = []
+    if study.goals:
+        bounds = read_table(out / study.name / "bounds.csv").query("status == 'optimal'")
+        chosen += [(row["goal"], row) for _, row in bounds.iterrows()]
+    if angles := study.entry.analysis.points:
+        points = read_table(out / study.name / "boundary.csv").query("status == 'optimal'")
+        for _, rows in points.groupby("case", sort=False):
+            for angle in angles:
+                away = ((rows["theta"] - float(angle) + math.pi) % math.tau - math.pi).abs()
+                row = rows.loc[away.idxmin()]
+                chosen.append((f"theta {row['theta']:.4f}", row))
+    return chosen

@@ -1,0 +1,11 @@
+"""Snakemake without the notice of its profiles, which it prints before it has a logger."""
+
+import sys
+from contextlib import redirect_stderr
+from io import StringIO
+
+from snakemake.cli import args_to_api, parse_args
+
+with redirect_stderr(StringIO()):
+    parser, arguments = parse_args([*sys.argv[1:], "--logger-dispboot-progress"])
+sys.exit(not args_to_api(arguments, parser))

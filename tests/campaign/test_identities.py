@@ -1,0 +1,116 @@
+"""What an edit makes outdated, and what a later field of a problem leaves alone."""
+
+import random
+from dataclasses import make_dataclass, replace
+
+import pytest
+from commands import STORED
+
+from dispboot import identity
+from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.groups import groups_of
+from dispboot.config.load import load_file, load_mapping
+from dispboot.errors import StorageError
+from dispboot.methods import METHODS, method_of
+from dispboot.methods.dispersive.tables.store import complete_tables
+from dispboot.physics import problem as problems
+
+SIZES = {"lmax": 4, "kmax": 3, "smax": 12, "ns": 14, "nlin": 10}
+STUDY = {"truncation": SIZES, "bounds": ["max g0"], "boundary": {"angles": 4}}
+SUMMARIES = {"resolved_config", "bounds_table", "boundary_table", "boundary_figure", "report"}
+SOLVES = {"bound", "sweep", "audit", *SUMMARIES}
+
+
+def asked(out, study=STUDY, **config):
+    campaign = Campaign(load_mapping({"studies": {"a": study}, **config}), out)
+    return {(r.stage, r.files[0], r.identity) for r in campaign.results}
+
+
+@pytest.mark.parametrize(
+    ("edit", "redone"),
+    [
+        ({"fix": {"g3": 0}}, SOLVES),
+        ({"refine": 0.01}, SOLVES - {"sweep"}),
+        ({"boundary": {"angles": 4, "axes": ["g0", "g3"]}}, SOLVES - {"bound"}),
+        ({"truncation": SIZES | {"nlin": 11}}, SOLVES | {"program"}),
+        ({"truncation": SIZES | {"ns": 15}}, SOLVES | {"program", "table"}),
+        (
+            {"solver": "sdpb"},
+            {"sdpb_write", "sdpb", "sdpb_bound", "sdpb_sweep", "audit", *SUMMARIES},
+        ),
+        ({"analysis": {"fit_angles": 3}}, SUMMARIES),
+        ({"Dispersion": {"grid": "auto", "smin": "40001/10000"}, "solver": "embedded"}, set()),
+    ],
+)
+def test_an_edit_outdates_what_it_determines_and_no_more(tmp_path, edit, redone):
+    assert {stage for stage, *_ in asked(tmp_path, STUDY | edit) - asked(tmp_path)} == redone
+
+
+@pytest.mark.parametrize(
+    ("stage", "redone"),
+    [
+        ("table", SOLVES | {"program", "table"}),
+        ("program", SOLVES | {"program"}),
+        ("solve", SOLVES),
+        ("audit", SUMMARIES | {"audit"}),
+        ("summary", SUMMARIES),
+    ],
+)
+def test_a_revision_outdates_its_stage_and_all_that_follows(tmp_path, monkeypatch, stage, redone):
+    before = asked(tmp_path)
+    monkeypatch.setitem(identity.REVISIONS, stage, identity.REVISIONS[stage] + 1)
+    assert {stage for stage, *_ in asked(tmp_path) - before} == redone
+
+
+def test_an_overlay_counts_by_its_points(tmp_path):
+    curve, found = tmp_path / "curve.csv", []
+    for text in ("g0,g2\n1,2\n", "g2;g0\n2;1\n", "g0,g2\n1,3\n"):
+        curve.write_text(text)
+        found.append(asked(tmp_path, STUDY | {"overlay": str(curve)}))
+    assert found[0] == found[1] != found[2]
+
+
+def test_a_new_field_of_a_problem_keeps_the_stored_tables(monkeypatch):
+    results = STORED / "results-0.1" / "results"
+    before = [spec.name for spec, _ in complete_tables(results / "tables")]
+    (case,) = load_file(results / "plain" / "config.yaml").studies["plain"].cases
+    later = make_dataclass("Problem", [("nt", int, 0)], bases=(problems.Problem,), frozen=True)
+    stored = replace(later(**vars(case.problem)), nt=3).to_json()
+    with pytest.raises(StorageError, match="stored the setting nt: upgrade"):
+        problems.Problem.from_json(stored)
+
+    monkeypatch.setattr(problems, "Problem", later)
+    tables = [spec for spec, _ in complete_tables(results / "tables")]
+    assert len(before) == 3 and [spec.name for spec in tables] == before
+    assert {type(spec.problem) for spec in tables} == {later}
+    assert any(spec.covers(method_of(later(**vars(case.problem))).table()) for spec in tables)
+    assert later.from_json(stored).nt == 3
+
+
+def test_a_method_is_known_by_its_line_alone(monkeypatch, tmp_path):
+    monkeypatch.setitem(METHODS, "third", METHODS["rho"])
+    study = {"method": "rho", "truncation": {"nmax": 3, "lmax": 4, "ns": 16}, "bounds": "max g0"}
+    loaded = load_mapping({"studies": {"a": study}})
+    cases = loaded.studies["a"].cases
+    cases[0] = replace(cases[0], problem=replace(cases[0].problem, method="third"))
+    assert cases[0].truncation == {"lmax": 4, "ns": 16, "nmax": 3}
+    stages = [result.stage for result in Campaign(loaded, tmp_path).results]
+    assert stages == ["program", "bound", "audit", "resolved_config", "bounds_table", "report"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_group_is_an_unbroken_run_of_small_jobs_of_one_study(tmp_path, seed):
+    generator, studies = random.Random(seed), {}
+    for name in "abc":
+        sizes = SIZES | {"lmax": generator.sample([4, 8, 30, 42], 2), "kmax": 20, "ns": 300}
+        solver = generator.choice(["embedded", "sdpb"])
+        studies[name] = STUDY | {"truncation": sizes, "solver": solver, "boundary": {"angles": 9}}
+    campaign = Campaign(load_mapping({"studies": studies}), tmp_path)
+    groups = groups_of(campaign)
+    jobs = [r for r in campaign.results if r.stage not in ("resolved_config", "report")]
+    assert len(set(groups.values())) < len(groups)
+    for group in set(groups.values()):
+        places = [i for i, job in enumerate(jobs) if groups.get(id(job)) == group]
+        assert places == list(range(places[0], places[-1] + 1))
+        assert len({jobs[i].wildcards.get("study") for i in places}) == 1
+        assert all(jobs[i].stage != "sdpb" and jobs[i].cost.seconds < 60 for i in places)

@@ -1,0 +1,60 @@
+"""Bounds against the values of separately written programs, and against their own identities."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from problems import bound, problem, solved
+
+from dispboot.analysis.audit import audit
+
+SMALL = problem(8, 8, 12, 40, 40)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "subtraction", "values"),
+    [
+        ((8, 8, 12, 40, 40), "tied", (2.6614196, -6.4450191, 0.7359458)),
+        ((14, 10, 32, 40, 40), "tied", (2.6096523, -5.0942863)),
+        ((16, 16, 16, 100, 100), "tied", (2.6739448, -7.0192020, 0.9168774)),
+        ((8, 8, 12, 40, 40), "free", (2.7693985, -6.7936867)),
+        ((16, 20, 32, 140, 300), "free", (2.6669806, -7.2245045, 0.9955960)),
+    ],
+)
+def test_reference_bounds(sizes, subtraction, values):
+    case = problem(*sizes, subtraction=subtraction)
+    for goal, value in zip(("max g0", "min g0", "max g2"), values, strict=False):
+        assert bound(case, goal) == pytest.approx(value, rel=2e-7)
+
+
+def test_bounds_do_not_depend_on_the_precision_or_on_s0():
+    tied = replace(SMALL, subtraction="tied")
+    moved = replace(tied, point=(Fraction(5, 2), Fraction(4, 3)), bits=250, nodes=600)
+    assert bound(moved, "min g0") == pytest.approx(bound(tied, "min g0"), rel=1e-7)
+
+
+def test_free_relaxes_tied_and_a_larger_basis_relaxes_a_smaller():
+    values = [
+        bound(replace(SMALL, subtraction=subtraction, kmax=kmax), "min g0")
+        for subtraction, kmax in (("tied", 4), ("tied", 8), ("free", 8))
+    ]
+    assert values[0] > values[1] > values[2]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"power": 1},
+        {"power": 2},
+        {"smin": Fraction("4.01")},
+        {"ansatz": "finite_scattering_lengths"},
+    ],
+)
+def test_other_grids_and_the_second_ansatz_find_the_right_tip(change):
+    case = problem(12, 10, 24, 100, 60, **change)
+    assert bound(case, "max g0") == pytest.approx(2.6613, abs=0.04)
+    assert audit([solved(case, "max g0")])[0]["grid_violation"] < 1e-7
+
+
+def test_the_free_theory_is_on_the_boundary():
+    assert bound(SMALL, "min g2") == pytest.approx(0, abs=1e-7)

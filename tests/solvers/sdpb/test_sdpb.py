@@ -1,0 +1,245 @@
+"""SDPB against the embedded solver and the reference values, through the real SDPB 1."""
+
+import json
+import os
+import shutil
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cluster_support import ROOT, finished, require_sdpb, script, succeeded
+from problems import rows_of
+from sdpb_programs import PLAIN, SLICE, programs
+from stored_solutions import PROBLEMS, SCALAR, small
+
+from dispboot.analysis.audit import audit
+from dispboot.analysis.record import record_of
+from dispboot.assembly import build
+from dispboot.assembly.exact import exact_duals, exact_program
+from dispboot.errors import StorageError
+from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.precision.fixed import Fixed, concatenate
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Solution, Status, Task
+from dispboot.solvers.sdpb.program import ExactProgram
+from dispboot.solvers.sdpb.reader import read_solution
+from dispboot.solvers.sdpb.writer import write_problems
+
+SPLITS = (Split(Fraction(10), Fraction(3, 8), 2), Split(Fraction(16), Fraction(3, 8), 3))
+KINDS = {
+    "plain": PLAIN,
+    "scalar": replace(PLAIN, particles=(SCALAR,)),
+    "spinning": replace(
+        PROBLEMS["spinning"],
+        **{"lmax": 4, "kmax": 3, "ns": 20, "nlin": 12},
+        particles=(Particle("b", Fraction(2), 2, 3),),
+    ),
+    "fractional": small(lmax=2, kmax=2, smax=Fraction(32), ns=24, nlin=10, splits=SPLITS),
+    "rho": Problem(method="rho", nmax=3, lmax=4, ns=16),
+}
+
+
+def run_line(folder: Path, iterations: int = 500, ranks: int = 1) -> list:
+    places = [folder / "in" / "run.sh", folder / "out", folder / "state"]
+    return ["sh", *places, str(ranks), "mpirun", "192", str(iterations), "600"]
+
+
+def answer(folder: Path, name: str = "task", duals_of=None) -> Solution:
+    return read_solution(folder / "in" / name, folder / "out" / name, duals_of)
+
+
+def assert_audit_confirms(folder: Path, assembly: build.Assembly, task: Task) -> None:
+    found = answer(folder, duals_of=partial(exact_duals, assembly.program))
+    report = audit([record_of(assembly, "task", "sdpb", task, found)])[0]
+    assert max(report["optimality_gap"], report["multiplier_error"]) < 1e-8
+    assert "loose solve" not in report["audit"]
+
+
+def with_sdpb(folder: Path, program: ExactProgram, task: Task, iterations: int = 500) -> Solution:
+    require_sdpb()
+    write_problems(folder / "in", program, {"task": task}, "xml")
+    succeeded(run_line(folder, iterations))
+    return answer(folder)
+
+
+def assert_agrees(found: Solution, assembly: build.Assembly, task: Task) -> None:
+    program, expected = assembly.program, solve(assembly.program, task)
+    assert (found.status, expected.status) == (Status.OPTIMAL, Status.OPTIMAL)
+    value = pytest.approx(expected.primal_objective, rel=1e-6)
+    assert (found.primal_objective, found.dual_objective) == (value, value)
+    assert program.combination(task.maximise) @ found.y == value
+    for weights, held in task.hold:
+        assert program.combination(weights) @ found.y == pytest.approx(held, abs=1e-10)
+    p, r, _ = program.forms(found.y)
+    assert (r * r - p * (2 - program.curvature * p) < 1e-9 * (1 + r * r)).all()
+    assert found.multipliers == pytest.approx(expected.multipliers, rel=1e-4)
+
+
+def test_reference_values(tmp_path):
+    require_sdpb()
+    expected = {("g0", 1): 2.6614196, ("g0", -1): -6.4450191, ("g2", 1): 0.7359458}
+    tasks = {f"{name}{sign}": Task({name: sign}) for name, sign in expected}
+    write_problems(tmp_path / "in", programs(PROBLEMS["tied"])[1], tasks, "xml")
+    succeeded(run_line(tmp_path))
+    for (name, sign), value in expected.items():
+        found = answer(tmp_path, f"{name}{sign}")
+        assert found.status == Status.OPTIMAL
+        assert sign * found.primal_objective == pytest.approx(value, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "task"),
+    [
+        ("plain", SLICE),
+        ("plain", Task({"g0": -0.8, "g2": 0.6}, [({"g0": -0.6, "g2": -0.8}, 0.1)])),
+        ("scalar", Task({"g_b": 1.0})),
+        ("scalar", Task({"g2": 1.0}, [({"g_b": 1.0}, 100.0), ({"g0": 1.0}, -1.0)])),
+        ("spinning", Task({"g_b": 1.0})),
+        ("fractional", Task({"g0": -1.0})),
+        ("rho", SLICE),
+    ],
+)
+def test_agrees_with_the_embedded_solver(tmp_path, kind, task):
+    assembly, exact = programs(KINDS[kind])
+    assert_agrees(with_sdpb(tmp_path / "a folder's $name", exact, task), assembly, task)
+    assert_audit_confirms(tmp_path / "a folder's $name", assembly, task)
+
+
+def test_multipliers_keep_their_places_when_the_bounded_forms_fill_several_slabs(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("dispboot.assembly.exact.SLAB_ROWS", 4)
+    (assembly, exact), task = programs(KINDS["scalar"]), Task({"g0": 1.0, "g_b": -1.0})
+    with_sdpb(tmp_path, exact, task)
+    assert_audit_confirms(tmp_path, assembly, task)
+
+
+@pytest.mark.parametrize("kind", ["plain", "fractional"])
+def test_agrees_on_a_magnified_program(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(build, "_THIN", 1.0)
+    assembly, exact = programs.__wrapped__(replace(KINDS[kind], bits=189))
+    assert assembly.magnification.discs.any()
+    task = Task({"g0": -1.0})
+    assert_agrees(with_sdpb(tmp_path, exact, task), assembly, task)
+    assert_audit_confirms(tmp_path, assembly, task)
+
+
+def test_a_coupling_held_at_zero_is_no_particle(tmp_path):
+    task = Task({"g0": 1.0}, [({"g_b": 1.0}, 0.0)])
+    found = with_sdpb(tmp_path, programs(KINDS["scalar"])[1], task)
+    expected = solve(programs(PLAIN)[0].program, Task({"g0": 1.0}))
+    assert found.primal_objective == pytest.approx(expected.primal_objective, rel=1e-6)
+    assert_audit_confirms(tmp_path, programs(KINDS["scalar"])[0], task)
+
+
+def test_the_numbers_have_the_digits_of_the_table(tmp_path):
+    """Tables of 147 and 210 bits under one whitening agree far beyond a double's 53."""
+    assembly = programs(replace(PLAIN, bits=147))[0]
+    entries = []
+    for bits in (147, 210):
+        exact = exact_program(rows_of(PLAIN, bits), assembly)
+        write_problems(tmp_path / str(bits), exact, {"task": SLICE})
+        pmp = json.loads((tmp_path / str(bits) / "task" / "pmp.json").read_text())
+        matrices = (np.ravel(m["polynomials"]) for m in pmp["PositiveMatrixWithPrefactorArray"])
+        entries.append([Fraction(text) for text in np.concatenate([pmp["objective"], *matrices])])
+    coarse, fine = entries
+    assert max(abs(a - b) for a, b in zip(coarse, fine, strict=True)) < 1e-30
+    assert max(abs(a - Fraction(float(a))) for a in fine) > 1e-18
+
+
+@pytest.mark.parametrize(
+    ("hold", "iterations", "status", "reason"),
+    [
+        ([({"g0": 1.0}, 100.0)], 500, Status.INFEASIBLE, "SDPB: maxComplementarity exceeded"),
+        ([({"g0": 1.0}, 1.0), ({"g0": 2.0}, 3.0)], 500, Status.INFEASIBLE, "contradict"),
+        ([], 5, Status.STALLED, "SDPB: maxIterations exceeded"),
+    ],
+)
+def test_what_is_not_optimal_has_a_reason_and_no_point(tmp_path, hold, iterations, status, reason):
+    found = with_sdpb(tmp_path, programs(PLAIN)[1], Task({"g2": 1.0}, hold), iterations)
+    assert (found.status, found.y) == (status, None)
+    assert reason in found.reason
+
+
+def test_a_repeated_equality_counts_once(tmp_path):
+    assembly, exact = programs(PLAIN)
+    found = with_sdpb(tmp_path, exact, Task({"g2": 1.0}, [*SLICE.hold, ({"g0": 2.0}, 1.0)]))
+    assert found.primal_objective == pytest.approx(solve(assembly.program, SLICE).primal_objective)
+
+
+def test_an_unbounded_goal(tmp_path):
+    half_line = concatenate([Fixed.zeros((1, 1, 1)), Fixed.from_floats(np.ones((1, 1, 1)))], 2)
+    exact = ExactProgram(84, {"y": Fixed.from_floats(np.ones(1))}, lambda: iter([half_line]))
+    assert with_sdpb(tmp_path, exact, Task({"y": 1.0})).status == Status.UNBOUNDED
+
+
+def test_a_truncated_answer_is_refused(tmp_path):
+    with_sdpb(tmp_path, programs(PLAIN)[1], SLICE)
+    out = tmp_path / "out" / "task" / "out.txt"
+    out.write_text(out.read_text()[:-200])
+    with pytest.raises(StorageError, match="incomplete"):
+        answer(tmp_path)
+
+
+def test_a_damaged_checkpoint_is_passed_over(tmp_path):
+    assembly, exact = programs(PLAIN)
+    assert with_sdpb(tmp_path, exact, SLICE, iterations=10).status == Status.STALLED
+    (checkpoint,) = tmp_path.glob("state/*/*/state.ck")
+    checkpoint.write_bytes(checkpoint.read_bytes()[:5000])
+    assert "the checkpoint is damaged" in succeeded(run_line(tmp_path))
+    assert_agrees(answer(tmp_path), assembly, SLICE)
+
+
+def test_an_output_that_a_full_disk_cut_short_fails_the_job(tmp_path):
+    require_sdpb()
+    assembly, exact = programs(PLAIN)
+    write_problems(tmp_path / "in", exact, {"task": SLICE}, "xml")
+    cut = "[ ! -e out/out.txt ] || truncate -s 2000 out/out.txt"
+    script(tmp_path / "bin" / "sdpb", f'"{shutil.which("sdpb")}" "$@"; {cut}')
+    path = f"{tmp_path / 'bin'}:{os.environ['PATH']}"
+    result = finished(run_line(tmp_path), env=os.environ | {"PATH": path})
+    assert result.returncode
+    assert "is the disk full?" in result.stderr
+    assert "Loading checkpoint" in succeeded(run_line(tmp_path))
+    assert_agrees(answer(tmp_path), assembly, SLICE)
+
+
+def test_the_checkpoint_of_another_problem_is_not_loaded(tmp_path):
+    assembly, exact = programs(PLAIN)
+    with_sdpb(tmp_path, exact, Task({"g0": 1.0}), iterations=10)
+    shutil.rmtree(tmp_path / "in")
+    assert_agrees(with_sdpb(tmp_path, exact, SLICE), assembly, SLICE)
+    assert "Loading checkpoint" not in (tmp_path / "out" / "task" / "log.txt").read_text()
+
+
+def like_sdpb_3(folder: Path, mpirun: str) -> dict[str, str]:
+    require_sdpb()
+    for name in ("sdpb", "pmp2sdp"):
+        script(folder / name, f'exec "{sys.executable}" "{ROOT}/tests/rig/sdpb3.py" {name} "$@"')
+    script(folder / "mpirun", mpirun)
+    return os.environ | {
+        "PATH": f"{folder}:{os.environ['PATH']}",
+        "REAL_SDPB": shutil.which("sdpb"),
+    }
+
+
+def test_the_commands_and_files_of_sdpb_3(tmp_path):
+    assembly, exact = programs(PLAIN)
+    calls = tmp_path / "calls"
+    environment = like_sdpb_3(tmp_path / "bin", f'echo "$1 $2 $3" >>"{calls}"; shift 2; exec "$@"')
+    write_problems(tmp_path / "in", exact, {"task": SLICE})
+    succeeded(run_line(tmp_path, ranks=3), env=environment)
+    assert_agrees(answer(tmp_path), assembly, SLICE)
+    assert calls.read_text().splitlines()[-2:] == ["-n 3 pmp2sdp", "-n 3 sdpb"]
+
+
+def test_sdpb_3_refuses_separate_worlds(tmp_path):
+    environment = like_sdpb_3(tmp_path / "bin", 'shift 2; "$@"; "$@"')
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
+    result = finished(run_line(tmp_path, ranks=2), env=environment)
+    assert result.returncode
+    assert "separate worlds of size 1" in result.stderr

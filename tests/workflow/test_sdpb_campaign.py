@@ -1,0 +1,62 @@
+"""`solver: sdpb` as a user runs it."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from cluster_support import (
+    TINY,
+    bounds,
+    finished,
+    require_sdpb,
+    run_command,
+    succeeded,
+    write_config,
+)
+
+SDPB = {"truncation": TINY, "solver": "sdpb"}
+
+
+def test_a_sweep_has_the_embedded_solvers_points_and_tangents(tmp_path):
+    require_sdpb()
+    sweep = {"truncation": TINY, "boundary": {"angles": 5}}
+    studies = {"embedded": sweep, "by sdpb": sweep | SDPB}
+    config, out = write_config(tmp_path / "config.yaml", studies=studies), tmp_path / "out"
+    succeeded(run_command(config, out, *(f"{name}/boundary.csv" for name in studies)))
+    expected, found = (pd.read_csv(out / name / "boundary.csv") for name in studies)
+    assert set(found.status) == {"optimal"}
+    assert set(found.solver) == {"sdpb"}
+    for column in ("g0", "g2", "normal_g0", "normal_g2"):
+        assert list(found[column]) == pytest.approx(list(expected[column]), abs=1e-4)
+    assert not list(out.rglob("*.sdpb-*"))
+
+
+def test_an_unconverged_solve_is_no_bound_and_goes_on_when_allowed(tmp_path):
+    require_sdpb()
+    studies, out = {"s": SDPB | {"bounds": ["max g0"]}}, tmp_path / "out"
+    config = write_config(tmp_path / "config.yaml", studies=studies, sdpb={"max_iterations": 20})
+    result = finished(run_command(config, out))
+    assert "SDPB: maxIterations exceeded" in result.stderr
+    row = bounds(out / "s").loc["max g0"]
+    assert row.status == "stalled"
+    assert row[["value", "g0", "g2"]].isna().all()
+    assert "SDPB: maxIterations exceeded" in row.reason
+
+    write_config(config, studies=studies)
+    succeeded(run_command(config, out, "bounds"))
+    assert bounds(out / "s").status["max g0"] == "optimal"
+    assert "Loading checkpoint" in (out / "logs/sdpb/s/max_g0.log").read_text()
+
+
+@pytest.mark.parametrize("further", [[], ["bounds"]])
+def test_a_missing_sdpb_is_refused_before_any_work(tmp_path, further):
+    # All that Snakemake needs.
+    for name in ("sh", "bash", "which"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    config = write_config(tmp_path / "config.yaml", studies={"s": SDPB | {"bounds": ["max g0"]}})
+    command = run_command(config, tmp_path / "out", *further)
+    result = finished(command, env=os.environ | {"PATH": str(tmp_path)})
+    assert result.returncode
+    assert "needs sdpb on PATH" in result.stderr
+    assert not list(tmp_path.rglob("*.h5"))

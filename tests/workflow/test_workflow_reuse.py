@@ -1,0 +1,43 @@
+"""The workflow among Snakemake's own tools: as a module of another workflow, and linted."""
+
+import re
+import shutil
+
+from commands import ROOT, SNAKEMAKE, TINY, run, stamps, write_config
+
+IMPORTER = """\
+from dispboot.campaign.workflow import bundle
+
+module dispboot:
+    snakefile: str(bundle() / "Snakefile")
+    config: {"campaign": "studies.yaml", "out": "bootstrap"}
+
+use rule * from dispboot as dispboot_*
+
+rule last_line:
+    input: "bootstrap/a/bounds.csv"
+    output: "bound.txt"
+    shell: "tail -n 1 {input} > {output}"
+"""
+
+
+def test_another_workflow_imports_it_as_a_module(tmp_path):
+    write_config(tmp_path / "studies.yaml", {"a": f"truncation: {TINY}, bounds: max g0"})
+    (tmp_path / "Snakefile").write_text(IMPORTER)
+    run(*SNAKEMAKE, "bound.txt", "--cores", "1", "--scheduler", "greedy", cwd=tmp_path)
+    goal, value, status, *_ = (tmp_path / "bound.txt").read_text().split(",")
+    assert (goal, status) == ("max g0", "optimal")
+    assert 2.6 < float(value) < 2.7
+    assert len(stamps(tmp_path / "bootstrap")) == 3
+
+    write_config(tmp_path / "studies.yaml", {"a": f"truncation: {TINY}, bounds: min g0"})
+    shutil.rmtree(tmp_path / ".snakemake")
+    run(*SNAKEMAKE, "bound.txt", "--cores", "1", "--scheduler", "greedy", cwd=tmp_path)
+    assert (tmp_path / "bound.txt").read_text().startswith("min g0,-")
+    assert (tmp_path / "bootstrap/a/superseded/solutions/max_g0.h5").is_file()
+
+
+def test_the_linter_asks_only_for_an_environment_for_each_rule(tmp_path):
+    done = run(*SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--lint", cwd=tmp_path, code=1)
+    lints = set(re.findall(r"^ +\* (.*)", done.stderr, re.MULTILINE))
+    assert lints == {"Specify a conda environment or container for each rule.:"}

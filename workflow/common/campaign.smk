@@ -1,0 +1,117 @@
+# The campaign, the wildcards that it allows, and which of its files are current.
+
+import asyncio
+import re
+from functools import cache
+from pathlib import Path
+
+from dispboot.campaign import budget, layout, superseded
+from dispboot.campaign.workflow import hold, open_campaign
+from dispboot.errors import one_line_errors
+
+# As a module, the workflow has its own config, and the command line's is the importer's.
+ON_ITS_OWN = workflow.modifier.is_main_snakefile()
+with one_line_errors(2):
+    campaign = open_campaign(
+        config,
+        workflow.overwrite_configfiles if ON_ITS_OWN else [],
+        (workflow.config_settings.config or {}) if ON_ITS_OWN else {},
+        in_job=not workflow.is_main_process,
+    )
+STUDIES = campaign.studies
+# Targets name the solves too, so that one that is deleted is made again.
+SOLVED_BOUNDS = ("bound", "sdpb_bound")
+SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit")
+MAKERS = {file: result for result in campaign.results for file in result.files}
+CLAIMED = set()
+
+
+def one_of(words):
+    return "|".join(map(re.escape, sorted(set(words)))) or "(?!)"
+
+
+def solved_by(solver):
+    return one_of(name for name, study in STUDIES.items() if study.entry.solver == solver)
+
+
+def study_of(wildcards):
+    return STUDIES[wildcards.study]
+
+
+def problem_of(wildcards):
+    return campaign.cases[wildcards.study][wildcards.case].problem
+
+
+def identity_of(stage):
+    return lambda wildcards: campaign.result(stage, wildcards).identity
+
+
+def asked_for(*stages):
+    return [str(file) for file in campaign.files(*stages)]
+
+
+def inputs(files):
+    """The date of a current file must not make a job run, so it is marked as ancient.
+
+    But Snakemake passes no rerun on through such a file. So that is left out where it may have
+    reasons of its own: with --forcerun, and under the rerun triggers of an importing workflow.
+    """
+    dateless = ON_ITS_OWN and not workflow.dag_settings.forcerun
+    current = ((str(f), f not in MAKERS or MAKERS[f].was_current) for f in map(Path, files))
+    return [ancient(name) if dateless and is_current else name for name, is_current in current]
+
+
+def is_for_real():
+    executes = workflow.executor_plugin is not None and workflow.is_main_process
+    return executes and not workflow.dryrun and not workflow.touch
+
+
+@cache
+def claim_results():
+    """The rules without inputs call this, which is after Snakemake knows whether it will run jobs,
+    and before it looks at their files. A hook would be too late, and is ignored in a module.
+    """
+    if ON_ITS_OWN:
+        # It fails a job whose input is dated in the future, to protect reruns by date.
+        workflow.dag.check_output_mtime = lambda *_: asyncio.sleep(0)
+    if is_for_real():
+        with one_line_errors(2):
+            budget.check_fits(campaign, local=not on_a_cluster())
+            hold(campaign)
+        show_results_to_containers()
+        # Snakemake stops at a link to a shared shard that was deleted, and makes a missing one.
+        for shard in campaign.out.glob("tables/*/*"):
+            if shard.is_symlink() and not shard.exists():
+                shard.unlink()
+        workflow.iocache.clear()
+
+
+def claim_study(name):
+    """A run sets the study's outdated files aside. A dry run only shows that they are redone."""
+    claim_results()
+    if workflow.is_main_process and name not in CLAIMED:
+        CLAIMED.add(name)
+        redone = superseded.outdated(campaign, name)
+        own = [r for r in campaign.results if r.wildcards.get("study") == name or not r.wildcards]
+        # An importer's own outputs may be there, and then nothing would ask for a missing file.
+        files = (file for result in own if not result.was_current for file in result.files)
+        redone += [file for file in files if file.exists() or not ON_ITS_OWN]
+        workflow.dag.forcefiles.update(map(str, redone))
+        if is_for_real():
+            with one_line_errors(2):
+                require_sdpb(name)
+                superseded.set_aside(campaign, name)
+            workflow.iocache.clear()
+    return []
+
+
+pathvars:
+    out="" if campaign.out == Path() else f"{campaign.out}/".replace("{", "{{").replace("}", "}}"),
+
+
+wildcard_constraints:
+    study=one_of(STUDIES),
+    case=r"(?:l\d[^/]*/)?",
+    goal=one_of(goal.file_stem for study in STUDIES.values() for goal in study.goals),
+    round=r"\d+",
+    share=r"\d+",

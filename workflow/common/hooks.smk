@@ -1,0 +1,54 @@
+# What a run does when it starts and ends. Snakemake leaves this out of a module.
+
+import csv
+
+
+def expected_seconds(jobs):
+    """The cost model's, by Snakemake's job id."""
+    seconds = {}
+    for result in campaign.results:
+        seconds[str(result.files[0])] = seconds.get(str(result.files[0]), 0) + result.cost.seconds
+    return {job.jobid: seconds.get(next(iter(job.output), ""), 0) for job in jobs}
+
+
+def show_reasons_of_sdpb():
+    """It exits 0 whatever it finds."""
+    tables = [f for s in CLAIMED for f in campaign.files("bounds_table", "boundary_table", study=s)]
+    for table in filter(Path.is_file, sorted(tables)):
+        rows = csv.DictReader(table.read_text("utf-8").splitlines())
+        for reason in sorted({row["reason"] for row in rows if row["reason"].startswith("SDPB")}):
+            print(f"{table}: {reason}", file=sys.stderr)
+
+
+def tabulate_what_finished(name):
+    from dispboot.analysis.results import write_boundary, write_bounds
+    from dispboot.plots.studies import write_convergence
+
+    study, folder = STUDIES[name], campaign.out / name
+    for part, write, files in (
+        ("bounds", write_bounds, bounds_of(name)),
+        ("boundary", write_boundary, points_of(name)),
+    ):
+        table = folder / f"{part}.csv"
+        if any(map(Path.exists, files)) and not table.exists():
+            write(study, files, audits_of(name, part), table)
+            if part == "bounds" and campaign.files("convergence", study=name):
+                write_convergence(study, table, folder / "convergence")
+
+
+onstart:
+    estimates = expected_seconds(workflow.dag.needrun_jobs())
+    logger.info(
+        f"Expected work: {sum(estimates.values()) / 60:.0f} core-minutes",
+        extra={"expected_seconds": estimates, "cores": 1 if on_a_cluster() else workflow.cores},
+    )
+
+
+onsuccess:
+    show_reasons_of_sdpb()
+
+
+onerror:
+    with one_line_errors(1):
+        for name in sorted(CLAIMED):
+            tabulate_what_finished(name)
