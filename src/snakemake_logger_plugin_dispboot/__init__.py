@@ -60,7 +60,9 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.PROGRESS and self.writes_to_stream and self._expected:
             self._show(record.done, record.total)
         elif record.levelno >= logging.ERROR and self.writes_to_stream:
-            self._errors.append(record.getMessage())
+            # Snakemake says this of a run that was stopped, too.
+            if "At least one job did not" not in (message := record.getMessage()):
+                self._errors.append(message)
 
     def close(self) -> None:
         if self._bar.live.is_started:

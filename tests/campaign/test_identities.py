@@ -1,5 +1,6 @@
 """What an edit makes outdated, and what a later field of a problem leaves alone."""
 
+import errno
 import random
 from dataclasses import make_dataclass, replace
 
@@ -9,8 +10,9 @@ from commands import STORED
 from dispboot import identity
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.groups import groups_of
+from dispboot.campaign.workflow import hold, open_campaign
 from dispboot.config.load import load_file, load_mapping
-from dispboot.errors import StorageError
+from dispboot.errors import DispbootError, StorageError
 from dispboot.methods import METHODS, method_of
 from dispboot.methods.dispersive.tables.store import complete_tables
 from dispboot.physics import problem as problems
@@ -85,6 +87,31 @@ def test_a_new_field_of_a_problem_keeps_the_stored_tables(monkeypatch):
     assert {type(spec.problem) for spec in tables} == {later}
     assert any(spec.covers(method_of(later(**vars(case.problem))).table()) for spec in tables)
     assert later.from_json(stored).nt == 3
+
+
+def test_without_file_locks_a_marker_keeps_a_second_run_out(monkeypatch, tmp_path):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "no locks")
+
+    releases = []
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    monkeypatch.setattr("atexit.register", releases.append)
+    monkeypatch.setattr("os.environ", {})
+    campaign = Campaign(load_mapping({"studies": {"a": STUDY}}), tmp_path)
+    hold(campaign)
+    with pytest.raises(DispbootError, match=r"another run .* remove .*dispboot\.held"):
+        hold(campaign)
+    releases.pop()()
+    hold(campaign)
+
+
+def test_a_clusters_job_reads_the_config_as_it_was_when_the_run_began(monkeypatch, tmp_path):
+    monkeypatch.setattr("os.environ", {})
+    config = {"studies": {"a": STUDY}, "out": str(tmp_path)}
+    hold(first := open_campaign(config, [], {}, in_job=False))
+    edited = config | {"studies": {"a": STUDY | {"fix": {"g3": 0}}}}
+    assert open_campaign(edited, [], {}, in_job=True).results == first.results
+    assert open_campaign(edited, [], {}, in_job=False).results != first.results
 
 
 def test_a_method_is_known_by_its_line_alone(monkeypatch, tmp_path):

@@ -130,12 +130,14 @@ def test_a_failed_run_tabulates_what_finished_and_the_next_one_completes_it(copy
     program.write_bytes(
         whole[:middle] + bytes(b ^ 1 for b in whole[middle:][:64]) + whole[middle + 64 :]
     )
-    assert "error: solve_bound: " in run_study(copy, both, code=1).stderr
+    done = run_study(copy, both, code=1)
+    assert "error: solve_bound: " in done.stderr and re.search("min g0 +failed", done.stdout)
     highest, lowest = rows(copy / "results/a/bounds.csv")
     assert (highest["audit"], lowest["status"], lowest["value"]) == ("not audited", "failed", "")
 
     program.write_bytes(whole)
     run_study(copy, both)
+    assert not (copy / "results/a/superseded/bounds.1.csv").exists()
     assert float(rows(copy / "results/a/bounds.csv")[1]["value"]) == pytest.approx(
         -23.98297, rel=1e-6
     )

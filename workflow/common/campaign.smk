@@ -27,7 +27,7 @@ CLAIMED = set()
 
 
 def one_of(words):
-    return "|".join(map(re.escape, sorted(set(words)))) or "(?!)"
+    return "|".join(f"(?:{re.escape(word)})" for word in sorted(set(words))) or "(?!)"
 
 
 def solved_by(solver):
@@ -76,8 +76,8 @@ def claim_results():
         workflow.dag.check_output_mtime = lambda *_: asyncio.sleep(0)
     if is_for_real():
         with one_line_errors(2):
-            budget.check_fits(campaign, local=not on_a_cluster())
             hold(campaign)
+            budget.check_fits(campaign, local=not on_a_cluster())
         show_results_to_containers()
         # Snakemake stops at a link to a shared shard that was deleted, and makes a missing one.
         for shard in campaign.out.glob("tables/*/*"):
@@ -111,7 +111,7 @@ pathvars:
 
 wildcard_constraints:
     study=one_of(STUDIES),
-    case=r"(?:l\d[^/]*/)?",
+    case=one_of(folder for cases in campaign.cases.values() for folder in cases),
     goal=one_of(goal.file_stem for study in STUDIES.values() for goal in study.goals),
     round=r"\d+",
     share=r"\d+",

@@ -1,6 +1,9 @@
 # What a run does when it starts and ends. Snakemake leaves this out of a module.
 
 import csv
+import logging
+
+from dispboot.identity import stamp
 
 
 def expected_seconds(jobs):
@@ -24,6 +27,7 @@ def tabulate_what_finished(name):
     from dispboot.analysis.results import write_boundary, write_bounds
     from dispboot.plots.studies import write_convergence
 
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
     study, folder = STUDIES[name], campaign.out / name
     for part, write, files in (
         ("bounds", write_bounds, bounds_of(name)),
@@ -32,8 +36,12 @@ def tabulate_what_finished(name):
         table = folder / f"{part}.csv"
         if any(map(Path.exists, files)) and not table.exists():
             write(study, files, audits_of(name, part), table)
+            written = [table]
             if part == "bounds" and campaign.files("convergence", study=name):
                 write_convergence(study, table, folder / "convergence")
+                written += campaign.files("convergence", study=name)
+            for file in written:
+                stamp(file, superseded.PARTIAL)
 
 
 onstart:

@@ -36,6 +36,7 @@ rule solve_angles:
         "<out>logs/sweep/{study}/{case}{round}-{share}.tsv"
     wildcard_constraints:
         study=solved_by("embedded"),
+    priority: 1  # The rounds wait for each other, so other jobs had better fill the gaps.
     group:
         group_of("sweep")
     resources:

@@ -1,5 +1,6 @@
 """What every script of the workflow does around its work."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ def job(snakemake: Any) -> Iterator[tuple[Any, Any, Any]]:
     with Path(snakemake.log[0]).open("w") as log:
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
+    gc.freeze()  # The libraries stay loaded, so no collection need go through them, even at exit.
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     with one_line_errors(1):
         yield snakemake.input, snakemake.output, snakemake.params

@@ -1,12 +1,13 @@
 """Set aside the files of a study that do not answer its config."""
 
 import shutil
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.layout import SUMMARIES
-from dispboot.identity import note_of
+from dispboot.identity import answers, note_of
 
 # The names that dispboot gives. Any other file is the user's, and stays.
 _OURS = (
@@ -14,6 +15,8 @@ _OURS = (
     *("audit/**/bounds.json", "audit/**/boundary.json", "solutions/**/boundary/[0-9]*-[0-9]*"),
     *("solutions/**/m[ai][xn]_*.h5", "solutions/**/m[ai][xn]_*.sdpb*"),
 )
+# The identity of what a failed run tabulates, which the next one need not keep.
+PARTIAL = "partial"
 _SCRATCH = (".sdpb-format", ".sdpb-in", ".sdpb-out")
 
 
@@ -29,7 +32,7 @@ def outdated(campaign: Campaign, study: str) -> list[Path]:
 def set_aside(campaign: Campaign, study: str) -> None:
     folder, report = campaign.out / study, campaign.result("report", {})
     for path in outdated(campaign, study):
-        if path.suffix in _SCRATCH:
+        if path.suffix in _SCRATCH or answers(path, PARTIAL):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         else:
             _move(path, folder / "superseded" / path.relative_to(folder))
@@ -47,5 +50,5 @@ def _move(path: Path, target: Path) -> None:
     shutil.move(path, target)
     note_of(path).unlink(missing_ok=True)
     for emptied in (note_of(path).parent, path.parent, path.parent.parent):
-        if emptied.is_dir() and not any(emptied.iterdir()):
+        with suppress(OSError):
             emptied.rmdir()

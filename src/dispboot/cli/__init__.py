@@ -114,26 +114,25 @@ def _campaign(options: argparse.Namespace) -> "Campaign":
 def _run(campaign: "Campaign", further: list[str]) -> int:
     from dispboot.cli.runner import INTERRUPTED, is_dry, run_campaign
 
-    started = time.time()
     code = run_campaign(campaign, further)
     if code == INTERRUPTED:
         print("stopped; the same command resumes the run", file=sys.stderr)
     elif not is_dry(further):
-        _print_results(campaign, started)
+        _print_results(campaign, failed=bool(code))
     return code
 
 
-def _print_results(campaign: "Campaign", started: float) -> None:
+def _print_results(campaign: "Campaign", failed: bool) -> None:
+    from dispboot.campaign.superseded import PARTIAL
     from dispboot.identity import answers
     from dispboot.plots.report import bounds_rows, flag_lines, sweep_lines, verdict_lines
 
-    # The tables that a failed run saves have no identity.
     shown = {
         (result.stage, result.wildcards.get("study")): file
         for result in campaign.results
         if result.stage in ("bounds_table", "boundary_table", "report")
         and (file := result.files[0]).is_file()
-        and (answers(file, result.identity) or file.stat().st_mtime >= started)
+        and (answers(file, result.identity) or (failed and answers(file, PARTIAL)))
     }
     for name, study in campaign.studies.items():
         bounds, boundary = shown.get(("bounds_table", name)), shown.get(("boundary_table", name))

@@ -34,15 +34,11 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     copy = Path(".snakemake", f"campaign-{storage.digest(config)}.yaml")
     storage.write_text(campaign.out / copy, yaml_text(config))
     quiet = not further or _CORES.fullmatch(" ".join(further))
-    words = [_within(campaign.out, word) for word in _with_bundled_profiles(further)]
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake_logger_plugin_dispboot" if quiet else "snakemake",
-        *words,
-        "--snakefile",
-        str(bundle() / "Snakefile"),
-    ]
+    # A result may be asked for by its path from here, as well as by that from the results folder.
+    known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
+    words = [known.get(word, word) for word in _with_bundled_profiles(further)]
+    module = "snakemake_logger_plugin_dispboot" if quiet else "snakemake"
+    command = [sys.executable, "-m", module, *words, "--snakefile", str(bundle() / "Snakefile")]
     command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
     if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
         command += ["--cores", "all"]
@@ -53,12 +49,6 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
 
 def is_dry(further: Sequence[str]) -> bool:
     return any(word in _DRY or re.fullmatch(r"-[pqF]*n[pqF]*", word) for word in further)
-
-
-def _within(out: Path, word: str) -> str:
-    """A file may be asked for by its path from here, as well as by that from the results."""
-    prefix = f"{out}/" if word.startswith(f"{out}/") and not Path(word).is_dir() else ""
-    return word.removeprefix(prefix)
 
 
 def _with_bundled_profiles(further: Sequence[str]) -> list[str]:

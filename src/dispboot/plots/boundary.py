@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.spatial import ConvexHull
 
 from dispboot.physics import published
 from dispboot.physics.goals import is_coupling
@@ -108,6 +107,8 @@ def _sides(
     squared = np.array([is_coupling(axis) for axis in axes])
     corners = np.where(squared, points**2, points)
     if with_origin and squared.any() and len(corners) > 3:
+        from scipy.spatial import ConvexHull  # slow to load, and seldom needed
+
         corners = np.vstack([corners, (0, 0)])
         hull = ConvexHull(corners, qhull_options="QJ").vertices
         corners, doubted = corners[hull], np.append(doubted, False)[hull]
