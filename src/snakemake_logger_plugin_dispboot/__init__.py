@@ -60,14 +60,14 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.PROGRESS and self.writes_to_stream and self._expected:
             self._show(record.done, record.total)
         elif record.levelno >= logging.ERROR and self.writes_to_stream:
-            # Snakemake says this of a run that was stopped, too.
-            if "At least one job did not" not in (message := record.getMessage()):
-                self._errors.append(message)
+            self._errors.append(record.getMessage())
 
     def close(self) -> None:
         if self._bar.live.is_started:
             self._bar.stop()
-        lines, self._causes, self._errors = list(self._causes.values()) or self._errors, {}, []
+        # Snakemake says this of a run that was stopped, too.
+        errors = [error for error in self._errors if "At least one job did not" not in error]
+        lines, self._causes, self._errors = list(self._causes.values()) or errors, {}, []
         if len(lines) > _MOST_CAUSES:
             lines[_MOST_CAUSES:] = [f"error: {len(lines) - _MOST_CAUSES} more jobs failed"]
         for line in lines:

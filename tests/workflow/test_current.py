@@ -156,6 +156,15 @@ def test_tables_and_programs_may_be_deleted_and_a_rerun_may_be_forced(copy):
     for name in ("tables", "programs"):
         shutil.rmtree(copy / "results" / name)
     assert "Nothing to be done" in run_study(copy, STUDY, "-n").stdout
+    further = jobs_of(run_study(copy, STUDY.replace("max g0", "[max g0, min g0]"), "-n"))
+    assert further["integrate_shard"] == further["assemble"] == further["solve_bound"] == 1
+
+
+def test_all_that_shows_a_solution_is_redone_with_it(copy):
+    (copy / "results/a/solutions/max_g0.h5").unlink()
+    run_study(copy, STUDY, "a/solutions/max_g0.h5")
+    redone = "all audit_solutions resolve_config tabulate_bounds write_report"
+    assert jobs_of(run_study(copy, STUDY, "-n")) == dict.fromkeys(redone.split(), 1)
 
 
 def test_asking_for_one_file_builds_that_file_even_with_a_space_in_the_path_of_python(tmp_path):

@@ -22,7 +22,7 @@ STUDIES = campaign.studies
 # Targets name the solves too, so that one that is deleted is made again.
 SOLVED_BOUNDS = ("bound", "sdpb_bound")
 SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit")
-MAKERS = {file: result for result in campaign.results for file in result.files}
+MAKERS = {str(file): result for result in campaign.results for file in result.files}
 CLAIMED = set()
 
 
@@ -50,15 +50,19 @@ def asked_for(*stages):
     return [str(file) for file in campaign.files(*stages)]
 
 
-def inputs(files):
-    """The date of a current file must not make a job run, so it is marked as ancient.
+def inputs(files, of=None):
+    """The date of a current file must not make a job run, so it is marked as ancient. And `of`, a
+    result that is current, does without the inputs that are not, such as a deleted program.
 
-    But Snakemake passes no rerun on through such a file. So that is left out where it may have
-    reasons of its own: with --forcerun, and under the rerun triggers of an importing workflow.
+    Snakemake passes no rerun on through either. So where it may have reasons of its own, with
+    forced jobs or under an importing workflow's rerun triggers, the files are left as they are.
     """
-    dateless = ON_ITS_OWN and not workflow.dag_settings.forcerun
-    current = ((str(f), f not in MAKERS or MAKERS[f].was_current) for f in map(Path, files))
-    return [ancient(name) if dateless and is_current else name for name, is_current in current]
+    settings, names = workflow.dag_settings, list(map(str, files))
+    if not ON_ITS_OWN or settings.forcerun or settings.forceall or settings.forcetargets:
+        return names
+    current = {name for name in names if name not in MAKERS or MAKERS[name].was_current}
+    needed = [name for name in names if name in current or not (of and of.was_current)]
+    return [ancient(name) if name in current else name for name in needed]
 
 
 def is_for_real():

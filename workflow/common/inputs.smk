@@ -4,10 +4,10 @@ from dispboot.analysis.solves import in_sweep_order
 from dispboot.methods.dispersive.tables.store import shard_paths
 
 
-def shards_of(problem):
+def shards_of(problem, result):
     """None for a method without a table."""
     table = campaign.tables.get(problem)
-    return inputs(shard_paths(campaign.out / "tables", *table) if table else [])
+    return inputs(shard_paths(campaign.out / "tables", *table) if table else [], of=result)
 
 
 def shards_of_program(wildcards):
@@ -15,12 +15,13 @@ def shards_of_program(wildcards):
     program = campaign.result("program", wildcards)
     if workflow.is_main_process and program.files[0].exists() and not program.was_current:
         workflow.dag.forcefiles.add(str(program.files[0]))
-    return shards_of(campaign.problems[wildcards.program])
+    return shards_of(campaign.problems[wildcards.program], program)
 
 
 def program_of_case(wildcards):
     claim_study(wildcards.study)
-    return inputs([campaign.out / layout.program_file(problem_of(wildcards))])[0]
+    program = campaign.out / layout.program_file(problem_of(wildcards))
+    return next(iter(inputs([program], of=result_of_solve(wildcards))), [])
 
 
 def shares_of_case(wildcards):
@@ -39,10 +40,17 @@ def solutions_of(study, case, names):
     return [campaign.out / study / "solutions" / case / name for name in names]
 
 
+def result_of_solve(wildcards):
+    asked = asked_of_solve(wildcards)
+    name = asked.name if hasattr(asked, "round") else f"{asked.file_stem}.h5"
+    return MAKERS[str(solutions_of(wildcards.study, wildcards.case, [name])[0])]
+
+
 def earlier_rounds(wildcards):
     own = getattr(asked_of_solve(wildcards), "round", 0)
     names = [share.name for share in shares_of_case(wildcards) if share.round < own]
-    return inputs(solutions_of(wildcards.study, wildcards.case, names))
+    folders = solutions_of(wildcards.study, wildcards.case, names)
+    return inputs(folders, of=result_of_solve(wildcards))
 
 
 def solutions_to_audit(wildcards):

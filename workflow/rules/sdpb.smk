@@ -21,7 +21,7 @@ rule write_sdpb:
     """The matrix inequalities of a bound or of some angles, with every digit of the table."""
     input:
         program=program_of_case,
-        shards=lambda w: shards_of(problem_of(w)),
+        shards=lambda w: shards_of(problem_of(w), result_of_solve(w)),
         earlier=earlier_rounds,
         format="<out>{study}/solutions/{case}{solve}.sdpb-format",
     output:

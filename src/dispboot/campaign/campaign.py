@@ -1,7 +1,7 @@
 """The results that a config asks for, with their identities and costs. This writes nothing."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -29,11 +29,13 @@ class Result:
     files: list[Path]
     identity: str  # empty for a table's shard, whose name says what it is
     cost: Cost
+    shows: Sequence["Result"] = field(default=(), compare=False, repr=False)
 
     @cached_property
     def was_current(self) -> bool:
-        """When that was first asked."""
-        return all(answers(f, self.identity) if self.identity else f.exists() for f in self.files)
+        """When that was first asked. What it `shows` must be too; tables and programs need not."""
+        own = (answers(f, self.identity) if self.identity else f.exists() for f in self.files)
+        return all(own) and all(result.was_current for result in self.shows)
 
 
 Solves = Iterator[tuple[Result, int]]  # each with its number of solutions
@@ -55,13 +57,12 @@ class Campaign:
         self.tables, self.reused_tables = chosen
 
         solved = {name: self._solved(study) for name, study in self.studies.items()}
-        summaries = [r for name in self.studies for r in _summaries(self.compared(name), solved)]
+        summaries = [r for name in self.studies for r in self._summaries(name, solved)]
         # A figure may need the tables of a later study.
         summaries.sort(key=lambda result: result.stage not in layout.TABULATIONS)
         page = identity("summary", [result.identity for result in summaries])
-        report = Result("report", {}, [Path("report.html")], page, costs.REPORT_COST)
-        results = chain(self._shared(), *solved.values(), summaries, [report])
-        self.results = [replace(r, files=[out / file for file in r.files]) for r in results]
+        report = Result("report", {}, [out / "report.html"], page, costs.REPORT_COST, summaries)
+        self.results = list(chain(self._shared(), *solved.values(), summaries, [report]))
         self._index = {(r.stage, *sorted(r.wildcards.items())): r for r in self.results}
 
     def result(self, stage: str, wildcards: Any) -> Result:
@@ -81,11 +82,11 @@ class Campaign:
 
     def _shared(self) -> Iterator[Result]:
         for spec, count in dict.fromkeys(self.tables.values()):
-            for shard, path in enumerate(shard_paths(Path("tables"), spec, count), 1):
+            for shard, path in enumerate(shard_paths(self.out / "tables", spec, count), 1):
                 wildcards = {"table": spec.name, "shard": str(shard), "shards": str(count)}
                 yield Result("table", wildcards, [path], "", costs.table_cost(spec, count))
         for name, problem in self.problems.items():
-            files, cost = [layout.program_file(problem)], costs.program_cost(problem)
+            files, cost = [self.out / layout.program_file(problem)], costs.program_cost(problem)
             yield Result("program", {"program": name}, files, _program(problem), cost)
 
     def _solved(self, study: Study) -> list[Result]:
@@ -96,16 +97,20 @@ class Campaign:
             if study.entry.solver == "sdpb":
                 settings += [self.sdpb_precision(problem), self.config.sdpb.max_iterations]
             place = {"study": study.name, "case": case}
+            folder = self.out / study.name / "solutions" / case
             for part, listed in (("bounds", _bounds), ("boundary", _sweep)):
-                solves = list(listed(study, problem, place, settings))
+                solves = list(listed(study, problem, place, settings, folder))
                 for solve, count in solves:
                     own = enumerate(self._steps(study, problem, solve, count))
                     steps += [((int(solve.wildcards.get("round", 0)), i), r) for i, r in own]
                 if solves:
-                    asked = identity("audit", [solve.identity for solve, _ in solves])
+                    shown = [solve for solve, _ in solves]
+                    asked = identity("audit", [solve.identity for solve in shown])
                     cost = costs.audit_cost(problem, sum(count for _, count in solves))
-                    files = [Path(study.name, "audit", case, f"{part}.json")]
-                    audits.append(Result("audit", place | {"part": part}, files, asked, cost))
+                    files = [self.out / study.name / "audit" / case / f"{part}.json"]
+                    audits.append(
+                        Result("audit", place | {"part": part}, files, asked, cost, shown)
+                    )
         return [step for _, step in sorted(steps, key=lambda entry: entry[0])] + audits
 
     def _steps(self, study: Study, problem: Problem, solve: Result, count: int) -> list[Result]:
@@ -121,42 +126,40 @@ class Campaign:
         ]
         return [*before, replace(solve, stage=f"sdpb_{solve.stage}", cost=collect)]
 
+    def _summaries(self, name: str, solved: dict[str, list[Result]]) -> Iterator[Result]:
+        """A study's config, tables and figures have one identity, so they are current together."""
+        shown, study, axes = self.compared(name), self.studies[name], self.studies[name].axes
+        curves = [read_curve(Path(o.file), axes).rows.tolist() for o in study.entry.overlay if axes]
+        audits = [r for other in shown for r in solved[other.name] if r.stage == "audit"]
+        asked = identity("summary", resolved_entries(shown), [r.identity for r in audits], curves)
+        for kind in layout.summaries_of(study):
+            stage, wildcards = kind, {"study": name}
+            cost = costs.SUMMARY_COST if kind in layout.TABULATIONS else costs.FIGURE_COST
+            if kind in study.entry.analyse:
+                cost = costs.analysis_cost(shown, kind)
+                if kind != "regge":
+                    stage, wildcards["kind"] = "analysis", kind
+            files = [self.out / name / file for file in layout.SUMMARIES[kind]]
+            yield Result(stage, wildcards, files, asked, cost, audits)
 
-def _bounds(study: Study, problem: Problem, place: dict, settings: list) -> Solves:
+
+def _bounds(study: Study, problem: Problem, place: dict, settings: list, folder: Path) -> Solves:
     refine = study.entry.refine and study.entry.refine.model_dump(mode="json")
     cost = costs.refined_cost(problem) if refine else costs.solve_cost(problem)
     for goal in study.goals:
-        files = [Path(study.name, "solutions", place["case"], f"{goal.file_stem}.h5")]
+        files = [folder / f"{goal.file_stem}.h5"]
         asked = identity("solve", settings, str(goal), refine)
         yield Result("bound", place | {"goal": goal.file_stem}, files, asked, cost), 1
 
 
-def _sweep(study: Study, problem: Problem, place: dict, settings: list) -> Solves:
+def _sweep(study: Study, problem: Problem, place: dict, settings: list, folder: Path) -> Solves:
     rounds: dict[int, int] = {}  # their sizes so far, which decide where the rays go
     for share in layout.sweep_shares(study, problem):
         rounds[share.round], count = share.indices.stop, len(share.indices)
         wildcards = place | {"round": str(share.round), "share": str(share.number)}
-        files = [Path(study.name, "solutions", place["case"], share.name)]
         asked = identity("solve", settings, study.axes, rounds, list(share.indices))
         cost = costs.sweep_cost(problem, count, share.round, not share.last)
-        yield Result("sweep", wildcards, files, asked, cost), count
-
-
-def _summaries(shown: list[Study], solved: dict[str, list[Result]]) -> Iterator[Result]:
-    """A study's config, tables and figures have one identity, so they are current together."""
-    study, axes = shown[0], shown[0].axes
-    curves = [read_curve(Path(o.file), axes).rows.tolist() for o in study.entry.overlay if axes]
-    inputs = [result.identity for other in shown for result in solved[other.name]]
-    asked = identity("summary", resolved_entries(shown), inputs, curves)
-    for name in layout.summaries_of(study):
-        stage, wildcards = name, {"study": study.name}
-        cost = costs.SUMMARY_COST if name in layout.TABULATIONS else costs.FIGURE_COST
-        if name in study.entry.analyse:
-            cost = costs.analysis_cost(shown, name)
-            if name != "regge":
-                stage, wildcards["kind"] = "analysis", name
-        files = [Path(study.name, file) for file in layout.SUMMARIES[name]]
-        yield Result(stage, wildcards, files, asked, cost)
+        yield Result("sweep", wildcards, [folder / share.name], asked, cost), count
 
 
 def _program(problem: Problem) -> str:
