@@ -10,7 +10,7 @@ from commands import STORED
 from dispboot import identity
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.groups import groups_of
-from dispboot.campaign.workflow import hold, open_campaign
+from dispboot.campaign.workflow import lock, open_campaign, pin
 from dispboot.config.load import load_file, load_mapping
 from dispboot.errors import DispbootError, StorageError
 from dispboot.methods import METHODS, method_of
@@ -96,19 +96,17 @@ def test_without_file_locks_a_marker_keeps_a_second_run_out(monkeypatch, tmp_pat
     releases = []
     monkeypatch.setattr("fcntl.flock", unsupported)
     monkeypatch.setattr("atexit.register", releases.append)
-    monkeypatch.setattr("os.environ", {})
-    campaign = Campaign(load_mapping({"studies": {"a": STUDY}}), tmp_path)
-    hold(campaign)
+    lock(tmp_path)
     with pytest.raises(DispbootError, match=r"another run .* remove .*dispboot\.held"):
-        hold(campaign)
+        lock(tmp_path)
     releases.pop()()
-    hold(campaign)
+    lock(tmp_path)
 
 
 def test_a_clusters_job_reads_the_config_as_it_was_when_the_run_began(monkeypatch, tmp_path):
     monkeypatch.setattr("os.environ", {})
     config = {"studies": {"a": STUDY}, "out": str(tmp_path)}
-    hold(first := open_campaign(config, [], {}, in_job=False))
+    pin(first := open_campaign(config, [], {}, in_job=False))
     edited = config | {"studies": {"a": STUDY | {"fix": {"g3": 0}}}}
     assert open_campaign(edited, [], {}, in_job=True).results == first.results
     assert open_campaign(edited, [], {}, in_job=False).results != first.results

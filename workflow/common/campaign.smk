@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from dispboot.campaign import budget, layout, superseded
-from dispboot.campaign.workflow import hold, open_campaign
+from dispboot.campaign.workflow import lock, open_campaign, pin
 from dispboot.errors import one_line_errors
 
 # As a module, the workflow has its own config, and the command line's is the importer's.
@@ -80,8 +80,10 @@ def claim_results():
         workflow.dag.check_output_mtime = lambda *_: asyncio.sleep(0)
     if is_for_real():
         with one_line_errors(2):
-            hold(campaign)
+            lock(campaign.out)
             budget.check_fits(campaign, local=not on_a_cluster())
+        if on_a_cluster():
+            pin(campaign)
         show_results_to_containers()
         # Snakemake stops at a link to a shared shard that was deleted, and makes a missing one.
         for shard in campaign.out.glob("tables/*/*"):

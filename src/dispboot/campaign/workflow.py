@@ -40,19 +40,12 @@ def open_campaign(
     return Campaign(load_file(*map(Path, files), overrides=overrides), out)
 
 
-def hold(campaign: Campaign) -> None:
-    """Lock the results folder until this process ends, and pin what its cluster jobs will read.
-
-    They read the workflow again, when the config may be edited and more tables finished.
-    """
-    folder = campaign.out / ".snakemake"
-    folder.mkdir(parents=True, exist_ok=True)
-    _lock(folder / "dispboot.lock")
+def pin(campaign: Campaign) -> None:
+    """A cluster's jobs read the workflow again, when the config may be edited and tables added."""
     config = campaign.config.model_dump(mode="json", exclude_unset=True)
     copy = {"config": config, "reused_tables": campaign.reused_tables}
-    pinned = (folder / f"pinned-{storage.digest(copy)}.json").absolute()
-    if not pinned.exists():
-        storage.write_text(pinned, json.dumps(copy))
+    pinned = campaign.out.absolute() / ".snakemake" / f"pinned-{storage.digest(copy)}.json"
+    storage.write_text(pinned, json.dumps(copy))
     os.environ[_pin_variable(campaign.out)] = str(pinned)
 
 
@@ -60,12 +53,11 @@ def _pin_variable(out: Path) -> str:
     return f"DISPBOOT_PINNED_{storage.digest(str(out))}"
 
 
-def _lock(path: Path) -> None:
-    """Snakemake's own lock belongs to a working folder, and outlives a run that is killed."""
-    busy, marker = (
-        f"another run is writing to {path.resolve().parents[1]}",
-        path.with_suffix(".held"),
-    )
+def lock(out: Path) -> None:
+    """Until this process ends. Snakemake's lock is a working folder's, and outlives a kill."""
+    path = out / ".snakemake" / "dispboot.lock"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    busy, marker = f"another run is writing to {out.resolve()}", path.with_suffix(".held")
     try:
         fcntl.flock(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
