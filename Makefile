@@ -9,7 +9,7 @@ run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
 # As root on Debian 12: installs SLURM and SDPB, and builds the tests' image of SDPB.
 rig: | $(BIN)/python

@@ -2,3 +2,8 @@ import os
 
 # Tests run side by side, and their matrices are too small to gain from threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Whole runs are the slowest, so they start first and the quick tests even out the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "tests"))
