@@ -13,7 +13,7 @@ TESTS = Path(__file__).parent
 # What each layer may import, besides itself and the modules at the top of the package.
 LAYERS = {"precision": set(), "solvers": {"precision"}, "physics": {"precision"}}
 LAYERS["assembly"] = {"precision", "solvers"}
-LAYERS["methods"] = {"precision", "assembly", "physics"}
+LAYERS["methods"] = {"precision", "solvers", "assembly", "physics"}
 LAYERS["config"] = {"physics", "methods"}
 LAYERS["analysis"] = set(LAYERS)
 LAYERS["plots"] = {"physics", "config", "analysis"}

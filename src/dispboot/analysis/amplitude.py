@@ -18,7 +18,7 @@ from dispboot.analysis import flags
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
 from dispboot.errors import DispbootError
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.physics.bound_states import scalar_poles
 from dispboot.physics.goals import as_shown
 from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
@@ -74,7 +74,7 @@ class Amplitude:
         if record.extremum is None:
             raise DispbootError(f"the solution of {record.label!r} holds no amplitude")
         self._record, self._problem, self._extremum = record, record.problem, record.extremum
-        self._method = method_of(record.problem)
+        self._method = primal_of(record.problem)
         self._waves = PartialWaves(record.problem, record.bits, record.extremum)
 
     def __repr__(self) -> str:

@@ -16,7 +16,7 @@ import numpy as np
 from dispboot.analysis import flags, unitarity
 from dispboot.analysis.optimality import Forms, optimality
 from dispboot.analysis.record import Certificate, Record, keep_audit, read_record
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.methods.interface import ProblemRows
 from dispboot.physics.published import DUAL_G0_RANGE
 from dispboot.precision.fixed import Fixed, low_for, stack
@@ -73,7 +73,7 @@ def audit(records: Sequence[Record]) -> list[dict[str, Any]]:
 
 
 def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
-    method = method_of(solved[0].problem.without_overrides())
+    method = primal_of(solved[0].problem.without_overrides())
     bits = max(solved[0].bits, method.bits()) + _EXTRA_BITS
     extrema = [record.extremum for record in solved if record.extremum]
     certificates = [extremum.certificate for extremum in extrema if extremum.certificate]

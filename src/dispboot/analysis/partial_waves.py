@@ -7,7 +7,7 @@ import numpy as np
 
 from dispboot.analysis.record import Extremum
 from dispboot.analysis.unitarity import disc_forms
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.methods.interface import ProblemRows
 from dispboot.physics.problem import Problem
 from dispboot.physics.unitarity import s_matrix, scaled_wave
@@ -53,9 +53,9 @@ class PartialWaves:
 
     @cached_property
     def _rows(self) -> ProblemRows:
-        return method_of(self._problem).rows(self._bits)
+        return primal_of(self._problem).rows(self._bits)
 
     def _computed(self, s: list[float]) -> np.ndarray:
-        energies = method_of(self._problem).regular([Fraction(repr(x)) for x in s])
+        energies = primal_of(self._problem).regular([Fraction(repr(x)) for x in s])
         forms = disc_forms(self._rows, energies, self._extremum.unknowns[:, None])
         return scaled_wave(forms.curvature, forms.p, forms.r)[..., 0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from dispboot import storage
 from dispboot.assembly.build import Assembly
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.physics.problem import Problem
 from dispboot.physics.unitarity import scaled_wave
 from dispboot.precision.fixed import Fixed, low_for
@@ -76,7 +76,7 @@ def record_of(
     extremum = Extremum(
         _unwhitened(assembly, solution.y),
         np.array(
-            [*method_of(problem).rows(assembly.bits).grid(), *assembly.added_energies], dtype=float
+            [*primal_of(problem).rows(assembly.bits).grid(), *assembly.added_energies], dtype=float
         ),
         scaled_wave(program.curvature, p, r),
         _certificate(assembly, solution.y, solution.duals) if solution.duals else None,
@@ -113,7 +113,7 @@ def write_record(path: Path, record: Record) -> None:
             _put_numbers(file, "unknowns", extremum.unknowns)
             storage.put_array(file, "energies", extremum.energies)
             storage.put_array(file, "waves", extremum.waves)
-            named = method_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
+            named = primal_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
             for name, values in named.items():
                 storage.put_array(file, f"rounded/{name}", values)
             if extremum.certificate:

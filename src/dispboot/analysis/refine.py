@@ -10,7 +10,7 @@ from dispboot.analysis import unitarity
 from dispboot.analysis.record import Record, record_of
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.physics.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status, Task
@@ -29,7 +29,7 @@ def solve_refined(
     """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids,
     and on both sides of each pole of the collocation, which the quarters could miss.
     """
-    method = method_of(Problem.from_json(assembly.source))
+    method = primal_of(Problem.from_json(assembly.source))
     rows = method.rows(assembly.bits)
     grid, linear = rows.grid(), rows.linear_grid()
     poles = method.beside_poles()

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dispboot.assembly.blocks import bounds_of
-from dispboot.methods import method_of
+from dispboot.methods import primal_of
 from dispboot.methods.interface import ProblemRows
 from dispboot.physics.kinematics import INFINITE_ENERGY
 from dispboot.physics.unitarity import BoundedForms, DiscForms
@@ -41,7 +41,7 @@ def bounded_forms(
 
 def between(rows: ProblemRows, grid: Sequence[Fraction], parts: int) -> list[Fraction]:
     """Energies that cut each interval of the grid into `parts`, except next to a pole."""
-    return method_of(rows.problem).clear_of_poles(_subdivided(grid, parts))
+    return primal_of(rows.problem).clear_of_poles(_subdivided(grid, parts))
 
 
 def above(rows: ProblemRows, linear: Sequence[Fraction], parts: int) -> list[Fraction]:

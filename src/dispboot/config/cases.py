@@ -8,9 +8,9 @@ from itertools import product
 
 from dispboot.config.case import Case
 from dispboot.config.problems import check_precision, check_problem, within_truncation
-from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
-from dispboot.errors import require
-from dispboot.methods import method_named
+from dispboot.config.schema import Dispersion, Dual, ParticleEntry, StudyEntry, Truncation
+from dispboot.errors import Refusal, require
+from dispboot.methods import OUTER_METHOD, method_named
 from dispboot.physics.problem import Particle, Problem, Split
 
 MAX_CASES = 500
@@ -18,12 +18,15 @@ MAX_PARTICLES = 100
 
 
 def cases_of(entry: StudyEntry) -> list[Case]:
-    dispersion = entry.dispersion
-    require(entry.truncation, "truncation", "give at least one truncation")
+    dispersion, truncations = entry.dispersion, entry.truncation
+    if truncations is None:
+        require(method_named(entry.method).default_sizes, "truncation", "this key is missing")
+        truncations = {"#0": Truncation()}
+    require(truncations, "truncation", "give at least one truncation")
     require(
         _takes_dispersion(entry) or dispersion in (Dispersion(), Dispersion(grid="power")),
         "dispersion",
-        f"method {entry.method} has no dispersion relation",
+        f"method {entry.method} has no dispersion relation to set",
     )
     require(
         dispersion.chosen_grid != "auto" or dispersion.power == Problem.power,
@@ -33,7 +36,7 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
     masses = [_masses2(name, particle) for name, particle in entry.particles.items()]
     orders = _orders(dispersion)
-    sizes = {name: _sizes(entry.method, name, sized) for name, sized in entry.truncation.items()}
+    sizes = {name: _sizes(entry.method, name, sized) for name, sized in truncations.items()}
     variants: list[list] = [dispersion.subtraction, orders, *masses]
     count = sum(math.prod(map(len, axes.values())) for axes in sizes.values())
     count *= math.prod(map(len, variants))
@@ -54,18 +57,34 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     return [Case(problem, "" if name.startswith("#") else name) for problem, name in names.items()]
 
 
+def outer_case(case: Case, dual: Dual) -> Case:
+    """What bounds a case from outside. Only its particles matter."""
+    particles = tuple(replace(particle, kmax=0) for particle in case.problem.particles)
+    problem = Problem(0, method=OUTER_METHOD, nt=dual.nt, nmax=dual.nmax, particles=particles)
+    try:
+        check_problem(problem)
+        check_precision(problem)
+    except Refusal as refusal:
+        sizes = refusal.place[1:] if refusal.place[:1] == ("truncation",) else ()
+        refusal.place = ("dual", *sizes)
+        raise
+    return Case(problem)
+
+
 def _takes_dispersion(entry: StudyEntry) -> bool:
     return "dispersion" in method_named(entry.method).sections
 
 
 def _sizes(method: str, name: str, truncation: Truncation) -> dict[str, list]:
-    own = method_named(method).sizes
-    for key, values in truncation:
+    own, defaults = method_named(method).sizes, method_named(method).default_sizes
+    given = {key: [size] for key, size in zip(own, defaults, strict=False)}
+    given |= {key: values for key, values in truncation if values is not None}
+    for key in Truncation.model_fields:
         wanted = key in own
         cause = "this key is missing" if wanted else f"method {method} has no {key}"
         with within_truncation(name):
-            require(wanted == (values is not None), f"truncation.{key}", cause)
-    return {key: getattr(truncation, key) for key in own}
+            require(wanted == (key in given), f"truncation.{key}", cause)
+    return {key: given[key] for key in own}
 
 
 def _truncated(
@@ -77,7 +96,7 @@ def _truncated(
             yield (
                 name,
                 Problem(
-                    **dict(zip(axes, values, strict=True)),
+                    **{"lmax": 0, **dict(zip(axes, values, strict=True))},
                     method=entry.method,
                     smin=dispersion.smin,
                     power=dispersion.power,

@@ -29,7 +29,8 @@ def check_problem(problem: Problem) -> None:
     for b in problem.particles:
         place = f"particles.{b.name}"
         require(b.spin % 2 == 0, f"{place}.spin", f"the spin must be even; got odd spin {b.spin}")
-        require(b.spin <= problem.lmax, f"{place}.spin", f"spin {b.spin} is above lmax")
+        has_wave = b.spin <= problem.lmax or method_of(problem).is_outer
+        require(has_wave, f"{place}.spin", f"spin {b.spin} is above lmax")
         require(
             b.mass2 < THRESHOLD,
             place,

@@ -1,5 +1,6 @@
 """The JSON schema and the reference page of the config, from its model: `make reference`."""
 
+import inspect
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -88,7 +89,7 @@ def reference_page() -> str:
         heading = {Config: "Top level", StudyEntry: "A study"}.get(section, f"`{path}`")
         rows = "".join(f"| {' | '.join(row)} |\n" for row in _rows(section))
         table = f"| key | value | default | meaning |\n|---|---|---|---|\n{rows}"
-        parts.append(f"## {heading}\n\n{section.__doc__}\n\n{table}")
+        parts.append(f"## {heading}\n\n{inspect.getdoc(section)}\n\n{table}")
     return "\n".join([*parts, _INPUT])
 
 
@@ -113,7 +114,7 @@ def _rows(section: type[Section]) -> Iterator[list[str]]:
         value = "see below" if inner else _value_text(properties[key])
         default = "" if inner else _default_text(defaults.get(key))
         default = "required" if field.is_required() else default
-        meaning = field.description or (inner.__doc__ if inner else None) or ""
+        meaning = field.description or (inner and inner.__doc__) or ""
         yield [f"`{key}`", value, default, " ".join(meaning.split()).replace("|", "\\|")]
 
 

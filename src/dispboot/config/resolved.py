@@ -24,10 +24,14 @@ def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
 
 def _written_out(study: Study) -> dict[str, Any]:
     entry = study.entry.model_dump(mode="json", exclude_none=True)
+    method = method_named(study.entry.method)
+    defaults = {key: [size] for key, size in zip(method.sizes, method.default_sizes, strict=False)}
+    given = entry.get("truncation", {"#0": {}})
+    entry["truncation"] = {name: defaults | sizes for name, sizes in given.items()}
     if all(name.startswith("#") for name in entry["truncation"]):
         entry["truncation"] = list(entry["truncation"].values())
     problems = [case.problem for case in study.cases]
-    if "dispersion" not in method_named(study.entry.method).sections:
+    if "dispersion" not in method.sections:
         del entry["dispersion"]
     else:
         entry["dispersion"]["grid"] = problems[0].grid
@@ -37,4 +41,7 @@ def _written_out(study: Study) -> dict[str, Any]:
             entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
         if not problems[0].splits:
             entry["dispersion"]["point"] = list(map(exact_text, problems[0].point))
+    if study.is_outer:
+        del entry["analysis"]
+    entry = {key: entry[key] for key in type(study.entry).model_fields if key in entry}
     return {name: value for name, value in entry.items() if value not in ([], {})}

@@ -1,6 +1,7 @@
 """The config. This model gives the defaults, the JSON schema and the reference page."""
 
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -17,12 +18,14 @@ from dispboot.config.types import (
     StudyName,
     Whole,
 )
-from dispboot.methods import METHODS
+from dispboot.methods import METHODS, OUTER_METHOD, method_named
 from dispboot.physics.problem import Problem
 
 Degree = Annotated[Whole, Field(ge=0, le=200)]
+Count = Annotated[Whole, Field(ge=1)]  # its method has the limit
 Analysis = Literal["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
 Pair = Annotated[list[Exact], Field(min_length=2, max_length=2)]
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def _shorthand(key: str, forms: Any) -> BeforeValidator:
@@ -32,21 +35,50 @@ def _shorthand(key: str, forms: Any) -> BeforeValidator:
     )
 
 
-class Truncation(Section):
-    """The size of a problem. Lists make a grid of all their combinations."""
+def _switch(value: Any) -> Any:
+    """`true` is a section with its defaults, and `false` is none."""
+    if value is None or isinstance(value, dict | Section):
+        return value
+    if (word := str(value).lower()) not in _SWITCHES:
+        raise ValueError("write true, false, or keys with values such as {nt: 16, nmax: 20}")
+    return {} if _SWITCHES[word] else None
 
-    lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]]
+
+def _outer_default(size: str) -> Any:
+    method = partial(method_named, OUTER_METHOD)
+    return Field(default_factory=lambda: method().default_sizes[method().sizes.index(size)])
+
+
+class Truncation(Section):
+    """The size of a problem. Lists make a grid of all their combinations.
+
+    `method: dispersion` needs lmax, kmax, smax, ns and nlin, and `method: rho` lmax, nmax and ns.
+    `method: dual` takes nt and nmax, with the defaults of [`dual`](#dual).
+    """
+
+    lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]] | None = None
     """Highest spin; even, up to 200."""
     kmax: Scanned[Degree] | None = None
     """Highest degree of the polynomials in each wave, up to 200."""
     smax: Scanned[Exact] | None = None
     """Highest energy with full unitarity, up to 10,000."""
-    ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]]
+    ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]] | None = None
     """Number of energies with full unitarity, up to 20,000. `grid: auto` adds up to lmax more."""
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
     """The paper's N'_s, the size of the grid with linear unitarity above smax. Up to 50,000."""
-    nmax: Scanned[Annotated[Whole, Field(ge=1, le=40)]] | None = None
-    """With `method: rho`, the degree of the ansatz, up to 40; it replaces kmax, smax and nlin."""
+    nmax: Scanned[Count] | None = None
+    """The degree of the rho ansatz, up to 40; or the dual's number of sum rules at each node."""
+    nt: Scanned[Count] | None = None
+    """The dual's number of nodes at t <= 0."""
+
+
+class Dual(Section):
+    """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults."""
+
+    nt: Count = _outer_default("nt")
+    """Number of nodes at t <= 0. More of them give a tighter bound."""
+    nmax: Count = _outer_default("nmax")
+    """Number of sum rules at each of them."""
 
 
 class Dispersion(Section):
@@ -100,7 +132,7 @@ class Boundary(Section):
     axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
     """The horizontal and the vertical observable."""
     angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
-    """Number of boundary points, from 4 to 2,000."""
+    """Number of boundary points, or of an outer polygon's directions, from 4 to 2,000."""
 
 
 class Overlay(Section):
@@ -151,9 +183,9 @@ class StudyEntry(Section):
     """One study. Its results go to a folder of its name."""
 
     method: Annotated[Literal[tuple(METHODS)], Keyword] = Problem.method  # type: ignore[valid-type]
-    """The paper's method, or the crossing-symmetric ansatz that it is compared with."""
-    truncation: dict[str, Truncation]
-    """A truncation, a list of them, or a mapping from names to them."""
+    """The paper's method; the crossing-symmetric ansatz beside it; or [outer bounds](dual.md)."""
+    truncation: dict[str, Truncation] | None = None
+    """A truncation, a list of them, or a mapping from names to them. Only `dual` needs none."""
     dispersion: Dispersion = Dispersion()
     particles: dict[ParticleName, ParticleEntry] = {}
     """Bound states by name. The coupling of NAME is the observable g_NAME."""
@@ -162,6 +194,9 @@ class StudyEntry(Section):
     bounds: Listed[str] = []
     """Goals such as `max g0` or `min g_H`. Observables: g0, g2, g3, g4, g5 and the couplings."""
     boundary: Boundary | None = None
+    dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
+        None
+    )
     overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
     """Curves for the boundary figure. A file name may stand alone."""
     solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dispboot.config.case import Case
-from dispboot.config.cases import cases_of
-from dispboot.config.schema import StudyEntry
+from dispboot.config.cases import cases_of, outer_case
+from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
-from dispboot.physics.goals import Goal, as_solved, hold_of, is_coupling
+from dispboot.methods import method_named, outer_of
+from dispboot.physics.goals import Goal, as_solved, ends_of, hold_of, is_coupling
 from dispboot.physics.problem import TAYLOR_COEFFICIENTS
 
 _SENSES: dict[str, Literal["max", "min"]] = {
@@ -27,6 +28,22 @@ class Study:
     goals: list[Goal]
     held: dict[str, float]  # as solved: couplings squared
     axes: tuple[str, str] | None
+    outer_cases: list[Case]  # one for each case, which may be itself; or none
+
+    @property
+    def is_outer(self) -> bool:
+        """Its values are outer bounds."""
+        return method_named(self.entry.method).is_outer
+
+    @property
+    def has_dual(self) -> bool:
+        """Its values are estimates, with an outer bound beside each."""
+        return self.entry.dual is not None
+
+    @property
+    def outer_goals(self) -> list[Goal]:
+        """Its goals, then the ends of its axes, from which an outer polygon starts."""
+        return list(dict.fromkeys([*self.goals, *ends_of(self.axes or ())]))
 
     @property
     def scanned(self) -> list[str]:
@@ -58,6 +75,8 @@ class Study:
 
 
 def resolve(name: str, entry: StudyEntry) -> Study:
+    if is_outer := method_named(entry.method).is_outer:
+        _refuse_what_needs_amplitudes(entry)
     cases = cases_of(entry)
     require(entry.bounds or entry.boundary, "", "nothing to do: give bounds or a boundary")
     known = [
@@ -80,7 +99,33 @@ def resolve(name: str, entry: StudyEntry) -> Study:
         require(not {first, second} & set(held), "boundary.axes", "an axis cannot also be fixed")
         axes = (first, second)
     _check_extras(entry, cases)
-    return Study(name, entry, cases, goals, held, axes)
+    outer = [outer_case(case, entry.dual) for case in cases] if entry.dual else []
+    study = Study(name, entry, cases, goals, held, axes, cases if is_outer else outer)
+    _check_outer_tasks(study)
+    return study
+
+
+def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
+    method = f"method {entry.method}"
+    require(not entry.dual, "dual", f"{method} gives outer bounds already; it takes a truncation")
+    none = f"{method} finds no amplitudes to analyse: use another method, with dual: true"
+    require(not entry.analyse, "analyse", none)
+    require(entry.analysis == AnalysisEntry(), "analysis", none)
+    require(not entry.refine, "refine", f"{method} refines its own samples")
+    require(not entry.precision.nodes, "precision.nodes", f"{method} picks its own quadrature")
+
+
+def _check_outer_tasks(study: Study) -> None:
+    for problem in dict.fromkeys(case.problem for case in study.outer_cases):
+        for goal in study.outer_goals:
+            try:
+                outer_of(problem).check_task(goal.weights, study.hold)
+            except Refusal as refusal:
+                if study.has_dual:
+                    raise Refusal("dual", refusal.cause) from None
+                if goal not in study.goals and refusal.place[:1] != ("fix",):
+                    raise Refusal("boundary.axes", refusal.cause) from None
+                raise
 
 
 def _goal(text: str, known: list[str]) -> Goal:

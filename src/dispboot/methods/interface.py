@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,12 @@ from dispboot.physics.kinematics import Points
 from dispboot.physics.observables import taylor_rows
 from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed, concatenate
+
+if TYPE_CHECKING:
+    from dispboot.methods.dual.evaluation import Evaluation
+    from dispboot.methods.dual.functional import Functional
+    from dispboot.solvers.program import Solution, Task
+    from dispboot.solvers.sdpb.program import ExactProgram
 
 
 class ProblemRows(Rows):
@@ -46,10 +52,21 @@ class Extent(NamedTuple):
     working_bits: int
 
 
+class Effort(NamedTuple):
+    """Of one search for an outer bound."""
+
+    unknowns: int
+    discs: int
+    seconds: float  # on one core
+    memory: float  # in bytes, of its whole process
+
+
 class Method(ABC):
     """One problem, as its method sees it."""
 
     sizes: ClassVar[tuple[str, ...]]  # the keys of its truncation
+    default_sizes: ClassVar[tuple[int, ...]] = ()  # one for each key, if they may be left out
+    is_outer: ClassVar[bool] = False
     sections: ClassVar[tuple[str, ...]] = ()  # of a study, that only some methods take
 
     def __init__(self, problem: Problem) -> None:
@@ -63,9 +80,6 @@ class Method(ABC):
     def bits(self) -> int:
         """The binary places that its rows need."""
 
-    @abstractmethod
-    def extent(self) -> Extent: ...
-
     @property
     @abstractmethod
     def size_label(self) -> str:
@@ -75,6 +89,13 @@ class Method(ABC):
     def setting(self) -> dict[str, Any]:
         """The columns that tell its problems apart, besides their sizes and masses."""
         return {}
+
+
+class PrimalMethod(Method):
+    """It estimates a bound, by an amplitude that reaches it."""
+
+    @abstractmethod
+    def extent(self) -> Extent: ...
 
     def table(self) -> Any:
         """The `TableSpec` of the integrals that it keeps between runs, if it has any."""
@@ -117,3 +138,38 @@ class Method(ABC):
     def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """As a solution's file shows them to a reader."""
         return {"coefficients": values}
+
+
+class OuterMethod(Method):
+    """It finds a functional of the partial waves, whose value no amplitude can pass."""
+
+    is_outer = True
+
+    @abstractmethod
+    def check_task(self, maximise: dict[str, float], hold: list) -> None:
+        """Raises a `Refusal` of a task that it cannot take."""
+
+    @abstractmethod
+    def effort(self) -> Effort: ...
+
+    @abstractmethod
+    def search(self, task: "Task", log: Callable[[str], None] | None = None) -> "Functional":
+        """With the embedded solver, on a sample. A search that fails says so in its status."""
+
+    @abstractmethod
+    def evaluate(self, functional: "Functional") -> "Evaluation":
+        """The bound that a functional gives, over all spins and energies."""
+
+    @abstractmethod
+    def posed(self, functional: "Functional") -> "tuple[ExactProgram, Task]":
+        """For another solver: the program on the sample that a search ended with."""
+
+    @abstractmethod
+    def answered(self, functional: "Functional", solution: "Solution") -> "Functional":
+        """The functional of that solver's solution."""
+
+    @abstractmethod
+    def write(self, path: Path, functional: "Functional") -> None: ...
+
+    @abstractmethod
+    def read(self, path: Path) -> "Functional": ...

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,7 +38,16 @@ class Goal:
         return 1 if self.sense == "max" else -1
 
     @property
+    def weights(self) -> dict[str, float]:
+        """What a task maximises."""
+        return {self.observable: float(self.sign)}
+
+    @property
     def file_stem(self) -> str:
         return re.sub(
             r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", f"{self.sense}_{self.observable}"
         )
+
+
+def ends_of(observables: Iterable[str]) -> list[Goal]:
+    return [goal for name in observables for goal in (Goal("max", name), Goal("min", name))]

@@ -12,13 +12,13 @@ from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable, read_spec
-from dispboot.methods.interface import Extent, Method
+from dispboot.methods.interface import Extent, PrimalMethod
 from dispboot.precision.fixed import Fixed
 
 _BELOW_SPLIT = Fraction(1, 10**10)
 
 
-class Dispersive(Method):
+class Dispersive(PrimalMethod):
     sizes = ("lmax", "kmax", "smax", "ns", "nlin")
     sections = ("dispersion",)
 

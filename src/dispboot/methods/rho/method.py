@@ -6,16 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from dispboot.errors import require
-from dispboot.methods.interface import Extent, Method
+from dispboot.methods.interface import Extent, PrimalMethod
 from dispboot.methods.rho.ansatz import RhoAmplitude
 from dispboot.methods.rho.rows import RhoRows, rho_bits
 from dispboot.precision.fixed import Fixed
 
+_MOST_NMAX = 40
 
-class Rho(Method):
+
+class Rho(PrimalMethod):
     sizes = ("lmax", "nmax", "ns")
 
     def check(self) -> None:
+        nmax = self.problem.nmax
+        require(nmax <= _MOST_NMAX, "truncation.nmax", f"the limit is {_MOST_NMAX}; got {nmax}")
         require(not self.problem.spinning, "particles", "method rho takes scalar bound states only")
 
     def bits(self) -> int:

@@ -1,0 +1,69 @@
+"""The dual method behind the common interface."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dispboot.methods.dual import limits
+from dispboot.methods.dual.functional import Functional, read_functional, write_functional
+from dispboot.methods.interface import Effort, OuterMethod
+from dispboot.solvers.program import Solution, Task
+
+if TYPE_CHECKING:
+    from dispboot.methods.dual.evaluation import Evaluation
+    from dispboot.solvers.sdpb.program import ExactProgram
+
+# The sample's spins at each energy; its energies for each node, and beyond the nodes.
+_SPINS, _NODE_ENERGIES, _FURTHER_ENERGIES = 60, 16, 100
+
+
+class Dual(OuterMethod):
+    """Every config loads this class, so what only jobs need is imported by them."""
+
+    sizes = ("nt", "nmax")
+    default_sizes = (limits.DEFAULT_NT, limits.DEFAULT_NMAX)
+
+    def check(self) -> None:
+        limits.check(self.problem)
+
+    def check_task(self, maximise: dict[str, float], hold: list) -> None:
+        limits.check_task(self.problem, Task(maximise, hold))
+
+    def bits(self) -> int:
+        return limits.bits_of(self.problem)
+
+    def effort(self) -> Effort:
+        problem = self.problem
+        discs = _SPINS * (_NODE_ENERGIES * problem.nt + _FURTHER_ENERGIES)
+        memory = 1e6 * limits.megabytes_of(problem)
+        return Effort(limits.unknowns_of(problem), discs, limits.seconds_of(problem), memory)
+
+    @property
+    def size_label(self) -> str:
+        return f"t{self.problem.nt}-n{self.problem.nmax}"
+
+    def search(self, task: Task, log: Callable[[str], None] | None = None) -> Functional:
+        from dispboot.methods.dual.search import search
+
+        return search(self.problem, task, log)
+
+    def evaluate(self, functional: Functional) -> "Evaluation":
+        from dispboot.methods.dual.evaluation import evaluate
+
+        return evaluate(functional)
+
+    def posed(self, functional: Functional) -> "tuple[ExactProgram, Task]":
+        from dispboot.methods.dual.exact import posed
+
+        return posed(functional)
+
+    def answered(self, functional: Functional, solution: Solution) -> Functional:
+        from dispboot.methods.dual.exact import answered
+
+        return answered(functional, solution)
+
+    def write(self, path: Path, functional: Functional) -> None:
+        write_functional(path, functional)
+
+    def read(self, path: Path) -> Functional:
+        return read_functional(path)
