@@ -14,6 +14,8 @@ from dispboot import storage
 
 # Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
 REVISIONS = {"table": 1, "program": 1, "solve": 1, "audit": 1, "summary": 1}
+REVISIONS |= {"search": 1, "evaluation": 1}
+NOTES = ".identity"
 
 
 def identity(stage: str, *settings: Any) -> str:
@@ -46,7 +48,7 @@ def answers(path: Path, asked: str) -> bool:
 
 
 def note_of(path: Path) -> Path:
-    return path.parent / ".identity" / f"{path.name}.json"
+    return path.parent / NOTES / f"{path.name}.json"
 
 
 def _contents(path: Path) -> str:

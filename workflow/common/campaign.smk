@@ -21,7 +21,7 @@ with one_line_errors(2):
 STUDIES = campaign.studies
 # Targets name the solves too, so that one that is deleted is made again.
 SOLVED_BOUNDS = ("bound", "sdpb_bound")
-SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit")
+SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit", "evaluation")
 MAKERS = {str(file): result for result in campaign.results for file in result.files}
 CLAIMED = set()
 
@@ -39,6 +39,8 @@ def study_of(wildcards):
 
 
 def problem_of(wildcards):
+    if "outer" in wildcards.keys():
+        return campaign.outer_problems[wildcards.study][wildcards.outer]
     return campaign.cases[wildcards.study][wildcards.case].problem
 
 
@@ -118,6 +120,8 @@ pathvars:
 wildcard_constraints:
     study=one_of(STUDIES),
     case=one_of(folder for cases in campaign.cases.values() for folder in cases),
-    goal=one_of(goal.file_stem for study in STUDIES.values() for goal in study.goals),
+    outer=one_of(folder for problems in campaign.outer_problems.values() for folder in problems),
+    goal=one_of(goal.file_stem for study in STUDIES.values() for goal in study.outer_goals),
+    solve=r"[^/.]+|boundary/\d+-\d+",
     round=r"\d+",
     share=r"\d+",

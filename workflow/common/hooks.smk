@@ -19,12 +19,12 @@ def show_reasons_of_sdpb():
     tables = [f for s in CLAIMED for f in campaign.files("bounds_table", "boundary_table", study=s)]
     for table in filter(Path.is_file, sorted(tables)):
         rows = csv.DictReader(table.read_text("utf-8").splitlines())
-        for reason in sorted({row["reason"] for row in rows if row["reason"].startswith("SDPB")}):
+        for reason in sorted({row["reason"] for row in rows if "SDPB:" in row["reason"]}):
             print(f"{table}: {reason}", file=sys.stderr)
 
 
 def tabulate_what_finished(name):
-    from dispboot.analysis.results import write_boundary, write_bounds
+    from dispboot.analysis.results import write_boundary, write_bounds, write_outer_boundary
     from dispboot.plots.studies import write_convergence
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -33,10 +33,15 @@ def tabulate_what_finished(name):
         ("bounds", write_bounds, bounds_of(name)),
         ("boundary", write_boundary, points_of(name)),
     ):
-        table = folder / f"{part}.csv"
-        if any(map(Path.exists, files)) and not table.exists():
-            write(study, files, audits_of(name, part), table)
+        table, evaluations = folder / f"{part}.csv", evaluations_of(name, part)
+        finished = any(map(Path.exists, [*files, *evaluation_files(name, part)]))
+        if finished and not table.exists():
+            write(study, files, audits_of(name, part), table, evaluations)
             written = [table]
+            polygons = campaign.files("dual_boundary_table", study=name)
+            if part == "boundary" and polygons and not polygons[0].exists():
+                write_outer_boundary(study, evaluations, polygons[0])
+                written += polygons
             if part == "bounds" and campaign.files("convergence", study=name):
                 write_convergence(study, table, folder / "convergence")
                 written += campaign.files("convergence", study=name)

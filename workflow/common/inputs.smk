@@ -28,12 +28,16 @@ def shares_of_case(wildcards):
     return layout.sweep_shares(study_of(wildcards), problem_of(wildcards))
 
 
+def name_of_solve(wildcards):
+    name = wildcards.get("goal") or wildcards.get("solve")
+    return name or f"boundary/{wildcards.round}-{wildcards.share}"
+
+
 def asked_of_solve(wildcards):
     """A goal, or a share of a round of a sweep."""
     goals = {goal.file_stem: goal for goal in study_of(wildcards).goals}
     shares = {share.name: share for share in shares_of_case(wildcards)}
-    name = wildcards.get("goal") or wildcards.get("solve")
-    return (goals | shares)[name or f"boundary/{wildcards.round}-{wildcards.share}"]
+    return (goals | shares)[name_of_solve(wildcards)]
 
 
 def solutions_of(study, case, names):
@@ -92,12 +96,20 @@ def with_bounds(wildcards):
     return [study for study in campaign.compared(wildcards.study) if study.goals]
 
 
+def with_amplitudes(wildcards):
+    return [study for study in campaign.compared(wildcards.study) if not study.is_outer]
+
+
 def with_points(wildcards):
     return [study for study in campaign.compared(wildcards.study) if study.entry.analysis.points]
 
 
 def with_same_axes(wildcards):
     return [s for s in campaign.compared(wildcards.study) if s.axes == study_of(wildcards).axes]
+
+
+def with_outer_polygons(wildcards):
+    return [study for study in with_same_axes(wildcards) if study.has_dual]
 
 
 def tables_of(studies, file):

@@ -44,6 +44,7 @@ rule plot_boundary:
     """The allowed region, with the user's overlays."""
     input:
         boundaries=tables_of(with_same_axes, "boundary.csv"),
+        polygons=tables_of(with_outer_polygons, "dual_boundary.csv"),
         overlays=lambda w: inputs(overlay.file for overlay in study_of(w).entry.overlay),
     output:
         multiext("<out>{study}/boundary", ".pdf", ".png"),
@@ -83,7 +84,7 @@ rule analyse_amplitudes:
         **requests("analysis"),
     params:
         kind="{kind}",
-        studies=lambda w: campaign.compared(w.study),
+        studies=with_amplitudes,
         out=campaign.out,
         identity=identity_of("analysis"),
     script:
@@ -108,7 +109,7 @@ rule fit_regge:
         **requests("regge"),
     params:
         kind="regge",
-        studies=lambda w: campaign.compared(w.study),
+        studies=with_amplitudes,
         out=campaign.out,
         identity=identity_of("regge"),
     script:

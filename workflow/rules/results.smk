@@ -24,6 +24,7 @@ rule tabulate_bounds:
         config=config_of_study,
         solutions=lambda w: inputs(bounds_of(w.study)),
         audits=lambda w: inputs(audits_of(w.study, "bounds")),
+        evaluations=lambda w: inputs(evaluation_files(w.study, "bounds")),
     output:
         table="<out>{study}/bounds.csv",
     log:
@@ -36,17 +37,19 @@ rule tabulate_bounds:
         **requests("bounds_table"),
     params:
         study=study_of,
+        evaluations=lambda w: evaluations_of(w.study, "bounds"),
         identity=identity_of("bounds_table"),
     script:
         "../scripts/tabulate_bounds.py"
 
 
 rule tabulate_boundary:
-    """A study's boundary points, by angle."""
+    """A study's boundary points, or the corners of its outer polygon, by angle."""
     input:
         config=config_of_study,
         shares=lambda w: inputs(campaign.files("sweep", "sdpb_sweep", study=w.study)),
         audits=lambda w: inputs(audits_of(w.study, "boundary")),
+        evaluations=lambda w: inputs(evaluation_files(w.study, "boundary")),
     output:
         table="<out>{study}/boundary.csv",
     log:
@@ -60,6 +63,30 @@ rule tabulate_boundary:
     params:
         study=study_of,
         points=lambda w: points_of(w.study),
+        evaluations=lambda w: evaluations_of(w.study, "boundary"),
         identity=identity_of("boundary_table"),
     script:
         "../scripts/tabulate_boundary.py"
+
+
+rule tabulate_outer_boundary:
+    """The corners of the outer polygon around a study's estimate."""
+    input:
+        config=config_of_study,
+        evaluations=lambda w: inputs(evaluation_files(w.study, "boundary")),
+    output:
+        table="<out>{study}/dual_boundary.csv",
+    log:
+        "<out>logs/dual_boundary_table/{study}.log",
+    benchmark:
+        "<out>logs/dual_boundary_table/{study}.tsv"
+    group:
+        group_of("dual_boundary_table")
+    resources:
+        **requests("dual_boundary_table"),
+    params:
+        study=study_of,
+        evaluations=lambda w: evaluations_of(w.study, "boundary"),
+        identity=identity_of("dual_boundary_table"),
+    script:
+        "../scripts/tabulate_outer_boundary.py"

@@ -1,7 +1,3 @@
-wildcard_constraints:
-    solve=r"[^/.]+|boundary/\d+-\d+",
-
-
 rule ask_sdpb_format:
     """SDPB 3 reads JSON and SDPB 1 XML. Only a job in its container can tell which is there."""
     output:

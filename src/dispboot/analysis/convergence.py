@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from dispboot.analysis import flags
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
-SIZE_COLUMNS = ("lmax", "smax", "kmax", "nmax", "ns", "nlin")
+SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
 
 # Shares of the bound. A bound below _NEGLIGIBLE counts as that large.
 _SETTLED = 0.005
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-3
 # A size must grow by this factor before a steady bound says anything about it.
 _REAL_STEP = 1.15
 # The sizes of the ansatz. Whether the grids are fine enough is for the audit to say.
-_BASIS_SIZES = ("lmax", "kmax", "nmax")
+_BASIS_SIZES = ("lmax", "kmax", "nt", "nmax")
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class Verdict:
     advice: str
 
 
-def with_verdicts(bounds: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
+def with_verdicts(bounds: pd.DataFrame, settings: list[str], outer: bool = False) -> pd.DataFrame:
     """Rows with the same goal and `settings` are one bound, and share its verdict."""
     bounds = bounds.assign(verdict="", spread=math.nan, advice="")
     for _, rows in bounds.groupby(["goal", *settings], sort=False):
         if len(rows) > 1:
-            found = judge(rows)
+            found = judge_outer(rows) if outer else judge(rows)
             for column in VERDICT_COLUMNS:
                 bounds.loc[rows.index, column] = getattr(found, column)
     return bounds
@@ -43,6 +43,19 @@ def with_verdicts(bounds: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
 
 def varied_sizes(rows: pd.DataFrame) -> list[str]:
     return [size for size in SIZE_COLUMNS if size in rows and rows[size].nunique() > 1]
+
+
+def judge_outer(rows: pd.DataFrame) -> Verdict:
+    """Every outer bound holds, so none is extrapolated: the tightest is the result."""
+    found, solved = judge(rows), rows[rows["status"] == "optimal"]
+    if solved.empty:
+        return found
+    sign = 1 if solved["goal"].iloc[0].startswith("max") else -1
+    best = solved.loc[(sign * solved["value"]).idxmin()]
+    sizes = ", ".join(f"{size} {best[size]}" for size in varied_sizes(rows))
+    mark = " (flagged)" if flags.flags_in(str(best["audit"])) else ""
+    tightest = f"the tightest is {best['value']:.7g}{mark}, at {sizes}"
+    return replace(found, advice="; ".join(filter(None, [tightest, found.advice])))
 
 
 def judge(rows: pd.DataFrame) -> Verdict:

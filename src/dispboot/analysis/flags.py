@@ -14,6 +14,8 @@ COARSE_GRID = "coarse grid"
 LOOSE_TAIL = "loose tail"
 BROKEN_CROSSING = "broken crossing"
 UNTESTED_CROSSING = "untested crossing"
+LOOSE_BOUND = "loose bound"
+PAST_BOUND = "past outer bound"
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
@@ -36,6 +38,10 @@ _EXPLANATIONS = {
     BROKEN_CROSSING: "M(s,t) differs from M(t,s); "
     "raise lmax, or narrow t_window and, at order 2, use subtraction: tied",
     UNTESTED_CROSSING: "there are too few t nodes to compare M(s,t) with M(t,s); raise lmax",
+    LOOSE_BOUND: "it holds, but lies more than 0.2% outside what its search aimed at; "
+    "try another nt or nmax",
+    PAST_BOUND: "no amplitude has this value, so the truncation is too small; "
+    "raise lmax, smax and ns",
 }
 
 

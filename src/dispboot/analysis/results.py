@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,14 @@ import pandas as pd
 from dispboot.analysis import flags
 from dispboot.analysis.audit import AUDIT_COLUMNS
 from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
+from dispboot.analysis.outer.findings import Finding, read_findings
+from dispboot.analysis.outer.rows import (
+    BESIDE_COLUMNS,
+    OUTER_COLUMNS,
+    Region,
+    beside_bound,
+    bound_row,
+)
 from dispboot.analysis.record import Record, read_record
 from dispboot.analysis.sweep import Sweep
 from dispboot.config.case import TRUNCATION_COLUMNS, Case, case_labels
@@ -21,30 +29,47 @@ from dispboot.physics.goals import as_shown
 from dispboot.solvers.program import Solution, Status, Task
 
 Files = Sequence[Path | str]
+# For each case, the files of its outer bounds, with the number of directions in each.
+Evaluations = Sequence[Mapping[Path, int]]
 
 _SOLVER_COLUMNS = ("primal_objective", "dual_objective", "primal_residual", "dual_residual")
-_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "iterations", "bits")
+_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits")
 _UNFINISHED = Solution(Status.FAILED, "its job did not finish; see the logs")
 
 
-def write_bounds(study: Study, files: Files, audits: Files, table: Path) -> None:
+def write_bounds(
+    study: Study, files: Files, audits: Files, table: Path, evaluations: Evaluations = ()
+) -> None:
     """`files` has each goal of each case in turn, and `audits` one for each case."""
-    rows = [
-        {"goal": str(goal), "value": row.get(goal.observable), **row}
-        for solves in _by_case(study, table.parent, files, audits)
-        for goal, (_, row) in zip(study.goals, solves, strict=True)
-    ]
-    first = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"]
-    frame = _frame(study, rows, first)
+    goals = study.goals * len(study.cases)
+    findings = [finding for own in evaluations for finding in _findings(own)]
+    if study.is_outer:
+        cases = [case for case in _case_columns(study) for _ in study.goals]
+        rows = [c | bound_row(g, found) for c, g, found in zip(cases, goals, findings, strict=True)]
+    else:
+        solved = (row for own in _by_case(study, table.parent, files, audits) for _, row in own)
+        rows = [
+            {"goal": str(goal), "value": row.get(goal.observable), **row}
+            for goal, row in zip(goals, solved, strict=True)
+        ]
+    if study.has_dual:
+        rows = [beside_bound(*parts) for parts in zip(rows, goals, findings, strict=True)]
+    first, last = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"], _added(study)
     settings = list(study.cases[0].setting)
-    write_csv(table, _frame(study, with_verdicts(frame, settings), [*first, *VERDICT_COLUMNS]))
+    judged = with_verdicts(_frame(study, rows, first, last), settings, study.is_outer)
+    write_csv(table, _frame(study, judged, [*first, *VERDICT_COLUMNS], last))
 
 
-def write_boundary(study: Study, files: Files, audits: Files, table: Path) -> None:
+def write_boundary(
+    study: Study, files: Files, audits: Files, table: Path, evaluations: Evaluations = ()
+) -> None:
     """`files` has the points of each case in turn, in the order that they were asked for."""
     assert study.axes
+    if study.is_outer:
+        write_outer_boundary(study, evaluations, table)
+        return
     rows = []
-    for solves in _by_case(study, table.parent, files, audits):
+    for index, solves in enumerate(_by_case(study, table.parent, files, audits)):
         sweep = Sweep(study.axes, study.hold, [record for record, _ in solves])
         corners = {id(start.record): (start.normal, corner) for start, corner, _ in sweep.edges()}
         points = []
@@ -54,25 +79,56 @@ def write_boundary(study: Study, files: Files, audits: Files, table: Path) -> No
                 for axis, normal, corner in zip(study.axes, *corners[id(record)], strict=True):
                     row.update({f"normal_{axis}": normal, f"outer_{axis}": as_shown(axis, corner)})
             points.append(row)
+        if study.has_dual:
+            points = list(map(Region(study.axes, _findings(evaluations[index])).beside, points))
         rows += sorted(
             points, key=lambda row: math.inf if math.isnan(row["theta"]) else row["theta"]
         )
-    polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in study.axes]
-    first = ["theta", *study.axes, "status", "gap", *polygon, *TRUNCATION_COLUMNS]
-    write_csv(table, _frame(study, rows, first))
+    write_csv(table, _frame(study, rows, _boundary_columns(study.axes), _added(study)))
+
+
+def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) -> None:
+    """The corners of each case's outer polygon, even where cases share it."""
+    assert study.axes
+    rows = [
+        case | row
+        for case, own in zip(_case_columns(study), evaluations, strict=True)
+        for row in Region(study.axes, _findings(own)).rows()
+    ]
+    write_csv(table, _frame(study, rows, _boundary_columns(study.axes), OUTER_COLUMNS))
+
+
+def _findings(evaluations: Mapping[Path, int]) -> list[Finding]:
+    return [found for file, count in evaluations.items() for found in read_findings(file, count)]
+
+
+def _boundary_columns(axes: tuple[str, str]) -> list[str]:
+    polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
+    return ["theta", *axes, "status", "gap", *polygon, *TRUNCATION_COLUMNS]
+
+
+def _added(study: Study) -> Sequence[str]:
+    return OUTER_COLUMNS if study.is_outer else BESIDE_COLUMNS if study.has_dual else ()
+
+
+def _case_columns(study: Study) -> list[dict[str, Any]]:
+    return [
+        {"name": case.name, "case": label, **case.truncation, **case.setting}
+        for case, label in zip(study.cases, case_labels(study.cases), strict=True)
+    ]
 
 
 def _by_case(
     study: Study, folder: Path, files: Files, audits: Files
 ) -> Iterator[list[tuple[Record, dict[str, Any]]]]:
-    count, labels = len(files) // len(audits), case_labels(study.cases)
-    for index, (case, label, audit) in enumerate(zip(study.cases, labels, audits, strict=True)):
+    count, columns = len(files) // len(audits), _case_columns(study)
+    for index, (case, own, audit) in enumerate(zip(study.cases, columns, audits, strict=True)):
         reports = json.loads(Path(audit).read_text()) if Path(audit).is_file() else {}
         solves = []
         for file in map(Path, files[index * count : (index + 1) * count]):
             name = file.relative_to(folder).as_posix()
             record, row = _read(study, case, file, dict(reports.get(f"{study.name}/{name}", {})))
-            solves.append((record, row | {"case": label, "solution": name}))
+            solves.append((record, row | own | {"solution": name}))
         yield solves
 
 
@@ -88,20 +144,20 @@ def _read(
     if flags.refutes(audit.get("audit", "")):
         status, reason = flags.INACCURATE, "the audit does not confirm this solution"
         record = replace(record, solution=replace(solution, status=Status.FAILED))
-    row = {"status": status, "reason": reason, "name": case.name, **case.truncation}
-    row |= case.setting | audit | {"solver": record.solver, "bits": record.bits or None}
+    row: dict[str, Any] = {"status": status, "reason": reason}
+    row |= audit | {"solver": record.solver, "bits": record.bits or None}
     if record.optimal:
         row |= {name: as_shown(name, value) for name, value in record.values.items()}
         row |= {name: getattr(solution, name) for name in _SOLVER_COLUMNS}
     return record, row | {"iterations": solution.iterations, "seconds": round(solution.seconds, 2)}
 
 
-def _frame(study: Study, rows: Any, first: list[str]) -> pd.DataFrame:
+def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd.DataFrame:
     """Every column is there whatever the outcome of the solves."""
     case = study.cases[0]
     columns = [*first, *case.problem.observables, *case.truncation, *case.setting, "name", "case"]
     columns += [*AUDIT_COLUMNS, "solver", "bits", *_SOLVER_COLUMNS, "iterations", "seconds"]
     frame = pd.DataFrame(rows).reindex(
-        columns=list(dict.fromkeys([*columns, "reason", "solution"]))
+        columns=list(dict.fromkeys([*columns, "reason", "solution", *last]))
     )
     return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})

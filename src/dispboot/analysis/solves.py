@@ -52,8 +52,7 @@ def planned(
 ) -> list[PlannedSolve]:
     """`output` is a bound's file or a share's folder; `earlier` are those of earlier rounds."""
     if isinstance(asked, Goal):
-        task = Task({asked.observable: float(asked.sign)}, hold)
-        return [PlannedSolve(Path(output), str(asked), task)]
+        return [PlannedSolve(Path(output), str(asked), Task(asked.weights, hold))]
     files = solution_files(earlier)
     records = [read_record(path) for path in files]
     sweep, paths = (

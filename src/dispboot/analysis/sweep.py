@@ -102,18 +102,10 @@ class Sweep:
             _area(start.point, corner, end.point) + 1e-6 * _area(centre, start.point, end.point)
             for start, corner, end in edges
         ]
-        # n points on a smooth arc leave 1 / (n + 1)**2 of the area between its polygons.
-        shares, gains = [0] * len(edges), [(-0.75 * area, i) for i, area in enumerate(areas)]
-        heapq.heapify(gains)
-        for _ in range(count):
-            index = heapq.heappop(gains)[1]
-            shares[index] += 1
-            n = shares[index] + 1
-            heapq.heappush(gains, (areas[index] * (1 / (n + 1) ** 2 - 1 / n**2), index))
         # The parabola that touches both tangents is the best guess of the arc.
         return [
             (1 - u) ** 2 * start.point + 2 * u * (1 - u) * corner + u * u * end.point - centre
-            for (start, corner, end), share in zip(edges, shares, strict=True)
+            for (start, corner, end), share in zip(edges, allotted(areas, count), strict=True)
             for u in np.arange(1, share + 1) / (share + 1)
         ]
 
@@ -128,6 +120,19 @@ class Sweep:
 
     def vector(self, weights: dict[str, float]) -> np.ndarray:
         return np.array([weights.get(axis, 0.0) for axis in self.axes])
+
+
+def allotted(areas: Sequence[float], count: int) -> list[int]:
+    """How many of `count` new points each arc gets, from the areas between its polygons."""
+    # n points on a smooth arc leave 1 / (n + 1)**2 of that area.
+    shares, gains = [0] * len(areas), [(-0.75 * area, i) for i, area in enumerate(areas)]
+    heapq.heapify(gains)
+    for _ in range(count):
+        index = heapq.heappop(gains)[1]
+        shares[index] += 1
+        n = shares[index] + 1
+        heapq.heappush(gains, (areas[index] * (1 / (n + 1) ** 2 - 1 / n**2), index))
+    return shares
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> float:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import psutil
 
-from dispboot.campaign.campaign import Campaign, Result
+from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.result import Result
 from dispboot.errors import DispbootError
 from dispboot.units import bytes_text, duration_text
 

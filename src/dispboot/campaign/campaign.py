@@ -1,42 +1,23 @@
 """The results that a config asks for, with their identities and costs. This writes nothing."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from dispboot.campaign import costs, layout
-from dispboot.campaign.costs import Cost
+from dispboot.campaign.outer import outer_results
+from dispboot.campaign.result import Result
 from dispboot.config.load import Loaded
 from dispboot.config.overlay import read_curve
 from dispboot.config.resolved import resolved_entries
 from dispboot.config.study import Study
-from dispboot.identity import answers, identity
-from dispboot.methods import method_of
+from dispboot.identity import identity
+from dispboot.methods import primal_of
 from dispboot.methods.dispersive.tables.choice import choose_tables
 from dispboot.methods.dispersive.tables.store import shard_paths
 from dispboot.physics.problem import Problem
-
-
-@dataclass(frozen=True)
-class Result:
-    """What one job makes, under its rule's wildcards. A step towards a result has its identity."""
-
-    stage: str
-    wildcards: dict[str, str]
-    files: list[Path]
-    identity: str  # empty for a table's shard, whose name says what it is
-    cost: Cost
-    shows: Sequence["Result"] = field(default=(), compare=False, repr=False)
-
-    @cached_property
-    def was_current(self) -> bool:
-        """When that was first asked. What it `shows` must be too; tables and programs need not."""
-        own = (answers(f, self.identity) if self.identity else f.exists() for f in self.files)
-        return all(own) and all(result.was_current for result in self.shows)
-
 
 Solves = Iterator[tuple[Result, int]]  # each with its number of solutions
 
@@ -48,15 +29,19 @@ class Campaign:
         """`reusable` limits the finished tables to the `reused_tables` of an earlier campaign."""
         self.config, self.studies, self.out = loaded.config, loaded.studies, out
         self.cases = {name: layout.cases_by_folder(study) for name, study in self.studies.items()}
-        problems = [case.problem for study in self.studies.values() for case in study.cases]
+        self.outer_problems = {name: layout.outer_problems(s) for name, s in self.studies.items()}
+        problems = [case.problem for cases in self.cases.values() for case in cases.values()]
         self.problems = {layout.program_file(problem).stem: problem for problem in problems}
-        wanted = {p: spec for p in problems if (spec := method_of(p).table())}
+        wanted = {p: spec for p in problems if (spec := primal_of(p).table())}
         # The campaign's own come first, so that it keeps to the ones that it has used.
         folders = [out / "tables", *map(Path, filter(None, [self.config.tables.folder]))]
         chosen = choose_tables(wanted, folders, self.config.tables.shards, reusable)
         self.tables, self.reused_tables = chosen
 
-        solved = {name: self._solved(study) for name, study in self.studies.items()}
+        solved = {
+            name: self._solved(study) + outer_results(study, out, self._sdpb_settings)
+            for name, study in self.studies.items()
+        }
         summaries = [r for name in self.studies for r in self._summaries(name, solved)]
         # A figure may need the tables of a later study.
         summaries.sort(key=lambda result: result.stage not in layout.TABULATIONS)
@@ -80,6 +65,9 @@ class Campaign:
     def sdpb_precision(self, problem: Problem) -> int:
         return self.config.sdpb.precision or costs.default_precision(problem)
 
+    def _sdpb_settings(self, problem: Problem) -> list[int]:
+        return [self.sdpb_precision(problem), self.config.sdpb.max_iterations]
+
     def _shared(self) -> Iterator[Result]:
         for spec, count in dict.fromkeys(self.tables.values()):
             for shard, path in enumerate(shard_paths(self.out / "tables", spec, count), 1):
@@ -95,7 +83,7 @@ class Campaign:
         for case, problem in ((key, c.problem) for key, c in self.cases[study.name].items()):
             settings: list[Any] = [_program(problem), study.held, study.entry.solver]
             if study.entry.solver == "sdpb":
-                settings += [self.sdpb_precision(problem), self.config.sdpb.max_iterations]
+                settings += self._sdpb_settings(problem)
             place = {"study": study.name, "case": case}
             folder = self.out / study.name / "solutions" / case
             for part, listed in (("bounds", _bounds), ("boundary", _sweep)):
@@ -130,13 +118,14 @@ class Campaign:
         """A study's config, tables and figures have one identity, so they are current together."""
         shown, study, axes = self.compared(name), self.studies[name], self.studies[name].axes
         curves = [read_curve(Path(o.file), axes).rows.tolist() for o in study.entry.overlay if axes]
-        audits = [r for other in shown for r in solved[other.name] if r.stage == "audit"]
+        checks = ("audit", "evaluation")
+        audits = [r for other in shown for r in solved[other.name] if r.stage in checks]
         asked = identity("summary", resolved_entries(shown), [r.identity for r in audits], curves)
         for kind in layout.summaries_of(study):
             stage, wildcards = kind, {"study": name}
             cost = costs.SUMMARY_COST if kind in layout.TABULATIONS else costs.FIGURE_COST
             if kind in study.entry.analyse:
-                cost = costs.analysis_cost(shown, kind)
+                cost = costs.analysis_cost([s for s in shown if not s.is_outer], kind)
                 if kind != "regge":
                     stage, wildcards["kind"] = "analysis", kind
             files = [self.out / name / file for file in layout.SUMMARIES[kind]]
@@ -164,5 +153,5 @@ def _sweep(study: Study, problem: Problem, place: dict, settings: list, folder: 
 
 def _program(problem: Problem) -> str:
     """Whichever table serves it."""
-    table = method_of(problem).table()
+    table = primal_of(problem).table()
     return identity("program", problem.to_json(), table and table.name)

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 from dispboot.config.study import Study
-from dispboot.methods import method_of
+from dispboot.methods import method_of, outer_of, primal_of
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.physics.problem import Problem
@@ -44,7 +44,7 @@ class Size:
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        unknowns, energies, dense_forms, bits = method_of(problem).extent()
+        unknowns, energies, dense_forms, bits = primal_of(problem).extent()
         waves, segments = len(problem.spins), len(problem.splits) + 1
         rows = dense_forms * waves * energies
         return Size(waves, energies, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
@@ -150,15 +150,51 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
     """Of posing, solving and collecting; fitted to SDPB 1.0 on one core, at small sizes."""
     size, bits, assembly = Size.of(problem), method_of(problem).bits(), program_cost(problem)
     # Three forms for each disc, and two for each bounded form.
-    entries = size.waves * (3 * size.energies + 2 * size.linear) * size.unknowns
-    seconds = 3 * assembly.seconds + solves * entries * _SDPB_WRITE_SECONDS
-    memory = assembly.memory + 3000 * size.unknowns * (400 + bits)
-    write = Cost(seconds, memory, solves * entries * (0.4 * bits + 12))
-    step = entries * (size.unknowns / 2 * _SDPB_PRODUCT_SECONDS + _SDPB_ENTRY_SECONDS)
-    seconds = solves * (35 + 2.5 * size.waves) * step * (precision / _SDPB_LEAST_BITS) ** 1.5
+    forms = size.waves * (3 * size.energies + 2 * size.linear)
+    rows = replace(assembly, seconds=3 * assembly.seconds)
+    return (
+        _sdpb_write_cost(rows, solves * forms, size.unknowns, bits),
+        _sdpb_run_cost(forms, size.unknowns, solves * (35 + 2.5 * size.waves), precision),
+        replace(solve_cost(problem, solves), seconds=1 + solves / 10),
+    )
+
+
+def search_cost(problem: Problem, searches: int) -> Cost:
+    effort = outer_of(problem).effort()
+    stored = searches * (3e4 + 200 * effort.unknowns + 24 * effort.discs)
+    return Cost(_START_SECONDS + searches * effort.seconds, effort.memory, stored)
+
+
+def evaluation_cost(problem: Problem, functionals: int) -> Cost:
+    """A search evaluates its functional several times."""
+    effort = outer_of(problem).effort()
+    seconds = _START_SECONDS + functionals * effort.seconds / 4
+    return Cost(seconds, effort.memory, 600 * functionals)
+
+
+def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:
+    """Of posing, solving and collecting."""
+    method, search = outer_of(problem), search_cost(problem, searches)
+    unknowns, forms = method.effort().unknowns, 3 * method.effort().discs
+    return (
+        _sdpb_write_cost(search, searches * forms, unknowns, method.bits()),
+        _sdpb_run_cost(forms, unknowns, 80 * searches, precision),
+        replace(search, seconds=evaluation_cost(problem, searches).seconds),
+    )
+
+
+def _sdpb_write_cost(rows: Cost, forms: int, unknowns: int, bits: int) -> Cost:
+    seconds = rows.seconds + forms * unknowns * _SDPB_WRITE_SECONDS
+    memory = rows.memory + 3000 * unknowns * (400 + bits)
+    return Cost(seconds, memory, forms * unknowns * (0.4 * bits + 12))
+
+
+def _sdpb_run_cost(forms: int, unknowns: int, steps: float, precision: int) -> Cost:
+    entries = forms * unknowns
+    step = entries * (unknowns / 2 * _SDPB_PRODUCT_SECONDS + _SDPB_ENTRY_SECONDS)
+    seconds = steps * step * (precision / _SDPB_LEAST_BITS) ** 1.5
     memory = entries * (_SDPB_ENTRY_BYTES + 3 * (precision / 8 + 48))
-    run = Cost(0.2 + seconds, 100e6 + memory, entries * (precision / 8 + 60))
-    return write, run, replace(solve_cost(problem, solves), seconds=1 + solves / 10)
+    return Cost(0.2 + seconds, 100e6 + memory, entries * (precision / 8 + 60))
 
 
 REPORT_COST = Cost(0.5, 80e6, 1e6)

@@ -1,6 +1,7 @@
 """Which small jobs share one job of a cluster, where starting a job costs more than they do."""
 
-from dispboot.campaign.campaign import Campaign, Result
+from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.result import Result
 
 _GROUP_JOBS = 40
 _GROUP_SECONDS = 300

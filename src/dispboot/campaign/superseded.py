@@ -7,13 +7,18 @@ from pathlib import Path
 
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.layout import SUMMARIES
-from dispboot.identity import answers, note_of
+from dispboot.identity import NOTES, answers, note_of
 
 # The names that dispboot gives. Any other file is the user's, and stays.
 _OURS = (
     *(file for files in SUMMARIES.values() for file in files),
-    *("audit/**/bounds.json", "audit/**/boundary.json", "solutions/**/boundary/[0-9]*-[0-9]*"),
-    *("solutions/**/m[ai][xn]_*.h5", "solutions/**/m[ai][xn]_*.sdpb*"),
+    *("audit/**/bounds.json", "audit/**/boundary.json"),
+    *("evaluations/**/m[ai][xn]_*.json", "evaluations/**/boundary/[0-9]*-[0-9]*.json"),
+    *(
+        f"{folder}/**/{name}"
+        for folder in ("solutions", "functionals")
+        for name in ("m[ai][xn]_*.h5", "m[ai][xn]_*.sdpb*", "boundary/[0-9]*-[0-9]*")
+    ),
 )
 # The identity of what a failed run tabulates, which the next one need not keep.
 PARTIAL = "partial"
@@ -26,7 +31,10 @@ def outdated(campaign: Campaign, study: str) -> list[Path]:
     # SDPB's checkpoints are tied to their problem by its fingerprint.
     kept |= {file.with_suffix(".sdpb") for file in campaign.files("sdpb", study=study)}
     folder = campaign.out / study
-    return sorted({path for pattern in _OURS for path in folder.glob(pattern)} - kept)
+    ours = {path for pattern in _OURS for path in folder.glob(pattern)}
+    # What lies in a scratch folder, or is a file's note, goes with it.
+    inside = {path for path in ours if path.parent in ours or path.parent.name == NOTES}
+    return sorted(ours - inside - kept)
 
 
 def set_aside(campaign: Campaign, study: str) -> None:

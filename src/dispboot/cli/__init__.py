@@ -14,7 +14,8 @@ from dispboot.version import __version__
 if TYPE_CHECKING:
     from dispboot.campaign.campaign import Campaign
 
-_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "status", "audit", "verdict", "reason"]
+_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
+_SUMMARY_COLUMNS += ["rigour", "verdict", "reason"]
 _SUMMARY_ROWS = 24
 
 

@@ -1,0 +1,1 @@
+"""Outer bounds: their searches, their polygons and their tables."""

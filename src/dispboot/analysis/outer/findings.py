@@ -1,0 +1,91 @@
+"""What the evaluation of each functional found, as it is stored."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+from dispboot.analysis.solves import solution_files
+from dispboot.errors import StorageError
+from dispboot.methods import outer_of
+from dispboot.physics.problem import Problem
+from dispboot.solvers.program import Status
+from dispboot.storage import write_text
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Finding:
+    """If it is optimal, no amplitude has more than `limit` of `maximise`, in solved units."""
+
+    status: str
+    reason: str = ""
+    maximise: dict[str, float] = field(default_factory=dict)
+    limit: float = math.nan  # with `error` added
+    error: float = math.nan
+    excess: float = math.nan
+    closed: bool = False
+    solver: str = ""
+    bits: int | None = None
+    iterations: int | None = None
+    seconds: float = math.nan
+    functional: str = ""  # its file, from the study's folder
+
+    @property
+    def optimal(self) -> bool:
+        return self.status == Status.OPTIMAL
+
+
+_UNFINISHED = Finding(Status.FAILED, "its job did not finish; see the logs")
+_SKIPPED = Finding(Status.SKIPPED, "the ends of the axes gave no region to aim at")
+
+
+def evaluate_files(problem: Problem, searched: str, summary: Path, study: Path) -> None:
+    """`searched` is a goal's file or a share's folder."""
+    method, findings = outer_of(problem), []
+    for path in solution_files([searched]):
+        functional = method.read(path)
+        found = method.evaluate(functional)
+        print(f"{path.name}: {found.status} {found.reason or found.limit}")
+        finding = Finding(
+            str(found.status),
+            found.reason,
+            dict(functional.task.maximise),
+            float(found.limit),
+            float(found.error),
+            float(found.excess),
+            bool(found.closed),
+            functional.solver,
+            int(functional.bits),
+            int(functional.iterations),
+            round(functional.seconds, 2),
+            path.relative_to(study).as_posix(),
+        )
+        if finding.optimal and not math.isfinite(finding.limit):
+            finding = replace(finding, status=Status.FAILED, reason="its integral is not finite")
+        findings.append(finding)
+    write_findings(summary, findings)
+
+
+def write_findings(path: Path, findings: list[Finding]) -> None:
+    """JSON has no NaN, so a number that is not there is left out."""
+    entries = [
+        {k: v for k, v in asdict(finding).items() if not isinstance(v, float) or math.isfinite(v)}
+        for finding in findings
+    ]
+    data = {"format_version": FORMAT_VERSION, "functionals": entries}
+    write_text(path, json.dumps(data, indent=1))
+
+
+def read_findings(path: Path, count: int) -> list[Finding]:
+    """`count` were asked for."""
+    if not path.is_file():
+        return [_UNFINISHED] * count
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format_version"] > FORMAT_VERSION:
+            raise StorageError(f"a later dispboot wrote {path}: upgrade dispboot")
+        return [Finding(**entry) for entry in data["functionals"]] or [_SKIPPED] * count
+    except (ValueError, KeyError, TypeError) as error:
+        raise StorageError(f"{path} is damaged: delete it and run again ({error})") from error

@@ -1,0 +1,29 @@
+"""From solved units to the digits that are shown, without ever moving inwards."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+
+from dispboot.physics.goals import is_coupling
+
+DIGITS = 7
+
+
+def rounded(value: Fraction, sign: int) -> Decimal:
+    """Up for a positive sign, and else down."""
+    context = Context(DIGITS, ROUND_CEILING if sign > 0 else ROUND_FLOOR)
+    return context.divide(Decimal(value.numerator), Decimal(value.denominator))
+
+
+def shown(observable: str, solved: Fraction, sign: int) -> Decimal:
+    if not is_coupling(observable):
+        return rounded(solved, sign)
+    square = max(solved, Fraction(0))
+    context, root = Context(DIGITS), rounded(Fraction(math.sqrt(square)), -sign)
+    while sign * (Fraction(root) ** 2 - square) < 0:
+        root = context.next_plus(root) if sign > 0 else context.next_minus(root)
+    return root
+
+
+def as_solved_exactly(observable: str, number: Decimal) -> Fraction:
+    return Fraction(number) ** (2 if is_coupling(observable) else 1)

@@ -1,0 +1,153 @@
+"""Outer bounds as rows of the tables: on their own, or beside estimates."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from dispboot.analysis import flags
+from dispboot.analysis.outer.findings import Finding
+from dispboot.analysis.outer.polygon import Corner, Polygon
+from dispboot.analysis.outer.rounding import shown
+from dispboot.physics.goals import Goal, as_solved
+from dispboot.solvers.program import Status
+
+Row = dict[str, Any]
+
+OUTER_COLUMNS = ("rigour", "excess")
+BESIDE_COLUMNS = ("dual", "dual_gap", "dual_status", "rigour")
+RIGOUR = "checked"
+
+# A gap is relative to the bound, which counts as at least this large.
+_NEGLIGIBLE = 1e-3
+# An estimate that is past its bound by less, relative to 1 + its size, is within its own accuracy.
+_ACCURACY = 1e-7
+
+
+def bound_row(goal: Goal, finding: Finding) -> Row:
+    row = {"goal": str(goal), **_search_columns(finding)}
+    if finding.optimal:
+        row |= {"value": _value(goal, finding), "rigour": RIGOUR, "audit": flags.OK}
+        if not finding.closed:
+            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(finding)}
+    return row
+
+
+def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
+    """A row of an estimate, with its outer bound."""
+    row = row | {"dual_status": finding.status}
+    if not finding.optimal:
+        return _without_bound(row, finding)
+    dual = _value(goal, finding)
+    row |= {"dual": dual, "rigour": RIGOUR}
+    if row["status"] == Status.OPTIMAL:
+        gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE)
+        solved, limit = (as_solved(goal.observable, value) for value in (row["value"], dual))
+        is_past = goal.sign * (solved - limit) > _ACCURACY * (1 + abs(limit))
+        row = _with_gap(row, gap, f"its outer bound, {dual:.7g}" if is_past else "")
+    return (
+        row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
+    )
+
+
+class Region:
+    """What the directions of a boundary leave. One that failed is left out."""
+
+    def __init__(self, axes: tuple[str, str], findings: Sequence[Finding]) -> None:
+        self._axes = axes
+        self._found = [finding for finding in findings if finding.optimal]
+        self._failed = [finding for finding in findings if not finding.optimal]
+        self._polygon = Polygon(axes, [(self._normal(f), f.limit) for f in self._found])
+        self._corners = self._polygon.corners
+
+    def rows(self) -> list[Row]:
+        """The corners, counter-clockwise, and then the directions that failed."""
+        corners = sorted(map(self._corner_row, self._corners), key=lambda row: row["theta"])
+        lacking = [] if self._corners or not self._found else [self._lack()]
+        return corners + [
+            _search_columns(finding) | self._normal_columns(finding)
+            for finding in lacking + self._failed
+        ]
+
+    def beside(self, row: Row) -> Row:
+        """A row of an estimate's point, with how far it lies inside."""
+        if not self._corners:
+            lack = self._lack()
+            return _without_bound(row | {"dual_status": lack.status}, lack)
+        row = row | {"dual_status": str(Status.OPTIMAL), "rigour": RIGOUR}
+        if row["status"] != Status.OPTIMAL:
+            return row
+        if f"normal_{self._axes[0]}" in row:
+            row["dual"] = float(self._polygon.support([row[f"normal_{x}"] for x in self._axes]))
+        if len(self._corners) < 3:
+            return row
+        gap = 1 - self._polygon.gauge([as_solved(axis, row[axis]) for axis in self._axes])
+        return _with_gap(row, gap, "the outer polygon" if gap < -10 * _ACCURACY else "")
+
+    def _lack(self) -> Finding:
+        """Why there is no polygon."""
+        if self._found and not self._polygon.is_open:
+            return Finding(Status.INFEASIBLE, "the outer bounds leave no point")
+        first = min(self._failed, key=lambda finding: finding.status != Status.INFEASIBLE)
+        if self._found and first.status != Status.INFEASIBLE:
+            return Finding(first.status, "the directions that were found do not close a polygon")
+        return first
+
+    def _corner_row(self, corner: Corner) -> Row:
+        edges = [self._found[edge] for edge in corner.edges if edge is not None]
+        x, y = [float(value) for value in corner.solved] - self._polygon.centre
+        row = _search_columns(edges[-1]) if edges else {"status": str(Status.OPTIMAL)}
+        row |= {"theta": math.atan2(y, x) % math.tau, "rigour": RIGOUR, "audit": flags.OK}
+        row |= {axis: float(value) for axis, value in zip(self._axes, corner.shown, strict=True)}
+        if corner.edges[1] is not None:
+            row |= self._normal_columns(edges[-1])
+        if loose := [edge for edge in edges if not edge.closed]:
+            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(loose[-1])}
+        return row
+
+    def _normal(self, finding: Finding) -> list[float]:
+        return [finding.maximise.get(axis, 0.0) for axis in self._axes]
+
+    def _normal_columns(self, finding: Finding) -> Row:
+        normal = self._normal(finding)
+        pairs = zip(self._axes, normal, strict=True) if any(normal) else ()
+        return {f"normal_{axis}": part / math.hypot(*normal) for axis, part in pairs}
+
+
+def _value(goal: Goal, finding: Finding) -> float:
+    return float(shown(goal.observable, goal.sign * Fraction(finding.limit), goal.sign))
+
+
+def _search_columns(finding: Finding) -> Row:
+    names = ("reason", "excess", "solver", "bits", "iterations", "seconds")
+    row = {name: getattr(finding, name) for name in names}
+    return row | {"status": str(finding.status), "solution": finding.functional}
+
+
+def _looseness(finding: Finding) -> str:
+    return f"it lies {_percent(finding.excess)} outside what its search aimed at"
+
+
+def _without_bound(row: Row, finding: Finding) -> Row:
+    if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
+        return _flagged(row, "the search for an outer bound finds no amplitude with these values")
+    return _noted(row, f"no outer bound: {finding.reason or finding.status}")
+
+
+def _with_gap(row: Row, gap: float, passed: str) -> Row:
+    if not passed:
+        return row | {"dual_gap": max(gap, 0.0)}
+    return _flagged(row | {"dual_gap": gap}, f"it lies {_percent(-gap)} past {passed}")
+
+
+def _flagged(row: Row, reason: str) -> Row:
+    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flags.PAST_BOUND])
+    return _noted(row | {"audit": audit}, reason)
+
+
+def _noted(row: Row, note: str) -> Row:
+    return row | {"reason": "; ".join(filter(None, [row["reason"], note]))}
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f}%" if share >= 1 else f"{100 * share:.2g}%"
