@@ -64,6 +64,38 @@ def test_a_revision_outdates_its_stage_and_all_that_follows(tmp_path, monkeypatc
     assert {stage for stage, *_ in asked(tmp_path) - before} == redone
 
 
+BESIDE = STUDY | {"boundary": {"angles": 6}, "dual": {"nt": 4, "nmax": 6}}
+OUTER = {"outer_bound", "outer_sweep", "evaluation"}
+SHOWN = SUMMARIES | {"dual_boundary_table"}
+
+
+@pytest.mark.parametrize(
+    ("before", "edit", "redone"),
+    [
+        (BESIDE | {"dual": False}, {}, OUTER | SHOWN),
+        (BESIDE, {"dual": {"nt": 5, "nmax": 6}}, OUTER | SHOWN),
+        (BESIDE, {"fix": {"g3": 0}}, OUTER | SHOWN | SOLVES),
+        (BESIDE, {"truncation": SIZES | {"nlin": 11}}, SHOWN | SOLVES | {"program"}),
+        (BESIDE, {"bounds": ["max g0", "min g2"]}, SHOWN | {"bound", "audit"}),
+    ],
+)
+def test_outer_bounds_and_estimates_are_redone_apart(tmp_path, before, edit, redone):
+    assert {s for s, *_ in asked(tmp_path, BESIDE | edit) - asked(tmp_path, before)} == redone
+
+
+@pytest.mark.parametrize(("stage", "redone"), [("search", OUTER), ("evaluation", {"evaluation"})])
+def test_a_revision_of_the_outer_bounds_leaves_the_estimates(tmp_path, monkeypatch, stage, redone):
+    before = asked(tmp_path, BESIDE)
+    monkeypatch.setitem(identity.REVISIONS, stage, identity.REVISIONS[stage] + 1)
+    assert {stage for stage, *_ in asked(tmp_path, BESIDE) - before} == redone | SHOWN
+
+
+def test_cases_with_the_same_particles_are_searched_once(tmp_path):
+    grid = {"truncation": SIZES | {"kmax": [2, 3, 4]}, "particles": {"b": {"mass2": [1, 2]}}}
+    stages = [stage for stage, *_ in asked(tmp_path, BESIDE | grid | {"boundary": None})]
+    assert (stages.count("bound"), stages.count("outer_bound")) == (6, 2)
+
+
 def test_an_overlay_counts_by_its_points(tmp_path):
     curve, found = tmp_path / "curve.csv", []
     for text in ("g0,g2\n1,2\n", "g2;g0\n2;1\n", "g0,g2\n1,3\n"):
@@ -76,9 +108,9 @@ def test_a_new_field_of_a_problem_keeps_the_stored_tables(monkeypatch):
     results = STORED / "results-0.1" / "results"
     before = [spec.name for spec, _ in complete_tables(results / "tables")]
     (case,) = load_file(results / "plain" / "config.yaml").studies["plain"].cases
-    later = make_dataclass("Problem", [("nt", int, 0)], bases=(problems.Problem,), frozen=True)
-    stored = replace(later(**vars(case.problem)), nt=3).to_json()
-    with pytest.raises(StorageError, match="stored the setting nt: upgrade"):
+    later = make_dataclass("Problem", [("nx", int, 0)], bases=(problems.Problem,), frozen=True)
+    stored = replace(later(**vars(case.problem)), nx=3).to_json()
+    with pytest.raises(StorageError, match="stored the setting nx: upgrade"):
         problems.Problem.from_json(stored)
 
     monkeypatch.setattr(problems, "Problem", later)
@@ -86,7 +118,7 @@ def test_a_new_field_of_a_problem_keeps_the_stored_tables(monkeypatch):
     assert len(before) == 3 and [spec.name for spec in tables] == before
     assert {type(spec.problem) for spec in tables} == {later}
     assert any(spec.covers(method_of(later(**vars(case.problem))).table()) for spec in tables)
-    assert later.from_json(stored).nt == 3
+    assert later.from_json(stored).nx == 3
 
 
 def test_without_file_locks_a_marker_keeps_a_second_run_out(monkeypatch, tmp_path):
@@ -130,6 +162,7 @@ def test_a_group_is_an_unbroken_run_of_small_jobs_of_one_study(tmp_path, seed):
         sizes = SIZES | {"lmax": generator.sample([4, 8, 30, 42], 2), "kmax": 20, "ns": 300}
         solver = generator.choice(["embedded", "sdpb"])
         studies[name] = STUDY | {"truncation": sizes, "solver": solver, "boundary": {"angles": 9}}
+        studies[name]["dual"] = generator.choice([True, False])
     campaign = Campaign(load_mapping({"studies": studies}), tmp_path)
     groups = groups_of(campaign)
     jobs = [r for r in campaign.results if r.stage not in ("resolved_config", "report")]

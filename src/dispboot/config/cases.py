@@ -122,7 +122,7 @@ def _with_particles(problem: Problem, entry: StudyEntry, masses2: list[Fraction]
         for (name, b), mass2 in zip(entry.particles.items(), masses2, strict=True)
     )
     problem = replace(problem, particles=particles)
-    if problem.spinning:
+    if problem.spinning and _takes_dispersion(entry):
         window = problem.t_limit * Fraction(2, 3)
         problem = replace(problem, t_window=window, point=(Fraction(2), Fraction(0)))
     if entry.dispersion.t_window is not None:

@@ -113,6 +113,8 @@ def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
     require(entry.analysis == AnalysisEntry(), "analysis", none)
     require(not entry.refine, "refine", f"{method} refines its own samples")
     require(not entry.precision.nodes, "precision.nodes", f"{method} picks its own quadrature")
+    for name, particle in entry.particles.items():
+        require(particle.kmax is None, f"particles.{name}.kmax", f"{method} has no basis")
 
 
 def _check_outer_tasks(study: Study) -> None:
