@@ -1,6 +1,7 @@
 """The allowed region of two observables."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from matplotlib.figure import Figure
 
 from dispboot.physics import published
 from dispboot.physics.goals import is_coupling
-from dispboot.plots import flagged
+from dispboot.plots import flagged, outer
 from dispboot.plots.labels import symbol
+from dispboot.plots.outer_region import draw_polygons, failure
 from dispboot.plots.style import COLOURS, new_figure, plain
 
 
@@ -20,16 +22,25 @@ def boundary_figure(
     curves: Mapping[str, np.ndarray],
     with_tips: bool,
     with_origin: bool = False,
+    polygons: Mapping[str, pd.DataFrame] | None = None,
 ) -> Figure:
-    """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c)."""
+    """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c).
+
+    `polygons` are the rows of outer polygons. One with the label of a region is its outer bound.
+    """
+    polygons = polygons or {}
     figure, panel = new_figure(size=(6.8, 4.9))
     panel.set(xlabel=symbol(axes[0]), ylabel=symbol(axes[1]))
-    for index, (label, rows) in enumerate(regions.items()):
-        _region(
-            panel, axes, label, rows, COLOURS[index % len(COLOURS)], len(regions) < 3, with_origin
-        )
+    colours = dict(zip({**regions, **polygons}, cycle(COLOURS), strict=False))
+    outlines = {}
+    for label, rows in regions.items():
+        name = f"estimate: {label}" if polygons else label
+        filled = len(regions) < 3 and not polygons
+        outlines[label] = _region(panel, axes, name, rows, colours[label], filled, with_origin)
+    notes = draw_polygons(panel, axes, polygons, outlines, colours)
     if not panel.lines:
-        statuses = {status for rows in regions.values() for status in rows["status"]} - {"skipped"}
+        tables = [*regions.values(), *polygons.values()]
+        statuses = {status for rows in tables for status in rows["status"]} - {"skipped"}
         message = f"no boundary: {', '.join(sorted(statuses))}"
         panel.text(0.5, 0.5, message, ha="center", transform=panel.transAxes)
         return figure
@@ -40,7 +51,12 @@ def boundary_figure(
         panel.plot(
             [], [], color="0.3", label="flagged by the audit", **flagged.POINT | flagged.LINE
         )
-        panel.set_title(flagged.note(audits), fontsize=8, loc="right")
+        notes.insert(0, flagged.note(audits))
+    if polygons:
+        notes += _missing_estimates(regions)
+        _ring_those_past(panel, axes, regions)
+    if notes:
+        panel.set_title("\n".join(notes), fontsize=8, loc="right")
     if with_tips:
         tips = np.array(published.TIPS)[:, :: 1 if axes[0] == "g0" else -1]
         label = f"published tips ({published.TIPS_SOURCE})"
@@ -56,6 +72,22 @@ def boundary_figure(
             limit(0, None)
     _legend(figure)
     return figure
+
+
+def _missing_estimates(regions: Mapping[str, pd.DataFrame]) -> list[str]:
+    return [
+        f"no estimate: {label} ({failure(rows)})"
+        for label, rows in regions.items()
+        if not (rows["status"] == "optimal").any()
+    ]
+
+
+def _ring_those_past(
+    panel: Any, axes: tuple[str, str], regions: Mapping[str, pd.DataFrame]
+) -> None:
+    past = [rows[list(axes)].to_numpy(float)[outer.is_past(rows)] for rows in regions.values()]
+    if any(map(len, past)):
+        panel.plot(*np.vstack(past).T, **outer.PAST_KEY)
 
 
 def _legend(figure: Figure) -> None:
@@ -75,10 +107,11 @@ def _region(
     colour: str,
     filled: bool,
     with_origin: bool,
-) -> None:
+) -> np.ndarray | None:
+    """Draw an estimate, and return its outline."""
     solved = rows[rows["status"] == "optimal"]
     if solved.empty:
-        return
+        return None
     points, doubted = solved[list(axes)].to_numpy(float), flagged.is_flagged(solved)
     sides, weak = _sides(points, doubted, axes, with_origin)
     counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
@@ -92,6 +125,7 @@ def _region(
         dotted = np.where(weak[:, None, None], sides, np.nan).reshape(-1, 2)
         panel.plot(*dotted.T, color=colour, **flagged.LINE)
         panel.plot(*points[doubted].T, color=colour, **flagged.POINT)
+    return sides.reshape(-1, 2)
 
 
 def _sides(

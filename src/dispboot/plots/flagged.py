@@ -1,6 +1,7 @@
 """How a number that the audit flagged is told from a sound one, in figures and tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,21 @@ def is_flagged(rows: pd.DataFrame) -> np.ndarray:
     """Of rows of bounds.csv or boundary.csv, those that have a number and a flag."""
     raised = np.array([bool(flags_in(audit)) for audit in rows["audit"].fillna("")], bool)
     return raised & (rows["status"] == "optimal").to_numpy()
+
+
+def draw_doubted(
+    panel: Any,
+    x: np.ndarray,
+    y: np.ndarray,
+    doubted: np.ndarray,
+    colour: str,
+    point: Mapping[str, Any] = POINT,
+) -> None:
+    """The doubted points of a curve. Only the stretches that end at one are dotted."""
+    if doubted.any():
+        weak = np.flatnonzero(doubted[:-1] | doubted[1:])
+        panel.plot(*(values[[weak, weak + 1]] for values in (x, y)), color=colour, **LINE)
+        panel.plot(x[doubted], y[doubted], color=colour, **point)
 
 
 def note(audits: Iterable[str]) -> str:

@@ -10,6 +10,7 @@ _SYMBOLS = {
     "kmax": r"$k_\mathrm{max}$",
     "smax": r"$s_\mathrm{max}$",
     "nmax": r"$N_\mathrm{max}$",
+    "nt": r"$N_t$",
     "ns": r"$N_s$",
     "nlin": r"$N'_s$",
     "order": "subtraction order $2r$",

@@ -10,9 +10,12 @@ from typing import Any
 
 import jinja2
 
-from dispboot.analysis.flags import explanations, flags_in
+from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
+from dispboot.plots import outer_cells
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
+
+Row = dict[str, str]
 
 _CAPTIONS = {
     "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them. "
@@ -26,12 +29,20 @@ _CAPTIONS = {
     "regge": "The fitted growth exponent α(t), with its straight line.",
     "resonances": "Peaks of dδ/ds beside the resonances that the trajectory predicts.",
 }
+_BESIDE_CAPTION = " The solid line is the outer bound, and the gap between the two is shaded."
+_OUTER_CAPTIONS = {
+    "boundary": "The outer bound on the allowed region: no amplitude lies outside the polygon.",
+    "convergence": "Each outer bound against the sizes of its search.",
+    "scan": "Each outer bound against the mass.",
+}
 _FIGURES = ("between_violation", "above_violation", "crossing_scaled", "optimality_gap")
-_BOUND_COLUMNS = ["goal", "name", "case", "value", "status", "audit", *_FIGURES]
+_BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
+_BOUND_COLUMNS += ["dual_status", "rigour", "excess", *_FIGURES]
 _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
-_FORMATS = {"value": ".7g", "spread": ".2g"} | dict.fromkeys(_FIGURES, ".1e")
+_FORMATS = {"value": ".7g", "spread": ".2g"} | dict.fromkeys([*_FIGURES, "excess"], ".1e")
 _FLAGGED = " (flagged)"
-_SIZES = ("lmax", "kmax", "nmax", "smax", "ns", "nlin")
+_LOOSE = " (loose)"
+_SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
 _LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
 
 
@@ -42,14 +53,21 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     values = {size: {row.get(size, "") for row in rows} for size in _SIZES}
     shared = {size: found.pop() for size, found in values.items() if len(found) == 1}
     pictures = (path for path in files if path.suffix == ".png")
+    is_outer = any(map(outer_cells.is_outer_table, rows))
+    has_dual = any("dual_status" in row for row in rows)
+    captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
+    if has_dual:
+        captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
     return {
         "name": name,
+        "is_outer": is_outer,
+        "has_dual": has_dual,
         "config": named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
         "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
         "sweeps": sweep_lines(boundary),
         "flags": flag_lines(bounds, boundary),
-        "figures": [(b64encode(p.read_bytes()).decode(), _CAPTIONS[p.stem]) for p in pictures],
+        "figures": [(b64encode(p.read_bytes()).decode(), captions[p.stem]) for p in pictures],
     }
 
 
@@ -59,37 +77,89 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     columns = [name for name in wanted if any(row.get(name) for row in rows)]
 
     def shown(name: str, row: dict[str, str]) -> str:
-        if not (row[name] and name in _FORMATS):
-            return row[name]
+        if not row[name]:
+            return ""
+        if name == "dual_gap":
+            return outer_cells.gap_text(row[name])
         mark = _FLAGGED if name == "value" and flags_in(row["audit"]) else ""
-        return format(float(row[name]), _FORMATS[name]) + mark
+        if name == "dual" and outer_cells.LOOSE_REASON in row["reason"]:
+            mark = _LOOSE
+        if outer_cells.is_bound(name, row):
+            return outer_cells.bound_text(row["goal"], row[name]) + mark
+        return format(float(row[name]), _FORMATS[name]) + mark if name in _FORMATS else row[name]
 
     body = [[shown(name, row) for name in columns] for row in rows]
     return [[name.replace("_", " ") for name in columns], *body] if rows else []
 
 
 def sweep_lines(path: Path | None) -> list[str]:
-    """A sentence on each boundary in a boundary.csv."""
-    cases: dict[str, list[dict[str, str]]] = {}
-    for row in _rows(path):
-        cases.setdefault(row["case"], []).append(row)
-    lines = []
-    for case, rows in cases.items():
-        statuses = [row["status"] for row in rows]
-        counts = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
-        gap = f"; the outer polygon is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
-        flags = [flag for row in rows for flag in flags_in(row["audit"])]
-        audit = ", ".join(f"{flag} at {flags.count(flag)}" for flag in dict.fromkeys(flags))
-        audit = f"; audit: {audit}" if audit else ""
-        failed = (row for row in rows if row["status"] not in ("optimal", "skipped"))
-        reason = next((f" ({row['reason']})" for row in failed if row["reason"]), "")
-        lines.append(f"boundary{f' ({case})' if case else ''}: {counts}{reason}{gap}{audit}")
+    """A sentence on each boundary in a boundary.csv, and one on its outer bound."""
+    lines, polygons = [], _by_case(_polygons_beside(path))
+    for case, rows in _by_case(_rows(path)).items():
+        named = f" ({case})" if case else ""
+        if outer_cells.is_outer_table(rows[0]):
+            lines.append(f"outer bound{named}: {_polygon_text(rows)}")
+            continue
+        # Beside a true outer bound, the tangents' polygon must not pass for one.
+        polygon = "polygon of its tangents" if case in polygons else "outer polygon"
+        gap = f"; the {polygon} is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
+        lines.append(f"boundary{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
+        if case in polygons:
+            lines.append(f"outer bound{named}: {_polygon_text(polygons[case])}{_gaps_text(rows)}")
     return lines
+
+
+def _polygons_beside(path: Path | None) -> list[Row]:
+    """Only for a table with outer bounds, so that a file of an earlier config is not read."""
+    has_dual = any("dual_status" in row for row in _rows(path))
+    return _rows(path.with_name("dual_boundary.csv")) if path and has_dual else []
+
+
+def _by_case(rows: list[Row]) -> dict[str, list[Row]]:
+    cases: dict[str, list[Row]] = {}
+    for row in rows:
+        cases.setdefault(row["case"], []).append(row)
+    return cases
+
+
+def _statuses_text(rows: list[Row]) -> str:
+    statuses = [row["status"] for row in rows]
+    counts = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
+    failed = (row for row in rows if row["status"] not in ("optimal", "skipped"))
+    return counts + next((f" ({row['reason']})" for row in failed if row["reason"]), "")
+
+
+def _audit_text(rows: list[Row]) -> str:
+    flags = [flag for row in rows for flag in flags_in(row["audit"])]
+    audit = ", ".join(f"{flag} at {flags.count(flag)}" for flag in dict.fromkeys(flags))
+    return f"; audit: {audit}" if audit else ""
+
+
+def _polygon_text(rows: list[Row]) -> str:
+    corners = [row for row in rows if row["status"] == "optimal"]
+    failed = _statuses_text([row for row in rows if row["status"] != "optimal"])
+    if not corners:
+        return f"no polygon; {failed}"
+    left_out = f"; directions left out: {failed}" if failed else ""
+    return (
+        f"a polygon of {len(corners)} corners, {corners[0]['rigour']}{left_out}{_audit_text(rows)}"
+    )
+
+
+def _gaps_text(rows: list[Row]) -> str:
+    if not (gaps := [float(row["dual_gap"]) for row in rows if row["dual_gap"]]):
+        return ""
+    least, most = (outer_cells.gap_text(end(gaps)) for end in (min, max))
+    return f"; the estimate's gap is {least} to {most}"
 
 
 def flag_lines(*paths: Path | None) -> list[str]:
     """What each flag in these tables means, and what helps."""
-    return explanations(row["audit"] for path in paths for row in _rows(path))
+    rows = [row for path in paths for row in _rows(path)]
+    audits = [row["audit"] for row in rows]
+    audits += [LOOSE_BOUND for row in rows if outer_cells.LOOSE_REASON in row["reason"]]
+    polygons = (path for path in paths if path and path.name == "boundary.csv")
+    return explanations(audits + [row["audit"] for p in polygons for row in _polygons_beside(p)])
 
 
 def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
@@ -130,7 +200,8 @@ def report_html(files: dict[str, list[Path]], logs: Path) -> str:
         loader=jinja2.PackageLoader("dispboot.plots", "."), autoescape=True
     )
     template = environment.get_template("report.html.jinja")
-    return template.render(studies=studies, times=times, versions=versions, flagged=_FLAGGED)
+    words = {"flagged": (_FLAGGED, _LOOSE), "rigour_note": outer_cells.RIGOUR_NOTE}
+    return template.render(studies=studies, times=times, versions=versions, **words)
 
 
 def _rows(path: Path | None, delimiter: str = ",") -> list[dict[str, str]]:

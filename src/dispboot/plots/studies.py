@@ -8,10 +8,11 @@ import pandas as pd
 
 from dispboot import storage
 from dispboot.analysis.convergence import VERDICT_COLUMNS
+from dispboot.analysis.outer.rows import BESIDE_COLUMNS
 from dispboot.config.overlay import read_curve
 from dispboot.config.study import Study
 from dispboot.csvfile import read_table, write_csv
-from dispboot.plots import boundary, trends, typeset
+from dispboot.plots import boundary, outer_trends, trends, typeset
 from dispboot.plots.labels import describe
 from dispboot.plots.style import plain, save
 
@@ -20,21 +21,28 @@ def draw_boundary(alike: Sequence[Study], tables: Sequence[str], stem: Path) -> 
     study = alike[0]
     assert study.axes
     regions: dict[str, pd.DataFrame] = {}
+    polygons: dict[str, pd.DataFrame] = {}
     for shown, table in zip(alike, tables, strict=True):
         cases = read_table(table).groupby("case", sort=False)
+        beside = read_table(Path(table).with_name("dual_boundary.csv")) if shown.has_dual else None
         for case, (label, rows) in zip(shown.cases, cases, strict=True):
             parts = [plain(shown.name)] if len(alike) > 1 else []
             sizes = describe(list(case.truncation), tuple(case.truncation.values()))
             named = shown.label(case.name, label)
             parts += [plain(named)] if named else [] if parts else [sizes]
-            regions[", ".join(parts) + " " * list(regions).count(", ".join(parts))] = rows
+            name = ", ".join(parts)
+            while name in regions or name in polygons:
+                name += " "
+            (polygons if shown.is_outer else regions)[name] = rows
+            if beside is not None:
+                polygons[name] = beside[beside["case"] == label]
     curves = {
         overlay.label or Path(overlay.file).stem: read_curve(Path(overlay.file), study.axes).rows
         for overlay in study.entry.overlay
     }
     almond = set(study.axes) == {"g0", "g2"} and not study.held and not study.entry.particles
     unfixed = not any(shown.held for shown in alike)
-    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed)
+    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
     save(figure, stem)
 
 
@@ -43,21 +51,29 @@ def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
     settings = [column for column in case.setting if bounds[column].nunique() > 1]
     named = ["name"] if bounds["name"].any() else []
     columns = ["goal", *settings, *named, *case.truncation, "value", "status", "audit"]
-    table = bounds.sort_values(["goal", *settings], kind="stable")[[*columns, *VERDICT_COLUMNS]]
-    write_csv(stem.with_suffix(".csv"), table)
+    # `reason` is what tells of a loose outer bound beside an estimate.
+    added = [*BESIDE_COLUMNS, "reason"] if study.has_dual else ["rigour"] * study.is_outer
+    table = bounds.sort_values(["goal", *settings], kind="stable")
+    write_csv(stem.with_suffix(".csv"), table[[*columns, *VERDICT_COLUMNS, *added]])
 
-    parts = [table[columns], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
+    parts = [table[columns + added], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
     storage.write_text(stem.with_suffix(".md"), "\n".join(map(typeset.markdown, parts)))
     storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
-    save(trends.convergence_figure(bounds, settings), stem)
+    save(trends.convergence_figure(_marked(study, bounds), settings), stem)
 
 
 def draw_scan(shown: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
     study, pairs = shown[0], zip(shown, tables, strict=True)
-    bounds = pd.concat(read_table(table).assign(method=s.entry.method) for s, table in pairs)
+    bounds = pd.concat(
+        _marked(s, read_table(file)).assign(method=s.entry.method) for s, file in pairs
+    )
     bounds = bounds.dropna(subset=study.scanned)
     figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
     save(figure, stem)
+
+
+def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
+    return bounds.assign(**{outer_trends.IS_OUTER: study.is_outer})
 
 
 def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dispboot.analysis.convergence import varied_sizes
-from dispboot.plots import flagged
+from dispboot.plots import flagged, outer, outer_trends
 from dispboot.plots.labels import describe, goal_symbol, symbol
 from dispboot.plots.style import new_figure
 
@@ -25,10 +25,11 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
     size_inches = (4.4 * len(across) + 1.2, (3.3 + (len(varied) > 2)) * len(goals) + 0.7)
     figure, panels = new_figure(len(goals), len(across), size_inches, squeeze=False, sharey="row")
     for row, (goal, rows) in zip(panels, goals, strict=True):
-        row[0].set_ylabel(goal_symbol(goal))
+        row[0].set_ylabel(_goal_label(goal, rows))
         for panel, size in zip(row, across, strict=True):
             _draw(panel, rows, size, varied if alone else [s for s in varied if s not in sizes])
             panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    outer_trends.add_legend(figure, bounds)
     return figure
 
 
@@ -43,14 +44,20 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
     else:
         figure, panels = new_figure(len(goals), len(scanned), squeeze=False, sharey="row")
     for row, (goal, rows) in zip(panels, goals, strict=True):
-        row[0].set_ylabel(goal_symbol(goal))
+        row[0].set_ylabel(_goal_label(goal, rows))
         for panel, column in zip(row, scanned, strict=True):
             _draw(panel, rows, column, varied)
             if column == "order":
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(sorted(set(rows["order"])))
                 panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
+    outer_trends.add_legend(figure, bounds)
     return figure
+
+
+def _goal_label(goal: str, rows: pd.DataFrame) -> str:
+    is_outer = outer_trends.is_outer(rows).all()
+    return f"{outer.NAME} on {goal_symbol(goal)}" if is_outer else goal_symbol(goal)
 
 
 def _order_text(order: float, _: int) -> str:
@@ -74,27 +81,29 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         if rest and _curves(rows, across, rest).ngroups == _curves(rows, across, others).ngroups:
             others = rest
     curves = _curves(rows, across, others)
+    estimates = []
     for (values, curve), marker in zip(curves, cycle("osD^vP<"), strict=False):
-        solved = curve[curve["status"] == "optimal"].sort_values(across)
         label = describe(others, values) if others else None
-        x, y, doubted = solved[across], solved["value"], flagged.is_flagged(solved)
+        if outer_trends.is_outer(curve).all():
+            outer_trends.draw_alone(panel, curve, across, label)
+            continue
+        solved = curve[curve["status"] == "optimal"].sort_values(across)
+        x, y = solved[across].to_numpy(), solved["value"].to_numpy()
+        doubted = flagged.is_flagged(solved)
         sound = np.where(doubted, np.nan, y)
         (line,) = panel.plot(x, sound, marker=marker, ms=3.5, ls="--", lw=0.9, label=label)
-        if doubted.any():
-            # Only the stretches that end at a flagged point are dotted.
-            weak = np.flatnonzero(doubted[:-1] | doubted[1:])
-            ends = [np.asarray(values)[[weak, weak + 1]] for values in (x, y)]
-            panel.plot(*ends, color=line.get_color(), **flagged.LINE)
-            panel.plot(x[doubted], y[doubted], color=line.get_color(), **flagged.POINT)
+        flagged.draw_doubted(panel, x, y, doubted, line.get_color())
+        estimates.append((curve, line.get_color()))
+    outer_trends.draw_beside(panel, estimates, across)
     panel.set_xlabel(symbol(across))
     panel.ticklabel_format(axis="y", useOffset=False)
     notes = []
-    if count := flagged.is_flagged(rows).sum():
+    if count := (flagged.is_flagged(rows) & ~outer_trends.is_outer(rows)).sum():
         notes.append(rf"$\times$ {count} flagged by the audit")
     if unsolved := int((rows["status"] != "optimal").sum()):
         notes.append(f"{unsolved} not solved, and not drawn")
-    if notes:
-        panel.set_title("; ".join(notes), fontsize=8, loc="right")
+    if lines := ["; ".join(line) for line in (notes, outer_trends.notes(rows)) if line]:
+        panel.set_title("\n".join(lines), fontsize=8, loc="right")
     if others and curves.ngroups <= 4:
         panel.legend(fontsize=8, frameon=False)
     elif others and curves.ngroups <= 16:

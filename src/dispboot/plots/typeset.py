@@ -6,38 +6,51 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from dispboot.analysis.outer.rows import RIGOUR
 from dispboot.plots import flagged
+from dispboot.plots.outer_cells import LOOSE_REASON, RIGOUR_NOTE, bound_text, gap_text, is_bound
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX[flagged.MARK] = r"\textsuperscript{\dag}"
+_LOOSE_MARK = "‡"
+_LATEX[_LOOSE_MARK] = r"\textsuperscript{\ddag}"
+_MARKS = flagged.MARK + _LOOSE_MARK
 _DIGITS = {"spread": 2, "gap": 2}
 
 
 def cells(frame: pd.DataFrame) -> list[list[str]]:
     """The header and the rows, with numbers to the digits that a solve gives, marked if flagged."""
-    rows = frame.astype(object).itertuples(index=False)
-    body = [[_cell(v, _DIGITS.get(c, 7)) for c, v in zip(frame, row, strict=True)] for row in rows]
+    columns = _columns(frame)
+    body = [
+        [_cell(name, row) for name in columns] for row in frame.astype(object).to_dict("records")
+    ]
     for row, marked in zip(body, _marked(frame), strict=True):
         if marked:
-            row[list(frame).index("value")] += flagged.MARK
-    return [list(frame.columns), *body]
+            row[columns.index("value")] += flagged.MARK
+    return [columns, *body]
 
 
 def markdown(frame: pd.DataFrame) -> str:
     header, *body = ([re.sub(r"([\\|*_`<\[])", r"\\\1", c) for c in row] for row in cells(frame))
     lines = [tabulate(body, header, "github", disable_numparse=True)]
-    lines += ["", _footnote(frame)] if any(_marked(frame)) else []
+    lines += [line for note in _footnotes(frame) for line in ("", note)]
     return "\n".join(lines) + "\n"
 
 
 def latex(frame: pd.DataFrame) -> str:
     header, *body = (list(map(_latex_cell, row)) for row in cells(frame))
-    columns = ["right" if pd.api.types.is_numeric_dtype(frame[c]) else "left" for c in frame]
+    numeric = (pd.api.types.is_numeric_dtype(frame[name]) for name in _columns(frame))
+    columns = ["right" if is_number else "left" for is_number in numeric]
     table = tabulate(body, header, "latex_raw", disable_numparse=True, colalign=columns)
     lines = table.splitlines()[:-1]
-    if any(_marked(frame)):
-        lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{{_latex_cell(_footnote(frame))}}} \\")
+    for note in _footnotes(frame):
+        lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{{_latex_cell(note)}}} \\")
     return "\n".join([*lines, r"\end{tabular}"]) + "\n"
+
+
+def _columns(frame: pd.DataFrame) -> list[str]:
+    """Beside an outer bound, `reason` becomes a mark."""
+    return [name for name in frame if name != "reason" or "dual" not in frame]
 
 
 def _marked(frame: pd.DataFrame) -> list[bool]:
@@ -45,18 +58,30 @@ def _marked(frame: pd.DataFrame) -> list[bool]:
     return flagged.is_flagged(frame).tolist() if has_bounds else [False] * len(frame)
 
 
-def _footnote(frame: pd.DataFrame) -> str:
-    return f"{flagged.MARK} {flagged.note(frame['audit'][_marked(frame)])}"
+def _footnotes(frame: pd.DataFrame) -> list[str]:
+    notes = []
+    if any(marked := _marked(frame)):
+        notes.append(f"{flagged.MARK} {flagged.note(frame['audit'][marked])}")
+    if "dual" in frame and any(LOOSE_REASON in reason for reason in frame["reason"]):
+        notes.append(f"{_LOOSE_MARK} loose outer bound")
+    if "rigour" in frame and (frame["rigour"] == RIGOUR).any():
+        notes.append(f"{'dual' if 'dual' in frame else 'value'} is an outer bound. {RIGOUR_NOTE}")
+    return notes
 
 
-def _cell(value: Any, digits: int) -> str:
-    if pd.isna(value):
+def _cell(column: str, row: dict[Any, Any]) -> str:
+    if pd.isna(value := row[column]):
         return ""
-    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+    if is_bound(column, row):
+        is_loose = column == "dual" and LOOSE_REASON in row["reason"]
+        return bound_text(row["goal"], value) + _LOOSE_MARK * is_loose
+    if column == "dual_gap":
+        return gap_text(value)
+    return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
 
 
 def _latex_cell(text: str) -> str:
-    if negative := re.fullmatch(rf"(-[\d.]+)({flagged.MARK}?)", text):
+    if negative := re.fullmatch(rf"(-[\d.]+)([{_MARKS}%]?)", text):
         return f"${negative[1]}${_latex_cell(negative[2])}"
-    special = rf"[\\~^&%$#_{{}}{flagged.MARK}]"
+    special = rf"[\\~^&%$#_{{}}{_MARKS}]"
     return re.sub(special, lambda mark: _LATEX.get(mark[0], rf"\{mark[0]}"), text)

@@ -1,0 +1,27 @@
+"""How an outer bound is told from an estimate, and a loose one from a sound one, in figures."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispboot.analysis.flags import PAST_BOUND, flags_in
+from dispboot.plots import flagged
+
+NAME = "outer bound"
+# Of a bound that several estimates share, or that has no other to be told from.
+COLOUR = "0.1"
+LINE: dict[str, Any] = {"ls": "-", "lw": 1.1}
+LOOSE: dict[str, Any] = {"marker": "D", "ms": 4.5, "mfc": "white", "ls": "none", "zorder": 4}
+# A ring around the cross of a flagged estimate.
+PAST: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": "#C00000", "ls": "none"}
+GAP: dict[str, Any] = {"alpha": 0.2, "lw": 0, "zorder": 0.8}
+GAP_KEY = {"label": f"gap between estimate and {NAME}", **GAP}
+LOOSE_KEY = {"label": f"loose {NAME}", **LOOSE, **flagged.LINE}
+PAST_KEY = {"label": f"estimate past its {NAME}", **PAST}
+
+
+def is_past(rows: pd.DataFrame) -> np.ndarray:
+    """Of rows of bounds.csv or boundary.csv, the estimates that their outer bound excludes."""
+    past = np.array([PAST_BOUND in flags_in(audit) for audit in rows["audit"].fillna("")], bool)
+    return past & flagged.is_flagged(rows)

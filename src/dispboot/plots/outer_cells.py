@@ -1,0 +1,31 @@
+"""Outer bounds in the rows of a table: which cells hold one, and how it is written."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from dispboot.analysis.outer.rounding import rounded
+
+# Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
+LOOSE_REASON = "its outer bound is loose"
+RIGOUR_NOTE = '"checked" means evaluated in floating point, which is no proof.'
+
+
+def is_bound(column: str, row: Mapping[str, Any]) -> bool:
+    """Of a row of one study's bounds.csv."""
+    return column == "dual" or (column == "value" and is_outer_table(row))
+
+
+def is_outer_table(row: Mapping[str, Any]) -> bool:
+    return "rigour" in row and "dual_status" not in row
+
+
+def bound_text(goal: str, bound: str | float) -> str:
+    """To the digits of a table, rounded outwards."""
+    sign = 1 if goal.startswith("max") else -1
+    return f"{float(rounded(Fraction(str(bound)), sign)):.7g}"
+
+
+def gap_text(gap: str | float) -> str:
+    percent = 100 * float(gap)
+    return f"{percent:.0f}%" if abs(percent) >= 10 else f"{percent:.2g}%"
