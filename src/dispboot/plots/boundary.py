@@ -12,7 +12,7 @@ from dispboot.physics import published
 from dispboot.physics.goals import is_coupling
 from dispboot.plots import flagged, outer
 from dispboot.plots.labels import symbol
-from dispboot.plots.outer_region import draw_polygons, failure
+from dispboot.plots.outer_region import Outline, draw_polygons, failure
 from dispboot.plots.style import COLOURS, new_figure, plain
 
 
@@ -35,8 +35,10 @@ def boundary_figure(
     outlines = {}
     for label, rows in regions.items():
         name = f"estimate: {label}" if polygons else label
+        # Beside outer bounds, solid lines and shading are theirs.
+        style = {"color": colours[label], "ls": "--" if polygons else "-"}
         filled = len(regions) < 3 and not polygons
-        outlines[label] = _region(panel, axes, name, rows, colours[label], filled, with_origin)
+        outlines[label] = _region(panel, axes, name, rows, style, filled, with_origin)
     notes = draw_polygons(panel, axes, polygons, outlines, colours)
     if not panel.lines:
         tables = [*regions.values(), *polygons.values()]
@@ -104,14 +106,15 @@ def _region(
     axes: tuple[str, str],
     label: str,
     rows: pd.DataFrame,
-    colour: str,
+    style: Mapping[str, str],
     filled: bool,
     with_origin: bool,
-) -> np.ndarray | None:
+) -> Outline | None:
     """Draw an estimate, and return its outline."""
     solved = rows[rows["status"] == "optimal"]
     if solved.empty:
         return None
+    colour = style["color"]
     points, doubted = solved[list(axes)].to_numpy(float), flagged.is_flagged(solved)
     sides, weak = _sides(points, doubted, axes, with_origin)
     counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
@@ -119,13 +122,13 @@ def _region(
     if filled and not doubted.any():
         panel.fill(*sides.reshape(-1, 2).T, color=colour, alpha=0.15, lw=0)
     strong = np.where(weak[:, None, None], np.nan, sides).reshape(-1, 2)
-    panel.plot(*strong.T, color=colour, lw=1.2, label=label)
+    panel.plot(*strong.T, lw=1.2, label=label, **style)
     panel.plot(*points[~doubted].T, "o", color=colour, ms=2.2)
     if doubted.any():
         dotted = np.where(weak[:, None, None], sides, np.nan).reshape(-1, 2)
         panel.plot(*dotted.T, color=colour, **flagged.LINE)
         panel.plot(*points[doubted].T, color=colour, **flagged.POINT)
-    return sides.reshape(-1, 2)
+    return Outline(sides.reshape(-1, 2), not doubted.any())
 
 
 def _sides(

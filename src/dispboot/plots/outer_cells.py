@@ -8,7 +8,7 @@ from dispboot.analysis.outer.rounding import rounded
 
 # Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
-RIGOUR_NOTE = '"checked" means evaluated in floating point, which is no proof.'
+RIGOUR_NOTE = "“checked” means evaluated in floating point, which is no proof."
 
 
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:
@@ -27,5 +27,6 @@ def bound_text(goal: str, bound: str | float) -> str:
 
 
 def gap_text(gap: str | float) -> str:
-    percent = 100 * float(gap)
+    """A gap inside the bound's last digit is none."""
+    percent = 0 if 0 <= float(gap) < 1e-6 else 100 * float(gap)
     return f"{percent:.0f}%" if abs(percent) >= 10 else f"{percent:.2g}%"

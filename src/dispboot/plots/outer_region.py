@@ -1,7 +1,7 @@
 """Outer polygons in the plane of two observables."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,24 @@ from dispboot.plots import flagged, outer
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 49)))[:, None] / 2
 
 
+class Outline(NamedTuple):
+    """Of an estimate's region."""
+
+    ring: np.ndarray
+    is_sound: bool
+
+
 def draw_polygons(
     panel: Any,
     axes: tuple[str, str],
     polygons: Mapping[str, pd.DataFrame],
-    outlines: Mapping[str, np.ndarray | None],
+    outlines: Mapping[str, Outline | None],
     colours: Mapping[str, str],
 ) -> list[str]:
     """Draw each polygon once, and return a note on each that is missing.
 
     `outlines` are those of the estimates that have these labels. A polygon with another label
-    is a result of its own.
+    is a result of its own. The gap ends at the largest estimate, and a sound one comes first.
     """
     shared: dict[Any, list[str]] = {}
     for label, rows in polygons.items():
@@ -46,7 +53,8 @@ def draw_polygons(
         sides = _sides(corners, axes)
         loose |= _draw(panel, corners, sides, name, colour)
         if inner := [line for label in labels if (line := outlines.get(label)) is not None]:
-            _shade(panel, sides.reshape(-1, 2), max(inner, key=lambda x: abs(_area(x))), colour)
+            nearest = max(inner, key=lambda line: (line.is_sound, abs(_area(line.ring))))
+            _shade(panel, sides.reshape(-1, 2), nearest.ring, colour)
             shaded.append(colour)
     if loose:
         panel.plot([], [], color="0.3", **outer.LOOSE_KEY)
@@ -60,6 +68,7 @@ def _corners(rows: pd.DataFrame, axes: tuple[str, str]) -> pd.DataFrame:
 
 
 def failure(rows: pd.DataFrame) -> str:
+    """How the solves ended that gave no point."""
     return ", ".join(sorted(set(rows["status"]) - {"optimal", "skipped"}))
 
 

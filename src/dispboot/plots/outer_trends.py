@@ -83,7 +83,7 @@ def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
     if not is_outer(bounds)[(bounds["status"] == "optimal").to_numpy()].all():
         keys.append(key("estimate", marker="o", ms=3.5, ls="--", lw=0.9))
     if (drawn & ~loose).any():
-        label = f"{outer.NAME}; its tip points to the allowed side"
+        label = f"{outer.NAME}, pointing inwards"
         keys.append(key(label, color=outer.COLOUR, **_sound(_sign(bounds))))
     if loose.any():
         keys.append(key(**outer.LOOSE_KEY))

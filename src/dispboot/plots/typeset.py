@@ -14,6 +14,7 @@ _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasci
 _LATEX[flagged.MARK] = r"\textsuperscript{\dag}"
 _LOOSE_MARK = "‡"
 _LATEX[_LOOSE_MARK] = r"\textsuperscript{\ddag}"
+_LATEX |= {"“": "``", "”": "''"}
 _MARKS = flagged.MARK + _LOOSE_MARK
 _DIGITS = {"spread": 2, "gap": 2}
 
@@ -65,7 +66,7 @@ def _footnotes(frame: pd.DataFrame) -> list[str]:
     if "dual" in frame and any(LOOSE_REASON in reason for reason in frame["reason"]):
         notes.append(f"{_LOOSE_MARK} loose outer bound")
     if "rigour" in frame and (frame["rigour"] == RIGOUR).any():
-        notes.append(f"{'dual' if 'dual' in frame else 'value'} is an outer bound. {RIGOUR_NOTE}")
+        notes.append(f"“{'dual' if 'dual' in frame else 'value'}” is an outer bound; {RIGOUR_NOTE}")
     return notes
 
 
@@ -83,5 +84,5 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
 def _latex_cell(text: str) -> str:
     if negative := re.fullmatch(rf"(-[\d.]+)([{_MARKS}%]?)", text):
         return f"${negative[1]}${_latex_cell(negative[2])}"
-    special = rf"[\\~^&%$#_{{}}{_MARKS}]"
+    special = rf"[\\~^&%$#_{{}}“”{_MARKS}]"
     return re.sub(special, lambda mark: _LATEX.get(mark[0], rf"\{mark[0]}"), text)
