@@ -17,7 +17,7 @@ import numpy as np
 from dispboot.errors import StorageError
 from dispboot.version import __version__
 
-FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1}
+FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1, "functional": 1}
 
 
 def digest(value: Any) -> str:

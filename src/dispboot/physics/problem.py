@@ -62,6 +62,7 @@ class Problem:
     nmax: int = 0
     bits: int | None = None
     nodes: int | None = None
+    nt: int = 0
 
     @property
     def spins(self) -> range:

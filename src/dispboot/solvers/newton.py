@@ -6,12 +6,12 @@ with Nesterov-Todd scaling, Mehrotra's predictor and Gondzio's centrality correc
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from dispboot.solvers.cones import Scaling
-from dispboot.solvers.constraints import Constraints
-from dispboot.solvers.normal_equations import NormalEquations
+from dispboot.solvers.normal_equations import LeastSquares, StandardForm
 
 _CORRECTORS = 4
 # The correctors keep the point centred, so even a short predictor may aim far.
@@ -23,7 +23,7 @@ class Point:
 
     def __init__(
         self,
-        constraints: Constraints,
+        constraints: StandardForm,
         cost: np.ndarray,
         w: np.ndarray,
         s: np.ndarray,
@@ -61,7 +61,7 @@ class Newton:
     """The directions at one point, whose normal equations are factored."""
 
     def __init__(
-        self, point: Point, scaling: Scaling, equations: NormalEquations, floor: float
+        self, point: Point, scaling: Scaling, equations: LeastSquares, floor: float
     ) -> None:
         self._point, self._scaling, self._equations = point, scaling, equations
         self._tolerance = max(0.01 * float(np.linalg.norm(point.dual_residual)), floor)
@@ -70,9 +70,11 @@ class Newton:
         # which is huge once it is scaled.
         self._slack = (point.s + point.primal_residual) / point.tau
         self._scaled_slack = (scaling.point + self._residual) / point.tau
-        self._per_tau = equations.solve(
-            -self._scaled_slack, -point.cost, self._tolerance / point.tau
-        )
+
+    @cached_property
+    def _per_tau(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        point = self._point
+        return self._equations.solve(-self._scaled_slack, -point.cost, self._tolerance / point.tau)
 
     def step(self) -> Point | None:
         """The next iterate, or None if rounding leaves none inside the cones."""
@@ -94,7 +96,7 @@ class Newton:
         point, scaling, cones = self._point, self._scaling, self._scaling.cones
         v, pair = scaling.point, point.tau * point.kappa
         affine = self._direction(-v, -pair, 1.0)
-        centring = min(max((1 - min(1.0, affine.longest)) ** 3, 1e-4), _MOST_CENTRING)
+        centring = self._centring(affine)
         target, share = centring * point.mu, 1 - centring
         wanted = target * cones.unit() - cones.product(affine.scaled_s, affine.scaled_z)
         change, pair_change = scaling.divide(wanted) - v, target - pair - affine.tau * affine.kappa
@@ -114,6 +116,9 @@ class Newton:
         if not self._equations.needs_refinement:
             return direction
         return self._direction(change, pair_change, share, self._tolerance)
+
+    def _centring(self, affine: _Direction) -> float:
+        return min(max((1 - min(1.0, affine.longest)) ** 3, 1e-4), _MOST_CENTRING)
 
     def _direction(
         self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
@@ -143,3 +148,29 @@ class Newton:
             kappa,
             1 / max(*rates, -tau / point.tau, -kappa / point.kappa, 1e-3),
         )
+
+
+class FeasibleNewton(Newton):
+    """Keeps tau, and removes all of the residuals.
+
+    The embedding lowers them only as fast as the slacks, so its points never become feasible.
+    """
+
+    def __init__(
+        self, point: Point, scaling: Scaling, equations: LeastSquares, floor: float, mu: float
+    ) -> None:
+        """It goes no further along the central path than `mu`."""
+        point = Point(point.constraints, point.cost, point.w, point.s, point.z, point.tau, 0.0)
+        super().__init__(point, scaling, equations, floor)
+        self._last_mu = mu
+
+    def _centring(self, affine: _Direction) -> float:
+        return max(super()._centring(affine), self._last_mu / self._point.mu)
+
+    def _direction(
+        self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
+    ) -> _Direction:
+        point = self._point
+        w, image, z = self._equations.solve(change - self._residual, point.dual_residual, tolerance)
+        rate = max(self._scaling.shrink_rate(change - z), self._scaling.shrink_rate(z), 1e-3)
+        return _Direction(w, image + point.primal_residual, change - z, z, 0, 0, 1 / rate)

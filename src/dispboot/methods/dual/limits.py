@@ -1,0 +1,52 @@
+"""What the dual method can serve, and what it costs."""
+
+from dispboot.errors import require
+from dispboot.methods.dual.functional import observables_of
+from dispboot.methods.dual.lines import lines_of
+from dispboot.methods.dual.rules import null_names
+from dispboot.physics.problem import Problem
+from dispboot.solvers.program import Task
+
+DEFAULT_NT = 10
+DEFAULT_NMAX = 18
+_NT_RANGE = (2, 48)
+_NMAX_RANGE = (2, 60)
+
+
+def check(problem: Problem) -> None:
+    for key, (least, most) in (("nt", _NT_RANGE), ("nmax", _NMAX_RANGE)):
+        value = getattr(problem, key)
+        cause = f"{key} must be from {least} to {most}; got {value}"
+        require(least <= value <= most, f"truncation.{key}", cause)
+
+
+def check_task(problem: Problem, task: Task) -> None:
+    for name in observables_of(task):
+        require(
+            name in problem.observables,
+            "bounds",
+            f"no sum rule gives {name}; with these particles they give "
+            + ", ".join(problem.observables),
+        )
+
+
+def bits_of(problem: Problem) -> int:
+    """A first guess: the search takes more if its columns need them."""
+    return problem.bits or 64 + 4 * problem.nt + problem.nmax
+
+
+def unknowns_of(problem: Problem) -> int:
+    return len(null_names(lines_of(problem), problem.nmax))
+
+
+def seconds_of(problem: Problem) -> float:
+    """For one search on one core."""
+    return 1 + 5e-7 * _rows(problem) * unknowns_of(problem) ** 1.5 / 4
+
+
+def megabytes_of(problem: Problem) -> int:
+    return round(300 + 2e-4 * _rows(problem) * unknowns_of(problem))
+
+
+def _rows(problem: Problem) -> int:
+    return 40 * (problem.nt + problem.nmax // 2) * (problem.nt + 3)

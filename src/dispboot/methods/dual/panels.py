@@ -1,0 +1,101 @@
+"""A functional at all energies in doubles: its Newton weights as polynomials on panels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dispboot.methods.dual import chebyshev
+from dispboot.methods.dual.energies import Energies
+from dispboot.methods.dual.kernels import terms
+from dispboot.methods.dual.rules import Rule
+from dispboot.methods.dual.waves import NewtonForm, stable_order
+from dispboot.precision.reals import reals, working_precision
+
+NODES = 20
+_ACCURACY = 1e-9
+_ROUNDING = 1e-14
+_MOST_SPLITS = 8
+
+
+class Panels:
+    """Intervals of positions. The lines keep one order on each, so that the weights are smooth."""
+
+    def __init__(self, energies: Energies, cells: np.ndarray) -> None:
+        self.energies, self.cells = energies, cells
+        self.nodes = chebyshev.nodes(cells, NODES)
+        angles = energies.angles(energies.excess(cells.mean(axis=1)))
+        self._order = stable_order(angles)
+        self._highest = int(np.argmax([float(line.t) for line in energies.lines]))
+        # In this unit the angles span an interval of capacity 1.
+        self._unit = np.ptp(angles, axis=1) / (4 * angles[:, self._highest])
+
+    @staticmethod
+    def first(energies: Energies, nmax: int) -> "Panels":
+        """One for a piece, but for that which reaches up to high energies."""
+        wide = energies.pieces - 2
+        steps = np.arange(1, 2 * nmax // 5 + 4) / (2 * nmax // 5 + 4)
+        inner = wide + 1 - (1 - steps) ** 1.7
+        edges = np.sort([*range(energies.pieces + 1), *inner, 0.5])
+        return Panels(energies, np.stack([edges[:-1], edges[1:]], axis=1))
+
+    def form(self, positions: np.ndarray, excess: np.ndarray | None = None) -> NewtonForm:
+        """In MPFR numbers, if those are given as the positions' `excess`."""
+        panel = self.of(positions)
+        angles = self.energies.angles(self.energies.excess(positions) if excess is None else excess)
+        order, unit = self._order[panel], self._unit[panel] * angles[:, self._highest]
+        return NewtonForm(order, np.take_along_axis(angles, order, 1), unit)
+
+    def of(self, positions: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.cells[:, 1], positions)
+
+    def interpolated(self, values: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """From [panel, node, ...] to [position, ...]."""
+        panels = self.of(positions)
+        start, end = self.cells[panels].T
+        matrix = chebyshev.interpolation(NODES, (positions - start) / (end - start))
+        result = np.empty((len(positions), *values.shape[2:]))
+        for panel in np.unique(panels):
+            own = panels == panel
+            result[own] = np.tensordot(matrix[own], values[panel], 1)
+        return result
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A functional's weights in Newton's form, and its terms on each line in the same order."""
+
+    panels: Panels
+    values: np.ndarray  # [panel, node, weights or terms, v or u, k]
+    errors: np.ndarray  # the same without nodes: of their interpolation
+
+    @property
+    def weights(self) -> np.ndarray:
+        return self.values[:, :, 0]
+
+
+def profile_of(energies: Energies, rule: Rule, nmax: int, bits: int) -> Profile:
+    """Panels are split until their polynomials have converged."""
+    panels, done = Panels.first(energies, nmax), []
+    for splits in range(_MOST_SPLITS + 1):
+        values = _values(panels, rule, bits)
+        coefficients = np.abs(np.tensordot(chebyshev.to_coefficients(NODES), values, (1, 1)))
+        size, tail = coefficients.sum(axis=0), coefficients[-2:].sum(axis=0)
+        rough = (tail > _ACCURACY * size).any(axis=(1, 2, 3)) & (splits < _MOST_SPLITS)
+        done.append((panels.cells[~rough], values[~rough], (tail + _ROUNDING * size)[~rough]))
+        if not rough.any():
+            break
+        panels = Panels(energies, chebyshev.split(panels.cells[rough]))
+    cells, values, errors = map(np.concatenate, zip(*done, strict=True))
+    order = np.argsort(cells[:, 0])
+    return Profile(Panels(energies, cells[order]), values[order], errors[order])
+
+
+def _values(panels: Panels, rule: Rule, bits: int) -> np.ndarray:
+    energies, positions = panels.energies, panels.nodes.ravel()
+    with working_precision(bits):
+        excess = reals(energies.excess(positions))
+        form = panels.form(positions, excess)
+        own = terms(energies.lines, rule, excess + 4, energies.factors(excess))
+        own = np.take_along_axis(own, form.order, 1)
+        both = np.stack([form.weights(own), own], axis=1).astype(complex)
+    return np.stack([both.real, both.imag], axis=2).reshape(*panels.nodes.shape, 2, 2, -1)

@@ -1,0 +1,92 @@
+"""Find a functional with a small integral: minimise on a sample, integrate, mend, and repeat."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from dispboot.errors import PrecisionError
+from dispboot.methods.dual.columns import columns_of
+from dispboot.methods.dual.functional import Functional, least_scale, observables_of
+from dispboot.methods.dual.integral import integrate
+from dispboot.methods.dual.limits import bits_of
+from dispboot.methods.dual.lines import lines_of
+from dispboot.methods.dual.program import Posed
+from dispboot.methods.dual.repair import probe, refined
+from dispboot.methods.dual.sample import Sample
+from dispboot.physics.goals import is_coupling
+from dispboot.physics.problem import Problem
+from dispboot.solvers.disc_sum import minimise
+from dispboot.solvers.program import Status, Task
+
+_ROUNDS = 10
+# What the solver's verdict on the functionals says of the amplitudes.
+_MEANING = {
+    Status.UNBOUNDED: (Status.INFEASIBLE, "no amplitude has the held values"),
+    Status.INFEASIBLE: (Status.UNBOUNDED, "no combination of these sum rules bounds the goal"),
+}
+
+
+def search(problem: Problem, task: Task, log: Callable[[str], None] | None = None) -> Functional:
+    began, posed = time.perf_counter(), pose(problem, task, bits_of(problem))
+    columns, floor, aim = posed.columns, least_scale(task), _aim(problem)
+    best = Functional(problem, task, Status.FAILED, bits=columns.bits, lines=columns.lines)
+    sample, least, iterations = Sample.first(columns.panels), math.inf, 0
+    margins = np.zeros(sample.spins.shape)
+    for _ in range(_ROUNDS):
+        program = posed.program(sample, margins)
+        minimum = minimise(program, aim / 4, floor, floor * problem.nt**3)
+        iterations += minimum.iterations
+        if minimum.status != Status.OPTIMAL:
+            status, reason = _MEANING.get(minimum.status, (minimum.status, minimum.reason))
+            best = best if best.coefficients else replace(best, status=status, reason=reason)
+            break
+        weights, waves = posed.weights(minimum.y), minimum.slopes[:, 0] * program.curvature
+        objective = minimum.value - float((waves * margins).sum())
+        profile, scale = columns.profile(weights), max(abs(objective), floor)
+        edges = np.array([0, *sample.positions[2:-1:2], columns.panels.energies.pieces])
+        integral = integrate(profile, scale, aim / 20, np.stack([edges[:-1], edges[1:]], axis=1))
+        limit = float((integral.values + integral.errors).sum() + program.cost @ minimum.y)
+        if log:
+            log(
+                f"{len(sample.spins)} energies, {sample.spins.shape[1]} spins, "
+                f"{minimum.iterations} steps: {objective:.7g} on the sample, {limit:.7g} in all"
+            )
+        if limit < least or least == math.inf:
+            least = limit
+            best = replace(
+                best,
+                status=Status.OPTIMAL,
+                point=posed.point(sample, program, minimum),
+                coefficients=columns.coefficients(weights),
+                multipliers=minimum.y[len(columns.names) :].tolist(),
+                sample={"positions": sample.positions, "spins": sample.spins, "margins": margins},
+            )
+        best = replace(best, objective=objective)
+        if least - objective <= aim * scale:
+            break
+        sample = refined(sample, probe(sample, profile), waves, integral, aim * scale / 2)
+        margins = probe(sample, profile).margins(aim * scale / 20)
+    return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
+
+
+def pose(problem: Problem, task: Task, bits: int) -> Posed:
+    """With more bits if it needs them, unless the user set them."""
+    taylor = tuple(name for name in observables_of(task) if not is_coupling(name))
+    lines = lines_of(problem, taylor)
+    while True:
+        try:
+            columns = columns_of(lines, problem.nmax, taylor, problem.particles, bits)
+        except PrecisionError as error:
+            if problem.bits or not error.enough_bits or error.enough_bits > 4 * bits_of(problem):
+                raise
+            bits = error.enough_bits
+        else:
+            return Posed.of(problem, task, columns)
+
+
+def _aim(problem: Problem) -> float:
+    """How near its sample's minimum the integral must come. A larger nt asks for more digits."""
+    return min(1e-3, 0.1 / problem.nt**2)
