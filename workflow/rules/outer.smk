@@ -18,6 +18,7 @@ rule search_bound:
         problem=problem_of,
         goal=asked_of_search,
         hold=lambda w: study_of(w).hold,
+        axes=lambda w: study_of(w).axes,
         identity=identity_of("outer_bound"),
     script:
         "../scripts/search_bound.py"
@@ -44,6 +45,7 @@ rule search_directions:
         problem=problem_of,
         share=asked_of_search,
         hold=lambda w: study_of(w).hold,
+        axes=lambda w: study_of(w).axes,
         identity=identity_of("outer_sweep"),
     script:
         "../scripts/search_directions.py"

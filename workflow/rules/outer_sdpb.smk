@@ -24,6 +24,7 @@ rule pose_search:
         problem=problem_of,
         asked=asked_of_search,
         hold=lambda w: study_of(w).hold,
+        axes=lambda w: study_of(w).axes,
     script:
         "../scripts/pose_search.py"
 

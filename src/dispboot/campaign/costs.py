@@ -168,7 +168,7 @@ def search_cost(problem: Problem, searches: int) -> Cost:
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
     """A search evaluates its functional several times."""
     effort = outer_of(problem).effort()
-    seconds = _START_SECONDS + functionals * effort.seconds / 4
+    seconds = _START_SECONDS + functionals * effort.seconds / 10
     return Cost(seconds, effort.memory, 600 * functionals)
 
 

@@ -43,7 +43,8 @@ def _of_problem(
             rounds[number] = asked.indices.stop
             question = [study.axes, rounds, list(asked.indices)]
         else:
-            stage, number, count, own, question = "outer_bound", 0, 1, {"goal": name}, [str(asked)]
+            stage, number, count = "outer_bound", 0, 1
+            own, question = {"goal": name}, [asked.weights_on(study.axes)]
         files = [out / study.name / layout.functional_file(folder, asked)]
         answered = identity("search", settings, *question)
         search = Result(stage, place | own, files, answered, costs.search_cost(problem, count))

@@ -121,7 +121,7 @@ def _check_outer_tasks(study: Study) -> None:
     for problem in dict.fromkeys(case.problem for case in study.outer_cases):
         for goal in study.outer_goals:
             try:
-                outer_of(problem).check_task(goal.weights, study.hold)
+                outer_of(problem).check_task(goal.weights_on(study.axes), study.hold)
             except Refusal as refusal:
                 if study.has_dual:
                     raise Refusal("dual", refusal.cause) from None

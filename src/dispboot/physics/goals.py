@@ -42,6 +42,11 @@ class Goal:
         """What a task maximises."""
         return {self.observable: float(self.sign)}
 
+    def weights_on(self, axes: tuple[str, str] | None) -> dict[str, float]:
+        """At the end of an axis the other one has the weight 0, so that its value is reported."""
+        named = axes if axes and self.observable in axes else ()
+        return dict.fromkeys(named, 0.0) | self.weights
+
     @property
     def file_stem(self) -> str:
         return re.sub(

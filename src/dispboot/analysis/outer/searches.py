@@ -18,18 +18,22 @@ from dispboot.solvers.sdpb.writer import SCRIPT, write_problems
 
 
 def planned_searches(
-    problem: Problem, asked: Goal | Share, hold: Hold, earlier: Iterable[str] = ()
+    problem: Problem,
+    asked: Goal | Share,
+    hold: Hold,
+    axes: tuple[str, str] | None,
+    earlier: Iterable[str] = (),
 ) -> dict[str, Task]:
     """By the stems of their files. A share has none if the earlier rounds found no region."""
     if isinstance(asked, Goal):
-        return {asked.file_stem: Task(asked.weights, hold)}
+        return {asked.file_stem: Task(asked.weights_on(axes), hold)}
     found = [outer_of(problem).read(path) for path in solution_files(earlier)]
     statuses = {functional.status for functional in found}
     if Status.INFEASIBLE in statuses or Status.OPTIMAL not in statuses:
         return {}
     tangents = []
     for functional in found:
-        normal = np.array([functional.task.maximise.get(axis, 0.0) for axis in asked.axes])
+        normal = np.array([functional.task.maximise[axis] for axis in asked.axes])
         point = np.array([functional.point.get(axis, np.nan) for axis in asked.axes])
         tangents.append(Tangent(normal, point if functional.status == Status.OPTIMAL else None))
     normals = next_directions(tangents, asked.indices.stop)
