@@ -8,9 +8,8 @@ xi**4, with n**2 = (l + 1/2)**2 + 1/12. So the sum over its many spins is that o
 angles that are wider by a factor sqrt(s / SCALING).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from dispboot.methods.dual.lines import Line
 from dispboot.physics.kinematics import phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI, coupling_unit
 from dispboot.physics.problem import THRESHOLD
-from dispboot.precision.reals import real, sqrt
+from dispboot.precision.reals import sqrt
 
 SCALING = 2500
 _SERIES_TERMS = 6
@@ -61,8 +60,7 @@ class Energies:
 
     def _widened(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """sinh(k xi)**2 = sinh(xi)**2 k**2 ratio, as the three factors."""
-        number: Callable[[Fraction], Any] = real if excess.dtype == object else float
-        angles = np.stack([line.angle(excess, number) for line in self.lines], axis=1)
+        angles = np.stack([line.angle(excess) for line in self.lines], axis=1)
         stretch = np.maximum((excess + 4) / SCALING, 1)[:, None]
         ratios, high = np.ones_like(angles), excess + 4 > SCALING
         for k in range(_SERIES_TERMS, 0, -1):

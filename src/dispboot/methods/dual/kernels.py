@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 
 import gmpy2
 import numpy as np
@@ -11,9 +10,8 @@ from dispboot.methods.dual.lines import Line
 from dispboot.methods.dual.rules import Kernel, Rule
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.problem import SYMMETRIC_POINT, Particle
-from dispboot.precision.reals import Real, Reals, pi, real, reals, sqrt, working_precision
+from dispboot.precision.reals import Real, Reals, pi, real, reals, working_precision
 
-_complex = np.frompyfunc(gmpy2.mpc, 2, 1)
 real_part = np.frompyfunc(lambda value: value.real, 1, 1)
 imaginary_part = np.frompyfunc(lambda value: value.imag, 1, 1)
 
@@ -27,14 +25,10 @@ class OnLine:
         self._apart = x - real(line.anchor)
         self.pole = self._slope / self._apart
         if start := line.physical_from:
-            edge = line.x(start)[0]
-            self._length, gap = real(edge - line.anchor), real(edge) - x
-            root = sqrt(abs(gap) / self._length)
-            on_cut = gap < 0
-            root[on_cut] = _complex(0, -root[on_cut])
-            self._one_plus_w = 2 / (1 + root)
-            self._w = self._one_plus_w - 1
-            self._nulls = [self._square * self._square * (self._slope / self._length)]
+            self._w = line.w(s)
+            self._square = np.square(self._w + 1)
+            length = real(line.x(start)[0] - line.anchor)
+            self._nulls = [np.square(self._square) * (self._slope / length)]
 
     def kernel(self, kernel: Kernel) -> Reals:
         if kernel.kind == "null":
@@ -58,10 +52,6 @@ class OnLine:
             total = total + np.polyval(np.array(polynomial, object), self._w) * self._nulls[0]
         return total
 
-    @cached_property
-    def _square(self) -> Reals:
-        return self._one_plus_w * self._one_plus_w
-
 
 def terms(lines: Sequence[Line], rule: Rule, s: Reals, factors: Reals) -> Reals:
     """The sum of a rule's kernels on each line, times `factors`: both [energy, line]."""
@@ -83,7 +73,7 @@ def pole_terms(
         mass2 = particle.mass2 + Fraction(1, 2**bits)
         at_pole = [OnLine(line, reals([mass2])) for line in lines]
         legendre = [
-            _legendre(line.angle(real(mass2 - 4), real) + 1, particle.spin) for line in lines
+            _legendre(line.angle(real(mass2 - 4)) + 1, particle.spin) for line in lines
         ]
 
         def term(kernel: Kernel) -> Real:

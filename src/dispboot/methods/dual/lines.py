@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
-from dispboot.precision.reals import real
+from dispboot.precision.reals import real, sqrt
 
 # Below t = -4 a line meets each x at two energies, with opposite signs, so v cannot be negative.
 _LOWEST_T = 3.9
@@ -51,8 +53,8 @@ class Line:
         return THRESHOLD - self.t if self.is_fixed else SYMMETRIC_POINT - 3 * self.a
 
     def x(self, s: Any) -> tuple[Any, Any]:
-        """At an energy, exact or MPFR, with its derivative."""
-        number: Callable[[Fraction], Any] = Fraction if isinstance(s, Fraction) else real
+        """At energies, with its derivative."""
+        number = _number_like(s)
         a, shifted = number(self.a), s - number(SYMMETRIC_POINT)
         x, slope = shifted * (shifted + a) + a * a, 2 * shifted + a
         if self.is_fixed:
@@ -60,8 +62,17 @@ class Line:
         pole = number(self.a**3 - self.c) / (shifted - a)
         return x + pole, slope - pole / (shifted - a)
 
-    def angle(self, excess: Any, number: Callable[[Fraction], Any] = float) -> Any:
+    def w(self, s: np.ndarray) -> np.ndarray:
+        """The map of the x plane, cut where the angle is physical, to the unit disc."""
+        number, edge = _number_like(s), self.x(self.physical_from)[0]
+        gap = (number(edge) - self.x(s)[0]) / number(edge - self.anchor)
+        root = sqrt(abs(gap)).astype(np.result_type(gap, complex))
+        root[gap < 0] *= -1j
+        return 2 / (1 + root) - 1
+
+    def angle(self, excess: Any) -> Any:
         """z**2 - 1, for the cosine z of the scattering angle at s = 4 + excess."""
+        number = _number_like(excess)
         t = number(self.t)
         if self.is_fixed:
             return 4 * t * (excess + t) / (excess * excess)
@@ -92,3 +103,10 @@ def _positive_nodes(problem: Problem) -> list[Fraction]:
 
 def _short(value: float) -> Fraction:
     return Fraction(f"{value:.6g}")
+
+
+def _number_like(value: Any) -> Callable[[Fraction], Any]:
+    """A line's formulas serve exact numbers, doubles and MPFR numbers."""
+    if isinstance(value, Fraction):
+        return Fraction
+    return real if np.asarray(value).dtype == object else float

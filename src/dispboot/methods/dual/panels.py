@@ -1,11 +1,12 @@
 """A functional at all energies in doubles: its Newton weights as polynomials on panels."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from dispboot.methods.dual import chebyshev
-from dispboot.methods.dual.energies import Energies
+from dispboot.methods.dual.energies import SCALING, Energies
 from dispboot.methods.dual.kernels import terms
 from dispboot.methods.dual.rules import Rule
 from dispboot.methods.dual.waves import NewtonForm, stable_order
@@ -15,6 +16,9 @@ NODES = 20
 _ACCURACY = 1e-9
 _ROUNDING = 1e-14
 _MOST_SPLITS = 8
+# A first panel may span this angle of w**nmax, or this much of log s.
+_TURN, _LOG_WIDTH = 14, 1.5
+_PROBES, _LEAST = 100, 0.2
 
 
 class Panels:
@@ -31,11 +35,17 @@ class Panels:
 
     @staticmethod
     def first(energies: Energies, nmax: int) -> "Panels":
-        """One for a piece, but for that which reaches up to high energies."""
-        wide = energies.pieces - 2
-        steps = np.arange(1, 2 * nmax // 5 + 4) / (2 * nmax // 5 + 4)
-        inner = wide + 1 - (1 - steps) ** 1.7
-        edges = np.sort([*range(energies.pieces + 1), *inner, 0.5])
+        """Short enough for the powers of each line's w, and for powers of s."""
+        edges = [0.0]
+        for piece in range(energies.pieces):
+            positions = piece + np.linspace(1e-9, 1 - 1e-9, _PROBES)
+            s = energies.excess(positions) + 4
+            turns = [np.abs(np.diff(line.w(s))) for line in energies.lines if line.physical_from]
+            steps = nmax * np.max(turns, axis=0) / _TURN + np.diff(np.log(np.minimum(s, SCALING))) / _LOG_WIDTH
+            reach = np.cumsum([0, *(steps + _LEAST / _PROBES)])
+            count = math.ceil(reach[-1]) + (piece == 0)
+            inner = np.interp(np.arange(1, count) * reach[-1] / count, reach, positions)
+            edges += [*inner.round(6), piece + 1]
         return Panels(energies, np.stack([edges[:-1], edges[1:]], axis=1))
 
     def form(self, positions: np.ndarray, excess: np.ndarray | None = None) -> NewtonForm:
