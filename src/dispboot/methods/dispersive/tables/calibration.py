@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -29,13 +30,14 @@ def calibrate(problem: Problem, bits: int, points: Points, count: int | None = N
     """A quadrature good to `bits` binary places at all `points`. A given `count` is checked."""
     ansatz = Ansatz(problem)
     probes, threshold_gap = _hardest(ansatz, points)
+    listed = tuple((t, tuple(energies)) for t, energies in probes.items())
     on_cut = _pole_positions(points)
     variables: list[WholeCut | SplitCut] = []
     counts = []
     with working_precision(bits + GUARD_BITS):
         for segment in ansatz.segments:
             variable = SplitCut(segment, problem.splits) if problem.splits else _bent(threshold_gap)
-            gauge = _Gauge(ansatz, segment, variable, bits, probes)
+            gauge = _gauge(problem, segment, variable, bits, listed)
             enough = gauge.checked(count) if count else gauge.search()
             counts.append(gauge.clear_of(enough, [x for x in on_cut if segment.holds(x)]))
             variables.append(variable)
@@ -90,6 +92,14 @@ def _hardest(ansatz: Ansatz, points: Points) -> tuple[dict[Fraction, list[Fracti
     return probes or {ts[0]: [Fraction(1)]}, min(gaps_at_threshold + others)
 
 
+@lru_cache(maxsize=256)
+def _gauge(
+    problem: Problem, segment: Segment, variable: WholeCut | SplitCut, bits: int, probes: tuple
+) -> "_Gauge":
+    """It keeps what it has measured, since later sets of points often have the same hardest."""
+    return _Gauge(Ansatz(problem), segment, variable, bits, {t: list(s) for t, s in probes})
+
+
 class _Gauge:
     """Measures one segment's quadrature error against a rule with more nodes."""
 
@@ -105,6 +115,7 @@ class _Gauge:
         self._bits, self._probes = bits, probes
         positions = [pole_position(s, t) for t, energies in probes.items() for s in energies]
         self._probe_poles = [x for x in positions if segment.holds(x)]
+        self._correct_bits = cache(self._measured_bits)
 
     def search(self) -> int:
         per_bit = 1 if isinstance(self._variable, WholeCut) else 3
@@ -136,7 +147,7 @@ class _Gauge:
                 count += 1
         return count
 
-    def _correct_bits(self, count: int) -> float:
+    def _measured_bits(self, count: int) -> float:
         values = []
         for nodes in (count, count + count // 8 + 8):
             transform = SegmentTransform(
