@@ -2,6 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 CONFIG ?= config/config.yaml
 OUT ?= results
+INSTALL = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt -e
 
 .PHONY: run test test-slurm rig lint bench paper paper-quick reference
 
@@ -43,9 +44,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml envs/constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c envs/constraints.txt -e '.[mpich]'
+	$(INSTALL) '.[mpich]'
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet -c envs/constraints.txt -e '.[mpich,dev]'
-	touch $@
+.venv/installed-dev: pyproject.toml envs/constraints.txt | $(BIN)/python
+	$(INSTALL) '.[mpich,dev]'
+	touch .venv/installed $@

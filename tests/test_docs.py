@@ -57,10 +57,12 @@ def assert_clean(study: Path) -> None:
     assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
 
 
-def test_the_readmes_example_is_clean(tmp_path):
+def test_the_readmes_example_is_clean(first_results, tmp_path):
+    """What it shares with the first study is not solved again."""
+    shutil.copytree(first_results, tmp_path / "results")
     (example,) = (code for language, code in blocks("README.md") if language == "yaml")
     (tmp_path / "study.yaml").write_text(example, encoding="utf-8")
-    run(*DISPBOOT, "run", "study.yaml", cwd=tmp_path)
+    run(*DISPBOOT, "run", "study.yaml", "almond/bounds.csv", "almond/boundary.csv", cwd=tmp_path)
     assert_clean(tmp_path / "results" / "almond")
 
 

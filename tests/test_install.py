@@ -29,9 +29,7 @@ def git_url(source: Path) -> str:
     return f"git+{source.as_uri()}"
 
 
-@pytest.fixture(scope="module", params=[wheel, git_url])
-def environment(request, tmp_path_factory) -> Path:
-    folder = tmp_path_factory.mktemp(request.param.__name__)
+def installed(packaged, folder: Path) -> Path:
     source, environment = folder / "source", folder / "environment"
     source.mkdir()
     for name in SOURCES:
@@ -41,7 +39,7 @@ def environment(request, tmp_path_factory) -> Path:
             )
         else:
             shutil.copy(ROOT / name, source)
-    requirement = request.param(source)
+    requirement = packaged(source)
 
     venv.create(environment, symlinks=True)
     # A folder that is added in this way has its own .pth files ignored: no editable checkout.
@@ -51,6 +49,23 @@ def environment(request, tmp_path_factory) -> Path:
     run(*pip, "install", "--ignore-installed", *OFFLINE, requirement, cwd=folder)
     shutil.rmtree(source)
     return environment
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory) -> Path:
+    return installed(wheel, tmp_path_factory.mktemp("wheel"))
+
+
+def test_a_git_url_installs_what_the_wheel_does(environment, tmp_path):
+    def contents(root: Path) -> dict[Path, bytes]:
+        (packages,) = root.glob("lib/*/site-packages")
+        files = (f for f in packages.glob("*dispboot/**/*") if f.is_file() and f.suffix != ".pyc")
+        return {file.relative_to(packages): file.read_bytes() for file in files}
+
+    from_git = installed(git_url, tmp_path)
+    assert Path("dispboot/bundle/Snakefile") in contents(from_git)
+    assert contents(from_git) == contents(environment)
+    assert dispboot(from_git, "--version", cwd=tmp_path).stdout.startswith("dispboot ")
 
 
 def dispboot(environment: Path, *arguments: str, cwd: Path, **options):

@@ -4,6 +4,7 @@ from fractions import Fraction
 from functools import cache
 
 from dispboot.analysis.record import record_of
+from dispboot.analysis.sweep import Sweep, round_sizes
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
 from dispboot.physics.goals import as_shown
@@ -40,6 +41,16 @@ def solved(problem, goal):
     task = Task({observable: 1.0 if sense == "max" else -1.0})
     assembly = assembled(problem)
     return record_of(assembly, goal, "embedded", task, solve(assembly.program, task))
+
+
+def swept(problem, angles):
+    assembly, records = assembled(problem), []
+    for count in round_sizes(angles):
+        tasks = Sweep(("g0", "g2"), [], records).tasks(count)
+        records += [
+            record_of(assembly, "", "embedded", t, solve(assembly.program, t)) for t in tasks
+        ]
+    return Sweep(("g0", "g2"), [], records)
 
 
 def bound(problem, goal):

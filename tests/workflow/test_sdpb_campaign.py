@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from cluster_support import (
@@ -14,21 +15,23 @@ from cluster_support import (
     succeeded,
     write_config,
 )
+from problems import problem, swept
 
+TINY_PROBLEM = problem(**TINY, grid="auto")
 SDPB = {"truncation": TINY, "solver": "sdpb"}
 
 
 def test_a_sweep_has_the_embedded_solvers_points_and_tangents(tmp_path):
     require_sdpb()
-    sweep = {"truncation": TINY, "boundary": {"angles": 5}}
-    studies = {"embedded": sweep, "by sdpb": sweep | SDPB}
+    studies = {"by sdpb": SDPB | {"boundary": {"angles": 5}}}
     config, out = write_config(tmp_path / "config.yaml", studies=studies), tmp_path / "out"
-    succeeded(run_command(config, out, *(f"{name}/boundary.csv" for name in studies)))
-    expected, found = (pd.read_csv(out / name / "boundary.csv") for name in studies)
+    succeeded(run_command(config, out, "by sdpb/boundary.csv"))
+    found = pd.read_csv(out / "by sdpb" / "boundary.csv")
     assert set(found.status) == {"optimal"}
     assert set(found.solver) == {"sdpb"}
-    for column in ("g0", "g2", "normal_g0", "normal_g2"):
-        assert list(found[column]) == pytest.approx(list(expected[column]), abs=1e-4)
+    expected = [[*vertex.point, *vertex.normal] for vertex in swept(TINY_PROBLEM, 5).vertices()]
+    points = found[["g0", "g2", "normal_g0", "normal_g2"]].to_numpy()
+    assert points == pytest.approx(np.array(expected), abs=1e-4)
     assert not list(out.rglob("*.sdpb-*"))
 
 

@@ -14,16 +14,17 @@ from cluster_support import (
     TINY,
     bounds,
     require,
-    run_command,
     script,
     succeeded,
     write_config,
 )
+from problems import bound, problem
 
 RIG = ROOT / "tests" / "rig"
 IMAGE = ROOT / ".venv" / "sdpb-image"
 SNAKEMAKE = [str(BIN / "snakemake"), "--profile", "slurm"]
 STUDY = {"truncation": TINY, "bounds": ["max g0", "min g0"]}
+OUTER = {"method": "dual", "truncation": {"nt": 4, "nmax": 6}, "bounds": ["max g0"]}
 
 
 @pytest.fixture
@@ -58,7 +59,7 @@ def project(root: Path, **config: object) -> Path:
 def test_campaign_with_mpi_shards_and_sdpb_in_a_container(slurm, tmp_path):
     root = project(
         tmp_path / "project",
-        studies={"small": STUDY | {"solver": "sdpb"}},
+        studies={"outer": OUTER, "small": STUDY | {"solver": "sdpb"}},
         tables={"shards": 2, "ranks": 2},
         sdpb={"container": str(IMAGE)},
     )
@@ -68,20 +69,21 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(slurm, tmp_path):
     run = [RIG / "slurm-up.sh", "run"]
     succeeded([*run, *SNAKEMAKE], cwd=root, env=slurm)
 
-    local = write_config(tmp_path / "local.yaml", studies={"small": STUDY})
-    succeeded(run_command(local, tmp_path / "local", "bounds"))
-    found, expected = bounds(root / "results" / "small"), bounds(tmp_path / "local" / "small")
+    found = bounds(root / "results" / "small")
+    expected = [bound(problem(**TINY, grid="auto"), goal) for goal in STUDY["bounds"]]
     assert list(found.status) == ["optimal"] * 2
     assert set(found.solver) == {"sdpb"}
-    assert list(found.value) == pytest.approx(list(expected.value), rel=1e-6)
+    assert list(found.value) == pytest.approx(expected, rel=1e-6)
+    outer = bounds(root / "results" / "outer").loc["max g0"]
+    assert (outer.status, outer.rigour) == ("optimal", "checked") and 2.66 < outer.value < 3
 
     queue = succeeded([*run, "squeue", "-h", "-t", "all", "-o", "%T %C %k"], env=slurm)
     jobs = [line.split() for line in queue.splitlines()]
     assert {state for state, _, _ in jobs} == {"COMPLETED"}
     assert [cores for _, cores, name in jobs if "integrate_shard" in name] == ["2", "2"]
     assert {cores for _, cores, name in jobs if "integrate_shard" not in name} == {"1"}
-    # Two shards, two solves, and three groups for the other seven jobs.
-    assert len(jobs) == 7
+    # Two shards, two solves, and six groups for the other ten jobs.
+    assert len(jobs) == 10
     assert "Nothing to be done" in succeeded([*SNAKEMAKE, "-n"], cwd=root, env=slurm)
 
 
