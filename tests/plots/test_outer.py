@@ -76,6 +76,17 @@ def test_a_trend_of_outer_bounds_is_named_so():
     assert legend(figure) == ["outer bound, pointing inwards", "loose outer bound"]
 
 
+def test_a_huge_loose_bound_does_not_flatten_a_figure():
+    findings = [found(5), found(1e33, loose=True)]
+    for bounds in (outer_bounds(findings, nt=[4, 6]), estimates([4, 4], findings, kmax=[4, 6])):
+        (panel,) = convergence_figure(bounds, []).axes
+        assert panel.get_ylim()[1] < 6 and "(1 off the scale)" in panel.get_title("right")
+    box = corners(TAYLOR, sides=4, loose=[0])
+    box["g0"] = box["g0"].mask(box["g0"] > 1, 1e33)
+    (panel,) = region_figure(TAYLOR, {"a": points(TAYLOR, [0.6] * 8)}, {"a": box}).axes
+    assert 1.6 < panel.get_xlim()[1] < 2 and "off the scale" in panel.get_title("right")
+
+
 def test_estimates_alone_have_no_word_of_outer_bounds():
     figure = scan_figure(
         SCAN[["goal", "value", "status", "mass2_b"]].assign(audit="ok"), ["mass2_b"], []
@@ -163,7 +174,8 @@ def test_the_report_names_outer_bounds_and_says_once_what_checked_means(tmp_path
     estimate, polygon = sweep_lines(tmp_path / "beside/boundary.csv")
     assert "outer" not in estimate
     assert "checked; directions left out: 1 stalled (no progress); audit: loose bound" in polygon
-    assert "; the estimate's gap is " in polygon
+    # A rhombus of area 0.9, in an octagon of 8 (√2 - 1) with a corner of (√2 - 1)² put back.
+    assert polygon.endswith("; the estimate has 25.8% of its area")
     assert sweep_lines(tmp_path / "alone/boundary.csv") == [
         "outer bound: no polygon; 8 stalled (no progress)"
     ]

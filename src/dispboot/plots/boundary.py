@@ -36,9 +36,9 @@ def boundary_figure(
     for label, rows in regions.items():
         name = f"estimate: {label}" if polygons else label
         # Beside outer bounds, solid lines and shading are theirs.
-        style = {"color": colours[label], "ls": "--" if polygons else "-"}
+        look = {"color": colours[label], "ls": "--" if polygons else "-"}
         filled = len(regions) < 3 and not polygons
-        outlines[label] = _region(panel, axes, name, rows, style, filled, with_origin)
+        outlines[label] = _region(panel, axes, name, rows, look, filled, with_origin)
     notes = draw_polygons(panel, axes, polygons, outlines, colours)
     if not panel.lines:
         tables = [*regions.values(), *polygons.values()]

@@ -21,6 +21,12 @@ LOOSE_KEY = {"label": f"loose {NAME}", **LOOSE, **flagged.LINE}
 PAST_KEY = {"label": f"estimate past its {NAME}", **PAST}
 
 
+def is_off_scale(numbers: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """A loose bound can be huge, and would flatten all else. The first axis lists the points."""
+    scale = np.nan_to_num(np.abs(others)).max(axis=0, initial=0)
+    return (np.abs(numbers) > 10 * scale) & (scale > 0)
+
+
 def is_past(rows: pd.DataFrame) -> np.ndarray:
     """Of rows of bounds.csv or boundary.csv, the estimates that their outer bound excludes."""
     past = np.array([PAST_BOUND in flags_in(audit) for audit in rows["audit"].fillna("")], bool)

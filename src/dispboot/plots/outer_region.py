@@ -57,10 +57,25 @@ def draw_polygons(
             _shade(panel, sides.reshape(-1, 2), nearest.ring, colour)
             shaded.append(colour)
     if loose:
+        notes += _keep_scale(panel, axes, pd.concat(polygons.values()), outlines)
         panel.plot([], [], color="0.3", **outer.LOOSE_KEY)
     if shaded:
         panel.fill([], [], color=shaded[0] if len(shaded) == 1 else outer.COLOUR, **outer.GAP_KEY)
     return notes
+
+
+def _keep_scale(
+    panel: Any, axes: tuple[str, str], rows: pd.DataFrame, outlines: Mapping[str, Outline | None]
+) -> list[str]:
+    """Leave out of view the loose corners that dwarf the rest, with a note."""
+    corners = _corners(rows, axes)
+    points, loose = corners[list(axes)].to_numpy(float), flagged.is_flagged(corners)
+    others = np.vstack([points[~loose], *(line.ring for line in outlines.values() if line)])
+    if not (far := outer.is_off_scale(points, others).any(axis=1)).any():
+        return []
+    panel.ignore_existing_data_limits = True
+    panel.update_datalim(np.vstack([others, points[~far]]))
+    return [f"a loose {outer.NAME} runs off the scale"]
 
 
 def _corners(rows: pd.DataFrame, axes: tuple[str, str]) -> pd.DataFrame:

@@ -37,6 +37,14 @@ def is_outer(rows: pd.DataFrame) -> np.ndarray:
     return rows[IS_OUTER].to_numpy(bool) if IS_OUTER in rows else np.zeros(len(rows), bool)
 
 
+def on_scale(rows: pd.DataFrame) -> pd.DataFrame:
+    """One goal's rows, without the numbers of the loose bounds that dwarf the rest."""
+    if not (far := _is_off_scale(rows)).any():
+        return rows
+    rows = rows.assign(value=rows["value"].mask(far & is_outer(rows)))
+    return rows.assign(dual=rows["dual"].mask(far)) if "dual" in rows else rows
+
+
 def draw_alone(panel: Any, rows: pd.DataFrame, across: str, label: str | None) -> None:
     """A curve of a study that has no estimates."""
     _line(panel, _bounds(rows, across), _sign(rows), label=label)
@@ -69,7 +77,8 @@ def notes(rows: pd.DataFrame) -> list[str]:
     """For a panel's title: the outer bounds that are loose, and those that are missing."""
     loose = int(_is_loose(rows).sum())
     failed = int((_has_dual(rows) & np.isnan(_values(rows))).sum())
-    counts = {"with a loose outer bound": loose, "without an outer bound": failed}
+    far = f" ({count} off the scale)" if (count := _is_off_scale(rows).sum()) else ""
+    counts = {f"with a loose outer bound{far}": loose, "without an outer bound": failed}
     return [f"{count} {what}" for what, count in counts.items() if count]
 
 
@@ -115,6 +124,12 @@ def _is_loose(rows: pd.DataFrame) -> np.ndarray:
     if "dual_status" in rows:
         loose |= np.array([LOOSE_REASON in reason for reason in rows["reason"]], bool)
     return loose
+
+
+def _is_off_scale(rows: pd.DataFrame) -> np.ndarray:
+    bounds, loose = _values(rows), _is_loose(rows)
+    others = np.append(bounds[~loose], rows["value"].to_numpy(float)[~is_outer(rows)])
+    return loose & outer.is_off_scale(bounds, others)
 
 
 def _bounds(rows: pd.DataFrame, across: str) -> pd.DataFrame:

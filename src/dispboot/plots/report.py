@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
+from dispboot.physics.goals import as_solved, is_coupling
 from dispboot.plots import outer_cells
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
@@ -105,7 +106,10 @@ def sweep_lines(path: Path | None) -> list[str]:
         gap = f"; the {polygon} is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
         lines.append(f"boundary{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
         if case in polygons:
-            lines.append(f"outer bound{named}: {_polygon_text(polygons[case])}{_gaps_text(rows)}")
+            corners = polygons[case]
+            lines.append(
+                f"outer bound{named}: {_polygon_text(corners)}{_share_text(rows, corners)}"
+            )
     return lines
 
 
@@ -146,11 +150,19 @@ def _polygon_text(rows: list[Row]) -> str:
     )
 
 
-def _gaps_text(rows: list[Row]) -> str:
-    if not (gaps := [float(row["dual_gap"]) for row in rows if row["dual_gap"]]):
-        return ""
-    least, most = (outer_cells.gap_text(end(gaps)) for end in (min, max))
-    return f"; the estimate's gap is {least} to {most}"
+def _share_text(points: list[Row], corners: list[Row]) -> str:
+    """Areas, since a point's `dual_gap` is small wherever a long polygon's centre is far away."""
+    axes = [name.removeprefix("normal_") for name in corners[0] if name.startswith("normal_")]
+    inner, outer = _area(points, axes), _area(corners, axes)
+    squared = ", with couplings squared" if any(map(is_coupling, axes)) else ""
+    return f"; the estimate has {inner / outer:.1%} of its area{squared}" if inner and outer else ""
+
+
+def _area(rows: list[Row], axes: list[str]) -> float:
+    solved = (row for row in rows if row["status"] == "optimal")
+    ring = [[as_solved(axis, float(row[axis])) for axis in axes] for row in solved]
+    sides = zip(ring, ring[1:] + ring[:1], strict=True)
+    return abs(sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in sides)) / 2
 
 
 def flag_lines(*paths: Path | None) -> list[str]:

@@ -12,7 +12,7 @@ from dispboot.analysis.outer.rows import BESIDE_COLUMNS
 from dispboot.config.overlay import read_curve
 from dispboot.config.study import Study
 from dispboot.csvfile import read_table, write_csv
-from dispboot.plots import boundary, outer_trends, trends, typeset
+from dispboot.plots import boundary, outer, outer_trends, trends, typeset
 from dispboot.plots.labels import describe
 from dispboot.plots.style import plain, save
 
@@ -64,12 +64,14 @@ def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
 
 def draw_scan(shown: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
     study, pairs = shown[0], zip(shown, tables, strict=True)
-    bounds = pd.concat(
-        _marked(s, read_table(file)).assign(method=s.entry.method) for s, file in pairs
-    )
+    bounds = pd.concat(_marked(s, read_table(file)).assign(method=_kind(s)) for s, file in pairs)
     bounds = bounds.dropna(subset=study.scanned)
     figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
     save(figure, stem)
+
+
+def _kind(study: Study) -> str:
+    return f"{outer.NAME}: {study.name}" if study.is_outer else study.entry.method
 
 
 def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:

@@ -80,7 +80,7 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         rest = [other for other in others if other != column]
         if rest and _curves(rows, across, rest).ngroups == _curves(rows, across, others).ngroups:
             others = rest
-    curves = _curves(rows, across, others)
+    curves = _curves(outer_trends.on_scale(rows), across, others)
     estimates = []
     for (values, curve), marker in zip(curves, cycle("osD^vP<"), strict=False):
         label = describe(others, values) if others else None
