@@ -18,8 +18,9 @@ def ratios(campaign):
         if result.stage == "table":
             name = f"{place['table']}/{result.files[0].stem}"
         else:
-            own = [value for key, value in place.items() if key not in ("study", "case")]
-            name = Path(place.get("study", ""), place.get("case", ""), "-".join(own))
+            folders = ("study", "case", "outer")
+            own = [value for key, value in place.items() if key not in folders]
+            name = Path(*(place.get(key, "") for key in folders), "-".join(own))
         file = campaign.out / "logs" / result.stage / f"{name}.tsv"
         if not file.exists() or (used := pd.read_csv(file, sep="\t").iloc[-1])["s"] < LEAST_SECONDS:
             continue

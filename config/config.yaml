@@ -5,3 +5,4 @@ studies:
     dispersion: {subtraction: tied, t_window: 2}  # at this size, `free` breaks crossing
     bounds: [max g0, min g0, max g2]
     boundary: {axes: [g0, g2], angles: 48}
+    dual: true  # an outer bound beside each estimate

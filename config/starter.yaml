@@ -19,6 +19,7 @@ studies:
     boundary: {axes: [g0, g2], angles: 8}   # 48 angles draw a smooth curve
 
     # Remove the # before any of these to use it.
+    # dual: true                            # an outer bound beside each estimate
     # fix: {g3: 0}                          # hold an observable at a value
     # particles: {b: {mass: 1, spin: 0}}    # a bound state; its coupling is the observable g_b
     # analyse: [phase_shifts, regge]        # tables and figures of the extremal amplitudes

@@ -17,6 +17,7 @@ from dispboot import Amplitude
 from dispboot.analysis import curves
 from dispboot.analysis.audit import audit
 from dispboot.analysis.convergence import judge
+from dispboot.analysis.outer.directions import Tangent, next_directions
 from dispboot.analysis.record import record_of
 from dispboot.analysis.refine import solve_refined
 from dispboot.analysis.regge import regge_frame
@@ -24,7 +25,7 @@ from dispboot.analysis.sweep import Sweep, round_sizes
 from dispboot.assembly.build import assemble
 from dispboot.config.settings import AnalysisSettings
 from dispboot.identity import REVISIONS
-from dispboot.methods import method_of
+from dispboot.methods import method_of, outer_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import table_transform
 from dispboot.physics.problem import Particle, Problem, Split
@@ -42,6 +43,7 @@ PROBLEMS = [
     Problem(4, 3, Fraction(32), 30, 12, grid="clustered", splits=SPLITS),
     Problem(method="rho", nmax=3, lmax=4, ns=16),
 ]
+OUTER = Problem(0, method="dual", nt=4, nmax=6, particles=PARTICLES[:1])
 HIGHEST = Task({"g0": 1.0})
 
 
@@ -106,6 +108,22 @@ def summaries():
         yield from (found.verdict, found.spread, found.advice)
 
 
+@cache
+def functionals():
+    method = outer_of(OUTER)
+    return [method.search(Task(weights)) for weights in ({"g0": 1.0}, {"g_a": 1.0})]
+
+
+def searches():
+    yield from (functional.objective for functional in functionals())
+    ends = [((1, 0), (3, 0.1)), ((-1, 0), (-7, 0.9)), ((0, 1), (-6, 1)), ((0, -1), (0, 0))]
+    yield mixed(next_directions([Tangent(*map(np.array, end)) for end in ends], 4))
+
+
+def evaluations():
+    yield from (outer_of(OUTER).evaluate(functional).limit for functional in functionals())
+
+
 # In the order of the pipeline, each with how closely rounding lets it be repeated.
 STAGES = {
     "table": (table, 1e-12),
@@ -114,11 +132,16 @@ STAGES = {
     "audit": (audits, 1e-2),
     "summary": (summaries, 1e-3),
 }
+# Outer bounds follow from none of those.
+OUTER_STAGES = {"search": (searches, 1e-3), "evaluation": (evaluations, 1e-3)}
+CHAINS = [list(STAGES), list(OUTER_STAGES)]
+STAGES |= OUTER_STAGES
 
 
 def key_of(stage):
     """A stage's numbers may change with the revisions before it too."""
-    before = list(STAGES)[: list(STAGES).index(stage) + 1]
+    (chain,) = (chain for chain in CHAINS if stage in chain)
+    before = chain[: chain.index(stage) + 1]
     return f"{stage} {'.'.join(str(REVISIONS[name]) for name in before)}"
 
 

@@ -63,3 +63,15 @@ def test_a_missing_sdpb_is_refused_before_any_work(tmp_path, further):
     assert result.returncode
     assert "needs sdpb on PATH" in result.stderr
     assert not list(tmp_path.rglob("*.h5"))
+
+
+def test_an_outer_bound_goes_through_sdpb_and_has_no_number_if_that_stalls(tmp_path):
+    require_sdpb()
+    study = SDPB | {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": ["max g0"]}
+    config = write_config(tmp_path / "c.yaml", studies={"s": study}, sdpb={"max_iterations": 2})
+    printed = succeeded(run_command(config, tmp_path / "out", "bounds"))
+    row = bounds(tmp_path / "out" / "s").loc["max g0"]
+    assert (row.status, row.solver) == ("stalled", "sdpb")
+    assert row[["value", "rigour"]].isna().all()
+    assert "SDPB: maxIterations exceeded" in row.reason and row.reason in printed
+    assert not list((tmp_path / "out").rglob("*.sdpb-*"))

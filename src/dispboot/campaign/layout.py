@@ -74,8 +74,10 @@ def outer_shares(study: Study, problem: Problem) -> list[Share]:
     angles, shares = study.entry.boundary.angles, []
     sizes = later_round_sizes(angles if study.is_outer else min(angles, MOST_BESIDE_ESTIMATE))
     work = problem.nt**3 * problem.nmax**2 / _OUTER_JOB_WORK[study.entry.solver]
+    # Each job assembles the sum rules again, and an estimate's own jobs keep a second core busy.
+    fewest = 2 if study.is_outer else 1
     for number, count in enumerate(sizes, 1):
-        jobs, last = min(count, max(2, round(count * work))), number == len(sizes)
+        jobs, last = min(count, max(fewest, round(count * work))), number == len(sizes)
         shares += [Share(study.axes, number, range(j, count, jobs), last) for j in range(jobs)]
     return shares
 
