@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from dispboot.errors import PrecisionError
 from dispboot.methods.dual.energies import Energies
 from dispboot.methods.dual.kernels import OnLine, imaginary_part, pole_terms, real_part
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.panels import NODES, Panels, Profile
+from dispboot.methods.dual.panels import NODES, Panels, Profile, converged
 from dispboot.methods.dual.rules import Name, Rule, null_names, null_rule, taylor_rule
 from dispboot.physics.problem import Particle
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for, stack
@@ -20,6 +19,7 @@ from dispboot.precision.products import matmul
 from dispboot.precision.reals import reals, working_precision
 
 _WANTED_BITS = 44
+_ACCURACY = 1e-8
 _GUARD_BITS = 32
 # The later weights of a good functional are the larger ones. This halves the solver's steps.
 _DECAY = 0.7
@@ -57,28 +57,34 @@ class Columns:
         }
 
 
-@lru_cache(maxsize=1)
 def columns_of(
     lines: tuple[Line, ...],
     nmax: int,
     taylor: tuple[str, ...],
     particles: tuple[Particle, ...],
     bits: int,
+    whitening: Whitening | None = None,
 ) -> Columns:
+    """A search's own `whitening` gives its unknowns again, which rounding would change."""
     names = null_names(lines, nmax)
     size = len(names)
     rules = [null_rule(lines, name) for name in names] + [taylor_rule(lines, o) for o in taylor]
-    panels = Panels.first(Energies(lines), nmax)
-    importance = panels.energies.measure(panels.nodes) * np.diff(panels.cells) / NODES
-    importance = np.sqrt(importance)[:, :, None] * _DECAY ** np.arange(len(lines))
-    parts = [_rows(panels, rules, importance.reshape(-1, len(lines)), bits)]
-    whitening, error = whiten(parts, -bits + 4)
-    if error > -_WANTED_BITS:
-        needed = bits + _WANTED_BITS + round(error) + LIMB_BITS
-        raise PrecisionError(f"{bits} bits are too few for these sum rules", needed)
+    first = Panels.first(Energies(lines), nmax)
+    parts = [_rows(first, rules, bits)]
+    if whitening:
+        parts[0] = whitening.apply(parts[0], 60)
+    else:
+        whitening, error = whiten(parts, -bits + 4)
+        if error > -_WANTED_BITS:
+            needed = bits + _WANTED_BITS + round(error) + LIMB_BITS
+            cause = f"{bits} bits are too few for these sum rules, which need about {needed}"
+            raise PrecisionError(cause, needed)
 
-    weights = parts[0].to_floats(whitening.shift).reshape(*panels.nodes.shape, 2, len(lines), -1)
-    weights /= importance[:, :, None, :, None]
+    def further(panels: Panels) -> np.ndarray:
+        return _unweighted(panels, whitening.floats(_rows(panels, rules, bits)))
+
+    weights = _unweighted(first, parts.pop().to_floats(whitening.shift))
+    panels, weights = converged(first, weights, further, _ACCURACY)
     poles = np.array([pole_terms(lines, rules, p, bits) for p in particles]).reshape(-1, len(rules))
     own = Fixed.from_floats(np.eye(len(taylor) + 1, len(rules), size), 0)
     of_taylor = np.linalg.inv(whitening.floats(own)[:-1, size:])
@@ -88,14 +94,25 @@ def columns_of(
     return Columns(lines, names, taylor, bits, panels, weights, poles, whitening, of_taylor)
 
 
-def _rows(panels: Panels, rules: Sequence[Rule], importance: np.ndarray, bits: int) -> Fixed:
+def _importance(panels: Panels) -> np.ndarray:
+    """[panel, node, k]."""
+    measure = panels.energies.measure(panels.nodes) * np.diff(panels.cells) / NODES
+    return np.sqrt(measure)[:, :, None] * _DECAY ** np.arange(len(panels.energies.lines))
+
+
+def _unweighted(panels: Panels, rows: np.ndarray) -> np.ndarray:
+    importance = _importance(panels)[:, :, None, :, None]
+    return rows.reshape(*panels.nodes.shape, 2, -1, rows.shape[1]) / importance
+
+
+def _rows(panels: Panels, rules: Sequence[Rule], bits: int) -> Fixed:
     """[energy, v or u, k] flattened, by rule."""
     energies, positions, low = panels.energies, panels.nodes.ravel(), low_for(bits) - 1
-    by_line = []
+    by_line, importance = [], _importance(panels).reshape(len(positions), -1, 1)
     with working_precision(bits + 2 * _GUARD_BITS):
         excess = reals(energies.excess(positions))
         factors = energies.factors(excess)
-        newton = panels.form(positions, excess).matrix() * importance[:, :, None]
+        newton = panels.form(positions, excess).matrix() * importance
         for j, line in enumerate(energies.lines):
             own = list(dict.fromkeys(k for rule in rules for k in rule if k.line == j))
             on_line = OnLine(line, excess + 4, factors[:, j])

@@ -46,8 +46,9 @@ def evaluate(functional: Functional) -> Evaluation:
     error = float(integral.errors.sum())
     limit = float(integral.values.sum()) + error + sum(m * value for m, (_, value) in held)
     excess = (limit - functional.objective) / scale
-    if not math.isfinite(limit):
-        reason = "the functional's sum over spins diverges at some energy; try another nt or nmax"
+    if not excess < 1:
+        reason = "the functional's high waves are positive between its samples"
+        reason += "; try another nt or nmax"
         return Evaluation(Status.FAILED, reason)
     return Evaluation(Status.OPTIMAL, "", limit, error, excess, excess <= CLOSED)
 

@@ -63,10 +63,14 @@ def observables_of(task: Task) -> list[str]:
     return sorted({*task.maximise, *(name for held, _ in task.hold for name in held)})
 
 
+def taylor_of(task: Task) -> tuple[str, ...]:
+    return tuple(name for name in observables_of(task) if not is_coupling(name))
+
+
 def least_scale(task: Task) -> float:
     """Errors are relative to the limit, or to this if it is larger."""
     sizes = (abs(w) * (coupling_unit() if is_coupling(o) else 1) for o, w in task.maximise.items())
-    return _NEAR_ZERO * sum(sizes)
+    return _NEAR_ZERO * (sum(sizes) or 1)
 
 
 def write_functional(path: Path, functional: Functional) -> None:

@@ -72,9 +72,7 @@ def pole_terms(
         # Kernels that are infinite at the mass itself cancel within their rule.
         mass2 = particle.mass2 + Fraction(1, 2**bits)
         at_pole = [OnLine(line, reals([mass2])) for line in lines]
-        legendre = [
-            _legendre(line.angle(real(mass2 - 4)) + 1, particle.spin) for line in lines
-        ]
+        legendre = [_legendre(line.angle(real(mass2 - 4)) + 1, particle.spin) for line in lines]
 
         def term(kernel: Kernel) -> Real:
             own = at_pole[kernel.line]

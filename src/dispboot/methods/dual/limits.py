@@ -35,6 +35,11 @@ def bits_of(problem: Problem) -> int:
     return problem.bits or 64 + 4 * problem.nt + problem.nmax
 
 
+def aim_of(problem: Problem) -> float:
+    """How near its sample's minimum the integral must come. A larger nt asks for more digits."""
+    return min(1e-3, 0.1 / problem.nt**2)
+
+
 def unknowns_of(problem: Problem) -> int:
     return len(null_names(lines_of(problem), problem.nmax))
 

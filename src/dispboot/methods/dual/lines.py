@@ -21,6 +21,11 @@ from dispboot.precision.reals import real, sqrt
 _LOWEST_T = 3.9
 # Shares of the largest t that is allowed. The last decides the sign at high spins.
 _POSITIVE = (0.33, 0.65, 0.9875)
+# Up to this nt no line needs more than analyticity at fixed t.
+_MOST_FIXED_ONLY = 10
+# The range of -a of the central lines beyond that, which reach t < -4 at high energy. At low
+# energy their z is imaginary, and from -a = 17 on their P_l would outgrow that of the highest t.
+_STEEP = (3, 15)
 _ANCHOR = Fraction(-64)
 # The further central lines that a Taylor coefficient needs, by their a.
 _FOR_SLOPE = {"g3": (Fraction(-1, 4),), "g5": (Fraction(-1, 4), Fraction(-1, 2))}
@@ -85,11 +90,13 @@ class Line:
 
 def lines_of(problem: Problem, observables: Collection[str] = ()) -> tuple[Line, ...]:
     """Forward scattering is the first."""
-    nt = problem.nt
+    nt, positive = problem.nt, _positive_nodes(problem)
     negative = [_short(-_LOWEST_T * math.sin(math.pi * j / (2 * nt - 2)) ** 2) for j in range(nt)]
     slopes = sorted({a for name in observables for a in _FOR_SLOPE.get(name, ())})
-    fixed = map(Line.of_fixed, [*negative, *_positive_nodes(problem)])
-    return (*fixed, *(Line(a, Fraction(0)) for a in slopes))
+    if nt > _MOST_FIXED_ONLY and not problem.spinning:
+        roots = np.linspace(*np.sqrt(_STEEP), (nt - 7) // 2)
+        slopes += [-_short(root**2) for root in roots]
+    return (*map(Line.of_fixed, [*negative, *positive]), *(Line(a, Fraction(0)) for a in slopes))
 
 
 def _positive_nodes(problem: Problem) -> list[Fraction]:

@@ -1,7 +1,9 @@
 """A functional at all energies in doubles: its Newton weights as polynomials on panels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from dispboot.methods.dual.rules import Rule
 from dispboot.methods.dual.waves import NewtonForm, stable_order
 from dispboot.precision.reals import reals, working_precision
 
-NODES = 20
+NODES = 28
 _ACCURACY = 1e-9
 _ROUNDING = 1e-14
 _MOST_SPLITS = 8
@@ -41,7 +43,10 @@ class Panels:
             positions = piece + np.linspace(1e-9, 1 - 1e-9, _PROBES)
             s = energies.excess(positions) + 4
             turns = [np.abs(np.diff(line.w(s))) for line in energies.lines if line.physical_from]
-            steps = nmax * np.max(turns, axis=0) / _TURN + np.diff(np.log(np.minimum(s, SCALING))) / _LOG_WIDTH
+            steps = (
+                nmax * np.max(turns, axis=0) / _TURN
+                + np.diff(np.log(np.minimum(s, SCALING))) / _LOG_WIDTH
+            )
             reach = np.cumsum([0, *(steps + _LEAST / _PROBES)])
             count = math.ceil(reach[-1]) + (piece == 0)
             inner = np.interp(np.arange(1, count) * reach[-1] / count, reach, positions)
@@ -84,20 +89,36 @@ class Profile:
 
 
 def profile_of(energies: Energies, rule: Rule, nmax: int, bits: int) -> Profile:
-    """Panels are split until their polynomials have converged."""
-    panels, done = Panels.first(energies, nmax), []
+    first, compute = Panels.first(energies, nmax), partial(_values, rule=rule, bits=bits)
+    panels, values = converged(first, compute(first), compute, _ACCURACY)
+    size, tail = _sizes(values)
+    return Profile(panels, values[..., 0], tail + _ROUNDING * size)
+
+
+def converged(
+    panels: Panels, values: np.ndarray, compute: Callable[[Panels], np.ndarray], accuracy: float
+) -> tuple[Panels, np.ndarray]:
+    """Split panels until the polynomials through `values` [panel, node, ...] have converged."""
+    done = []
     for splits in range(_MOST_SPLITS + 1):
-        values = _values(panels, rule, bits)
-        coefficients = np.abs(np.tensordot(chebyshev.to_coefficients(NODES), values, (1, 1)))
-        size, tail = coefficients.sum(axis=0), coefficients[-2:].sum(axis=0)
-        rough = (tail > _ACCURACY * size).any(axis=(1, 2, 3)) & (splits < _MOST_SPLITS)
-        done.append((panels.cells[~rough], values[~rough], (tail + _ROUNDING * size)[~rough]))
+        size, tail = _sizes(values)
+        rough = (tail > accuracy * size).reshape(len(size), -1).any(axis=1)
+        rough &= splits < _MOST_SPLITS
+        done.append((panels.cells[~rough], values[~rough]))
         if not rough.any():
             break
-        panels = Panels(energies, chebyshev.split(panels.cells[rough]))
-    cells, values, errors = map(np.concatenate, zip(*done, strict=True))
+        panels = Panels(panels.energies, chebyshev.split(panels.cells[rough]))
+        values = compute(panels)
+    cells, values = map(np.concatenate, zip(*done, strict=True))
     order = np.argsort(cells[:, 0])
-    return Profile(Panels(energies, cells[order]), values[order], errors[order])
+    return Panels(panels.energies, cells[order]), values[order]
+
+
+def _sizes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of all Chebyshev coefficients and of the last two, as vectors along the last axis."""
+    coefficients = np.tensordot(chebyshev.to_coefficients(NODES), values, (1, 1))
+    lengths = np.linalg.norm(coefficients, axis=-1)
+    return lengths.sum(axis=0), lengths[-2:].sum(axis=0)
 
 
 def _values(panels: Panels, rule: Rule, bits: int) -> np.ndarray:
@@ -108,4 +129,4 @@ def _values(panels: Panels, rule: Rule, bits: int) -> np.ndarray:
         own = terms(energies.lines, rule, excess + 4, energies.factors(excess))
         own = np.take_along_axis(own, form.order, 1)
         both = np.stack([form.weights(own), own], axis=1).astype(complex)
-    return np.stack([both.real, both.imag], axis=2).reshape(*panels.nodes.shape, 2, 2, -1)
+    return np.stack([both.real, both.imag], axis=2).reshape(*panels.nodes.shape, 2, 2, -1, 1)

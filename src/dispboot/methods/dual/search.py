@@ -4,40 +4,44 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual.columns import columns_of
-from dispboot.methods.dual.functional import Functional, least_scale, observables_of
+from dispboot.methods.dual.exact import kept_sample
+from dispboot.methods.dual.functional import Functional, least_scale, taylor_of
 from dispboot.methods.dual.integral import integrate
-from dispboot.methods.dual.limits import bits_of
+from dispboot.methods.dual.limits import aim_of, bits_of
 from dispboot.methods.dual.lines import lines_of
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.repair import probe, refined
 from dispboot.methods.dual.sample import Sample
-from dispboot.physics.goals import is_coupling
 from dispboot.physics.problem import Problem
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status, Task
 
 _ROUNDS = 10
+# The directions of a boundary share their columns.
+_columns_of = lru_cache(maxsize=1)(columns_of)
 # What the solver's verdict on the functionals says of the amplitudes.
 _MEANING = {
-    Status.UNBOUNDED: (Status.INFEASIBLE, "no amplitude has the held values"),
+    Status.UNBOUNDED: (Status.INFEASIBLE, "the sum rules exclude the held values, on the sample"),
     Status.INFEASIBLE: (Status.UNBOUNDED, "no combination of these sum rules bounds the goal"),
 }
 
 
 def search(problem: Problem, task: Task, log: Callable[[str], None] | None = None) -> Functional:
-    began, posed = time.perf_counter(), pose(problem, task, bits_of(problem))
-    columns, floor, aim = posed.columns, least_scale(task), _aim(problem)
+    began, posed = time.perf_counter(), _pose(problem, task, bits_of(problem))
+    columns, floor, aim = posed.columns, least_scale(task), aim_of(problem)
     best = Functional(problem, task, Status.FAILED, bits=columns.bits, lines=columns.lines)
     sample, least, iterations = Sample.first(columns.panels), math.inf, 0
     margins = np.zeros(sample.spins.shape)
+    slack = floor * problem.nt**3  # the functionals of a larger nt lie further out
     for _ in range(_ROUNDS):
         program = posed.program(sample, margins)
-        minimum = minimise(program, aim / 4, floor, floor * problem.nt**3)
+        minimum = minimise(program, aim / 4, floor, slack)
         iterations += minimum.iterations
         if minimum.status != Status.OPTIMAL:
             status, reason = _MEANING.get(minimum.status, (minimum.status, minimum.reason))
@@ -62,7 +66,7 @@ def search(problem: Problem, task: Task, log: Callable[[str], None] | None = Non
                 point=posed.point(sample, program, minimum),
                 coefficients=columns.coefficients(weights),
                 multipliers=minimum.y[len(columns.names) :].tolist(),
-                sample={"positions": sample.positions, "spins": sample.spins, "margins": margins},
+                sample=kept_sample(columns, sample, margins, minimum.y),
             )
         best = replace(best, objective=objective)
         if least - objective <= aim * scale:
@@ -72,21 +76,16 @@ def search(problem: Problem, task: Task, log: Callable[[str], None] | None = Non
     return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
 
 
-def pose(problem: Problem, task: Task, bits: int) -> Posed:
+def _pose(problem: Problem, task: Task, bits: int) -> Posed:
     """With more bits if it needs them, unless the user set them."""
-    taylor = tuple(name for name in observables_of(task) if not is_coupling(name))
+    taylor = taylor_of(task)
     lines = lines_of(problem, taylor)
     while True:
         try:
-            columns = columns_of(lines, problem.nmax, taylor, problem.particles, bits)
+            columns = _columns_of(lines, problem.nmax, taylor, problem.particles, bits)
         except PrecisionError as error:
             if problem.bits or not error.enough_bits or error.enough_bits > 4 * bits_of(problem):
                 raise
             bits = error.enough_bits
         else:
             return Posed.of(problem, task, columns)
-
-
-def _aim(problem: Problem) -> float:
-    """How near its sample's minimum the integral must come. A larger nt asks for more digits."""
-    return min(1e-3, 0.1 / problem.nt**2)
