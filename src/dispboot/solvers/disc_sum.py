@@ -98,7 +98,7 @@ def minimise(program: DiscSum, tolerance: float, floor: float, slack: float) -> 
             if error <= tolerance or stuck or not np.isfinite(scaling.point).all():
                 break
             equations.factor(scaling)
-            accuracy = tolerance * floor * point.tau**2 / (point.tau + np.linalg.norm(point.w))
+            accuracy = tolerance * size * point.tau / 100 / (point.tau + np.linalg.norm(point.w))
             if near := near or _gap(point, point.primal_cost) < _NEAR * size:
                 last_mu = tolerance / 2 * size * point.tau / constraints.cones.degree
                 following = FeasibleNewton(point, scaling, equations, accuracy, last_mu).step()

@@ -58,6 +58,7 @@ class _Planes:
         margins = _KEPT * np.maximum(-v, 0) * self._mu / (self._mu + disc_bound(v, u))
         self._offsets, v = program.offsets.copy(), v + margins
         self._offsets[:, 0] += program.curvature * margins
+        self._pole_margins = _KEPT * (program.positive @ y + program.positive_offsets)
         smooth = disc_bound(v, np.hypot(u, self._mu))
         self._slopes = np.stack([smooth, u], axis=1) / (smooth - v)[:, None] / units
         self._heights = self._mu**2 / (smooth - v)
@@ -83,7 +84,7 @@ class _Planes:
             discs = np.stack([p, u, last], axis=1)[matters]
             yield from (Fixed.from_floats(x, low) for x in (discs, -v[~matters, None]) if len(x))
         if len(program.positive):
-            poles = self._affine(program.positive_offsets, program.positive)
+            poles = self._affine(program.positive_offsets - self._pole_margins, program.positive)
             yield Fixed.from_floats(poles[:, None], low)
 
     def _affine(self, constants: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -16,8 +16,6 @@ from dispboot.physics.problem import Problem
 from dispboot.solvers.program import Status, Task
 
 _PLAIN = ("reason", "solver", "bits", "iterations", "seconds", "objective", "point", "multipliers")
-# A limit below this share of its observables' usual size counts as that large.
-_NEAR_ZERO = 0.01
 
 
 @dataclass(frozen=True)
@@ -67,10 +65,17 @@ def taylor_of(task: Task) -> tuple[str, ...]:
     return tuple(name for name in observables_of(task) if not is_coupling(name))
 
 
-def least_scale(task: Task) -> float:
-    """Errors are relative to the limit, or to this if it is larger."""
+def usual_size(task: Task) -> float:
     sizes = (abs(w) * (coupling_unit() if is_coupling(o) else 1) for o, w in task.maximise.items())
-    return _NEAR_ZERO * (sum(sizes) or 1)
+    return sum(sizes) or 1
+
+
+def least_scale(task: Task) -> float:
+    """Errors are relative to the limit, or to this if it is larger, since a limit may be zero."""
+    if task.hold:
+        return 1e-3 * usual_size(task)  # their terms cancel against the integral
+    never_zero = all(is_coupling(name) and weight > 0 for name, weight in task.maximise.items())
+    return (1e-14 if never_zero else 1e-4) * usual_size(task)
 
 
 def write_functional(path: Path, functional: Functional) -> None:

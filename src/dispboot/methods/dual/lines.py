@@ -94,7 +94,7 @@ def lines_of(problem: Problem, observables: Collection[str] = ()) -> tuple[Line,
     negative = [_short(-_LOWEST_T * math.sin(math.pi * j / (2 * nt - 2)) ** 2) for j in range(nt)]
     slopes = sorted({a for name in observables for a in _FOR_SLOPE.get(name, ())})
     if nt > _MOST_FIXED_ONLY and not problem.spinning:
-        roots = np.linspace(*np.sqrt(_STEEP), (nt - 7) // 2)
+        roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - 7) // 2)
         slopes += [-_short(root**2) for root in roots]
     return (*map(Line.of_fixed, [*negative, *positive]), *(Line(a, Fraction(0)) for a in slopes))
 

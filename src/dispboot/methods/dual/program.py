@@ -12,8 +12,6 @@ from dispboot.solvers.program import Task
 
 # The size to which the row of a huge v is scaled. The solver's first slacks are 1.
 _ROW_SIZE = 1e-2
-# Each coupling's weight exceeds what the goal needs by this, in its row's size, for rounding.
-_POLE_MARGIN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,7 @@ class Posed:
         rows, offsets = self._in_unknowns(-self.columns.poles)
         rows[:, size:] += self.held[:, taylor:].T
         sizes = np.linalg.norm(self.columns.poles, axis=1)
-        offsets = (offsets - self.goal[taylor:]) / sizes
-        return rows / sizes[:, None], offsets - _POLE_MARGIN * (1 + np.abs(offsets)), sizes
+        return rows / sizes[:, None], (offsets - self.goal[taylor:]) / sizes, sizes
 
     def _in_unknowns(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         size, taylor = len(self.columns.names), len(self.columns.taylor)

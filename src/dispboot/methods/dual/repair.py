@@ -43,7 +43,7 @@ def probe(sample: Sample, profile: Profile) -> Probe:
     forms = _forms(profile, own, both)
     v, between = forms[0, :, :discs], forms[0, :, discs:]
 
-    gaps = np.diff(spins) > 2
+    gaps = sample.open_gaps
     middles = np.pad(np.where(gaps, between, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
     edged = np.pad(v, ((0, 0), (1, 1)), "edge")
     across_spins = _gain(v, edged[:, :-2], middles[:, :-1], middles[:, 1:], edged[:, 2:])

@@ -17,6 +17,8 @@ _EVEN_STEPS, _LAST_STEP = 15, 500
 _CELLS_PER_PANEL = 5
 # The first and last positions stand for threshold and infinity.
 _INSIDE = 1e-4
+# The last spin at each energy: there only the term of the line that grows fastest is left.
+_INFINITE = 10**7
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,8 @@ class Sample:
         steps = [0.0]
         while steps[-1] < _LAST_STEP:
             steps.append(steps[-1] + max(1, (steps[-1] / _EVEN_STEPS) ** 1.5))
-        return Sample(
-            panels, positions, _even(np.outer(_stride(panels.energies, positions), steps))
-        )
+        spins = np.outer(_stride(panels.energies, positions), [*steps, _INFINITE])
+        return Sample(panels, positions, _even(spins))
 
     @cached_property
     def form(self) -> NewtonForm:
@@ -54,11 +55,17 @@ class Sample:
     @cached_property
     def weights(self) -> np.ndarray:
         """The measure, 2l + 1 and the spins that each stands for: [energy, disc]."""
-        edged = np.pad(self.spins, ((0, 0), (1, 1)), "reflect", reflect_type="odd")
+        spins = self.spins[:, :-1]
+        edged = np.pad(spins, ((0, 0), (1, 1)), "reflect", reflect_type="odd")
         edged[:, 0] = -2
         before, after = edged[:, :-2], edged[:, 2:]
-        degeneracy = (after - before) / 4 * (2 * (before + self.spins + after) / 3 + 1)
-        return self.measure[:, None] * degeneracy
+        degeneracy = (after - before) / 4 * (2 * (before + spins + after) / 3 + 1)
+        return self.measure[:, None] * np.column_stack([degeneracy, self.form.leading() != 0])
+
+    @cached_property
+    def open_gaps(self) -> np.ndarray:
+        """Whether spins are missing between two discs: [energy, gap]."""
+        return (np.diff(self.spins) > 2) & (self.spins[:, 1:] < _INFINITE)
 
     @cached_property
     def magnification(self) -> np.ndarray:
@@ -66,7 +73,7 @@ class Sample:
 
     def with_spins(self, priorities: np.ndarray, count: int) -> "Sample":
         """With a spin in the middle of `count` gaps at each energy."""
-        priorities = np.where(np.diff(self.spins) > 2, priorities, -np.inf)
+        priorities = np.where(self.open_gaps, priorities, -np.inf)
         chosen = np.argsort(-priorities, axis=1)[:, :count]
         added = np.take_along_axis(self.middle_spins(), chosen, 1)
         return Sample(self.panels, self.positions, _even(np.sort(np.hstack([self.spins, added]))))
@@ -79,19 +86,26 @@ class Sample:
         ) / 2
         energies = self.panels.energies
         ratios = _stride(energies, added) / _stride(energies, self.positions[middles])
-        spins = np.vstack([self.spins, _even(self.spins[middles] * ratios[:, None])])
+        scaled = _even(self.spins[middles] * ratios[:, None])
+        scaled[:, -1] = _INFINITE
+        spins = np.vstack([self.spins, scaled])
         positions = np.concatenate([self.positions, added])
         order = np.argsort(positions)
         return Sample(self.panels, positions[order], spins[order])
 
     def middle_spins(self) -> np.ndarray:
-        return (self.spins[:, 1:] + self.spins[:, :-1]) // 4 * 2
+        middles = (self.spins[:, 1:] + self.spins[:, :-1]) // 4 * 2
+        return np.where(self.open_gaps, middles, self.spins[:, :-1])
 
 
 def basis_at(form: NewtonForm, spins: np.ndarray) -> np.ndarray:
     """[energy, disc, k], for `spins` [energy, disc]."""
     recurrence, active = Recurrence(form), np.arange(len(spins))
-    basis, last = np.empty((*spins.shape, len(recurrence.values))), spins.max(axis=1)
+    basis, infinite = np.zeros((*spins.shape, len(recurrence.values))), spins >= _INFINITE
+    basis[..., -1], last = (
+        infinite * form.leading()[:, None],
+        np.where(infinite, 0, spins).max(axis=1),
+    )
     while len(active):
         first, band = recurrence.spin, recurrence.take(64)
         index = (spins[active] - first) // 2

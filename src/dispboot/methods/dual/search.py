@@ -11,7 +11,7 @@ import numpy as np
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual.columns import columns_of
 from dispboot.methods.dual.exact import kept_sample
-from dispboot.methods.dual.functional import Functional, least_scale, taylor_of
+from dispboot.methods.dual.functional import Functional, least_scale, taylor_of, usual_size
 from dispboot.methods.dual.integral import integrate
 from dispboot.methods.dual.limits import aim_of, bits_of
 from dispboot.methods.dual.lines import lines_of
@@ -38,7 +38,7 @@ def search(problem: Problem, task: Task, log: Callable[[str], None] | None = Non
     best = Functional(problem, task, Status.FAILED, bits=columns.bits, lines=columns.lines)
     sample, least, iterations = Sample.first(columns.panels), math.inf, 0
     margins = np.zeros(sample.spins.shape)
-    slack = floor * problem.nt**3  # the functionals of a larger nt lie further out
+    slack = usual_size(task) * problem.nt**3 / 100  # the functionals of a larger nt lie further out
     for _ in range(_ROUNDS):
         program = posed.program(sample, margins)
         minimum = minimise(program, aim / 4, floor, slack)

@@ -62,6 +62,12 @@ class NewtonForm:
         gaps = nodes[:, :, None] - nodes[:, None, :] + np.eye(count)
         return np.triu(1 / np.cumprod(gaps, axis=2))
 
+    def leading(self) -> np.ndarray:
+        """The last c over the last d, or 0 where the last line meets another."""
+        nodes = self._nodes()
+        gaps = nodes[:, -1:] - nodes[:, :-1]
+        return 1 / np.where(gaps > 1e-11, gaps, np.inf).prod(axis=1)
+
     def _nodes(self) -> np.ndarray:
         return self.angles / self.unit[:, None]
 

@@ -1,0 +1,126 @@
+"""Every sum rule, on crossing-symmetric amplitudes in closed form."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from dispboot.methods.dual.kernels import OnLine, pole_terms
+from dispboot.methods.dual.lines import Line, lines_of
+from dispboot.methods.dual.rules import null_names, null_rule, taylor_rule
+from dispboot.physics.problem import TAYLOR_COEFFICIENTS, Particle, Problem
+from dispboot.precision.reals import reals, working_precision
+
+FIXED = [Line.of_fixed(Fraction(t)) for t in ("0", "-1/3", "-3", "1/2", "4/3")]
+LINES = (*FIXED, *(Line(Fraction(a), Fraction(0)) for a in ("-1/4", "-1/2", "-4", "-12")))
+UNIT, SQUARE = 32 * np.pi, 70.0
+# At 13/6 the lines t = 1/2 and t = 4/3 meet on the pole.
+PARTICLES = {
+    "no pole": None,
+    "scalar": Particle("b", Fraction(1)),
+    "heavy scalar": Particle("b", Fraction(7, 2)),
+    "spin 2": Particle("b", Fraction(13, 6), 2),
+}
+
+
+def rho(s, centre):
+    root, edge = np.sqrt(4 - s + 0j), np.sqrt(4 - centre)
+    return (edge - root) / (edge + root)
+
+
+def without_scalars(particle, s, t, u):
+    total = 0
+    for a, b, c in ((s, t, u), (t, u, s), (u, s, t)):
+        total += 3 * np.sqrt(4 - a + 0j) + 40 * rho(a, 0) * (rho(b, -5) ** 2 + rho(c, -5) ** 2)
+        if particle and particle.spin:
+            mass2 = float(particle.mass2)
+            # Off the pole, a trajectory keeps the growth below s**2.
+            softening = np.exp(2 * rho(a, mass2) * (np.log(4 - b + 0j) + np.log(4 - c + 0j)))
+            total += SQUARE * (3 * ((b - c) / (mass2 - 4)) ** 2 - 1) / 2 * softening / (mass2 - a)
+    return total
+
+
+def amplitude(particle, s, t, u):
+    if not particle or particle.spin:
+        return without_scalars(particle, s, t, u)
+    poles = sum(1 / (float(particle.mass2) - x) for x in (s, t, u))
+    return without_scalars(particle, s, t, u) + SQUARE * poles
+
+
+@cache
+def along(line):
+    """Tanh-sinh nodes between the line's branch points, with (s, t, u) and the kernels there."""
+    steps = np.arange(-4.8, 4.8, 1 / 24) + 0.01
+    left, right = (1 / (1 + np.exp(sign * np.pi * np.sinh(steps))) for sign in (-1, 1))
+    slopes = np.pi * np.cosh(steps) * left * right / 24
+    edges = sorted({4, line.physical_from or 5, 60})
+    s, weights = [], []
+    for start, end in pairwise([*(1 / float(edge) for edge in edges), 0]):
+        inverse = start * right + end * left
+        own = (left > 1e-15) & (right > (1e-15 if end else 1e-40))
+        s, weights = (
+            [*s, *1 / inverse[own]],
+            [*weights, *((start - end) * slopes / inverse**2)[own]],
+        )
+    shifted = np.array(s) - 4 / 3
+    product = (float(line.c) - float(line.a) * shifted**2) / (shifted - float(line.a))
+    u = -shifted / 2 - np.sqrt(shifted**2 / 4 - product + 0j)
+    with working_precision(200):
+        kernels = OnLine(line, reals(s))
+    return np.array(weights), (np.array(s) + 1e-200j, product / u + 4 / 3, u + 4 / 3), kernels
+
+
+def given_by(rule, particle):
+    """The rule's integral and its pole term, and the size of what cancels in them."""
+    parts = [SQUARE * float(pole_terms(LINES, [rule], particle, 70)[0])] if particle else []
+    for kernel, factor in rule.items():
+        weights, point, kernels = along(LINES[kernel.line])
+        with working_precision(200):
+            values = kernels.kernel(kernel).astype(complex)
+        integrand = (values * amplitude(particle, *point)).imag
+        parts.append(float(factor) * (weights @ integrand) / np.pi / UNIT)
+    return sum(parts), max(map(abs, parts))
+
+
+@pytest.mark.parametrize("kind", PARTICLES)
+def test_the_null_rules_vanish(kind):
+    names = null_names(LINES, 4)
+    assert {name[0] for name in names} == {"null", "crossing"}
+    for name in names:
+        total, size = given_by(null_rule(LINES, name), PARTICLES[kind])
+        assert abs(total) < 1e-8 * (1 + size), name
+
+
+@pytest.mark.parametrize("kind", PARTICLES)
+def test_the_taylor_rules_give_the_coefficients_without_scalar_poles(kind):
+    circle = 0.15 * np.exp(2j * np.pi * np.arange(32) / 32)
+    s, t = np.meshgrid(circle, circle, indexing="ij")
+    values = without_scalars(PARTICLES[kind], 4 / 3 + s, 4 / 3 + t, 4 / 3 - s - t)
+    series = np.fft.fft2(values).real / 32**2 / 0.15 ** np.add.outer(range(32), range(32)) / UNIT
+    expected = [series[0, 0], series[2, 0] / 2, -series[2, 1], series[4, 0] / 4, -series[4, 1] / 2]
+    found = [given_by(taylor_rule(LINES, name), PARTICLES[kind])[0] for name in TAYLOR_COEFFICIENTS]
+    assert found == pytest.approx(expected, rel=1e-7, abs=1e-9)
+
+
+def test_a_lines_angle_is_that_of_its_points():
+    for line in LINES:
+        s, t, u = (x[(along(line)[1][0].real - 5) ** 2 < 0.8] for x in along(line)[1])
+        cosine = (t - u) / (s - 4)
+        assert line.angle(s.real - 4) == pytest.approx((cosine**2).real - 1, abs=1e-10)
+
+
+def test_lines_that_meet_in_one_point_give_independent_rules():
+    lines = [Line.of_fixed(Fraction(t)) for t in ("0", "-1", "2", "3")]
+    crossings = [name[1:] for name in null_names(lines, 1) if name[0] == "crossing"]
+    assert sorted(crossings) == [(1, 2), (1, 3)]
+
+
+@pytest.mark.parametrize("mass2", ["1/2", "4/3", "1.34", "2", "3.99"])
+def test_the_lines_stay_below_a_spinning_pole(mass2):
+    problem = Problem(0, method="dual", nt=12, particles=(Particle("b", Fraction(mass2), 2),))
+    lines = lines_of(problem)
+    assert all(line.is_fixed and -4 < line.t < Fraction(mass2) for line in lines)
+    assert len(set(lines)) == len(lines)
+    assert any(line.c == 0 for line in lines) == ("g0" in problem.observables)

@@ -1,0 +1,50 @@
+"""Sums over discs, against a closed form and a general minimiser."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from dispboot.solvers.disc_sum import DiscSum, disc_bound, minimise
+from dispboot.solvers.program import Status
+
+
+def random_sum(seed, blocks=4, discs=6, width=3, size=5):
+    random = np.random.default_rng(seed)
+    shapes = (blocks, 2, discs, width), (blocks, 2, width, size), (blocks, 2, discs)
+    basis, lift, offsets = (random.normal(size=shape) for shape in shapes)
+    curvature = 10 ** random.uniform(-1, 0, (blocks, discs))
+    positive = random.normal(size=(2, size))
+    return DiscSum(curvature, basis, lift, offsets, random.normal(size=size), positive, np.ones(2))
+
+
+def test_a_term_keeps_its_digits_where_v_is_huge():
+    assert disc_bound(np.array([-1e100, 3]), np.array([2.0, 4])) == pytest.approx(
+        [2e-100, 8], abs=0
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_minimum_and_its_slopes_are_those_of_a_general_minimiser(seed):
+    program = random_sum(seed)
+    found = minimise(program, 1e-9, 1, 1)
+    free = replace(program, positive=0 * program.positive)
+    signs = {"type": "ineq", "fun": lambda y: program.positive @ y + 1}
+    other = minimize(free.value, np.zeros(5), constraints=signs, method="SLSQP", tol=1e-12)
+    assert found.value == pytest.approx(other.fun, rel=1e-6)
+    assert program.value(found.y) == pytest.approx(found.value, rel=1e-8)
+
+    change = 1e-4 * np.random.default_rng(seed).normal(size=program.offsets.shape)
+    moved = minimise(replace(program, offsets=program.offsets + change), 1e-9, 1, 1)
+    assert moved.value - found.value == pytest.approx((found.slopes * change).sum(), abs=2e-5)
+
+
+def test_sums_without_a_minimum_are_told_apart():
+    program = random_sum(0)
+    opposed = replace(program, positive=program.positive[[0, 0]] * [[1], [-1]])
+    contradictory = replace(opposed, positive_offsets=-np.ones(2))
+    assert minimise(contradictory, 1e-6, 1, 1).status == Status.INFEASIBLE
+    assert (
+        minimise(replace(program, cost=1e4 * program.cost), 1e-6, 1, 1).status == Status.UNBOUNDED
+    )
