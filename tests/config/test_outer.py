@@ -73,6 +73,7 @@ def test_a_resolved_config_names_the_sizes_and_loads_again(tmp_path, keys):
         ([OUTER, "analysis: {spins: 2}"], "analysis: method dual finds no amplitudes"),
         ([OUTER, "refine: 0.01"], "refine: method dual refines its own"),
         ([OUTER, "precision: {nodes: 50}"], "precision.nodes: method dual picks its own"),
+        ([OUTER, "precision: {bits: 10}"], "precision.bits: 10 bits are too few"),
         ([OUTER, "dispersion: {subtraction: tied}"], "dispersion: method dual has no"),
         ([OUTER, "particles: {b: {mass: 1, spin: 2, kmax: 3}}"], "particles.b.kmax: method dual"),
         ([OUTER, "particles: {b: {mass: 1, spin: 1}}"], "particles.b.spin: the spin must be even"),

@@ -1,5 +1,6 @@
 """Killed jobs, full disks and damaged shards: a rerun ends with the same numbers."""
 
+import os
 import resource
 import shutil
 import signal
@@ -82,7 +83,9 @@ def test_a_disk_that_fills_leaves_no_shard(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
 
     job = shard_job(tmp_path, SPEC, 0, 1, ranks=1)
-    assert finished(job, preexec_fn=with_little_room).returncode
+    # Python would keep a cut-off .pyc.
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    assert finished(job, preexec_fn=with_little_room, env=variables).returncode
     assert not list(tmp_path.glob("tables/*/shard-*"))
     succeeded(job)
     assert [path.name for path in tmp_path.glob("tables/*/*")] == ["shard-1-of-1.h5"]

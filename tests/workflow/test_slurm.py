@@ -93,6 +93,7 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
     studies = {"small": study, "large": study | {"truncation": large}}
     # A table needs this size to get ranks, but SDPB would ask for its limit of a day.
     studies["huge"] = STUDY | {"truncation": large | {"lmax": 66, "kmax": 54, "ns": 600}}
+    studies["outer"] = OUTER | {"solver": "sdpb", "boundary": {"angles": 5}}
     root = project(tmp_path, studies=studies, tables={"shards": 1})
 
     def requests(*further: str) -> dict[str, list[dict[str, str]]]:
@@ -107,6 +108,8 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
     assert "mpi" not in small
     assert "mpi" in huge
     assert int(huge["tasks"]) > int(small["tasks"]) == 1
+    assert len(first["run_sdpb_for_search"]) == 5
+    assert all(int(job["mem_mb"]) and int(job["runtime"]) for job in first["run_sdpb_for_search"])
     retried = requests("--attempt", "2")
     for resource in ("mem_mb", "runtime"):
         less, *_, more = sorted(int(job[resource]) for job in first["run_sdpb"])

@@ -3,6 +3,7 @@ use rule ask_sdpb_format as ask_sdpb_format_for_search with:
         format=temp("<out>{study}/functionals/{outer}{solve}.sdpb-format"),
     log:
         "<out>logs/sdpb_format/{study}/functionals/{outer}{solve}.log",
+    localrule: True  # This is not inherited.
 
 
 rule pose_search:

@@ -178,7 +178,7 @@ def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[C
     unknowns, forms = method.effort().unknowns, 3 * method.effort().discs
     return (
         _sdpb_write_cost(search, searches * forms, unknowns, method.bits()),
-        _sdpb_run_cost(forms, unknowns, 80 * searches, precision),
+        _sdpb_run_cost(forms, unknowns, 100 * searches, precision),
         replace(search, seconds=evaluation_cost(problem, searches).seconds),
     )
 

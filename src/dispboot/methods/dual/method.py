@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
 from dispboot.methods.dual.functional import Functional, read_functional, write_functional
 from dispboot.methods.interface import Effort, OuterMethod
@@ -13,8 +14,8 @@ if TYPE_CHECKING:
     from dispboot.methods.dual.evaluation import Evaluation
     from dispboot.solvers.sdpb.program import ExactProgram
 
-# The sample's spins at each energy; its energies for each node, and beyond the nodes.
-_SPINS, _NODE_ENERGIES, _FURTHER_ENERGIES = 60, 16, 100
+# What is posed to SDPB at most, measured from nt 2 to 10: discs, and unknowns beside the rules'.
+_DISCS, _DISCS_A_NODE, _FURTHER_UNKNOWNS = 7500, 100, 16
 
 
 class Dual(OuterMethod):
@@ -30,13 +31,19 @@ class Dual(OuterMethod):
         limits.check_task(self.problem, Task(maximise, hold))
 
     def bits(self) -> int:
-        return limits.bits_of(self.problem)
+        bits, least = map(limits.bits_of, (self.problem, self.problem.without_overrides()))
+        if bits < least:
+            raise PrecisionError(
+                f"{bits} bits are too few for this nt and nmax: give {least} or more"
+            )
+        return bits
 
     def effort(self) -> Effort:
         problem = self.problem
-        discs = _SPINS * (_NODE_ENERGIES * problem.nt + _FURTHER_ENERGIES)
+        unknowns = limits.unknowns_of(problem) + _FURTHER_UNKNOWNS
+        discs = _DISCS + _DISCS_A_NODE * problem.nt
         memory = 1e6 * limits.megabytes_of(problem)
-        return Effort(limits.unknowns_of(problem), discs, limits.seconds_of(problem), memory)
+        return Effort(unknowns, discs, limits.seconds_of(problem), memory)
 
     @property
     def size_label(self) -> str:
