@@ -16,7 +16,7 @@ def rows(values, goal="min g0", subtraction="free", audit="ok", **sizes):
 
 
 def test_tied_collapses_and_free_does_not():
-    spins = [16, 32, 42]
+    spins = [16, 24, 32]
     for goal in ("max g0", "min g0"):
         values = [bound(problem(l, 20, 32, 140, 300, subtraction="tied"), goal) for l in spins]
         found = judge(rows(values, goal, "tied", lmax=spins))

@@ -13,7 +13,6 @@ from cluster_support import (
     BIN,
     PATIENCE,
     TINY,
-    bounds,
     finished,
     run_command,
     script,
@@ -24,6 +23,7 @@ from sdpb_programs import PLAIN
 from stored_solutions import fractional
 from table_jobs import integers, shard_job
 
+from dispboot.analysis.record import read_record
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_mapping
 from dispboot.methods.dispersive.tables.shards import compute_shard, deal
@@ -106,9 +106,10 @@ def test_two_campaigns_share_a_folder(tmp_path):
     tables = {"folder": "shared", "shards": 2}
     config = write_config(tmp_path / "config.yaml", studies=STUDIES, tables=tables)
     first, second, third = (tmp_path / name for name in ("first", "second", "third"))
-    runs = [subprocess.Popen(run_command(config, out, "bounds")) for out in (first, second)]
+    solution = "s/solutions/max_g0.h5"
+    runs = [subprocess.Popen(run_command(config, out, solution)) for out in (first, second)]
     assert [run.wait(PATIENCE) for run in runs] == [0, 0]
-    assert bounds(first / "s").value["max g0"] == bounds(second / "s").value["max g0"]
+    assert read_record(first / solution).values["g0"] == read_record(second / solution).values["g0"]
 
     def shared() -> dict[str, tuple[int, bytes]]:
         return {p.name: (p.stat().st_ino, p.read_bytes()) for p in tmp_path.glob("shared/*/*")}
