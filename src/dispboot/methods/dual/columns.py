@@ -1,6 +1,6 @@
 """The unknowns of a search: combinations of sum rules that are orthonormal over the energies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -21,6 +21,7 @@ from dispboot.precision.reals import reals, working_precision
 _WANTED_BITS = 44
 _ACCURACY = 1e-8
 _GUARD_BITS = 32
+_PANELS_A_BLOCK = 8
 # The later weights of a good functional are the larger ones. This halves the solver's steps.
 _DECAY = 0.7
 
@@ -70,9 +71,9 @@ def columns_of(
     size = len(names)
     rules = [null_rule(lines, name) for name in names] + [taylor_rule(lines, o) for o in taylor]
     first = Panels.first(Energies(lines), nmax)
-    parts = [_rows(first, rules, bits)]
+    parts = list(_row_blocks(first, rules, bits))
     if whitening:
-        parts[0] = whitening.apply(parts[0], 60)
+        parts = [whitening.apply(part, 60) for part in parts]
     else:
         whitening, error = whiten(parts, -bits + 4)
         if error > -_WANTED_BITS:
@@ -81,9 +82,10 @@ def columns_of(
             raise PrecisionError(cause, needed)
 
     def further(panels: Panels) -> np.ndarray:
-        return _unweighted(panels, whitening.floats(_rows(panels, rules, bits)))
+        return _unweighted(panels, map(whitening.floats, _row_blocks(panels, rules, bits)))
 
-    weights = _unweighted(first, parts.pop().to_floats(whitening.shift))
+    weights = _unweighted(first, (part.to_floats(whitening.shift) for part in parts))
+    del parts
     panels, weights = converged(first, weights, further, _ACCURACY)
     poles = np.array([pole_terms(lines, rules, p, bits) for p in particles]).reshape(-1, len(rules))
     own = Fixed.from_floats(np.eye(len(taylor) + 1, len(rules), size), 0)
@@ -100,9 +102,16 @@ def _importance(panels: Panels) -> np.ndarray:
     return np.sqrt(measure)[:, :, None] * _DECAY ** np.arange(len(panels.energies.lines))
 
 
-def _unweighted(panels: Panels, rows: np.ndarray) -> np.ndarray:
-    importance = _importance(panels)[:, :, None, :, None]
+def _unweighted(panels: Panels, blocks: Iterable[np.ndarray]) -> np.ndarray:
+    rows, importance = np.concatenate(list(blocks)), _importance(panels)[:, :, None, :, None]
     return rows.reshape(*panels.nodes.shape, 2, -1, rows.shape[1]) / importance
+
+
+def _row_blocks(panels: Panels, rules: Sequence[Rule], bits: int) -> Iterator[Fixed]:
+    """A few panels at a time, since a product takes several times the memory of its result."""
+    for start in range(0, len(panels.cells), _PANELS_A_BLOCK):
+        cells = panels.cells[start : start + _PANELS_A_BLOCK]
+        yield _rows(Panels(panels.energies, cells), rules, bits)
 
 
 def _rows(panels: Panels, rules: Sequence[Rule], bits: int) -> Fixed:
