@@ -17,6 +17,8 @@ from dispboot.assembly.store import read_program
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable
+from dispboot.methods.dual.evaluation import evaluate
+from dispboot.methods.dual.functional import read_functional
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
@@ -60,6 +62,14 @@ def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version)
             for assembly in (stored, assembled(case))
         )
         assert old.primal_objective == pytest.approx(new.primal_objective, rel=1e-7)
+
+
+def test_a_stored_functional_gives_the_bound_that_it_gave_when_it_was_written():
+    functional = read_functional(VERSION_1 / "functional.h5")
+    assert functional.task == Task({"g_b": 1.0}, [({"g3": 1.0}, -0.1)])
+    assert functional.problem.particles == (scalar(1),)
+    evaluation = evaluate(functional)
+    assert evaluation.closed and evaluation.limit == pytest.approx(1148.23, rel=2e-5)
 
 
 def test_a_newer_or_a_foreign_file_is_refused_by_name(tmp_path):
