@@ -161,15 +161,15 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
 
 def search_cost(problem: Problem, searches: int) -> Cost:
     effort = outer_of(problem).effort()
-    stored = searches * (3e4 + 200 * effort.unknowns + 24 * effort.discs)
+    stored = searches * (3e4 + 14 * effort.unknowns**2 + 24 * effort.discs)
     return Cost(_START_SECONDS + searches * effort.seconds, effort.memory, stored)
 
 
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
-    """A search evaluates its functional several times."""
+    """It follows one functional, where a search follows one for each unknown."""
     effort = outer_of(problem).effort()
-    seconds = _START_SECONDS + functionals * effort.seconds / 10
-    return Cost(seconds, effort.memory, 600 * functionals)
+    seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 7
+    return Cost(seconds, _BASE_BYTES + effort.memory / 20, 600 * functionals)
 
 
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:

@@ -45,13 +45,11 @@ def unknowns_of(problem: Problem) -> int:
 
 
 def seconds_of(problem: Problem) -> float:
-    """For one search on one core."""
-    return 1 + 5e-7 * _rows(problem) * unknowns_of(problem) ** 1.5 / 4
+    """For one search on one core. Its number of rounds moves this by a factor of 2 either way."""
+    return 1 + 9e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
 
 
 def megabytes_of(problem: Problem) -> int:
-    return round(300 + 2e-4 * _rows(problem) * unknowns_of(problem))
-
-
-def _rows(problem: Problem) -> int:
-    return 40 * (problem.nt + problem.nmax // 2) * (problem.nt + 3)
+    lines = len(lines_of(problem))
+    panels = lines + problem.nmax / 2
+    return round(150 + 3.2e-5 * panels * lines * unknowns_of(problem) * bits_of(problem))
