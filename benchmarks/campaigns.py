@@ -13,7 +13,8 @@ from timing import report, timed
 from dispboot.campaign.workflow import bundle
 from dispboot.plots.report import benchmarks
 
-NUMERICS = ("table", "program", "bound", "sweep", "audit")
+OUTER = ("outer_bound", "outer_sweep", "evaluation")
+NUMERICS = ("table", "program", "bound", "sweep", "audit", *OUTER)
 DEFAULT = bundle() / "config" / "config.yaml"
 
 
@@ -31,11 +32,15 @@ def run(config, out):
 
 def default_run():
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder)
-        wall, processor, jobs = run(DEFAULT, out)
+        out, alone = Path(folder), yaml.safe_load(DEFAULT.read_text())
+        wall, processor, jobs = run(DEFAULT, out / "both")
         numerics = sum(job["s"] for job in jobs)
         figure = f"{1 - numerics / processor:.0%} of {processor:.0f} s ({wall:.0f} s on the clock)"
         report("default run: Snakemake, tables and figures", figure, "under a third")
+        del alone["studies"]["almond"]["dual"]
+        (out / "alone.yaml").write_text(yaml.safe_dump(alone))
+        ratio = wall / run(out / "alone.yaml", out / "alone")[0]
+        report("default run: with outer bounds against without", f"{ratio:.1f} times", "under 2")
 
 
 def growth():

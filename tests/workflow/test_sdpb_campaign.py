@@ -15,10 +15,16 @@ from cluster_support import (
     succeeded,
     write_config,
 )
+from functionals import outer
 from problems import problem, swept
+
+from dispboot.methods.dual.evaluation import evaluate
+from dispboot.methods.dual.search import search
+from dispboot.solvers.program import Task
 
 TINY_PROBLEM = problem(**TINY, grid="auto")
 SDPB = {"truncation": TINY, "solver": "sdpb"}
+OUTER = SDPB | {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": ["max g0"]}
 
 
 def test_a_sweep_has_the_embedded_solvers_points_and_tangents(tmp_path):
@@ -65,10 +71,19 @@ def test_a_missing_sdpb_is_refused_before_any_work(tmp_path, further):
     assert not list(tmp_path.rglob("*.h5"))
 
 
-def test_an_outer_bound_goes_through_sdpb_and_has_no_number_if_that_stalls(tmp_path):
+def test_an_outer_bound_through_sdpb_is_the_embedded_solvers(tmp_path):
     require_sdpb()
-    study = SDPB | {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": ["max g0"]}
-    config = write_config(tmp_path / "c.yaml", studies={"s": study}, sdpb={"max_iterations": 2})
+    config = write_config(tmp_path / "c.yaml", studies={"s": OUTER})
+    succeeded(run_command(config, tmp_path / "out", "bounds"))
+    row = bounds(tmp_path / "out" / "s").loc["max g0"]
+    assert (row.status, row.solver, row.audit) == ("optimal", "sdpb", "ok")
+    embedded = evaluate(search(outer(**OUTER["truncation"]), Task({"g0": 1.0})))
+    assert row.value == pytest.approx(embedded.limit, rel=1e-3)
+
+
+def test_an_outer_bound_has_no_number_if_sdpb_stalls(tmp_path):
+    require_sdpb()
+    config = write_config(tmp_path / "c.yaml", studies={"s": OUTER}, sdpb={"max_iterations": 2})
     printed = succeeded(run_command(config, tmp_path / "out", "bounds"))
     row = bounds(tmp_path / "out" / "s").loc["max g0"]
     assert (row.status, row.solver) == ("stalled", "sdpb")
