@@ -4,13 +4,16 @@ CONFIG ?= config/config.yaml
 OUT ?= results
 INSTALL = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt -e
 
-.PHONY: run test test-slurm rig lint bench paper paper-quick reference
+.PHONY: run test test-slow test-slurm rig lint bench paper paper-quick reference
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder -m 'not slow'
+
+test-slow: .venv/installed-dev rig
+	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slow
 
 # As root on Debian 12: installs SLURM and SDPB, and builds the tests' image of SDPB.
 rig: | $(BIN)/python

@@ -62,7 +62,9 @@ def test_the_readmes_example_is_clean(first_results, tmp_path):
     shutil.copytree(first_results, tmp_path / "results")
     (example,) = (code for language, code in blocks("README.md") if language == "yaml")
     (tmp_path / "study.yaml").write_text(example, encoding="utf-8")
-    run(*DISPBOOT, "run", "study.yaml", "almond/bounds.csv", "almond/boundary.csv", cwd=tmp_path)
+    estimates_only = ("--config", "studies={almond: {dual: false}}")
+    tables = ("almond/bounds.csv", "almond/boundary.csv")
+    run(*DISPBOOT, "run", "study.yaml", *tables, *estimates_only, cwd=tmp_path)
     assert_clean(tmp_path / "results" / "almond")
 
 

@@ -71,6 +71,7 @@ def test_a_missing_sdpb_is_refused_before_any_work(tmp_path, further):
     assert not list(tmp_path.rglob("*.h5"))
 
 
+@pytest.mark.slow
 def test_an_outer_bound_through_sdpb_is_the_embedded_solvers(tmp_path):
     require_sdpb()
     config = write_config(tmp_path / "c.yaml", studies={"s": OUTER})
