@@ -10,6 +10,7 @@ from matplotlib.path import Path
 
 from dispboot.physics.goals import is_coupling
 from dispboot.plots import flagged, outer
+from dispboot.plots.area import signed_area
 
 # Close at both ends, where a side that meets |g| = 0 bends most.
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 49)))[:, None] / 2
@@ -53,7 +54,7 @@ def draw_polygons(
         sides = _sides(corners, axes)
         loose |= _draw(panel, corners, sides, name, colour)
         if inner := [line for label in labels if (line := outlines.get(label)) is not None]:
-            nearest = max(inner, key=lambda line: (line.is_sound, abs(_area(line.ring))))
+            nearest = max(inner, key=lambda line: (line.is_sound, abs(signed_area(line.ring))))
             _shade(panel, sides.reshape(-1, 2), nearest.ring, colour)
             shaded.append(colour)
     if loose:
@@ -111,13 +112,7 @@ def _draw(panel: Any, corners: pd.DataFrame, sides: np.ndarray, name: str, colou
 
 def _shade(panel: Any, polygon: np.ndarray, inner: np.ndarray, colour: str) -> None:
     """The polygon with a hole, clipped so that an estimate past it adds nothing."""
-    hole = inner[::-1] if _area(inner) * _area(polygon) > 0 else inner
+    hole = inner[::-1] if signed_area(inner) * signed_area(polygon) > 0 else inner
     rim, cut = (Path(np.vstack([ring, ring[:1]]), closed=True) for ring in (polygon, hole))
     patch = panel.add_patch(PathPatch(Path.make_compound_path(rim, cut), color=colour, **outer.GAP))
     patch.set_clip_path(rim, panel.transData)
-
-
-def _area(ring: np.ndarray) -> float:
-    """Positive if it runs counter-clockwise."""
-    x, y = (ring - ring[0]).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2

@@ -13,6 +13,7 @@ import jinja2
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
 from dispboot.physics.goals import as_solved, is_coupling
 from dispboot.plots import outer_cells
+from dispboot.plots.area import signed_area
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
 
@@ -160,9 +161,7 @@ def _share_text(points: list[Row], corners: list[Row]) -> str:
 
 def _area(rows: list[Row], axes: list[str]) -> float:
     solved = (row for row in rows if row["status"] == "optimal")
-    ring = [[as_solved(axis, float(row[axis])) for axis in axes] for row in solved]
-    sides = zip(ring, ring[1:] + ring[:1], strict=True)
-    return abs(sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in sides)) / 2
+    return abs(signed_area([as_solved(axis, float(row[axis])) for axis in axes] for row in solved))
 
 
 def flag_lines(*paths: Path | None) -> list[str]:

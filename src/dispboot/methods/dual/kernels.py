@@ -10,6 +10,7 @@ from dispboot.methods.dual.lines import Line
 from dispboot.methods.dual.rules import Kernel, Rule
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.problem import SYMMETRIC_POINT, Particle
+from dispboot.precision.legendre import legendre
 from dispboot.precision.reals import Real, Reals, pi, real, reals, working_precision
 
 real_part = np.frompyfunc(lambda value: value.real, 1, 1)
@@ -72,12 +73,14 @@ def pole_terms(
         # Kernels that are infinite at the mass itself cancel within their rule.
         mass2 = particle.mass2 + Fraction(1, 2**bits)
         at_pole = [OnLine(line, reals([mass2])) for line in lines]
-        legendre = [_legendre(line.angle(real(mass2 - 4)) + 1, particle.spin) for line in lines]
+        # z**2 may be negative.
+        cosines = [gmpy2.sqrt(gmpy2.mpc(line.angle(real(mass2 - 4)) + 1)) for line in lines]
+        angular = real_part(legendre(np.array(cosines, object), particle.spin)[:, particle.spin])
 
         def term(kernel: Kernel) -> Real:
             own = at_pole[kernel.line]
             if particle.spin:
-                return own.kernel(kernel)[0].real * legendre[kernel.line]
+                return own.kernel(kernel)[0].real * angular[kernel.line]
             # The rules hold for M less its scalar poles, which only a complex kernel sees.
             if kernel.kind == "anchor":
                 constant = real(1 / (mass2 - SYMMETRIC_POINT - lines[kernel.line].a))
@@ -86,11 +89,3 @@ def pole_terms(
 
         totals = [sum(real(weight) * term(k) for k, weight in rule.items()) for rule in rules]
         return np.array(totals, object) / coupling_unit(pi())
-
-
-def _legendre(square: Real, spin: int) -> Real:
-    """P_spin(z) from z**2, which may be negative."""
-    z, lower, value = gmpy2.sqrt(gmpy2.mpc(square)), 0, 1
-    for n in range(spin):
-        lower, value = value, ((2 * n + 1) * z * value - n * lower) / (n + 1)
-    return value.real
