@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
-# Install what the tests of SLURM and SDPB need (Debian 12, as root), unless it is there.
+# Install what the tests of SLURM, MPI and SDPB need (Debian 12, as root), unless it is there.
 set -euo pipefail
 rig=$(dirname "$0")
 image=$rig/../../.venv/sdpb-image
 
 "$rig/slurm-up.sh" install
-if ! { command -v sdpb && command -v bwrap && command -v mmdebstrap; } >/dev/null; then
+if ! { command -v sdpb && command -v bwrap && command -v mmdebstrap && command -v mpiexec.openmpi; } >/dev/null; then
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
-        sdpb bubblewrap mmdebstrap
+        sdpb bubblewrap mmdebstrap openmpi-bin
 fi
 
 # Like SDPB's own image, this one has neither bash nor Python.
