@@ -9,9 +9,11 @@ import argparse
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 
 def tagged(tag: str, parts) -> str:
@@ -36,16 +38,25 @@ def pmp2sdp(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser()
     for flag in ("--precision", "-i", "-o"):
         parser.add_argument(flag, required=True)
+    parser.add_argument("--zip", action="store_true", required=True)
     options = parser.parse_args(arguments)
     pmp = json.loads(Path(options.i).read_text())
     matrices = [matrix["polynomials"] for matrix in pmp["PositiveMatrixWithPrefactorArray"]]
-    Path(options.o).mkdir()
-    Path(options.o, "sizes.json").write_text(json.dumps(list(map(len, matrices))))
-    Path(options.o, "sdp.xml").write_text(
-        f"<sdp><objective>{tagged('elt', pmp['objective'])}</objective><polynomialVectorMatrices>"
-        f"{tagged('polynomialVectorMatrix', map(matrix_xml, matrices))}"
-        "</polynomialVectorMatrices></sdp>"
-    )
+    # Even for a zip, it first writes files for each matrix, beside the output.
+    (blocks := Path(f"{options.o}_temp")).mkdir()
+    for block in range(len(matrices)):
+        (blocks / f"block_data_{block}.bin").touch()
+    with ZipFile(options.o, "w") as archive:
+        archive.writestr("sizes.json", json.dumps(list(map(len, matrices))))
+        archive.writestr(
+            "sdp.xml",
+            f"<sdp><objective>{tagged('elt', pmp['objective'])}</objective>"
+            "<polynomialVectorMatrices>"
+            f"{tagged('polynomialVectorMatrix', map(matrix_xml, matrices))}"
+            "</polynomialVectorMatrices></sdp>",
+        )
+    print(f"{len(matrices)} files in {blocks.resolve()}")
+    shutil.rmtree(blocks)
 
 
 def sdpb(arguments: list[str]) -> None:
@@ -53,10 +64,11 @@ def sdpb(arguments: list[str]) -> None:
         print("SDPB v3 (test stand-in)")
         return
     parser = argparse.ArgumentParser(allow_abbrev=False)
-    for flag in ("-s", "-o", "-c", "--writeSolution"):
+    for flag in ("-s", "-o", "-c", "--writeSolution", "--maxSharedMemory"):
         parser.add_argument(flag, required=True)
     options, shared = parser.parse_known_args(arguments)
-    sdp, out, checkpoint = Path(options.s), Path(options.o), Path(options.c)
+    out, checkpoint = Path(options.o), Path(options.c)
+    ZipFile(options.s).extractall(sdp := out / "unpacked")
     for folder in (out, checkpoint):
         folder.mkdir(exist_ok=True)
     files = ["-s", sdp / "sdp.xml", "-o", sdp / "out.txt", "-c", checkpoint / "state.ck"]
@@ -71,6 +83,7 @@ def sdpb(arguments: list[str]) -> None:
         count = size * (size + 1) // 2
         (out / f"x_{block}.txt").write_text("\n".join([f"{count} 1", *x[:count], ""]))
         del x[:count]
+    print(f"{block + 1} files in {out.resolve()}")
 
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@ class Cost:
     seconds: float = _START_SECONDS
     memory: float = _BASE_BYTES
     disk: float = 0.0
+    checkpoints: float = 0.0  # SDPB's, which are part of `disk`
 
 
 @dataclass(frozen=True)
@@ -152,9 +153,10 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
     # Three forms for each disc, and two for each bounded form.
     forms = size.waves * (3 * size.energies + 2 * size.linear)
     rows = replace(assembly, seconds=3 * assembly.seconds)
+    matrices = size.waves * (size.energies + 2 * size.linear)
     return (
         _sdpb_write_cost(rows, solves * forms, size.unknowns, bits),
-        _sdpb_run_cost(forms, size.unknowns, solves * (35 + 2.5 * size.waves), precision),
+        _sdpb_run_cost(forms, matrices, size.unknowns, solves * (35 + 2.5 * size.waves), precision),
         replace(solve_cost(problem, solves), seconds=1 + solves / 10),
     )
 
@@ -178,7 +180,7 @@ def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[C
     unknowns, forms = method.effort().unknowns, 3 * method.effort().discs
     return (
         _sdpb_write_cost(search, searches * forms, unknowns, method.bits()),
-        _sdpb_run_cost(forms, unknowns, 100 * searches, precision),
+        _sdpb_run_cost(forms, forms // 3, unknowns, 100 * searches, precision),
         replace(search, seconds=evaluation_cost(problem, searches).seconds),
     )
 
@@ -189,12 +191,15 @@ def _sdpb_write_cost(rows: Cost, forms: int, unknowns: int, bits: int) -> Cost:
     return Cost(seconds, memory, forms * unknowns * (0.4 * bits + 12))
 
 
-def _sdpb_run_cost(forms: int, unknowns: int, steps: float, precision: int) -> Cost:
+def _sdpb_run_cost(forms: int, matrices: int, unknowns: int, steps: float, precision: int) -> Cost:
     entries = forms * unknowns
     step = entries * (unknowns / 2 * _SDPB_PRODUCT_SECONDS + _SDPB_ENTRY_SECONDS)
     seconds = steps * step * (precision / _SDPB_LEAST_BITS) ** 1.5
     memory = entries * (_SDPB_ENTRY_BYTES + 3 * (precision / 8 + 48))
-    return Cost(0.2 + seconds, 100e6 + memory, entries * (precision / 8 + 60))
+    # SDPB 3 keeps two checkpoints. Each has x, X and Y, and a copy of y for every matrix.
+    checkpoints = 2 * (4 * forms + matrices * unknowns) * (precision / 8 + 32)
+    disk = entries * (precision / 8 + 60) + checkpoints
+    return Cost(0.2 + seconds, 100e6 + memory, disk, checkpoints)
 
 
 REPORT_COST = Cost(0.5, 80e6, 1e6)

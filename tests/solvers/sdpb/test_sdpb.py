@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sys
 from dataclasses import replace
@@ -235,6 +236,35 @@ def test_the_commands_and_files_of_sdpb_3(tmp_path):
     succeeded(run_line(tmp_path, ranks=3), env=environment)
     assert_agrees(answer(tmp_path), assembly, SLICE)
     assert calls.read_text().splitlines()[-2:] == ["-n 3 pmp2sdp", "-n 3 sdpb"]
+
+
+def test_sdpb_3_keeps_its_many_files_on_the_node_and_its_shared_memory_bounded(tmp_path):
+    environment = like_sdpb_3(tmp_path / "bin", 'echo "$*" >&2; shift 2; exec "$@"')
+    (disk := tmp_path / "a node's disk").mkdir()
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
+    command = [*run_line(tmp_path, iterations=3, ranks=2), "700"]
+    printed = succeeded(command, env=environment | {"TMPDIR": str(disk)})
+    assert "--maxSharedMemory=700M" in printed
+    many = re.findall(r"(\d+) files in (.*)", printed)
+    assert [int(n) > 50 and Path(at).is_relative_to(disk) for n, at in many] == [True, True]
+    assert not list(disk.iterdir())
+    assert len([*tmp_path.glob("state/**/*"), *tmp_path.glob("out/**/*")]) < 25
+
+    script(tmp_path / "bin" / "df", "echo header; echo /dev/full 9 9 0 100% /")
+    assert "has no room" in succeeded(run_line(tmp_path), env=environment)
+    assert_agrees(answer(tmp_path), programs(PLAIN)[0], SLICE)
+
+
+@pytest.mark.parametrize("contained", [True, False])
+def test_the_hosts_open_mpi_and_tmpdir_stay_outside_a_container(tmp_path, contained):
+    seen = tmp_path / "seen"
+    environment = like_sdpb_3(tmp_path / "bin", f'env >>"{seen}"; shift 2; exec "$@"')
+    host = dict.fromkeys(["TMPDIR", "OPAL_PREFIX", "OMPI_MCA_pml"], "/of/the/host")
+    environment |= host | {"APPTAINER_CONTAINER": "image.sif" if contained else ""}
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
+    succeeded(run_line(tmp_path, iterations=1, ranks=2), env=environment)
+    passed = set(re.findall(r"^(\w+)=/of/the/host", seen.read_text(), re.MULTILINE))
+    assert passed == (set() if contained else set(host))
 
 
 def test_sdpb_3_refuses_separate_worlds(tmp_path):

@@ -1,4 +1,4 @@
-"""The writer, the script and the reader against SDPB 3.1.0's schema, source and sample outputs.
+"""What the other tests take for SDPB 3.1.0's formats, against its schema, source and samples.
 
 SDPB_REPOSITORY names a clone of github.com/davidsd/sdpb.
 """
@@ -11,11 +11,12 @@ import subprocess
 import jsonschema
 import numpy as np
 import pytest
+import sdpb3_formats as formats
 from sdpb_programs import PLAIN, SLICE, programs
 
 from dispboot.solvers.program import Status
 from dispboot.solvers.sdpb.reader import read_answer
-from dispboot.solvers.sdpb.writer import SCRIPT, write_problems
+from dispboot.solvers.sdpb.writer import write_problems
 
 REPOSITORY = os.environ.get("SDPB_REPOSITORY", "")
 SAMPLES = "test/data/end-to-end_tests"
@@ -45,26 +46,28 @@ def test_pmp_follows_the_schema(pmp):
         jsonschema.validate(pmp | {"PositiveMatrixWithPrefactorArray": [{}]}, schema)
 
 
-def test_pmp_has_what_the_parser_takes(pmp):
+def test_the_parser_takes_our_keys():
     def keys(file: str) -> set[str]:
         return set(re.findall(r'key == "(\w+)"', upstream(f"src/pmp_read/read_json/{file}")))
 
-    assert set(pmp) <= keys("Json_PMP_Parser.cxx")
-    known = keys("Json_Positive_Matrix_With_Prefactor_Parser.hxx")
-    assert len(pmp["normalization"]) == len(pmp["objective"])
-    for matrix in pmp["PositiveMatrixWithPrefactorArray"]:
-        assert set(matrix) <= known
-        entries = np.array(matrix["polynomials"])
-        assert entries.shape[2:] == (len(pmp["objective"]), 1)
-        assert (entries == entries.swapaxes(0, 1)).all()
+    assert keys("Json_PMP_Parser.cxx") >= formats.PROGRAM_KEYS
+    assert keys("Json_Positive_Matrix_With_Prefactor_Parser.hxx") >= formats.MATRIX_KEYS
 
 
-def test_the_script_uses_options_that_exist():
-    source = upstream("src/sdp_solve/Solver_Parameters/Solver_Parameters.cxx")
-    source += upstream("src/sdpb/SDPB_Parameters.cxx")
-    used = set(re.findall(r"--([a-z]+[A-Z]\w+|precision)", SCRIPT.read_text()))
-    assert used - set(re.findall(r'"(\w+)[,"]', source)) == {"sdpFile", "maxThreads"}  # of SDPB 1
-    assert '"SDPB v"' in source
+def test_our_options_exist():
+    def words(*files: str) -> set[str]:
+        return set(re.findall(r'"([\w ]+)[,"]', "".join(upstream(f"src/{f}.cxx") for f in files)))
+
+    solver = words("sdp_solve/Solver_Parameters/Solver_Parameters", "sdpb/SDPB_Parameters")
+    assert solver >= formats.SDPB_OPTIONS | {formats.BANNER}
+    assert words("pmp2sdp/Pmp2sdp_Parameters/Pmp2sdp_Parameters") >= formats.PMP2SDP_OPTIONS
+
+
+def test_we_know_every_ending_and_field():
+    reasons = re.findall(r'<< "(.+)"', upstream("src/sdp_solve/SDP_Solver_Terminate_Reason.cxx"))
+    assert set(reasons) == {formats.OPTIMAL, *formats.OTHER_REASONS}
+    sample = upstream(f"{SAMPLES}/1d/output/out/out.txt")
+    assert re.findall(r"^(.+?) *= ", sample, re.MULTILINE) == formats.FIELDS
 
 
 @pytest.mark.parametrize(("sample", "blocks"), [("1d", 1), ("1d-constraints", 2)])
@@ -86,11 +89,3 @@ def test_the_reader_takes_the_sample_outputs(tmp_path, sample, blocks):
     c = np.concatenate([np.array(block["c"], dtype=float) for block in data])
     assert constant + b @ found.y == pytest.approx(found.solution.primal_objective)
     assert constant + c @ found.x == pytest.approx(found.solution.dual_objective)
-
-    reasons = re.findall(r'<< "(.+)"', upstream("src/sdp_solve/SDP_Solver_Terminate_Reason.cxx"))
-    text = output("out/out.txt")
-    for reason in reasons[1:]:
-        (tmp_path / "out.txt").write_text(text.replace(reasons[0], reason))
-        stopped = read_answer(tmp_path).solution
-        assert stopped.status != Status.OPTIMAL
-        assert reason in stopped.reason

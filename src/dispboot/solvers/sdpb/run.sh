@@ -1,18 +1,32 @@
 #!/bin/sh
 # Solve every problem beside this script with the sdpb on PATH, version 1 or 3.
 #
-#   sh run.sh ANSWERS STATE RANKS MPIRUN PRECISION MAX_ITERATIONS CHECKPOINT_SECONDS
+#   sh run.sh ANSWERS STATE RANKS MPIRUN PRECISION MAX_ITERATIONS CHECKPOINT_SECONDS [SHARED_MB]
 #
 # STATE keeps checkpoints and finished solves, so that the same command resumes a killed one.
 # This runs in SDPB's container, which has neither bash nor Python.
 set -eu
 problems=$(dirname "$0") answers=$1 state=$2 ranks=$3 mpirun=$4 precision=$5 iterations=$6
+shared_mb=${8:-1024}
 export LC_ALL=C
 
 fail() {
     echo "error: $*" >&2
     exit 1
 }
+
+unset_all() {
+    for variable in $(env | sed -n -E "s/^(($1)_[A-Za-z0-9_]*)=.*/\\1/p"); do
+        unset "$variable"
+    done
+}
+
+node_disk=${TMPDIR:-/tmp}
+if [ -n "${APPTAINER_CONTAINER:-}${SINGULARITY_CONTAINER:-}" ]; then
+    # These describe the host's Open MPI and folders, and the container has its own.
+    unset_all 'OMPI|OPAL|ORTE|PRTE|PMIX'
+    unset TMPDIR TEMP TMP
+fi
 
 # The rows are orthonormal, so a start near the solution's size saves most of SDPB's steps.
 options="--precision $precision --maxIterations $iterations --checkpointInterval $7
@@ -55,37 +69,65 @@ solve_with_1() {
 
 # The ranks share this job's cores on one node, and must not take SLURM's count of tasks, 1.
 launched() (
-    for name in $(env | sed -n -E 's/^((SLURM|PMI|PMIX)_[A-Za-z0-9_]*)=.*/\1/p'); do
-        unset "$name"
-    done
+    unset_all 'SLURM|PMI|PMIX'
     export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
     export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
     [ "$ranks" = 1 ] || set -- "$mpirun" -n "$ranks" "$@"
     exec "$@"
 )
 
+# SDPB 3 writes files for each matrix, even on its way to a zip. They would exhaust a quota of
+# files, so $work/scratch leads to the node's own disk, if that has room for twice the problem.
+make_scratch() {
+    remove_scratch
+    needed=$(($(wc -c <"$1") / 512))
+    for disk in "$node_disk" /tmp; do
+        free=$(df -Pk "$disk" 2>/dev/null | sed -n -E '2s/.* ([0-9]+) +[0-9]+% .*/\1/p')
+        [ "${free:-0}" -gt $needed ] || continue
+        scratch=$(mktemp -d "$disk/dispboot-sdpb.XXXXXX" 2>/dev/null) || continue
+        ln -s "$(realpath "$scratch")" "$work/scratch"
+        return
+    done
+    echo "$node_disk has no room for SDPB's many small files, so they go to $work"
+    mkdir "$work/scratch"
+}
+
+# Also that of a job that was killed, if it ran on this node.
+remove_scratch() {
+    left=$(readlink "$work/scratch") || left=
+    case $left in */dispboot-sdpb.??????) rm -rf "$left" ;; esac
+    rm -rf "$work/scratch"
+}
+
 solve_with_3() {
-    if [ ! -e "$work/converted" ]; then
-        rm -rf "$work/sdp"
+    trap remove_scratch EXIT
+    trap 'exit 143' INT TERM
+    make_scratch "$1"
+    if [ ! -e "$work/sdp.zip" ]; then
         ln -sf "$(realpath "$1")" "$work/pmp.json"
-        logged launched pmp2sdp --precision "$precision" -i pmp.json -o sdp
+        logged launched pmp2sdp --precision "$precision" --zip -i pmp.json -o scratch/sdp.zip
         rm "$work/pmp.json"
         require_success pmp2sdp
-        : >"$work/converted"
+        mv "$work/scratch/sdp.zip" "$work/sdp.partial"
+        mv "$work/sdp.partial" "$work/sdp.zip"
     fi
-    logged launched sdpb -s sdp -o out -c checkpoint --writeSolution=x,y $options
+    logged launched sdpb -s sdp.zip -o scratch/out -c checkpoint --writeSolution=x,y \
+        --maxSharedMemory="${shared_mb}M" $options
     require_success sdpb
-    rm -rf "$work/converted" "$work/sdp"
-    # x comes as one file for each matrix, which would soon exhaust a quota of files.
+    mkdir "$work/out"
+    for file in out.txt y.txt iterations.json; do
+        cp "$work/scratch/out/$file" "$work/out"
+    done
     (
-        cd "$work/out"
+        cd "$work/scratch/out"
         block=0
         while [ -e "x_$block.txt" ]; do
             echo "x_$block.txt"
             block=$((block + 1))
-        done | xargs cat >x.txt
-        find . -name 'x_*.txt' -exec rm {} +
-    )
+        done | xargs cat
+    ) >"$work/out/x.txt"
+    remove_scratch
+    rm "$work/sdp.zip"
 }
 
 command -v sdpb >/dev/null || fail "there is no sdpb on the PATH of this job or its container"
