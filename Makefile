@@ -13,13 +13,15 @@ test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder -m 'not slow'
 
 test-slow: .venv/installed-dev rig
+	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
 	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slow
 
-# As root on Debian 12: installs SLURM and SDPB, and builds the tests' image of SDPB.
+# As root on Debian 12: installs SLURM, Open MPI and SDPB, and builds the tests' image of SDPB.
 rig: | $(BIN)/python
 	tests/rig/install.sh
 
 test-slurm: .venv/installed-dev rig
+	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
 	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slurm
 
 lint: .venv/installed-dev

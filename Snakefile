@@ -10,6 +10,7 @@
 # `outer` is the same for the problems of its outer bounds, which cases may share.
 
 
+include: "workflow/common/site.smk"
 include: "workflow/common/campaign.smk"
 include: "workflow/common/inputs.smk"
 include: "workflow/common/outer.smk"

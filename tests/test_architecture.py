@@ -11,14 +11,14 @@ import dispboot
 PACKAGE = Path(dispboot.__file__).parent
 TESTS = Path(__file__).parent
 # What each layer may import, besides itself and the modules at the top of the package.
-LAYERS = {"precision": set(), "solvers": {"precision"}, "physics": {"precision"}}
+LAYERS = {"precision": set(), "solvers": {"precision"}, "physics": {"precision"}, "cluster": set()}
 LAYERS["assembly"] = {"precision", "solvers"}
-LAYERS["methods"] = {"precision", "solvers", "assembly", "physics"}
+LAYERS["methods"] = {"cluster", "precision", "solvers", "assembly", "physics"}
 LAYERS["config"] = {"physics", "methods"}
 LAYERS["analysis"] = set(LAYERS)
 LAYERS["plots"] = {"physics", "config", "analysis"}
 LAYERS["campaign"] = set(LAYERS) - {"plots"}
-LAYERS["cli"] = {"config", "plots", "campaign"}
+LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "plots", "campaign"}
 
 
 def imports(path):

@@ -3,14 +3,13 @@ default-resources:
   # What a site edits. Without an account or a partition, SLURM's defaults apply.
   # slurm_account: my-project
   # slurm_partition: compute
-  mpi_launcher: mpiexec # for the mpich wheel; with the site's MPI, usually srun
+  mpi_launcher: auto # that of the library that mpi4py loads; or a command, such as srun --mpi=pmix
 
 executor: slurm
 jobs: 200
 local-cores: 1
-# Each retry asks for more memory and time.
+# A retry asks for twice the memory or time, if that is what ran out.
 retries: 2
 latency-wait: 60
-# squeue works without accounting. The pause grows by itself while nothing finishes.
-slurm-status-command: squeue
+# The pause between two questions to squeue. It grows to a minute while nothing happens.
 slurm-init-seconds-before-status-checks: 3

@@ -1,7 +1,6 @@
 """A logger for Snakemake that ends a run with the cause of each failure, and can show progress."""
 
 import logging
-import re
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +12,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 
+from dispboot.cluster.causes import cause_of, tail
 from dispboot.units import duration_text
 
 _MOST_CAUSES = 10
@@ -53,7 +53,7 @@ class LogHandler(LogHandlerBase):
             if self.writes_to_stream and self._console.is_terminal:
                 self._bar.start()
         elif event == LogEvent.JOB_ERROR:
-            self._causes[record.jobid] = _cause(record.rule_name, list(record.log))
+            self._causes[record.jobid] = _cause(record)
         elif event == LogEvent.JOB_FINISHED:
             self._expected.pop(record.job_id, None)
             self._causes.pop(record.job_id, None)
@@ -89,10 +89,12 @@ class LogHandler(LogHandlerBase):
             self._console.print(line)
 
 
-def _cause(rule: str, logs: list[str]) -> str:
-    """The last error in a job's own log."""
-    log = next((path for name in logs if (path := Path(name)).is_file()), None)
-    text = log.read_text(errors="replace") if log else ""
-    errors = re.findall(r"^(?:error: |(?=[\w.]*Error\b))(.*)", text, re.MULTILINE)
-    cause = errors[-1] if errors else "it was stopped, perhaps for lack of memory or time"
-    return f"error: {rule}: {cause}" + (f" (log: {log.absolute()})" if log else "")
+def _cause(record: Any) -> str:
+    """The one that the executor found, or else that in the job's own log."""
+    logs = [path for name in record.log if (path := Path(name)).is_file()]
+    log = next((path for path in logs if path.stat().st_size), None)
+    cause = getattr(record, "aux", {}).get("cause") or cause_of(tail(log))
+    if not cause:
+        contained = getattr(record, "container_img", None) and not log
+        cause = "its container did not start; see above" if contained else "it ended without a word"
+    return f"error: {record.rule_name}: {cause}" + (f" (log: {log.absolute()})" if log else "")

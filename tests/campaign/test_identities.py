@@ -10,7 +10,8 @@ from commands import STORED
 from dispboot import identity
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.groups import groups_of
-from dispboot.campaign.workflow import lock, open_campaign, pin
+from dispboot.campaign.workflow import open_campaign, pin
+from dispboot.cluster.lock import lock
 from dispboot.config.load import load_file, load_mapping
 from dispboot.errors import DispbootError, StorageError
 from dispboot.methods import METHODS, method_of

@@ -83,6 +83,17 @@ def test_plan_shows_the_stages_and_writes_nothing(capsys):
     assert not written()
 
 
+def test_plan_counts_the_checkpoints_of_sdpb(capsys):
+    large = "truncation: {lmax: 42, kmax: 38, smax: 48, ns: 300, nlin: 800}, bounds: max g0"
+    write_config(Path("c.yaml"), {"a": f"{large}, solver: sdpb"})
+    main(["plan", "c.yaml", "--config", "sdpb={precision: 256}"])
+    printed = capsys.readouterr().out
+    checkpoints = float(re.search(r"(\S+) GiB of that disk is for SDPB's checkpoints", printed)[1])
+    # Two of them, each with some 900 unknowns of 256 bits for each of 22 × 1,900 matrices.
+    assert 1 < checkpoints / (2 * 22 * 1900 * 900 * 32 / 2**30) < 2.5
+    assert checkpoints < float(re.search(r"^sdpb .* (\S+) GiB$", printed, re.MULTILINE)[1])
+
+
 @pytest.mark.parametrize("command", ["plan", "run"])
 def test_a_study_that_cannot_fit_is_refused_with_the_figure(capsys, monkeypatch, command):
     large = "truncation: {lmax: 66, kmax: 42, smax: 72, ns: 500, nlin: 1500}, bounds: max g0"

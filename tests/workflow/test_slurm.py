@@ -1,48 +1,30 @@
-"""The campaign on a real one-node SLURM, with the real SDPB 1 inside a stand-in for Apptainer."""
+"""The campaign on a real SLURM, with the real SDPB 1 inside a stand-in for Apptainer."""
 
-import os
 import re
 import shutil
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pytest
-from cluster_support import (
-    BIN,
-    ROOT,
-    TINY,
-    bounds,
-    require,
-    script,
-    succeeded,
-    write_config,
-)
+from cluster_support import BIN, ROOT, TINY, bounds, require, script, succeeded, write_config
 from problems import bound, problem
+from rig import IMAGE, OPEN_MPI, started_rig
+from table_jobs import integers
 
-RIG = ROOT / "tests" / "rig"
-IMAGE = ROOT / ".venv" / "sdpb-image"
+from dispboot.methods.dispersive.tables.shards import compute_shard
+from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.methods.dispersive.tables.store import shard_paths
+
 SNAKEMAKE = [str(BIN / "snakemake"), "--profile", "slurm"]
+PROMPTLY = ["--slurm-init-seconds-before-status-checks", "1"]
 STUDY = {"truncation": TINY, "bounds": ["max g0", "min g0"]}
 OUTER = {"method": "dual", "truncation": {"nt": 4, "nmax": 6}, "bounds": ["max g0"]}
 
 
-@pytest.fixture
-def slurm() -> Iterator[dict[str, str]]:
-    """The environment in which `slurm-up.sh run` reaches this test's own SLURM."""
-    require(os.geteuid() == 0, "starting SLURM needs root")
-    daemon = shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin")
-    require(daemon, "SLURM is not installed: `make test-slurm` installs it")
-    require(IMAGE.is_dir(), "there is no image of SDPB: `make test-slurm` builds it")
-    require((os.cpu_count() or 1) > 1, "two MPI ranks need two cores")
-    # Sockets need a shorter path than pytest's.
-    with tempfile.TemporaryDirectory(prefix="slurm-") as state:
-        environment = os.environ | {"SLURM_RIG_DIR": state, "PATH": f"{RIG}:{os.environ['PATH']}"}
-        try:
-            succeeded([RIG / "slurm-up.sh", "start"], env=environment)
-            yield environment
-        finally:
-            succeeded([RIG / "slurm-up.sh", "stop"], env=environment)
+@pytest.fixture(scope="module")
+def rig():
+    with started_rig() as started:
+        yield started
 
 
 def project(root: Path, **config: object) -> Path:
@@ -56,18 +38,24 @@ def project(root: Path, **config: object) -> Path:
 
 
 @pytest.mark.slurm
-def test_campaign_with_mpi_shards_and_sdpb_in_a_container(slurm, tmp_path):
+def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
+    require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
     root = project(
         tmp_path / "project",
         studies={"outer": OUTER, "small": STUDY | {"solver": "sdpb"}},
         tables={"shards": 2, "ranks": 2},
         sdpb={"container": str(IMAGE)},
     )
+    # Two links lead to the results, through folders that a container does not see by itself.
+    for folder in ("home", "disk/results"):
+        (rig.hidden / folder).mkdir(parents=True)
+    (rig.hidden / "home" / "scratch").symlink_to(rig.hidden / "disk")
+    (root / "results").symlink_to(rig.hidden / "home" / "scratch" / "results")
     # Only the container's SDPB can succeed.
     host = script(tmp_path / "bin" / "sdpb", "exit 1").parent
-    slurm["PATH"] = f"{host}:{slurm['PATH']}"
-    run = [RIG / "slurm-up.sh", "run"]
-    succeeded([*run, *SNAKEMAKE], cwd=root, env=slurm)
+    path = f"{host}:{rig.environment['PATH']}"
+    before = len(rig.jobs())
+    rig.succeeded([*SNAKEMAKE, *PROMPTLY], cwd=root, PATH=path)
 
     found = bounds(root / "results" / "small")
     expected = [bound(problem(**TINY, grid="auto"), goal) for goal in STUDY["bounds"]]
@@ -77,14 +65,42 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(slurm, tmp_path):
     outer = bounds(root / "results" / "outer").loc["max g0"]
     assert (outer.status, outer.rigour) == ("optimal", "checked") and 2.66 < outer.value < 3
 
-    queue = succeeded([*run, "squeue", "-h", "-t", "all", "-o", "%T %C %k"], env=slurm)
-    jobs = [line.split() for line in queue.splitlines()]
-    assert {state for state, _, _ in jobs} == {"COMPLETED"}
-    assert [cores for _, cores, name in jobs if "integrate_shard" in name] == ["2", "2"]
-    assert {cores for _, cores, name in jobs if "integrate_shard" not in name} == {"1"}
-    # Two shards, two solves, and six groups for the other ten jobs.
-    assert len(jobs) == 10
-    assert "Nothing to be done" in succeeded([*SNAKEMAKE, "-n"], cwd=root, env=slurm)
+    jobs = rig.jobs()[before:]
+    assert {job["JobState"] for job in jobs} == {"COMPLETED"}
+    # Two shards on two cores each, two solves, and six groups for the other ten jobs.
+    assert sorted(job["ProcCnt"] for job in jobs) == ["1"] * 8 + ["2"] * 2
+    assert "Nothing to be done" in rig.succeeded([*SNAKEMAKE, "-n"], cwd=root, PATH=path)
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("library", [{}, OPEN_MPI], ids=["the wheel's MPICH", "Open MPI"])
+def test_a_shard_across_two_nodes_is_that_of_one_rank(rig, tmp_path, library):
+    # More ranks than a node has cores.
+    root = project(tmp_path / "project", studies={"s": STUDY}, tables={"shards": 1, "ranks": 5})
+    rig.succeeded([*SNAKEMAKE, *PROMPTLY, "tables"], cwd=root, **library)
+    assert rig.jobs()[-1]["NodeList"] == "node[1-2]"
+    spec = TableSpec.of(problem(**TINY, grid="auto"))
+    compute_shard(shard_paths(tmp_path, spec, 1)[0], spec, 0, 1)
+    assert np.array_equal(integers(root / "results/tables", spec, 1), integers(tmp_path, spec, 1))
+
+
+@pytest.mark.slurm
+@pytest.mark.slow
+def test_a_campaign_loses_only_the_solve_that_fails(rig, tmp_path):
+    root = project(tmp_path / "project", studies={"a": STUDY, "b": STUDY})
+    solve = root / "workflow" / "scripts" / "solve_bound.py"
+    sound, failing = solve.read_text(), "a/solutions/min_g0.h5"
+    solve.write_text(f"{sound}    assert not output.solution.endswith({failing!r}), 'on purpose'\n")
+    done = rig.finished([*SNAKEMAKE, *PROMPTLY], cwd=root)
+    assert done.returncode and "error: solve_bound: AssertionError: on purpose" in done.stderr
+    assert list(bounds(root / "results" / "b").status) == ["optimal"] * 2
+    kept = {file: file.stat().st_mtime_ns for file in root.glob("results/*/**/*.h5")}
+    assert [file.name for file in kept if file.parts[-3] == "a"] == ["max_g0.h5"]
+
+    solve.write_text(sound)
+    rig.succeeded([*SNAKEMAKE, *PROMPTLY], cwd=root)
+    assert list(bounds(root / "results" / "a").status) == ["optimal"] * 2
+    assert {file: file.stat().st_mtime_ns for file in kept} == kept
 
 
 def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
@@ -110,7 +126,6 @@ def test_dry_run_shows_requests_that_follow_the_size(tmp_path):
     assert int(huge["tasks"]) > int(small["tasks"]) == 1
     assert len(first["run_sdpb_for_search"]) == 5
     assert all(int(job["mem_mb"]) and int(job["runtime"]) for job in first["run_sdpb_for_search"])
-    retried = requests("--attempt", "2")
     for resource in ("mem_mb", "runtime"):
         less, *_, more = sorted(int(job[resource]) for job in first["run_sdpb"])
-        assert less < more < max(int(job[resource]) for job in retried["run_sdpb"])
+        assert less < more

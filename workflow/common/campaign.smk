@@ -1,16 +1,11 @@
 # The campaign, the wildcards that it allows, and which of its files are current.
 
 import asyncio
-import re
 from functools import cache
-from pathlib import Path
 
 from dispboot.campaign import budget, layout, superseded
-from dispboot.campaign.workflow import lock, open_campaign, pin
-from dispboot.errors import one_line_errors
+from dispboot.campaign.workflow import open_campaign, pin
 
-# As a module, the workflow has its own config, and the command line's is the importer's.
-ON_ITS_OWN = workflow.modifier.is_main_snakefile()
 with one_line_errors(2):
     campaign = open_campaign(
         config,
@@ -59,6 +54,7 @@ def inputs(files, of=None):
     Snakemake passes no rerun on through either. So where it may have reasons of its own, with
     forced jobs or under an importing workflow's rerun triggers, the files are left as they are.
     """
+    claim_results()
     settings, names = workflow.dag_settings, list(map(str, files))
     if not ON_ITS_OWN or settings.forcerun or settings.forceall or settings.forcetargets:
         return names
@@ -67,14 +63,9 @@ def inputs(files, of=None):
     return [ancient(name) if name in current else name for name in needed]
 
 
-def is_for_real():
-    executes = workflow.executor_plugin is not None and workflow.is_main_process
-    return executes and not workflow.dryrun and not workflow.touch
-
-
 @cache
 def claim_results():
-    """The rules without inputs call this, which is after Snakemake knows whether it will run jobs,
+    """The input functions call this, which is after Snakemake knows whether it will run jobs,
     and before it looks at their files. A hook would be too late, and is ignored in a module.
     """
     if ON_ITS_OWN:
@@ -82,11 +73,13 @@ def claim_results():
         workflow.dag.check_output_mtime = lambda *_: asyncio.sleep(0)
     if is_for_real():
         with one_line_errors(2):
-            lock(campaign.out)
+            take_folder(campaign.out)
             budget.check_fits(campaign, local=not on_a_cluster())
         if on_a_cluster():
             pin(campaign)
-        show_results_to_containers()
+        solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
+        own = [folder for folder in solves if campaign.out in folder.parents]
+        show_to_containers(campaign.out, campaign.out / "logs", *dict.fromkeys(own))
         # Snakemake stops at a link to a shared shard that was deleted, and makes a missing one.
         for shard in campaign.out.glob("tables/*/*"):
             if shard.is_symlink() and not shard.exists():

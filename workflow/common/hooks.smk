@@ -1,7 +1,6 @@
 # What a run does when it starts and ends. Snakemake leaves this out of a module.
 
 import csv
-import logging
 
 from dispboot.identity import stamp
 
@@ -50,6 +49,7 @@ def tabulate_what_finished(name):
 
 
 onstart:
+    try_containers()
     estimates = expected_seconds(workflow.dag.needrun_jobs())
     logger.info(
         f"Expected work: {sum(estimates.values()) / 60:.0f} core-minutes",

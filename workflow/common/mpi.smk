@@ -1,14 +1,8 @@
 # The ranks of a shard, and what starts them.
 
 import json
-import shutil
-
-from dispboot.errors import DispbootError
 
 TABLES = {spec.name: spec for spec, _ in campaign.tables.values()}
-# The mpich wheel's mpiexec lies beside Python, which need not be on PATH.
-LAUNCHER = shlex.split(SITE_LAUNCHER or "mpiexec")
-LAUNCHER[0] = shutil.which(LAUNCHER[0], path=PYTHON.parent) or LAUNCHER[0]
 
 
 def ranks_of_shard(wildcards):
@@ -16,22 +10,31 @@ def ranks_of_shard(wildcards):
     wanted = campaign.config.tables.ranks
     if on_a_cluster():
         return 1 if group_of("table")(wildcards) else wanted or cores_for("table")(wildcards)
-    return wanted if wanted and shutil.which(LAUNCHER[0]) else 1
+    return wanted if wanted and wanted > 1 and not lack_of_mpi() else 1
+
+
+@cache
+def lack_of_mpi():
+    try:
+        mpi_launcher()
+    except DispbootError as error:
+        return error
 
 
 def has_tasks(wildcards):
     return on_a_cluster() and ranks_of_shard(wildcards) > 1
 
 
+def stays_on_a_node():
+    return not ON_ITS_OWN and "srun" not in (SITE_LAUNCHER or "")
+
+
 def claim_shard(wildcards):
     claim_results()
-    lacking = has_tasks(wildcards) and not shutil.which(LAUNCHER[0])
-    if lacking and is_for_real() and not campaign.result("table", wildcards).was_current:
-        with one_line_errors(2):
-            raise DispbootError(
-                f"the MPI launcher {LAUNCHER[0]} is not on PATH: install the mpich extra, "
-                "load the site's MPI, or set tables.ranks to 1"
-            )
+    if is_for_real() and has_tasks(wildcards) and lack_of_mpi():
+        if not campaign.result("table", wildcards).was_current:
+            with one_line_errors(2):
+                raise lack_of_mpi()
     return []
 
 
@@ -40,5 +43,6 @@ def started_ranks(wildcards, threads):
 
 
 def launcher_of_shard(wildcards, threads):
+    """Without one, a job's single rank says what is lacking."""
     ranks = started_ranks(wildcards, threads)
-    return shlex.join([*LAUNCHER, "-n", str(ranks)]) if ranks > 1 else ""
+    return "" if ranks == 1 or lack_of_mpi() else shlex.join([*mpi_launcher(), "-n", str(ranks)])

@@ -1,32 +1,19 @@
 # Where jobs run, and what they ask for there.
 
 import math
-import os
-import shlex
-import sys
 
 from dispboot.campaign.groups import groups_of
-from dispboot.storage import write_text
+from dispboot.cluster.requests import MEMORY_MARGIN, TIME_MARGIN
 
-# A request is this many times the model's estimate, and grows on each retry.
-MEMORY_MARGIN, TIME_MARGIN = 1.5, 4
-# On a cluster, each job runs inside two processes of Snakemake.
-SNAKEMAKE_MB = 500
+# On a cluster, each job runs inside a process of Snakemake, or two under an importing workflow.
+SNAKEMAKE_MB = 250 if ON_ITS_OWN else 500
 SECONDS_A_CORE, MOST_CORES = 10, 8
-# A cluster's profile names the launcher, which tells even a dry run where the jobs would go.
-DEFAULT_RESOURCES = workflow.resource_settings.default_resources
-SITE_LAUNCHER = DEFAULT_RESOURCES and DEFAULT_RESOURCES.get("mpi_launcher").raw
 GROUPS = groups_of(campaign)
-PYTHON = Path(sys.executable)
 
 # Under this name, the default profile lets a group hold unrelated jobs.
 workflow.parent_groupids.update(dict.fromkeys(GROUPS.values(), "small"))
 # The jobs of a group take turns on its one core.
 workflow.register_resource("turn", 1)
-
-
-def on_a_cluster():
-    return bool(SITE_LAUNCHER) or workflow.remote_exec or not workflow.local_exec
 
 
 def group_of(stage):
@@ -41,15 +28,20 @@ def cores_for(stage):
     return cores
 
 
+def growth(attempt):
+    """Our executor raises only what ran out. An importing workflow's does not know what did."""
+    return 1 if ON_ITS_OWN else attempt
+
+
 def memory_mb(stage, wildcards, attempt):
     own = campaign.result(stage, wildcards).cost.memory * MEMORY_MARGIN / 1e6
-    return math.ceil((own + SNAKEMAKE_MB * on_a_cluster()) * attempt)
+    return math.ceil((own + SNAKEMAKE_MB * on_a_cluster()) * growth(attempt))
 
 
 def minutes(stage, wildcards, attempt, ranks=1):
     """Those of a group add up."""
     work = campaign.result(stage, wildcards).cost.seconds / ranks * TIME_MARGIN / 60
-    return math.ceil(((2 if group_of(stage)(wildcards) else 5) + work) * attempt)
+    return math.ceil(((2 if group_of(stage)(wildcards) else 5) + work) * growth(attempt))
 
 
 def requests(stage):
@@ -60,20 +52,5 @@ def requests(stage):
     }
 
 
-def show_results_to_containers():
-    """Snakemake shows them only its working folder, and results often link to a scratch disk."""
-    out = campaign.out
-    if not out.resolve().is_relative_to(Path.cwd()):
-        binds = [os.environ.get("APPTAINER_BIND"), out.resolve(), out.is_absolute() and out]
-        names = ",".join(dict.fromkeys(map(str, filter(None, binds))))
-        os.environ.update(APPTAINER_BIND=names, SINGULARITY_BIND=names)
-
-
 resource_scopes:
     turn="local",
-
-
-# Snakemake does not quote the path of the Python that runs a script.
-if shlex.quote(sys.executable) != sys.executable:
-    sys.executable = ".snakemake/python"
-    write_text(Path(sys.executable), f'#!/bin/sh\nexec {shlex.quote(str(PYTHON))} "$@"\n', 0o755)

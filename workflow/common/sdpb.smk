@@ -1,11 +1,23 @@
 # What SDPB's own jobs need.
 
-from dispboot.solvers.sdpb import installation
+from os.path import realpath
 
 SDPB = campaign.config.sdpb
 SDPB_SECONDS_A_RANK, SDPB_RANK_MB, SDPB_MOST_RANKS = 300, 150, 16
 # Most partitions allow a day. A longer solve goes on from its checkpoint in the next attempt.
 SDPB_MOST_MINUTES = 24 * 60
+
+
+def real_log(stage):
+    """A container does not see the links on the way to a file, so it is given real paths."""
+
+    def log(wildcards):
+        case = wildcards.case if "case" in wildcards.keys() else f"functionals/{wildcards.outer}"
+        return realpath(
+            campaign.out / f"logs/{stage}/{wildcards.study}/{case}{wildcards.solve}.log"
+        )
+
+    return log
 
 
 def require_sdpb(study):
@@ -22,7 +34,7 @@ def sdpb_ranks(wildcards):
 
 def sdpb_memory(wildcards, attempt):
     further = sdpb_ranks(wildcards) - 1 if on_a_cluster() else 0
-    return memory_mb("sdpb", wildcards, attempt) + SDPB_RANK_MB * further * attempt
+    return memory_mb("sdpb", wildcards, attempt) + SDPB_RANK_MB * further * growth(attempt)
 
 
 def sdpb_minutes(wildcards, attempt):

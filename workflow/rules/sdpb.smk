@@ -9,8 +9,11 @@ rule ask_sdpb_format:
         installation.container(SDPB.container)
     resources:
         shell_exec="sh",
+    params:
+        format=lambda w, output: realpath(output.format),
+        log=real_log("sdpb_format"),
     shell:
-        "(command -v pmp2sdp >{log:q} && echo json || echo xml) >{output.format:q}"
+        "(command -v pmp2sdp >{params.log:q} && echo json || echo xml) >{params.format:q}"
 
 
 rule write_sdpb:
@@ -56,15 +59,20 @@ rule run_sdpb:
         runtime=sdpb_minutes,
         shell_exec="sh",
     params:
-        state=subpath(output.answers, strip_suffix="-out"),
+        problems=lambda w, input: realpath(input.problems),
+        answers=lambda w, output: realpath(output.answers),
+        state=lambda w, output: realpath(output.answers.removesuffix("-out")),
+        log=real_log("sdpb"),
         mpirun=lambda w, threads: installation.mpirun(SDPB.container),
         precision=lambda w: campaign.sdpb_precision(problem_of(w)),
         iterations=SDPB.max_iterations,
         checkpoint_seconds=SDPB.checkpoint_seconds,
+        # SDPB 3 would size its shared memory by the whole node's.
+        shared_mb=lambda w, resources: max(64, resources.mem_mb // 4),
     shell:
-        "sh {input.problems:q}/run.sh {output.answers:q} {params.state:q} {threads} "
+        "sh {params.problems:q}/run.sh {params.answers:q} {params.state:q} {threads} "
         "{params.mpirun:q} {params.precision} {params.iterations} {params.checkpoint_seconds} "
-        ">{log:q} 2>&1"
+        "{params.shared_mb} >{params.log:q} 2>&1"
 
 
 rule collect_bound:

@@ -21,8 +21,7 @@ rule integrate_shard:
         tasks=lambda w: ranks_of_shard(w) if on_a_cluster() else 1,
         # The executor only asks whether this is set, and refuses it for one task.
         mpi=lambda w: "mpiexec" if has_tasks(w) else None,
-        # It hides the list of a job's nodes, so only srun can reach the others.
-        nodes=lambda w: 1 if has_tasks(w) and Path(LAUNCHER[0]).name != "srun" else None,
+        nodes=lambda w: 1 if has_tasks(w) and stays_on_a_node() else None,
     params:
         launcher=launcher_of_shard,
         python=lambda w, threads: str(PYTHON),

@@ -1,7 +1,5 @@
-"""From Snakemake's config to a campaign, and the hold of one run on its results folder."""
+"""From Snakemake's config to a campaign, which a cluster's jobs then share."""
 
-import atexit
-import fcntl
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -12,13 +10,17 @@ from dispboot import storage
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file, load_mapping
 from dispboot.config.schema import Config
-from dispboot.errors import DispbootError
 
 
 def bundle() -> Path:
     """The folder of the Snakefile: in the installed package, or else the checkout."""
     package = Path(__file__).parents[1]
     return package / "bundle" if (package / "bundle").is_dir() else package.parents[1]
+
+
+def default_config() -> Path:
+    own = Path("config", "config.yaml")
+    return own if own.is_file() else bundle() / own
 
 
 def open_campaign(
@@ -33,8 +35,7 @@ def open_campaign(
         overrides = {key: config[key] for key in Config.model_fields if key in config} | {
             **overrides
         }
-        own = Path("config", "config.yaml")
-        default = [] if "studies" in config else [own if own.is_file() else bundle() / own]
+        default = [] if "studies" in config else [default_config()]
         files = [Path(str(config["campaign"]))] if config.get("campaign") else default
     overrides = {key: value for key, value in overrides.items() if key not in ("campaign", "out")}
     return Campaign(load_file(*map(Path, files), overrides=overrides), out)
@@ -51,20 +52,3 @@ def pin(campaign: Campaign) -> None:
 
 def _pin_variable(out: Path) -> str:
     return f"DISPBOOT_PINNED_{storage.digest(str(out))}"
-
-
-def lock(out: Path) -> None:
-    """Until this process ends. Snakemake's lock is a working folder's, and outlives a kill."""
-    path = out / ".snakemake" / "dispboot.lock"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    busy, marker = f"another run is writing to {out.resolve()}", path.with_suffix(".held")
-    try:
-        fcntl.flock(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise DispbootError(busy) from None
-    except OSError:  # Some cluster file systems have no locks.
-        try:
-            marker.mkdir()
-        except FileExistsError:
-            raise DispbootError(f"{busy}; if it was killed, remove {marker.resolve()}") from None
-        atexit.register(marker.absolute().rmdir)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dispboot.errors import DispbootError
-from dispboot.units import aligned
+from dispboot.units import aligned, bytes_text
 from dispboot.version import __version__
 
 if TYPE_CHECKING:
@@ -22,13 +22,15 @@ _SUMMARY_ROWS = 24
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     options, further = parser.parse_known_args(arguments)
-    if further and options.command != "run":
+    if further and options.command not in ("run", "doctor"):
         parser.error(f"unrecognized arguments: {' '.join(further)}")
     try:
         if options.command == "init":
             return _init(options.study, options.file)
         if options.command == "plan":
             return _plan(_campaign(options))
+        if options.command == "doctor":
+            return _doctor(options, further)
         return _run(_campaign(options), [word for word in further if word != "--"])
     except DispbootError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -45,22 +47,27 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"dispboot {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+    laid = "settings to lay over the file's, such as 'tables={shards: 4}'"
+    out = "the results folder (default: results)"
     for name, text in (
         ("run", "run the studies of a config; further arguments go to Snakemake"),
         ("plan", "show each stage's jobs, time, memory and disk, and run nothing"),
     ):
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         command.add_argument("file", metavar="config", type=Path, help="a YAML file of studies")
-        text = "settings to lay over the file's, such as 'tables={shards: 4}'"
         command.add_argument(
-            "--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=text
+            "--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=laid
         )
-        command.add_argument(
-            "--out",
-            type=Path,
-            default=Path("results"),
-            help="the results folder (default: results)",
-        )
+        command.add_argument("--out", type=Path, default=Path("results"), help=out)
+    text = "try what a campaign will need; further arguments, such as --profile, go to Snakemake"
+    usage = "%(prog)s [config] [--profile slurm] [--out OUT] [--wait SECONDS] [-C KEY=VALUE ...]"
+    doctor = commands.add_parser(
+        "doctor", help=text, description=text, usage=usage, allow_abbrev=False
+    )
+    doctor.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=laid)
+    doctor.add_argument("--out", type=Path, default=Path("results"), help=out)
+    text = "how long its jobs may take, with their wait in the queue (default: 60)"
+    doctor.add_argument("--wait", type=int, default=60, metavar="SECONDS", help=text)
     text = "write a commented starter config, or one of the paper's studies"
     init = commands.add_parser("init", help=text, description=text)
     init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")
@@ -95,10 +102,26 @@ def _plan(campaign: "Campaign") -> int:
     from dispboot.campaign import budget
 
     print(aligned(budget.expected_table(campaign.results)))
+    if checkpoints := sum(result.cost.checkpoints for result in campaign.results):
+        print(f"{bytes_text(checkpoints)} of that disk is for SDPB's checkpoints")
     if done := sum(result.was_current for result in campaign.results):
         print(f"{done} of these jobs have their results in {campaign.out}")
     budget.check_fits(campaign, local=True)
     return 0
+
+
+def _doctor(options: argparse.Namespace, further: list[str]) -> int:
+    from dispboot.campaign.workflow import default_config
+    from dispboot.cli import doctor
+    from dispboot.config.document import assignments
+    from dispboot.config.load import load_file
+
+    # The parser would take a value of one of Snakemake's options for the config.
+    file = Path(further.pop(0)) if further and not further[0].startswith("-") else default_config()
+    loaded = load_file(file, overrides=assignments(options.config))
+    lines = list(doctor.examine(loaded, options.out, further, options.wait))
+    print(*lines, sep="\n")
+    return int(any(line.verdict in (doctor.FAILED, doctor.UNTRIED) for line in lines))
 
 
 def _campaign(options: argparse.Namespace) -> "Campaign":

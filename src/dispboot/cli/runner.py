@@ -27,7 +27,7 @@ INTERRUPTED = 130
 
 def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     """Snakemake's exit code. Its own output is shown if `further` does more than set the cores."""
-    local = not any(_ELSEWHERE.match(word) for word in further)
+    local = is_local(further)
     check_fits(campaign, local)
     config = campaign.config.model_dump(mode="json", exclude_unset=True)
     # Snakemake would misread some paths on its command line, so it gets a copy with a plain name.
@@ -36,7 +36,7 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     quiet = not further or _CORES.fullmatch(" ".join(further))
     # A result may be asked for by its path from here, as well as by that from the results folder.
     known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
-    words = [known.get(word, word) for word in _with_bundled_profiles(further)]
+    words = [known.get(word, word) for word in with_bundled_profiles(further)]
     module = "snakemake_logger_plugin_dispboot" if quiet else "snakemake"
     command = [sys.executable, "-m", module, *words, "--snakefile", str(bundle() / "Snakefile")]
     command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
@@ -47,11 +47,15 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     return _wait(subprocess.Popen(command), local)
 
 
+def is_local(further: Sequence[str]) -> bool:
+    return not any(_ELSEWHERE.match(word) for word in further)
+
+
 def is_dry(further: Sequence[str]) -> bool:
     return any(word in _DRY or re.fullmatch(r"-[pqF]*n[pqF]*", word) for word in further)
 
 
-def _with_bundled_profiles(further: Sequence[str]) -> list[str]:
+def with_bundled_profiles(further: Sequence[str]) -> list[str]:
     """`--profile slurm` means ours, unless the user has a profile of that name."""
     words = [
         part

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from dispboot.errors import DispbootError
+from dispboot.cluster import mpi
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, table_transform
 from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
@@ -30,7 +30,7 @@ def compute_shard(
         if not is_there():
             write_shard(path, spec, energies, _pieces(spec, energies, 0, 1))
         return True
-    world = _world(ranks)
+    world = mpi.world(ranks)
     if world.bcast(None if world.rank else is_there()):
         return world.rank == 0
     try:
@@ -46,23 +46,6 @@ def compute_shard(
         os.write(2, f"error: {error}\n".encode())
         world.Abort(1)
     return world.rank == 0
-
-
-def _world(ranks: int) -> Any:
-    try:
-        from mpi4py import MPI
-        from mpi4py.util import pkl5
-    except (ImportError, RuntimeError) as error:
-        raise DispbootError(
-            f"{ranks} ranks need an MPI library: install the mpich extra or load the site's MPI"
-        ) from error
-    if MPI.COMM_WORLD.size != ranks:
-        raise DispbootError(
-            f"the launcher started an MPI world of size {MPI.COMM_WORLD.size}, not {ranks}: "
-            "it does not match the MPI library that mpi4py loaded"
-        )
-    # It sends arrays without copying them into a pickle.
-    return pkl5.Intracomm(MPI.COMM_WORLD)
 
 
 def deal(energies: range, nodes: int, ranks: int) -> list[list[tuple[int, range]]]:

@@ -1,0 +1,57 @@
+"""Why a job failed, in the words of whatever stopped it."""
+
+import re
+from pathlib import Path
+
+from dispboot.cluster.requests import Shortage
+
+REFUSED, UNSTARTED = "sbatch refused it", "SLURM will never start it"
+NO_LOG = "wrote no log"
+_ERROR = re.compile(r"^(?:error: |(?=[\w.]*Error\b))(.*)", re.MULTILINE)
+_STATES: dict[str, Shortage] = {"OUT_OF_MEMORY": "memory", "TIMEOUT": "time"}
+# Without cgroups, a job that is killed for its memory is only FAILED or CANCELLED.
+_SIGNS: dict[Shortage, str] = {
+    "time": r"DUE TO TIME LIMIT",
+    "memory": r"exceeded (?:\w+ )?memory limit|oom[-_]kill|^error: out of memory|std::bad_alloc",
+}
+_MOST_LINES, _MOST_BYTES = 3, 100_000
+
+
+def tail(log: Path | None) -> str:
+    """Empty if there is none."""
+    if log is None or not log.is_file():
+        return ""
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _MOST_BYTES))
+        return file.read().decode(errors="replace")
+
+
+def last_error(text: str) -> str:
+    """One of dispboot's or Python's."""
+    return next(reversed(_ERROR.findall(text)), "")
+
+
+def last_words(text: str) -> str:
+    lines = dict.fromkeys(" ".join(line.split()) for line in text.splitlines())
+    return "; ".join([line for line in lines if re.search(r"\w", line)][-_MOST_LINES:])
+
+
+def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
+    """What ran out, if anything, and the state or the line of the logs that says so."""
+    for shortage, sign in _SIGNS.items():
+        if found := re.search(rf"^.*?(?:{sign}).*", text, re.MULTILINE):
+            return shortage, found[0].strip()
+    return _STATES.get(state), state
+
+
+def cause_of(own_log: str, batch_log: str = "") -> str:
+    """The batch log has the words of SLURM and of the container's runtime, among Snakemake's."""
+    stopped = re.findall(r"^.*\*\*\* JOB .*", batch_log, re.MULTILINE)
+    foreign, _, snakemakes = batch_log.partition("RuleException:")
+    status = re.search(r"(?:returned non-zero exit status|died with) .*", snakemakes)
+    return (
+        last_error(own_log)
+        or last_words("\n".join(stopped) or foreign)
+        or last_words(own_log)
+        or (f"its command {status[0]}" if status else last_words(snakemakes))
+    )

@@ -1,0 +1,69 @@
+"""The SLURM jobs of a run that was killed, which still write to its results folder."""
+
+import json
+import shutil
+import sys
+import time
+from pathlib import Path
+
+from dispboot import storage
+from dispboot.cluster.slurm import Run, SlurmError
+from dispboot.errors import DispbootError
+
+_LONGEST_PAUSE_SECONDS = 60
+
+
+def note_run(out: Path, run: Run) -> None:
+    """Before its first job is submitted."""
+    note = {"format_version": 1, "folder": str(out.resolve()), "name": run.name}
+    storage.write_text(_note(out), json.dumps(note | {"clusters": sorted(run.clusters)}))
+
+
+def noted_run(out: Path) -> Run | None:
+    """None also in a copy of the folder, to which those jobs do not write."""
+    try:
+        note = json.loads(_note(out).read_bytes())
+        return Run(note["name"], note["clusters"]) if note["folder"] == str(out.resolve()) else None
+    except (FileNotFoundError, KeyError, ValueError):
+        return None
+
+
+def forget_run(out: Path) -> None:
+    _note(out).unlink(missing_ok=True)
+
+
+def see_out_earlier_run(out: Path) -> None:
+    """Cancel its queued jobs, and wait for those that have started, so that no work is lost."""
+    if not (run := noted_run(out)) or not shutil.which("squeue"):
+        return
+    try:
+        before = run.live()
+        if queued := [number for number, status in before.items() if status.state == "PENDING"]:
+            run.cancel("--state=PENDING")
+            _say("cancelled the queued SLURM jobs of an earlier run", queued)
+        if started := run.live():
+            hint = f"; `scancel --name={run.name}` ends them"
+            _say("waiting for the running SLURM jobs of an earlier run", list(started), hint)
+    except SlurmError as error:
+        raise DispbootError(
+            f"an earlier run may have left SLURM jobs named {run.name}, and SLURM does not answer "
+            f"({error}). Try again, or remove {_note(out).resolve()} if they have ended"
+        ) from error
+    began = time.monotonic()
+    while started:
+        time.sleep(min(_LONGEST_PAUSE_SECONDS, 1 + (time.monotonic() - began) / 10))
+        try:
+            started = run.live()
+            if any(status.state == "PENDING" for status in started.values()):
+                run.cancel("--state=PENDING")  # It was requeued.
+        except SlurmError:
+            continue
+    forget_run(out)
+
+
+def _note(out: Path) -> Path:
+    return out / ".snakemake" / "slurm-run.json"
+
+
+def _say(what: str, numbers: list[str], hint: str = "") -> None:
+    print(f"{what}: {', '.join(numbers)}{hint}", file=sys.stderr, flush=True)

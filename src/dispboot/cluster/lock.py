@@ -1,0 +1,25 @@
+"""The hold of one run on its results folder."""
+
+import atexit
+import fcntl
+import os
+from pathlib import Path
+
+from dispboot.errors import DispbootError
+
+
+def lock(out: Path) -> None:
+    """Until this process ends. Snakemake's lock is a working folder's, and outlives a kill."""
+    path = out / ".snakemake" / "dispboot.lock"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    busy, marker = f"another run is writing to {out.resolve()}", path.with_suffix(".held")
+    try:
+        fcntl.flock(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise DispbootError(busy) from None
+    except OSError:  # Some cluster file systems have no locks.
+        try:
+            marker.mkdir()
+        except FileExistsError:
+            raise DispbootError(f"{busy}; if it was killed, remove {marker.resolve()}") from None
+        atexit.register(marker.absolute().rmdir)

@@ -1,0 +1,81 @@
+# The trial jobs of `dispboot doctor`, which runs each in a folder of its own.
+
+
+include: "common/site.smk"
+
+
+def claim(wildcards):
+    if is_for_real():
+        with one_line_errors(2):
+            take_folder(Path())
+            show_to_containers()
+    return []
+
+
+def launcher(wildcards, threads):
+    with one_line_errors(2):
+        return shlex.join(mpi_launcher())
+
+
+onstart:
+    try_containers()
+
+
+rule exchange_files:
+    """A node reads a file of the login node's, loads dispboot, and writes back."""
+    input:
+        claim,
+        question="question.txt",
+    output:
+        answer="answer.txt",
+    log:
+        "job.log",
+    resources:
+        mem_mb=500,
+        runtime=2,
+    params:
+        python=str(PYTHON),
+    shell:
+        "{params.python:q} -m dispboot.cli.trials files >{output.answer:q} 2>{log:q}"
+
+
+rule start_ranks:
+    input:
+        claim,
+    output:
+        answer="ranks.txt",
+    log:
+        "job.log",
+    resources:
+        mem_mb=1000,
+        runtime=2,
+        tasks=lambda w: 2 if on_a_cluster() else 1,
+        mpi=lambda w: "mpiexec" if on_a_cluster() else None,
+    params:
+        launcher=launcher,
+        python=lambda w, threads: str(PYTHON),
+    shell:
+        "{params.launcher} -n 2 {params.python:q} -m dispboot.cli.trials ranks {output.answer:q} "
+        ">{log:q} 2>&1"
+
+
+rule solve_with_sdpb:
+    input:
+        claim,
+    output:
+        answers=directory("answers"),
+    log:
+        "job.log",
+    container:
+        installation.container(config.get("container"))
+    threads: 2
+    resources:
+        mem_mb=1000,
+        runtime=2,
+        shell_exec="sh",
+    params:
+        mpirun=installation.mpirun(config.get("container")),
+    shell:
+        "form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
+        "sh $form/run.sh {output.answers:q} state {threads} {params.mpirun:q} 192 500 600 64 "
+        ">{log:q} 2>&1"
