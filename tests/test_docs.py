@@ -57,6 +57,7 @@ def assert_clean(study: Path) -> None:
     assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
 
 
+@pytest.mark.slow
 def test_the_readmes_example_is_clean(first_results, tmp_path):
     """What it shares with the first study is not solved again."""
     shutil.copytree(first_results, tmp_path / "results")

@@ -33,6 +33,7 @@ class Executor(plugin.Executor):
     def __init__(self, workflow: Any, logger: Any) -> None:
         self._last_news, self._unanswered = time.monotonic(), False
         self._requests: dict[frozenset, Request] = {}
+        self._granted: dict[frozenset, Request] = {}  # what ran out of time, before it was raised
         self._limits: dict[tuple[str, str], Limits] = {}
         self._noted: Run | None = None
         # Within an allocation, the plugin drops every SLURM_* variable.
@@ -92,10 +93,20 @@ class Executor(plugin.Executor):
         least = self.workflow.executor_settings.init_seconds_before_status_checks
         self.next_seconds_between_status_checks = max(least, pause)
 
-    def print_job_error(self, job_info: Any, msg: str | None = None, **details: Any) -> None:
-        """Once for a whole group, with the cause where the logger looks for it."""
-        if refusal := re.search(r"message was '(.*?)'\.\n +sbatch call", msg or "", re.DOTALL):
+    def report_job_error(self, job_info: Any, msg: str = "", **details: Any) -> None:
+        job = job_info.job
+        if refusal := re.search(r"message was '(.*?)'\.\n +sbatch call", msg, re.DOTALL):
             msg = f"{causes.REFUSED}: {causes.last_words(refusal[1])}"
+        granted = self._granted.pop(groups.key(job), None) if causes.is_refusal(msg) else None
+        if granted:  # A QOS may allow less time than the partition does.
+            self._requests[groups.key(job)] = granted
+            job.attempt -= 1
+        elif msg.startswith(causes.UNSTARTED):
+            _give_up(job)
+        super().report_job_error(job_info, msg, **details)
+
+    def print_job_error(self, job_info: Any, msg: str, **details: Any) -> None:
+        """Once for a whole group, with the cause where the logger looks for it."""
         groups.members(job_info.job)[0].log_error(cause=msg, **details)
 
     def handle_job_error(self, job: Any) -> None:
@@ -126,7 +137,7 @@ class Executor(plugin.Executor):
         return replace(limits, megabytes=limits.megabytes / (resources.tasks if on_one_node else 1))
 
     def _request_of(self, job: Any) -> Request:
-        if (key := frozenset(groups.members(job))) not in self._requests:
+        if (key := groups.key(job)) not in self._requests:
             own = job.resources
             cores = own.get("cpus_per_task") or job.threads
             first = Request(own.get(_memory_key(job)) or 0, own.get("runtime") or 0, cores)
@@ -151,12 +162,13 @@ class Executor(plugin.Executor):
         if status.state == "PENDING" and _HOPELESS.search(status.reason):
             with suppress(SlurmError):
                 self._run.cancel(info.external_jobid)
-                job.attempt = job.restart_times + 1
                 self.report_job_error(info, f"{causes.UNSTARTED}: {status.reason}")
                 return True
         if not status.ended and status != _FORGOTTEN:
             return False
-        if status.state == "COMPLETED" or all(map(_has_finished, groups.members(job))):
+        members = groups.members(job)
+        finished = [own for own in members if status.state == "COMPLETED" or _has_finished(own)]
+        if finished == members:
             self.report_job_success(info)
             if not self.workflow.executor_settings.keep_successful_logs:
                 log.unlink(missing_ok=True)
@@ -166,14 +178,13 @@ class Executor(plugin.Executor):
             since = info.aux.setdefault("forgotten_since", time.monotonic())
             if time.monotonic() - since < self.workflow.execution_settings.latency_wait:
                 return False
-        self._report_failure(info, status)
+        self._report_failure(info, status, finished)
         return True
 
-    def _report_failure(self, info: Any, status: Status) -> None:
+    def _report_failure(self, info: Any, status: Status, finished: list[Any]) -> None:
         """What finished in its group is kept, and what did not start has lost no attempt."""
         whole, members = info.job, groups.members(info.job)
         request, limits = self._request_of(whole), self._limits_of(whole)
-        finished = [job for job in members if _has_finished(job)]
         left = [job for job in members if job not in finished]
         failed = [job for job in left if any(map(os.path.exists, job.log))]
         parts = {left[0]: whole}
@@ -190,19 +201,25 @@ class Executor(plugin.Executor):
         own, batch = causes.tail(next(map(Path, job.log), None)), causes.tail(log)
         shortage, sign = causes.shortage_of(status.state, f"{batch}\n{own}")
         following = request.raised(shortage, limits)
-        self._requests[frozenset(groups.members(job))] = following
+        self._requests[groups.key(job)] = following
+        if shortage == "time":
+            self._granted[groups.key(job)] = request
         cause = causes.cause_of(own, batch)
         if shortage:
             most = ", the most that its partition allows" if following == request else ""
             cause = f"it ran out of {shortage} at {request.amount(shortage)}{most}: {sign}"
             # More of the same time helps a solve that goes on from a checkpoint.
             if most and shortage == "memory":
-                job.attempt = job.restart_times + 1
+                _give_up(job)
         elif not cause:
             reason = f" ({status.reason})" if status.reason not in ("", "None") else ""
             unseen = "" if log.exists() else f", and {causes.NO_LOG} to {log.parent}"
             cause = f"job {info.external_jobid} is {status.state}{reason}{unseen}"
         self.report_job_error(info, cause, aux_logs=[str(log)])
+
+
+def _give_up(job: Any) -> None:
+    job.attempt = job.restart_times + 1
 
 
 def _has_finished(job: Any) -> bool:

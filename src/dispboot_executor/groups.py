@@ -11,6 +11,11 @@ def members(job: Any) -> list[Any]:
     return list(job) if job.is_group() else [job]
 
 
+def key(job: Any) -> frozenset:
+    """The same for a job as for a group of that job alone."""
+    return frozenset(members(job))
+
+
 def split(scheduler: Any, group: Any, ran: Iterable[Any]) -> dict[Any, Any]:
     """For each member that ran, a running job that awaits its report. The others wait again."""
     dag = group.dag

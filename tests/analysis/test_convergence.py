@@ -15,6 +15,7 @@ def rows(values, goal="min g0", subtraction="free", audit="ok", **sizes):
     return pd.DataFrame({"value": values, "status": status, **fixed, **columns})
 
 
+@pytest.mark.slow
 def test_tied_collapses_and_free_does_not():
     spins = [16, 24, 32]
     for goal in ("max g0", "min g0"):

@@ -9,7 +9,7 @@ include: str(bundle() / "workflow/common/site.smk")
 
 EAT = "python3 -c 'import time; eaten = b\"x\" * 230_000_000; time.sleep(4)'"
 FIRST_TIME = "[ $(wc -l <attempts/$name) = 1 ]"
-RUN_OUT = "scontrol update JobId=$SLURM_JOB_ID EndTime=now; sleep 600"
+RUN_OUT = "until scontrol update JobId=$SLURM_JOB_ID EndTime=now+1; do :; done; sleep 600"
 WAIT = "until [ -e go ]; do sleep 0.1; done"
 JOBS = {
     "early": dict(group="first"),

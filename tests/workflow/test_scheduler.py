@@ -144,6 +144,15 @@ def test_accounting_tells_how_a_forgotten_job_ended(tmp_path):
     assert cause(printed, " is CANCELLED")
 
 
+@pytest.mark.slow
+def test_a_retry_goes_back_to_its_time_if_the_account_allows_no_more(tmp_path):
+    with started_rig(accounting=True) as rig:
+        rig.succeeded(["sacctmgr", "-i", "modify", "user", "root", "set", "MaxWall=2"])
+        printed = rig.succeeded(asking_for("slow", "--retries", "1"), tmp_path)
+    assert "cause: it ran out of time" in printed and "AssocMaxWallDurationPerJobLimit" in printed
+    assert attempts(tmp_path, "slow") == ["250M 2:00 short"] * 2
+
+
 def test_after_a_kill_running_jobs_are_awaited_and_queued_ones_cancelled(rig, tmp_path):
     command = asking_for("patient queued")
     with running(rig, command, tmp_path):

@@ -27,6 +27,7 @@ SDPB = {"truncation": TINY, "solver": "sdpb"}
 OUTER = SDPB | {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": ["max g0"]}
 
 
+@pytest.mark.slow
 def test_a_sweep_has_the_embedded_solvers_points_and_tangents(tmp_path):
     require_sdpb()
     studies = {"by sdpb": SDPB | {"boundary": {"angles": 5}}}

@@ -60,7 +60,7 @@ def mpi_launcher():
 
 def show_to_containers(*folders):
     """Snakemake shows them only its working folder, and results often link to a scratch disk."""
-    os.environ["PWD"] = os.getcwd()  # A shell's may hold links, which they would not see.
+    os.environ.update(PWD=os.getcwd())  # A shell's may hold links, which they would not see.
     outside = [f for f in map(Path.resolve, folders) if not f.is_relative_to(Path.cwd())]
     tops = [f for f in outside if f.exists() and not any(other in f.parents for other in outside)]
     if tops:

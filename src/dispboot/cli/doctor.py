@@ -39,7 +39,6 @@ _FIXES = {
     "SDPB": "load the site's sdpb or apptainer, or set sdpb.container to an image that starts",
 }
 _LONGER = "give --wait more seconds, or try a partition with a shorter queue"
-_NO_SUBMISSION = re.compile(f"{causes.REFUSED}|{causes.UNSTARTED}|there is no sbatch")
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,8 @@ class Trial:
             self.stop()
             return
         text = causes.tail(self.folder / "snakemake.log")
-        said = re.sub(r"^\w+: ", "", causes.last_error(text)) or causes.last_words(text)
+        ours = re.findall(r"^error: (?:\w+_\w+: )?(.*)", text, re.MULTILINE)
+        said = ours[-1] if ours else causes.last_words(text)
         self.cause = (said or f"Snakemake ended with status {code}") if code else ""
 
     def stop(self) -> None:
@@ -145,10 +145,11 @@ def examine(loaded: Loaded, out: Path, further: Sequence[str], seconds: float) -
 def _without_consequences(lines: list[Line]) -> list[Line]:
     """Where no job gets through, that the others did not either says nothing more."""
     first = next((line for line in lines[:2] if line.verdict != OK), None)
+    cause = first and first.finding
 
     def follows(line: Line) -> bool:
-        same = _NO_SUBMISSION.match(line.finding) or causes.NO_LOG in line.finding
-        return line is not first and bool(same or line.verdict == UNTRIED)
+        same = causes.is_refusal(line.finding) or causes.NO_LOG in line.finding
+        return line is not first and (same or line.verdict == UNTRIED or line.finding == cause)
 
     untried = f"it needs the {first and first.check}"
     return [Line(UNTRIED, own.check, untried) if first and follows(own) else own for own in lines]
@@ -179,7 +180,7 @@ def _exchange(trial: Trial, question: str, out: Path) -> tuple[Line, Line]:
     folder = trial.line("results folder", shared)
     logs = (causes.tail(log) for log in trial.folder.glob(".snakemake/log/*"))
     accepted = any("has been submitted" in log for log in logs)
-    if accepted and folder.verdict == FAILED and not _NO_SUBMISSION.match(trial.cause):
+    if accepted and folder.verdict == FAILED and not causes.is_refusal(trial.cause):
         return Line(OK, "submission", "sbatch accepted a job"), folder
     return trial.line("submission", lambda: answer[-1]), folder
 

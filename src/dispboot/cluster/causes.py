@@ -36,6 +36,10 @@ def last_words(text: str) -> str:
     return "; ".join([line for line in lines if re.search(r"\w", line)][-_MOST_LINES:])
 
 
+def is_refusal(cause: str) -> bool:
+    return cause.startswith((REFUSED, UNSTARTED))
+
+
 def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
     """What ran out, if anything, and the state or the line of the logs that says so."""
     for shortage, sign in _SIGNS.items():

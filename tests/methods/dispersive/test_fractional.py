@@ -149,6 +149,7 @@ def test_any_number_of_splits_passes_the_audit(splits):
     assert max(report["value_error"], report["grid_violation"]) < 1e-7
 
 
+@pytest.mark.slow
 def test_refinement_mends_a_coarse_grid():
     case = problem(2, 3, 32, 24, 6, grid="clustered", splits=fractional("1/2", (9, 16), (3, 3)))
     refined = solve_refined(assembled(case), "max g0", Task({"g0": 1.0}), 2e-2, 20)

@@ -102,6 +102,7 @@ def test_a_local_run_needs_no_mpi(tmp_path):
     assert len(list(tmp_path.glob("out/tables/*/shard-*.h5"))) == 1
 
 
+@pytest.mark.slow
 def test_two_campaigns_share_a_folder(tmp_path):
     tables = {"folder": "shared", "shards": 2}
     config = write_config(tmp_path / "config.yaml", studies=STUDIES, tables=tables)

@@ -119,7 +119,7 @@ def test_multipliers_keep_their_places_when_the_bounded_forms_fill_several_slabs
     assert_audit_confirms(tmp_path, assembly, task)
 
 
-@pytest.mark.parametrize("kind", ["plain", "fractional"])
+@pytest.mark.parametrize("kind", ["plain", pytest.param("fractional", marks=pytest.mark.slow)])
 def test_agrees_on_a_magnified_program(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(build, "_THIN", 1.0)
     assembly, exact = programs.__wrapped__(replace(KINDS[kind], bits=189))
