@@ -13,3 +13,5 @@ retries: 2
 latency-wait: 60
 # The pause between two questions to squeue. It grows to a minute while nothing happens.
 slurm-init-seconds-before-status-checks: 3
+# For a workflow that imports dispboot, where the plain plugin would need accounting.
+slurm-status-command: squeue

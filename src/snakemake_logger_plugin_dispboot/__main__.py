@@ -6,6 +6,9 @@ from io import StringIO
 
 from snakemake.cli import args_to_api, parse_args
 
-with redirect_stderr(StringIO()):
-    parser, arguments = parse_args([*sys.argv[1:], "--logger-dispboot-progress"])
+try:
+    with redirect_stderr(StringIO()) as said:
+        parser, arguments = parse_args([*sys.argv[1:], "--logger-dispboot-progress"])
+except SystemExit:
+    sys.exit(said.getvalue().strip().rpartition("\n")[2].removeprefix("__main__.py: "))
 sys.exit(not args_to_api(arguments, parser))

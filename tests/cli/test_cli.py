@@ -106,6 +106,12 @@ def test_a_study_that_cannot_fit_is_refused_with_the_figure(capsys, monkeypatch,
     assert not written()
 
 
+def test_doctor_blames_no_site_for_a_mistake_in_its_options():
+    done = run(*DISPBOOT, "doctor", "--profile", "nonesuch", cwd=Path(), code=2)
+    assert "Snakemake does not start" in done.stderr and "nonesuch" in done.stderr
+    assert not done.stdout
+
+
 def test_mistakes_on_the_command_line(capsys):
     assert refusal(capsys, "run", "no.yaml") == "error: no.yaml: No such file or directory"
     assert refusal(capsys, "run", ".") == "error: .: Is a directory"

@@ -131,6 +131,8 @@ def examine(loaded: Loaded, out: Path, further: Sequence[str], seconds: float) -
         for trial in trials.values():
             trial.stop()
 
+    if trials["files"].cause and not trials["files"].late and not any(root.glob("*/.snakemake")):
+        raise DispbootError(f"Snakemake does not start: {trials['files'].cause}")
     submission, folder = _exchange(trials["files"], question, out)
     lines = [folder, trials["ranks"].line("MPI", lambda: _ranks(root / "ranks"))]
     if "sdpb" in trials:

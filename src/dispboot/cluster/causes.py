@@ -33,7 +33,8 @@ def last_error(text: str) -> str:
 
 def last_words(text: str) -> str:
     lines = dict.fromkeys(" ".join(line.split()) for line in text.splitlines())
-    return "; ".join([line for line in lines if re.search(r"\w", line)][-_MOST_LINES:])
+    said = [line for line in lines if re.search(r"\w", line)][-_MOST_LINES:]
+    return "; ".join(said).replace(":; ", ": ")
 
 
 def is_refusal(cause: str) -> bool:
