@@ -3,6 +3,7 @@
 It runs under the plugin's name, so a site's own profile and the `--slurm-*` flags apply.
 """
 
+import math
 import os
 import re
 import shlex
@@ -133,8 +134,8 @@ class Executor(plugin.Executor):
         with suppress(SlurmError):  # Then sbatch is the only judge.
             self._limits[place] = self._limits.get(place) or limits_of(*place)
         limits, resources = self._limits.get(place, Limits()), job.resources
-        on_one_node = resources.get("mem_mb_per_cpu") and resources.get("nodes") == 1
-        return replace(limits, megabytes=limits.megabytes / (resources.tasks if on_one_node else 1))
+        tasks = resources.get("tasks") if resources.get("mem_mb_per_cpu") else None
+        return limits.per_task(tasks or 1, resources.get("nodes") or math.inf)
 
     def _request_of(self, job: Any) -> Request:
         if (key := groups.key(job)) not in self._requests:

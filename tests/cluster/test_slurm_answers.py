@@ -18,7 +18,7 @@ SCONTROL = """case "$*" in
 *partition)
     echo "PartitionName=long Default=YES MaxTime=3-12:30:00 Nodes=thin[1-9] MaxMemPerNode=UNLIMITED"
     echo "PartitionName=big Default=NO MaxTime=UNLIMITED Nodes=mixed[1-2] MaxMemPerNode=9000000"
-    echo "PartitionName=half Default=NO MaxTime=00:30:00 Nodes=thin1 MaxCPUsPerNode=16" ;;
+    echo "PartitionName=half Default=NO MaxTime=00:30:00 Nodes=thin1 MaxNodes=2 MaxCPUsPerNode=16" ;;
 *thin*) echo "NodeName=thin1 CPUTot=32 RealMemory=128000" ;;
 *mixed*)
     echo "NodeName=mixed1 CPUTot=64 RealMemory=256000"
@@ -38,13 +38,19 @@ def site(tmp_path, monkeypatch):
     [
         ("", Limits(64_000, 5070, 32)),
         ("big", Limits(500_000, math.inf, 46)),
-        ("big,half", Limits(32_000, 30, 16)),
+        ("big,half", Limits(32_000, 30, 16, 2)),
         ("unknown", Limits()),
     ],
 )
 def test_limits_come_from_the_partition_its_nodes_and_the_site(site, partitions, expected):
     site("scontrol", SCONTROL)
     assert limits_of(partitions) == expected
+
+
+def test_the_ranks_on_a_node_share_its_memory():
+    two = Limits(6000, nodes=2)
+    shares = [two.per_task(5, math.inf), two.per_task(5, 1), Limits(6000).per_task(5, math.inf)]
+    assert [share.megabytes for share in shares] == [2000, 1200, 6000]
 
 
 def test_retries_raise_only_what_ran_out_and_stay_within_the_limits():

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Literal
 
 from dispboot.cluster.slurm import ask
@@ -15,11 +15,17 @@ _GROWTH = 2
 
 @dataclass(frozen=True)
 class Limits:
-    """Of a job on one node."""
+    """The memory and cores are those of one node."""
 
     megabytes: float = math.inf
     minutes: float = math.inf
     cores: float = math.inf
+    nodes: float = math.inf
+
+    def per_task(self, tasks: int, nodes: float) -> "Limits":
+        """With the memory of each, if they are spread over as many nodes as they may be."""
+        on_a_node = max(1, math.ceil(tasks / min(nodes, self.nodes)))
+        return replace(self, megabytes=self.megabytes / on_a_node)
 
 
 @dataclass(frozen=True)
@@ -62,11 +68,11 @@ def limits_of(partitions: str, cluster: str = "") -> Limits:
         chosen = named if partitions else own.get("Default") == "YES"
         if chosen and own["Nodes"] != "(null)":
             nodes = [_fields(line) for line in ask(*show, "show", "node", own["Nodes"])]
-            found.append(partition_limits(site, own, nodes))
-    return Limits(*(min(values) for values in zip(*(vars(f).values() for f in found), strict=True)))
+            found.append(_partition_limits(site, own, nodes))
+    return Limits(*(min(values) for values in zip(*map(astuple, found), strict=True)))
 
 
-def partition_limits(
+def _partition_limits(
     site: dict[str, str], partition: dict[str, str], nodes: list[dict[str, str]]
 ) -> Limits:
     """Those of its node with the most memory."""
@@ -81,7 +87,8 @@ def partition_limits(
         return min(_number(of.get("MaxMemPerNode")), _number(of.get("MaxMemPerCPU")) * most_cores)
 
     allowed = cap(partition) if math.isfinite(cap(partition)) else cap(site)
-    return Limits(min(memory, allowed), _minutes(partition["MaxTime"]), most_cores)
+    most_nodes = min(_number(partition.get(key)) for key in ("MaxNodes", "TotalNodes"))
+    return Limits(min(memory, allowed), _minutes(partition["MaxTime"]), most_cores, most_nodes)
 
 
 def _fields(text: str) -> dict[str, str]:
