@@ -18,7 +18,7 @@ SCONTROL = """case "$*" in
 *partition)
     echo "PartitionName=long Default=YES MaxTime=3-12:30:00 Nodes=thin[1-9] MaxMemPerNode=UNLIMITED"
     echo "PartitionName=big Default=NO MaxTime=UNLIMITED Nodes=mixed[1-2] MaxMemPerNode=9000000"
-    echo "PartitionName=half Default=NO MaxTime=00:30:00 Nodes=thin1 MaxNodes=2 MaxCPUsPerNode=16" ;;
+    echo "PartitionName=half MaxTime=00:30:00 Nodes=thin1 MaxNodes=2 MaxCPUsPerNode=16" ;;
 *thin*) echo "NodeName=thin1 CPUTot=32 RealMemory=128000" ;;
 *mixed*)
     echo "NodeName=mixed1 CPUTot=64 RealMemory=256000"
