@@ -19,13 +19,12 @@ from snakemake.iocontainers import ResourceList
 
 from dispboot.cluster import causes, earlier
 from dispboot.cluster.requests import Limits, Request, limits_of
-from dispboot.cluster.slurm import Run, SlurmError, Status
+from dispboot.cluster.slurm import Run, SlurmError, Status, pause
 from dispboot_executor import groups
 
 _FORGOTTEN = Status("no longer known to SLURM")
 # sbatch may accept a job that passes a limit, which then waits for ever.
 _HOPELESS = re.compile(r"PartitionTimeLimit|MaxMemPerLimit|BadConstraints|Max\w+Per(Job|Node)")
-_LONGEST_PAUSE_SECONDS = 60
 
 
 class Executor(plugin.Executor):
@@ -90,9 +89,8 @@ class Executor(plugin.Executor):
                 self._last_news = time.monotonic()
             else:
                 yield info
-        pause = min(_LONGEST_PAUSE_SECONDS, (time.monotonic() - self._last_news) / 10)
         least = self.workflow.executor_settings.init_seconds_before_status_checks
-        self.next_seconds_between_status_checks = max(least, pause)
+        self.next_seconds_between_status_checks = pause(self._last_news, least)
 
     def report_job_error(self, job_info: Any, msg: str = "", **details: Any) -> None:
         job = job_info.job

@@ -5,21 +5,15 @@ import re
 import pytest
 from cluster_support import require
 from commands import DISPBOOT
-from rig import IMAGE, OPEN_MPI, started_rig
+from rig import IMAGE, OPEN_MPI
 
 pytestmark = pytest.mark.slurm
 CHECKS = ["submission", "results folder", "MPI", "SDPB"]
 
 
-@pytest.fixture(scope="module")
-def rig():
-    require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
-    with started_rig() as started:
-        yield started
-
-
 def examined(rig, folder, *further, image=IMAGE, wait=600, **variables):
     """The verdicts, and by check its finding with its fix."""
+    require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
     command = [*DISPBOOT, "doctor", "--profile", "slurm", "--wait", str(wait), *further]
     command += ["--slurm-init-seconds-before-status-checks", "1"]
     done = rig.finished([*command, "--config", f"sdpb={{container: {image}}}"], folder, **variables)

@@ -47,12 +47,6 @@ def running(rig, command: list, folder: Path):
 
 
 @pytest.fixture(scope="module")
-def rig():
-    with started_rig() as started:
-        yield started
-
-
-@pytest.fixture(scope="module")
 def mishaps(rig, tmp_path_factory):
     """One run has them all, since each is mostly a wait. Its folder, and what it printed."""
     folder = tmp_path_factory.mktemp("$HOME's mishaps")

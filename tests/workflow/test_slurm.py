@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cluster_support import BIN, ROOT, TINY, bounds, require, script, succeeded, write_config
 from problems import bound, problem
-from rig import IMAGE, OPEN_MPI, started_rig
+from rig import IMAGE, OPEN_MPI
 from table_jobs import integers
 
 from dispboot.methods.dispersive.tables.shards import compute_shard
@@ -19,12 +19,6 @@ SNAKEMAKE = [str(BIN / "snakemake"), "--profile", "slurm"]
 PROMPTLY = ["--slurm-init-seconds-before-status-checks", "1"]
 STUDY = {"truncation": TINY, "bounds": ["max g0", "min g0"]}
 OUTER = {"method": "dual", "truncation": {"nt": 4, "nmax": 6}, "bounds": ["max g0"]}
-
-
-@pytest.fixture(scope="module")
-def rig():
-    with started_rig() as started:
-        yield started
 
 
 def project(root: Path, **config: object) -> Path:

@@ -7,6 +7,7 @@ from dispboot.cluster.requests import Shortage
 
 REFUSED, UNSTARTED = "sbatch refused it", "SLURM will never start it"
 NO_LOG = "wrote no log"
+# One of dispboot's or Python's.
 _ERROR = re.compile(r"^(?:error: |(?=[\w.]*Error\b))(.*)", re.MULTILINE)
 _STATES: dict[str, Shortage] = {"OUT_OF_MEMORY": "memory", "TIMEOUT": "time"}
 # Without cgroups, a job that is killed for its memory is only FAILED or CANCELLED.
@@ -24,11 +25,6 @@ def tail(log: Path | None) -> str:
     with log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - _MOST_BYTES))
         return file.read().decode(errors="replace")
-
-
-def last_error(text: str) -> str:
-    """One of dispboot's or Python's."""
-    return next(reversed(_ERROR.findall(text)), "")
 
 
 def last_words(text: str) -> str:
@@ -55,7 +51,7 @@ def cause_of(own_log: str, batch_log: str = "") -> str:
     foreign, _, snakemakes = batch_log.partition("RuleException:")
     status = re.search(r"(?:returned non-zero exit status|died with) .*", snakemakes)
     return (
-        last_error(own_log)
+        next(reversed(_ERROR.findall(own_log)), "")
         or last_words("\n".join(stopped) or foreign)
         or last_words(own_log)
         or (f"its command {status[0]}" if status else last_words(snakemakes))

@@ -7,10 +7,8 @@ import time
 from pathlib import Path
 
 from dispboot import storage
-from dispboot.cluster.slurm import Run, SlurmError
+from dispboot.cluster.slurm import Run, SlurmError, pause
 from dispboot.errors import DispbootError
-
-_LONGEST_PAUSE_SECONDS = 60
 
 
 def note_run(out: Path, run: Run) -> None:
@@ -51,7 +49,7 @@ def see_out_earlier_run(out: Path) -> None:
         ) from error
     began = time.monotonic()
     while started:
-        time.sleep(min(_LONGEST_PAUSE_SECONDS, 1 + (time.monotonic() - began) / 10))
+        time.sleep(pause(began, least=1))
         try:
             started = run.live()
             if any(status.state == "PENDING" for status in started.values()):

@@ -2,12 +2,13 @@
 
 import os
 import subprocess
+import time
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from dispboot.errors import DispbootError
 
-_PATIENCE_SECONDS = 60
+_PATIENCE_SECONDS = _LONGEST_PAUSE_SECONDS = 60
 _ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "DEADLINE", "OUT_OF_MEMORY"}
 _ENDED |= {"NODE_FAIL", "BOOT_FAIL", "PREEMPTED"}
 # A user's defaults for these commands would hide jobs.
@@ -61,6 +62,11 @@ class Run:
     def _ask(self, command: str, *words: str) -> list[str]:
         clusters = [f"--clusters={','.join(sorted(self.clusters))}"] if self.clusters else []
         return ask(command, f"--name={self.name}", *clusters, *words)
+
+
+def pause(last_news: float, least: float) -> float:
+    """Seconds until the next question. They grow with the monotonic time since the last news."""
+    return max(least, min(_LONGEST_PAUSE_SECONDS, (time.monotonic() - last_news) / 10))
 
 
 def ask(*command: str) -> list[str]:
