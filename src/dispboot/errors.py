@@ -2,7 +2,11 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from dispboot import limits
+from dispboot.units import bytes_text
 
 
 class DispbootError(Exception):
@@ -25,6 +29,17 @@ class StorageError(DispbootError):
     """A stored file that is missing, damaged, foreign or too new."""
 
 
+class DamagedFile(StorageError):
+    """One that does not hold what its name says, and that a run can make again."""
+
+    def __init__(self, path: Path, fault: str) -> None:
+        super().__init__(path, fault)
+        self.path, self.fault = path, fault
+
+    def __str__(self) -> str:
+        return f"{self.path} {self.fault}: delete it and run again"
+
+
 class Refusal(Exception):
     """A cause, and its place within a study as dotted keys."""
 
@@ -37,17 +52,36 @@ def require(condition: object, place: str, cause: str) -> None:
         raise Refusal(place, cause)
 
 
+def cause_text(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return limits.lack_of_memory()
+    if isinstance(error, KeyboardInterrupt):
+        return "it was interrupted; the same command resumes the run"
+    if isinstance(error, OSError) and error.errno in limits.NO_ROOM:
+        place = Path(error.filename).absolute() if error.filename else f"files in {Path.cwd()}"
+        return limits.no_room_text(place, error.errno)
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
 @contextmanager
 def one_line_errors(code: int) -> Iterator[None]:
     """End the process with `code` and one line, in the place of a traceback."""
     try:
         yield
         return
-    except (DispbootError, OSError) as error:
-        cause = str(error)
-    except MemoryError:
-        cause = "out of memory; `dispboot plan` shows what each job needs"
-    except KeyboardInterrupt:
-        cause = "it was interrupted"
-    print(f"error: {cause}", file=sys.stderr)
+    except (DispbootError, OSError, MemoryError, KeyboardInterrupt) as error:
+        cause = cause_text(error)
+    with suppress(OSError):  # The log may be on the disk that is full.
+        print(f"error: {cause}", file=sys.stderr, flush=True)
     raise SystemExit(code)
+
+
+def require_address_space() -> None:
+    """Before the libraries are loaded."""
+    if cap := limits.process_cap():
+        if cap.size < limits.LEAST_MAPPED:
+            least = bytes_text(limits.LEAST_MAPPED)
+            raise DispbootError(f"dispboot needs {least} of memory to start, and {cap}: raise it")
+        limits.save_address_space()

@@ -1,6 +1,7 @@
 """What a stored result answers, by which it is current or not, whatever its date.
 
 An HDF5 file holds its identity. Any other has it in .identity/ beside it, with its checksum.
+There, the note of an HDF5 file says that a job found it damaged.
 """
 
 import hashlib
@@ -25,8 +26,9 @@ def identity(stage: str, *settings: Any) -> str:
 
 def stamp(path: Path, answered: str) -> None:
     if path.suffix == ".h5":
-        with h5py.File(path, "r+", locking=False) as file:
+        with storage.written(path, "r+") as file:
             file.attrs["identity"] = answered
+        note_of(path).unlink(missing_ok=True)
         return
     for solution in path.glob("*.h5"):
         stamp(solution, answered)
@@ -39,12 +41,21 @@ def answers(path: Path, asked: str) -> bool:
     try:
         if path.suffix == ".h5":
             with h5py.File(path, "r", locking=False) as file:
-                return file.attrs["identity"] == asked
+                return file.attrs["identity"] == asked and not is_disowned(path)
         note = json.loads(note_of(path).read_bytes())
         unchanged = (note["identity"], note["contents"]) == (asked, _contents(path))
         return unchanged and all(answers(solution, asked) for solution in path.glob("*.h5"))
-    except (OSError, KeyError, TypeError, ValueError):
+    except storage.READ_ERRORS:
         return False
+
+
+def disown(path: Path) -> None:
+    """The next run makes this HDF5 file again. To find damage itself, it would have to read all."""
+    storage.write_text(note_of(path), json.dumps({"format_version": 1, "damaged": True}))
+
+
+def is_disowned(path: Path) -> bool:
+    return note_of(path).exists()
 
 
 def note_of(path: Path) -> Path:

@@ -1,8 +1,10 @@
 """Files that appear whole or not at all, and HDF5 files that say what they are."""
 
 import hashlib
+import io
 import json
 import os
+import re
 import shutil
 import time
 import uuid
@@ -14,10 +16,12 @@ from typing import Any
 import h5py
 import numpy as np
 
-from dispboot.errors import StorageError
+from dispboot.errors import DamagedFile, DispbootError, StorageError
 from dispboot.version import __version__
 
 FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1, "functional": 1}
+# What h5py, or whatever reads through it, may raise for a damaged file.
+READ_ERRORS = (OSError, LookupError, RuntimeError, TypeError, ValueError)
 
 
 def digest(value: Any) -> str:
@@ -35,6 +39,10 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("rb") as written:
             os.fsync(written.fileno())
         scratch.replace(path)
+    except OSError as error:
+        if error.errno and error.filename in (None, scratch, str(scratch)):
+            error.filename = str(path)
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -47,6 +55,13 @@ def remove_leftovers(path: Path, older_than: float | None = None) -> None:
                 scratch.unlink()
 
 
+def remove_all_leftovers(folder: Path) -> None:
+    """Of a folder to which no job is writing."""
+    for scratch in list(folder.glob("**/.*.partial*")):
+        if re.fullmatch(r"\..*\.[0-9a-f]{12}\.partial(\.\w+)?", scratch.name):
+            scratch.unlink()
+
+
 def write_text(path: Path, text: str, mode: int | None = None) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
@@ -54,10 +69,60 @@ def write_text(path: Path, text: str, mode: int | None = None) -> None:
             scratch.chmod(mode)
 
 
+class _Sink(io.FileIO):
+    """HDF5 crashes after a write that failed, so it is not told. `check` raises the error."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = whole = memoryview(data).cast("B")
+        with self._kept():
+            while left:
+                left = left[super().write(left) :]
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._kept():
+            super().truncate(size)
+        return size or 0
+
+    def check(self) -> None:
+        if self.failure:
+            raise OSError(self.failure.errno, self.failure.strerror, self.name)
+
+    @contextmanager
+    def _kept(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = OSError(*error.args)
+
+
+class _Writer(h5py.File):
+    def __init__(self, sink: _Sink, mode: str) -> None:
+        # From this layout on, HDF5 has checksums of its attributes and indices too.
+        super().__init__(sink, mode, libver=("v110", "v110"))
+        self._sink = sink
+
+    def create_dataset(self, *arguments: Any, **options: Any) -> h5py.Dataset:
+        self._sink.check()  # A shard is written while it is computed, which can take an hour.
+        return super().create_dataset(*arguments, **options)
+
+
+@contextmanager
+def written(path: Path, mode: str) -> Iterator[h5py.File]:
+    """In place. No file is read meanwhile, so it needs no lock, which many clusters lack."""
+    with _Sink(str(path), "w+" if mode == "w" else mode) as sink:
+        try:
+            with _Writer(sink, mode) as file:
+                yield file
+        finally:
+            sink.check()
+
+
 @contextmanager
 def create(path: Path, kind: str) -> Iterator[h5py.File]:
-    # No file is read while it is written, so they need no locks, which many clusters lack.
-    with replacing(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+    with replacing(path) as scratch, written(scratch, "w") as file:
         file.attrs["format"] = f"dispboot {kind}"
         file.attrs["format_version"] = FORMAT_VERSIONS[kind]
         file.attrs["dispboot_version"] = __version__
@@ -70,7 +135,7 @@ def amended(path: Path) -> Iterator[h5py.File]:
     times = path.stat()
     with replacing(path) as scratch:
         shutil.copyfile(path, scratch)
-        with h5py.File(scratch, "r+", locking=False) as file:
+        with written(scratch, "r+") as file:
             yield file
         os.utime(scratch, ns=(times.st_atime_ns, times.st_mtime_ns))
 
@@ -82,7 +147,10 @@ def opened(path: Path, kind: str) -> Iterator[h5py.File]:
         raise StorageError(f"{path}: no such {kind} file")
     try:
         with h5py.File(path, "r", locking=False) as file:
-            if file.attrs.get("format") != f"dispboot {kind}":
+            if (found := file.attrs.get("format")) != f"dispboot {kind}":
+                known = [None, *(f"dispboot {other}" for other in FORMAT_VERSIONS)]
+                if "dispboot_version" in file.attrs and found not in known:
+                    raise DamagedFile(path, "is damaged")
                 raise StorageError(f"{path} is not a dispboot {kind}")
             version = int(file.attrs["format_version"])
             if version > FORMAT_VERSIONS[kind]:
@@ -91,10 +159,12 @@ def opened(path: Path, kind: str) -> Iterator[h5py.File]:
                     f"{FORMAT_VERSIONS[kind]}: upgrade dispboot"
                 )
             yield file
-    except (OSError, KeyError) as error:
-        raise StorageError(
-            f"{path} is truncated or damaged: delete it and run again ({error})"
-        ) from error
+    except DispbootError:
+        raise
+    except READ_ERRORS as error:
+        if number := getattr(error, "errno", None):
+            raise StorageError(f"{path} cannot be read: {os.strerror(number)}") from error
+        raise DamagedFile(path, f"is truncated or damaged ({error})") from error
 
 
 def put_array(group: h5py.Group, name: str, values: np.ndarray) -> None:

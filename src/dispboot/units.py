@@ -1,7 +1,5 @@
 """Times, sizes and small tables as text."""
 
-from tabulate import tabulate
-
 
 def duration_text(seconds: float) -> str:
     if seconds < 90:
@@ -14,4 +12,6 @@ def bytes_text(count: float) -> str:
 
 
 def aligned(rows: list[list[str]]) -> str:
+    from tabulate import tabulate  # Every job loads this file, and none needs a table.
+
     return tabulate(rows, tablefmt="plain", disable_numparse=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from dispboot.campaign.costs import Cost
-from dispboot.identity import answers
+from dispboot.identity import answers, is_disowned
 
 
 @dataclass(frozen=True)
@@ -23,5 +23,9 @@ class Result:
     @cached_property
     def was_current(self) -> bool:
         """When that was first asked. What it `shows` must be too; tables and programs need not."""
-        own = (answers(f, self.identity) if self.identity else f.exists() for f in self.files)
-        return all(own) and all(result.was_current for result in self.shows)
+        return all(map(self._has, self.files)) and all(result.was_current for result in self.shows)
+
+    def _has(self, file: Path) -> bool:
+        if self.identity:
+            return answers(file, self.identity)
+        return file.exists() and not is_disowned(file)

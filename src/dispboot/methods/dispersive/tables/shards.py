@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from dispboot.cluster import mpi
+from dispboot.errors import cause_text
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, table_transform
 from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
@@ -43,7 +45,8 @@ def compute_shard(
             write_shard(path, spec, energies, _gathered(world, own))
     except BaseException as error:
         # The other ranks would wait for this one for ever.
-        os.write(2, f"error: {error}\n".encode())
+        with suppress(OSError):
+            os.write(2, f"error: {cause_text(error)}\n".encode())
         world.Abort(1)
     return world.rank == 0
 

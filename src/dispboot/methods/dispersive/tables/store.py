@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dispboot import storage
-from dispboot.errors import StorageError
+from dispboot.errors import DamagedFile, StorageError
 from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
 from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
@@ -43,9 +43,7 @@ def check_shard(path: Path, spec: TableSpec, energies: range) -> None:
     with storage.opened(path, "table") as file:
         own = TableSpec.from_json(storage.get_json(file, "spec")) == spec
         if not own or range(*file.attrs["energies"]) != energies:
-            raise StorageError(
-                f"{path} is a shard of another table or of other energies: delete it and run again"
-            )
+            raise DamagedFile(path, "is a shard of another table or of other energies")
 
 
 def verify_shard(path: Path, spec: TableSpec, energies: range) -> None:
@@ -62,7 +60,7 @@ def read_spec(shard: Path) -> TableSpec:
     with storage.opened(shard, "table") as file:
         spec = TableSpec.from_json(storage.get_json(file, "spec"))
     if spec.name != shard.parent.name:
-        raise StorageError(f"{shard} is a shard of another table: delete it and run again")
+        raise DamagedFile(shard, "is a shard of another table")
     return spec
 
 
