@@ -17,6 +17,7 @@ include: "workflow/common/outer.smk"
 include: "workflow/common/resources.smk"
 include: "workflow/common/mpi.smk"
 include: "workflow/common/sdpb.smk"
+include: "workflow/common/stop.smk"
 include: "workflow/common/hooks.smk"
 
 

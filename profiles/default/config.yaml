@@ -6,6 +6,14 @@ nolock: true
 # Each result says what it answers, so Snakemake's records of its jobs are not needed.
 ignore-incomplete: true
 rerun-triggers: [mtime]
+# All but source-cache, which Snakemake would keep in the home folder. That may be closed or full.
+shared-fs-usage:
+  - persistence
+  - input-output
+  - software-deployment
+  - software-deployment-cache
+  - sources
+  - storage-local-copies
 # Ends a run with the cause of each failure.
 logger: [dispboot]
 # Only SDPB's rule has a container, and only if Apptainer is there.

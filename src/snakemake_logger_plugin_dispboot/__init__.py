@@ -3,7 +3,6 @@
 import logging
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -12,10 +11,8 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 
-from dispboot.cluster.causes import cause_of, tail
 from dispboot.units import duration_text
-
-_MOST_CAUSES = 10
+from snakemake_logger_plugin_dispboot.failures import Failures
 
 
 @dataclass
@@ -37,7 +34,7 @@ class LogHandler(LogHandlerBase):
         self._bar = Progress(*columns, console=self._console, transient=True)
         self._task = self._bar.add_task("starting")
         self._expected: dict[int, float] = {}  # the model's seconds for each job that is left
-        self._causes: dict[int, str] = {}
+        self._failures = Failures()
         self._errors: list[str] = []
 
     @property
@@ -46,17 +43,15 @@ class LogHandler(LogHandlerBase):
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
+        self._failures.note(record)
         if hasattr(record, "expected_seconds"):
             self._expected, self._cores = dict(record.expected_seconds), record.cores
-            self._whole, self._started = sum(self._expected.values()), time.time()
+            self._whole, self._started = sum(self._expected.values()), time.monotonic()
             self._next_line = 5.0
             if self.writes_to_stream and self._console.is_terminal:
                 self._bar.start()
-        elif event == LogEvent.JOB_ERROR:
-            self._causes[record.jobid] = _cause(record)
         elif event == LogEvent.JOB_FINISHED:
             self._expected.pop(record.job_id, None)
-            self._causes.pop(record.job_id, None)
         elif event == LogEvent.PROGRESS and self.writes_to_stream and self._expected:
             self._show(record.done, record.total)
         elif record.levelno >= logging.ERROR and self.writes_to_stream:
@@ -67,15 +62,13 @@ class LogHandler(LogHandlerBase):
             self._bar.stop()
         # Snakemake says this of a run that was stopped, too.
         errors = [error for error in self._errors if "At least one job did not" not in error]
-        lines, self._causes, self._errors = list(self._causes.values()) or errors, {}, []
-        if len(lines) > _MOST_CAUSES:
-            lines[_MOST_CAUSES:] = [f"error: {len(lines) - _MOST_CAUSES} more jobs failed"]
+        lines, self._failures, self._errors = self._failures.lines() or errors, Failures(), []
         for line in lines:
             self._console.print(line)
         super().close()
 
     def _show(self, done: int, total: int) -> None:
-        left, elapsed = sum(self._expected.values()), time.time() - self._started
+        left, elapsed = sum(self._expected.values()), time.monotonic() - self._started
         # The model's own pace counts as a fifth of the whole, beside that of the finished jobs.
         prior = self._whole / 5 + 1
         pace = (elapsed + prior / self._cores) / (self._whole - left + prior)
@@ -87,14 +80,3 @@ class LogHandler(LogHandlerBase):
         if not self._console.is_terminal and elapsed > self._next_line:
             self._next_line = elapsed + max(10, elapsed / 10)
             self._console.print(line)
-
-
-def _cause(record: Any) -> str:
-    """The one that the executor found, or else that in the job's own log."""
-    logs = [path for name in record.log if (path := Path(name)).is_file()]
-    log = next((path for path in logs if path.stat().st_size), None)
-    cause = getattr(record, "aux", {}).get("cause") or cause_of(tail(log))
-    if not cause:
-        contained = getattr(record, "container_img", None) and not log
-        cause = "its container did not start; see above" if contained else "it ended without a word"
-    return f"error: {record.rule_name}: {cause}" + (f" (log: {log.absolute()})" if log else "")

@@ -68,9 +68,11 @@ def claim_results():
     """The input functions call this, which is after Snakemake knows whether it will run jobs,
     and before it looks at their files. A hook would be too late, and is ignored in a module.
     """
-    if ON_ITS_OWN:
-        # It fails a job whose input is dated in the future, to protect reruns by date.
-        workflow.dag.check_output_mtime = lambda *_: asyncio.sleep(0)
+    # It fails a job whose input is dated in the future, to protect reruns by date.
+    by_date, logs = workflow.dag.check_output_mtime, campaign.out / "logs"
+    workflow.dag.check_output_mtime = lambda job, files: (
+        asyncio.sleep(0) if any(logs in Path(f).parents for f in job.log) else by_date(job, files)
+    )
     if is_for_real():
         with one_line_errors(2):
             take_folder(campaign.out)
@@ -80,10 +82,8 @@ def claim_results():
         solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
         own = [folder for folder in solves if campaign.out in folder.parents]
         show_to_containers(campaign.out, campaign.out / "logs", *dict.fromkeys(own))
-        # Snakemake stops at a link to a shared shard that was deleted, and makes a missing one.
-        for shard in campaign.out.glob("tables/*/*"):
-            if shard.is_symlink() and not shard.exists():
-                shard.unlink()
+        with one_line_errors(2):
+            superseded.clear_shared(campaign)
         workflow.iocache.clear()
 
 

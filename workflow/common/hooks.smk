@@ -2,6 +2,7 @@
 
 import csv
 
+from dispboot.errors import StorageError
 from dispboot.identity import stamp
 
 
@@ -48,7 +49,19 @@ def tabulate_what_finished(name):
                 stamp(file, superseded.PARTIAL)
 
 
+def report_failures():
+    from dispboot.plots.report import report_html
+
+    failed = [
+        [job.rule, job.output, job.cause, str(job.log or "")] for job in FAILURES.jobs.values()
+    ]
+    files, (page,) = superseded.current_summaries(campaign, True), campaign.files("report")
+    write_text(page, report_html(files, campaign.out / "logs", failed))
+    stamp(page, superseded.PARTIAL)
+
+
 onstart:
+    stop.listen(on_signal)
     try_containers()
     estimates = expected_seconds(workflow.dag.needrun_jobs())
     logger.info(
@@ -62,6 +75,11 @@ onsuccess:
 
 
 onerror:
+    JOBS_ARE_OVER.set()
+    if ENDING:
+        sys.exit(ENDING["status"])
     with one_line_errors(1):
         for name in sorted(CLAIMED):
-            tabulate_what_finished(name)
+            with contextlib.suppress(StorageError):  # The job that met the file has named it.
+                tabulate_what_finished(name)
+        report_failures()

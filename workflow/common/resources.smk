@@ -22,8 +22,10 @@ def group_of(stage):
 
 def cores_for(stage):
     def cores(wildcards):
-        by_size = 1 + int(campaign.result(stage, wildcards).cost.seconds // SECONDS_A_CORE)
-        return 1 if group_of(stage)(wildcards) else min(MOST_CORES, by_size)
+        job = campaign.result(stage, wildcards)
+        most = MOST_CORES if on_a_cluster() else min(MOST_CORES, max(1, budget.most_threads(job)))
+        by_size = 1 + job.cost.seconds // SECONDS_A_CORE
+        return 1 if group_of(stage)(wildcards) else int(min(most, by_size))
 
     return cores
 

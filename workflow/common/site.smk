@@ -8,10 +8,15 @@ import shutil
 import sys
 from pathlib import Path
 
+from dispboot import limits
+from dispboot.errors import DispbootError, one_line_errors, require_address_space
+
+with one_line_errors(2):
+    require_address_space()
+
 from dispboot.cluster import mpi
 from dispboot.cluster.earlier import see_out_earlier_run
 from dispboot.cluster.lock import lock
-from dispboot.errors import DispbootError, one_line_errors
 from dispboot.solvers.sdpb import installation
 from dispboot.storage import write_text
 
@@ -44,6 +49,7 @@ def take_folder(out):
     """From here on, only this run and its jobs write to it."""
     lock(out)
     see_out_earlier_run(out)
+    limits.spare_home(out / ".snakemake" / "cache")
     if workflow.executor_plugin.name == "slurm":
         if not shutil.which("sbatch"):
             raise DispbootError("there is no sbatch on PATH: use a login node, or drop --profile")

@@ -1,15 +1,20 @@
 """What a campaign is expected to take, and whether this machine has it."""
 
+import math
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
 import psutil
 
+from dispboot import limits
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.result import Result
 from dispboot.errors import DispbootError
 from dispboot.units import bytes_text, duration_text
+
+# What `dispboot run` and Snakemake hold, in the jobs' control group.
+_OWN_BYTES = 300e6
 
 
 def expected_table(jobs: Iterable[Result]) -> list[list[str]]:
@@ -33,13 +38,8 @@ def expected_table(jobs: Iterable[Result]) -> list[list[str]]:
 def check_fits(campaign: Campaign, local: bool) -> None:
     """Refuse work that needs more disk than is free or, on this machine, more memory."""
     jobs = [result for result in campaign.results if not result.was_current]
-    largest = max(jobs, key=lambda job: job.cost.memory, default=None)
-    memory = psutil.virtual_memory().total
-    if local and largest and largest.cost.memory > memory:
-        raise DispbootError(
-            f"a {largest.stage} job needs about {bytes_text(largest.cost.memory)} of memory and "
-            f"this machine has {bytes_text(memory)}: lower the truncation or use a cluster"
-        )
+    if local and jobs:
+        _check_memory(max(jobs, key=lambda job: job.cost.memory))
     needs: dict[int, tuple[Path, float]] = {}
     for job in jobs:
         shared = campaign.config.tables.folder if job.stage == "table" else None
@@ -52,6 +52,37 @@ def check_fits(campaign: Campaign, local: bool) -> None:
     for folder, needed in needs.values():
         if needed > (free := shutil.disk_usage(folder).free):
             raise DispbootError(
-                f"the campaign needs about {bytes_text(needed)} of disk and {folder} has "
-                f"{bytes_text(free)} free"
+                "the disk is too full, so free some space or choose another folder: the campaign "
+                f"needs about {bytes_text(needed)} of disk and {folder} has "
+                f"{bytes_text(free) if free >= 2**20 else f'{free // 2**10} KiB'} free"
             )
+
+
+def usable_memory() -> tuple[float, str]:
+    """What the local jobs may have between them, and what limits it."""
+    total, cap = psutil.virtual_memory().total, limits.group_cap()
+    if cap and cap.size < total:
+        return cap.size - _OWN_BYTES, f"{cap}, {bytes_text(_OWN_BYTES)} of which Snakemake takes"
+    return total, f"this machine has {bytes_text(total)}"
+
+
+def most_threads(job: Result) -> float:
+    """That fit beside its data, under a cap on each process."""
+    if not (cap := limits.process_cap()):
+        return math.inf
+    return 1 + (cap.size - limits.UNTOUCHED - job.cost.memory) // limits.UNTOUCHED_BY_A_THREAD
+
+
+def _check_memory(job: Result) -> None:
+    memory, limit = usable_memory()
+    if job.cost.memory > memory:
+        needed, step = job.cost.memory, "use a cluster"
+    elif most_threads(job) < 1:
+        needed, step = job.cost.memory + limits.UNTOUCHED, "raise the limit"
+        limit = str(limits.process_cap())
+    else:
+        return
+    raise DispbootError(
+        f"a {job.stage} job needs about {bytes_text(needed)} of memory and {limit}: "
+        f"lower the truncation or {step}"
+    )

@@ -5,9 +5,10 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from dispboot import storage
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.layout import SUMMARIES
-from dispboot.identity import NOTES, answers, note_of
+from dispboot.identity import NOTES, answers, is_disowned, note_of
 
 # The names that dispboot gives. Any other file is the user's, and stays.
 _OURS = (
@@ -37,8 +38,31 @@ def outdated(campaign: Campaign, study: str) -> list[Path]:
     return sorted(ours - inside - kept)
 
 
+def clear_shared(campaign: Campaign) -> None:
+    """Snakemake makes a shard that is missing, but stops at a link to one that was deleted."""
+    own = (shard for shard in campaign.files("table") if is_disowned(shard))
+    links = (link for link in campaign.out.glob("tables/*/*") if not link.exists())
+    for shard in [*own, *links]:
+        shard.unlink(missing_ok=True)
+        note_of(shard).unlink(missing_ok=True)
+    storage.remove_all_leftovers(campaign.out / "programs")
+    storage.remove_leftovers(campaign.files("report")[0])
+
+
+def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]]:
+    """Each study's config, tables and figures; with `partial`, those of a failed run too."""
+    found: dict[str, list[Path]] = {name: [] for name in campaign.studies}
+    for result in campaign.results:
+        if result.stage in (*SUMMARIES, "analysis"):
+            asked = [result.identity, *[PARTIAL] * partial]
+            own = (file for file in result.files if any(answers(file, one) for one in asked))
+            found[result.wildcards["study"]] += own
+    return found
+
+
 def set_aside(campaign: Campaign, study: str) -> None:
     folder, report = campaign.out / study, campaign.result("report", {})
+    storage.remove_all_leftovers(folder)
     for path in outdated(campaign, study):
         if path.suffix in _SCRATCH or answers(path, PARTIAL):
             shutil.rmtree(path) if path.is_dir() else path.unlink()

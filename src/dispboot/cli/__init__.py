@@ -1,13 +1,17 @@
 """The `dispboot` command."""
 
 import argparse
+import os
 import shlex
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dispboot.errors import DispbootError
+from dispboot.cluster import stop
+from dispboot.errors import DispbootError, cause_text, require_address_space
 from dispboot.units import aligned, bytes_text
 from dispboot.version import __version__
 
@@ -27,18 +31,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "init":
             return _init(options.study, options.file)
+        require_address_space()
         if options.command == "plan":
             return _plan(_campaign(options))
         if options.command == "doctor":
-            return _doctor(options, further)
-        return _run(_campaign(options), [word for word in further if word != "--"])
-    except DispbootError as error:
-        print(f"error: {error}", file=sys.stderr)
-    except OSError as error:
-        print(f"error: {error.filename or 'writing'}: {error.strerror}", file=sys.stderr)
+            with stop.listening(signal.default_int_handler):
+                return _doctor(options, further)
+        with stop.listening(_leave):
+            return _run(_campaign(options), [word for word in further if word != "--"])
+    except (DispbootError, OSError, MemoryError) as error:
+        print(f"error: {cause_text(error)}", file=sys.stderr)
     except KeyboardInterrupt:
-        return 130
+        return stop.STATUS
     return 2
+
+
+def _leave(number: int, frame: object) -> None:
+    """While no job runs. An exception could be lost in a library that is being loaded."""
+    with suppress(OSError):
+        os.write(2, f"{stop.STOPPED}\n".encode())
+    os._exit(stop.STATUS)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -135,38 +147,31 @@ def _campaign(options: argparse.Namespace) -> "Campaign":
 
 
 def _run(campaign: "Campaign", further: list[str]) -> int:
-    from dispboot.cli.runner import INTERRUPTED, is_dry, run_campaign
+    from dispboot.cli.runner import is_dry, run_campaign
 
     code = run_campaign(campaign, further)
-    if code == INTERRUPTED:
-        print("stopped; the same command resumes the run", file=sys.stderr)
-    elif not is_dry(further):
+    if code != stop.STATUS and not is_dry(further):
         _print_results(campaign, failed=bool(code))
     return code
 
 
 def _print_results(campaign: "Campaign", failed: bool) -> None:
-    from dispboot.campaign.superseded import PARTIAL
+    from dispboot.campaign.superseded import PARTIAL, current_summaries
     from dispboot.identity import answers
     from dispboot.plots.report import bounds_rows, flag_lines, sweep_lines, verdict_lines
 
-    shown = {
-        (result.stage, result.wildcards.get("study")): file
-        for result in campaign.results
-        if result.stage in ("bounds_table", "boundary_table", "report")
-        and (file := result.files[0]).is_file()
-        and (answers(file, result.identity) or (failed and answers(file, PARTIAL)))
-    }
-    for name, study in campaign.studies.items():
-        bounds, boundary = shown.get(("bounds_table", name)), shown.get(("boundary_table", name))
+    for name, files in current_summaries(campaign, failed).items():
+        study, named = campaign.studies[name], {file.name: file for file in files}
+        bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
         table = aligned(bounds_rows(bounds, _SUMMARY_COLUMNS)).splitlines()
         lines = table[:1] + _first(table[1:])
         lines += _first(verdict_lines(bounds, list(study.cases[0].setting)))
         lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
         if lines:
             print(f"\n{name}: {campaign.out / name}", *lines, sep="\n  ")
-    if report := shown.get(("report", None)):
-        print(f"\nreport: {report}")
+    report = campaign.result("report", {})
+    if answers(report.files[0], PARTIAL if failed else report.identity):
+        print(f"\nreport: {report.files[0]}")
 
 
 def _first(lines: list[str]) -> list[str]:

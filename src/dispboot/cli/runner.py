@@ -1,12 +1,9 @@
 """Start Snakemake on the bundled workflow, in the results folder."""
 
-import contextlib
 import os
 import re
-import signal
 import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -14,15 +11,18 @@ from pathlib import Path
 import psutil
 
 from dispboot import storage
-from dispboot.campaign.budget import check_fits
+from dispboot.campaign.budget import check_fits, usable_memory
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.workflow import bundle
+from dispboot.cluster import stop
+from dispboot.cluster.causes import killed_text
+from dispboot.cluster.requests import MEMORY_MARGIN
 from dispboot.config.document import yaml_text
+from dispboot.errors import DispbootError
 
 _CORES = re.compile(r"(?:-c|-j|--cores[= ]?|--jobs[= ]?) ?(\d+|all)")
 _ELSEWHERE = re.compile(r"--(profile|executor)\b|-e$")
 _DRY = ("-n", "--dry-run", "--dryrun")
-INTERRUPTED = 130
 
 
 def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
@@ -43,8 +43,8 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
         command += ["--cores", "all"]
     if local and not any(word.startswith("--res") for word in further):
-        command += ["--resources", f"mem_mb={int(psutil.virtual_memory().total * 1.5e-6)}"]
-    return _wait(subprocess.Popen(command), local)
+        command += ["--resources", f"mem_mb={int(usable_memory()[0] * MEMORY_MARGIN / 1e6)}"]
+    return _see_through(command)
 
 
 def is_local(further: Sequence[str]) -> bool:
@@ -75,31 +75,25 @@ def _is_profile(folder: Path) -> bool:
     return any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml"))
 
 
-def _wait(process: subprocess.Popen, local: bool) -> int:
+def _see_through(command: list[str]) -> int:
+    """Snakemake gets each signal to stop as SIGTERM. Once the workflow listens, it says so."""
+    started: list[subprocess.Popen] = []
     stops: list[int] = []
 
-    def stop(number: int, frame: object) -> None:
+    def pass_on(number: int, frame: object) -> None:
         stops.append(number)
-        # On SIGINT Snakemake cancels a cluster's jobs; on SIGTERM it starts no more.
-        process.send_signal(signal.SIGTERM if local else signal.SIGINT)
+        for process in started:
+            process.terminate()
 
-    signals = (signal.SIGINT, signal.SIGTERM)
-    handlers = [signal.signal(number, stop) for number in signals]
-    told: set[psutil.Process] = set()
-    try:
-        while process.poll() is None:
-            if stops and local:
-                _interrupt_jobs(process, told)
-            time.sleep(0.05)
-    finally:
-        for number, handler in zip(signals, handlers, strict=True):
-            signal.signal(number, handler)
-    return INTERRUPTED if stops else process.returncode
-
-
-def _interrupt_jobs(snakemake: subprocess.Popen, told: set[psutil.Process]) -> None:
-    """Snakemake waits for its jobs, and a signal that is not from a terminal misses them."""
-    with contextlib.suppress(psutil.Error):
-        for child in set(psutil.Process(snakemake.pid).children(recursive=True)) - told:
-            told.add(child)
-            child.send_signal(signal.SIGINT)
+    others = psutil.Process().children()
+    with stop.listening(pass_on), stop.adopting_orphans():
+        started.append(subprocess.Popen(command, preexec_fn=stop.follow_parent))
+        if stops:
+            started[0].terminate()
+        if (code := started[0].wait()) < 0:
+            stop.end_children(spared=others)
+    if code < 0 and not stops:
+        raise DispbootError(f"Snakemake: {killed_text(-code)}")
+    if stops and code not in (0, stop.STATUS):
+        print(stop.STOPPED, file=sys.stderr)
+    return stop.STATUS if stops and code else code

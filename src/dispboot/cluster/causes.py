@@ -1,8 +1,10 @@
 """Why a job failed, in the words of whatever stopped it."""
 
 import re
+import signal
 from pathlib import Path
 
+from dispboot import limits
 from dispboot.cluster.requests import Shortage
 
 REFUSED, UNSTARTED = "sbatch refused it", "SLURM will never start it"
@@ -14,6 +16,16 @@ _STATES: dict[str, Shortage] = {"OUT_OF_MEMORY": "memory", "TIMEOUT": "time"}
 _SIGNS: dict[Shortage, str] = {
     "time": r"DUE TO TIME LIMIT",
     "memory": r"exceeded (?:\w+ )?memory limit|oom[-_]kill|^error: out of memory|std::bad_alloc",
+}
+# A shell turns the signal that killed its command into a status of 128 or more.
+_EXIT = re.compile(r"died with <Signals\.\w+: (\d+)>|returned non-zero exit status (1[2-5]\d)\b")
+_UNALLOCATED = re.compile(
+    r"bad_alloc|[Cc]annot (re)?allocate memory|[Mm]emory allocation.* failed|Unable to allocate"
+    r"|failed to map segment"
+)
+_STEPS = {
+    signal.SIGXCPU: "raise `ulimit -t`, and the same command resumes the run",
+    signal.SIGXFSZ: "raise `ulimit -f`, and the same command resumes the run",
 }
 _MOST_LINES, _MOST_BYTES = 3, 100_000
 
@@ -43,6 +55,27 @@ def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
         if found := re.search(rf"^.*?(?:{sign}).*", text, re.MULTILINE):
             return shortage, found[0].strip()
     return _STATES.get(state), state
+
+
+def killer(exception: str, own_log: str, kernel_lacked_memory: bool) -> str:
+    """What ended a local job that had no time to say so, from Snakemake's exception."""
+    if re.search(r"(?m)^error: ", own_log):
+        return ""
+    if _UNALLOCATED.search(last_words(own_log)):
+        return limits.lack_of_memory()
+    found = _EXIT.search(exception)
+    number = found and (int(found[1] or 0) or int(found[2]) - 128)
+    if not number or number not in set(signal.Signals):
+        return ""
+    if number == signal.SIGKILL and kernel_lacked_memory:
+        return f"the kernel killed it: {limits.lack_of_memory()}"
+    return killed_text(number)
+
+
+def killed_text(number: int) -> str:
+    own = signal.Signals(number)
+    step = _STEPS.get(own, "the same command resumes the run")
+    return f"it was killed by {own.name} ({signal.strsignal(own)}); {step}"
 
 
 def cause_of(own_log: str, batch_log: str = "") -> str:

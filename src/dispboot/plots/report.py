@@ -4,6 +4,7 @@ import contextlib
 import csv
 import platform
 from base64 import b64encode
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,7 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
         "name": name,
         "is_outer": is_outer,
         "has_dual": has_dual,
-        "config": named["config.yaml"].read_text(encoding="utf-8"),
+        "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
         "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
         "sweeps": sweep_lines(boundary),
@@ -197,8 +198,8 @@ def benchmarks(logs: Path) -> dict[str, list[dict[str, float]]]:
     return stages
 
 
-def report_html(files: dict[str, list[Path]], logs: Path) -> str:
-    """`files` are those of each study."""
+def report_html(files: dict[str, list[Path]], logs: Path, failed: Sequence[list[str]] = ()) -> str:
+    """`files` are those of each study. A failed job has its rule, output, cause and log."""
     studies = [_section(name, own) for name, own in files.items()]
     times = [["stage", "jobs", "time", "peak memory"]]
     for stage, jobs in benchmarks(logs).items():
@@ -212,7 +213,9 @@ def report_html(files: dict[str, list[Path]], logs: Path) -> str:
     )
     template = environment.get_template("report.html.jinja")
     words = {"flagged": (_FLAGGED, _LOOSE), "rigour_note": outer_cells.RIGOUR_NOTE}
-    return template.render(studies=studies, times=times, versions=versions, **words)
+    failures = [["rule", "output", "cause", "log"], *sorted(failed)] if failed else []
+    tables = {"times": times, "failures": failures}
+    return template.render(studies=studies, versions=versions, **tables, **words)
 
 
 def _rows(path: Path | None, delimiter: str = ",") -> list[dict[str, str]]:

@@ -1,0 +1,66 @@
+# What ends a run at once, with one line: a signal, a full disk, or too little memory.
+
+import contextlib
+import signal
+import tempfile
+import threading
+
+
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from dispboot.cluster import stop
+from snakemake_logger_plugin_dispboot.failures import Failures
+
+FAILURES = Failures()
+ENDING = {}  # the run's last line and its exit status, once it is to end
+JOBS_ARE_OVER = threading.Event()
+
+
+def end_run(line, status):
+    if not ENDING:
+        ENDING.update(line=line, status=status)
+        with contextlib.suppress(OSError):  # The terminal may be gone.
+            print(line, file=sys.stderr, flush=True)
+
+
+def on_signal(number, frame):
+    """Snakemake would wait for the running jobs. It cancels those of a cluster on an exception."""
+    end_run(stop.STOPPED, stop.STATUS)
+    if JOBS_ARE_OVER.is_set():
+        return
+    if not workflow.local_exec:
+        JOBS_ARE_OVER.set()
+        raise SystemExit(ENDING["status"])
+    # In a thread, since the one that is interrupted may hold the scheduler's lock.
+    threading.Thread(target=end_local_jobs, daemon=True).start()
+
+
+def end_local_jobs():
+    workflow.scheduler.exit_gracefully()
+    while not JOBS_ARE_OVER.wait(0.05):
+        stop.end_children()
+
+
+def is_worth_logging(record):
+    """What fails because the run ends is not. A full disk keeps even a job's log from saying so."""
+    event = getattr(record, "event", None)
+    if event not in (LogEvent.ERROR, LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR) or not is_for_real():
+        FAILURES.note(record)
+        return not ENDING or record.levelno >= logging.ERROR
+    if not ENDING:
+        FAILURES.note(record)
+        failure = FAILURES.jobs.get(getattr(record, "jobid", None))
+        shared = map(Path, filter(None, [campaign.config.tables.folder]))
+        full = limits.lack_of_room([campaign.out, Path(), *shared, Path(tempfile.gettempdir())])
+        if full or failure and failure.cause.startswith(limits.NO_ROOM_FOR):
+            end_run(f"error: {full or failure.cause}", 1)
+        elif getattr(record, "exception", "") == "MemoryError":
+            end_run(f"error: Snakemake is {limits.lack_of_memory()}", 1)
+    if ENDING and event == LogEvent.JOB_ERROR and signal.getsignal(signal.SIGTERM) == on_signal:
+        os.kill(os.getpid(), signal.SIGTERM)
+    return not ENDING
+
+
+if ON_ITS_OWN and workflow.is_main_process:
+    logger.addFilter(is_worth_logging)
+    logging.raiseExceptions = False  # A log on a full disk would print a traceback for each line.
