@@ -4,7 +4,7 @@ CONFIG ?= config/config.yaml
 OUT ?= results
 INSTALL = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt -e
 
-.PHONY: run test test-slow test-slurm rig lint bench paper paper-quick reference
+.PHONY: run test test-slow test-slurm soak rig lint bench paper paper-quick reference
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
@@ -23,6 +23,9 @@ rig: | $(BIN)/python
 test-slurm: .venv/installed-dev rig
 	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
 	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slurm
+
+soak: .venv/installed-dev
+	$(BIN)/python tests/support/soak.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

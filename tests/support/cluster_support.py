@@ -65,11 +65,29 @@ def killed_when(command: list, ready: Callable[[], object]) -> None:
             time.sleep(0.005)
     finally:
         if process.poll() is None:
-            _kill_tree(psutil.Process(process.pid))
+            kill_tree(psutil.Process(process.pid))
         process.wait()
 
 
-def _kill_tree(root: psutil.Process) -> None:
+def family_of(root: psutil.Process) -> list[psutil.Process]:
+    return [root, *root.children(recursive=True)]
+
+
+def survivors(folder: str, seconds: float) -> list[psutil.Process]:
+    """The processes that still work in a folder, or name it, after that long."""
+    deadline = time.monotonic() + seconds
+    while True:
+        found = [
+            process
+            for process in psutil.process_iter(["cwd", "cmdline"])
+            if folder in " ".join([process.info["cwd"] or "", *(process.info["cmdline"] or ())])
+        ]
+        if not found or time.monotonic() > deadline:
+            return found
+        time.sleep(0.05)
+
+
+def kill_tree(root: psutil.Process) -> None:
     # Stopped first, so that none of them sees another die and cleans up after it.
     family = [root]
     for member in family:
