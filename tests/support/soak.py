@@ -51,7 +51,7 @@ def outcome(out):
         for path in out.glob("a/*.csv")
     }
     names = (path.relative_to(out) for path in out.rglob("*") if path.is_file())
-    return tables, {name for name in names if name.parts[0] not in (".snakemake", "logs")}
+    return tables, {n for n in names if not {".snakemake", "logs", "superseded"} & set(n.parts)}
 
 
 class Soak:

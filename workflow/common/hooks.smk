@@ -56,7 +56,7 @@ def report_failures():
         [job.rule, job.output, job.cause, str(job.log or "")] for job in FAILURES.jobs.values()
     ]
     files, (page,) = superseded.current_summaries(campaign, True), campaign.files("report")
-    write_text(page, report_html(files, campaign.out / "logs", failed))
+    write_text(page, report_html(files, campaign.out / "logs", overlay_lines(), failed))
     stamp(page, superseded.PARTIAL)
 
 

@@ -116,5 +116,9 @@ def tables_of(studies, file):
     return lambda w: inputs(campaign.out / study.name / file for study in studies(w))
 
 
+def overlay_lines(wildcards=None):
+    return {name: study.overlay_lines for name, study in STUDIES.items()}
+
+
 def everything_reported(wildcards):
     return inputs(campaign.files(*layout.SUMMARIES, "analysis"))

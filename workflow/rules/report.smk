@@ -13,6 +13,7 @@ rule write_report:
         **requests("report"),
     params:
         studies=list(STUDIES),
+        overlays=overlay_lines,
         identity=identity_of("report"),
     script:
         "../scripts/write_report.py"

@@ -10,7 +10,6 @@ from dispboot.campaign import costs, layout
 from dispboot.campaign.outer import outer_results
 from dispboot.campaign.result import Result
 from dispboot.config.load import Loaded
-from dispboot.config.overlay import read_curve
 from dispboot.config.resolved import resolved_entries
 from dispboot.config.study import Study
 from dispboot.identity import identity
@@ -45,7 +44,8 @@ class Campaign:
         summaries = [r for name in self.studies for r in self._summaries(name, solved)]
         # A figure may need the tables of a later study.
         summaries.sort(key=lambda result: result.stage not in layout.TABULATIONS)
-        page = identity("summary", [result.identity for result in summaries])
+        overlays = [line for study in self.studies.values() for line in study.overlay_lines]
+        page = identity("summary", [result.identity for result in summaries], *overlays)
         report = Result("report", {}, [out / "report.html"], page, costs.REPORT_COST, summaries)
         self.results = list(chain(self._shared(), *solved.values(), summaries, [report]))
         self._index = {(r.stage, *sorted(r.wildcards.items())): r for r in self.results}
@@ -116,8 +116,8 @@ class Campaign:
 
     def _summaries(self, name: str, solved: dict[str, list[Result]]) -> Iterator[Result]:
         """A study's config, tables and figures have one identity, so they are current together."""
-        shown, study, axes = self.compared(name), self.studies[name], self.studies[name].axes
-        curves = [read_curve(Path(o.file), axes).rows.tolist() for o in study.entry.overlay if axes]
+        shown, study = self.compared(name), self.studies[name]
+        curves = [curve.drawn.tolist() for curve in study.overlays.values()]
         checks = ("audit", "evaluation")
         audits = [r for other in shown for r in solved[other.name] if r.stage in checks]
         asked = identity("summary", resolved_entries(shown), [r.identity for r in audits], curves)

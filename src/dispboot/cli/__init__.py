@@ -118,6 +118,9 @@ def _plan(campaign: "Campaign") -> int:
         print(f"{bytes_text(checkpoints)} of that disk is for SDPB's checkpoints")
     if done := sum(result.was_current for result in campaign.results):
         print(f"{done} of these jobs have their results in {campaign.out}")
+    for study in campaign.studies.values():
+        for line in study.overlay_lines:
+            print(line)
     budget.check_fits(campaign, local=True)
     return 0
 
@@ -168,7 +171,7 @@ def _print_results(campaign: "Campaign", failed: bool) -> None:
         lines += _first(verdict_lines(bounds, list(study.cases[0].setting)))
         lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
         if lines:
-            print(f"\n{name}: {campaign.out / name}", *lines, sep="\n  ")
+            print(f"\n{name}: {campaign.out / name}", *lines, *study.overlay_lines, sep="\n  ")
     report = campaign.result("report", {})
     if answers(report.files[0], PARTIAL if failed else report.identity):
         print(f"\nreport: {report.files[0]}")

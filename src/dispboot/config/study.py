@@ -2,10 +2,14 @@
 
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from pathlib import Path
 from typing import Literal
 
 from dispboot.config.case import Case
 from dispboot.config.cases import cases_of, outer_case
+from dispboot.config.overlay import Curve, read_curve
 from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import suggestion
@@ -57,6 +61,21 @@ class Study:
         if name and [case.name for case in self.cases].count(name) == 1:
             return name
         return ", ".join(filter(None, (name, differences)))
+
+    @cached_property
+    def overlays(self) -> dict[str, Curve]:
+        """By their labels. Two files may have one name."""
+        curves: dict[str, Curve] = {}
+        for overlay in self.entry.overlay:
+            assert self.axes
+            label = overlay.label or Path(overlay.file).stem
+            free = (own for n in count(1) if (own := label + f" ({n})" * (n > 1)) not in curves)
+            curves[next(free)] = read_curve(Path(overlay.file), self.axes)
+        return curves
+
+    @property
+    def overlay_lines(self) -> list[str]:
+        return [line for label, curve in self.overlays.items() for line in curve.lines(label)]
 
     @property
     def hold(self) -> list[tuple[dict[str, float], float]]:

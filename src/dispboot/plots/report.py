@@ -198,9 +198,17 @@ def benchmarks(logs: Path) -> dict[str, list[dict[str, float]]]:
     return stages
 
 
-def report_html(files: dict[str, list[Path]], logs: Path, failed: Sequence[list[str]] = ()) -> str:
-    """`files` are those of each study. A failed job has its rule, output, cause and log."""
-    studies = [_section(name, own) for name, own in files.items()]
+def report_html(
+    files: dict[str, list[Path]],
+    logs: Path,
+    overlays: dict[str, list[str]] | None = None,
+    failed: Sequence[list[str]] = (),
+) -> str:
+    """`files` and `overlays` are by study. A failed job has its rule, output, cause and log."""
+    studies = [
+        _section(name, own) | {"overlays": (overlays or {}).get(name, [])}
+        for name, own in files.items()
+    ]
     times = [["stage", "jobs", "time", "peak memory"]]
     for stage, jobs in benchmarks(logs).items():
         seconds, memory = sum(job["s"] for job in jobs), max(job["max_rss"] for job in jobs)

@@ -9,7 +9,6 @@ import pandas as pd
 from dispboot import storage
 from dispboot.analysis.convergence import VERDICT_COLUMNS
 from dispboot.analysis.outer.rows import BESIDE_COLUMNS
-from dispboot.config.overlay import read_curve
 from dispboot.config.study import Study
 from dispboot.csvfile import read_table, write_csv
 from dispboot.plots import boundary, outer, outer_trends, trends, typeset
@@ -36,10 +35,7 @@ def draw_boundary(alike: Sequence[Study], tables: Sequence[str], stem: Path) -> 
             (polygons if shown.is_outer else regions)[name] = rows
             if beside is not None:
                 polygons[name] = beside[beside["case"] == label]
-    curves = {
-        overlay.label or Path(overlay.file).stem: read_curve(Path(overlay.file), study.axes).rows
-        for overlay in study.entry.overlay
-    }
+    curves = {label: curve.drawn for label, curve in study.overlays.items()}
     almond = set(study.axes) == {"g0", "g2"} and not study.held and not study.entry.particles
     unfixed = not any(shown.held for shown in alike)
     figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
