@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dispboot.analysis import flags
+from dispboot.analysis.accuracy import shown_values
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
 from dispboot.errors import DispbootError
 from dispboot.methods import primal_of
 from dispboot.physics.bound_states import scalar_poles
-from dispboot.physics.goals import as_shown
 from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
 from dispboot.physics.unitarity import s_matrix
 
@@ -84,7 +84,7 @@ class Amplitude:
     @property
     def observables(self) -> dict[str, float]:
         """g0, g2 and the further Taylor coefficients, and each coupling |g|."""
-        return {name: as_shown(name, value) for name, value in self._record.values.items()}
+        return shown_values(self._record.values, self._record.task, self._record.solution)
 
     @property
     def audit(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dispboot.analysis import unitarity
 from dispboot.analysis.record import Record, record_of
+from dispboot.analysis.slices import explained
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
 from dispboot.methods import primal_of
@@ -34,9 +35,8 @@ def solve_refined(
     grid, linear = rows.grid(), rows.linear_grid()
     poles = method.beside_poles()
     for done in range(rounds + 1):
-        record = record_of(
-            assembly, label, "embedded", task, solve(assembly.program, task, log=log)
-        )
+        solution = explained(assembly, task, solve(assembly.program, task, log=log))
+        record = record_of(assembly, label, "embedded", task, solution)
         if record.extremum is None:
             return record
         unknowns = record.extremum.unknowns[:, None]

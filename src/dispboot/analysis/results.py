@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from dispboot.analysis import flags
+from dispboot.analysis.accuracy import shown_values
 from dispboot.analysis.audit import AUDIT_COLUMNS
 from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
 from dispboot.analysis.outer.findings import Finding, read_findings
@@ -147,7 +148,7 @@ def _read(
     row: dict[str, Any] = {"status": status, "reason": reason}
     row |= audit | {"solver": record.solver, "bits": record.bits or None}
     if record.optimal:
-        row |= {name: as_shown(name, value) for name, value in record.values.items()}
+        row |= shown_values(record.values, record.task, solution)
         row |= {name: getattr(solution, name) for name in _SOLVER_COLUMNS}
     return record, row | {"iterations": solution.iterations, "seconds": round(solution.seconds, 2)}
 

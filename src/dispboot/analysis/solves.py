@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dispboot.analysis.record import read_record, record_of, write_record
 from dispboot.analysis.refine import solve_refined
+from dispboot.analysis.slices import explained
 from dispboot.analysis.sweep import Hold, Sweep
 from dispboot.analysis.warm_start import read_trail, trail_file, warm_start, write_trail
 from dispboot.assembly.build import Assembly
@@ -82,6 +83,8 @@ def in_sweep_order(points: Iterable[Path]) -> list[Path]:
 
 def store(assembly: Assembly, one: PlannedSolve, solver: str, solution: Solution | None) -> None:
     """`solution` is None for a solve without a task."""
+    if one.task and solution:
+        solution = explained(assembly, one.task, solution)
     record = record_of(assembly, one.label, solver, one.task or Task({}), solution or _SKIPPED)
     print(f"{one.path.name}: {record.solution.status} {record.solution.reason}")
     write_record(one.path, record)

@@ -108,6 +108,8 @@ class Campaign:
         name = own.get("goal") or f"boundary/{own['round']}-{own['share']}"
         step = replace(solve, wildcards={"study": study.name, "case": own["case"], "solve": name})
         write, run, collect = costs.sdpb_costs(problem, count, self.sdpb_precision(problem))
+        if study.held:  # A slice without an optimum is compared with the region's edge.
+            collect = costs.solve_cost(problem, count)
         before = [
             replace(step, stage="sdpb_write", cost=write),
             replace(step, stage="sdpb", cost=run),

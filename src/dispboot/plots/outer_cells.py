@@ -1,10 +1,13 @@
-"""Outer bounds in the rows of a table: which cells hold one, and how it is written."""
+"""The bounds in the rows of a table: which cells hold an outer one, and how each is written."""
 
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from dispboot.analysis import flags
+from dispboot.analysis.accuracy import value_text
 from dispboot.analysis.outer.rounding import rounded
+from dispboot.solvers.embedded import Settings
 
 # Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
@@ -24,6 +27,13 @@ def bound_text(goal: str, bound: str | float) -> str:
     """To the digits of a table, rounded outwards."""
     sign = 1 if goal.startswith("max") else -1
     return f"{float(rounded(Fraction(str(bound)), sign)):.7g}"
+
+
+def estimate_text(row: Mapping[str, Any]) -> str:
+    """To the digits that its solve gives."""
+    is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
+    error = Settings.acceptable if is_loose else Settings.tolerance
+    return value_text(row["goal"].partition(" ")[2], float(row["value"]), error)
 
 
 def gap_text(gap: str | float) -> str:

@@ -42,7 +42,7 @@ _FIGURES = ("between_violation", "above_violation", "crossing_scaled", "optimali
 _BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
 _BOUND_COLUMNS += ["dual_status", "rigour", "excess", *_FIGURES]
 _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
-_FORMATS = {"value": ".7g", "spread": ".2g"} | dict.fromkeys([*_FIGURES, "excess"], ".1e")
+_FORMATS = {"spread": ".2g"} | dict.fromkeys([*_FIGURES, "excess"], ".1e")
 _FLAGGED = " (flagged)"
 _LOOSE = " (loose)"
 _SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
@@ -89,6 +89,8 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
             mark = _LOOSE
         if outer_cells.is_bound(name, row):
             return outer_cells.bound_text(row["goal"], row[name]) + mark
+        if name == "value":
+            return outer_cells.estimate_text(row) + mark
         return format(float(row[name]), _FORMATS[name]) + mark if name in _FORMATS else row[name]
 
     body = [[shown(name, row) for name in columns] for row in rows]

@@ -8,7 +8,14 @@ from tabulate import tabulate
 
 from dispboot.analysis.outer.rows import RIGOUR
 from dispboot.plots import flagged
-from dispboot.plots.outer_cells import LOOSE_REASON, RIGOUR_NOTE, bound_text, gap_text, is_bound
+from dispboot.plots.outer_cells import (
+    LOOSE_REASON,
+    RIGOUR_NOTE,
+    bound_text,
+    estimate_text,
+    gap_text,
+    is_bound,
+)
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX[flagged.MARK] = r"\textsuperscript{\dag}"
@@ -76,6 +83,8 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
     if is_bound(column, row):
         is_loose = column == "dual" and LOOSE_REASON in row["reason"]
         return bound_text(row["goal"], value) + _LOOSE_MARK * is_loose
+    if column == "value" and "goal" in row:
+        return estimate_text(row)
     if column == "dual_gap":
         return gap_text(value)
     return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
