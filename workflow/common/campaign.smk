@@ -84,6 +84,7 @@ def claim_results():
         show_to_containers(campaign.out, campaign.out / "logs", *dict.fromkeys(own))
         with one_line_errors(2):
             superseded.clear_shared(campaign)
+            superseded.remove_damaged_records(Path(".snakemake", "metadata"))
         workflow.iocache.clear()
 
 

@@ -49,6 +49,15 @@ def clear_shared(campaign: Campaign) -> None:
     storage.remove_leftovers(campaign.files("report")[0])
 
 
+def remove_damaged_records(folder: Path) -> None:
+    """Snakemake passes over a record of a job that is cut short, but not one that is no text."""
+    for record in filter(Path.is_file, folder.glob("**/*")):
+        try:
+            record.read_text()
+        except UnicodeDecodeError:
+            record.unlink()
+
+
 def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]]:
     """Each study's config, tables and figures; with `partial`, those of a failed run too."""
     found: dict[str, list[Path]] = {name: [] for name in campaign.studies}

@@ -22,7 +22,7 @@ def noted_run(out: Path) -> Run | None:
     try:
         note = json.loads(_note(out).read_bytes())
         return Run(note["name"], note["clusters"]) if note["folder"] == str(out.resolve()) else None
-    except (FileNotFoundError, KeyError, ValueError):
+    except (FileNotFoundError, KeyError, TypeError, ValueError):
         return None
 
 

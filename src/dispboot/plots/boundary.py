@@ -70,7 +70,7 @@ def boundary_figure(
         points = rows if rows.shape[1] == 2 else _clipped(panel, rows)
         gaps = np.isnan(np.pad(points[:, 0], 1, constant_values=np.nan))
         if (alone := gaps[:-2] & gaps[2:]).any():  # No line would show these.
-            style |= {"marker": "x", "ms": 5, "markevery": alone.tolist()}
+            style |= {"marker": "D", "ms": 3, "markevery": alone.tolist()}
         panel.plot(*points.T, label=plain(label), **style)
     for axis, limit in zip(axes, (panel.set_xlim, panel.set_ylim), strict=True):
         if is_coupling(axis):
