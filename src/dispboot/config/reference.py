@@ -42,12 +42,26 @@ _INPUT = f"""\
   YAML's anchors and `<<` work.
 - A study's name is up to 60 letters and digits, with space `.` `_` `+` `-` between them, and is
   none of {", ".join(f"`{name}`" for name in RESERVED_NAMES)}.
-- An overlay has its columns named in a header, which may have a title above it or be a `#` comment.
-  Two columns need no header. Commas, semicolons, tabs or spaces separate the cells, and numbers
-  may have decimal commas.
 
 `snakemake --configfile FILE` has Snakemake parse the file first, and it takes neither UTF-16 nor
 tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the above.
+
+## Overlay files
+
+`dispboot plan` and the report say what was read, so check the ranges there:
+`overlay mine: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9`.
+
+| part | may be |
+|---|---|
+| header | the axes' names in any order, also as TeX or with units; `X,Y`; or none, for two columns. It may stand below a title, or anywhere in the leading comments |
+| rows | separated by commas, semicolons, tabs, bars or spaces; or a list of Mathematica, Python or NumPy |
+| numbers | of any length, with decimal commas, Fortran's `D`, Mathematica's `*^` and precision marks, or as fractions |
+| comments | lines that start with `#`, `%`, `!` or `//`, and `(* *)`; `#` after a row |
+| blocks | separated by blank lines or a new header, or side by side. No line joins them |
+
+A row with NaN or an empty cell is left out, and a first row `0,1` is taken as pandas's header, each
+with a note. Units are not converted. A file is refused if it names other observables, if a unit has
+a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which column is which.
 
 ## Limits
 

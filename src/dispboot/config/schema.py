@@ -136,10 +136,10 @@ class Boundary(Section):
 
 
 class Overlay(Section):
-    """A CSV curve on the boundary figure: a column for each axis, or half-planes `a,b,c`."""
+    """A curve on the boundary figure: a column for each axis, or half-planes `a,b,c`."""
 
     file: str
-    """The CSV file, relative to the config."""
+    """The file, relative to the config."""
     label: str | None = None
     """Its name in the legend. Default: the file's name."""
 
