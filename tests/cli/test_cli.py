@@ -83,6 +83,19 @@ def test_plan_shows_the_stages_and_writes_nothing(capsys):
     assert not written()
 
 
+def test_plan_says_what_it_read_of_each_overlay(capsys):
+    Path("other").mkdir()
+    for file in ("mine.txt", "other/mine.txt"):
+        Path(file).write_text("# g2 g0\n# by eye\n0.9 -7\n0.25 0\n0.0625 2.5\n")
+    overlays = "boundary: {}, overlay: [mine.txt, other/mine.txt]"
+    write_config(Path("c.yaml"), {"a": f"{STUDY}, {overlays}"})
+    assert main(["plan", "c.yaml"]) == 0
+    assert capsys.readouterr().out.splitlines()[-2:] == [
+        f"overlay {label}: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9"
+        for label in ("mine", "mine (2)")
+    ]
+
+
 def test_plan_counts_the_checkpoints_of_sdpb(capsys):
     large = "truncation: {lmax: 42, kmax: 38, smax: 48, ns: 300, nlin: 800}, bounds: max g0"
     write_config(Path("c.yaml"), {"a": f"{large}, solver: sdpb"})
