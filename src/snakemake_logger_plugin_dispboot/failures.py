@@ -57,6 +57,6 @@ class Failures:
         cause = cause or killer(exception, tail(log), kills_for_memory() > self._kills)
         if not cause and not log and getattr(record, "container_img", None):
             cause = "its container did not start; `dispboot doctor` tries it"
-        cause = cause or cause_of(tail(log), exception) or "it ended without a word"
+        cause = cause or cause_of(tail(log)) or cause_of("", exception) or "it ended without a word"
         output = next(iter(getattr(record, "output", ())), "")
         return Failure(record.rule_name, output, cause, log)

@@ -1,7 +1,9 @@
 """One campaign from the command line, then the same campaign with an edited config."""
 
+import os
 import re
 import shutil
+import time
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -50,7 +52,8 @@ def first(tmp_path_factory) -> Run:
     folder = tmp_path_factory.mktemp("first")
     (folder / "work").mkdir()
     (folder / CONFIG.parent).mkdir()
-    (folder / CONFIG.parent / "ma courbe.csv").write_text("g0;g2\n-7,0;0,9\n2,6;0,06\n")
+    (curve := folder / CONFIG.parent / "ma courbe.csv").write_text("g0;g2\n-7,0;0,9\n2,6;0,06\n")
+    os.utime(curve, (time.time() + 86400,) * 2)  # saved by a machine whose clock is ahead
     return run_studies(folder, STUDIES)
 
 
@@ -111,6 +114,7 @@ def test_the_closing_table_has_the_bounds_and_where_the_files_are(first):
 def test_the_report_has_every_study_with_its_figures_and_the_run_times(first):
     page = (first.out / "report.html").read_text("utf-8")
     assert re.findall(r"<h2[^>]*>(.*)</h2>", page) == [*STUDIES, "Run"]
+    assert "overlay ma courbe: 2 points, g0 -7 to 2.6, g2 0.06 to 0.9" in page
     assert page.count("<figcaption>") == page.count('src="data:image/png') == 3
     for cell in (
         "2.66142 (flagged)",

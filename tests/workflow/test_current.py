@@ -116,10 +116,13 @@ def test_after_a_failed_job_the_config_and_the_table_belong_together(copy):
     )
     assert re.match(r"error: assemble: .*shard-1-of-1\.h5 is truncated or damaged.*\(log: ", cause)
     assert "fix" in (copy / "results/a/config.yaml").read_text()
-    assert (
-        not (copy / "results/a/bounds.csv").exists() and not (copy / "results/report.html").exists()
-    )
+    assert not (copy / "results/a/bounds.csv").exists()
+    report = (copy / "results/report.html").read_text()
+    assert "truncated or damaged" in report and f"{MAX_G0:.3f}"[:-1] not in report
     assert value(copy / "results/a/superseded") == pytest.approx(MAX_G0, rel=1e-6)
+
+    run_study(copy, edited)
+    assert [row["status"] for row in rows(copy / "results/a/bounds.csv")] == ["optimal"] * 2
 
 
 def test_a_failed_run_tabulates_what_finished_and_the_next_one_completes_it(copy):
@@ -135,7 +138,6 @@ def test_a_failed_run_tabulates_what_finished_and_the_next_one_completes_it(copy
     highest, lowest = rows(copy / "results/a/bounds.csv")
     assert (highest["audit"], lowest["status"], lowest["value"]) == ("not audited", "failed", "")
 
-    program.write_bytes(whole)
     run_study(copy, both)
     assert not (copy / "results/a/superseded/bounds.1.csv").exists()
     assert float(rows(copy / "results/a/bounds.csv")[1]["value"]) == pytest.approx(

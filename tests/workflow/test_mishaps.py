@@ -56,6 +56,7 @@ def job_of(process, script):
                 return member
         except (psutil.Error, IndexError):
             continue
+    return None
 
 
 def test_a_stop_and_a_killed_job_and_then_a_closed_home_and_a_cap(folder):

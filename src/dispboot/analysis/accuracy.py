@@ -3,6 +3,7 @@
 import math
 
 from dispboot.physics.goals import as_shown, as_solved, is_coupling
+from dispboot.solvers.embedded import Settings
 from dispboot.solvers.program import TOLERANCE, Solution, Task
 
 _MOST_DIGITS = 7
@@ -22,10 +23,9 @@ def shown_values(values: dict[str, float], task: Task, solution: Solution) -> di
     return {name: 0.0 if is_noise(name) else as_shown(name, values[name]) for name in values}
 
 
-def value_text(observable: str, value: float, error: float = TOLERANCE) -> str:
-    """`error` is relative to 1 + the solved value."""
+def value_text(observable: str, value: float, is_loose: bool = False) -> str:
     solved = as_solved(observable, value)
-    accuracy = error * (1 + abs(solved))
+    accuracy = (Settings.acceptable if is_loose else TOLERANCE) * (1 + abs(solved))
     if abs(solved) <= 2 * accuracy:
         return "0"
     if is_coupling(observable):

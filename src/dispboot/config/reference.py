@@ -51,13 +51,14 @@ tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the
 `dispboot plan` and the report say what was read, so check the ranges there:
 `overlay mine: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9`.
 
-| part | may be |
-|---|---|
-| header | the axes' names in any order, also as TeX or with units; `X,Y`; or none, for two columns. It may stand below a title, or anywhere in the leading comments |
-| rows | separated by commas, semicolons, tabs, bars or spaces; or a list of Mathematica, Python or NumPy |
-| numbers | of any length, with decimal commas, Fortran's `D`, Mathematica's `*^` and precision marks, or as fractions |
-| comments | lines that start with `#`, `%`, `!` or `//`, and `(* *)`; `#` after a row |
-| blocks | separated by blank lines or a new header, or side by side. No line joins them |
+- The header has the axes' names in any order, also as TeX or with units, or `X,Y`. Two columns need
+  none. It may stand below a title, or anywhere in the leading comments.
+- Cells are separated by commas, semicolons, tabs, bars or spaces. The file may also be a list of
+  Mathematica, Python or NumPy.
+- Numbers may have any length, decimal commas, Fortran's `D`, or Mathematica's `*^` and precision
+  marks, or be fractions.
+- A comment starts its line with `#`, `%`, `!` or `//`, follows a row with `#`, or is in `(* *)`.
+- Blocks are separated by blank lines or a new header, or stand side by side. No line joins them.
 
 A row with NaN or an empty cell is left out, and a first row `0,1` is taken as pandas's header, each
 with a note. Units are not converted. A file is refused if it names other observables, if a unit has

@@ -7,7 +7,6 @@ from typing import Any
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import value_text
 from dispboot.analysis.outer.rounding import rounded
-from dispboot.solvers.embedded import Settings
 
 # Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
@@ -32,8 +31,7 @@ def bound_text(goal: str, bound: str | float) -> str:
 def estimate_text(row: Mapping[str, Any]) -> str:
     """To the digits that its solve gives."""
     is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
-    error = Settings.acceptable if is_loose else Settings.tolerance
-    return value_text(row["goal"].partition(" ")[2], float(row["value"]), error)
+    return value_text(row["goal"].partition(" ")[2], float(row["value"]), is_loose)
 
 
 def gap_text(gap: str | float) -> str:
