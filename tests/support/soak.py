@@ -26,6 +26,7 @@ studies:
     boundary: {{angles: 4}}
     dual: {{nt: 3, nmax: 2}}
 """
+_BOOKKEEPING = {".snakemake", ".snakemake_timestamp", "logs", "superseded"}
 
 
 def kill_all(root, generator):
@@ -51,7 +52,7 @@ def outcome(out):
         for path in out.glob("a/*.csv")
     }
     names = (path.relative_to(out) for path in out.rglob("*") if path.is_file())
-    return tables, {n for n in names if not {".snakemake", "logs", "superseded"} & set(n.parts)}
+    return tables, {name for name in names if not _BOOKKEEPING & set(name.parts)}
 
 
 class Soak:
@@ -81,8 +82,8 @@ class Soak:
     def resume(self, out):
         assert "Traceback" not in succeeded(run_command(self._config, out))
         (tables, names), (expected, expected_names) = outcome(out), self.expected
-        assert names == expected_names, f"other files: {sorted(names ^ expected_names)}"
         assert tables == expected, "other numbers"
+        assert names == expected_names, f"other files: {sorted(names ^ expected_names)}"
 
     def round(self, out, generator):
         way = generator.choices(WAYS, weights=(3, 1, 1))[0]
