@@ -19,6 +19,7 @@ LAYERS["analysis"] = set(LAYERS)
 LAYERS["plots"] = {"physics", "config", "analysis"}
 LAYERS["campaign"] = set(LAYERS) - {"plots"}
 LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "plots", "campaign"}
+LAYERS["api"] = {"cluster", "config", "analysis", "plots", "campaign", "cli"}
 
 
 def imports(path):

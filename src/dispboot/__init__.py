@@ -8,14 +8,26 @@ from dispboot.version import __version__
 
 if TYPE_CHECKING:
     from dispboot.analysis.amplitude import Amplitude, ReliabilityWarning, open_solution
+    from dispboot.api.result import Result
+    from dispboot.api.solving import solve
 
-__all__ = ["Amplitude", "DispbootError", "ReliabilityWarning", "__version__", "open_solution"]
+__all__ = [
+    "Amplitude",
+    "DispbootError",
+    "ReliabilityWarning",
+    "Result",
+    "__version__",
+    "open_solution",
+    "solve",
+]
+_MODULES = dict.fromkeys(["Amplitude", "ReliabilityWarning", "open_solution"], "analysis.amplitude")
+_MODULES |= {"Result": "api.result", "solve": "api.solving"}
 
 
 def __getattr__(name: str) -> Any:
     # NumPy, SciPy and HDF5 take a second to load, which the command line should not wait for.
-    if name in __all__:
-        return getattr(import_module("dispboot.analysis.amplitude"), name)
+    if name in _MODULES:
+        return getattr(import_module(f"dispboot.{_MODULES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

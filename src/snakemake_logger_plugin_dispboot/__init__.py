@@ -5,12 +5,11 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 
+from dispboot.progress import Display, Relay, plain_console
 from dispboot.units import duration_text
 from snakemake_logger_plugin_dispboot.failures import Failures
 
@@ -20,6 +19,9 @@ class LogHandlerSettings(LogHandlerSettingsBase):
     progress: bool = field(
         default=False, metadata={"help": "Show a line of progress in the place of the log."}
     )
+    relay: bool = field(
+        default=False, metadata={"help": "Pass the progress to dispboot.solve, which shows it."}
+    )
 
 
 class LogHandler(LogHandlerBase):
@@ -27,12 +29,7 @@ class LogHandler(LogHandlerBase):
     has_filter = True
 
     def __post_init__(self) -> None:
-        self._console = Console(
-            stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
-        )
-        columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-        self._bar = Progress(*columns, console=self._console, transient=True)
-        self._task = self._bar.add_task("starting")
+        self._display = Relay() if getattr(self.settings, "relay", False) else Display()
         self._expected: dict[int, float] = {}  # the model's seconds for each job that is left
         self._failures = Failures()
         self._errors: list[str] = []
@@ -47,9 +44,8 @@ class LogHandler(LogHandlerBase):
         if hasattr(record, "expected_seconds"):
             self._expected, self._cores = dict(record.expected_seconds), record.cores
             self._whole, self._started = sum(self._expected.values()), time.monotonic()
-            self._next_line = 5.0
-            if self.writes_to_stream and self._console.is_terminal:
-                self._bar.start()
+            if self.writes_to_stream:
+                self._display.show(0, f"0 of {len(self._expected)} jobs done")
         elif event == LogEvent.JOB_FINISHED:
             self._expected.pop(record.job_id, None)
         elif event == LogEvent.PROGRESS and self.writes_to_stream and self._expected:
@@ -58,13 +54,12 @@ class LogHandler(LogHandlerBase):
             self._errors.append(record.getMessage())
 
     def close(self) -> None:
-        if self._bar.live.is_started:
-            self._bar.stop()
+        self._display.close()
         # Snakemake says this of a run that was stopped, too.
         errors = [error for error in self._errors if "At least one job did not" not in error]
         lines, self._failures, self._errors = self._failures.lines() or errors, Failures(), []
         for line in lines:
-            self._console.print(line)
+            plain_console().print(line)
         super().close()
 
     def _show(self, done: int, total: int) -> None:
@@ -73,10 +68,4 @@ class LogHandler(LogHandlerBase):
         prior = self._whole / 5 + 1
         pace = (elapsed + prior / self._cores) / (self._whole - left + prior)
         line = f"{done} of {total} jobs done, about {duration_text(left * pace)} left"
-        self._bar.update(
-            self._task, description=line, completed=self._whole - left, total=self._whole
-        )
-        # In a file the lines pile up, so they come more and more seldom.
-        if not self._console.is_terminal and elapsed > self._next_line:
-            self._next_line = elapsed + max(10, elapsed / 10)
-            self._console.print(line)
+        self._display.show(1 - left / self._whole if self._whole else 0, line)

@@ -6,6 +6,12 @@ from io import StringIO
 
 from snakemake.cli import args_to_api, parse_args
 
+from dispboot.cluster.stop import follow_parent
+
+# A notebook's kernel has threads, so it cannot safely do this between its fork and the exec.
+if "--logger-dispboot-relay" in sys.argv:
+    follow_parent()
+
 try:
     with redirect_stderr(StringIO()) as said:
         parser, arguments = parse_args([*sys.argv[1:], "--logger-dispboot-progress"])

@@ -1,7 +1,9 @@
 from pathlib import Path
 
 from dispboot.campaign.job import job
-from dispboot.plots.studies import draw_boundary
+from dispboot.plots.studies import region_figure, tables_beside
+from dispboot.plots.style import save
 
 with job(snakemake) as (input, output, params):
-    draw_boundary(params.studies, input.boundaries, Path(output[0]).with_suffix(""))
+    figure = region_figure(params.studies, tables_beside(params.studies, input.boundaries))
+    save(figure, Path(output[0]).with_suffix(""))

@@ -1,7 +1,9 @@
 from pathlib import Path
 
 from dispboot.campaign.job import job
-from dispboot.plots.studies import draw_scan
+from dispboot.plots.studies import scan_figure, tables_beside
+from dispboot.plots.style import save
 
 with job(snakemake) as (input, output, params):
-    draw_scan(params.studies, input.bounds, Path(output[0]).with_suffix(""))
+    figure = scan_figure(params.studies, tables_beside(params.studies, input.bounds))
+    save(figure, Path(output[0]).with_suffix(""))

@@ -38,16 +38,22 @@ def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
     A `ReliabilityWarning` says so if the audit flagged or refuted it.
     """
     record = read_record(Path(path))
+    audit = record.audit or _audit_beside(Path(path), record)
+    return audited_amplitude(replace(record, audit=audit), str(path))
+
+
+def audited_amplitude(record: Record, name: str) -> "Amplitude":
+    """For a public function, whose caller gets the warning."""
     if not record.optimal:
         reason = f" ({record.solution.reason})" if record.solution.reason else ""
         raise DispbootError(
-            f"{path} holds no amplitude: its solve ended as {record.solution.status}{reason}"
+            f"{name} holds no amplitude: its solve ended as {record.solution.status}{reason}"
         )
-    amplitude = Amplitude(replace(record, audit=record.audit or _audit_beside(Path(path), record)))
+    amplitude = Amplitude(record)
     if amplitude.audit not in (flags.OK, flags.NOT_AUDITED):
         finding = "refuted" if flags.refutes(amplitude.audit) else "flagged"
         causes = ". ".join(flags.explanations([amplitude.audit]))
-        warnings.warn(f"the audit {finding} {path}. {causes}", ReliabilityWarning, stacklevel=2)
+        warnings.warn(f"the audit {finding} {name}. {causes}", ReliabilityWarning, stacklevel=3)
     return amplitude
 
 
@@ -64,7 +70,9 @@ def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
 
 
 class Amplitude:
-    """M(s, t) and its partial waves, for a particle of mass 1. Get one from `open_solution`.
+    """M(s, t) and its partial waves, for a particle of mass 1.
+
+    Get one from `open_solution`, or from the result of `solve`.
 
     M = 16 pi sum (2l + 1) a_l P_l, and S_l = 1 + i sqrt(1 - 4/s) a_l = eta_l exp(2i delta_l).
     The arguments of every method are broadcast against each other.

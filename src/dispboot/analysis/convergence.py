@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dispboot.analysis import flags
+from dispboot.physics.combinations import unit_of
+from dispboot.physics.goals import Goal
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
@@ -50,8 +52,7 @@ def judge_outer(rows: pd.DataFrame) -> Verdict:
     found, solved = judge(rows), rows[rows["status"] == "optimal"]
     if solved.empty:
         return found
-    sign = 1 if solved["goal"].iloc[0].startswith("max") else -1
-    best = solved.loc[(sign * solved["value"]).idxmin()]
+    best = solved.loc[(_goal(rows).sign * solved["value"]).idxmin()]
     sizes = ", ".join(f"{size} {best[size]}" for size in varied_sizes(rows))
     mark = " (flagged)" if flags.flags_in(str(best["audit"])) else ""
     tightest = f"the tightest is {best['value']:.7g}{mark}, at {sizes}"
@@ -79,7 +80,7 @@ def judge(rows: pd.DataFrame) -> Verdict:
 
     steps = {group: _last_step(chain, group) for group, chain in chains.items()}
     near = pd.concat(step["value"] for step in steps.values())
-    spread, scale = near.max() - near.min(), max(abs(largest["value"]), _NEGLIGIBLE)
+    spread, scale = near.max() - near.min(), max(abs(largest["value"]), _negligible(rows))
     for group, chain in chains.items():
         if group[0] in ("lmax", "smax") and _collapses(chain):
             tied = largest.get("subtraction") == "tied"
@@ -107,6 +108,14 @@ def judge(rows: pd.DataFrame) -> Verdict:
     return Verdict("settled", spread, "; ".join(notes))
 
 
+def _goal(rows: pd.DataFrame) -> Goal:
+    return Goal.named(rows["goal"].iloc[0])
+
+
+def _negligible(rows: pd.DataFrame) -> float:
+    return _NEGLIGIBLE * unit_of(_goal(rows).observable)
+
+
 def _last_step(chain: pd.DataFrame, sizes: Sequence[str]) -> pd.DataFrame:
     """The end of a chain, from the last row that lies a real step below in each size; or all."""
     starts = [np.flatnonzero(real)[-1] for size in sizes if (real := _is_real(chain, size)).any()]
@@ -126,11 +135,10 @@ def _listed(sizes: Sequence[str]) -> str:
 def _collapses(chain: pd.DataFrame) -> bool:
     """The bound moves inwards a long way, and is not slowing down as an overshoot would."""
     sound = chain[~chain["audit"].astype(str).str.contains(flags.UNDER_CONSTRAINED)]
-    sign = 1 if chain["goal"].iloc[0].startswith("max") else -1
-    reach = (sign * sound["value"]).tolist()
+    reach = (_goal(chain).sign * sound["value"]).tolist()
     if len(reach) < 2:
         return False
-    scale = max(*map(abs, reach), _NEGLIGIBLE)
+    scale = max(*map(abs, reach), _negligible(chain))
     lost, last = max(reach) - reach[-1], reach[-2] - reach[-1]
     slowing = len(reach) > 2 and last < (reach[-3] - reach[-2]) / 3
     falling = lost > _COLLAPSE * scale and last > _STILL_FALLING * scale and not slowing

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispboot.analysis.record import Record
+from dispboot.physics.combinations import expanded
 from dispboot.solvers.program import Duals
 
 
@@ -23,7 +24,7 @@ class Forms:
     observables: dict[str, float]
 
     def combination(self, weights: dict[str, float]) -> float:
-        return sum(weight * self.observables[name] for name, weight in weights.items())
+        return sum(weight * self.observables[name] for name, weight in expanded(weights).items())
 
 
 def optimality(

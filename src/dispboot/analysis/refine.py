@@ -9,6 +9,7 @@ import numpy as np
 from dispboot.analysis import unitarity
 from dispboot.analysis.record import Record, record_of
 from dispboot.analysis.slices import explained
+from dispboot.analysis.tasks import for_solver
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
 from dispboot.methods import primal_of
@@ -35,7 +36,7 @@ def solve_refined(
     grid, linear = rows.grid(), rows.linear_grid()
     poles = method.beside_poles()
     for done in range(rounds + 1):
-        solution = explained(assembly, task, solve(assembly.program, task, log=log))
+        solution = explained(assembly, task, solve(assembly.program, for_solver(task), log=log))
         record = record_of(assembly, label, "embedded", task, solution)
         if record.extremum is None:
             return record

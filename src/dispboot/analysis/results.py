@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dispboot.analysis import flags
@@ -26,6 +27,7 @@ from dispboot.analysis.sweep import Sweep
 from dispboot.config.case import TRUNCATION_COLUMNS, Case, case_labels
 from dispboot.config.study import Study
 from dispboot.csvfile import write_csv
+from dispboot.physics.combinations import is_combination
 from dispboot.physics.goals import as_shown
 from dispboot.solvers.program import Solution, Status, Task
 
@@ -72,7 +74,10 @@ def write_boundary(
     rows = []
     for index, solves in enumerate(_by_case(study, table.parent, files, audits)):
         sweep = Sweep(study.axes, study.hold, [record for record, _ in solves])
-        corners = {id(start.record): (start.normal, corner) for start, corner, _ in sweep.edges()}
+        corners = {
+            id(start.record): (_of_length_one(start.normal / sweep.units), corner * sweep.units)
+            for start, corner, _ in sweep.edges()
+        }
         points = []
         for record, row in solves:
             row.update(theta=sweep.theta(record), gap=sweep.gap())
@@ -97,6 +102,10 @@ def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) ->
         for row in Region(study.axes, _findings(own)).rows()
     ]
     write_csv(table, _frame(study, rows, _boundary_columns(study.axes), OUTER_COLUMNS))
+
+
+def _of_length_one(vector: np.ndarray) -> np.ndarray:
+    return vector / np.linalg.norm(vector)
 
 
 def _findings(evaluations: Mapping[Path, int]) -> list[Finding]:
@@ -148,8 +157,13 @@ def _read(
     row: dict[str, Any] = {"status": status, "reason": reason}
     row |= audit | {"solver": record.solver, "bits": record.bits or None}
     if record.optimal:
-        row |= shown_values(record.values, record.task, solution)
+        asked = [*record.task.maximise, *(study.axes or ())]
+        row |= shown_values(record.values, record.task, solution, asked)
         row |= {name: getattr(solution, name) for name in _SOLVER_COLUMNS}
+        # The objectives are those of a task with weights of length 1.
+        if any(map(is_combination, record.task.maximise)):
+            length = math.hypot(*record.task.maximise.values())
+            row |= {name: row[name] / length for name in ("primal_objective", "dual_objective")}
     return record, row | {"iterations": solution.iterations, "seconds": round(solution.seconds, 2)}
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from dispboot.analysis.accuracy import value_text
+from dispboot.analysis.tasks import for_solver
 from dispboot.assembly.build import Assembly
-from dispboot.physics.goals import as_shown, is_coupling
+from dispboot.physics.combinations import is_coupling, unit_of
+from dispboot.physics.goals import as_shown
 from dispboot.solvers.edge import edge_towards
 from dispboot.solvers.program import Solution, Status, Task
 
@@ -19,12 +21,13 @@ def explained(assembly: Assembly, task: Task, solution: Solution) -> Solution:
     if solution.status not in (Status.STALLED, Status.INFEASIBLE) or not task.hold:
         return solution
     # The edge of a thin program may lie further out than a solve finds.
-    if assembly.thin or not (edge := edge_towards(assembly.program, task)):
+    if assembly.thin or not (edge := edge_towards(assembly.program, for_solver(task))):
         return solution
     values = np.array([value for _, value in task.hold])
-    # A combination is the ray of a sweep.
+    # One with two names is the ray of a sweep.
     names = [next(iter(weights)) if len(weights) == 1 else "" for weights, _ in task.hold]
-    ends = [(name, end) for name, end in zip(names, edge.point.tolist(), strict=True) if name]
+    reached = zip(names, edge.point.tolist(), strict=True)
+    ends = [(name, end * unit_of(name)) for name, end in reached if name]
     if not ends:
         return solution
     place = ", ".join(f"{name} = {value_text(name, as_shown(name, end))}" for name, end in ends)

@@ -9,6 +9,7 @@ from dispboot.analysis.record import read_record, record_of, write_record
 from dispboot.analysis.refine import solve_refined
 from dispboot.analysis.slices import explained
 from dispboot.analysis.sweep import Hold, Sweep
+from dispboot.analysis.tasks import for_solver
 from dispboot.analysis.warm_start import read_trail, trail_file, warm_start, write_trail
 from dispboot.assembly.build import Assembly
 from dispboot.physics.goals import Goal
@@ -99,7 +100,7 @@ def solve_embedded(
             write_record(one.path, solve_refined(assembly, one.label, one.task, *refine, print))
             continue
         trail: list[Waypoint] | None = [] if one.leaves_trail else None
-        task, program = one.task, assembly.program
+        task, program = one.task and for_solver(one.task), assembly.program
         solution = solve(program, task, None, print, one.start(), trail) if task else None
         if trail:
             write_trail(trail_file(one.path), trail)

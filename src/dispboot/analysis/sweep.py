@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispboot.analysis.record import Record
+from dispboot.physics.combinations import unit_of, value_of
 from dispboot.solvers.program import Task
 
 Hold = list[tuple[dict[str, float], float]]
@@ -32,23 +33,28 @@ class Vertex:
 
 
 class Sweep:
-    """What the solves so far say of the region. `records` are in the order they were asked for."""
+    """What the solves so far say of the region. `records` are in the order they were asked for.
+
+    Its points and vectors are in the `units` of the axes, so that a coefficient changes nothing.
+    """
 
     def __init__(self, axes: tuple[str, str], hold: Hold, records: Sequence[Record]) -> None:
         self.axes, self._hold, self._records = axes, hold, records
+        self.units = np.array([unit_of(axis) for axis in axes])
 
     def tasks(self, count: int) -> list[Task] | None:
         """The next round, or None if an earlier one left nothing to stand on."""
-        x, y = self.axes
+        (x, y), (x_unit, y_unit) = self.axes, self.units.tolist()
         if not all(record.optimal for record in self._records[:4]):
             return None
         if not self._records:
-            return [Task({x: sign}, self._hold) for sign in (1.0, -1.0)]
+            return [Task({x: sign / x_unit}, self._hold) for sign in (1.0, -1.0)]
         if len(self._records) == 2:
-            high, low = (record.values[x] for record in self._records)
+            high, low = (float(self._point(record)[0]) for record in self._records)
             margin = (high - low) / 10
             inside = 0.0 if low + margin < 0 < high - margin else (low + high) / 2
-            return [Task({y: sign}, [*self._hold, ({x: 1.0}, inside)]) for sign in (1.0, -1.0)]
+            hold = [*self._hold, ({x: 1 / x_unit}, inside)]
+            return [Task({y: sign / y_unit}, hold) for sign in (1.0, -1.0)]
         return [self._ray(direction) for direction in self._directions(count)]
 
     @property
@@ -63,7 +69,8 @@ class Sweep:
         if not record.task.maximise:
             return math.nan
         known = record.optimal and self.centre is not None
-        x, y = self._point(record) - self.centre if known else self.vector(record.task.maximise)
+        way = self._point(record) - self.centre if known else self.vector(record.task.maximise)
+        x, y = way * self.units
         return math.atan2(y, x) % math.tau
 
     def vertices(self) -> list[Vertex]:
@@ -110,16 +117,19 @@ class Sweep:
         ]
 
     def _ray(self, direction: np.ndarray) -> Task:
-        (x, y), theta = self.axes, math.atan2(direction[1], direction[0])
-        across = {x: -math.sin(theta), y: math.cos(theta)}
+        theta = math.atan2(direction[1], direction[0])
+        across = self._weights(-math.sin(theta), math.cos(theta))
         through_centre = (across, float(self.vector(across) @ self.centre))
-        return Task({x: math.cos(theta), y: math.sin(theta)}, [*self._hold, through_centre])
+        return Task(self._weights(math.cos(theta), math.sin(theta)), [*self._hold, through_centre])
 
     def _point(self, record: Record) -> np.ndarray:
-        return self.vector(record.values)
+        return np.array([value_of(axis, record.values) for axis in self.axes]) / self.units
 
     def vector(self, weights: dict[str, float]) -> np.ndarray:
-        return np.array([weights.get(axis, 0.0) for axis in self.axes])
+        return np.array([weights.get(axis, 0.0) for axis in self.axes]) * self.units
+
+    def _weights(self, *vector: float) -> dict[str, float]:
+        return dict(zip(self.axes, (vector / self.units).tolist(), strict=True))
 
 
 def allotted(areas: Sequence[float], count: int) -> list[int]:

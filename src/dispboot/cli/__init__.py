@@ -18,10 +18,6 @@ from dispboot.version import __version__
 if TYPE_CHECKING:
     from dispboot.campaign.campaign import Campaign
 
-_SUMMARY_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
-_SUMMARY_COLUMNS += ["rigour", "verdict", "reason"]
-_SUMMARY_ROWS = 24
-
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
@@ -161,22 +157,11 @@ def _run(campaign: "Campaign", further: list[str]) -> int:
 def _print_results(campaign: "Campaign", failed: bool) -> None:
     from dispboot.campaign.superseded import PARTIAL, current_summaries
     from dispboot.identity import answers
-    from dispboot.plots.report import bounds_rows, flag_lines, sweep_lines, verdict_lines
+    from dispboot.plots.summary import summary_of
 
     for name, files in current_summaries(campaign, failed).items():
-        study, named = campaign.studies[name], {file.name: file for file in files}
-        bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
-        table = aligned(bounds_rows(bounds, _SUMMARY_COLUMNS)).splitlines()
-        lines = table[:1] + _first(table[1:])
-        lines += _first(verdict_lines(bounds, list(study.cases[0].setting)))
-        lines += sweep_lines(boundary) + flag_lines(bounds, boundary)
-        if lines:
-            print(f"\n{name}: {campaign.out / name}", *lines, *study.overlay_lines, sep="\n  ")
+        if lines := summary_of(campaign.studies[name], files).lines():
+            print(f"\n{name}: {campaign.out / name}", *lines, sep="\n  ")
     report = campaign.result("report", {})
     if answers(report.files[0], PARTIAL if failed else report.identity):
         print(f"\nreport: {report.files[0]}")
-
-
-def _first(lines: list[str]) -> list[str]:
-    more = len(lines) - _SUMMARY_ROWS
-    return lines[:_SUMMARY_ROWS] + ([f"and {more} more in bounds.csv"] if more > 0 else [])

@@ -26,7 +26,12 @@ _DRY = ("-n", "--dry-run", "--dryrun")
 
 
 def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
-    """Snakemake's exit code. Its own output is shown if `further` does more than set the cores."""
+    """Snakemake's exit code."""
+    return _see_through(snakemake_command(campaign, further))
+
+
+def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
+    """If the campaign fits. Snakemake's output shows if `further` does more than set the cores."""
     local = is_local(further)
     check_fits(campaign, local)
     config = campaign.config.model_dump(mode="json", exclude_unset=True)
@@ -38,13 +43,15 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
     words = [known.get(word, word) for word in with_bundled_profiles(further)]
     module = "snakemake_logger_plugin_dispboot" if quiet else "snakemake"
-    command = [sys.executable, "-m", module, *words, "--snakefile", str(bundle() / "Snakefile")]
+    # With -P, a user's random.py or dispboot.py in the working folder is not imported.
+    command = [sys.executable, "-P", "-m", module, *words]
+    command += ["--snakefile", str(bundle() / "Snakefile")]
     command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
     if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
         command += ["--cores", "all"]
     if local and not any(word.startswith("--res") for word in further):
         command += ["--resources", f"mem_mb={int(usable_memory()[0] * MEMORY_MARGIN / 1e6)}"]
-    return _see_through(command)
+    return command
 
 
 def is_local(further: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import yaml
 
-from dispboot.config import cases, document, overlay
+from dispboot.config import cases, document, expressions, overlay
 from dispboot.config.load import RESERVED_NAMES
 from dispboot.config.schema import Config, StudyEntry
 from dispboot.config.types import MAX_LISTED, Section
@@ -46,6 +46,29 @@ _INPUT = f"""\
 `snakemake --configfile FILE` has Snakemake parse the file first, and it takes neither UTF-16 nor
 tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the above.
 
+## Linear combinations
+
+A goal, a key of `fix` and an axis may each be a linear combination, for every method and solver:
+
+```yaml
+studies:
+  combined:
+    truncation: {{lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 150}}
+    particles: {{H: {{mass2: 3}}}}
+    fix: {{g3 - 1/2*g2: 0}}
+    bounds: [max g0 + 8 g2, min g0 - g_H^2/100]
+    boundary: {{axes: [g0 + 8 g2, g_H^2]}}
+```
+
+- Coefficients are exact: whole numbers, decimals, fractions and powers such as `10^-3`. `*` may be
+  left out, brackets are multiplied out, and `1/2 g2` is half of g2.
+- A coupling enters squared, as `g_H^2`. On its own, `g_H` is |g| and `g_H^2` is its square.
+- A product or a function of observables, and a constant term, are refused. So are held values and
+  axes that are not independent.
+- Tables keep the order of the terms, and space them evenly: `max g3-0.5*g2` is `max g3 - 0.5 g2`,
+  and `max g3-g2/2` is `max g3 - 1/2*g2`. The column `solution` has the name of its file.
+- A combination near zero is accurate to about 1e-8 times its largest coefficient.
+
 ## Overlay files
 
 `dispboot plan` and the report say what was read, so check the ranges there:
@@ -71,6 +94,8 @@ a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which c
 | cases of a study | {cases.MAX_CASES} |
 | particles of a study | {cases.MAX_PARTICLES} |
 | values in a list | {MAX_LISTED} |
+| a combination | {expressions.MAX_CHARACTERS} characters |
+| the size of a coefficient, and of its inverse | 1e{expressions.MAX_POWER_OF_TEN} |
 | a config file | {document.MAX_MEGABYTES} MB |
 | an overlay file | {overlay.MAX_MEGABYTES} MB |
 

@@ -130,7 +130,7 @@ class Boundary(Section):
     """The allowed region of two observables."""
 
     axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
-    """The horizontal and the vertical observable."""
+    """The horizontal and the vertical observable, or [combination](#linear-combinations)."""
     angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
     """Number of boundary points, or of an outer polygon's directions, from 4 to 2,000."""
 
@@ -190,9 +190,9 @@ class StudyEntry(Section):
     particles: dict[ParticleName, ParticleEntry] = {}
     """Bound states by name. The coupling of NAME is the observable g_NAME."""
     fix: dict[str, Exact] = {}
-    """Observables that are held at a value."""
+    """Observables or [combinations](#linear-combinations) that are held at a value."""
     bounds: Listed[str] = []
-    """Goals such as `max g0` or `min g_H`. Observables: g0, g2, g3, g4, g5 and the couplings."""
+    """Goals such as `min g_H` or `max g0 + 8 g2`. Observables: g0, g2 to g5 and the couplings."""
     boundary: Boundary | None = None
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
         None

@@ -1,27 +1,19 @@
 """A study with its names resolved and its cases checked."""
 
-import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import Literal
 
 from dispboot.config.case import Case
 from dispboot.config.cases import cases_of, outer_case
 from dispboot.config.overlay import Curve, read_curve
+from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
-from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
 from dispboot.methods import method_named, outer_of
-from dispboot.physics.goals import Goal, as_solved, ends_of, hold_of, is_coupling
-from dispboot.physics.problem import TAYLOR_COEFFICIENTS
-
-_SENSES: dict[str, Literal["max", "min"]] = {
-    **dict.fromkeys(("max", "maximum", "maximise", "maximize"), "max"),
-    **dict.fromkeys(("min", "minimum", "minimise", "minimize"), "min"),
-}
+from dispboot.physics.goals import Goal, ends_of, hold_of
 
 
 @dataclass(frozen=True)
@@ -102,21 +94,11 @@ def resolve(name: str, entry: StudyEntry) -> Study:
         o for o in cases[0].problem.observables if all(o in c.problem.observables for c in cases)
     ]
 
-    held: dict[str, float] = {}
-    for word, value in entry.fix.items():
-        observable = _observable(word, known, "fix")
-        require(observable not in held, "fix", f"{observable} is fixed twice")
-        require(value >= 0 or not is_coupling(observable), "fix", f"{observable} is |g|, so >= 0")
-        held[observable] = as_solved(observable, float(value))
-
+    words = Vocabulary(known)
+    held = words.held(entry.fix)
+    axes = words.axes(entry.boundary.axes, held) if entry.boundary else None
     texts = (text for listed in entry.bounds for text in listed.split(","))
-    goals = list(dict.fromkeys(_goal(text.strip(), known) for text in texts))
-    axes = None
-    if entry.boundary:
-        first, second = (_observable(word, known, "boundary.axes") for word in entry.boundary.axes)
-        require(first != second, "boundary.axes", "the two axes must differ")
-        require(not {first, second} & set(held), "boundary.axes", "an axis cannot also be fixed")
-        axes = (first, second)
+    goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
     _check_extras(entry, cases)
     outer = [outer_case(case, entry.dual) for case in cases] if entry.dual else []
     study = Study(name, entry, cases, goals, held, axes, cases if is_outer else outer)
@@ -147,32 +129,6 @@ def _check_outer_tasks(study: Study) -> None:
                 if goal not in study.goals and refusal.place[:1] != ("fix",):
                     raise Refusal("boundary.axes", refusal.cause) from None
                 raise
-
-
-def _goal(text: str, known: list[str]) -> Goal:
-    words = text.replace("(", " ").replace(")", " ").split()
-    if len(words) != 2 or words[0].lower() not in _SENSES:
-        raise Refusal(
-            "bounds", f"unknown goal {text!r}; write max or min, then one of {', '.join(known)}"
-        )
-    return Goal(_SENSES[words[0].lower()], _observable(words[1], known, "bounds", f"goal {text!r}"))
-
-
-def _observable(word: str, known: list[str], place: str, what: str = "") -> str:
-    bare = unicodedata.normalize("NFC", word).strip().strip("|")
-    if bare in known:
-        return bare
-    loose = [
-        name for name in known if name.lower().replace("_", "") == bare.lower().replace("_", "")
-    ]
-    if len(loose) == 1:
-        return loose[0]
-    require(
-        bare.lower() not in TAYLOR_COEFFICIENTS,
-        place,
-        f"{bare} is taken at t = 4/3, beyond the lightest spinning pole",
-    )
-    raise Refusal(place, f"unknown {what or f'observable {word!r}'}; {suggestion(bare, known)}")
 
 
 def _check_extras(entry: StudyEntry, cases: list[Case]) -> None:

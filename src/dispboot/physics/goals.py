@@ -1,14 +1,15 @@
 """What a study asks of its problems."""
 
+import hashlib
 import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from dispboot.physics.combinations import is_combination, is_coupling, unit_of
 
-def is_coupling(observable: str) -> bool:
-    return observable.startswith("g_")
+_SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
 
 
 def as_solved(observable: str, value: float) -> float:
@@ -22,13 +23,19 @@ def as_shown(observable: str, value: float) -> float:
 
 def hold_of(held: dict[str, float]) -> list[tuple[dict[str, float], float]]:
     """Fixed observables as a task's equalities."""
-    return [({name: 1.0}, value) for name, value in held.items()]
+    return [({name: 1 / unit_of(name)}, value / unit_of(name)) for name, value in held.items()]
 
 
 @dataclass(frozen=True)
 class Goal:
     sense: Literal["max", "min"]
-    observable: str
+    observable: str  # or a combination
+
+    @staticmethod
+    def named(text: str) -> "Goal":
+        """By its text in a table."""
+        sense, _, observable = text.partition(" ")
+        return Goal("max" if sense == "max" else "min", observable)
 
     def __str__(self) -> str:
         return f"{self.sense} {self.observable}"
@@ -40,7 +47,7 @@ class Goal:
     @property
     def weights(self) -> dict[str, float]:
         """What a task maximises."""
-        return {self.observable: float(self.sign)}
+        return {self.observable: self.sign / unit_of(self.observable)}
 
     def weights_on(self, axes: tuple[str, str] | None) -> dict[str, float]:
         """At the end of an axis the other one has the weight 0, so that its value is reported."""
@@ -49,6 +56,9 @@ class Goal:
 
     @property
     def file_stem(self) -> str:
+        if is_combination(self.observable):
+            words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))
+            return f"{words[:48]}-{hashlib.sha256(str(self).encode()).hexdigest()[:10]}"
         return re.sub(
             r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", f"{self.sense}_{self.observable}"
         )

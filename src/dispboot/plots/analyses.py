@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from dispboot.analysis import curves
 from dispboot.analysis.amplitude import Amplitude
 from dispboot.analysis.flags import flags_in
-from dispboot.analysis.record import read_record
+from dispboot.analysis.record import Record, read_record
 from dispboot.analysis.regge import REGGE_COLUMNS, Trajectory, regge_frame
 from dispboot.analysis.resonances import RESONANCE_COLUMNS, resonance_frame
 from dispboot.config.settings import AnalysisSettings
@@ -38,11 +38,15 @@ _Results = dict[str, tuple[pd.DataFrame, Figure]]
 def write_analysis(
     solutions: Mapping[str, Path], kind: str, settings: AnalysisSettings, folder: Path
 ) -> None:
-    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*.
-
-    A figure marks the solutions that the audit flagged, and a table ends with their flags.
-    """
+    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*."""
     records = {label: read_record(Path(path)) for label, path in solutions.items()}
+    for name, (frame, figure) in analysis_of(records, kind, settings).items():
+        write_csv(folder / f"{name}.csv", frame)
+        save(figure, folder / name)
+
+
+def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSettings) -> _Results:
+    """A figure marks the solutions that the audit flagged, and a table ends with their flags."""
     audits = {label: record.audit.get("audit", "") for label, record in records.items()}
     doubted = {label: audit for label, audit in audits.items() if flags_in(audit)}
     shown = {f"{label} {flagged.MARK}" if label in doubted else label: label for label in records}
@@ -54,11 +58,11 @@ def write_analysis(
     results = getattr(_Study(amplitudes, settings), kind)() if amplitudes else _nothing(kind)
     for name, (frame, figure) in results.items():
         goals = frame["goal"].astype(object).map(shown)
-        write_csv(folder / f"{name}.csv", frame.assign(goal=goals, audit=goals.map(audits)))
+        results[name] = frame.assign(goal=goals, audit=goals.map(audits)), figure
         if doubted:
             notes = [figure.get_suptitle(), f"{flagged.MARK} {flagged.note(doubted.values())}"]
             figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
-        save(figure, folder / name)
+    return results
 
 
 class _Study:

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dispboot.physics import published
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import is_coupling
 from dispboot.plots import flagged, outer
 from dispboot.plots.labels import symbol
 from dispboot.plots.outer_region import Outline, draw_polygons, failure

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import coefficients_of, is_combination, is_coupling
+from dispboot.physics.goals import Goal
 from dispboot.plots.style import plain
 
 _SYMBOLS = {
@@ -15,11 +16,14 @@ _SYMBOLS = {
     "nlin": r"$N'_s$",
     "order": "subtraction order $2r$",
 }
+_TERMS_IN_A_LINE = 3
 
 
 def symbol(column: str) -> str:
     if column in _SYMBOLS:
         return _SYMBOLS[column]
+    if is_combination(column):
+        return _combination(column)
     name = column.partition("_")[2]
     typeset = name.isascii() and name.rstrip("*'").isalnum()
     if is_coupling(column):
@@ -30,8 +34,22 @@ def symbol(column: str) -> str:
 
 
 def goal_symbol(goal: str) -> str:
-    sense, observable = goal.split()
-    return f"{sense} {symbol(observable)}"
+    own = Goal.named(goal)
+    is_sum = len(coefficients_of(own.observable)) > 1 or own.observable.startswith("-")
+    text = symbol(own.observable)
+    return f"{own.sense} ({text})" if is_sum else f"{own.sense} {text}"
+
+
+def _combination(text: str) -> str:
+    """In lines that fit along an axis."""
+    parts: list[str] = []
+    for name, coefficient in coefficients_of(text).items():
+        size = coefficient.removeprefix("-")
+        factor = "" if size == "1" else f"({size}) " if "/" in size else f"{size} "
+        signs = ("+ ", "− ") if parts else ("", "−")
+        parts.append(f"{signs[size != coefficient]}{factor}{symbol(name)}{'²' * is_coupling(name)}")
+    lines = (parts[i : i + _TERMS_IN_A_LINE] for i in range(0, len(parts), _TERMS_IN_A_LINE))
+    return "\n".join(map(" ".join, lines))
 
 
 def describe(columns: list[str], values: tuple) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import value_text
 from dispboot.analysis.outer.rounding import rounded
+from dispboot.physics.goals import Goal
 
 # Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
@@ -24,14 +25,13 @@ def is_outer_table(row: Mapping[str, Any]) -> bool:
 
 def bound_text(goal: str, bound: str | float) -> str:
     """To the digits of a table, rounded outwards."""
-    sign = 1 if goal.startswith("max") else -1
-    return f"{float(rounded(Fraction(str(bound)), sign)):.7g}"
+    return f"{float(rounded(Fraction(str(bound)), Goal.named(goal).sign)):.7g}"
 
 
 def estimate_text(row: Mapping[str, Any]) -> str:
     """To the digits that its solve gives."""
     is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
-    return value_text(row["goal"].partition(" ")[2], float(row["value"]), is_loose)
+    return value_text(Goal.named(row["goal"]).observable, float(row["value"]), is_loose)
 
 
 def gap_text(gap: str | float) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import is_coupling
 from dispboot.plots import flagged, outer
 from dispboot.plots.area import signed_area
 

@@ -12,7 +12,8 @@ from typing import Any
 import jinja2
 
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
-from dispboot.physics.goals import as_solved, is_coupling
+from dispboot.physics.combinations import is_coupling
+from dispboot.physics.goals import as_solved
 from dispboot.plots import outer_cells
 from dispboot.plots.area import signed_area
 from dispboot.units import bytes_text, duration_text
@@ -232,4 +233,6 @@ def _rows(path: Path | None, delimiter: str = ",") -> list[dict[str, str]]:
     if path is None or not path.is_file():
         return []
     with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file, delimiter=delimiter))
+        reader = csv.DictReader(file, delimiter=delimiter)
+        reader.fieldnames = [name.removeprefix("'") for name in reader.fieldnames or ()]
+        return list(reader)

@@ -1,10 +1,11 @@
 """A study's figures, from its tables. Of several studies, the first is the one that is drawn."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from dispboot import storage
 from dispboot.analysis.convergence import VERDICT_COLUMNS
@@ -15,15 +16,24 @@ from dispboot.plots import boundary, outer, outer_trends, trends, typeset
 from dispboot.plots.labels import describe
 from dispboot.plots.style import plain, save
 
+# A study's table, by the stem of its file.
+Tables = Callable[[Study, str], pd.DataFrame]
 
-def draw_boundary(alike: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
+
+def tables_beside(shown: Sequence[Study], files: Sequence[str]) -> Tables:
+    """From one file of each study."""
+    folders = {study.name: Path(file).parent for study, file in zip(shown, files, strict=True)}
+    return lambda study, stem: read_table(folders[study.name] / f"{stem}.csv")
+
+
+def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
     study = alike[0]
     assert study.axes
     regions: dict[str, pd.DataFrame] = {}
     polygons: dict[str, pd.DataFrame] = {}
-    for shown, table in zip(alike, tables, strict=True):
-        cases = read_table(table).groupby("case", sort=False)
-        beside = read_table(Path(table).with_name("dual_boundary.csv")) if shown.has_dual else None
+    for shown in alike:
+        cases = table(shown, "boundary").groupby("case", sort=False)
+        beside = table(shown, "dual_boundary") if shown.has_dual else None
         for case, (label, rows) in zip(shown.cases, cases, strict=True):
             parts = [plain(shown.name)] if len(alike) > 1 else []
             sizes = describe(list(case.truncation), tuple(case.truncation.values()))
@@ -38,13 +48,12 @@ def draw_boundary(alike: Sequence[Study], tables: Sequence[str], stem: Path) -> 
     curves = {label: curve.drawn for label, curve in study.overlays.items()}
     almond = set(study.axes) == {"g0", "g2"} and not study.held and not study.entry.particles
     unfixed = not any(shown.held for shown in alike)
-    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
-    save(figure, stem)
+    return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
 
 
 def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
     bounds, case = read_table(bounds_file), study.cases[0]
-    settings = [column for column in case.setting if bounds[column].nunique() > 1]
+    settings = _varied_settings(study, bounds)
     named = ["name"] if bounds["name"].any() else []
     columns = ["goal", *settings, *named, *case.truncation, "value", "status", "audit"]
     # `reason` is what tells of a loose outer bound beside an estimate.
@@ -55,15 +64,22 @@ def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
     parts = [table[columns + added], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
     storage.write_text(stem.with_suffix(".md"), "\n".join(map(typeset.markdown, parts)))
     storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
-    save(trends.convergence_figure(_marked(study, bounds), settings), stem)
+    save(convergence_figure(study, bounds), stem)
 
 
-def draw_scan(shown: Sequence[Study], tables: Sequence[str], stem: Path) -> None:
-    study, pairs = shown[0], zip(shown, tables, strict=True)
-    bounds = pd.concat(_marked(s, read_table(file)).assign(method=_kind(s)) for s, file in pairs)
+def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:
+    return trends.convergence_figure(_marked(study, bounds), _varied_settings(study, bounds))
+
+
+def _varied_settings(study: Study, bounds: pd.DataFrame) -> list[str]:
+    return [column for column in study.cases[0].setting if bounds[column].nunique() > 1]
+
+
+def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
+    study = shown[0]
+    bounds = pd.concat(_marked(s, table(s, "bounds")).assign(method=_kind(s)) for s in shown)
     bounds = bounds.dropna(subset=study.scanned)
-    figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
-    save(figure, stem)
+    return trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
 
 
 def _kind(study: Study) -> str:

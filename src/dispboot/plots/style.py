@@ -1,5 +1,6 @@
 """The look of every figure. Nothing here touches pyplot or leaves a global setting changed."""
 
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,20 @@ _PANEL_INCHES = (4.4, 3.3)
 _SAVING: Any = {"pdf.fonttype": 42, "savefig.dpi": 200}
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has drawn something."""
+        self.savefig(picture := BytesIO(), format="png")
+        return picture.getvalue()
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None, **subplot_kwargs: Any
 ) -> tuple[Figure, Any]:
     """A figure of `size` inches and its axes, shaped as `Figure.subplots` shapes them."""
     width, height = _PANEL_INCHES
     size = size or (width * columns + 1.2, height * rows + 0.7)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = _Figure(figsize=size, layout="constrained")
     axes = figure.subplots(rows, columns, **subplot_kwargs)
     for panel in figure.axes:
         panel.set_prop_cycle(color=COLOURS)

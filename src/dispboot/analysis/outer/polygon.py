@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from dispboot.analysis.outer.rounding import as_solved_exactly, rounded, shown
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import is_coupling
 
 Point = tuple[Fraction, Fraction]
 # A normal and a limit, in solved units: normal . x <= limit.

@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import is_coupling
 
 DIGITS = 7
 

@@ -9,6 +9,7 @@ from dispboot.analysis import flags
 from dispboot.analysis.outer.findings import Finding
 from dispboot.analysis.outer.polygon import Corner, Polygon
 from dispboot.analysis.outer.rounding import shown
+from dispboot.physics.combinations import expanded, is_coupling, unit_of
 from dispboot.physics.goals import Goal, as_solved
 from dispboot.solvers.program import Status
 
@@ -41,9 +42,10 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
     dual = _value(goal, finding)
     row |= {"dual": dual, "rigour": RIGOUR}
     if row["status"] == Status.OPTIMAL:
-        gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE)
+        unit = unit_of(goal.observable)
+        gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
         solved, limit = (as_solved(goal.observable, value) for value in (row["value"], dual))
-        is_past = goal.sign * (solved - limit) > _ACCURACY * (1 + abs(limit))
+        is_past = goal.sign * (solved - limit) > _ACCURACY * (unit + abs(limit))
         row = _with_gap(row, gap, f"its outer bound, {dual:.7g}" if is_past else "")
     return (
         row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
@@ -115,7 +117,10 @@ class Region:
 
 
 def _value(goal: Goal, finding: Finding) -> float:
-    return float(shown(goal.observable, goal.sign * Fraction(finding.limit), goal.sign))
+    is_never_positive = all(is_coupling(o) and w < 0 for o, w in expanded(goal.weights).items())
+    limit = min(finding.limit, 0.0) if is_never_positive else finding.limit
+    solved = Fraction(limit) / Fraction(goal.weights[goal.observable])
+    return float(shown(goal.observable, solved, goal.sign))
 
 
 def _search_columns(finding: Finding) -> Row:

@@ -10,6 +10,7 @@ from dispboot.analysis.outer.directions import Tangent, next_directions
 from dispboot.analysis.solves import Share, solution_files
 from dispboot.analysis.sweep import Hold
 from dispboot.methods import outer_of
+from dispboot.physics.combinations import value_of
 from dispboot.physics.goals import Goal
 from dispboot.physics.problem import Problem
 from dispboot.solvers.program import Status, Task
@@ -34,7 +35,7 @@ def planned_searches(
     tangents = []
     for functional in found:
         normal = np.array([functional.task.maximise[axis] for axis in asked.axes])
-        point = np.array([functional.point.get(axis, np.nan) for axis in asked.axes])
+        point = np.array([value_of(axis, functional.point) for axis in asked.axes])
         tangents.append(Tangent(normal, point if functional.status == Status.OPTIMAL else None))
     normals = next_directions(tangents, asked.indices.stop)
     weights = {i: dict(zip(asked.axes, normals[i].tolist(), strict=True)) for i in asked.indices}

@@ -41,7 +41,8 @@ def is_scaled(unit: str) -> bool:
 
 
 def key(cell: str) -> str:
-    return re.sub(r"[\s_{}']", "", _MASS_FACTOR.sub("", _UNIT.sub("", plain(cell).strip())))
+    bare = _MASS_FACTOR.sub("", _UNIT.sub("", plain(cell).strip()))
+    return re.sub(r"(?<=\d) ?\*(?= ?g)|[\s_{}']", "", bare)
 
 
 def places(cells: Sequence[str], names: Sequence[str]) -> list[list[int]] | None:

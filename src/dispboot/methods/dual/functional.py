@@ -10,7 +10,7 @@ import numpy as np
 from dispboot import storage
 from dispboot.methods.dual.lines import Line
 from dispboot.methods.dual.rules import Name, Rule, combined, null_rule, taylor_rule
-from dispboot.physics.goals import is_coupling
+from dispboot.physics.combinations import expanded, is_coupling
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.problem import Problem
 from dispboot.solvers.program import Status, Task
@@ -47,7 +47,7 @@ class Functional:
         for multiplier, (held, _) in zip(self.multipliers, self.task.hold, strict=True):
             for name, weight in held.items():
                 weights[name] = weights.get(name, 0) - Fraction(multiplier) * Fraction(weight)
-        return weights
+        return expanded(weights)
 
     def rule(self) -> Rule:
         taylor = {name: w for name, w in self.weights().items() if not is_coupling(name)}
@@ -58,7 +58,8 @@ class Functional:
 
 
 def observables_of(task: Task) -> list[str]:
-    return sorted({*task.maximise, *(name for held, _ in task.hold for name in held)})
+    asked = [task.maximise, *(held for held, _ in task.hold)]
+    return sorted({name for weights in asked for name in expanded(weights)})
 
 
 def taylor_of(task: Task) -> tuple[str, ...]:
@@ -66,15 +67,15 @@ def taylor_of(task: Task) -> tuple[str, ...]:
 
 
 def usual_size(task: Task) -> float:
-    sizes = (abs(w) * (coupling_unit() if is_coupling(o) else 1) for o, w in task.maximise.items())
-    return sum(sizes) or 1
+    goal = expanded(task.maximise).items()
+    return sum(abs(w) * (coupling_unit() if is_coupling(o) else 1) for o, w in goal) or 1
 
 
 def least_scale(task: Task) -> float:
     """Errors are relative to the limit, or to this if it is larger, since a limit may be zero."""
     if task.hold:
         return 1e-3 * usual_size(task)  # their terms cancel against the integral
-    never_zero = all(is_coupling(name) and weight > 0 for name, weight in task.maximise.items())
+    never_zero = all(is_coupling(o) and w > 0 for o, w in expanded(task.maximise).items())
     return (1e-14 if never_zero else 1e-4) * usual_size(task)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from dispboot.methods.dual.columns import Columns
 from dispboot.methods.dual.sample import Sample, basis_at
+from dispboot.physics.combinations import expanded
 from dispboot.physics.problem import Problem
 from dispboot.solvers.disc_sum import DiscSum, Minimum
 from dispboot.solvers.program import Task
@@ -28,7 +29,7 @@ class Posed:
     def of(problem: Problem, task: Task, columns: Columns) -> "Posed":
         names = (*columns.taylor, *(particle.coupling for particle in problem.particles))
         goal, *held = (
-            [weights.get(name, 0.0) for name in names]
+            [expanded(weights).get(name, 0.0) for name in names]
             for weights in (task.maximise, *(weights for weights, _ in task.hold))
         )
         values = np.array([value for _, value in task.hold])

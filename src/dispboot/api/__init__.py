@@ -1,0 +1,1 @@
+"""`dispboot.solve`: one study of a campaign, run from Python, and its results in memory."""

@@ -1,0 +1,61 @@
+"""A study's figures, drawn again from its tables and solutions by the code that saved them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dispboot.analysis.record import Record
+from dispboot.config.study import Study
+from dispboot.plots import studies
+from dispboot.plots.analyses import analysis_of
+
+
+class Figures(Mapping[str, Figure]):
+    """By the stems of their files. Each is drawn when it is first asked for."""
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        shown: Sequence[Study],
+        tables: Mapping[str, Mapping[str, pd.DataFrame]],
+        analysed: Mapping[str, Record],
+    ) -> None:
+        """`shown` is a study and those that it is compared with; `tables` are by study and stem."""
+        self._names, self._shown, self._tables, self._analysed = names, shown, tables, analysed
+        self._drawn: dict[str, Figure] = {}
+
+    def __getitem__(self, name: str) -> Figure:
+        if name not in self._names:
+            raise KeyError(f"no figure {name!r}; this study has {', '.join(self._names) or 'none'}")
+        if name not in self._drawn:
+            self._drawn |= self._draw(name)
+        return self._drawn[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<Figures: {', '.join(self._names) or 'none'}>"
+
+    def _draw(self, name: str) -> dict[str, Figure]:
+        study = self._shown[0]
+        if name == "boundary":
+            alike = [other for other in self._shown if other.axes == study.axes]
+            return {name: studies.region_figure(alike, self._table)}
+        if name == "scan":
+            return {name: studies.scan_figure([s for s in self._shown if s.goals], self._table)}
+        if name == "convergence":
+            return {name: studies.convergence_figure(study, self._table(study, "bounds"))}
+        kind = "regge" if name == "resonances" else name
+        made = analysis_of(self._analysed, kind, study.analysis_settings)
+        return {own: figure for own, (_, figure) in made.items()}
+
+    def _table(self, study: Study, stem: str) -> pd.DataFrame:
+        return self._tables[study.name][stem]

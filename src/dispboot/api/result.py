@@ -1,0 +1,145 @@
+"""What `solve` returns. docs/api.md describes its use."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dispboot.analysis.amplitude import Amplitude, audited_amplitude
+from dispboot.analysis.record import read_record
+from dispboot.analysis.solves import solution_files
+from dispboot.api.figures import Figures
+from dispboot.campaign import layout
+from dispboot.campaign.campaign import Campaign
+from dispboot.config.questions import Vocabulary
+from dispboot.config.study import Study
+from dispboot.csvfile import read_table
+from dispboot.errors import DispbootError, Refusal
+from dispboot.plots.studies import analysed_solutions
+from dispboot.plots.summary import summary_of
+
+
+class Result:
+    """One study's results. Get one from `solve`. It is all in memory, and outlives the files."""
+
+    def __init__(self, campaign: Campaign, name: str) -> None:
+        shown, folder = campaign.compared(name), campaign.out / name
+        self._study = study = shown[0]
+        tables = {own.name: _read_tables(own, campaign.out / own.name) for own in shown}
+        self._tables = tables[name]
+        # The caller may edit these, and still get the right amplitudes and figures.
+        self._own = {stem: table.copy() for stem, table in self._tables.items()}
+        solved = campaign.files("bound", "sdpb_bound", "sweep", "sdpb_sweep", study=name)
+        self._records = {
+            path.relative_to(folder).as_posix(): read_record(path)
+            for path in solution_files(map(str, solved))
+        }
+        compared = [own for own in shown if not own.is_outer] if study.entry.analyse else []
+        analysed = analysed_solutions(compared, campaign.out)
+        records = {label: read_record(path) for label, path in analysed.items()}
+        self._figures = Figures(_stems(study, "png"), shown, tables, records)
+        self._summary = summary_of(study, [folder / f"{stem}.csv" for stem in self._own])
+
+    def __repr__(self) -> str:
+        return "\n".join(self._summary.lines())
+
+    def _repr_html_(self) -> str:
+        return self._summary.html()
+
+    @property
+    def bounds(self) -> pd.DataFrame:
+        """bounds.csv. It is empty if the study has no goals."""
+        return self._own.get("bounds", pd.DataFrame())
+
+    @property
+    def boundary(self) -> pd.DataFrame:
+        """boundary.csv. It is empty if the study has no boundary."""
+        return self._own.get("boundary", pd.DataFrame())
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """Each CSV file of the study, by its stem."""
+        return self._own
+
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        """Each figure of the study, by the stem of its file."""
+        return self._figures
+
+    def amplitude(self, which: str | int | pd.Series, /, **columns: Any) -> Amplitude:
+        """Of a goal, of the point with this index in `boundary`, or of a row of either table.
+
+        If a goal has several cases, `columns` pick one: `amplitude("max g0", lmax=16)`.
+        A `ReliabilityWarning` says so if the audit flagged it.
+        """
+        if self._study.is_outer:
+            raise DispbootError(
+                f"method {self._study.entry.method} finds no amplitudes: "
+                "use another method, with dual: true"
+            )
+        rows, what = self._rows(which)
+        row = _one_of(rows, columns, what)
+        record = self._records[row["solution"]]
+        # Only the table knows of an estimate that is past its outer bound.
+        audit = record.audit | {"audit": row["audit"]}
+        return audited_amplitude(replace(record, audit=audit), what)
+
+    def _rows(self, which: object) -> tuple[pd.DataFrame, str]:
+        """With what a message calls them."""
+        bounds, points = (self._tables.get(s, pd.DataFrame()) for s in ("bounds", "boundary"))
+        if isinstance(which, str):
+            goal = self._goal(which)
+            return bounds[bounds["goal"] == goal], goal
+        if isinstance(which, Integral) and not isinstance(which, bool):
+            if not -len(points) <= int(which) < len(points):
+                raise DispbootError(f"no boundary point {which}: this study has {len(points)}")
+            return points.iloc[[int(which)]], f"boundary point {which}"
+        if isinstance(which, pd.Series) and (file := which.get("solution")) in self._records:
+            rows = bounds if "goal" in which else points
+            return rows[rows["solution"] == file].head(1), file
+        raise DispbootError(
+            "an amplitude is picked by a goal, the index of a boundary point, "
+            "or a whole row of this result's bounds or boundary"
+        )
+
+    def _goal(self, text: str) -> str:
+        """As the table has it, however it is spelt here."""
+        words, goals = Vocabulary(self._study.cases[0].problem.observables), self._study.goals
+        for goal in goals:
+            words.name(goal.observable, "")
+        try:
+            if (goal := words.goal(text.strip())) in goals:
+                return str(goal)
+        except Refusal as refusal:
+            raise DispbootError(refusal.cause) from None
+        listed = ", ".join(map(str, goals)) or "none"
+        raise DispbootError(f"no goal {goal}; this study has {listed}")
+
+
+def _read_tables(study: Study, folder: Path) -> dict[str, pd.DataFrame]:
+    return {stem: read_table(folder / f"{stem}.csv") for stem in _stems(study, "csv")}
+
+
+def _stems(study: Study, suffix: str) -> list[str]:
+    files = (file for kind in layout.summaries_of(study) for file in layout.SUMMARIES[kind])
+    return [file.removesuffix(f".{suffix}") for file in files if file.endswith(f".{suffix}")]
+
+
+def _one_of(rows: pd.DataFrame, columns: Mapping[str, Any], what: str) -> pd.Series:
+    chosen = rows
+    for column, value in columns.items():
+        if column not in rows:
+            raise DispbootError(f"the table has no column {column!r}")
+        chosen = chosen[chosen[column] == (value if isinstance(value, str) else float(value))]
+    if len(chosen) == 1:
+        return chosen.iloc[0]
+    cases = "; ".join(filter(None, (chosen if len(chosen) else rows)["case"])) or "one case"
+    found = "several cases" if len(chosen) else "no such case"
+    raise DispbootError(
+        f"{what} has {found}: pick one by its columns, such as lmax={rows['lmax'].iloc[-1]}. "
+        f"It has {cases}"
+    )

@@ -1,0 +1,79 @@
+"""Run a study as `dispboot run` does, and read what it made."""
+
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dispboot.analysis import flags
+from dispboot.analysis.amplitude import ReliabilityWarning
+from dispboot.api.result import Result
+from dispboot.api.running import run
+from dispboot.api.study import load_study
+from dispboot.campaign.campaign import Campaign
+from dispboot.errors import DamagedFile, DispbootError, cause_text
+from dispboot.identity import disown
+
+
+def solve(
+    study: Mapping[str, Any] | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    name: str | None = None,
+) -> Result:
+    """Run one study on this machine, and return its tables, amplitudes and figures.
+
+    `study` has the keys of a study in a config. Or it is a config file, and `name` picks a study.
+    With `out`, the files are kept in `out/name`, and what is there already is reused.
+
+    A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` says so if the audit
+    flags a number. A solve that is infeasible or stalls has a status and no number.
+    """
+    loaded, name = load_study(study, name)
+    try:
+        with _folder(out) as folder:
+            campaign = Campaign(loaded, folder)
+            # A finished study is only read, so its folder may be closed, or in use by a run.
+            if not all(own.was_current for own in campaign.results if "study" in own.wildcards):
+                run(campaign)
+            result = _read(campaign, name)
+    except OSError as error:
+        raise DispbootError(cause_text(error)) from error
+    audits = (audit for table in result.tables.values() for audit in table.get("audit", ()))
+    if causes := flags.explanations(audits):
+        warnings.warn(f"the audit flagged {name}. {'. '.join(causes)}", ReliabilityWarning, 2)
+    return result
+
+
+def _read(campaign: Campaign, name: str) -> Result:
+    try:
+        return Result(campaign, name)
+    except DamagedFile as damaged:
+        disown(damaged.path)
+        raise DispbootError(f"{damaged.path} {damaged.fault}; the same call remakes it") from None
+
+
+@contextmanager
+def _folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    """A temporary one is kept if a job failed, for the logs and what had finished."""
+    if out is not None:
+        if not isinstance(out, str | os.PathLike):
+            raise DispbootError(f"out is the path of a folder; got {type(out).__name__}")
+        if (folder := Path(out).expanduser().absolute()).exists() and not folder.is_dir():
+            raise DispbootError(f"{out} is a file; out needs a folder")
+        yield folder
+        return
+    folder, is_kept = Path(tempfile.mkdtemp(prefix="dispboot-")), False
+    try:
+        yield folder
+    except DispbootError as error:
+        if is_kept := (folder / "logs").is_dir():
+            raise DispbootError(f"{error}\nto resume, give out={str(folder)!r}") from None
+        raise
+    finally:
+        if not is_kept:
+            shutil.rmtree(folder, ignore_errors=True)

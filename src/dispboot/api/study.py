@@ -1,0 +1,63 @@
+"""From the arguments of `solve` to a config with one study, and those that it is compared with."""
+
+import os
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from dispboot.config.load import Loaded, load_file, load_mapping
+from dispboot.config.types import MAX_LISTED, suggestion
+from dispboot.errors import ConfigError
+
+DEFAULT_NAME = "study"
+# Of containers within each other. One that holds itself has no end.
+_MAX_DEPTH = 20
+
+
+def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
+    """With the study's name. All of a config is checked, as `dispboot run` does."""
+    if name is not None and not isinstance(name, str):
+        raise ConfigError(f"a study's name is text; got {type(name).__name__}")
+    if isinstance(study, str | os.PathLike):
+        loaded = load_file(Path(study).expanduser())
+    elif not isinstance(study, Mapping):
+        raise ConfigError(
+            "a study is a mapping such as {'truncation': {...}, 'bounds': ['max g0']}, or the "
+            f"path of a config file, with name=...; got {type(study).__name__}"
+        )
+    elif "studies" in study:
+        loaded = load_mapping(_plain(study))
+    else:
+        loaded = load_mapping({"studies": {DEFAULT_NAME if name is None else name: _plain(study)}})
+        name = None
+    if name is None and len(loaded.studies) > 1:
+        choices = ", ".join(map(repr, loaded.studies))
+        raise ConfigError(f"the config has several studies: choose with name=, one of {choices}")
+    name = next(iter(loaded.studies)) if name is None else name
+    if name not in loaded.studies:
+        raise ConfigError(f"no study {name!r}; {suggestion(name, loaded.studies)}")
+    return _only(loaded, name), name
+
+
+def _only(loaded: Loaded, name: str) -> Loaded:
+    needed = [name]
+    for own in needed:
+        needed += [other for other in loaded.studies[own].entry.compare if other not in needed]
+    studies = {own: study for own, study in loaded.studies.items() if own in needed}
+    entries = {own: study.entry for own, study in studies.items()}
+    return Loaded(loaded.config.model_copy(update={"studies": entries}), studies)
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """As YAML would give it: a range or an array is a list, and a path is text."""
+    if depth > _MAX_DEPTH:
+        raise ConfigError("the study is nested too deeply")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    is_single = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    if is_single or not isinstance(value, Iterable):
+        return value
+    return [_plain(item, depth + 1) for item in islice(value, MAX_LISTED + 1)]

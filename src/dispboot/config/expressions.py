@@ -1,0 +1,186 @@
+"""A user's text as a linear combination with exact coefficients. It is parsed, never evaluated."""
+
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from dispboot.config.text import DECIMAL
+from dispboot.exact import exact_text
+from dispboot.physics.combinations import Terms, is_coupling, text_of
+
+MAX_CHARACTERS, MAX_DIGITS = 500, 30
+MAX_POWER_OF_TEN = 12
+_MAX_DEPTH = 20
+_CONSTANT = ""  # the key of the term without an observable
+_SIGNS = {"+": 1, "-": -1}
+_SPELLINGS = {"**": "^", "·": "*", "⋅": "*", "×": "*"}
+_IRRATIONAL = ("pi", "π", "e", "i")
+
+
+class Unparsed(Exception):
+    """What is wrong with a text, as the rest of a sentence that starts with it."""
+
+
+def parse(text: str, known: Sequence[str], observable: Callable[[str], str]) -> str:
+    """The combination's own text. `observable` turns a word into a `known` name, or raises."""
+    if len(text) > MAX_CHARACTERS:
+        raise Unparsed(f"is longer than {MAX_CHARACTERS} characters")
+    tokens = _tokens(text, known)
+    terms = {name: c for name, c in _Parser(tokens, observable).whole().items() if c}
+    if not terms.keys() - {_CONSTANT}:
+        raise Unparsed("depends on no observable")
+    if _CONSTANT in terms:
+        raise Unparsed("is not linear: it has a constant term, so leave that out")
+    for name, coefficient in terms.items():
+        if not Fraction(1, 10**MAX_POWER_OF_TEN) <= abs(coefficient) <= 10**MAX_POWER_OF_TEN:
+            limits = f"1e-{MAX_POWER_OF_TEN} and 1e{MAX_POWER_OF_TEN}"
+            raise Unparsed(f"needs a coefficient of {name} between {limits} in size")
+        if coefficient.denominator > 10**MAX_DIGITS:
+            raise Unparsed(f"has more than {MAX_DIGITS} digits in the coefficient of {name}")
+    return text_of({name: _as_typed(coefficient, tokens) for name, coefficient in terms.items()})
+
+
+def _as_typed(coefficient: Fraction, tokens: Sequence[str]) -> str:
+    """A decimal stays a decimal, and a fraction a fraction."""
+    typed = [own.lower() for own in tokens if _is_number(own) and Fraction(own) == abs(coefficient)]
+    if typed and abs(coefficient) != 1 and re.fullmatch(r"\d[\d.]*e.*", typed[0]):
+        return "-" * (coefficient < 0) + typed[0]
+    return str(coefficient) if "/" in tokens and not typed else exact_text(coefficient)
+
+
+def _tokens(text: str, known: Sequence[str]) -> list[str]:
+    """A particle's name may hold + and *, so the longest name that is known comes first."""
+    names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
+    word = rf"(?:{names})(?![^\W²])|[^\W\d²][^\W²]*"
+    found = re.findall(rf"{word}|(?a:(?![+-]){DECIMAL})|\*\*|\S", text, re.IGNORECASE)
+    return [own for t in found for own in (("^", "2") if t == "²" else [_SPELLINGS.get(t, t)])]
+
+
+def _is_number(token: str) -> bool:
+    return bool(re.match(r"\.?[0-9]", token))
+
+
+def _is_word(token: str) -> bool:
+    return token[:1].isalpha() or token.startswith("_")
+
+
+def _scaled(terms: Terms, factor: Fraction | int) -> Terms:
+    return {name: factor * coefficient for name, coefficient in terms.items()}
+
+
+def _number(terms: Terms) -> Fraction | None:
+    return terms[_CONSTANT] if terms.keys() == {_CONSTANT} else None
+
+
+class _Parser:
+    """sum: products between + and -. product: factors between *, / or nothing."""
+
+    def __init__(self, tokens: list[str], observable: Callable[[str], str]) -> None:
+        self._left, self._observable = tokens[::-1], observable
+
+    @property
+    def _next(self) -> str:
+        return self._left[-1] if self._left else ""
+
+    def whole(self) -> Terms:
+        terms = self._sum(0)
+        if self._left:
+            raise self._unexpected("+ or -")
+        return terms
+
+    def _sum(self, depth: int) -> Terms:
+        if depth > _MAX_DEPTH:
+            raise Unparsed("has too many brackets")
+        total = self._product(depth)
+        while self._next in _SIGNS:
+            for name, coefficient in self._product(depth).items():
+                total[name] = total.get(name, 0) + coefficient
+        return total
+
+    def _product(self, depth: int) -> Terms:
+        left = self._factor(depth)
+        while self._next in ("*", "/", "(", "|") or _is_word(self._next):
+            divides = self._takes("/")
+            if not divides:
+                self._takes("*")
+            right = self._factor(depth)
+            if (number := _number(right)) is not None:
+                if divides and not number:
+                    raise Unparsed("divides by zero")
+                left = _scaled(left, 1 / number if divides else number)
+            elif divides:
+                raise Unparsed("is not linear: it divides by an observable")
+            elif (number := _number(left)) is None:
+                raise Unparsed("is not linear: it multiplies observables")
+            else:
+                left = _scaled(right, number)
+        return left
+
+    def _factor(self, depth: int) -> Terms:
+        sign = self._sign()
+        if _is_number(self._next):
+            base = {_CONSTANT: Fraction(self._left.pop())}
+        elif self._takes("("):
+            base = self._sum(depth + 1)
+            self._expect(")")
+        elif self._next == "|" or _is_word(self._next):
+            return _scaled(self._term(), sign)
+        else:
+            raise self._unexpected("a number or an observable")
+        if self._next != "^":
+            return _scaled(base, sign)
+        if (number := _number(base)) is None:
+            raise Unparsed("is not linear: it has a power of observables")
+        power = self._power()
+        if power.denominator != 1 or abs(power) > 64 or not number or len(str(number)) > MAX_DIGITS:
+            raise Unparsed("has a power that is no exact coefficient: write it as a decimal")
+        return {_CONSTANT: sign * number ** int(power)}
+
+    def _term(self) -> Terms:
+        is_modulus = self._takes("|")
+        if not _is_word(self._next):
+            raise Unparsed("is not linear: it has an absolute value")
+        word = self._left.pop()
+        if word.lower() in _IRRATIONAL:
+            raise Unparsed(f"has {word}, which is no exact coefficient: write a decimal")
+        if self._next in ("(", "[") and word[0].lower() != "g":
+            raise Unparsed(f"is not linear with exact coefficients: it has the function {word}")
+        name = self._observable(word)
+        if is_modulus and not (is_coupling(name) and self._takes("|")):
+            raise Unparsed("is not linear: it has an absolute value")
+        power = self._power() if self._next == "^" else 1
+        if is_coupling(name) and power != 2:
+            raise Unparsed(f"is not linear: a coupling enters squared, so write {name}^2")
+        if not is_coupling(name) and power != 1:
+            raise Unparsed(f"is not linear: it has a power of {name}")
+        return {name: Fraction(1)}
+
+    def _power(self) -> Fraction:
+        self._expect("^")
+        closing = ")" if self._takes("(") else "}" if self._takes("{") else ""
+        sign = self._sign()
+        if not _is_number(self._next):
+            raise Unparsed("is not linear: it has a power that is no number")
+        power = sign * Fraction(self._left.pop())
+        if closing and self._takes("/") and _is_number(self._next):
+            raise Unparsed("is not linear with exact coefficients: it has a root")
+        if closing:
+            self._expect(closing)
+        return power
+
+    def _sign(self) -> int:
+        sign = 1
+        while self._next in _SIGNS:
+            sign *= _SIGNS[self._left.pop()]
+        return sign
+
+    def _takes(self, token: str) -> bool:
+        return self._next == token and bool(self._left.pop())
+
+    def _expect(self, token: str) -> None:
+        if not self._takes(token):
+            raise self._unexpected(token)
+
+    def _unexpected(self, wanted: str) -> Unparsed:
+        place = f"it has {self._next!r}" if self._left else "it ends"
+        return Unparsed(f"is no linear combination: {place} where {wanted} belongs")
