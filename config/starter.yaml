@@ -15,7 +15,7 @@ studies:
     dispersion:         # at a small lmax, the defaults (free, 3.999) break crossing
       subtraction: tied # the relation as printed in the paper
       t_window: 2       # it is imposed for t from -2 to 2
-    bounds: [max g0, min g0]
+    bounds: [max g0, min g0]                # or a linear combination: max g0 + 8 g2
     boundary: {axes: [g0, g2], angles: 8}   # 48 angles draw a smooth curve
 
     # Remove the # before any of these to use it.

@@ -13,9 +13,11 @@ import textwrap
 from pathlib import Path
 from urllib.parse import unquote
 
+import nbformat
 import pytest
 import yaml
 from commands import DISPBOOT, ROOT, rows, run
+from nbclient import NotebookClient
 from problems import solved
 
 from dispboot.analysis.audit import audit
@@ -67,6 +69,21 @@ def test_the_readmes_example_is_clean(first_results, tmp_path):
     tables = ("almond/bounds.csv", "almond/boundary.csv")
     run(*DISPBOOT, "run", "study.yaml", *tables, *estimates_only, cwd=tmp_path)
     assert_clean(tmp_path / "results" / "almond")
+
+
+def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output for output in outputs if "data" not in output] == []
+    pages = [output.data.get("text/html", "") for output in outputs]
+    assert sum("<progress" in page for page in pages) == 2
+    assert sum("<table" in page for page in pages) == 2
+    assert sum("image/png" in output.data for output in outputs) == 2
+    highest, combined = rows(tmp_path / "tutorial" / "tip" / "bounds.csv")
+    assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
+    assert float(combined["value"]) < float(combined["dual"]) < 1.05 * float(combined["value"])
 
 
 def test_the_default_configs_bounds_are_clean():

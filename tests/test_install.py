@@ -66,18 +66,34 @@ def test_a_git_url_installs_what_the_wheel_does(environment, tmp_path):
     assert Path("dispboot/bundle/Snakefile") in contents(from_git)
     assert contents(from_git) == contents(environment)
     assert dispboot(from_git, "--version", cwd=tmp_path).stdout.startswith("dispboot ")
+    write_config(tmp_path / "c.yaml", {"almond": f"{KNOWN}, bounds: max 2 g0"})
+    value = in_python(from_git, "solve('c.yaml').bounds.value[0]", tmp_path)
+    assert float(value) == pytest.approx(2 * KNOWN_MAX_G0, rel=1e-6)
 
 
-def dispboot(environment: Path, *arguments: str, cwd: Path, **options):
+def in_python(environment: Path, expression: str, cwd: Path) -> str:
+    code = f"import dispboot; print(dispboot.__file__, dispboot.{expression}, sep='\\n')"
+    file, value = started(environment, "python", "-c", code, cwd=cwd).stdout.splitlines()
+    assert environment in Path(file).parents and Path(file).with_name("py.typed").exists()
+    return value
+
+
+def dispboot(environment: Path, *arguments: str, cwd: Path):
+    return started(environment, "dispboot", *arguments, cwd=cwd)
+
+
+def started(environment: Path, program: str, *arguments: str, cwd: Path):
     """By its full path, as from an environment that was never activated."""
     variables = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     variables["XDG_CONFIG_HOME"] = str(cwd)
-    return run(environment / "bin" / "dispboot", *arguments, cwd=cwd, env=variables, **options)
+    return run(environment / "bin" / program, *arguments, cwd=cwd, env=variables)
 
 
 def test_it_does_the_main_job(environment, tmp_path):
     write_config(tmp_path / "c.yaml", {"almond": f"{KNOWN}, boundary: {{angles: 4}}"})
-    dispboot(environment, "run", "c.yaml", cwd=tmp_path)
+    label = "solve('c.yaml', 'results').figures['boundary'].axes[0].get_xlabel()"
+    assert in_python(environment, label, tmp_path) == "$g_0$"
+    assert "boundary: 4 optimal" in dispboot(environment, "run", "c.yaml", cwd=tmp_path).stdout
     points = rows(tmp_path / "results/almond/boundary.csv")
     assert max(float(point["g0"]) for point in points) == pytest.approx(KNOWN_MAX_G0, rel=1e-6)
     assert "data:image/png" in (tmp_path / "results/report.html").read_text("utf-8")

@@ -24,8 +24,7 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 def read_table(path: Path | str) -> pd.DataFrame:
     """One of a study's tables. Text that is missing is empty."""
     text = ("goal", "case", "name", "audit", "verdict", "advice", "reason", "solution")
-    gaps: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
-    frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), float_precision="round_trip", **gaps)
+    frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
     frame = frame.rename(columns=lambda name: name.removeprefix("'"))  # as of the axis -g0 + g2
     return frame.fillna({column: "" for column in text if column in frame})
 

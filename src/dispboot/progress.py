@@ -55,8 +55,7 @@ class NotebookDisplay(Display):
             self._handle.update({"text/plain": line, "text/html": bar}, raw=True)
 
     def close(self) -> None:
-        if self._handle is not None:
-            self._handle.update({"text/plain": "", "text/html": ""}, raw=True)
+        """The last line stays."""
 
 
 class Relay(Display):

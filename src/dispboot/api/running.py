@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import tempfile
+import time
 from contextlib import closing, suppress
 
 from dispboot import progress
@@ -11,6 +12,7 @@ from dispboot.campaign.campaign import Campaign
 from dispboot.cli.runner import snakemake_command
 from dispboot.cluster.causes import killed_text
 from dispboot.errors import DispbootError
+from dispboot.units import duration_text
 
 
 def run(campaign: Campaign) -> None:
@@ -27,6 +29,7 @@ def run(campaign: Campaign) -> None:
 
 
 def _see_through(command: list[str], errors: int) -> int:
+    started = time.monotonic()
     with (
         closing(progress.usual_display()) as display,
         subprocess.Popen(
@@ -43,7 +46,9 @@ def _see_through(command: list[str], errors: int) -> int:
             display.show(0, "starting")
             for line in process.stdout:
                 progress.show_relayed(line, display)
-            return process.wait()
+            if not process.wait():
+                display.show(1, f"all jobs done, in {duration_text(time.monotonic() - started)}")
+            return process.returncode
         except BaseException:
             process.terminate()
             process.communicate()

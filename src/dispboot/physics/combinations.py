@@ -53,7 +53,8 @@ def expanded(weights: Mapping[str, Weight]) -> dict[str, Weight]:
     total: dict[str, Weight] = {}
     for name, weight in weights.items():
         for observable, coefficient in terms_of(name).items():
-            total[observable] = total.get(observable, 0) + weight * coefficient
+            term = weight * (coefficient if isinstance(weight, Fraction) else float(coefficient))
+            total[observable] = total.get(observable, 0) + term
     return total
 
 

@@ -1,0 +1,96 @@
+"""Combinations, against the same questions put to a solver in the observables themselves."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from functionals import outer
+from problems import assembled, problem, scalar
+
+from dispboot.analysis.accuracy import value_text
+from dispboot.analysis.audit import audit
+from dispboot.analysis.outer.findings import Finding
+from dispboot.analysis.outer.rows import bound_row
+from dispboot.analysis.record import read_record
+from dispboot.analysis.solves import Share, planned, solve_embedded
+from dispboot.analysis.sweep import Sweep, round_sizes
+from dispboot.methods.dual.evaluation import evaluate
+from dispboot.methods.dual.search import search
+from dispboot.physics.combinations import value_of
+from dispboot.physics.goals import Goal, hold_of
+from dispboot.physics.problem import Problem
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Task
+
+H = (scalar(3, "H"),)
+DISPERSIVE = problem(6, 6, 12, 24, 24, subtraction="tied", particles=H)
+RHO = Problem(6, ns=24, method="rho", nmax=3, particles=H)
+
+
+def record_for(folder, own, goal, held):
+    solves = planned(Goal.named(goal), hold_of(held), str(folder / "one.h5"))
+    solve_embedded(assembled(own), solves)
+    return read_record(solves[0].path)
+
+
+@pytest.mark.parametrize("own", [DISPERSIVE, RHO], ids=["dispersion", "rho"])
+@pytest.mark.parametrize("power", [-9, 0, 9])
+def test_a_bound_on_a_slice_at_any_scale(tmp_path, own, power):
+    name = f"1e{power} g0 + 8e{power} g2 + 1e{power - 3} g_H^2"
+    held = {f"3e{-power} g3 - 1e{-power} g2": -0.06 / 10**power}
+    record = record_for(tmp_path, own, f"max {name}", held)
+    task = Task({"g0": 1, "g2": 8, "g_H": 1e-3}, [({"g3": 1, "g2": -1 / 3}, -0.02)])
+    expected = solve(assembled(own).program, task).primal_objective
+    assert value_of(name, record.values) / 10**power == pytest.approx(expected, rel=1e-7)
+    assert len(value_text(name, value_of(name, record.values)).partition("e")[0]) >= 7
+    if power:
+        (report,) = audit([record])
+        assert max(report["optimality_gap"], report["grid_violation"]) < 1e-6
+
+
+def test_a_slice_outside_says_where_its_combination_ends(tmp_path):
+    end = solve(assembled(DISPERSIVE).program, Task({"g0": 100, "g2": 800})).primal_objective
+    record = record_for(tmp_path, DISPERSIVE, "max g3", {"100 g0 + 800 g2": 1.002 * end})
+    assert record.solution.status == "infeasible"
+    told = record.solution.reason.partition("the region ends at 100 g0 + 800 g2 = ")[2]
+    assert float(told) == pytest.approx(end, rel=1e-6)
+
+
+def test_a_sweeps_tangents_bound_the_region_whatever_the_scales_of_its_axes(tmp_path):
+    axes, matrix, done = ("1e6 g0 + 8e6 g2", "-1e-9 g2"), np.array([[1e6, 8e6], [0, -1e-9]]), []
+    for number, count in enumerate(round_sizes(8)):
+        share = Share(axes, number, range(count), False)
+        (folder := tmp_path / f"{number}-0").mkdir()
+        solve_embedded(assembled(DISPERSIVE), planned(share, [], str(folder), done))
+        done.append(str(folder))
+    sweep = Sweep(axes, [], [read_record(path) for path in sorted(tmp_path.glob("*/*.h5"))])
+    assert len(sweep.vertices()) == 8 and 0.01 < sweep.gap() < 1
+    for vertex in sweep.vertices():
+        weights = vertex.normal / sweep.units @ matrix
+        task = Task(dict(zip(("g0", "g2"), weights.tolist(), strict=True)))
+        reach = solve(assembled(DISPERSIVE).program, task).primal_objective
+        assert vertex.normal @ vertex.point == pytest.approx(reach, abs=1e-6)
+
+
+def outer_bound(goal, held):
+    goal = Goal.named(goal)
+    functional = search(outer(2, 4, particles=H), Task(goal.weights, hold_of(held)))
+    found = evaluate(functional)
+    finding = Finding(found.status, limit=found.limit, closed=found.closed, excess=found.excess)
+    return bound_row(goal, finding)["value"], functional
+
+
+@pytest.mark.parametrize("power", [-9, 9])
+def test_an_outer_bound_at_any_scale(power):
+    task = Task({"g0": -1, "g_H": 1e-2}, [({"g2": 1, "g0": 1 / 8}, 0.25)])
+    expected = -evaluate(search(outer(2, 4, particles=H), task)).limit
+    name, held = f"1e{power} g0 - 1e{power - 2} g_H^2", {"8e3 g2 + 1e3 g0": 2e3}
+    found, _ = outer_bound(f"min {name}", held)
+    assert found / 10**power == pytest.approx(expected, rel=2e-3)
+    assert expected < -solve(assembled(DISPERSIVE).program, task).primal_objective
+
+
+def test_a_functional_has_the_exact_coefficients_and_a_square_is_not_negative():
+    _, functional = outer_bound("max g0 + 1/3*g2", {})
+    assert functional.weights() == {"g0": 1, "g2": Fraction(1, 3)}
+    assert outer_bound("min 2 g_H^2", {})[0] == 0
