@@ -135,6 +135,7 @@ def test_one_combination_has_one_name_and_the_resolved_config_gives_it_back(tmp_
         ({"fix": {"g0 + g2": 1, "g2+g0": 1}}, r"fix: g0 \+ g2 is fixed twice"),
         ({"fix": {"g_H": 2, "g_H^2": 4}}, r"fix: g_H\^2 follows from g_H"),
         ({"fix": {"g0": 1, "g2": 0, "g0 - g2": 1}}, "g0 - g2 follows from g0 and g2"),
+        ({"fix": {"g_H^2": -1}}, "cannot be negative"),
         ({"fix": {"g0*g2": 1}}, r"fix: 'g0\*g2' is not linear"),
         ({"boundary": {"axes": ["g0 + g2", "2 g0 + 2 g2"]}}, "axes: .* are not independent"),
         ({"boundary": {}, "fix": {"g0 + 8 g2": 1}}, "g0 and g2 are not independent, given"),

@@ -166,3 +166,10 @@ def test_a_sound_or_an_unaudited_solution_opens_quietly(campaign, tmp_path):
 def test_a_solution_of_version_0_1_warns_from_the_audit_of_its_study():
     with pytest.warns(ReliabilityWarning, match="loose tail"):
         open_solution(RELEASED / "spinning/solutions/max_g_b.h5")
+
+
+def test_the_solvers_noise_does_not_fill_a_panel():
+    noise = BOUNDS.assign(goal="max g0 + 8 g2", value=2.5 + 1e-9 * np.arange(len(BOUNDS)))
+    (panel,) = scan_figure(noise.assign(kmax=8), ["order"], ["order"]).axes
+    assert np.ptp(panel.get_ylim()) > 1e-5
+    assert panel.get_ylabel() == "max ($g_0$ + 8 $g_2$)"

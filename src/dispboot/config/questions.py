@@ -14,7 +14,7 @@ from dispboot.config.expressions import Unparsed, parse
 from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
-from dispboot.physics.combinations import is_coupling, terms_of
+from dispboot.physics.combinations import is_coupling, is_never_negative, terms_of
 from dispboot.physics.goals import Goal, as_solved
 from dispboot.physics.problem import TAYLOR_COEFFICIENTS
 
@@ -39,6 +39,7 @@ class Vocabulary:
             name = self.name(word, "fix")
             require(name not in held, "fix", f"{name} is fixed twice")
             require(value >= 0 or not is_coupling(name), "fix", f"{name} is |g|, so >= 0")
+            require(value >= 0 or not is_never_negative(name), "fix", f"{name} cannot be negative")
             cause = f"{name} follows from {_listed(held)}, so leave one of them out"
             require(self._are_independent([*held, name]), "fix", cause)
             held[name] = as_solved(name, float(value))

@@ -48,6 +48,10 @@ def terms_of(name: str) -> Terms:
     return {own: Fraction(text) for own, text in coefficients_of(name).items()}
 
 
+def is_never_negative(name: str) -> bool:
+    return all(is_coupling(own) and c > 0 for own, c in terms_of(name).items())
+
+
 def expanded(weights: Mapping[str, Weight]) -> dict[str, Weight]:
     """As weights of observables alone. Exact weights stay exact."""
     total: dict[str, Weight] = {}

@@ -10,9 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dispboot.analysis.convergence import varied_sizes
+from dispboot.physics.combinations import unit_of
+from dispboot.physics.goals import Goal
 from dispboot.plots import flagged, outer, outer_trends
 from dispboot.plots.labels import describe, goal_symbol, symbol
 from dispboot.plots.style import new_figure
+
+# Of a panel about its middle: relative, and near zero.
+_LEAST_REACH, _LEAST_REACH_AT_ZERO = 5e-6, 1e-7
 
 
 def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
@@ -73,6 +78,15 @@ def _curves(rows: pd.DataFrame, across: str, varied: list[str]) -> Any:
     return rows.assign(_all="").groupby(others or ["_all"], dropna=False)
 
 
+def _keep_noise_flat(panel: Any, goal: Goal) -> None:
+    """Values that differ only by the solver's error would fill the panel, with a dozen digits."""
+    if np.isfinite(panel.dataLim.intervaly).all():
+        middle = panel.dataLim.intervaly.mean()
+        reach = _LEAST_REACH * abs(middle) + _LEAST_REACH_AT_ZERO * unit_of(goal.observable)
+        panel.update_datalim([(0, middle - reach), (0, middle + reach)], updatex=False)
+        panel.autoscale_view()
+
+
 def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> None:
     others = [column for column in varied if column != across and rows[column].nunique() > 1]
     # A grid that only ever changes along with another size adds nothing to the legend.
@@ -95,6 +109,7 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         flagged.draw_doubted(panel, x, y, doubted, line.get_color())
         estimates.append((curve, line.get_color()))
     outer_trends.draw_beside(panel, estimates, across)
+    _keep_noise_flat(panel, Goal.named(rows["goal"].iloc[0]))
     panel.set_xlabel(symbol(across))
     panel.ticklabel_format(axis="y", useOffset=False)
     notes = []

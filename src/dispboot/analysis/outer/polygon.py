@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from dispboot.analysis.outer.rounding import as_solved_exactly, rounded, shown
-from dispboot.physics.combinations import is_coupling
+from dispboot.physics.combinations import is_never_negative
 
 Point = tuple[Fraction, Fraction]
 # A normal and a limit, in solved units: normal . x <= limit.
@@ -65,7 +65,8 @@ def _intersection(
         ((x * _FAR, y * _FAR), _BOX) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))
     ]
     signs = zip(axes, ((-1, 0), (0, -1)), strict=True)
-    cuts: list[tuple[int | None, HalfPlane]] = [(None, (n, 0)) for x, n in signs if is_coupling(x)]
+    cuts: list[tuple[int | None, HalfPlane]]
+    cuts = [(None, (normal, 0)) for axis, normal in signs if is_never_negative(axis)]
     for edge, (normal, limit) in [*cuts, *enumerate(half_planes)]:
         a, b = map(Fraction, normal)
         past = [a * x + b * y - Fraction(limit) for (x, y), _ in ring]

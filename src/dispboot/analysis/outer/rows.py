@@ -9,7 +9,7 @@ from dispboot.analysis import flags
 from dispboot.analysis.outer.findings import Finding
 from dispboot.analysis.outer.polygon import Corner, Polygon
 from dispboot.analysis.outer.rounding import shown
-from dispboot.physics.combinations import expanded, is_coupling, unit_of
+from dispboot.physics.combinations import is_never_negative, unit_of
 from dispboot.physics.goals import Goal, as_solved
 from dispboot.solvers.program import Status
 
@@ -117,9 +117,9 @@ class Region:
 
 
 def _value(goal: Goal, finding: Finding) -> float:
-    is_never_positive = all(is_coupling(o) and w < 0 for o, w in expanded(goal.weights).items())
-    limit = min(finding.limit, 0.0) if is_never_positive else finding.limit
-    solved = Fraction(limit) / Fraction(goal.weights[goal.observable])
+    solved = Fraction(finding.limit) / Fraction(goal.weights[goal.observable])
+    if is_never_negative(goal.observable):
+        solved = max(solved, Fraction(0))
     return float(shown(goal.observable, solved, goal.sign))
 
 
