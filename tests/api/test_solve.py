@@ -140,6 +140,7 @@ def test_it_is_the_commands_campaign_and_nothing_is_redone(result, out, tmp_path
         file.write("  huge: {truncation: {lmax: 90, kmax: 90, smax: 90, ns: 900, nlin: 900}, ")
         file.write("bounds: max g0}\n")
     assert dispboot.solve(config, out, name="study").bounds.equals(result.bounds)
+    assert dispboot.solve((config, "study"), out).boundary.equals(result.boundary)
     assert stamps(out, "**/*.csv") | stamps(out) == before
     with pytest.raises(dispboot.DispbootError, match="name=, one of 'study', 'huge'"):
         dispboot.solve(config, "study")

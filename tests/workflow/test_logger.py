@@ -21,8 +21,8 @@ def tell(logger, **fields):
 
 def test_progress_counts_the_jobs_and_learns_the_pace(capsys, monkeypatch):
     def line_after(seconds):
-        logger = handler(progress=True)
         monkeypatch.setattr(plugin.time, "monotonic", lambda: 0)
+        logger = handler(progress=True)
         tell(logger, expected_seconds=dict.fromkeys(range(9), 2.0), cores=1)
         for job in range(6):
             tell(logger, event=LogEvent.JOB_FINISHED, job_id=job)

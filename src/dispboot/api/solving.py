@@ -18,16 +18,19 @@ from dispboot.campaign.campaign import Campaign
 from dispboot.errors import DamagedFile, DispbootError, cause_text
 from dispboot.identity import disown
 
+_Path = str | os.PathLike[str]
+
 
 def solve(
-    study: Mapping[str, Any] | str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
+    study: Mapping[str, Any] | _Path | tuple[_Path, str],
+    out: _Path | None = None,
     *,
     name: str | None = None,
 ) -> Result:
     """Run one study on this machine, and return its tables, amplitudes and figures.
 
-    `study` has the keys of a study in a config. Or it is a config file, and `name` picks a study.
+    `study` has the keys of a study in a config. Or it is a config file, and `name` picks a study;
+    the pair `(file, name)` says the same.
     With `out`, the files are kept in `out/name`, and what is there already is reused.
 
     A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` says so if the audit
@@ -58,7 +61,7 @@ def _read(campaign: Campaign, name: str) -> Result:
 
 
 @contextmanager
-def _folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+def _folder(out: _Path | None) -> Iterator[Path]:
     """A temporary one is kept if a job failed, for the logs and what had finished."""
     if out is not None:
         if not isinstance(out, str | os.PathLike):

@@ -17,6 +17,8 @@ _MAX_DEPTH = 20
 
 def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
     """With the study's name. All of a config is checked, as `dispboot run` does."""
+    if isinstance(study, tuple) and len(study) == 2 and name is None:
+        study, name = study
     if name is not None and not isinstance(name, str):
         raise ConfigError(f"a study's name is text; got {type(name).__name__}")
     if isinstance(study, str | os.PathLike):
