@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dispboot.analysis import flags
@@ -23,7 +22,7 @@ from dispboot.analysis.outer.rows import (
     bound_row,
 )
 from dispboot.analysis.record import Record, read_record
-from dispboot.analysis.sweep import Sweep
+from dispboot.analysis.sweep import Sweep, unit_vector
 from dispboot.config.case import TRUNCATION_COLUMNS, Case, case_labels
 from dispboot.config.study import Study
 from dispboot.csvfile import write_csv
@@ -75,7 +74,7 @@ def write_boundary(
     for index, solves in enumerate(_by_case(study, table.parent, files, audits)):
         sweep = Sweep(study.axes, study.hold, [record for record, _ in solves])
         corners = {
-            id(start.record): (_of_length_one(start.normal / sweep.units), corner * sweep.units)
+            id(start.record): (unit_vector(start.normal / sweep.units), corner * sweep.units)
             for start, corner, _ in sweep.edges()
         }
         points = []
@@ -102,10 +101,6 @@ def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) ->
         for row in Region(study.axes, _findings(own)).rows()
     ]
     write_csv(table, _frame(study, rows, _boundary_columns(study.axes), OUTER_COLUMNS))
-
-
-def _of_length_one(vector: np.ndarray) -> np.ndarray:
-    return vector / np.linalg.norm(vector)
 
 
 def _findings(evaluations: Mapping[Path, int]) -> list[Finding]:

@@ -18,18 +18,16 @@ _NEAR = 1e-3
 
 def explained(assembly: Assembly, task: Task, solution: Solution) -> Solution:
     """A solve that stalled becomes infeasible if the edge's multipliers prove that."""
-    if solution.status not in (Status.STALLED, Status.INFEASIBLE) or not task.hold:
+    # What is held with two names is the ray of a sweep.
+    names = [next(iter(weights)) if len(weights) == 1 else "" for weights, _ in task.hold]
+    if solution.status not in (Status.STALLED, Status.INFEASIBLE) or not any(names):
         return solution
     # The edge of a thin program may lie further out than a solve finds.
     if assembly.thin or not (edge := edge_towards(assembly.program, for_solver(task))):
         return solution
     values = np.array([value for _, value in task.hold])
-    # One with two names is the ray of a sweep.
-    names = [next(iter(weights)) if len(weights) == 1 else "" for weights, _ in task.hold]
     reached = zip(names, edge.point.tolist(), strict=True)
     ends = [(name, end * unit_of(name)) for name, end in reached if name]
-    if not ends:
-        return solution
     place = ", ".join(f"{name} = {value_text(name, as_shown(name, end))}" for name, end in ends)
     play = _NEAR * np.maximum(np.abs(values), _NEAR) * [1 + is_coupling(name) for name in names]
     is_near = abs(edge.normal @ values - edge.limit) <= np.abs(edge.normal) @ play

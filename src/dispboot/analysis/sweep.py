@@ -82,7 +82,7 @@ class Sweep:
                 if len(record.task.hold) > len(self._hold):
                     across = self.vector(record.task.hold[-1][0])
                     normal = normal - record.solution.multipliers[-1] * across
-                unit = normal / np.linalg.norm(normal)
+                unit = unit_vector(normal)
                 vertices.append(Vertex(record, self.theta(record), self._point(record), unit))
         return sorted(vertices, key=lambda vertex: vertex.theta)
 
@@ -143,6 +143,10 @@ def allotted(areas: Sequence[float], count: int) -> list[int]:
         n = shares[index] + 1
         heapq.heappush(gains, (areas[index] * (1 / (n + 1) ** 2 - 1 / n**2), index))
     return shares
+
+
+def unit_vector(vector: np.ndarray) -> np.ndarray:
+    return vector / np.linalg.norm(vector)
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -34,13 +35,14 @@ class Result:
         # The caller may edit these, and still get the right amplitudes and figures.
         self._own = {stem: table.copy() for stem, table in self._tables.items()}
         solved = campaign.files("bound", "sdpb_bound", "sweep", "sdpb_sweep", study=name)
+        read = cache(read_record)  # Those that are analysed are among them.
         self._records = {
-            path.relative_to(folder).as_posix(): read_record(path)
+            path.relative_to(folder).as_posix(): read(path)
             for path in solution_files(map(str, solved))
         }
         compared = [own for own in shown if not own.is_outer] if study.entry.analyse else []
         analysed = analysed_solutions(compared, campaign.out)
-        records = {label: read_record(path) for label, path in analysed.items()}
+        records = {label: read(path) for label, path in analysed.items()}
         self._figures = Figures(_stems(study, "png"), shown, tables, records)
         self._summary = summary_of(study, [folder / f"{stem}.csv" for stem in self._own])
 

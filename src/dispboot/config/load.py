@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -67,17 +67,19 @@ def _load(layers: list[Document]) -> Loaded:
                 hint = suggestion(other, config.studies)
                 require(other in config.studies, "compare", f"no study {other!r}; {hint}")
                 require(other != name, "compare", "a study cannot be compared with itself")
-            studies[name] = study = resolve(name, entry)
+            study = resolve(name, entry)
         except Refusal as refusal:
             raise document.error(_shown(["studies", name, *refusal.place]), refusal.cause) from None
+        curves = []
         for index, overlay in enumerate(entry.overlay):
             assert study.axes
             try:
                 if "{" in overlay.file:
                     raise ConfigError(f"{overlay.file}: Snakemake takes no path with braces")
-                read_curve(Path(overlay.file), study.axes)
+                curves.append(read_curve(Path(overlay.file), study.axes))
             except ConfigError as unread:
                 raise document.error(("studies", name, "overlay", index), str(unread)) from None
+        studies[name] = replace(study, curves=tuple(curves))
     return Loaded(config, studies)
 
 

@@ -1,13 +1,12 @@
 """A study with its names resolved and its cases checked."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
 from dispboot.config.case import Case
 from dispboot.config.cases import cases_of, outer_case
-from dispboot.config.overlay import Curve, read_curve
+from dispboot.config.overlay import Curve
 from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
@@ -25,6 +24,7 @@ class Study:
     held: dict[str, float]  # as solved: couplings squared
     axes: tuple[str, str] | None
     outer_cases: list[Case]  # one for each case, which may be itself; or none
+    curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # of its overlays
 
     @property
     def is_outer(self) -> bool:
@@ -54,15 +54,14 @@ class Study:
             return name
         return ", ".join(filter(None, (name, differences)))
 
-    @cached_property
+    @property
     def overlays(self) -> dict[str, Curve]:
         """By their labels. Two files may have one name."""
         curves: dict[str, Curve] = {}
-        for overlay in self.entry.overlay:
-            assert self.axes
+        for overlay, curve in zip(self.entry.overlay, self.curves, strict=True):
             label = overlay.label or Path(overlay.file).stem
             free = (own for n in count(1) if (own := label + f" ({n})" * (n > 1)) not in curves)
-            curves[next(free)] = read_curve(Path(overlay.file), self.axes)
+            curves[next(free)] = curve
         return curves
 
     @property

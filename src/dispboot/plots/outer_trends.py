@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 from matplotlib.patches import Patch
 
+from dispboot.physics.goals import Goal
 from dispboot.plots import flagged, outer
 from dispboot.plots.comparison import key
 from dispboot.plots.outer_cells import LOOSE_REASON
@@ -140,7 +141,7 @@ def _bounds(rows: pd.DataFrame, across: str) -> pd.DataFrame:
 
 
 def _sign(rows: pd.DataFrame) -> int:
-    return 1 if rows["goal"].iloc[0].startswith("max") else -1
+    return Goal.named(rows["goal"].iloc[0]).sign
 
 
 def _sound(sign: int) -> dict[str, Any]:

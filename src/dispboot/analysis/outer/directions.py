@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispboot.analysis.sweep import allotted, cross
+from dispboot.analysis.sweep import allotted, cross, unit_vector
 
 ENDS = 4
 # Beside an estimate, whose own points show the shape.
@@ -38,7 +38,7 @@ def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]
     spans, sizes = np.ptp(points, axis=0), np.abs(points).max(axis=0)
     scale = np.where(spans > 1e-9 * sizes, spans, np.where(sizes > 0, sizes, 1.0))
     scaled = [
-        Tangent(_unit(t.normal * scale), None if t.point is None else t.point / scale)
+        Tangent(unit_vector(t.normal * scale), None if t.point is None else t.point / scale)
         for t in tangents
     ]
     scaled.sort(key=lambda tangent: math.atan2(tangent.normal[1], tangent.normal[0]))
@@ -50,7 +50,7 @@ def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]
     ]
     # The normals of the parabola that touches both tangents, which is the best guess of the arc.
     return [
-        _unit((1 - u) * first * start.normal + u * second * end.normal) / scale
+        unit_vector((1 - u) * first * start.normal + u * second * end.normal) / scale
         for (start, end), (first, second), share in zip(
             pairs, legs, allotted(areas, count), strict=True
         )
@@ -68,7 +68,3 @@ def _legs(start: Tangent, end: Tangent) -> tuple[float, float]:
     # Inexact points can put a corner behind them; and a direction must not repeat its neighbour.
     least = max(first, second, 1e-3 * turn) / 50
     return max(first, least), max(second, least)
-
-
-def _unit(vector: np.ndarray) -> np.ndarray:
-    return vector / np.linalg.norm(vector)
