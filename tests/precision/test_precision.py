@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
 from dispboot.precision.products import matmul, outer, shifted_rows, times_triangle
@@ -144,5 +145,20 @@ def test_a_long_sum_of_the_largest_residues_is_exact(inner):
 @pytest.mark.parametrize(("rows", "size"), [(3, 330), (90, 90)])
 def test_a_product_with_a_triangle(rows, size):
     left, right = integers(1, (rows, size), 250), np.triu(integers(2, (size, size), 250))
-    found = times_triangle(Fixed.from_integers(left, 0), Fixed.from_integers(right, 0), 2)
-    assert abs(exact(found[:3]) - left[:3] @ right).max() < 2 ** (2 * LIMB_BITS + 6)
+    blocks = [Fixed.from_integers(left, 0), Fixed.from_integers(left[:2] >> 100, 0)]
+    times_triangle(blocks, Fixed.from_integers(right, 0), 2)
+    for found, own in zip(blocks, (left[:3], left[:2] >> 100), strict=True):
+        assert abs(exact(found[:3]) - own @ right).max() < 2 ** (2 * LIMB_BITS + 6)
+
+
+def test_a_product_that_cancels_takes_a_bound_and_refuses_a_wrong_one():
+    """The differences of huge neighbours."""
+    steps = integers(1, (200, 200), 60)
+    rows = Fixed.from_integers(np.cumsum(steps, axis=1) + integers(2, (200, 1), 300), 0)
+    differences = np.eye(200, dtype=int).astype(object) - np.eye(200, k=1, dtype=int)
+    differences[0, 0] = 0
+    triangle, blocks = Fixed.from_integers(differences * 3**150, 0), [rows]
+    times_triangle(blocks, triangle, 0, 320)
+    assert (blocks[0].to_integers()[:, 1:] == steps[:, 1:] * 3**150).all()
+    with pytest.raises(PrecisionError, match="did not cancel"):
+        times_triangle([rows], triangle, 0, 250)

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from dispboot.assembly.rows import MAX_BITS, SLAB_ROWS, Blocks, Rows
-from dispboot.assembly.whitening import column_space
+from dispboot.assembly.rows import MAX_BITS, Blocks, Rows, slab_rows
+from dispboot.assembly.whitening import Whitening, column_space
 from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered
 from dispboot.precision.products import matmul, shifted_rows
+from dispboot.threads import in_threads
 
 # Bounds beyond this never bind, and would overflow.
 _FAR_BOUND = 1e150
 
 
 def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarray, list[Fixed]]:
-    """The blocks; with their rows times 2**shifts [wave, row], the bases and slabs of the lifts."""
+    """The blocks; with their rows times 2**shifts [wave, row], each wave's basis and lift."""
     largest = int(shifts.max(initial=0))
     bits = rows.bits + largest
     while True:
@@ -31,12 +32,24 @@ def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarra
     if not width:
         return blocks, padded, []
     low = low_for(bits - largest)
-    lifts = [
-        scattered(matmul(Fixed.from_floats(basis.T, -3), block, low), columns, rows.size)
-        for basis, block, columns in zip(padded, magnified, blocks.columns, strict=True)
-    ]
-    step = max(1, SLAB_ROWS // width)
-    return blocks, padded, [concatenate(lifts[i : i + step]) for i in range(0, len(lifts), step)]
+    pairs = zip(padded, magnified, strict=True)
+    return blocks, padded, [matmul(Fixed.from_floats(b.T, -3), block, low) for b, block in pairs]
+
+
+def whitened_lifts(
+    lifts: list[Fixed], columns: list[list[int]], size: int, whitening: Whitening, bits: int
+) -> list[Fixed]:
+    """In slabs, as `Whitening.apply` gives them. Each takes only its own rows of T."""
+    if not lifts:
+        return []
+    low, product = low_for(bits + whitening.shift) - 1, whitening.factors and whitening.product
+
+    def whitened(wave: int) -> Fixed:
+        own = lifts[wave], columns[wave]
+        return matmul(own[0], product[own[1]], low) if product else scattered(*own, size)
+
+    rows, step = in_threads(whitened, range(len(lifts))), max(1, slab_rows() // lifts[0].shape[0])
+    return [concatenate(rows[start : start + step]) for start in range(0, len(rows), step)]
 
 
 def bounds_of(blocks: Blocks, magnified: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from dispboot.assembly.blocks import bounds_of, compressed_blocks
+from dispboot.assembly.blocks import bounds_of, compressed_blocks, whitened_lifts
 from dispboot.assembly.rows import ROW_BITS, Rows
-from dispboot.assembly.whitening import Whitening, whiten
+from dispboot.assembly.whitening import Whitening, polished, whiten_roughly
 from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import shifted_rows
@@ -70,7 +70,15 @@ def assemble_with_enough_bits(rows: Rows, log: Callable[[str], None]) -> Assembl
 
 
 def assemble(rows: Rows) -> Assembly:
-    whitened = _WhitenedRows(rows)
+    assembly = _magnified(_WhitenedRows(rows))
+    program = replace(assembly.program)  # without its low-rank form, which is about to go stale
+    dense = [part for part in (program.r_rows, program.p_rows, program.lift) if part is not None]
+    others = [program.positive, *program.observables.values()]
+    whitening = polished(assembly.whitening, dense, others) or assembly.whitening
+    return replace(assembly, program=program, whitening=whitening)
+
+
+def _magnified(whitened: "_WhitenedRows") -> Assembly:
     for _ in range(_MAX_MAGNIFICATIONS):
         assembly = whitened.rounded()
         if not (more := needed_magnification(assembly.program)):
@@ -129,7 +137,7 @@ class _WhitenedRows:
         rows, magnification, shift = self._rows, self._magnification, self._whitening.shift
         lift = np.concatenate([np.empty((0, rows.size)), *(x.to_floats(shift) for x in self._lift)])
         observables = self._whitening.floats(self._observables)
-        lower, upper = bounds_of(self._blocks, magnification.bounded)
+        lower, upper = self._bounds
         program = Program(
             curvature=np.ldexp(self._curvature, -2 * magnification.discs),
             r_rows=self._by_wave(self._r),
@@ -138,7 +146,7 @@ class _WhitenedRows:
             lift=lift.reshape(rows.waves, self._basis.shape[2], rows.size),
             lower=lower,
             upper=upper,
-            positive=observables[len(observables) - len(rows.positive) :],
+            positive=observables[len(observables) - len(rows.positive) :].copy(),
             observables=dict(zip(self._names, observables, strict=True)),
             mixing=self._swap.mixing(magnification.discs) if self._swap.swapped.any() else None,
         )
@@ -149,13 +157,14 @@ class _WhitenedRows:
         shifts = 2 * magnification.bounded
         if not self._p:
             shifts = np.concatenate([self._swap.shifts(magnification.discs)[1], shifts], axis=1)
-        self._blocks, self._basis, lift = compressed_blocks(rows, shifts)
-        if known.factors:
-            lift = [known.apply(part, 4 - math.floor(self._error)) for part in lift]
+        blocks, self._basis, lift = compressed_blocks(rows, shifts)
+        self._bounds = bounds_of(blocks, magnification.bounded)
+        places = 4 - math.floor(self._error)
+        lift = whitened_lifts(lift, blocks.columns, rows.size, known, places)
         parts, counts = [*self._r, *self._p, *lift], np.cumsum([len(self._r), len(self._p)])
-        del self._r, self._p, lift
-        found, self._error = whiten(parts, self._error - known.shift)
-        self._whitening = Whitening(known.factors + found.factors, found.shift)
+        del self._r, self._p, lift, blocks
+        found, self._error = whiten_roughly(parts, self._error - known.shift)
+        self._whitening = known.followed_by(found)
         self._r, self._p = parts[: counts[0]], parts[counts[0] : counts[1]]
         self._lift = parts[counts[1] :]
         if self._error > -ROW_BITS:

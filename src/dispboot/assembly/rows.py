@@ -11,6 +11,7 @@ import numpy as np
 from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.reals import Reals
+from dispboot.threads import thread_count
 
 SLAB_ROWS = 900
 # Whitened rows must be right to this many bits: the solver works to about 1e-12.
@@ -99,6 +100,11 @@ class Rows(ABC):
     @abstractmethod
     def observables(self) -> tuple[Sequence[str], Fixed]:
         """Their names and rows. The positive ones are the last."""
+
+
+def slab_rows() -> int:
+    """For each thread, so that the memory does not grow with their number."""
+    return max(1, SLAB_ROWS // thread_count())
 
 
 def chosen_bits(given: int | None, needed: int, safe: int) -> int:

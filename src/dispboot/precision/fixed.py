@@ -129,10 +129,24 @@ class Fixed:
             parts[-1] = word
         return Fixed(limbs.reshape(len(words) * _LIMBS_PER_WORD, *words.shape[1:]), low).trimmed()
 
+    @staticmethod
+    def from_sums(sums: list[np.ndarray], low: int) -> "Fixed":
+        """Limbs as integers well within their type, and below 2**41, least significant first.
+
+        The list is emptied, to free its memory on the way.
+        """
+        limbs, carry = np.empty((len(sums) + 1, *sums[0].shape), np.float32), np.int32(0)
+        for limb in limbs[:-1]:
+            total = sums.pop(0) + carry
+            carry = (total + _HALF) >> LIMB_BITS
+            limb[...] = total - (carry << LIMB_BITS)
+        limbs[-1] = carry
+        return Fixed(limbs, low).trimmed()
+
     def magnitude(self) -> float:
         """An upper bound on log2 of the largest entry, tight to one bit; -inf for zeros."""
         top = self.trimmed()
-        largest = float(np.abs(top.limbs[-1]).max(initial=0))
+        largest = float(max(top.limbs[-1].max(initial=0), -top.limbs[-1].min(initial=0)))
         return math.log2(largest + 0.51) + LIMB_BITS * (top.high - 1) if largest else -math.inf
 
     def trimmed(self) -> "Fixed":
@@ -141,6 +155,14 @@ class Fixed:
         while count > 1 and not self.limbs[count - 1].any():
             count -= 1
         return Fixed(self.limbs[:count], self.low)
+
+    def shortened(self) -> "Fixed":
+        """Without last limbs that are zero everywhere."""
+        return self.rounded(self.low + int(np.argmax([limb.any() for limb in self.limbs])))
+
+    def compact(self) -> "Fixed":
+        """A copy to keep: `trimmed` and `rounded` hold on to the limbs that they leave out."""
+        return Fixed(self.limbs.copy(), self.low)
 
     def rounded(self, low: int) -> "Fixed":
         """Without the limbs below `low`. Limbs are signed, so cutting them off rounds."""

@@ -4,14 +4,16 @@ Up to 2**13 limb products add up exactly in a float64, so a product is a few cal
 gives the same bits on any BLAS and thread count. Large products go through residues instead.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas
 
+from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import CARRY_SPAN, LIMB_BITS, Fixed, concatenate
 from dispboot.precision.reals import Reals
-from dispboot.precision.residues import moduli_needed, sum_of_products
+from dispboot.precision.residues import TriangleResidues, moduli_needed, sum_of_products
+from dispboot.threads import in_threads
 
 _BASE = float(1 << LIMB_BITS)
 # Just under 2**13, to leave room for the carry from the limb below.
@@ -20,6 +22,7 @@ _EXACT_TERMS = 8000
 _CONVERSION = 40
 _LEAST_SIDE = 16
 _PANEL = 320
+_WRAP_MARGIN = 8
 
 
 def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
@@ -68,15 +71,28 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
     return Fixed(limbs, first).rounded(low).trimmed()
 
 
-def times_triangle(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
-    """The product with an upper triangle, at half the cost of a full one."""
+def times_triangle(blocks: list[Fixed], triangle: Fixed, low: int, bound: float = math.inf) -> None:
+    """Replace each block of rows by its product with an upper triangle, at half the full cost.
 
-    def multiply(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return blas.dtrmm(1.0, right.T, left.T, lower=True, overwrite_b=True).T
+    If the terms are known to cancel to well below 2**bound, it costs less.
+    """
+    blocks[:] = (block.rounded(low - triangle.high) for block in blocks)
+    largest = max(blocks, key=lambda block: block.limbs.size)
+    triangle = triangle.rounded(low - 1 - max(block.high for block in blocks))
+    pays = _residues_pay(largest, triangle, low - 1)
+    residues = TriangleResidues(triangle, blocks, low, bound) if pays else None
 
-    rows = rows.rounded(low - triangle.high)
-    if _residues_pay(rows, triangle, low - 1):
-        return sum_of_products([(rows, triangle)], low, multiply)
+    def multiply(index: int) -> None:
+        block = blocks[index]
+        blocks[index] = residues.times(block) if residues else _by_panels(block, triangle, low)
+
+    in_threads(multiply, range(len(blocks)))
+    # A result beyond the bound wraps round, to anywhere below it.
+    if max(block.magnitude() for block in blocks) > bound - _WRAP_MARGIN:
+        raise PrecisionError("a product did not cancel as far as it should")
+
+
+def _by_panels(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
     size = triangle.shape[0]
     edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
     panels = [

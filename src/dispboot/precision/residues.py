@@ -9,14 +9,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import gmpy2
 import numpy as np
 from scipy.linalg import blas
 
 from dispboot.precision.fixed import LIMB_BITS, Fixed
-
-Multiply = Callable[[np.ndarray, np.ndarray], np.ndarray]
+from dispboot.threads import in_threads
 
 _BASE = 1 << LIMB_BITS
 # Residues are signed, and wait in float32.
@@ -26,11 +26,11 @@ _CARRIED = 1 << 12
 _REDUCED = 1 << 15
 # The limbs below these change the rounding of one number in 2**55.
 _GUARD_LIMBS = 4
+# Columns of a triangle that are multiplied at a time, each panel down to its diagonal.
+_PANEL = 192
 
 
-def sum_of_products(
-    terms: Sequence[tuple[Fixed, Fixed]], low: int, multiply: Multiply = np.matmul
-) -> Fixed:
+def sum_of_products(terms: Sequence[tuple[Fixed, Fixed]], low: int) -> Fixed:
     """The sum of left @ right, in the shape of the first term, rounded at `low`.
 
     It follows from the exact sum alone, and so does not depend on which rows come together.
@@ -39,32 +39,56 @@ def sum_of_products(
     first = min(left.low + right.low for left, right in terms)
     inner = sum(left.shape[-1] for left, _ in terms)
     largest = max(left.magnitude() + right.magnitude() for left, right in terms)
-    bits = max(largest, LIMB_BITS * max(low, first)) - LIMB_BITS * first + math.log2(max(1, inner))
-    system = _system(_widest_modulus(inner), math.ceil(bits))
-
+    system = _system_for(largest, inner, first, low)
     factors = [
         (
             system.residues(left.limbs, left.low + right.low - first, system.inverses),
-            system.residues(right.limbs, 0, (1,) * len(system.moduli)),
+            system.residues(right.limbs),
         )
         for left, right in terms
     ]
-    sums, shape = np.empty((0, 0), np.float32), ()
-    for index, modulus in enumerate(system.moduli):
-        total, *others = (
-            multiply(left[index].astype(float), right[index].astype(float))
-            for left, right in factors
+
+    def products(index: int) -> list[np.ndarray]:
+        return [left[index].astype(float) @ right[index].astype(float) for left, right in factors]
+
+    sums = system.reduced(products)
+    factors.clear()
+    return system.numbers(sums, first, low)
+
+
+class TriangleResidues:
+    """An upper triangle, converted once for its products with each of some blocks of rows.
+
+    The residues need only tell apart results up to 2**bound, however large their terms are.
+    """
+
+    def __init__(self, triangle: Fixed, blocks: Sequence[Fixed], low: int, bound: float) -> None:
+        self._bound = bound
+        self._magnitude, self._last, self._low = triangle.magnitude(), triangle.low, low
+        self._size = size = triangle.shape[0]
+        # The moduli of a smaller product are the first of a larger one's.
+        system = max(map(self._system, blocks), key=lambda system: len(system.moduli))
+        edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
+        self._spans = list(pairwise(edges))
+        self._panels = in_threads(
+            lambda span: system.residues(triangle.limbs[:, : span[1], slice(*span)]), self._spans
         )
-        if not index:
-            sums, shape = np.empty((len(system.moduli), total.size), np.float32), total.shape
-        for span in _spans(total.size, _REDUCED):
-            values = total.reshape(-1)[span]
-            for other in others:
-                values += other.reshape(-1)[span]
-            _reduce(values, modulus, sums[index, span])
-    del factors
-    limbs = system.limbs(sums, max(0, low - first))
-    return Fixed(limbs.reshape(len(limbs), *shape), max(low, first)).trimmed()
+
+    def times(self, rows: Fixed) -> Fixed:
+        system = self._system(rows)
+        left = system.residues(rows.limbs, 0, system.inverses)
+
+        def products(index: int) -> list[np.ndarray]:
+            own, total = left[index].astype(float), np.empty(rows.shape)
+            for (start, stop), panel in zip(self._spans, self._panels, strict=True):
+                np.matmul(own[:, :stop], panel[index].astype(float), out=total[:, start:stop])
+            return [total]
+
+        return system.numbers(system.reduced(products), rows.low + self._last, self._low)
+
+    def _system(self, rows: Fixed) -> "_System":
+        largest = min(rows.magnitude() + self._magnitude, self._bound - math.log2(self._size))
+        return _system_for(largest, self._size, rows.low + self._last, self._low)
 
 
 def moduli_needed(bits: float, inner: int) -> float:
@@ -80,19 +104,38 @@ class _System:
     inverses: tuple[int, ...]
     cofactors: np.ndarray  # [limb, term]: the limbs of each P / p, of -P, and a half
 
-    def residues(self, limbs: np.ndarray, shift: int, factors: tuple[int, ...]) -> np.ndarray:
+    def residues(
+        self, limbs: np.ndarray, shift: int = 0, factors: tuple[int, ...] | None = None
+    ) -> np.ndarray:
         """[modulus, ...] of the numbers times _BASE**shift and each modulus's factor."""
-        powers = _powers(self.moduli, factors, range(shift, shift + len(limbs)))
-        moduli = self.moduli
+        count, moduli = len(self.moduli), np.array(self.moduli, float)[:, None]
+        powers = _powers(self.moduli, factors or (1,) * count, range(shift, shift + len(limbs)))
         flat = limbs.reshape(len(limbs), -1)
-        residues = np.empty((len(moduli), flat.shape[1]), np.float32)
-        for span in _spans(flat.shape[1], _CARRIED):
-            sums = powers @ flat[:, span].astype(float)
-            for values, modulus, out in zip(sums, moduli, residues[:, span], strict=True):
-                _reduce(values, modulus, out)
-        return residues.reshape(len(moduli), *limbs.shape[1:])
+        residues = np.empty((count, flat.shape[1]), np.float32)
+        for span in _spans(flat.shape[1], _REDUCED // count):
+            _reduce(powers @ flat[:, span].astype(float), moduli, residues[:, span])
+        return residues.reshape(count, *limbs.shape[1:])
 
-    def limbs(self, residues: np.ndarray, dropped: int) -> np.ndarray:
+    def reduced(self, terms: Callable[[int], list[np.ndarray]]) -> np.ndarray:
+        """[modulus, ...] of the sum of the `terms` for each modulus's index."""
+        sums = np.empty(0, np.float32)
+        for index, modulus in enumerate(self.moduli):
+            total, *others = terms(index)
+            if not index:
+                sums = np.empty((len(self.moduli), *total.shape), np.float32)
+            for span in _spans(total.size, _REDUCED):
+                values = total.reshape(-1)[span]
+                for other in others:
+                    values += other.reshape(-1)[span]
+                _reduce(values, modulus, sums[index].reshape(-1)[span])
+        return sums
+
+    def numbers(self, residues: np.ndarray, first: int, low: int) -> Fixed:
+        """Those with these y in units of the limb `first`, rounded at `low`."""
+        limbs = self._limbs(residues.reshape(len(residues), -1), max(0, low - first))
+        return Fixed(limbs.reshape(len(limbs), *residues.shape[1:]), max(low, first)).trimmed()
+
+    def _limbs(self, residues: np.ndarray, dropped: int) -> np.ndarray:
         """The limbs of the numbers with these y, without the lowest `dropped`."""
         count, size = residues.shape
         guards = min(dropped, _GUARD_LIMBS)
@@ -123,6 +166,12 @@ def _widest_modulus(inner: int) -> int:
     return min(_LARGEST_MODULUS, int(1.999 * math.sqrt(2**53 / max(1, inner))))
 
 
+def _system_for(largest: float, inner: int, first: int, low: int) -> _System:
+    """For sums of `inner` terms up to 2**largest, in units of the limb `first`."""
+    bits = max(largest, LIMB_BITS * max(low, first)) - LIMB_BITS * first + math.log2(max(1, inner))
+    return _system(_widest_modulus(inner), math.ceil(bits))
+
+
 @lru_cache(maxsize=256)
 def _system(widest: int, bits: int) -> _System:
     """For numbers of magnitude up to 2**bits."""
@@ -150,10 +199,13 @@ def _powers(moduli: tuple[int, ...], factors: tuple[int, ...], places: range) ->
     return np.array([[f * pow(_BASE, i, p) % p for i in places] for p, f in pairs], float)
 
 
-def _reduce(values: np.ndarray, modulus: int, out: np.ndarray) -> None:
-    """Write the signed remainders. `values` is contiguous, and is overwritten."""
-    quotients = values * (1 / modulus)
-    out[...] = blas.daxpy(np.rint(quotients, out=quotients), values, a=-modulus)
+def _reduce(values: np.ndarray, modulus: np.ndarray | int, out: np.ndarray) -> None:
+    """Write the signed remainders."""
+    multiples = values * (1 / modulus)
+    np.rint(multiples, out=multiples)
+    multiples *= modulus
+    np.subtract(values, multiples, out=multiples)
+    out[...] = multiples
 
 
 def _spans(size: int, step: int) -> Iterator[slice]:

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import blas
@@ -64,7 +63,7 @@ class Constraints:
     """h and G. Half-lines are the lower bounds, the upper bounds, then the positive forms."""
 
     def __init__(self, program: Program) -> None:
-        self.program = program
+        self.program, self._forms = program, program.low_rank
         self.cones = Cones(program.curvature.size, 2 * program.lower.size + len(program.positive))
         # A far bound is scaled to a slack of about 1, like the near ones.
         self._lower_slope = 1 / np.maximum(1, np.abs(program.lower))
@@ -90,21 +89,10 @@ class Constraints:
         return reduced
 
     def rotate(self, rotation: np.ndarray) -> None:
-        self._transform(
-            lambda rows: (rows.reshape(-1, len(rotation)) @ rotation).reshape(rows.shape)
-        )
+        self._transform(lambda rows: rows @ rotation)
 
     def _transform(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
-        program = self.program
-        self._positive = change(self._positive)
-        self.program = replace(
-            program,
-            r_rows=change(program.r_rows),
-            p_rows=None if program.p_rows is None else change(program.p_rows),
-            lift=change(program.lift),
-            positive=self._positive,
-            observables={},
-        )
+        self._forms, self._positive = self._forms.transformed(change), change(self._positive)
 
     def typical_slack(self, size: float) -> np.ndarray:
         """A diagonal point in which each p and bounded form is `size`, or as large as it may be."""
@@ -128,7 +116,7 @@ class Constraints:
 
     def apply(self, w: np.ndarray) -> np.ndarray:
         """G w, in entries."""
-        p, r, bounded = self.program.forms(w)
+        p, r, bounded = self._forms.forms(w)
         parts = [p, -self.program.curvature * p, r]
         parts += [bounded * self._lower_slope, bounded * self._upper_slope, self._positive @ w]
         return np.concatenate(parts, axis=None)
@@ -140,7 +128,7 @@ class Constraints:
         lower, upper, positive = self._split_lines(line)
         p = (first.reshape(shape) - self.program.curvature * second.reshape(shape)) / 2
         bounded = lower * self._lower_slope + upper * self._upper_slope
-        return self.program.adjoint(p, mixed, bounded) + positive @ self._positive
+        return self._forms.adjoint(p, mixed.reshape(shape), bounded) + positive @ self._positive
 
     def duals(self, z: np.ndarray) -> Duals:
         """z, in entries, as multipliers of the program's own forms."""
@@ -151,43 +139,17 @@ class Constraints:
         return Duals(first / 2, second / 2, mixed, *lines, positive / self._positive_norms)
 
     @property
-    def factor_rows(self) -> int:
-        waves, rows, combinations = self.program.basis.shape
-        dense = self.cones.discs * (1 if self.program.p_rows is None else 2)
-        return dense + waves * min(rows, combinations) + len(self._positive)
+    def factor_shape(self) -> tuple[int, int]:
+        return len(self._forms.lift) + len(self._positive), self._forms.size
 
     def write_factor(self, scaling: Scaling, out: np.ndarray) -> None:
-        """Fill `out` with a matrix that has the Gram matrix of the scaled G, in far fewer rows.
-
-        A disc's three rows span two forms. One dense row takes r and the part of p along it. The
-        rest of p joins the bounded forms, whose rows a small QR per wave reduces to a triangle.
-        """
-        program = self.program
-        waves, energies = program.curvature.shape
-        triangle = _disc_weights(scaling, program.curvature)
-        if program.mixing is not None:
-            triangle = _unmixed(*triangle, program.mixing.reshape(2, 2, -1))
-        on_r, on_p, rest = (part.reshape(waves, energies, 1) for part in triangle)
+        """Fill `out` with a matrix that has the Gram matrix of the scaled G, in far fewer rows."""
+        curvature, count = self.program.curvature, len(self._forms.lift)
+        discs = np.reshape(_disc_weights(scaling, curvature), (3, *curvature.shape))
         lower, upper, positive = self._split_lines(scaling.line)
-        bounded = np.hypot(lower * self._lower_slope, upper * self._upper_slope)[:, :, None]
-        dense = out[: waves * energies].reshape(program.r_rows.shape)
-        tail = out[waves * energies :]
-        for wave, rows in enumerate(dense):
-            np.multiply(program.r_rows[wave], on_r[wave], out=rows)
-            if program.p_rows is None:
-                left = program.basis[wave, :energies] * on_p[wave]
-                blas.dgemm(1.0, program.lift[wave].T, left.T, 1.0, rows.T, overwrite_c=True)
-            else:
-                rows += program.p_rows[wave] * on_p[wave]
-                np.multiply(program.p_rows[wave], rest[wave], out=tail[:energies])
-                tail = tail[energies:]
-        if program.basis.size:
-            weights = np.concatenate([rest, bounded], axis=1) if program.p_rows is None else bounded
-            triangles = np.asarray(np.linalg.qr(program.basis * weights, mode="r"))
-            count = waves * triangles.shape[1]
-            np.matmul(triangles, program.lift, out=tail[:count].reshape(waves, -1, program.size))
-            tail = tail[count:]
-        tail[...] = positive[:, None] * self._positive
+        bounded = np.hypot(lower * self._lower_slope, upper * self._upper_slope)
+        self._forms.write_factor(discs, bounded, out[:count])
+        out[count:] = positive[:, None] * self._positive
 
     def _split_lines(self, line: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         shape, count = self.program.lower.shape, self.program.lower.size
@@ -206,15 +168,3 @@ def _disc_weights(
     along = k21 * (second + first) / length
     across = k11 * (second - 2 * k21 * k21) / length
     return k22 * length, along, np.sqrt((first * first + across * across) / 2)
-
-
-def _unmixed(
-    on_r: np.ndarray, on_p: np.ndarray, rest: np.ndarray, mixing: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The same factor for the two forms that the program holds in the places of r and p."""
-    to_p, to_r = mixing
-    upper, lower = on_r * to_r + on_p * to_p, rest * to_p
-    length = np.hypot(upper[1], lower[1])
-    along = (upper[0] * upper[1] + lower[0] * lower[1]) / length
-    determinant = on_r * rest * (to_p[0] * to_r[1] - to_p[1] * to_r[0])
-    return length, along, np.abs(determinant) / length

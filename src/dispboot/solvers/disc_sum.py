@@ -163,10 +163,16 @@ class _Constraints:
 
 
 class _Equations(LeastSquares):
+    """Where Cholesky fails, QR takes the step and finds unknowns in which it serves again."""
+
     _constraints: _Constraints
 
     def __init__(self, constraints: _Constraints) -> None:
-        self._constraints = constraints
+        self._constraints, program = constraints, constraints.program
+        self._turn, self._lift = np.eye(constraints.size), program.lift
+        blocks, _, width, _ = program.lift.shape
+        self._rows = np.empty((blocks * 2 * width + len(program.positive), constraints.size))
+        self._needs_turn = False
 
     def factor(self, scaling: Scaling) -> None:
         self._scaling, self.needs_refinement = scaling, False
@@ -188,21 +194,25 @@ class _Equations(LeastSquares):
         alone = (u3 * a / side).reshape(*program.curvature.shape, 1)
 
         blocks, _, discs, width = program.basis.shape
-        rows = np.empty((blocks, discs + min(discs, width), 2 * width))
+        rows = np.zeros((blocks, max(discs + min(discs, width), 2 * width), 2 * width))
         weighted = program.basis * mixed[..., None]
         rows[:, :discs, :width], rows[:, :discs, width:] = weighted[:, 0], weighted[:, 1]
-        rows[:, discs:, :width] = 0
-        rows[:, discs:, width:] = np.linalg.qr(program.basis[:, 1] * alone, mode="r")
+        rows[:, -min(discs, width) :, width:] = np.linalg.qr(program.basis[:, 1] * alone, mode="r")
         triangles = np.linalg.qr(rows, mode="r")
-        lifted = triangles @ program.lift.reshape(blocks, 2 * width, -1)
-        lines = scaling.line[:, None] * program.positive
-        self._rows = np.concatenate([lifted.reshape(-1, self._constraints.size), lines])
-        if not self._cholesky(blas.dsyrk(1.0, self._rows.T)):
+        if self._needs_turn:
+            self._turn = self._turn @ np.linalg.svd(np.triu(self._triangle))[2].T
+            self._lift = program.lift.reshape(-1, len(self._turn)) @ self._turn
+        count, shape = blocks * 2 * width, (blocks, 2 * width, -1)
+        np.matmul(triangles, self._lift.reshape(shape), out=self._rows[:count].reshape(shape))
+        self._rows[count:] = scaling.line[:, None] * program.positive @ self._turn
+        self._needs_turn = not self._cholesky(blas.dsyrk(1.0, self._rows.T))
+        if self._needs_turn:
             self._qr()
 
     def _inverse(self, defect: np.ndarray) -> np.ndarray:
         program, size = self._constraints.program, self._constraints.size
         p = (defect[size:] / self._pivots).reshape(program.curvature.shape)
-        y = super()._inverse(defect[:size] - program.adjoint(self._coupling * p[:, None]))
+        rest = defect[:size] - program.adjoint(self._coupling * p[:, None])
+        y = self._turn @ super()._inverse(rest @ self._turn)
         moved = (self._coupling * program.forms(y)).sum(axis=1)
         return np.concatenate([y, p.ravel() - moved.ravel() / self._pivots])

@@ -83,7 +83,7 @@ class NormalEquations(LeastSquares):
 
     def __init__(self, constraints: Constraints, always_qr: bool = False) -> None:
         self._constraints, self._always_qr = constraints, always_qr
-        self._rows = np.empty((constraints.factor_rows, constraints.program.size))
+        self._rows = np.empty(constraints.factor_shape)
 
     def factor(self, scaling: Scaling) -> np.ndarray | None:
         """Returns the rotation, if the constraints were turned: old w = rotation @ new w."""
@@ -106,10 +106,10 @@ class NormalEquations(LeastSquares):
         return blas.dsyrk(1.0, self._rows.T)
 
 
-def triangular_factor(rows: np.ndarray) -> np.ndarray:
-    """R of the QR decomposition of a tall matrix, a slab of rows at a time."""
+def triangular_factor(rows: np.ndarray, floor: float = 0.0) -> np.ndarray:
+    """R of the QR decomposition of a tall matrix under `floor` times the identity."""
     size = rows.shape[1]
-    triangle = np.zeros((size, size), order="F")
+    triangle = floor * np.eye(size, order="F")
     for start in range(0, len(rows), 2048):
         slab = np.asfortranarray(rows[start : start + 2048])
         triangle = lapack.dtpqrt(0, min(_QR_BLOCK, size), triangle, slab, overwrite_a=True)[0]

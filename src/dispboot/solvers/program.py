@@ -12,8 +12,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
+
+from dispboot.solvers.low_rank import LowRank, spanned
 
 # The relative error that a solve aims for.
 TOLERANCE = 1e-8
@@ -80,16 +83,30 @@ class Program:
             p, r = self.mixing[:, 0] * p + self.mixing[:, 1] * r
         return p, r, bounded
 
-    def adjoint(self, p: np.ndarray, r: np.ndarray, bounded: np.ndarray) -> np.ndarray:
-        """The transpose of `forms`."""
-        if self.mixing is not None:
-            p, r = self.mixing[0] * p + self.mixing[1] * r.reshape(p.shape)
-        total = r.ravel() @ self.r_rows.reshape(-1, self.size)
-        if self.p_rows is None:
-            bounded = np.concatenate([p, bounded], axis=1)
-        else:
-            total += p.ravel() @ self.p_rows.reshape(-1, self.size)
-        return total + (bounded[:, None, :] @ self.basis).ravel() @ self.lift.reshape(-1, self.size)
+    @cached_property
+    def low_rank(self) -> LowRank:
+        """The same forms up to rounding, as the embedded solver takes them."""
+        (waves, energies), own = self.curvature.shape, min(self.lift.shape[1:])
+        first_bounded = self.basis.shape[1] - self.lower.shape[1]
+        bounded, discs, lifts = np.empty((*self.lower.shape, own)), [], []
+        for wave in range(waves):
+            known, triangle = np.linalg.qr(self.lift[wave].T)
+            blocks = self.basis[wave] @ triangle.T
+            bounded[wave] = blocks[first_bounded:]
+            dense = [rows[wave] for rows in (self.p_rows, self.r_rows) if rows is not None]
+            forms, lift = spanned(np.concatenate(dense), known.T)
+            in_blocks = np.pad(blocks[:first_bounded], ((0, 0), (0, len(lift) - own)))
+            p, r = np.concatenate([in_blocks, forms]).reshape(2, energies, len(lift))
+            if self.mixing is not None:
+                p, r = self.mixing[:, 0, wave, :, None] * p + self.mixing[:, 1, wave, :, None] * r
+            discs.append((p, r))
+            lifts.append(lift)
+        counts = np.array(list(map(len, lifts)))
+        padded = np.zeros((waves, 2, energies, counts.max()))
+        for wave, count in enumerate(counts):
+            padded[wave, :, :, :count] = discs[wave]
+        used = np.arange(counts.max()) < counts[:, None]
+        return LowRank(padded, bounded, np.concatenate(lifts), used)
 
     def combination(self, weights: Mapping[str, float]) -> np.ndarray:
         return sum((w * self.observables[name] for name, w in weights.items()), np.zeros(self.size))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 
-from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap
+from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
 from dispboot.methods.dispersive import budget, grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.tables.compute import tabulate
@@ -14,6 +14,7 @@ from dispboot.physics.kinematics import Points
 from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
+from dispboot.threads import in_threads
 
 # Reads H [energy, t node, basis function] for a range of the problem's own energies.
 TableReader = Callable[[range], Fixed]
@@ -41,13 +42,19 @@ class DispersiveRows(ProblemRows):
         return relation.amplitude_rows(self.problem, bits, points, free=False)
 
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
-        for waves, real_part in self._slabs(energies, unknowns):
+        slab_at = self._slab_reader(energies, unknowns)
+        for waves, real_part in map(slab_at, self._spans(energies, SLAB_ROWS)):
             r, *p = waves.discs(real_part, self._low, unknowns)
             yield Discs(waves.curvature, r, p[0] if p else None)
 
     def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
-        for waves, real_part in self._slabs(energies, None):
-            yield Discs(waves.curvature, waves.dense_forms(real_part, self._low), None)
+        slab_at = self._slab_reader(energies, None)
+
+        def held(span: range) -> Discs:
+            waves, real_part = slab_at(span)
+            return Discs(waves.curvature, waves.dense_forms(real_part, self._low).compact(), None)
+
+        return iter(in_threads(held, self._spans(energies, slab_rows())))
 
     def form_swap(self, energies: Sequence[Fraction]) -> FormSwap:
         waves = Waves(self.problem, 0, energies)
@@ -57,20 +64,25 @@ class DispersiveRows(ProblemRows):
     def _low(self) -> int:
         return low_for(6 - int(self.noise))
 
-    def _slabs(
+    def _spans(self, energies: Sequence[Fraction], rows: int) -> list[range]:
+        whole, step = range(len(energies)), max(1, rows // self.waves)
+        return [whole[start : start + step] for start in whole[::step]]
+
+    def _slab_reader(
         self, energies: Sequence[Fraction], unknowns: Fixed | None
-    ) -> Iterator[tuple[Waves, Fixed]]:
-        """Some energies at a time, with Re M there."""
+    ) -> Callable[[range], tuple[Waves, Fixed]]:
+        """For some of the energies: their waves, and Re M there."""
         problem, ts = self.problem, grids.t_nodes(self.problem)
         if self._table and unknowns is None and energies == self.grid():
             read = self._table
         else:
             read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))
-        step = max(1, SLAB_ROWS // len(ts))
-        for start in range(0, len(energies), step):
-            slab = energies[start : start + step]
-            real_part = self.real_part(read(range(start, start + len(slab))), slab, unknowns)
-            yield Waves(problem, self.bits, slab), real_part
+
+        def slab_at(span: range) -> tuple[Waves, Fixed]:
+            slab = energies[span.start : span.stop]
+            return Waves(problem, self.bits, slab), self.real_part(read(span), slab, unknowns)
+
+        return slab_at
 
     def real_part(
         self, table: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
