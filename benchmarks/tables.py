@@ -89,7 +89,7 @@ def ranks():
     """One shard of 25 million integrals, as whole processes."""
     script = (
         "import sys, pathlib, timing\n"
-        "from dispboot.tables import shards, spec\n"
+        "from dispboot.methods.dispersive.tables import shards, spec\n"
         "table = spec.TableSpec.of(timing.problem(66, 42, 72, 500, 1500))\n"
         "shards.compute_shard(pathlib.Path(sys.argv[1]), table, 0, 1, int(sys.argv[2]))"
     )

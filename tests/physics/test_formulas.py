@@ -28,8 +28,8 @@ def test_the_kernel_in_both_forms_and_b_give_the_papers_relation(seed):
         return sum(residue / (mu - x) for x, residue in kernel_poles(s, t, subtracted))
 
     for subtracted in (True, False):
-        first, second = kernel(1, mu - 2 + t / 2, s - 2 + t / 2, subtracted)
-        assert first * second == summed(s, t, subtracted)
+        a, x, y, b = kernel(mu - 2 + t / 2, s - 2 + t / 2, subtracted)
+        assert a * b / (x - y) == summed(s, t, subtracted)
 
     def integral(ss, ts):
         """Of a discontinuity (3 + t) delta(mu' - mu)."""

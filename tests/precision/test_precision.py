@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from dispboot.errors import PrecisionError
+from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
 from dispboot.precision.products import matmul, outer, shifted_rows, times_triangle
@@ -73,6 +74,22 @@ def test_a_truncated_product_is_right_to_its_last_limb():
     assert 0 < abs(error).max() < Fraction(2) ** (-8 * LIMB_BITS + 6)
     pairs = exact(outer(left[:, :2], left[:, 2:5], -20))
     assert pairs[3, 4] == exact(left)[3, 1] * exact(left)[3, 3]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cauchy_matrix_is_the_exact_one_rounded_down(seed):
+    rng, low = random.Random(seed), -seed
+
+    def numbers(count):
+        return [Fraction(rng.uniform(-1, 1) * 2.0 ** rng.randint(-90, 90)) for _ in range(count)]
+
+    a, x, y = [0, *numbers(8)], numbers(9), [0, *numbers(4)]
+    with working_precision(80):
+        found = cauchy(reals(a), reals(x), reals(y), low)
+    expected = (
+        np.array(a) / (np.array(x) - np.array(y)[:, None]) // Fraction(2) ** (LIMB_BITS * low)
+    )
+    assert (found.to_integers() == expected).all()
 
 
 def test_doubles_convert_exactly():

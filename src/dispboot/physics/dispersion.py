@@ -15,14 +15,13 @@ def kernel_poles(s: Any, t: Any, subtracted: bool) -> list[tuple[Any, int]]:
     return [(s, 1), (crossed(s, t), 1), *([(2 - t / 2, -2)] if subtracted else [])]
 
 
-def kernel(weights: Any, mu_offset: Any, s_offset: Any, subtracted: bool) -> tuple[Any, Any]:
-    """That sum as one fraction, for speed: `weights` times it is the first result times the second.
+def kernel(mu_offset: Any, s_offset: Any, subtracted: bool) -> tuple[Any, Any, Any, Any]:
+    """That sum as one fraction, for speed: a b / (x - y), with a and x of mu, and b and y of s.
 
-    The offsets are those of mu and s from s = u, and are broadcast against each other.
+    Returns a, x, y and b. The offsets are those of mu and s from s = u.
     """
-    square = s_offset * s_offset
-    numerator = 2 * weights / mu_offset if subtracted else 2 * weights * mu_offset
-    return numerator / (mu_offset * mu_offset - square), square if subtracted else 1
+    x, y = mu_offset * mu_offset, s_offset * s_offset
+    return (2 / mu_offset, x, y, y) if subtracted else (2 * mu_offset, x, y, 1)
 
 
 def tied_subtraction(integral: Callable[[list, list], Any], point: Sequence, ts: Sequence) -> Any:

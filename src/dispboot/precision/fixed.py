@@ -52,6 +52,14 @@ class Fixed:
         return Fixed(Fixed.from_reals(values, 0).limbs, low)
 
     @staticmethod
+    def from_bytes(data: bytes, shape: Sequence[int], width: int, low: int) -> "Fixed":
+        """Signed little-endian integers of `width` 64-bit words, in units of the last limb."""
+        words = np.frombuffer(data, "<u8").reshape(-1, width).T
+        signs = (words[-1:].view("<i8") >> 63).view("<u8")
+        count = 64 * width // LIMB_BITS + 2
+        return _carried(_fields(np.concatenate([words, signs]), count).reshape(count, *shape), low)
+
+    @staticmethod
     def from_reals(values: Reals, low: int) -> "Fixed":
         """Rounded to the nearest unit of the last limb."""
         flat = values.ravel()

@@ -5,6 +5,7 @@ Scalar poles are left out here; they enter the partial waves directly.
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -52,6 +53,12 @@ def subtraction_rows(
         ]
         extra = Fixed.from_reals(np.array(others, dtype=object), low_for(bits))
     return concatenate([tied_subtraction(integral, problem.point, ts), extra], axis=1)
+
+
+@lru_cache(maxsize=1)
+def node_subtraction(problem: Problem, bits: int) -> Fixed:
+    """At the t nodes, which an audit and a refinement ask for again and again."""
+    return subtraction_rows(problem, bits, grids.t_nodes(problem))
 
 
 def pole_rows(

@@ -43,10 +43,12 @@ def _mismatch(problem: Problem, bits: int, unknowns: Fixed) -> tuple[np.ndarray,
     picks = np.unique(np.linspace(len(grid) // 4, len(grid) - 1, _SAMPLED_ENERGIES).astype(int))
     energies, ts, low = [grid[i] for i in picks], nodes + middles, low_for(bits)
     couplings = unknowns[Ansatz(problem).coupling_columns]
+    subtraction = [relation.node_subtraction(problem, bits)]
+    subtraction += [relation.subtraction_rows(problem, bits, middles)] if middles else []
     values = (
         tabulate(problem, bits, energies, ts, unknowns)
         + matmul(relation.pole_rows(problem, bits, energies, ts), couplings, low)
-        + matmul(relation.subtraction_rows(problem, bits, ts), unknowns, low)
+        + matmul(concatenate(subtraction), unknowns, low)
     )
     with working_precision(2 * bits + 32 * len(nodes)):
         cosines = cosine(reals(s - THRESHOLD for s in energies)[:, None], reals(ts))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
 from dispboot.methods.dispersive import budget, grids, relation
@@ -78,22 +78,26 @@ class DispersiveRows(ProblemRows):
         else:
             read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))
 
+        subtraction = relation.node_subtraction(problem, self.bits)
+        if unknowns is not None:
+            subtraction = matmul(subtraction, unknowns, low_for(self.bits))
+
         def slab_at(span: range) -> tuple[Waves, Fixed]:
             slab = energies[span.start : span.stop]
-            return Waves(problem, self.bits, slab), self.real_part(read(span), slab, unknowns)
+            real_part = self._real_part(read(span), subtraction, slab, unknowns)
+            return Waves(problem, self.bits, slab), real_part
 
         return slab_at
 
-    def real_part(
-        self, table: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
+    def _real_part(
+        self, table: Fixed, subtraction: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
     ) -> Fixed:
-        """Re M at the t nodes, from H there."""
+        """Re M at the t nodes, from H and b(t) there."""
         poles = relation.pole_rows(self.problem, self.bits, energies, grids.t_nodes(self.problem))
         if unknowns is None:
-            return relation.complete(self.problem, table, poles, self._subtraction)
-        low = low_for(self.bits)
+            return relation.complete(self.problem, table, poles, subtraction)
         couplings = unknowns[self._ansatz.coupling_columns]
-        return table + matmul(poles, couplings, low) + matmul(self._subtraction, unknowns, low)
+        return table + matmul(poles, couplings, low_for(self.bits)) + subtraction
 
     def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
         problem, low = self.problem, low_for(bits)
@@ -101,10 +105,6 @@ class DispersiveRows(ProblemRows):
         discs = Waves(problem, bits, energies).block_forms(low)
         rows = [concatenate(pair) for pair in zip(discs, rows, strict=True)]
         return Blocks(rows, [self._ansatz.wave_columns(l) for l in problem.spins], lower, upper)
-
-    @cached_property
-    def _subtraction(self) -> Fixed:
-        return relation.subtraction_rows(self.problem, self.bits, grids.t_nodes(self.problem))
 
 
 def _cut(table: Fixed, energies: range) -> Fixed:

@@ -20,6 +20,7 @@ from dispboot.physics.dispersion import kernel_poles
 from dispboot.physics.kinematics import phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.legendre import legendre
 from dispboot.precision.products import outer, scaled_rows
@@ -161,13 +162,12 @@ class _SegmentShare:
 
     def _poles(self, excess: Reals, residue: int = 1) -> _Poles:
         """Of residue / (mu - x), at x = 4 + excess."""
-        at_nodes = self._measure / (self._nodes.excess - excess[:, None])
-        rational = residue * self._numerator(self._zeros) / (self._zeros - excess[:, None])
-        at_zeros = Fixed.from_reals(rational, self._fine)
+        at_nodes = cauchy(self._measure, self._nodes.excess, excess, self._fine)
+        at_zeros = cauchy(residue * self._numerator(self._zeros), self._zeros, excess, self._fine)
         start, end = self._segment.start, self._segment.end
         slopes = excess * 0 + real((start - end) / 2) if end else (excess + 4) / real(2 * start)
         ratios = self._product(at_zeros, self._partial_fractions).rounded(self._fine + 1)
-        return _Poles(Fixed.from_reals(at_nodes, self._fine), at_zeros, ratios, slopes)
+        return _Poles(at_nodes, at_zeros, ratios, slopes)
 
     def _product(self, left: Fixed, right: Fixed) -> Fixed:
         return sum_of_products([(left, right)], self._fine)

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import gmpy2
+
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.sampling import Samples
@@ -14,8 +16,9 @@ from dispboot.physics.dispersion import kernel
 from dispboot.physics.kinematics import crossed, phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for
-from dispboot.precision.products import matmul
+from dispboot.precision.products import matmul, outer
 from dispboot.precision.reals import Reals, real, reals, working_precision
 
 # For cancellations next to a pole and in the recurrences.
@@ -96,11 +99,14 @@ class SegmentTransform:
         self._poles: tuple[list[Fraction], Samples, Reals] | None = None
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        weights = Fixed.from_reals(self._kernel(energies, t), self._low - 1)
+        weights, factors = self._kernel(energies, t)
         if self._unknowns is None and len(energies) <= self._ansatz.problem.kmax:
-            plain = self._samples.integrated(weights, t, self._low)
+            plain = self._samples.integrated(weights, t, weights.low + 1)
         else:
-            plain = matmul(weights, self._samples.at(t), self._low)
+            plain = matmul(weights, self._samples.at(t), weights.low + 1)
+        plain = outer(
+            Fixed.from_reals(factors[:, None], self._low - max(0, plain.high)), plain, self._low
+        )
         positions = [pole_position(s, t) for s in energies]
         inside = [index for index, x in enumerate(positions) if self._segment.holds(x)]
         if not inside:
@@ -108,12 +114,15 @@ class SegmentTransform:
         residues = self._principal_value_terms([positions[index] for index in inside], t)
         return plain + residues.placed(inside, len(energies))
 
-    def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> Reals:
+    def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> tuple[Fixed, Reals]:
+        """[energy, node], and a factor for each energy."""
         problem, excess, centre = self._ansatz.problem, self._nodes.excess, 2 - t / 2
         weights, factors = subtraction_factors(problem, excess, energies, t)
-        offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)[:, None]
-        fraction, rest = kernel(weights * self._measure, *offsets, not problem.splits)
-        return fraction * (rest * factors[:, None])
+        offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)
+        a, x, y, b = kernel(*offsets, not problem.splits)
+        factors = b * factors
+        low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())))
+        return cauchy(a * weights * self._measure, x, y, low), factors
 
     def _principal_value_terms(self, positions: list[Fraction], t: Fraction) -> Fixed:
         # A table asks for the same energies at every t.
