@@ -8,7 +8,10 @@ from dispboot.cluster.requests import MEMORY_MARGIN, TIME_MARGIN
 # On a cluster, each job runs inside a process of Snakemake, or two under an importing workflow.
 SNAKEMAKE_MB = 250 if ON_ITS_OWN else 500
 SECONDS_A_CORE, MOST_CORES = 10, 8
+# A cluster charges for a job's cores whether it keeps them busy or not.
+SCALING_WELL = ("table", "program")
 GROUPS = groups_of(campaign)
+seconds_side_by_side = cache(budget.seconds_side_by_side)
 
 # Under this name, the default profile lets a group hold unrelated jobs.
 workflow.parent_groupids.update(dict.fromkeys(GROUPS.values(), "small"))
@@ -21,11 +24,16 @@ def group_of(stage):
 
 
 def cores_for(stage):
+    """Locally a job has its share of the cores, so one that runs alone has them all."""
+
     def cores(wildcards):
         job = campaign.result(stage, wildcards)
-        most = MOST_CORES if on_a_cluster() else min(MOST_CORES, max(1, budget.most_threads(job)))
-        by_size = 1 + job.cost.seconds // SECONDS_A_CORE
-        return 1 if group_of(stage)(wildcards) else int(min(most, by_size))
+        if on_a_cluster():
+            most = MOST_CORES if stage in SCALING_WELL and not group_of(stage)(wildcards) else 1
+        else:
+            share = job.cost.seconds / max(job.cost.seconds, seconds_side_by_side(campaign, stage))
+            most = min(MOST_CORES, budget.most_threads(job), share * workflow.cores + 0.25)
+        return int(max(1, min(most, 1 + job.cost.seconds // SECONDS_A_CORE)))
 
     return cores
 

@@ -12,6 +12,7 @@ rule search_bound:
         study=solved_by("embedded"),
     group:
         group_of("outer_bound")
+    threads: cores_for("outer_bound")
     resources:
         **requests("outer_bound"),
     params:

@@ -12,6 +12,7 @@ rule solve_bound:
         study=solved_by("embedded"),
     group:
         group_of("bound")
+    threads: cores_for("bound")
     resources:
         **requests("bound"),
     params:
@@ -63,6 +64,7 @@ rule audit_solutions:
         part="bounds|boundary",
     group:
         group_of("audit")
+    threads: cores_for("audit")
     resources:
         **requests("audit"),
     params:

@@ -7,7 +7,9 @@ another quadrature, for the solutions' own discontinuities.
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,11 @@ import numpy as np
 from dispboot.analysis import flags, unitarity
 from dispboot.analysis.optimality import Forms, optimality
 from dispboot.analysis.record import Certificate, Record, keep_audit, read_record
+from dispboot.cluster.forks import fork_count, in_forks
 from dispboot.methods import primal_of
-from dispboot.methods.interface import ProblemRows
+from dispboot.methods.interface import PrimalMethod
 from dispboot.physics.published import DUAL_G0_RANGE
+from dispboot.physics.unitarity import DiscForms
 from dispboot.precision.fixed import Fixed, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.solvers.program import DUAL_ALLOWANCE, TOLERANCE
@@ -80,9 +84,9 @@ def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
     # Any one probe serves all solutions of a problem. It is the last column.
     probes = [certificate.probe for certificate in certificates[:1]]
     unknowns = stack([extremum.unknowns for extremum in extrema] + probes, axis=1)
-    samples = _Samples(method.rows(bits), unknowns, certificates)
+    samples = _Samples(method, bits, unknowns, certificates)
 
-    columns = samples.violations() | method.residuals(bits, unknowns)
+    columns = samples.violations() | samples.residuals
     return [
         {key: float(row[index]) for key, row in columns.items()} | samples.claims(record, index)
         for index, record in enumerate(solved)
@@ -93,8 +97,9 @@ class _Samples:
     """The forms of some unknowns, at the energies that were imposed and at those between."""
 
     def __init__(
-        self, rows: ProblemRows, unknowns: Fixed, certificates: Sequence[Certificate]
+        self, method: PrimalMethod, bits: int, unknowns: Fixed, certificates: Sequence[Certificate]
     ) -> None:
+        rows = method.rows(bits)
         self._grid, self._linear = rows.grid(), rows.linear_grid()
         between = unitarity.between(rows, self._grid, 2)
         above = unitarity.above(rows, self._linear, 2) + unitarity.beyond(self._linear)
@@ -102,12 +107,21 @@ class _Samples:
         added_linear = [s for certificate in certificates for s in certificate.added_linear]
         self._discs_at = _places([*self._grid, *between, *added])
         self._bounded_at = _places([*self._linear, *above, *added_linear])
-        self._discs = unitarity.disc_forms(rows, list(self._discs_at), unknowns)
         # A form must be the more exact the larger its multiplier is.
         weights = [(c.duals.lower + c.duals.upper).max(initial=1) for c in certificates]
         places = 64 + math.frexp(max(weights, default=1))[1]
-        self._bounded = unitarity.bounded_forms(rows, list(self._bounded_at), unknowns, places)
-        names, observables = rows.observables()
+        energies = list(self._discs_at)
+        size = math.ceil(len(energies) / fork_count())
+        shares = [energies[start : start + size] for start in range(0, len(energies), size)]
+        *discs, self.residuals, (names, observables), self._bounded = in_forks(
+            [
+                *(partial(unitarity.disc_forms, rows, share, unknowns) for share in shares),
+                partial(method.residuals, bits, unknowns),
+                rows.observables,
+                partial(unitarity.bounded_forms, rows, list(self._bounded_at), unknowns, places),
+            ]
+        )
+        self._discs = DiscForms(*map(np.concatenate, zip(*map(astuple, discs), strict=True)))
         observed = matmul(observables, unknowns, low_for(rows.bits)).to_floats()
         self._observed = dict(zip(names, observed, strict=True))
         self._full, self._tail = self._discs.violation(), self._bounded.violation()

@@ -21,6 +21,7 @@ from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.precision.products import shifted_rows
 from dispboot.solvers.embedded import TYPICAL_FORM, interior_sizes
 from dispboot.solvers.program import Duals, Program
+from dispboot.threads import without_blas_threads
 
 # A program with a form smaller than this inside its feasible set is magnified.
 _THIN = 1e-6
@@ -69,6 +70,7 @@ def assemble_with_enough_bits(rows: Rows, log: Callable[[str], None]) -> Assembl
     return assemble(rows)
 
 
+@without_blas_threads()
 def assemble(rows: Rows) -> Assembly:
     assembly = _magnified(_WhitenedRows(rows))
     program = replace(assembly.program)  # without its low-rank form, which is about to go stale

@@ -15,6 +15,13 @@ from dispboot.units import bytes_text, duration_text
 
 # What `dispboot run` and Snakemake hold, in the jobs' control group.
 _OWN_BYTES = 300e6
+_SEARCHES, _SOLVES = ("outer_bound", "outer_sweep"), ("bound", "sweep", "sdpb")
+_BESIDE = {
+    "program": _SEARCHES,
+    "bound": _SEARCHES + _SOLVES,
+    "audit": (*_SEARCHES, "sweep"),
+    "outer_bound": ("program", *_SEARCHES, *_SOLVES),
+}
 
 
 def expected_table(jobs: Iterable[Result]) -> list[list[str]]:
@@ -71,6 +78,12 @@ def most_threads(job: Result) -> float:
     if not (cap := limits.process_cap()):
         return math.inf
     return 1 + (cap.size - limits.UNTOUCHED - job.cost.memory) // limits.UNTOUCHED_BY_A_THREAD
+
+
+def seconds_side_by_side(campaign: Campaign, stage: str) -> float:
+    """The work still to be done that can run at the same time as a stage, with its own."""
+    stages = {stage, *_BESIDE[stage]}
+    return sum(r.cost.seconds for r in campaign.results if r.stage in stages and not r.was_current)
 
 
 def _check_memory(job: Result) -> None:

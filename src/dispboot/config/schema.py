@@ -231,7 +231,7 @@ class Tables(Section):
     folder: str | None = None
     """A folder that campaigns share, relative to the config. Default: within the results."""
     shards: Annotated[Whole, Field(ge=1, le=1000)] | None = None
-    """Jobs for each table. Default: one for 50 million integrals."""
+    """Jobs for each table. Default: one for 50 million integrals, and two from 10 million on."""
     ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
     """MPI ranks of each shard. Default: 1 locally, and by the shard's size on a cluster."""
 

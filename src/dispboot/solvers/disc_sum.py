@@ -9,11 +9,10 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import blas
 
 from dispboot.solvers.cones import Cones, Scaling
 from dispboot.solvers.newton import FeasibleNewton, Newton, Point
-from dispboot.solvers.normal_equations import LeastSquares
+from dispboot.solvers.normal_equations import LeastSquares, gram_of
 from dispboot.solvers.program import Status
 
 _MAX_ITERATIONS = 150
@@ -205,7 +204,7 @@ class _Equations(LeastSquares):
         count, shape = blocks * 2 * width, (blocks, 2 * width, -1)
         np.matmul(triangles, self._lift.reshape(shape), out=self._rows[:count].reshape(shape))
         self._rows[count:] = scaling.line[:, None] * program.positive @ self._turn
-        self._needs_turn = not self._cholesky(blas.dsyrk(1.0, self._rows.T))
+        self._needs_turn = not self._cholesky(gram_of(self._rows))
         if self._needs_turn:
             self._qr()
 

@@ -17,6 +17,7 @@ from dispboot.solvers.newton import Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
 from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
 from dispboot.solvers.trail import Waypoint, decade_of
+from dispboot.threads import without_blas_threads
 
 _CERTIFICATE = 1e-10
 _PATIENCE = 15
@@ -42,6 +43,7 @@ class Settings:
     max_iterations: int = 400
 
 
+@without_blas_threads()
 def solve(
     program: Program,
     task: Task,
@@ -89,6 +91,7 @@ def _single_point(program: Program, task: Task, elimination: Elimination) -> Sol
     return replace(solution, duals=constraints.duals(np.zeros_like(slack)))
 
 
+@without_blas_threads()
 def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
     """How large each p and each bounded form's distance from zero is inside the feasible set.
 

@@ -6,10 +6,11 @@ up to rounding. A solver's step then takes a product over those, and not over al
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import lapack
+
+from dispboot.threads import in_threads
 
 # What is left out of a row, for its length. A short row counts as this share of the longest.
 _LEFT_OUT, _SHORT = 1e-14, 0.1
@@ -55,12 +56,16 @@ class LowRank:
         """
         energies, own = self.discs.shape[2], self.bounded.shape[2]
         edges = np.cumsum([0, *self.used.sum(axis=1)])
-        for wave, (start, stop) in enumerate(pairwise(edges)):
+
+        def write(wave: int) -> None:
+            start, stop = edges[wave : wave + 2]
             (p, r), (a, b, c) = self.discs[wave, :, :, : stop - start], discs[:, wave, :, None]
             rows = np.zeros((2 * energies + own, stop - start), order="F")
             rows[:energies], rows[energies : 2 * energies] = a * r + b * p, c * p
             rows[2 * energies :, :own] = small_triangle(self.bounded[wave] * bounded[wave, :, None])
             np.matmul(small_triangle(rows), self.lift[start:stop], out=out[start:stop])
+
+        in_threads(write, range(len(self.used)))
 
 
 def spanned(rows: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ from scipy.linalg import blas, eigh, lapack
 
 from dispboot.solvers.cones import Cones, Scaling
 from dispboot.solvers.constraints import Constraints
+from dispboot.threads import in_threads, thread_count
 
 # A pivot this far below its diagonal entry means that the Gram matrix is running out of digits.
 _LEAST_PIVOT = 1e-11
@@ -103,7 +104,16 @@ class NormalEquations(LeastSquares):
 
     def _gram(self) -> np.ndarray:
         self._constraints.write_factor(self._scaling, self._rows)
-        return blas.dsyrk(1.0, self._rows.T)
+        return gram_of(self._rows)
+
+
+def gram_of(rows: np.ndarray) -> np.ndarray:
+    """Only its upper triangle is to be read."""
+    if (count := thread_count()) == 1:
+        return blas.dsyrk(1.0, rows.T)
+    # SciPy's would hold Python's lock.
+    first, *others = in_threads(lambda part: part.T @ part, np.array_split(rows, count))
+    return sum(others, first).T
 
 
 def triangular_factor(rows: np.ndarray, floor: float = 0.0) -> np.ndarray:

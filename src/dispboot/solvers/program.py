@@ -17,6 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from dispboot.solvers.low_rank import LowRank, spanned
+from dispboot.threads import in_threads
 
 # The relative error that a solve aims for.
 TOLERANCE = 1e-8
@@ -86,27 +87,26 @@ class Program:
     @cached_property
     def low_rank(self) -> LowRank:
         """The same forms up to rounding, as the embedded solver takes them."""
-        (waves, energies), own = self.curvature.shape, min(self.lift.shape[1:])
-        first_bounded = self.basis.shape[1] - self.lower.shape[1]
-        bounded, discs, lifts = np.empty((*self.lower.shape, own)), [], []
-        for wave in range(waves):
-            known, triangle = np.linalg.qr(self.lift[wave].T)
-            blocks = self.basis[wave] @ triangle.T
-            bounded[wave] = blocks[first_bounded:]
-            dense = [rows[wave] for rows in (self.p_rows, self.r_rows) if rows is not None]
-            forms, lift = spanned(np.concatenate(dense), known.T)
-            in_blocks = np.pad(blocks[:first_bounded], ((0, 0), (0, len(lift) - own)))
-            p, r = np.concatenate([in_blocks, forms]).reshape(2, energies, len(lift))
-            if self.mixing is not None:
-                p, r = self.mixing[:, 0, wave, :, None] * p + self.mixing[:, 1, wave, :, None] * r
-            discs.append((p, r))
-            lifts.append(lift)
+        discs, bounded, lifts = zip(*in_threads(self._of_wave, range(len(self.lift))), strict=True)
         counts = np.array(list(map(len, lifts)))
-        padded = np.zeros((waves, 2, energies, counts.max()))
+        padded = np.zeros((len(counts), 2, self.curvature.shape[1], counts.max()))
         for wave, count in enumerate(counts):
             padded[wave, :, :, :count] = discs[wave]
         used = np.arange(counts.max()) < counts[:, None]
-        return LowRank(padded, bounded, np.concatenate(lifts), used)
+        return LowRank(padded, np.array(bounded), np.concatenate(lifts), used)
+
+    def _of_wave(self, wave: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The bases of its discs and of its bounded forms, and its orthonormal lift."""
+        known, triangle = np.linalg.qr(self.lift[wave].T)
+        in_blocks = self.basis.shape[1] - self.lower.shape[1]
+        blocks, bounded = np.split(self.basis[wave] @ triangle.T, [in_blocks])
+        dense = [rows[wave] for rows in (self.p_rows, self.r_rows) if rows is not None]
+        forms, lift = spanned(np.concatenate(dense), known.T)
+        blocks = np.pad(blocks, ((0, 0), (0, len(lift) - len(triangle))))
+        discs = np.concatenate([blocks, forms]).reshape(2, self.curvature.shape[1], len(lift))
+        if self.mixing is not None:
+            discs = np.einsum("abe,bec->aec", self.mixing[:, :, wave], discs)
+        return discs, bounded, lift
 
     def combination(self, weights: Mapping[str, float]) -> np.ndarray:
         return sum((w * self.observables[name] for name, w in weights.items()), np.zeros(self.size))

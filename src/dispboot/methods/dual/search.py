@@ -21,6 +21,7 @@ from dispboot.methods.dual.sample import Sample
 from dispboot.physics.problem import Problem
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status, Task
+from dispboot.threads import without_blas_threads
 
 _ROUNDS = 10
 # The directions of a boundary share their columns.
@@ -32,6 +33,7 @@ _MEANING = {
 }
 
 
+@without_blas_threads()
 def search(problem: Problem, task: Task, log: Callable[[str], None] | None = None) -> Functional:
     began, posed = time.perf_counter(), _pose(problem, task, bits_of(problem))
     columns, floor, aim = posed.columns, least_scale(task), aim_of(problem)

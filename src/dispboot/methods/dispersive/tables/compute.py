@@ -1,5 +1,6 @@
 """H on a grid of energies and t nodes, in memory."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -35,5 +36,6 @@ def tabulate(
         transform = SeparatedTransform(problem, bits, quadrature, energies)
     else:
         transform = Transform(problem, bits, quadrature, unknowns)
-    slabs = [energies[i : i + SLAB_ENERGIES] for i in range(0, len(energies), SLAB_ENERGIES)]
+    step = math.ceil(len(energies) / max(1, round(len(energies) / SLAB_ENERGIES)))
+    slabs = [energies[i : i + step] for i in range(0, len(energies), step)]
     return concatenate([stack([transform.rows(slab, t) for t in ts], axis=1) for slab in slabs])

@@ -11,6 +11,8 @@ from dispboot.storage import digest
 
 # Table entries that one shard holds, unless the user sets the number of shards.
 _SHARD_ENTRIES = 50_000_000
+# All else waits for a table, so from this size on it has two shards to keep two cores busy.
+_HALVED_ENTRIES = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class TableSpec:
 
     @property
     def default_shards(self) -> int:
-        return -(-self.entries // _SHARD_ENTRIES)
+        return max(-(-self.entries // _SHARD_ENTRIES), 1 + (self.entries > _HALVED_ENTRIES))
 
     @property
     def unsized(self) -> Problem:
