@@ -13,7 +13,7 @@ import numpy as np
 
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.constraints import Constraints, Elimination
-from dispboot.solvers.newton import Newton, Point
+from dispboot.solvers.newton import FAST, Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
 from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
 from dispboot.solvers.trail import Waypoint, decade_of
@@ -216,7 +216,7 @@ class _Path:
             self._rotations.append(rotation)
             point = point.rotated(rotation)
         floor = self._settings.tolerance * point.tau / (self._unit * _reach(point))
-        return Newton(point, scaling, equations, floor).step()
+        return Newton(point, scaling, equations, floor, FAST).step()
 
     def _report(self, point: Point, iteration: int) -> Solution:
         """The point as a candidate optimum."""

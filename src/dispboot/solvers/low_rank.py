@@ -22,8 +22,9 @@ _QR_BLOCK = 16
 class LowRank:
     """A form is its row of a basis, times its wave's rows of `lift`, times the unknowns."""
 
-    discs: np.ndarray  # [wave, p or r, energy, combination]
-    bounded: np.ndarray  # [wave, bounded form, combination]: of the first combinations only
+    r: np.ndarray  # [wave, energy, combination]
+    p: np.ndarray  # the same, but often of the first combinations only
+    bounded: np.ndarray  # [wave, bounded form, combination]: of the first only
     lift: np.ndarray  # [one wave's combinations after another's, unknown]
     used: np.ndarray  # [wave, combination]: whether the wave has that many
 
@@ -39,14 +40,17 @@ class LowRank:
         """p, r and the bounded forms."""
         combinations = np.zeros((*self.used.shape, 1))
         combinations[self.used, 0] = self.lift @ y
-        discs = (self.discs @ combinations[:, None])[..., 0]
-        bounded = (self.bounded @ combinations[:, : self.bounded.shape[2]])[..., 0]
-        return discs[:, 0], discs[:, 1], bounded
+        p, r, bounded = (
+            (basis @ combinations[:, : basis.shape[2]])[..., 0]
+            for basis in (self.p, self.r, self.bounded)
+        )
+        return p, r, bounded
 
     def adjoint(self, p: np.ndarray, r: np.ndarray, bounded: np.ndarray) -> np.ndarray:
         """The transpose of `forms`."""
-        combinations = (p[:, None] @ self.discs[:, 0] + r[:, None] @ self.discs[:, 1])[:, 0]
-        combinations[:, : self.bounded.shape[2]] += (bounded[:, None] @ self.bounded)[:, 0]
+        combinations = np.zeros(self.used.shape)
+        for weights, basis in ((p, self.p), (r, self.r), (bounded, self.bounded)):
+            combinations[:, : basis.shape[2]] += (weights[:, None] @ basis)[:, 0]
         return combinations[self.used] @ self.lift
 
     def write_factor(self, discs: np.ndarray, bounded: np.ndarray, out: np.ndarray) -> None:
@@ -54,16 +58,18 @@ class LowRank:
 
         A disc gives a r + b p and c p, with `discs` [a, b or c, wave, energy].
         """
-        energies, own = self.discs.shape[2], self.bounded.shape[2]
         edges = np.cumsum([0, *self.used.sum(axis=1)])
 
         def write(wave: int) -> None:
             start, stop = edges[wave : wave + 2]
-            (p, r), (a, b, c) = self.discs[wave, :, :, : stop - start], discs[:, wave, :, None]
-            rows = np.zeros((2 * energies + own, stop - start), order="F")
-            rows[:energies], rows[energies : 2 * energies] = a * r + b * p, c * p
-            rows[2 * energies :, :own] = small_triangle(self.bounded[wave] * bounded[wave, :, None])
-            np.matmul(small_triangle(rows), self.lift[start:stop], out=out[start:stop])
+            p, r = self.p[wave, :, : stop - start], self.r[wave, :, : stop - start]
+            a, b, c = discs[:, wave, :, None]
+            first = a * r
+            first[:, : p.shape[1]] += b * p
+            narrow, wide = [self.bounded[wave] * bounded[wave, :, None]], [first]
+            (narrow if p.shape[1] == self.bounded.shape[2] else wide).append(c * p)
+            triangle = small_triangle(*wide, small_triangle(*narrow))
+            np.matmul(triangle, self.lift[start:stop], out=out[start:stop])
 
         in_threads(write, range(len(self.used)))
 
@@ -94,9 +100,13 @@ def spanned(rows: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return np.concatenate([coordinates[0], further[:, :count]], axis=1) * lengths, directions
 
 
-def small_triangle(rows: np.ndarray) -> np.ndarray:
-    """The square R of a QR decomposition. For few columns dgeqrt is twice as fast as dgeqrf."""
-    triangle, count = np.zeros((rows.shape[1],) * 2), min(rows.shape)
-    if count:
-        triangle[:count] = np.triu(lapack.dgeqrt(min(_QR_BLOCK, count), rows)[0][:count])
-    return triangle
+def small_triangle(*parts: np.ndarray) -> np.ndarray:
+    """The square R of a QR decomposition of stacked rows, of which later ones may be shorter."""
+    size, edges = parts[0].shape[1], np.cumsum([0, *map(len, parts)])
+    rows = np.zeros((max(edges[-1], size), size), order="F")
+    for part, start in zip(parts, edges, strict=False):
+        rows[start : start + len(part), : part.shape[1]] = part
+    if not size:
+        return rows[:0]
+    # For so few columns, dgeqrt is twice as fast as dgeqrf.
+    return np.triu(lapack.dgeqrt(min(_QR_BLOCK, size), rows, overwrite_a=True)[0][:size])

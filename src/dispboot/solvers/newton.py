@@ -13,9 +13,23 @@ import numpy as np
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.normal_equations import LeastSquares, StandardForm
 
-_CORRECTORS = 4
 # The correctors keep the point centred, so even a short predictor may aim far.
 _MOST_CENTRING = 0.1
+
+
+@dataclass(frozen=True)
+class Correctors:
+    """Each pulls the products of s and z, at a longer step than is possible, into a window."""
+
+    count: int
+    trial: tuple[float, float]  # that step is the possible one times the first, plus the second
+    window: tuple[float, float]  # in units of the products' aim
+    weights: tuple[float, ...] = ()  # that are tried beside 1, as Colombo and Gondzio do
+
+
+# The first take a fifth fewer steps. The second keep closer to the central path.
+FAST = Correctors(6, (1.5, 0.2), (1 / 2, 10), (0.3, 0.6))
+CENTRED = Correctors(4, (1.3, 0.1), (1 / 3, 3))
 
 
 class Point:
@@ -61,8 +75,14 @@ class Newton:
     """The directions at one point, whose normal equations are factored."""
 
     def __init__(
-        self, point: Point, scaling: Scaling, equations: LeastSquares, floor: float
+        self,
+        point: Point,
+        scaling: Scaling,
+        equations: LeastSquares,
+        floor: float,
+        correctors: Correctors = CENTRED,
     ) -> None:
+        self._correctors = correctors
         self._point, self._scaling, self._equations = point, scaling, equations
         self._tolerance = max(0.01 * float(np.linalg.norm(point.dual_residual)), floor)
         self._residual = scaling.scale(point.primal_residual)
@@ -102,20 +122,45 @@ class Newton:
         change, pair_change = scaling.divide(wanted) - v, target - pair - affine.tau * affine.kappa
         direction = self._direction(change, pair_change, share)
 
-        for _ in range(_CORRECTORS):
+        (factor, further), (low, high) = self._correctors.trial, self._correctors.window
+        for _ in range(self._correctors.count):
             if direction.longest > 0.9:
                 break
-            trial = min(1.0, 1.3 * direction.longest + 0.1)
+            trial = min(1.0, factor * direction.longest + further)
             products = cones.product(v + trial * direction.scaled_s, v + trial * direction.scaled_z)
             aim = (1 - trial * share) * point.mu
-            pulled = change + scaling.divide(cones.pull_into(products, aim / 3, 3 * aim)) / trial
-            candidate = self._direction(pulled, pair_change, share)
+            pull = scaling.divide(cones.pull_into(products, low * aim, high * aim)) / trial
+            weight, candidate = self._weighted(
+                direction, self._direction(change + pull, pair_change, share)
+            )
             if candidate.longest < 1.01 * direction.longest:
                 break
-            change, direction = pulled, candidate
+            change, direction = change + weight * pull, candidate
         if not self._equations.needs_refinement:
             return direction
         return self._direction(change, pair_change, share, self._tolerance)
+
+    def _weighted(self, before: _Direction, after: _Direction) -> tuple[float, _Direction]:
+        """The weight of a corrector that allows the longest step."""
+        best = 1.0, after
+        for weight in self._correctors.weights:
+            s = before.scaled_s + weight * (after.scaled_s - before.scaled_s)
+            z = before.scaled_z + weight * (after.scaled_z - before.scaled_z)
+            tau = before.tau + weight * (after.tau - before.tau)
+            kappa = before.kappa + weight * (after.kappa - before.kappa)
+            if (longest := self._longest(s, z, tau, kappa)) > best[1].longest:
+                w, entries = (
+                    before.w + weight * (after.w - before.w),
+                    before.s + weight * (after.s - before.s),
+                )
+                best = weight, _Direction(w, entries, s, z, tau, kappa, longest)
+        return best
+
+    def _longest(
+        self, scaled_s: np.ndarray, scaled_z: np.ndarray, tau: float, kappa: float
+    ) -> float:
+        rates = map(self._scaling.shrink_rate, (scaled_s, scaled_z))
+        return 1 / max(*rates, -tau / self._point.tau, -kappa / self._point.kappa, 1e-3)
 
     def _centring(self, affine: _Direction) -> float:
         return min(max((1 - min(1.0, affine.longest)) ** 3, 1e-4), _MOST_CENTRING)
@@ -138,7 +183,6 @@ class Newton:
         kappa = (pair_change - point.kappa * tau) / point.tau
         scaled_z = z + tau * z1
         scaled_s = change - scaled_z
-        rates = [self._scaling.shrink_rate(scaled_s), self._scaling.shrink_rate(scaled_z)]
         return _Direction(
             w + tau * (w1 + point.w / point.tau),
             image + tau * (image1 + self._slack) + share * point.primal_residual,
@@ -146,7 +190,7 @@ class Newton:
             scaled_z,
             tau,
             kappa,
-            1 / max(*rates, -tau / point.tau, -kappa / point.kappa, 1e-3),
+            self._longest(scaled_s, scaled_z, tau, kappa),
         )
 
 

@@ -9,7 +9,7 @@ With offsets, p, r and the positive forms each have a constant added.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -87,29 +87,30 @@ class Program:
     @cached_property
     def low_rank(self) -> LowRank:
         """The same forms up to rounding, as the embedded solver takes them."""
-        discs, bounded, lifts = zip(*in_threads(self._of_wave, range(len(self.lift))), strict=True)
+        p, r, bounded, lifts = zip(*in_threads(self._of_wave, range(len(self.lift))), strict=True)
         counts = np.array(list(map(len, lifts)))
-        padded = np.zeros((len(counts), 2, self.curvature.shape[1], counts.max()))
-        for wave, count in enumerate(counts):
-            padded[wave, :, :, :count] = discs[wave]
         used = np.arange(counts.max()) < counts[:, None]
-        return LowRank(padded, np.array(bounded), np.concatenate(lifts), used)
+        return LowRank(_padded(r), _padded(p), np.array(bounded), np.concatenate(lifts), used)
 
-    def _of_wave(self, wave: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The bases of its discs and of its bounded forms, and its orthonormal lift."""
+    def _of_wave(self, wave: int) -> tuple[np.ndarray, ...]:
+        """The bases of its p, r and bounded forms, and its orthonormal lift."""
         known, triangle = np.linalg.qr(self.lift[wave].T)
         in_blocks = self.basis.shape[1] - self.lower.shape[1]
         blocks, bounded = np.split(self.basis[wave] @ triangle.T, [in_blocks])
         dense = [rows[wave] for rows in (self.p_rows, self.r_rows) if rows is not None]
         forms, lift = spanned(np.concatenate(dense), known.T)
-        blocks = np.pad(blocks, ((0, 0), (0, len(lift) - len(triangle))))
-        discs = np.concatenate([blocks, forms]).reshape(2, self.curvature.shape[1], len(lift))
+        p, r = np.split(forms, 2) if self.p_rows is not None else (blocks, forms)
         if self.mixing is not None:
-            discs = np.einsum("abe,bec->aec", self.mixing[:, :, wave], discs)
-        return discs, bounded, lift
+            p, r = np.einsum("abe,bec->aec", self.mixing[:, :, wave], _padded([p, r]))
+        return p, r, bounded, lift
 
     def combination(self, weights: Mapping[str, float]) -> np.ndarray:
         return sum((w * self.observables[name] for name, w in weights.items()), np.zeros(self.size))
+
+
+def _padded(bases: Sequence[np.ndarray]) -> np.ndarray:
+    width = max(basis.shape[1] for basis in bases)
+    return np.array([np.pad(basis, ((0, 0), (0, width - basis.shape[1]))) for basis in bases])
 
 
 @dataclass(frozen=True)
