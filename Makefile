@@ -2,15 +2,20 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 CONFIG ?= config/config.yaml
 OUT ?= results
-INSTALL = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt -e
+PIP = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt
+INSTALL = $(PIP) -e
+PYTEST = $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-slow test-slurm soak rig lint bench paper paper-quick reference
+.PHONY: run test test-runs test-slow test-slurm soak rig lint bench paper paper-quick reference
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder -m 'not slow'
+	$(PYTEST) -m 'not runs and not slow'
+
+test-runs: .venv/installed-dev
+	$(PYTEST) -m 'runs and not slow'
 
 test-slow: .venv/installed-dev rig
 	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
@@ -34,6 +39,7 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 
 bench: .venv/installed-dev
+	for peer in ecos qoco sdpa-multiprecision; do $(PIP) $$peer || true; done
 	$(BIN)/python benchmarks/run.py
 
 paper: .venv/installed

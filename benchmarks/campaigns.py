@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
-from timing import report, timed
+from timing import dgemm_seconds, report, timed
 
 from dispboot.campaign.workflow import bundle
 from dispboot.plots.report import benchmarks
@@ -18,10 +18,10 @@ NUMERICS = ("table", "program", "bound", "sweep", "audit", *OUTER)
 DEFAULT = bundle() / "config" / "config.yaml"
 
 
-def run(config, out):
+def run(config, out, *further):
     """The wall time, the processor time, and the benchmarks of the jobs that do numerics."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-m", "dispboot", "run", config, "--out", out]
+    command = [sys.executable, "-m", "dispboot", "run", config, "--out", out, *further]
     wall = timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     jobs = [
@@ -36,11 +36,29 @@ def default_run():
         wall, processor, jobs = run(DEFAULT, out / "both")
         numerics = sum(job["s"] for job in jobs)
         figure = f"{1 - numerics / processor:.0%} of {processor:.0f} s ({wall:.0f} s on the clock)"
-        report("default run: Snakemake, tables and figures", figure, "under a third")
+        report("default run: Snakemake, tables and figures", figure)
         del alone["studies"]["almond"]["dual"]
         (out / "alone.yaml").write_text(yaml.safe_dump(alone))
         ratio = wall / run(out / "alone.yaml", out / "alone")[0]
-        report("default run: with outer bounds against without", f"{ratio:.1f} times", "under 2")
+        report("default run: with outer bounds against without", f"{ratio:.1f} times")
+
+
+def tips(lmax):
+    """Both tips at the paper's sizes, from nothing and on two cores."""
+    sizes = {"lmax": lmax, "kmax": 42, "smax": 72, "ns": 500, "nlin": 1500}
+    study = {"truncation": sizes, "dispersion": {"grid": "power"}, "bounds": ["max g0", "min g0"]}
+    with tempfile.TemporaryDirectory() as folder:
+        config, out = Path(folder, "config.yaml"), Path(folder, "out")
+        config.write_text(yaml.safe_dump({"studies": {"tips": study}}))
+        before = dgemm_seconds(2)
+        wall, processor, jobs = run(config, out, "--cores", "2")
+        unit = (before + dgemm_seconds(2)) / 2
+        stages = {s: max(job["s"] for job in own) for s, own in benchmarks(out / "logs").items()}
+        values = ", ".join(f"{v:.7f}" for v in pd.read_csv(out / "tips" / "bounds.csv")["value"])
+    report(f"both tips at lmax {lmax}", f"{wall / unit:.0f} products ({wall:.0f} s; {values})")
+    report("  longest jobs", ", ".join(f"{s} {stages[s]:.0f} s" for s in NUMERICS if s in stages))
+    memory = max(job["max_rss"] for job in jobs) / 1024
+    report("  processor time and peak memory", f"{processor / 60:.1f} min, {memory:.2f} GiB")
 
 
 def growth():
@@ -54,7 +72,7 @@ def growth():
     for key, (base, grown) in pairs.items():
         time, memory, steps = (after / before for before, after in zip(base, grown, strict=True))
         figure = f"{time:.1f} times the time ({steps:.1f} the steps), {memory:.1f} the memory"
-        report(f"ten times the {key}", figure, "at most 10 times")
+        report(f"ten times the {key}", figure)
 
 
 def numerics_of_sweep(sizes, angles):

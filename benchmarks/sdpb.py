@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -70,7 +71,7 @@ def time_embedded(program: Program, task: Task) -> tuple[Solution, float]:
     """The mean of several solves."""
     started = time.process_time()
     for _ in range(REPEATS):
-        solution = solve(program, task)
+        solution = solve(replace(program), task)  # without the last one's low-rank form
     return solution, (time.process_time() - started) / REPEATS
 
 

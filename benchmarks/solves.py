@@ -1,32 +1,51 @@
-"""The embedded solver beside Clarabel, its step beside the Gram product, and its warm starts."""
+"""The embedded solver beside others, its step beside the Gram product, and its warm starts."""
+
+import multiprocessing
+from dataclasses import replace
 
 import numpy as np
-from peers import solve_with_clarabel
-from timing import problem, report, timed
+from peers import PEERS, Conic
+from timing import dgemm_seconds, problem, report, timed
 
 from dispboot.analysis.record import record_of
 from dispboot.analysis.sweep import Sweep, round_sizes
 from dispboot.analysis.warm_start import warm_start
 from dispboot.assembly.build import assemble
 from dispboot.assembly.store import read_program
-from dispboot.methods import method_of
+from dispboot.methods import method_of, outer_of
+from dispboot.methods.dual import search
+from dispboot.physics.problem import Problem
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Task
 
 TASK = Task({"g0": -1.0})
+PEER_SIZES = [(8, 8, 12, 40, 40), (16, 16, 16, 100, 100)]
+PEER_SECONDS = 90
 
 
-def against_clarabel():
-    """The same whitened program at the same tolerance. Clarabel is stopped at 40 times our time."""
-    for sizes, subtraction in (((16, 16, 16, 100, 100), "tied"), ((24, 28, 48, 200, 500), "free")):
-        program = assemble(method_of(problem(*sizes, subtraction=subtraction)).rows()).program
-        seconds, ours = timed(lambda: solve(program, TASK), 3)  # noqa: B023
-        theirs = solve_with_clarabel(program, TASK, max(30, 40 * seconds))
-        finished = str(theirs.status) == "Solved"
-        off = abs(theirs.obj_val + ours.primal_objective)
-        ratio = f"{'' if finished else 'over '}{theirs.solve_time / seconds:.0f} times"
-        figure = f"{ratio} ({seconds:.2f} s; Clarabel: {theirs.status}, off by {off:.0e})"
-        report(f"min g0 at {sizes} against Clarabel", figure, "30 times")
+def against_peers():
+    """The same whitened program at the same tolerance."""
+    for sizes in PEER_SIZES:
+        program = assemble(method_of(problem(*sizes, subtraction="tied")).rows()).program
+        # A copy, so that each solve finds the program's low-rank form itself.
+        seconds, ours = timed(lambda: solve(replace(program), TASK), 3)  # noqa: B023
+        report(f"min g0 at {sizes}", f"{seconds:.3f} s, {ours.status}")
+        for name, peer in PEERS.items():
+            report(f"  against {name}", _beside(peer, Conic.of(program, TASK), ours, seconds))
+
+
+def _beside(peer, conic, ours, seconds):
+    """In a process of its own, since not every solver takes a time limit."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            theirs = pool.apply_async(peer, (conic,)).get(PEER_SECONDS)
+        except ImportError as error:
+            return f"not run: {error}"
+        except multiprocessing.TimeoutError:
+            return f"over {PEER_SECONDS / seconds:,.0f} times (stopped after {PEER_SECONDS} s)"
+    ending = "converged" if theirs.converged else f"not converged: {theirs.status}"
+    off = abs(theirs.goal - ours.primal_objective)
+    return f"{theirs.seconds / seconds:,.0f} times ({ending}; off by {off:.0e})"
 
 
 def step(stored=None):
@@ -42,7 +61,7 @@ def step(stored=None):
     rate = 2 * 2000**3 / timed(lambda: square @ square, 3)[0]
     gram = program.curvature.size * program.size**2 / rate
     figure = f"{seconds / gram:.2f} times ({seconds:.2f} s at {rate / 1e9:.0f} Gflop/s)"
-    report("a step at lmax 66 against the Gram product of its discs", figure, "within 2 times")
+    report("a step at lmax 66 against the Gram product of its discs", figure)
 
 
 def sweep():
@@ -64,4 +83,14 @@ def sweep():
     gain, off = cold[:, 0].sum() / warm[:, 0].sum(), np.abs(cold - warm)[:, 2].max()
     steps = f"{warm[:, 1].mean():.0f} steps for {cold[:, 1].mean():.0f}"
     figure = f"{gain:.2f} times ({steps}, off by {off:.0e})"
-    report("a 48-angle boundary against solves from scratch", figure, "2 times")
+    report("a 48-angle boundary against solves from scratch", figure)
+
+
+def outer_bounds():
+    """Search and evaluation at nt 16."""
+    method, unit = outer_of(Problem(0, method="dual", nt=16, nmax=18)), dgemm_seconds(1)
+    for goal, sign in (("max g0", 1.0), ("min g0", -1.0)):
+        search._columns_of.cache_clear()
+        seconds, found = timed(lambda: method.evaluate(method.search(Task({"g0": sign}))))  # noqa: B023
+        figure = f"{seconds / unit:.1f} products ({seconds:.0f} s; {sign * found.limit:.7f})"
+        report(f"an outer bound on {goal} at nt 16", figure)

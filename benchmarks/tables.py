@@ -45,13 +45,11 @@ def product():
     calls = round(moduli_needed(a.magnitude() + b.magnitude() + 2 * bits, inner))
     blas = calls * timed(lambda: doubles[0] @ doubles[1], 10)[0]
     each = f"{ours / (rows * columns) * 1e6:.2f} us an entry"
-    report("product against python-flint", f"{peer / ours:.1f} times ({each})", "5 times")
+    report("product against python-flint", f"{peer / ours:.1f} times ({each})")
     both = (peer + peer_loading) / (ours + loading)
-    report("  with both inputs from Python integers", f"{both:.1f} times", "none")
-    report(
-        f"product against its {calls} dgemm calls, with conversions", f"{blas / ours:.0%}", "60%"
-    )
-    report("  with both inputs from Python integers", f"{blas / (ours + loading):.0%}", "none")
+    report("  with both inputs from Python integers", f"{both:.1f} times")
+    report(f"product against its {calls} dgemm calls, with conversions", f"{blas / ours:.0%}")
+    report("  with both inputs from Python integers", f"{blas / (ours + loading):.0%}")
 
 
 def largest_table(whole):
@@ -76,13 +74,11 @@ def largest_table(whole):
 
     what = f"{spec.entries / 1e6:.0f} million integrals, {spec.bits} bits, {nodes} nodes"
     how = "" if whole else f", from 1 of {count} shards"
-    report(what, f"{seconds / 60:.1f} core-minutes{how}", "60, stretch 5")
-    report("  against a gmpy2 loop over ready factors", f"{ratio:.0f} times", "100 times")
+    report(what, f"{seconds / 60:.1f} core-minutes{how}")
+    report("  against a gmpy2 loop over ready factors", f"{ratio:.0f} times")
     paper = PAPER_CORE_HOURS * 3600 / seconds
-    report(
-        "  against the paper (other hardware, 7,500 bits or more)", f"{paper:,.0f} times", "none"
-    )
-    report("  peak memory", f"{memory:.2f} GiB", "2 GiB")
+    report("  against the paper (other hardware, 7,500 bits or more)", f"{paper:,.0f} times")
+    report("  peak memory", f"{memory:.2f} GiB")
 
 
 def ranks():
@@ -102,4 +98,4 @@ def ranks():
                 lambda: subprocess.run(command, check=True, cwd=Path(__file__).parent)  # noqa: B023
             )[0]
     figure = f"{seconds[1] / seconds[2]:.2f} times ({seconds[2]:.0f} s)"
-    report("2 MPI ranks against 1", figure, "1.8 times")
+    report("2 MPI ranks against 1", figure)

@@ -3,6 +3,9 @@
 import time
 from fractions import Fraction
 
+import numpy as np
+from threadpoolctl import threadpool_limits
+
 from dispboot.physics.problem import Problem
 
 
@@ -16,9 +19,16 @@ def timed(work, repeats=1):
     return min(times), result
 
 
+def dgemm_seconds(threads):
+    """Of a 4000**3 product, which is the unit of long times."""
+    square = np.ones((4000, 4000))
+    with threadpool_limits(threads):
+        return timed(lambda: square @ square, 3)[0]
+
+
 def problem(lmax, kmax, smax, ns, nlin, **settings):
     return Problem(lmax, kmax, Fraction(smax), ns, nlin, **settings)
 
 
-def report(what, figure, target):
-    print(f"{what:58} {figure:44} target: {target}", flush=True)
+def report(what, figure):
+    print(f"{what:58} {figure}", flush=True)

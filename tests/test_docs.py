@@ -71,6 +71,7 @@ def test_the_readmes_example_is_clean(first_results, tmp_path):
     assert_clean(tmp_path / "results" / "almond")
 
 
+@pytest.mark.runs
 def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
@@ -100,6 +101,7 @@ def first_results(tmp_path_factory) -> Path:
     return folder / "results"
 
 
+@pytest.mark.runs
 def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results):
     highest, lowest = rows(first_results / "almond" / "bounds.csv")
     assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
@@ -110,6 +112,7 @@ def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results
     assert [name for name in listed if not (first_results / name).exists()] == []
 
 
+@pytest.mark.runs
 @pytest.mark.parametrize("page", [page for page in PAGES if page != FIRST_STUDY and blocks(page)])
 def test_the_blocks_of_a_page_run(page, first_results, tmp_path):
     assert "" not in dict(blocks(page)), "give each block a language: text if it is not to be run"

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 from commands import KNOWN, KNOWN_MAX_G0, ROOT, rows, run, write_config
 
+pytestmark = pytest.mark.runs
+
 SOURCES = ("pyproject.toml", "README.md", "LICENSE", "Snakefile", "src", "workflow", "profiles")
 SOURCES += ("config", "envs")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--quiet")

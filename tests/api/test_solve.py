@@ -27,7 +27,7 @@ import dispboot
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
-pytestmark = pytest.mark.filterwarnings("ignore::dispboot.ReliabilityWarning")
+pytestmark = [pytest.mark.runs, pytest.mark.filterwarnings("ignore::dispboot.ReliabilityWarning")]
 
 TINY = {"lmax": 4, "kmax": 4, "smax": 12, "ns": 16, "nlin": 16}
 AXES = ["-g0 + 8 g2", "g3 - 1/2*g2"]

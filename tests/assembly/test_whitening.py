@@ -1,13 +1,15 @@
 """Whitening and magnification keep a program's optimum, and so does its file."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from problems import assembled, bound, problem, solved
 
 from dispboot.analysis.audit import audit
 from dispboot.assembly.store import read_program, write_program
-from dispboot.assembly.whitening import whiten
-from dispboot.precision.fixed import Fixed
+from dispboot.assembly.whitening import Whitening, polished, whiten, whiten_roughly
+from dispboot.precision.fixed import LIMB_BITS, Fixed
 
 SMALL = problem(8, 8, 12, 40, 40)
 
@@ -26,6 +28,38 @@ def test_magnified_rows_are_whitened(bits):
     whitening, _ = whiten(parts, -200)
     columns = parts[0].to_floats(whitening.shift)
     assert np.abs(columns.T @ columns - np.eye(100)).max() < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sketch_whitens_rows_of_which_a_few_decide_a_direction(seed):
+    """Powers at many points, which are dependent to 100 bits, and lone rows beside them."""
+    rng = np.random.default_rng(seed)
+    degree, lone = int(rng.integers(30, 60)), int(rng.integers(1, 80))
+    points = rng.integers(0, 2**8, 1500).astype(object)[:, None]
+    powers = points ** np.arange(degree) * 2 ** (8 * np.arange(degree)[::-1].astype(object))
+    rows = np.zeros((1500 + lone, degree + lone), object)
+    rows[:1500, :degree] = powers >> 8 * degree - 200
+    rows[1500:] = rng.integers(-9, 9, (lone, degree + lone)).astype(object) << 70
+    parts = [Fixed.from_integers(part, 0) for part in np.array_split(rows, 5)]
+
+    rough, error = whiten_roughly(parts, -60)
+    found = np.concatenate([part.to_floats(rough.shift) for part in parts])
+    sizes = np.linalg.svd(found, compute_uv=False)
+    assert error < -60 and 0.3 < sizes.min() < 0.9 and sizes.max() < 4
+    whitening = polished(rough, [found])
+    assert np.abs(found.T @ found - np.eye(degree + lone)).max() < 1e-12
+
+    y = rng.normal(size=(degree + lone, 1))
+    x = whitening.unwhiten(y)
+    exact = (rows @ x.to_integers() * Fraction(2) ** (LIMB_BITS * x.low)).astype(float)
+    assert np.abs(found @ y - exact).max() < 1e-13
+
+
+def test_rows_that_would_lose_digits_are_not_polished():
+    rows = np.random.default_rng(0).normal(size=(50, 3)) @ [[1, 1, 0], [0, 1e-4, 0], [0, 0, 1]]
+    before = rows.copy()
+    assert polished(Whitening((), 0), [rows]) is None
+    assert (rows == before).all()
 
 
 def test_a_thin_feasible_set_is_magnified_and_keeps_its_optimum():

@@ -45,6 +45,18 @@ def test_init_writes_the_starter_and_never_overwrites(capsys):
     assert Path("starter.yaml").read_text() == "edited"
 
 
+@pytest.mark.parametrize(("goals", "each"), [("[max g0]", 4), ("[max g0, min g0]", 2)])
+def test_long_jobs_share_the_cores_and_one_that_runs_alone_has_them_all(tmp_path, goals, each):
+    large = "truncation: {lmax: 82, kmax: 42, smax: 72, ns: 500, nlin: 1500}"
+    write_config(Path("c.yaml"), {"a": f"{large}, bounds: {goals}"})
+    printed = run(*DISPBOOT, "run", "c.yaml", "-n", "--cores", "4", cwd=tmp_path).stdout
+    jobs = re.findall(r"(?m)^rule (\w+):\n(?:    (?!threads).*\n)*(?:    threads: (\d+))?", printed)
+    threads = {rule: int(count or 1) for rule, count in jobs}
+    assert (threads["assemble"], threads["solve_bound"]) == (4, each)
+    assert threads["audit_solutions"] > 1
+    assert [rule for rule, _ in jobs].count("integrate_shard") == 2
+
+
 def test_init_takes_a_file_name_alone(capsys):
     assert main(["init", "mon étude.yaml"]) == 0
     assert "dispboot run 'mon étude.yaml'" in capsys.readouterr().out

@@ -19,6 +19,8 @@ from dispboot.assembly.store import read_program
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
+pytestmark = pytest.mark.runs
+
 WORKFLOW = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
 SIZES = "truncation: {lmax: 6, kmax: 6, smax: 12, ns: 24, nlin: 24}, dispersion: {grid: power}"
 STUDY = f"{SIZES}, bounds: max g0"

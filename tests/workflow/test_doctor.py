@@ -7,7 +7,7 @@ from cluster_support import require
 from commands import DISPBOOT
 from rig import IMAGE, OPEN_MPI
 
-pytestmark = pytest.mark.slurm
+pytestmark = [pytest.mark.runs, pytest.mark.slurm]
 CHECKS = ["submission", "results folder", "MPI", "SDPB"]
 
 

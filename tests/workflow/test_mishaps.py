@@ -15,6 +15,8 @@ import soak
 from cluster_support import PATIENCE, family_of, finished, kill_tree, survivors
 from commands import DISPBOOT, TINY, rows, run, stamps, write_config
 
+pytestmark = pytest.mark.runs
+
 COMMAND = [*DISPBOOT, "run", "c.yaml"]
 
 

@@ -14,6 +14,8 @@ from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file, load_mapping
 from dispboot.physics.goals import Goal
 
+pytestmark = pytest.mark.runs
+
 SMALL = "{nt: 4, nmax: 6}"
 # On this grid the estimate of min g0 is -23.98, which no amplitude reaches.
 ESTIMATE = (

@@ -33,6 +33,8 @@ from dispboot.methods.dispersive.tables.store import shard_paths
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
+pytestmark = pytest.mark.runs
+
 SPEC = TableSpec.of(PLAIN)
 
 

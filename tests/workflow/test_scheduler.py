@@ -9,7 +9,7 @@ import pytest
 from cluster_support import BIN, PATIENCE, ROOT, script
 from rig import started_rig, wait_until
 
-pytestmark = pytest.mark.slurm
+pytestmark = [pytest.mark.runs, pytest.mark.slurm]
 SNAKEMAKE = [BIN / "snakemake", "--snakefile", Path(__file__).with_name("mishaps.smk")]
 SNAKEMAKE += ["--profile", ROOT / "slurm", "--workflow-profile", ROOT / "profiles" / "default"]
 SNAKEMAKE += ["--group-components", "second=2", "--slurm-init-seconds-before-status-checks", "1"]

@@ -22,6 +22,8 @@ from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.search import search
 from dispboot.solvers.program import Task
 
+pytestmark = pytest.mark.runs
+
 TINY_PROBLEM = problem(**TINY, grid="auto")
 SDPB = {"truncation": TINY, "solver": "sdpb"}
 OUTER = SDPB | {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": ["max g0"]}

@@ -15,6 +15,8 @@ from dispboot.methods.dispersive.tables.shards import compute_shard
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import shard_paths
 
+pytestmark = pytest.mark.runs
+
 SNAKEMAKE = [str(BIN / "snakemake"), "--profile", "slurm"]
 PROMPTLY = ["--slurm-init-seconds-before-status-checks", "1"]
 STUDY = {"truncation": TINY, "bounds": ["max g0", "min g0"]}

@@ -3,7 +3,10 @@
 import re
 import shutil
 
+import pytest
 from commands import ROOT, SNAKEMAKE, TINY, run, stamps, write_config
+
+pytestmark = pytest.mark.runs
 
 IMPORTER = """\
 from dispboot.campaign.workflow import bundle

@@ -16,7 +16,7 @@ from dispboot.assembly.rows import slab_rows
 from dispboot.assembly.sketch import GAIN_BITS, sketch, sketch_size
 from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.products import matmul, times_triangle
-from dispboot.solvers.normal_equations import triangular_factor
+from dispboot.solvers.normal_equations import gram_of, triangular_factor
 
 _BITS_PER_PASS = 50
 # A pass that sees a condition number below this leaves the columns orthonormal to 1e-3.
@@ -126,18 +126,20 @@ def polished(
 
     Doubles suffice for that. None if the rows are too rough, and would lose digits.
     """
-    flat = [part.reshape(-1, part.shape[-1]) for part in (*parts, *others) if part.size]
-    gram = sum(rows.T @ rows for rows in flat[: sum(part.size > 0 for part in parts)])
+    size = parts[0].shape[-1]
+    gram = sum(gram_of(part.reshape(-1, size)) for part in parts if part.size)
     triangle, failed = lapack.dpotrf(gram)
     if failed:
         return None
-    inverse = solve_triangular(triangle, np.eye(len(triangle)))
+    inverse = solve_triangular(triangle, np.eye(size))
     if np.linalg.norm(triangle, axis=0).max() * np.abs(inverse).max() > _MOST_ROUGH:
         return None
     exponent = _DOUBLE_BITS - math.frexp(np.abs(inverse).max())[1]
     factor = np.rint(np.ldexp(inverse, exponent))
-    for rows in flat:
-        blas.dtrmm(2.0**-exponent, factor, rows.T, trans_a=True, overwrite_b=True)
+    for part in (part for part in (*parts, *others) if part.size):
+        columns = part.reshape(-1, size).T
+        turned = blas.dtrmm(2.0**-exponent, factor, columns, trans_a=True, overwrite_b=True)
+        part[...] = turned.T.reshape(part.shape)
     return Whitening((*whitening.factors, factor.astype(np.int64)), whitening.shift - exponent)
 
 

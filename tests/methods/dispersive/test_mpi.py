@@ -80,6 +80,7 @@ def test_a_rank_that_fails_ends_the_others(tmp_path):
     assert "error: " in result.stderr
 
 
+@pytest.mark.runs
 def test_a_local_run_needs_no_mpi(tmp_path):
     script(tmp_path / "hidden" / "mpi4py.py", "raise ImportError")
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "hidden")}

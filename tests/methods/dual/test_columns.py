@@ -1,0 +1,36 @@
+"""The unknowns of a search, which are whitened line by line from a few of the energies."""
+
+import numpy as np
+import pytest
+
+from dispboot.errors import PrecisionError
+from dispboot.methods.dual import columns
+from dispboot.methods.dual.energies import Energies
+from dispboot.methods.dual.limits import bits_of
+from dispboot.methods.dual.lines import lines_of
+from dispboot.methods.dual.panels import Panels
+from dispboot.methods.dual.rows import RuleRows
+from dispboot.methods.dual.rules import null_rule, taylor_rule
+from dispboot.physics.problem import Problem
+from dispboot.precision.fixed import concatenate
+
+PROBLEM, TAYLOR = Problem(0, method="dual", nt=5, nmax=8), ("g0", "g3")
+LINES = lines_of(PROBLEM, TAYLOR)
+
+
+@pytest.mark.parametrize("stride", [4, 100], ids=["a few nodes do", "too few nodes"])
+def test_the_rules_own_rows_become_orthonormal(monkeypatch, stride):
+    monkeypatch.setattr(columns, "_STRIDE", stride)
+    found = columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), bits_of(PROBLEM))
+    rules = [null_rule(LINES, n) for n in found.names] + [taylor_rule(LINES, o) for o in TAYLOR]
+    panels = Panels.first(Energies(LINES), PROBLEM.nmax)
+    rows = RuleRows(panels.energies, rules, found.bits)
+    plainly = found.whitening.floats(concatenate(rows.exact(rows.kernels(panels), 1)))
+    assert np.abs(plainly.T @ plainly - np.eye(len(rules))).max() < 1e-9
+    assert np.abs(rows.whitened(panels, found.whitening) - plainly).max() < 1e-13
+
+
+def test_too_few_bits_are_refused_with_a_number_that_does():
+    with pytest.raises(PrecisionError, match="42 bits are too few") as refusal:
+        columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), 42)
+    assert columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), refusal.value.enough_bits).names
