@@ -55,6 +55,14 @@ def test_a_sketch_whitens_rows_of_which_a_few_decide_a_direction(seed):
     assert np.abs(found @ y - exact).max() < 1e-13
 
 
+@pytest.mark.parametrize("noise", [0, 20, 45, 70])
+def test_a_sketch_of_rows_that_are_dependent_within_their_noise_says_so(noise):
+    rng = np.random.default_rng(noise)
+    column = rng.integers(1, 2**60, (1200, 1)).astype(object) << 100
+    _, error = whiten_roughly([Fixed.from_integers(column * np.arange(1, 9) + 1, 0)], noise)
+    assert error > 0
+
+
 def test_rows_that_would_lose_digits_are_not_polished():
     rows = np.random.default_rng(0).normal(size=(50, 3)) @ [[1, 1, 0], [0, 1e-4, 0], [0, 0, 1]]
     before = rows.copy()

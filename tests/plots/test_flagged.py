@@ -122,6 +122,7 @@ def campaign(tmp_path_factory):
     return folder / "results", run(*DISPBOOT, "run", "c.yaml", cwd=folder).stdout
 
 
+@pytest.mark.runs
 def test_the_terminal_marks_the_value_and_says_what_helps(campaign):
     sound, broken, _ = campaign[1].split("\n\n")[-4:-1]
     assert "flagged" not in sound
@@ -130,12 +131,14 @@ def test_the_terminal_marks_the_value_and_says_what_helps(campaign):
     assert "broken crossing: M(s,t) differs from M(t,s); raise lmax" in broken
 
 
+@pytest.mark.runs
 def test_the_report_marks_the_value_and_says_what_helps(campaign):
     page = (campaign[0] / "report.html").read_text("utf-8")
     assert page.count(" (flagged)</td>") == page.count('class="short flagged"') == 1
     assert "<li>broken crossing: " in page and "<li>not optimal: " in page
 
 
+@pytest.mark.runs
 def test_a_halved_solution_loses_its_number(campaign):
     (row,) = rows(campaign[0] / "halved" / "bounds.csv")
     assert (row["status"], row["value"], row["audit"]) == ("inaccurate", "", "not optimal")
@@ -148,6 +151,7 @@ def test_a_halved_solution_loses_its_number(campaign):
         ("halved/solutions/max_g0.h5", "refuted .* not optimal"),
     ],
 )
+@pytest.mark.runs
 def test_a_copy_of_a_flagged_solution_warns(campaign, tmp_path, file, message):
     copy = shutil.copy(campaign[0] / file, tmp_path)
     with pytest.warns(ReliabilityWarning, match=message) as caught:
@@ -155,6 +159,7 @@ def test_a_copy_of_a_flagged_solution_warns(campaign, tmp_path, file, message):
     assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.runs
 def test_a_sound_or_an_unaudited_solution_opens_quietly(campaign, tmp_path):
     sound = next(campaign[0].glob("sound/solutions/*/max_g0.h5"))
     alone = shutil.copy(RELEASED / "spinning/solutions/max_g_b.h5", tmp_path)

@@ -106,8 +106,8 @@ def whiten_roughly(parts: list[Fixed], noise: float) -> tuple[Whitening, float]:
     if not _is_tall(parts):
         return whiten(parts, noise)
     whitening, error = whitening_of(parts, noise)
-    low, bound = _low_for(error - whitening.shift), _MOST_BITS - whitening.shift
-    times_triangle(parts, whitening.product, low, bound)
+    bound = _MOST_BITS + max(0, error) - whitening.shift
+    times_triangle(parts, whitening.product, _low_for(error - whitening.shift), bound)
     return whitening, error
 
 
