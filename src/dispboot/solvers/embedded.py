@@ -13,7 +13,7 @@ import numpy as np
 
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.constraints import Constraints, Elimination
-from dispboot.solvers.newton import FAST, Newton, Point
+from dispboot.solvers.newton import CENTRED, FAST, Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
 from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
 from dispboot.solvers.trail import Waypoint, decade_of
@@ -122,6 +122,8 @@ class _Path:
         self._unit = (float(np.linalg.norm(cost)) or 1.0) / math.sqrt(self._full.cones.degree)
         self._cost = cost / self._unit
         self._rotations: list[np.ndarray] = []
+        # Where a positive form is zero, a whole face is optimal, and the path picks the point.
+        self._correctors = CENTRED if len(program.positive) else FAST
 
     def follow(self, start: Waypoint | None, waypoints: dict[int, Waypoint] | None) -> Solution:
         """Cholesky can run out of digits unnoticed in the last steps. QR then takes them again."""
@@ -216,7 +218,7 @@ class _Path:
             self._rotations.append(rotation)
             point = point.rotated(rotation)
         floor = self._settings.tolerance * point.tau / (self._unit * _reach(point))
-        return Newton(point, scaling, equations, floor, FAST).step()
+        return Newton(point, scaling, equations, floor, self._correctors).step()
 
     def _report(self, point: Point, iteration: int) -> Solution:
         """The point as a candidate optimum."""
