@@ -16,8 +16,10 @@ from dispboot.precision.fixed import LIMB_BITS
 from dispboot.solvers.trail import DECADES
 
 _FLOPS = 36e9
-_BIG_NUMBER_SECONDS = 1.0e-6  # one reciprocal in MPFR, with its conversion to limbs
+_BIG_NUMBER_SECONDS = 0.8e-6  # one entry of the kernel, with its conversion to limbs
 _START_SECONDS = 0.7
+# With more waves, a program is usually magnified.
+_THIN_WAVES = 25
 _BASE_BYTES = 130e6
 _SDPB_LEAST_BITS = 192
 # At those bits: a multiply-add, all else of an iteration for each entry, and writing an entry.
@@ -61,7 +63,23 @@ class Size:
 
     @property
     def program_bytes(self) -> float:
-        return 8 * (self.dense_entries + self.linear * self.unknowns + 3 * self.unknowns**2)
+        return 8 * (self.dense_entries + self.linear * self.unknowns + 4 * self.unknowns**2)
+
+    @property
+    def combinations(self) -> float:
+        """Of the unknowns, that a wave's forms span."""
+        own = self.unknowns / self.waves
+        return min(own + 20 + 1.1 * self.waves, own + self.dense_rows / self.waves, self.unknowns)
+
+    @property
+    def step_seconds(self) -> float:
+        """Of the embedded solver: its Gram matrix, each wave's QR, and products with vectors."""
+        rank, own = self.combinations, self.unknowns / self.waves
+        gram = (self.waves * rank + self.unknowns / 3) * self.unknowns**2
+        triangles = 4 * (self.dense_rows * rank**2 + self.waves * self.linear * own**2)
+        entries = rank * (self.waves * self.unknowns + self.dense_rows)
+        vectors = 1e-8 * entries + 1e-6 * self.waves * (self.energies + self.linear)
+        return 2e-3 + (gram + triangles) / _FLOPS + vectors
 
     def kernel_seconds(self, energies: float) -> float:
         return (
@@ -86,25 +104,28 @@ def table_cost(spec: TableSpec, shards: int) -> Cost:
 
 def program_cost(problem: Problem) -> Cost:
     size = Size.of(problem)
-    passes = max(1, math.ceil((size.limbs * LIMB_BITS - 100) / 50))
-    pairs = 3 * sum(size.limbs + 1 - 2.4 * done for done in range(passes))
-    seconds = size.dense_entries * (size.unknowns * (1.4 * pairs + 6 * passes) / _FLOPS)
-    seconds += size.dense_entries * size.limbs * (passes + 3) * 2e-8
-    seconds += size.kernel_seconds(60 + size.energies / 4)
-    slab = 900 * size.unknowns * size.limbs * 40
-    memory = size.dense_entries * (4 * size.limbs + 16) + slab + size.program_bytes
+    passes, thin = max(1, math.ceil((size.limbs * LIMB_BITS - 100) / 50)), size.waves > _THIN_WAVES
+    by_prime = 0.9 * size.unknowns / _FLOPS + 1e-8
+    sketch = min(size.dense_entries, 2.5 * size.unknowns**2)
+    primes = (1.25 * size.limbs + 10 * thin + 3) * size.dense_entries + passes * size.limbs * sketch
+    seconds = primes * by_prime + size.dense_entries * size.limbs * 4e-8 * size.segments
+    seconds += size.kernel_seconds(120 + size.energies / 3)
+    seconds += size.step_seconds * (size.waves if thin else 8)
+    slab = 900 * size.unknowns * size.limbs * 25
+    memory = size.dense_entries * (3.3 * size.limbs + 4) + slab + 8 * size.limbs * sketch
     return Cost(_START_SECONDS + seconds, _BASE_BYTES + memory, size.program_bytes)
 
 
 def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     """With the embedded solver."""
     size = Size.of(problem)
-    step = size.dense_entries * (size.unknowns * 1.2 / _FLOPS + 2e-8)
-    step += 2e-3 + size.waves * (size.energies + size.linear) * 1.2e-6
-    steps = 22 + 0.75 * size.waves + 4 * (size.segments - 1)
-    memory = size.program_bytes + 8 * 3 * size.dense_entries + 40 * size.unknowns**2
+    steps = 16 + 0.75 * size.waves + 3 * (size.segments - 1)
+    low_rank = 10 * size.combinations * size.dense_entries / _FLOPS
+    memory = size.program_bytes + 32 * size.waves * size.combinations * size.unknowns
+    memory += 40 * size.unknowns**2
     stored = 6e4 + size.waves * (40 * size.energies + 16 * size.linear) + 100 * size.unknowns
-    return Cost(_START_SECONDS + solves * steps * step, _BASE_BYTES + memory, solves * stored)
+    seconds = _START_SECONDS + low_rank + solves * steps * size.step_seconds
+    return Cost(seconds, _BASE_BYTES + memory, solves * stored)
 
 
 def refined_cost(problem: Problem) -> Cost:
@@ -124,7 +145,7 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     size = Size.of(problem)
     values = size.waves * (size.energies + size.linear) * 2
     seconds = 1.4 * size.kernel_seconds(2 * size.energies + 100)
-    seconds += values * size.limbs * (solutions * 2e-7 + size.unknowns / size.waves * 2e-8)
+    seconds += values * size.limbs * (solutions * 3e-7 + size.unknowns / size.waves * 2e-8)
     memory = values * (size.limbs + 2) * (4 * solutions + 2.5 * size.unknowns / size.waves)
     return Cost(
         _START_SECONDS + seconds,
@@ -152,7 +173,7 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
     size, bits, assembly = Size.of(problem), method_of(problem).bits(), program_cost(problem)
     # Three forms for each disc, and two for each bounded form.
     forms = size.waves * (3 * size.energies + 2 * size.linear)
-    rows = replace(assembly, seconds=3 * assembly.seconds)
+    rows = replace(assembly, seconds=6 * assembly.seconds)
     matrices = size.waves * (size.energies + 2 * size.linear)
     return (
         _sdpb_write_cost(rows, solves * forms, size.unknowns, bits),
@@ -163,15 +184,15 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
 
 def search_cost(problem: Problem, searches: int) -> Cost:
     effort = outer_of(problem).effort()
-    stored = searches * (3e4 + 14 * effort.unknowns**2 + 24 * effort.discs)
+    stored = searches * (3e4 + 20 * effort.unknowns**2 + 24 * effort.discs)
     return Cost(_START_SECONDS + searches * effort.seconds, effort.memory, stored)
 
 
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
     """It follows one functional, where a search follows one for each unknown."""
     effort = outer_of(problem).effort()
-    seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 7
-    return Cost(seconds, _BASE_BYTES + effort.memory / 20, 600 * functionals)
+    seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 5
+    return Cost(seconds, _BASE_BYTES + effort.memory / 10, 600 * functionals)
 
 
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:

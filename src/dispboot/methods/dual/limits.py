@@ -46,10 +46,10 @@ def unknowns_of(problem: Problem) -> int:
 
 def seconds_of(problem: Problem) -> float:
     """For one search on one core. Its number of rounds moves this by a factor of 2 either way."""
-    return 1 + 9e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
+    return 1 + 4e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
 
 
 def megabytes_of(problem: Problem) -> int:
     lines = len(lines_of(problem))
     panels = lines + problem.nmax / 2
-    return round(150 + 3.2e-5 * panels * lines * unknowns_of(problem) * bits_of(problem))
+    return round(140 + 1.8e-3 * panels * lines * unknowns_of(problem))
