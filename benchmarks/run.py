@@ -1,6 +1,6 @@
 """Measure each stage beside its peer, on one core unless a line says otherwise.
 
-Run it on an idle machine. With no names, all of it takes about half an hour.
+Run it on an idle machine. With no names, all of it takes about an hour.
 """
 
 import argparse

@@ -1,10 +1,12 @@
 """The big-number product and the paper's largest table, beside their peers."""
 
+import math
 import random
 import resource
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import flint
@@ -82,20 +84,19 @@ def largest_table(whole):
 
 
 def ranks():
-    """One shard of 25 million integrals, as whole processes."""
+    """One shard of 25 million integrals, as whole processes: the best of three each."""
     script = (
         "import sys, pathlib, timing\n"
         "from dispboot.methods.dispersive.tables import shards, spec\n"
         "table = spec.TableSpec.of(timing.problem(66, 42, 72, 500, 1500))\n"
         "shards.compute_shard(pathlib.Path(sys.argv[1]), table, 0, 1, int(sys.argv[2]))"
     )
-    mpiexec, seconds = Path(sys.executable).with_name("mpiexec"), {}
-    with tempfile.TemporaryDirectory() as folder:
-        for count in (1, 2):
+    mpiexec, seconds = Path(sys.executable).with_name("mpiexec"), {1: math.inf, 2: math.inf}
+    for count in (1, 2) * 3:
+        with tempfile.TemporaryDirectory() as folder:
             command = [mpiexec, "-n", str(count), sys.executable, "-c", script]
-            command += [Path(folder, f"{count}.h5"), str(count)]
-            seconds[count] = timed(
-                lambda: subprocess.run(command, check=True, cwd=Path(__file__).parent)  # noqa: B023
-            )[0]
+            command += [Path(folder, "shard.h5"), str(count)]
+            call = partial(subprocess.run, command, check=True, cwd=Path(__file__).parent)
+            seconds[count] = min(seconds[count], timed(call)[0])
     figure = f"{seconds[1] / seconds[2]:.2f} times ({seconds[2]:.0f} s)"
     report("2 MPI ranks against 1", figure)
