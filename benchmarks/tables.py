@@ -1,12 +1,10 @@
 """The big-number product and the paper's largest table, beside their peers."""
 
-import math
 import random
 import resource
 import subprocess
 import sys
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import flint
@@ -91,12 +89,19 @@ def ranks():
         "table = spec.TableSpec.of(timing.problem(66, 42, 72, 500, 1500))\n"
         "shards.compute_shard(pathlib.Path(sys.argv[1]), table, 0, 1, int(sys.argv[2]))"
     )
-    mpiexec, seconds = Path(sys.executable).with_name("mpiexec"), {1: math.inf, 2: math.inf}
-    for count in (1, 2) * 3:
+    mpiexec = Path(sys.executable).with_name("mpiexec")
+
+    def seconds(*worlds):
         with tempfile.TemporaryDirectory() as folder:
-            command = [mpiexec, "-n", str(count), sys.executable, "-c", script]
-            command += [Path(folder, "shard.h5"), str(count)]
-            call = partial(subprocess.run, command, check=True, cwd=Path(__file__).parent)
-            seconds[count] = min(seconds[count], timed(call)[0])
-    figure = f"{seconds[1] / seconds[2]:.2f} times ({seconds[2]:.0f} s)"
-    report("2 MPI ranks against 1", figure)
+            commands = [
+                [mpiexec, "-n", count, sys.executable, "-c", script, f"{folder}/{index}.h5", count]
+                for index, count in enumerate(map(str, worlds))
+            ]
+            started = [subprocess.Popen(c, cwd=Path(__file__).parent) for c in commands]
+            taken, codes = timed(lambda: [process.wait() for process in started])
+        assert not any(codes)
+        return taken
+
+    one, two, both = np.min([[seconds(1), seconds(2), seconds(1, 1)] for _ in range(3)], axis=0)
+    report("2 MPI ranks against 1", f"{one / two:.2f} times ({two:.0f} s)")
+    report("  two separate jobs, which is all that the cores give", f"{2 * one / both:.2f} times")
