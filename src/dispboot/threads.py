@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-
+# The cores that `in_threads` has, while BLAS is held to one.
 _shared_out = ContextVar("shared_out", default=0)
 
 

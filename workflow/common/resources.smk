@@ -32,7 +32,8 @@ def cores_for(stage):
             most = MOST_CORES if stage in SCALING_WELL and not group_of(stage)(wildcards) else 1
         else:
             share = job.cost.seconds / max(job.cost.seconds, seconds_side_by_side(campaign, stage))
-            most = min(MOST_CORES, budget.most_threads(job), share * workflow.cores + 0.25)
+            free = workflow.resource_settings.cores or 1
+            most = min(MOST_CORES, budget.most_threads(job), share * free + 0.25)
         return int(max(1, min(most, 1 + job.cost.seconds // SECONDS_A_CORE)))
 
     return cores

@@ -42,11 +42,12 @@ def whitened_lifts(
     """In slabs, as `Whitening.apply` gives them. Each takes only its own rows of T."""
     if not lifts:
         return []
-    low, product = low_for(bits + whitening.shift) - 1, whitening.factors and whitening.product
+    low = low_for(bits + whitening.shift) - 1
+    product = whitening.product if whitening.factors else None
 
     def whitened(wave: int) -> Fixed:
-        own = lifts[wave], columns[wave]
-        return matmul(own[0], product[own[1]], low) if product else scattered(*own, size)
+        lift, own = lifts[wave], columns[wave]
+        return matmul(lift, product[own], low) if product else scattered(lift, own, size)
 
     rows, step = in_threads(whitened, range(len(lifts))), max(1, slab_rows() // lifts[0].shape[0])
     return [concatenate(rows[start : start + step]) for start in range(0, len(rows), step)]

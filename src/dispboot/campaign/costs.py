@@ -85,7 +85,7 @@ class Size:
         return (
             energies
             * self.waves
-            * (self.nodes * self.segments + 30 * self.waves)
+            * (self.nodes * self.segments + 10 * self.waves)
             * _BIG_NUMBER_SECONDS
         )
 
@@ -109,7 +109,7 @@ def program_cost(problem: Problem) -> Cost:
     sketch = min(size.dense_entries, 2.5 * size.unknowns**2)
     primes = (1.25 * size.limbs + 10 * thin + 3) * size.dense_entries + passes * size.limbs * sketch
     seconds = primes * by_prime + size.dense_entries * size.limbs * 4e-8 * size.segments
-    seconds += size.kernel_seconds(120 + size.energies / 3)
+    seconds += size.kernel_seconds(200 + size.energies / 2)
     seconds += size.step_seconds * (size.waves if thin else 8)
     slab = 900 * size.unknowns * size.limbs * 25
     memory = size.dense_entries * (3.3 * size.limbs + 4) + slab + 8 * size.limbs * sketch
@@ -119,7 +119,7 @@ def program_cost(problem: Problem) -> Cost:
 def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     """With the embedded solver."""
     size = Size.of(problem)
-    steps = 16 + 0.75 * size.waves + 3 * (size.segments - 1)
+    steps = 22 + 0.7 * size.waves + 8 * bool(problem.particles)
     low_rank = 10 * size.combinations * size.dense_entries / _FLOPS
     memory = size.program_bytes + 32 * size.waves * size.combinations * size.unknowns
     memory += 40 * size.unknowns**2
@@ -144,9 +144,9 @@ def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool)
 def audit_cost(problem: Problem, solutions: int) -> Cost:
     size = Size.of(problem)
     values = size.waves * (size.energies + size.linear) * 2
-    seconds = 1.4 * size.kernel_seconds(2 * size.energies + 100)
+    seconds = (1.4 + len(problem.spinning)) * size.kernel_seconds(2 * size.energies + 100)
     seconds += values * size.limbs * (solutions * 3e-7 + size.unknowns / size.waves * 2e-8)
-    memory = values * (size.limbs + 2) * (4 * solutions + 2.5 * size.unknowns / size.waves)
+    memory = values * (size.limbs + 2) * (14 * solutions + 2.5 * size.unknowns / size.waves)
     return Cost(
         _START_SECONDS + seconds,
         _BASE_BYTES + memory + 130 * SLAB_ENERGIES * size.nodes * size.segments,

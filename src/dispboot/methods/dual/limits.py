@@ -46,7 +46,7 @@ def unknowns_of(problem: Problem) -> int:
 
 def seconds_of(problem: Problem) -> float:
     """For one search on one core. Its number of rounds moves this by a factor of 2 either way."""
-    return 1 + 4e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
+    return 2 + 4.5e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
 
 
 def megabytes_of(problem: Problem) -> int:
