@@ -7,7 +7,6 @@ another quadrature, for the solutions' own discontinuities.
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import astuple
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -121,7 +120,7 @@ class _Samples:
                 partial(unitarity.bounded_forms, rows, list(self._bounded_at), unknowns, places),
             ]
         )
-        self._discs = DiscForms(*map(np.concatenate, zip(*map(astuple, discs), strict=True)))
+        self._discs = DiscForms.joined(discs)
         observed = matmul(observables, unknowns, low_for(rows.bits)).to_floats()
         self._observed = dict(zip(names, observed, strict=True))
         self._full, self._tail = self._discs.violation(), self._bounded.violation()

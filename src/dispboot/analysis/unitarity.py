@@ -22,8 +22,8 @@ def disc_forms(rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed)
     for discs in rows.discs(energies, unknowns):
         assert discs.p is not None
         curvature = discs.curvature.astype(float)[:, :, None]
-        slabs.append((curvature, discs.p.to_floats(), discs.r.to_floats()))
-    return DiscForms(*map(np.concatenate, zip(*slabs, strict=True)))
+        slabs.append(DiscForms(curvature, discs.p.to_floats(), discs.r.to_floats()))
+    return DiscForms.joined(slabs)
 
 
 def bounded_forms(

@@ -4,6 +4,7 @@ With `curvature` the size that Im w may have, the forms p = Im w / curvature and
 r = Re w / sqrt(curvature) are of order 1, and that reads r**2 <= p (2 - curvature p).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +43,12 @@ class DiscForms:
     curvature: np.ndarray  # the same for all solutions
     p: np.ndarray
     r: np.ndarray
+
+    @staticmethod
+    def joined(parts: Sequence["DiscForms"]) -> "DiscForms":
+        """One part's energies after another's."""
+        arrays = ((part.curvature, part.p, part.r) for part in parts)
+        return DiscForms(*map(np.concatenate, zip(*arrays, strict=True)))
 
     def violation(self) -> Violation:
         p, r, q = self.p, self.r, 2 - self.curvature * self.p

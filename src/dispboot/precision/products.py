@@ -5,14 +5,18 @@ gives the same bits on any BLAS and thread count. Large products go through resi
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import CARRY_SPAN, LIMB_BITS, Fixed, concatenate
 from dispboot.precision.reals import Reals
-from dispboot.precision.residues import TriangleResidues, moduli_needed, sum_of_products
+from dispboot.precision.residues import (
+    TriangleResidues,
+    moduli_needed,
+    panel_spans,
+    sum_of_products,
+)
 from dispboot.threads import in_threads
 
 _BASE = float(1 << LIMB_BITS)
@@ -93,11 +97,8 @@ def times_triangle(blocks: list[Fixed], triangle: Fixed, low: int, bound: float 
 
 
 def _by_panels(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
-    size = triangle.shape[0]
-    edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
-    panels = [
-        matmul(rows[:, :end], triangle[:end, start:end], low) for start, end in pairwise(edges)
-    ]
+    spans = panel_spans(triangle.shape[0], _PANEL)
+    panels = [matmul(rows[:, :end], triangle[:end, start:end], low) for start, end in spans]
     return concatenate(panels, axis=1)
 
 

@@ -68,8 +68,7 @@ class TriangleResidues:
         self._size = size = triangle.shape[0]
         # The moduli of a smaller product are the first of a larger one's.
         system = max(map(self._system, blocks), key=lambda system: len(system.moduli))
-        edges = np.linspace(0, size, -(-size // _PANEL) + 1).astype(int).tolist()
-        self._spans = list(pairwise(edges))
+        self._spans = panel_spans(size, _PANEL)
         self._panels = in_threads(
             lambda span: system.residues(triangle.limbs[:, : span[1], slice(*span)]), self._spans
         )
@@ -89,6 +88,11 @@ class TriangleResidues:
     def _system(self, rows: Fixed) -> "_System":
         largest = min(rows.magnitude() + self._magnitude, self._bound - math.log2(self._size))
         return _system_for(largest, self._size, rows.low + self._last, self._low)
+
+
+def panel_spans(size: int, widest: int) -> list[tuple[int, int]]:
+    """The start and the end of each of the fewest even panels."""
+    return list(pairwise(np.linspace(0, size, -(-size // widest) + 1).astype(int).tolist()))
 
 
 def moduli_needed(bits: float, inner: int) -> float:
