@@ -108,5 +108,4 @@ def small_triangle(*parts: np.ndarray) -> np.ndarray:
         rows[start : start + len(part), : part.shape[1]] = part
     if not size:
         return rows[:0]
-    # For so few columns, dgeqrt is twice as fast as dgeqrf.
     return np.triu(lapack.dgeqrt(min(_QR_BLOCK, size), rows, overwrite_a=True)[0][:size])
