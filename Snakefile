@@ -2,7 +2,7 @@
 #
 #     <out>tables/TABLE/shard-I-of-N.h5    dispersive integrals, shared by studies
 #     <out>programs/PROGRAM.h5             whitened conic programs, shared by studies
-#     <out>STUDY/                          solutions, audits, outer bounds, tables and figures
+#     <out>STUDY/                          solutions, audits, outer bounds, certificates, tables, figures
 #     <out>logs/STAGE/                     each job's log, time and peak memory
 #     <out>report.html
 #
@@ -34,7 +34,7 @@ rule tables:
 
 rule bounds:
     input:
-        asked_for(*SOLVED_BOUNDS, "bounds_table"),
+        asked_for(*SOLVED_BOUNDS, "bounds_table", "certificates"),
 
 
 rule convergence:

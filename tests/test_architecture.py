@@ -12,13 +12,14 @@ PACKAGE = Path(dispboot.__file__).parent
 TESTS = Path(__file__).parent
 # What each layer may import, besides itself and the modules at the top of the package.
 LAYERS = {"precision": set(), "solvers": {"precision"}, "physics": {"precision"}, "cluster": set()}
+LAYERS["verifier"] = set()
 LAYERS["assembly"] = {"precision", "solvers"}
-LAYERS["methods"] = {"cluster", "precision", "solvers", "assembly", "physics"}
+LAYERS["methods"] = {"cluster", "precision", "solvers", "assembly", "physics", "verifier"}
 LAYERS["config"] = {"physics", "methods"}
 LAYERS["analysis"] = set(LAYERS)
 LAYERS["plots"] = {"physics", "config", "analysis"}
 LAYERS["campaign"] = set(LAYERS) - {"plots"}
-LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "plots", "campaign"}
+LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "plots", "campaign", "verifier"}
 LAYERS["api"] = {"cluster", "config", "analysis", "plots", "campaign", "cli"}
 
 

@@ -15,7 +15,7 @@ from dispboot import storage
 
 # Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
 REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 1, "summary": 2}
-REVISIONS |= {"search": 1, "evaluation": 1}
+REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1}
 NOTES = ".identity"
 
 
@@ -64,5 +64,7 @@ def note_of(path: Path) -> Path:
 
 def _contents(path: Path) -> str:
     if path.is_dir():
-        return " ".join(sorted(solution.name for solution in path.glob("*.h5")))
+        texts = (text for text in sorted(path.rglob("*.json")) if text.parent.name != NOTES)
+        own = [f"{text.relative_to(path).as_posix()}:{_contents(text)}" for text in texts]
+        return " ".join([*sorted(solution.name for solution in path.glob("*.h5")), *own])
     return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -16,7 +16,7 @@ with one_line_errors(2):
 STUDIES = campaign.studies
 # Targets name the solves too, so that one that is deleted is made again.
 SOLVED_BOUNDS = ("bound", "sdpb_bound")
-SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit", "evaluation")
+SOLVED = (*SOLVED_BOUNDS, "sweep", "sdpb_sweep", "audit", "evaluation", "proof")
 MAKERS = {str(file): result for result in campaign.results for file in result.files}
 CLAIMED = set()
 

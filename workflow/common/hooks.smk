@@ -24,6 +24,7 @@ def show_reasons_of_sdpb():
 
 
 def tabulate_what_finished(name):
+    from dispboot.analysis.outer.proofs import write_certificates
     from dispboot.analysis.results import write_boundary, write_bounds, write_outer_boundary
     from dispboot.plots.studies import write_convergence
 
@@ -47,6 +48,10 @@ def tabulate_what_finished(name):
                 written += campaign.files("convergence", study=name)
             for file in written:
                 stamp(file, superseded.PARTIAL)
+    for certificates in campaign.files("certificates", study=name):
+        if not certificates.exists():
+            write_certificates(study, campaign.files("proof", study=name), certificates)
+            stamp(certificates, superseded.PARTIAL)
 
 
 def report_failures():

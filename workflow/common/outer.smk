@@ -1,5 +1,6 @@
 # From the wildcards of an outer bound's jobs to their inputs and parameters.
 
+from dispboot.analysis.outer.findings import proof_file
 from dispboot.physics.goals import ends_of
 
 
@@ -38,4 +39,6 @@ def evaluations_of(study, part):
 
 
 def evaluation_files(study, part):
-    return list(dict.fromkeys(file for own in evaluations_of(study, part) for file in own))
+    """With their proofs, if it asks for those."""
+    files = list(dict.fromkeys(file for own in evaluations_of(study, part) for file in own))
+    return files + [proof_file(file) for file in files if STUDIES[study].entry.certify]

@@ -72,3 +72,49 @@ rule evaluate_functionals:
         identity=identity_of("evaluation"),
     script:
         "../scripts/evaluate_functionals.py"
+
+
+rule prove_bounds:
+    """Each evaluated bound again, in ball arithmetic: its certificate, or the region that failed."""
+    input:
+        functionals=lambda w: inputs(result_of_search(w).files),
+        evaluation=lambda w: inputs(campaign.result("evaluation", w).files),
+    output:
+        proof="<out>{study}/evaluations/{outer}{solve}.proof.json",
+    log:
+        "<out>logs/proof/{study}/{outer}{solve}.log",
+    benchmark:
+        "<out>logs/proof/{study}/{outer}{solve}.tsv"
+    group:
+        group_of("proof")
+    resources:
+        **requests("proof"),
+    params:
+        problem=problem_of,
+        held=lambda w: study_of(w).held_exactly,
+        out=campaign.out,
+        identity=identity_of("proof"),
+    script:
+        "../scripts/prove_bounds.py"
+
+
+rule collect_certificates:
+    """A file for each bound that was proved, which `dispboot verify` proves again."""
+    input:
+        config=config_of_study,
+        proofs=lambda w: inputs(campaign.files("proof", study=w.study)),
+    output:
+        folder=directory("<out>{study}/certificates"),
+    log:
+        "<out>logs/certificates/{study}.log",
+    benchmark:
+        "<out>logs/certificates/{study}.tsv"
+    group:
+        group_of("certificates")
+    resources:
+        **requests("certificates"),
+    params:
+        study=study_of,
+        identity=identity_of("certificates"),
+    script:
+        "../scripts/collect_certificates.py"

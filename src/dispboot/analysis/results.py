@@ -13,7 +13,7 @@ from dispboot.analysis import flags
 from dispboot.analysis.accuracy import shown_values
 from dispboot.analysis.audit import AUDIT_COLUMNS
 from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
-from dispboot.analysis.outer.findings import Finding, read_findings
+from dispboot.analysis.outer.findings import Finding, read_findings, read_proved
 from dispboot.analysis.outer.rows import (
     BESIDE_COLUMNS,
     OUTER_COLUMNS,
@@ -44,7 +44,7 @@ def write_bounds(
 ) -> None:
     """`files` has each goal of each case in turn, and `audits` one for each case."""
     goals = study.goals * len(study.cases)
-    findings = [finding for own in evaluations for finding in _findings(own)]
+    findings = [finding for own in evaluations for finding in _findings(study, own)]
     if study.is_outer:
         cases = [case for case in _case_columns(study) for _ in study.goals]
         rows = [c | bound_row(g, found) for c, g, found in zip(cases, goals, findings, strict=True)]
@@ -85,7 +85,9 @@ def write_boundary(
                     row.update({f"normal_{axis}": normal, f"outer_{axis}": as_shown(axis, corner)})
             points.append(row)
         if study.has_dual:
-            points = list(map(Region(study.axes, _findings(evaluations[index])).beside, points))
+            points = list(
+                map(Region(study.axes, _findings(study, evaluations[index])).beside, points)
+            )
         rows += sorted(
             points, key=lambda row: math.inf if math.isnan(row["theta"]) else row["theta"]
         )
@@ -98,13 +100,14 @@ def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) ->
     rows = [
         case | row
         for case, own in zip(_case_columns(study), evaluations, strict=True)
-        for row in Region(study.axes, _findings(own)).rows()
+        for row in Region(study.axes, _findings(study, own)).rows()
     ]
     write_csv(table, _frame(study, rows, _boundary_columns(study.axes), OUTER_COLUMNS))
 
 
-def _findings(evaluations: Mapping[Path, int]) -> list[Finding]:
-    return [found for file, count in evaluations.items() for found in read_findings(file, count)]
+def _findings(study: Study, evaluations: Mapping[Path, int]) -> list[Finding]:
+    read = read_proved if study.entry.certify else read_findings
+    return [found for file, count in evaluations.items() for found in read(file, count)]
 
 
 def _boundary_columns(axes: tuple[str, str]) -> list[str]:
@@ -167,7 +170,6 @@ def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd
     case = study.cases[0]
     columns = [*first, *case.problem.observables, *case.truncation, *case.setting, "name", "case"]
     columns += [*AUDIT_COLUMNS, "solver", "bits", *_SOLVER_COLUMNS, "iterations", "seconds"]
-    frame = pd.DataFrame(rows).reindex(
-        columns=list(dict.fromkeys([*columns, "reason", "solution", *last]))
-    )
+    columns += ["reason", "solution", *last, *["certificate"] * study.entry.certify]
+    frame = pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns)))
     return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})

@@ -120,7 +120,7 @@ class Campaign:
         """A study's config, tables and figures have one identity, so they are current together."""
         shown, study = self.compared(name), self.studies[name]
         curves = [curve.drawn.tolist() for curve in study.overlays.values()]
-        checks = ("audit", "evaluation")
+        checks = ("audit", "evaluation", "proof")
         audits = [r for other in shown for r in solved[other.name] if r.stage in checks]
         asked = identity("summary", resolved_entries(shown), [r.identity for r in audits], curves)
         for kind in layout.summaries_of(study):

@@ -195,6 +195,14 @@ def evaluation_cost(problem: Problem, functionals: int) -> Cost:
     return Cost(seconds, _BASE_BYTES + effort.memory / 10, 600 * functionals)
 
 
+def proof_cost(problem: Problem, functionals: int) -> Cost:
+    effort = outer_of(problem).effort()
+    stored = 2 * 150 * effort.unknowns  # here, and as a certificate
+    return Cost(
+        _START_SECONDS + functionals * effort.proof_seconds, _BASE_BYTES, functionals * stored
+    )
+
+
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:
     """Of posing, solving and collecting."""
     method, search = outer_of(problem), search_cost(problem, searches)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import get_args
 
 from dispboot.analysis.outer.directions import MOST_BESIDE_ESTIMATE, later_round_sizes
+from dispboot.analysis.outer.findings import CERTIFICATES
 from dispboot.analysis.solves import Share
 from dispboot.analysis.sweep import round_sizes
 from dispboot.config.case import Case
@@ -13,7 +14,13 @@ from dispboot.physics.goals import Goal, ends_of
 from dispboot.physics.problem import Problem
 from dispboot.storage import digest
 
-TABULATIONS = ("resolved_config", "bounds_table", "boundary_table", "dual_boundary_table")
+TABULATIONS = (
+    "resolved_config",
+    "bounds_table",
+    "boundary_table",
+    "dual_boundary_table",
+    "certificates",
+)
 _ENDS = ("csv", "pdf", "png")
 # The files in a study's folder, by the stage or the analysis that makes them.
 SUMMARIES = {
@@ -21,6 +28,7 @@ SUMMARIES = {
     "bounds_table": ["bounds.csv"],
     "boundary_table": ["boundary.csv"],
     "dual_boundary_table": ["dual_boundary.csv"],
+    "certificates": [CERTIFICATES],
     "convergence": [f"convergence.{end}" for end in (*_ENDS, "md", "tex")],
     "scan_figure": ["scan.pdf", "scan.png"],
     "boundary_figure": ["boundary.pdf", "boundary.png"],
@@ -114,5 +122,6 @@ def summaries_of(study: Study) -> list[str]:
     wanted["scan_figure"] &= bool(study.scanned)
     wanted |= dict.fromkeys(["boundary_table", "boundary_figure"], bool(study.axes))
     wanted["dual_boundary_table"] = bool(study.axes) and study.has_dual
+    wanted["certificates"] = study.entry.certify
     chosen = ["resolved_config", *filter(wanted.get, wanted), *study.entry.analyse]
     return list(dict.fromkeys(chosen))

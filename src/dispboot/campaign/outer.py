@@ -1,10 +1,11 @@
-"""The searches and evaluations of a study's outer bounds, with their identities and costs."""
+"""The searches, evaluations and proofs of a study's outer bounds, with identities and costs."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dispboot.analysis.outer.findings import proof_file
 from dispboot.analysis.solves import Share
 from dispboot.campaign import costs, layout
 from dispboot.campaign.result import Result
@@ -64,4 +65,11 @@ def _of_problem(
             costs.evaluation_cost(problem, count),
             steps[-1:],
         )
-        yield from (((number, i), result) for i, result in enumerate([*steps, evaluation]))
+        steps.append(evaluation)
+        if study.entry.certify:
+            proved = identity(
+                "proof", evaluation.identity, [*map(str, study.held_exactly.values())]
+            )
+            cost, files = costs.proof_cost(problem, count), [proof_file(evaluation.files[0])]
+            steps.append(Result("proof", step.wildcards, files, proved, cost, [evaluation]))
+        yield from (((number, i), result) for i, result in enumerate(steps))

@@ -27,6 +27,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "init":
             return _init(options.study, options.file)
+        if options.command == "verify":
+            from dispboot.cli.verify import verify
+
+            return verify(options.file)
         require_address_space()
         if options.command == "plan":
             return _plan(_campaign(options))
@@ -76,6 +80,9 @@ def _parser() -> argparse.ArgumentParser:
     doctor.add_argument("--out", type=Path, default=Path("results"), help=out)
     text = "how long its jobs may take, with their wait in the queue (default: 60)"
     doctor.add_argument("--wait", type=int, default=60, metavar="SECONDS", help=text)
+    text = "prove the bound of a certificate again, from that file alone"
+    verify = commands.add_parser("verify", help=text, description=text)
+    verify.add_argument("file", type=Path, help="such as results/STUDY/certificates/max_g0.json")
     text = "write a commented starter config, or one of the paper's studies"
     init = commands.add_parser("init", help=text, description=text)
     init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")

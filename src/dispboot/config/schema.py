@@ -44,6 +44,12 @@ def _switch(value: Any) -> Any:
     return {} if _SWITCHES[word] else None
 
 
+def _yes_or_no(value: Any) -> bool:
+    if (word := str(value).lower()) not in _SWITCHES:
+        raise ValueError("write true or false")
+    return _SWITCHES[word]
+
+
 def _outer_default(size: str) -> Any:
     method = partial(method_named, OUTER_METHOD)
     return Field(default_factory=lambda: method().default_sizes[method().sizes.index(size)])
@@ -197,6 +203,8 @@ class StudyEntry(Section):
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
         None
     )
+    certify: Annotated[bool, BeforeValidator(_yes_or_no)] = False
+    """Prove each outer bound, and write its [certificate](certificates.md)."""
     overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
     """Curves for the boundary figure. A file name may stand alone."""
     solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"

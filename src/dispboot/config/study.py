@@ -1,6 +1,7 @@
 """A study with its names resolved and its cases checked."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import count
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import Refusal, require
 from dispboot.methods import method_named, outer_of
+from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import Goal, ends_of, hold_of
 
 
@@ -73,6 +75,11 @@ class Study:
         return hold_of(self.held)
 
     @property
+    def held_exactly(self) -> dict[str, Fraction]:
+        pairs = zip(self.held, self.entry.fix.values(), strict=True)
+        return {name: value**2 if is_coupling(name) else value for name, value in pairs}
+
+    @property
     def analysis_settings(self) -> AnalysisSettings:
         given = self.entry.analysis
         return AnalysisSettings(
@@ -87,6 +94,8 @@ class Study:
 def resolve(name: str, entry: StudyEntry) -> Study:
     if is_outer := method_named(entry.method).is_outer:
         _refuse_what_needs_amplitudes(entry)
+    cause = "only an outer bound can be proved: add dual: true, or use method: dual"
+    require(is_outer or entry.dual or not entry.certify, "certify", cause)
     cases = cases_of(entry)
     require(entry.bounds or entry.boundary, "", "nothing to do: give bounds or a boundary")
     known = [

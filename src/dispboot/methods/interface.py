@@ -1,7 +1,7 @@
 """What the rest of dispboot asks of a method. What only some methods have has a default."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
@@ -59,6 +59,7 @@ class Effort(NamedTuple):
     discs: int
     seconds: float  # on one core
     memory: float  # in bytes, of its whole process
+    proof_seconds: float  # for the certificate of what it finds
 
 
 class Method(ABC):
@@ -159,6 +160,12 @@ class OuterMethod(Method):
     @abstractmethod
     def evaluate(self, functional: "Functional") -> "Evaluation":
         """The bound that a functional gives, over all spins and energies."""
+
+    @abstractmethod
+    def certificate(
+        self, functional: "Functional", limit: float, held: Mapping[str, Fraction]
+    ) -> dict[str, Any]:
+        """For the verifier, but for its bound: from the evaluated `limit` and exact held values."""
 
     @abstractmethod
     def posed(self, functional: "Functional") -> "tuple[ExactProgram, Task]":

@@ -3,11 +3,12 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
-from dispboot.physics.combinations import is_combination, is_coupling, unit_of
+from dispboot.physics.combinations import expanded, is_combination, is_coupling, text_of, unit_of
 
 _SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
 
@@ -36,6 +37,17 @@ class Goal:
         """By its text in a table."""
         sense, _, observable = text.partition(" ")
         return Goal("max" if sense == "max" else "min", observable)
+
+    @staticmethod
+    def maximised(weights: Mapping[str, float]) -> tuple["Goal", Fraction]:
+        """By a task, and the positive factor by which the task has scaled it."""
+        exact = {name: Fraction(weight) for name, weight in weights.items() if weight}
+        if len(exact) > 1:
+            return Goal(
+                "max", text_of({o: str(w) for o, w in expanded(exact).items() if w})
+            ), Fraction(1)
+        ((name, weight),) = exact.items()
+        return Goal("max" if weight > 0 else "min", name), abs(weight)
 
     def __str__(self) -> str:
         return f"{self.sense} {self.observable}"

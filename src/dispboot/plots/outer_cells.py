@@ -1,17 +1,27 @@
 """The bounds in the rows of a table: which cells hold an outer one, and how each is written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import value_text
 from dispboot.analysis.outer.rounding import rounded
+from dispboot.analysis.outer.rows import CERTIFIED, CHECKED
 from dispboot.physics.goals import Goal
 
 # Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
-RIGOUR_NOTE = "“checked” means evaluated in floating point, which is no proof."
+_RIGOUR = {
+    CHECKED: "evaluated in floating point, which is no proof",
+    CERTIFIED: "proved in ball arithmetic, under the assumptions of its certificate",
+}
+
+
+def rigour_note(words: Iterable[object]) -> str:
+    """What those of them mean that are a rigour."""
+    used = set(words)
+    return "; ".join(f"“{word}” means {text}" for word, text in _RIGOUR.items() if word in used)
 
 
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:

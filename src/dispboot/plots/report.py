@@ -4,6 +4,7 @@ import contextlib
 import csv
 import platform
 from base64 import b64encode
+from collections import Counter
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
@@ -59,6 +60,7 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     pictures = (path for path in files if path.suffix == ".png")
     is_outer = any(map(outer_cells.is_outer_table, rows))
     has_dual = any("dual_status" in row for row in rows)
+    every_row = [*_rows(bounds), *_rows(boundary), *_polygons_beside(boundary)]
     captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
     if has_dual:
         captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
@@ -66,6 +68,7 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
         "name": name,
         "is_outer": is_outer,
         "has_dual": has_dual,
+        "rigours": {row.get("rigour") for row in every_row},
         "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
         "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
@@ -150,9 +153,11 @@ def _polygon_text(rows: list[Row]) -> str:
     if not corners:
         return f"no polygon; {failed}"
     left_out = f"; directions left out: {failed}" if failed else ""
-    return (
-        f"a polygon of {len(corners)} corners, {corners[0]['rigour']}{left_out}{_audit_text(rows)}"
+    kinds = Counter(corner["rigour"] for corner in corners)
+    rigour = " and ".join(
+        f"{count} {kind}" if len(kinds) > 1 else kind for kind, count in kinds.items()
     )
+    return f"a polygon of {len(corners)} corners, {rigour}{left_out}{_audit_text(rows)}"
 
 
 def _share_text(points: list[Row], corners: list[Row]) -> str:
@@ -223,7 +228,8 @@ def report_html(
         loader=jinja2.PackageLoader("dispboot.plots", "."), autoescape=True
     )
     template = environment.get_template("report.html.jinja")
-    words = {"flagged": (_FLAGGED, _LOOSE), "rigour_note": outer_cells.RIGOUR_NOTE}
+    note = outer_cells.rigour_note(word for study in studies for word in study["rigours"])
+    words = {"flagged": (_FLAGGED, _LOOSE), "rigour_note": note}
     failures = [["rule", "output", "cause", "log"], *sorted(failed)] if failed else []
     tables = {"times": times, "failures": failures}
     return template.render(studies=studies, versions=versions, **tables, **words)

@@ -6,15 +6,14 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
-from dispboot.analysis.outer.rows import RIGOUR
 from dispboot.plots import flagged
 from dispboot.plots.outer_cells import (
     LOOSE_REASON,
-    RIGOUR_NOTE,
     bound_text,
     estimate_text,
     gap_text,
     is_bound,
+    rigour_note,
 )
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -72,8 +71,8 @@ def _footnotes(frame: pd.DataFrame) -> list[str]:
         notes.append(f"{flagged.MARK} {flagged.note(frame['audit'][marked])}")
     if "dual" in frame and any(LOOSE_REASON in reason for reason in frame["reason"]):
         notes.append(f"{_LOOSE_MARK} loose outer bound")
-    if "rigour" in frame and (frame["rigour"] == RIGOUR).any():
-        notes.append(f"“{'dual' if 'dual' in frame else 'value'}” is an outer bound; {RIGOUR_NOTE}")
+    if "rigour" in frame and (note := rigour_note(frame["rigour"])):
+        notes.append(f"“{'dual' if 'dual' in frame else 'value'}” is an outer bound; {note}.")
     return notes
 
 

@@ -3,7 +3,9 @@
 import json
 import math
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
+from fractions import Fraction
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from dispboot.analysis.solves import solution_files
 from dispboot.errors import StorageError
@@ -13,6 +15,7 @@ from dispboot.solvers.program import Status
 from dispboot.storage import write_text
 
 FORMAT_VERSION = 1
+CERTIFICATES = "certificates"
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,25 @@ class Finding:
     iterations: int | None = None
     seconds: float = math.nan
     functional: str = ""  # its file, from the study's folder
+    # Only a proof has these: its certificate with the exact limit, or else why it has none.
+    certificate: dict[str, Any] = field(default_factory=dict)
+    proved: str = ""
+    unproved: str = ""
 
     @property
     def optimal(self) -> bool:
         return self.status == Status.OPTIMAL
+
+    @property
+    def exact_limit(self) -> Fraction:
+        """The one that is shown."""
+        return Fraction(self.proved or self.limit)
+
+    @property
+    def certificate_file(self) -> str:
+        """From the study's folder."""
+        _, *parts = PurePosixPath(self.functional).with_suffix(".json").parts
+        return "/".join([CERTIFICATES, *parts])
 
 
 _UNFINISHED = Finding(Status.FAILED, "its job did not finish; see the logs")
@@ -66,6 +84,18 @@ def evaluate_files(problem: Problem, searched: str, summary: Path, study: Path) 
             finding = replace(finding, status=Status.FAILED, reason="its integral is not finite")
         findings.append(finding)
     write_findings(summary, findings)
+
+
+def proof_file(evaluation: Path) -> Path:
+    return evaluation.with_suffix(".proof.json")
+
+
+def read_proved(evaluation: Path, count: int) -> list[Finding]:
+    """The findings of its proof, or its own if that is missing."""
+    if proof_file(evaluation).is_file():
+        return read_findings(proof_file(evaluation), count)
+    findings = read_findings(evaluation, count)
+    return [replace(finding, unproved=_UNFINISHED.reason) for finding in findings]
 
 
 def write_findings(path: Path, findings: list[Finding]) -> None:

@@ -13,7 +13,7 @@ from dispboot.physics.combinations import is_never_negative
 
 Point = tuple[Fraction, Fraction]
 # A normal and a limit, in solved units: normal . x <= limit.
-HalfPlane = tuple[Sequence[float], float]
+HalfPlane = tuple[Sequence[float], Fraction | float]
 
 # Beyond the corner of any two lines whose coefficients are of a sane size.
 _FAR = Fraction(10**100)

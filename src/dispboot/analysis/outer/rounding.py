@@ -4,7 +4,8 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-from dispboot.physics.combinations import is_coupling
+from dispboot.physics.combinations import is_coupling, is_never_negative
+from dispboot.physics.goals import Goal
 
 DIGITS = 7
 
@@ -23,6 +24,14 @@ def shown(observable: str, solved: Fraction, sign: int) -> Decimal:
     while sign * (Fraction(root) ** 2 - square) < 0:
         root = context.next_plus(root) if sign > 0 else context.next_minus(root)
     return root
+
+
+def shown_bound(goal: Goal, limit: Fraction) -> Decimal:
+    """From an upper limit on the goal's observable times its sign."""
+    solved = goal.sign * limit
+    if is_never_negative(goal.observable):
+        solved = max(solved, Fraction(0))
+    return shown(goal.observable, solved, goal.sign)
 
 
 def as_solved_exactly(observable: str, number: Decimal) -> Fraction:

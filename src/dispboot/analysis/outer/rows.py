@@ -8,8 +8,8 @@ from typing import Any
 from dispboot.analysis import flags
 from dispboot.analysis.outer.findings import Finding
 from dispboot.analysis.outer.polygon import Corner, Polygon
-from dispboot.analysis.outer.rounding import shown
-from dispboot.physics.combinations import is_never_negative, unit_of
+from dispboot.analysis.outer.rounding import shown_bound
+from dispboot.physics.combinations import unit_of
 from dispboot.physics.goals import Goal, as_solved
 from dispboot.solvers.program import Status
 
@@ -17,7 +17,7 @@ Row = dict[str, Any]
 
 OUTER_COLUMNS = ("rigour", "excess")
 BESIDE_COLUMNS = ("dual", "dual_gap", "dual_status", "rigour")
-RIGOUR = "checked"
+CHECKED, CERTIFIED = "checked", "certified"
 
 # A gap is relative to the bound, which counts as at least this large.
 _NEGLIGIBLE = 1e-3
@@ -28,9 +28,10 @@ _ACCURACY = 1e-7
 def bound_row(goal: Goal, finding: Finding) -> Row:
     row = {"goal": str(goal), **_search_columns(finding)}
     if finding.optimal:
-        row |= {"value": _value(goal, finding), "rigour": RIGOUR, "audit": flags.OK}
+        row |= {"value": _value(goal, finding), "audit": flags.OK}
         if not finding.closed:
             row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(finding)}
+        row = _with_rigour(row, [finding]) | _certificate_column(finding)
     return row
 
 
@@ -40,7 +41,7 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
     if not finding.optimal:
         return _without_bound(row, finding)
     dual = _value(goal, finding)
-    row |= {"dual": dual, "rigour": RIGOUR}
+    row = _with_rigour(row | {"dual": dual}, [finding]) | _certificate_column(finding)
     if row["status"] == Status.OPTIMAL:
         unit = unit_of(goal.observable)
         gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
@@ -59,8 +60,9 @@ class Region:
         self._axes = axes
         self._found = [finding for finding in findings if finding.optimal]
         self._failed = [finding for finding in findings if not finding.optimal]
-        self._polygon = Polygon(axes, [(self._normal(f), f.limit) for f in self._found])
+        self._polygon = Polygon(axes, [(self._normal(f), f.exact_limit) for f in self._found])
         self._corners = self._polygon.corners
+        self._edges = [edge for corner in self._corners for edge in self._edges_at(corner)]
 
     def rows(self) -> list[Row]:
         """The corners, counter-clockwise, and then the directions that failed."""
@@ -76,7 +78,7 @@ class Region:
         if not self._corners:
             lack = self._lack()
             return _without_bound(row | {"dual_status": lack.status}, lack)
-        row = row | {"dual_status": str(Status.OPTIMAL), "rigour": RIGOUR}
+        row = _with_rigour(row | {"dual_status": str(Status.OPTIMAL)}, self._edges)
         if row["status"] != Status.OPTIMAL:
             return row
         if f"normal_{self._axes[0]}" in row:
@@ -95,17 +97,20 @@ class Region:
             return Finding(first.status, "the directions that were found do not close a polygon")
         return first
 
+    def _edges_at(self, corner: Corner) -> list[Finding]:
+        return [self._found[edge] for edge in corner.edges if edge is not None]
+
     def _corner_row(self, corner: Corner) -> Row:
-        edges = [self._found[edge] for edge in corner.edges if edge is not None]
+        edges = self._edges_at(corner)
         x, y = [float(value) for value in corner.solved] - self._polygon.centre
         row = _search_columns(edges[-1]) if edges else {"status": str(Status.OPTIMAL)}
-        row |= {"theta": math.atan2(y, x) % math.tau, "rigour": RIGOUR, "audit": flags.OK}
+        row |= {"theta": math.atan2(y, x) % math.tau, "audit": flags.OK}
         row |= {axis: float(value) for axis, value in zip(self._axes, corner.shown, strict=True)}
         if corner.edges[1] is not None:
-            row |= self._normal_columns(edges[-1])
+            row |= self._normal_columns(edges[-1]) | _certificate_column(edges[-1])
         if loose := [edge for edge in edges if not edge.closed]:
             row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(loose[-1])}
-        return row
+        return _with_rigour(row, edges or self._edges)
 
     def _normal(self, finding: Finding) -> list[float]:
         return [finding.maximise.get(axis, 0.0) for axis in self._axes]
@@ -117,10 +122,20 @@ class Region:
 
 
 def _value(goal: Goal, finding: Finding) -> float:
-    solved = Fraction(finding.limit) / Fraction(goal.weights[goal.observable])
-    if is_never_negative(goal.observable):
-        solved = max(solved, Fraction(0))
-    return float(shown(goal.observable, solved, goal.sign))
+    size = Fraction(abs(goal.weights[goal.observable]))
+    return float(shown_bound(goal, finding.exact_limit / size))
+
+
+def _with_rigour(row: Row, findings: Sequence[Finding]) -> Row:
+    """Of a number that rests on all of these."""
+    if findings and all(finding.certificate for finding in findings):
+        return row | {"rigour": CERTIFIED}
+    faults = [finding.unproved for finding in findings if finding.unproved]
+    return (_noted(row, f"not certified: {faults[0]}") if faults else row) | {"rigour": CHECKED}
+
+
+def _certificate_column(finding: Finding) -> Row:
+    return {"certificate": finding.certificate_file} if finding.certificate else {}
 
 
 def _search_columns(finding: Finding) -> Row:
@@ -151,7 +166,7 @@ def _flagged(row: Row, reason: str) -> Row:
 
 
 def _noted(row: Row, note: str) -> Row:
-    return row | {"reason": "; ".join(filter(None, [row["reason"], note]))}
+    return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}
 
 
 def _percent(share: float) -> str:

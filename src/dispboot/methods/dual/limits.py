@@ -49,6 +49,10 @@ def seconds_of(problem: Problem) -> float:
     return 2 + 4.5e-7 * (len(lines_of(problem)) * unknowns_of(problem)) ** 2
 
 
+def proof_seconds_of(problem: Problem) -> float:
+    return 0.25 * len(lines_of(problem)) ** 2
+
+
 def megabytes_of(problem: Problem) -> int:
     lines = len(lines_of(problem))
     panels = lines + problem.nmax / 2

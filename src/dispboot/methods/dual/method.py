@@ -1,8 +1,9 @@
 """The dual method behind the common interface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
@@ -43,7 +44,9 @@ class Dual(OuterMethod):
         unknowns = limits.unknowns_of(problem) + _FURTHER_UNKNOWNS
         discs = _DISCS + _DISCS_A_NODE * problem.nt
         memory = 1e6 * limits.megabytes_of(problem)
-        return Effort(unknowns, discs, limits.seconds_of(problem), memory)
+        return Effort(
+            unknowns, discs, limits.seconds_of(problem), memory, limits.proof_seconds_of(problem)
+        )
 
     @property
     def size_label(self) -> str:
@@ -58,6 +61,13 @@ class Dual(OuterMethod):
         from dispboot.methods.dual.evaluation import evaluate
 
         return evaluate(functional)
+
+    def certificate(
+        self, functional: Functional, limit: float, held: Mapping[str, Fraction]
+    ) -> dict[str, Any]:
+        from dispboot.methods.dual.certificate import certificate_of
+
+        return certificate_of(functional, limit, held)
 
     def posed(self, functional: Functional) -> "tuple[ExactProgram, Task]":
         from dispboot.methods.dual.exact import posed

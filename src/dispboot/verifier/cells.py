@@ -1,0 +1,134 @@
+"""An interval of energies: its waves one at a time, and all those from some spin on."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from operator import mul
+
+from flint import acb, arb
+
+from dispboot.verifier import models
+from dispboot.verifier.balls import boxes, columns, highest, lowest, segments
+from dispboot.verifier.kernels import Piece
+
+_MOST_IMPACT = 100_000
+
+
+class Cell:
+    """Its top line is the one at fixed t whose P_l grows fastest, as rho**l, in its middle."""
+
+    def __init__(self, piece: Piece, start: arb, end: arb, count: int) -> None:
+        self.piece, self.start, self.end, self._width = piece, start, end, end - start
+        middle, fixed = piece.eps(acb(start + end) / 2), [k for k in piece.kernels if k.is_fixed]
+        self._top = max(fixed, key=lambda kernel: float(kernel.angle(middle).real))
+        self._missed = models.share_missed(self._width, self._width, count)
+
+        # A function is analytic wherever its ball is finite.
+        around = boxes(start, end, self._width)
+        self._sizes = [highest(map(abs, own)) for own in columns(map(piece.terms, around))]
+        self.is_analytic = all(size.is_finite() for size in self._sizes)
+        if not self.is_analytic:
+            return
+        self._plain = self._growths(around, [1 - 4 * piece.eps(tau) for tau in around])
+        self._reduced = self._growths(around, [self._rho(tau) for tau in around])
+
+        self._along = [acb(tau) for tau in segments(start, end, 8)]
+        nodes = [acb(tau) for tau in models.points(start, end, count)]
+        self._most_shrink = highest(map(self._shrink, self._along))
+        self._shrinks = [self._shrink(tau) for tau in nodes]
+        self._terms = [piece.terms(tau) for tau in nodes]
+        self._v = [[term.real for term in own] for own in self._terms]
+        self._u = [[term.imag for term in own] for own in self._terms]
+        self.angles = [k.excess(piece.eps(tau)).real for tau in nodes for k in piece.kernels]
+
+    def wave(self, l: int, legendre: list[arb], absolute: arb, relative: arb) -> arb | None:
+        """At least the integral of its gain. `legendre` has P_l at `angles`. Lemma 6."""
+        lines, small = len(self._sizes), absolute / 100
+        waves = [legendre[k : k + lines] for k in range(0, len(legendre), lines)]
+        v = [sum(map(mul, own, wave), arb(0)) for own, wave in zip(self._v, waves, strict=True)]
+        reduced = [own * shrink**l for own, shrink in zip(v, self._shrinks, strict=True)]
+        level = -(self._most_u**2) * self._most_shrink**l / (2 * small)
+        if models.is_below(models.model(reduced, sum(self._errors(self._reduced, l))), level):
+            return small * self._width
+        u = [sum(map(mul, own, wave), arb(0)) for own, wave in zip(self._u, waves, strict=True)]
+        errors = self._errors(self._plain, l)
+        rows = [models.model(v, sum(errors)), models.model(u, self.piece.physical_sum(errors))]
+        rows = [models.weighted(row, self.start, self.end, self.piece.power) for row in rows]
+        mean = models.mean_gain(rows, absolute, relative)
+        return None if mean is None else mean * self._width
+
+    def tail(self, absolute: arb) -> tuple[arb, arb] | None:
+        """A spin, and at least the integral of all waves from there on. Lemma 7.
+
+        On the last piece they are those from that spin over tau on.
+        """
+        spans, others = [self.piece.eps(tau) for tau in self._along], []
+        tops, rows = [self._top.angle(eps).real for eps in spans], self._ranges(self._v)
+        for kernel, row in zip(self.piece.kernels, rows, strict=True):
+            angles = [kernel.angle(eps).real for eps in spans]
+            if not (highest(row) <= 0 <= lowest(angles)):
+                right = [(1 - 4 * eps.real) ** 2 / (4 * eps.real.upper()) for eps in spans]
+                ratios = (
+                    a.max(-a - r) / top for a, r, top in zip(angles, right, tops, strict=True)
+                )
+                others.append((highest(map(abs, row)), 1 - highest(ratios).max(0).sqrt()))
+        leading = -highest(rows[self.piece.kernels.index(self._top)])
+        rate, impact = lowest(map(self._rate, self._along)), 3
+        if not (leading > 0 and lowest(tops) > 0 and rate > 0):
+            return None
+        while (impact := impact + 1 + impact // 16) < _MOST_IMPACT:
+            spread = arb(1 + 2 * impact)
+            harm = sum((size * (-gap * impact).exp() for size, gap in others), arb(0))
+            rest = 5 * self._most_u**2 * spread**1.5 * arb(-impact).exp() / (leading * rate**2)
+            is_falling = all(gap * spread >= 1 for _, gap in others)
+            if is_falling and 5 * harm * spread.sqrt() <= leading and rest <= absolute:
+                return (impact / rate).upper(), rest * self._width
+        return None
+
+    @cached_property
+    def _most_u(self) -> arb:
+        """|u| at any spin is at most this."""
+        return self.piece.physical_sum([highest(map(abs, row)) for row in self._ranges(self._u)])
+
+    def _ranges(self, values: Iterable[list[arb]]) -> list[list[arb]]:
+        pairs = zip(columns(values), self._sizes, strict=True)
+        return [models.model(own, size * self._missed) for own, size in pairs]
+
+    def _errors(self, growths: list[arb], l: int) -> list[arb]:
+        return [self._missed * size * g**l for size, g in zip(self._sizes, growths, strict=True)]
+
+    def _growths(self, around: list[acb], divisors: list[acb]) -> list[arb]:
+        """On each line, |P_l| |(1 - 4 eps) / divisor|**l is at most this**l. Lemma 3."""
+
+        def growth(angle: acb, square: acb) -> arb:
+            axis = (abs(angle) + abs(angle + square)).upper()
+            return (axis + (axis**2 - square.abs_lower() ** 2).upper().sqrt()).sqrt()
+
+        rows = (
+            [
+                growth(4 * eps * k.angle(eps), (1 - 4 * eps) ** 2) / abs(own)
+                for k in self.piece.kernels
+            ]
+            for eps, own in zip(map(self.piece.eps, around), divisors, strict=True)
+        )
+        return list(map(highest, columns(rows)))
+
+    def _rho(self, tau: acb) -> acb:
+        """Times 1 - 4 eps."""
+        sine, cosine = self._sides(tau)
+        return sine * self.piece.root(tau, Fraction(0)) + cosine
+
+    def _shrink(self, tau: acb) -> arb:
+        return ((1 - 4 * self.piece.eps(tau)) / self._rho(tau)).real
+
+    def _rate(self, tau: acb) -> arb:
+        """tanh log rho. On the last piece, over tau."""
+        sine, cosine = self._sides(tau)
+        root = self.piece.root(tau if self.piece.start else acb(1), Fraction(0))
+        return (sine * root / cosine).real
+
+    def _sides(self, tau: acb) -> tuple[acb, acb]:
+        """sqrt((z**2 - 1) / eps) and |z| on the top line, times 1 - 4 eps."""
+        eps = self.piece.eps(tau)
+        cosine = 1 - (4 - 2 * self._top.t) * eps
+        return 2 * self._top.angle(eps).sqrt(analytic=True), (cosine * cosine).sqrt(analytic=True)
