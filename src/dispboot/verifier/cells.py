@@ -1,9 +1,7 @@
 """An interval of energies: its waves one at a time, and all those from some spin on."""
 
-from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
-from operator import mul
+from operator import mul, truediv
 
 from flint import acb, arb
 
@@ -18,7 +16,8 @@ class Cell:
     """Its top line is the one at fixed t whose P_l grows fastest, as rho**l, in its middle."""
 
     def __init__(self, piece: Piece, start: arb, end: arb, count: int) -> None:
-        self.piece, self.start, self.end, self._width = piece, start, end, end - start
+        self.piece, self.start, self.end, self.count = piece, start, end, count
+        self._width = end - start
         middle, fixed = piece.eps(acb(start + end) / 2), [k for k in piece.kernels if k.is_fixed]
         self._top = max(fixed, key=lambda kernel: float(kernel.angle(middle).real))
         self._missed = models.share_missed(self._width, self._width, count)
@@ -36,9 +35,14 @@ class Cell:
         nodes = [acb(tau) for tau in models.points(start, end, count)]
         self._most_shrink = highest(map(self._shrink, self._along))
         self._shrinks = [self._shrink(tau) for tau in nodes]
-        self._terms = [piece.terms(tau) for tau in nodes]
-        self._v = [[term.real for term in own] for own in self._terms]
-        self._u = [[term.imag for term in own] for own in self._terms]
+        terms = [piece.terms(tau) for tau in nodes]
+        self._v = [[term.real for term in own] for own in terms]
+        self._u = [[term.imag for term in own] for own in terms]
+        self._real_parts = self._models(self._v)
+        u_sizes = [highest(map(abs, row)) for row in self._models(self._u)]
+        self._most_u = piece.physical_sum(u_sizes)  # at any spin
+        pairs = zip(self._real_parts, u_sizes, strict=True)
+        self.most_terms = [highest(map(abs, row)) + size for row, size in pairs]
         self.angles = [k.excess(piece.eps(tau)).real for tau in nodes for k in piece.kernels]
 
     def wave(self, l: int, legendre: list[arb], absolute: arb, relative: arb) -> arb | None:
@@ -63,14 +67,14 @@ class Cell:
         On the last piece they are those from that spin over tau on.
         """
         spans, others = [self.piece.eps(tau) for tau in self._along], []
-        tops, rows = [self._top.angle(eps).real for eps in spans], self._ranges(self._v)
+        tops, rows = [self._top.angle(eps).real for eps in spans], self._real_parts
+        # A line has z = 0 where its `angle` is minus this, or less.
+        rights = [(1 - 4 * eps.real) ** 2 / (4 * eps.real.upper()) for eps in spans]
         for kernel, row in zip(self.piece.kernels, rows, strict=True):
             angles = [kernel.angle(eps).real for eps in spans]
             if not (highest(row) <= 0 <= lowest(angles)):
-                right = [(1 - 4 * eps.real) ** 2 / (4 * eps.real.upper()) for eps in spans]
-                ratios = (
-                    a.max(-a - r) / top for a, r, top in zip(angles, right, tops, strict=True)
-                )
+                squares = [a.max(-a - right) for a, right in zip(angles, rights, strict=True)]
+                ratios = map(truediv, squares, tops)
                 others.append((highest(map(abs, row)), 1 - highest(ratios).max(0).sqrt()))
         leading = -highest(rows[self.piece.kernels.index(self._top)])
         rate, impact = lowest(map(self._rate, self._along)), 3
@@ -85,12 +89,7 @@ class Cell:
                 return (impact / rate).upper(), rest * self._width
         return None
 
-    @cached_property
-    def _most_u(self) -> arb:
-        """|u| at any spin is at most this."""
-        return self.piece.physical_sum([highest(map(abs, row)) for row in self._ranges(self._u)])
-
-    def _ranges(self, values: Iterable[list[arb]]) -> list[list[arb]]:
+    def _models(self, values: list[list[arb]]) -> list[list[arb]]:
         pairs = zip(columns(values), self._sizes, strict=True)
         return [models.model(own, size * self._missed) for own, size in pairs]
 
@@ -99,18 +98,13 @@ class Cell:
 
     def _growths(self, around: list[acb], divisors: list[acb]) -> list[arb]:
         """On each line, |P_l| |(1 - 4 eps) / divisor|**l is at most this**l. Lemma 3."""
-
-        def growth(angle: acb, square: acb) -> arb:
-            axis = (abs(angle) + abs(angle + square)).upper()
-            return (axis + (axis**2 - square.abs_lower() ** 2).upper().sqrt()).sqrt()
-
-        rows = (
-            [
-                growth(4 * eps * k.angle(eps), (1 - 4 * eps) ** 2) / abs(own)
-                for k in self.piece.kernels
-            ]
-            for eps, own in zip(map(self.piece.eps, around), divisors, strict=True)
-        )
+        rows = []
+        for eps, divisor in zip(map(self.piece.eps, around), divisors, strict=True):
+            square = (1 - 4 * eps) ** 2
+            angles = [4 * eps * kernel.angle(eps) for kernel in self.piece.kernels]
+            axes = [(abs(angle) + abs(angle + square)).upper() for angle in angles]
+            sums = [x + (x * x - square.abs_lower() ** 2).upper().sqrt() for x in axes]
+            rows.append([own.sqrt() / abs(divisor) for own in sums])
         return list(map(highest, columns(rows)))
 
     def _rho(self, tau: acb) -> acb:

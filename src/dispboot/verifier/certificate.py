@@ -81,6 +81,8 @@ def parse(data: Any) -> Certificate:
     sizes = [f"|g_{name}|" for name in names if terms == {f"|g_{name}|": "1"}]
     _need(_number(bound, "bound") >= 0 or not sizes, "a bound on |g| cannot be negative")
     bits, points, absolute, relative = _fields(effort, "effort", "bits points absolute relative")
+    tolerances = _number(absolute, "absolute"), _number(relative, "relative")
+    _need(min(tolerances) > 0, "absolute and relative must be above 0")
     return Certificate(
         sense,
         _terms(terms, known + sizes),
@@ -91,8 +93,7 @@ def parse(data: Any) -> Certificate:
         [_line(node) for node in _list(nodes, "nodes", 100)],
         _whole(bits, "bits", 64, 4096),
         _whole(points, "points", 8, 200),
-        _number(absolute, "absolute"),
-        _number(relative, "relative"),
+        *tolerances,
     )
 
 

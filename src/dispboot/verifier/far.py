@@ -3,20 +3,23 @@
 Here nu = l + 1/2, and tau is that of the last piece.
 """
 
+from operator import mul
+
 from flint import acb, arb
 
 from dispboot.verifier import models
 from dispboot.verifier.balls import ball, boxes, columns, highest
-from dispboot.verifier.kernels import Piece
+from dispboot.verifier.cells import Cell
 
 _MOST_BOXES = 512
 
 
 class Far:
-    """The spins above `last`, for b up to `most_b`."""
+    """On the cell that ends at infinite energy: the spins above `last`, for b up to `most_b`."""
 
-    def __init__(self, piece: Piece, last: int, most_b: arb, count: int) -> None:
-        self._piece, self._most_b, self._count = piece, most_b, count
+    def __init__(self, cell: Cell, last: int, most_b: arb) -> None:
+        piece, self._most_terms = cell.piece, cell.most_terms
+        self._piece, self._most_b, self._count = piece, most_b, cell.count
         self._most_eta, self._weight = arb(last + 2.5) ** -2, arb(last + 0.5) ** -2 / 2
         # Any radius would do. This one shrinks more slowly than the range of tau does.
         span = ball(piece.span)
@@ -54,38 +57,35 @@ class Far:
 
     def models(self, start: arb, end: arb) -> list[list[list[arb]]]:
         """[v or u][coefficient in eta][coefficient in b]."""
-        shares, kernels = self._shares(start, end), self._piece.kernels
+        (count, missed), whole = self._errors(start, end), self._most_terms
         # A physical line has |P_l| <= 1, so it may count as an error as a whole.
-        kept = [j for j, share in enumerate(shares) if share < 1 or not kernels[j].edge]
-        errors = [size * (shares[j] if j in kept else 1) for j, size in enumerate(self._sizes)]
-        etas, v, u = models.points(arb(0), self._most_eta, self._count // 2), [], []
+        kept = [j for j, k in enumerate(self._piece.kernels) if missed[j] < whole[j] or not k.edge]
+        errors = [missed[j] if j in kept else whole[j] for j in range(len(whole))]
+        etas, v, u = models.points(arb(0), self._most_eta, count), [], []
         for b in models.points(start, end, self._count):
             waves = [self._wave(b, eta.rsqrt(), kept) for eta in etas]
             v.append(models.model([wave.real for wave in waves], 0))
             u.append(models.model([wave.imag for wave in waves], 0))
-        return [
-            [models.model(row, error) for row in columns(part)]
-            for part, error in ((v, sum(errors)), (u, self._piece.physical_sum(errors)))
-        ]
+        parts = ((v, sum(errors)), (u, self._piece.physical_sum(errors)))
+        return [[models.model(row, error) for row in columns(part)] for part, error in parts]
 
-    def _shares(self, start: arb, end: arb) -> list[arb]:
-        """What the model misses on each line, over the size of its term."""
-        reach = (self._count / (2 * highest(self._slopes))).upper()  # any would do
-        in_b = models.share_missed(end - start, reach, self._count)
-        in_both = in_b * (1 + self._share_in_eta(end + reach))
-        return [
-            in_both * self._growth(slope, end + reach)
-            + self._share_in_eta(end) * self._growth(slope, end)
-            for slope in self._slopes
-        ]
+    def _errors(self, start: arb, end: arb) -> tuple[int, list[arb]]:
+        """A number of points in eta, and what the model then misses of each line."""
 
-    def _share_in_eta(self, most_b: arb) -> arb:
-        room = ((self._radius / most_b) ** 2 - self._most_eta).lower().max(0)
-        return models.share_missed(self._most_eta, room, self._count // 2)
+        def in_eta(b: arb) -> arb:
+            room = ((self._radius / b) ** 2 - self._most_eta).lower().max(0)
+            return models.share_missed(self._most_eta, room, count)
 
-    def _growth(self, slope: arb, most_b: arb) -> arb:
-        """|P_l| is at most this, for complex b and eta."""
-        return (-(most_b / self._radius + 0.5) * (1 - slope * self._radius).log()).exp()
+        def growth(slope: arb, b: arb) -> arb:
+            return (-(b / self._radius + 0.5) * (1 - slope * self._radius).log()).exp()
+
+        reach, count = (self._count / (2 * highest(self._slopes))).upper(), 4  # any would do
+        in_b, wide = models.share_missed(end - start, reach, self._count), end + reach
+        while 2 * count < self._count and not in_eta(end) < in_b:
+            count += 2
+        in_b *= 1 + in_eta(wide)
+        shares = (in_b * growth(k, wide) + in_eta(end) * growth(k, end) for k in self._slopes)
+        return count, list(map(mul, self._sizes, shares))
 
     def _wave(self, b: arb, nu: arb, kept: list[int]) -> acb:
         """v + i u."""

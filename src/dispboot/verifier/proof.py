@@ -40,9 +40,8 @@ def _integral(certificate: Certificate, kernels: list[Kernel], allowed: arb) -> 
     pieces, total, largest = pieces_of(kernels), arb(0), (0.0, "")
     absolute, relative = ball(certificate.absolute) / len(pieces), ball(certificate.relative)
     for piece in pieces:
-        for part, region in Cover(piece, certificate.points, absolute, relative).parts(
-            arb(0), arb(1)
-        ):
+        cover = Cover(piece, certificate.points, absolute, relative)
+        for part, region in cover.parts(arb(0), arb(1), 0, None):
             total, largest = total + part, max(largest, (float(part), region))
             if not total <= allowed:
                 raise Unproved(f"its integral is too large; the largest part is {largest[1]}")

@@ -13,22 +13,24 @@ def statement(certificate: Certificate) -> str:
     lines = f"at fixed t, for -4 < t < {t_limit(certificate)}"
     if certificate.analyticity == CENTRAL:
         lines += f", and on the central lines with {STEEPEST} <= a < 0"
+    spins = [spin for *_, spin in certificate.states]
+    less = ", less its scalar poles," if 0 in spins else ""
+    poles = " and the spinning states' poles" if any(spins) else ""
     assumptions = [
         "M is real-analytic and symmetric in s, t and u",
         "each partial wave obeys unitarity at every s > 4",
         f"its bound states are {', '.join(states)}" if states else "it has no bound states",
-        f"{lines}:\n      M is analytic but for the cuts s, t, u >= 4 and those states' poles;"
+        f"{lines}:\n      M{less} is analytic but for the cuts s, t, u >= 4{poles};"
         "\n      M/s^2 tends to 0;"
         "\n      the partial waves of Im M converge, and those of Re M at physical angles",
         *(f"{_sum(terms)} = {value}" for terms, value, _ in certificate.held),
     ]
-    poles = ", less its scalar poles," if any(not spin for *_, spin in certificate.states) else ""
     return "\n".join(
         [
             f"proved: {_sum(certificate.goal)} {relation} {certificate.bound}",
             "for every amplitude M of identical scalars of mass 1, in four dimensions, such that",
             *(f"  - {assumption}" for assumption in assumptions),
-            f"{', '.join(TAYLOR)} are the Taylor coefficients of M/(32 pi){poles} at s = t = u.",
+            f"{', '.join(TAYLOR)} are the Taylor coefficients of M/(32 pi){less} at s = t = u.",
         ]
     )
 
