@@ -1,4 +1,4 @@
-"""Copy a finished run's small tables and pictures to results/published, with what it took."""
+"""Copy a finished run's small tables, pictures and certificates to results/published, with its times."""
 
 import argparse
 import shutil
@@ -29,6 +29,9 @@ def main():
             small = file.suffix in (".csv", ".md") and file.stat().st_size < LARGEST_TABLE
             if small or file.suffix == ".png":
                 shutil.copyfile(file, target / study / file.name)
+        if (certificates := options.out / study / "certificates").is_dir():
+            hidden = shutil.ignore_patterns(".*")
+            shutil.copytree(certificates, target / study / certificates.name, ignore=hidden)
 
     jobs = pd.concat(
         pd.DataFrame(own).assign(stage=stage)

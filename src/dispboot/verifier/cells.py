@@ -1,5 +1,6 @@
 """An interval of energies: its waves one at a time, and all those from some spin on."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from operator import mul, truediv
 
@@ -38,8 +39,8 @@ class Cell:
         terms = [piece.terms(tau) for tau in nodes]
         self._v = [[term.real for term in own] for own in terms]
         self._u = [[term.imag for term in own] for own in terms]
-        self._real_parts = self._models(self._v)
-        u_sizes = [highest(map(abs, row)) for row in self._models(self._u)]
+        self._real_parts = self._of_terms(self._v)
+        u_sizes = [highest(map(abs, row)) for row in self._of_terms(self._u)]
         self._most_u = piece.physical_sum(u_sizes)  # at any spin
         pairs = zip(self._real_parts, u_sizes, strict=True)
         self.most_terms = [highest(map(abs, row)) + size for row, size in pairs]
@@ -47,19 +48,23 @@ class Cell:
 
     def wave(self, l: int, legendre: list[arb], absolute: arb, relative: arb) -> arb | None:
         """At least the integral of its gain. `legendre` has P_l at `angles`. Lemma 6."""
-        lines, small = len(self._sizes), absolute / 100
-        waves = [legendre[k : k + lines] for k in range(0, len(legendre), lines)]
-        v = [sum(map(mul, own, wave), arb(0)) for own, wave in zip(self._v, waves, strict=True)]
-        reduced = [own * shrink**l for own, shrink in zip(v, self._shrinks, strict=True)]
-        level = -(self._most_u**2) * self._most_shrink**l / (2 * small)
-        if models.is_below(models.model(reduced, sum(self._errors(self._reduced, l))), level):
+        rows, small = self.models(l, legendre), absolute / 100
+        if models.is_below(next(rows), -(self._most_u**2) * self._most_shrink**l / (2 * small)):
             return small * self._width
-        u = [sum(map(mul, own, wave), arb(0)) for own, wave in zip(self._u, waves, strict=True)]
-        errors = self._errors(self._plain, l)
-        rows = [models.model(v, sum(errors)), models.model(u, self.piece.physical_sum(errors))]
-        rows = [models.weighted(row, self.start, self.end, self.piece.power) for row in rows]
-        mean = models.mean_gain(rows, absolute, relative)
+        weighted = [models.weighted(row, self.start, self.end, self.piece.power) for row in rows]
+        mean = models.mean_gain(weighted, absolute, relative)
         return None if mean is None else mean * self._width
+
+    def models(self, l: int, legendre: list[arb]) -> Iterator[list[arb]]:
+        """Of v / rho**l, of v and of u."""
+        lines = len(self._sizes)
+        waves = [legendre[k : k + lines] for k in range(0, len(legendre), lines)]
+        v = list(map(_dot, self._v, waves))
+        reduced = [own * shrink**l for own, shrink in zip(v, self._shrinks, strict=True)]
+        yield models.model(reduced, sum(self._errors(self._reduced, l)))
+        errors = self._errors(self._plain, l)
+        yield models.model(v, sum(errors))
+        yield models.model(list(map(_dot, self._u, waves)), self.piece.physical_sum(errors))
 
     def tail(self, absolute: arb) -> tuple[arb, arb] | None:
         """A spin, and at least the integral of all waves from there on. Lemma 7.
@@ -89,7 +94,7 @@ class Cell:
                 return (impact / rate).upper(), rest * self._width
         return None
 
-    def _models(self, values: list[list[arb]]) -> list[list[arb]]:
+    def _of_terms(self, values: list[list[arb]]) -> list[list[arb]]:
         pairs = zip(columns(values), self._sizes, strict=True)
         return [models.model(own, size * self._missed) for own, size in pairs]
 
@@ -126,3 +131,7 @@ class Cell:
         eps = self.piece.eps(tau)
         cosine = 1 - (4 - 2 * self._top.t) * eps
         return 2 * self._top.angle(eps).sqrt(analytic=True), (cosine * cosine).sqrt(analytic=True)
+
+
+def _dot(one: list[arb], other: list[arb]) -> arb:
+    return sum(map(mul, one, other), arb(0))

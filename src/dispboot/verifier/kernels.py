@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb
 from dispboot.verifier.balls import ball
 from dispboot.verifier.certificate import Line
 
-CENTRE, ANCHOR = Fraction(4, 3), -64
+CENTRE, ANCHOR = Fraction(4, 3), Fraction(-64)
 
 
 def x_of(line: Line, s: Fraction) -> Fraction:

@@ -41,7 +41,7 @@ def check_residues(lines: list[Line], weights: Terms) -> None:
             left[x, line.c - line.a * x, 0, 0] += weight
         for n, own in enumerate(line.taylor, 1):
             for q in range(n + 1):
-                left[0, 0, n - q, q] += own * (-1) ** q * line.a**q
+                left[0, 0, n - q, q] += own * (-line.a) ** q
     for name, (p, q, factor) in _SERIES.items():
         left[0, 0, p, q] -= weights.get(name, Fraction(0)) / factor
     if any(left.values()):

@@ -16,6 +16,7 @@ from dispboot.storage import write_text
 
 FORMAT_VERSION = 1
 CERTIFICATES = "certificates"
+_OF_PROOF = ("certificate", "proved", "unproved")
 
 
 @dataclass(frozen=True)
@@ -99,11 +100,12 @@ def read_proved(evaluation: Path, count: int) -> list[Finding]:
 
 
 def write_findings(path: Path, findings: list[Finding]) -> None:
-    """JSON has no NaN, so a number that is not there is left out."""
-    entries = [
-        {k: v for k, v in asdict(finding).items() if not isinstance(v, float) or math.isfinite(v)}
-        for finding in findings
-    ]
+    """JSON has no NaN, so a number that is not there is left out, as is a proof that is not."""
+
+    def is_there(key: str, value: Any) -> bool:
+        return math.isfinite(value) if isinstance(value, float) else value or key not in _OF_PROOF
+
+    entries = [{k: v for k, v in asdict(own).items() if is_there(k, v)} for own in findings]
     data = {"format_version": FORMAT_VERSION, "functionals": entries}
     write_text(path, json.dumps(data, indent=1))
 
