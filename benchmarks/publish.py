@@ -1,4 +1,4 @@
-"""Copy a finished run's small tables, pictures and certificates to results/published, with its times."""
+"""Copy a run's small tables, pictures and certificates to results/published, with its times."""
 
 import argparse
 import shutil

@@ -124,6 +124,14 @@ def evaluations():
     yield from (outer_of(OUTER).evaluate(functional).limit for functional in functionals())
 
 
+def proofs():
+    """The stored certificate's proof is tested with the verifier."""
+    for functional in functionals():
+        limit = outer_of(OUTER).evaluate(functional).limit
+        effort = outer_of(OUTER).certificate(functional, limit, {})["effort"]
+        yield from map(float, effort.values())
+
+
 # In the order of the pipeline, each with how closely rounding lets it be repeated.
 STAGES = {
     "table": (table, 1e-12),
@@ -134,6 +142,7 @@ STAGES = {
 }
 # Outer bounds follow from none of those.
 OUTER_STAGES = {"search": (searches, 1e-3), "evaluation": (evaluations, 1e-3)}
+OUTER_STAGES["proof"] = (proofs, 0.1)
 CHAINS = [list(STAGES), list(OUTER_STAGES)]
 STAGES |= OUTER_STAGES
 

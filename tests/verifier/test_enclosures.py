@@ -94,6 +94,18 @@ def test_the_terms_and_angles_are_the_manuals_on_every_piece(seed):
                 assert real[j] or 0 <= (reference.cosine(line, s) ** 2).real < 1 + 1e-15
 
 
+def test_a_ball_that_holds_a_branch_point_or_a_pole_gives_no_finite_term():
+    lines = random_lines(0)
+    for piece in pieces(lines)[:-2]:
+        other_end = acb(arb(2).sqrt() + arb(0, 1e-9))
+        assert not all(term.is_finite() for term in piece.terms(other_end))
+    centre = pieces(lines)[0]
+    pole = mp.findroot(lambda s: reference.x_of(lines[0], s) + 30, 5j)
+    tau = mp.sqrt((1 / pole - 0.25) / reference.number(centre.span))
+    near = acb(as_arb(tau.real) + arb(0, 1e-9), as_arb(tau.imag) + arb(0, 1e-9))
+    assert not centre.terms(near)[0].is_finite()
+
+
 def test_the_pieces_tile_all_energies():
     ends = sorted(sorted([p.start, p.start + p.span]) for p in pieces(random_lines(0)))
     assert [low for low, _ in ends] + [Fraction(1, 4)] == [0] + [high for _, high in ends]

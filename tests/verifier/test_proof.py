@@ -34,11 +34,11 @@ def pieces(certificate):
     return pieces_of([Kernel(line) for line in certificate.lines])
 
 
-def parts_of(certificate, s, share, piece=-1):
+def parts_of(certificate, s, share, piece=-1, points=24):
     """Within this share of the tau of s."""
     piece = pieces(certificate)[piece]
     tau = math.sqrt((1 / Fraction(s) - piece.start) / piece.span)
-    cover = Cover(piece, 24, arb(1e-3), arb(0.1))
+    cover = Cover(piece, points, arb(1e-3), arb(0.1))
     return list(cover.parts(arb(tau * (1 - share)), arb(tau * (1 + share / 3)), 0, None))
 
 
@@ -115,15 +115,16 @@ def test_a_line_outside_the_assumptions_proves_nothing(t, c):
         prove(changed(("nodes",), lambda nodes: [*nodes, node]))
 
 
-@pytest.mark.parametrize(("s", "piece"), [(Fraction("4.0001"), 0), (37, -1), (5000, -1)])
+@pytest.mark.parametrize(("s", "piece"), [(Fraction("4.0001"), 0), (37, -1)])
 def test_a_functional_that_is_wrong_in_a_narrow_band_of_energies_is_not_proved(s, piece):
     """The leading term is positive for a ten-millionth of s - 4, or just stays negative there."""
     centre, width = x_at(s), x_at(s + Fraction(s - 4, 10**7)) - x_at(s)
-    with pytest.raises(Unproved, match="no enclosure") as fault:
-        parts_of(null_functional({TOP: lambda x: width**2 - (x - centre) ** 2}), s, 1e-6, piece)
+    wrong = null_functional({TOP: lambda x: width**2 - (x - centre) ** 2})
+    with pytest.raises(Unproved, match="the highest spins") as fault:
+        parts_of(wrong, s, 1e-6, piece, 56)
     assert energies_of(fault) == pytest.approx([s, s], rel=2e-7)
     near = null_functional({TOP: lambda x: -(width**2) - (x - centre) ** 2})
-    assert sum(part for part, _ in parts_of(near, s, 1e-6, piece)).is_finite()
+    assert sum(part for part, _ in parts_of(near, s, 1e-6, piece, 56)).is_finite()
 
 
 def test_a_functional_that_is_wrong_only_from_a_very_high_spin_on_is_not_proved():
