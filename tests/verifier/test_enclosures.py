@@ -3,7 +3,9 @@
 Most models have few points, so that their error bounds decide whether they hold.
 """
 
+import math
 import random
+import re
 from fractions import Fraction
 from itertools import islice, pairwise
 from math import comb
@@ -22,6 +24,7 @@ from dispboot.physics.problem import Particle
 from dispboot.verifier import models
 from dispboot.verifier.cells import Cell
 from dispboot.verifier.certificate import Line, parse
+from dispboot.verifier.cover import Cover
 from dispboot.verifier.far import Far
 from dispboot.verifier.kernels import Kernel, legendre, pieces_of
 from dispboot.verifier.sum_rule import STEEPEST, pole_term
@@ -233,18 +236,52 @@ def test_the_far_models_hold_the_waves_of_true_spins(count):
                 assert found.is_finite() and holds(found, part)
 
 
+def far_sum(lines, last, most_b):
+    """Of all spins above `last`. At these a wave is a function of b alone, to a part in 100."""
+    piece, l, bs = pieces(lines)[-1], 2 * last, (np.arange(40) + 0.5) * most_b / 40
+    waves = (b**3 * reference.wave(lines, piece, b / mp.mpf(l + 0.5), l) for b in bs)
+    return sum(map(reference.gain, waves)) * most_b / 40 * mp.zeta(3, (last + 2.5) / 2) / 4
+
+
 def test_the_far_integral_holds_the_sum_over_its_spins():
-    """At these spins a wave is a function of b alone, to a part in a thousand."""
-    lines, last = null_functional({"3.95": lambda x: -x * x, "1": lambda x: 9 * x * x}).lines, 4000
-    cell = Cell(pieces(lines)[-1], arb(0), arb(1) / 256, 16)
-    found = exact(Far(cell, last, arb(12)).integral(arb(1)))
-    bs = (np.arange(60) + 0.5) / 5
-    gains = [
-        b**3 * reference.gain(reference.wave(lines, cell.piece, b / mp.mpf(8000.5), 8000))
-        for b in bs
-    ]
-    expected = sum(gains) / 5 * mp.nsum(lambda k: 2 / (last + 2.5 + 2 * k) ** 3, [0, mp.inf])
-    assert 0 < expected < found < 12 * expected
+    lines = null_functional({"3.95": lambda x: -x * x, "1": lambda x: 9 * x * x}).lines
+    cell, expected = Cell(pieces(lines)[-1], arb(0), arb(1) / 256, 16), far_sum(lines, 4000, 12)
+    assert 0 < expected < exact(Far(cell, 4000, arb(12)).integral(as_arb(12 * expected)))
+
+
+def test_the_regions_cover_every_wave_and_hold_their_high_spins():
+    piece, draw, regions = pieces(SOUND)[-1], random.Random(0), []
+    for part, text in Cover(piece, 24, arb(1e-2), arb(0.1)).parts(arb(0), arb(1) / 8, 0, None):
+        kind, l, low, high = re.fullmatch(r"(.*) (\d+) at s from (.*) to (.*)", text).groups()
+        regions.append((kind == "spin", int(l), float(low), float(high), exact(part)))
+    least = min(low for _, _, low, _, _ in regions)
+    for _ in range(300):
+        s, l = least * 10 ** (4 * draw.random()) ** 2, 2 * int(10 ** draw.uniform(0, 4)) - 2
+        here = [(single, own) for single, own, low, high, _ in regions if low <= s <= high]
+        assert any(l == own if single else l > own for single, own in here), (s, l)
+    for _, last, low, high, part in (region for region in regions if not region[0]):
+        start, end = (mp.sqrt(1 / (s * reference.number(piece.span))) for s in (high, low))
+        if high == math.inf:
+            assert part > far_sum(SOUND, last, 20)
+        else:
+            cell = Cell(piece, as_arb(start), as_arb(end), 24)
+            assert last * start * (1 + 1e-6) >= exact(cell.tail(arb(1e-4))[0])
+
+
+def test_a_line_with_an_imaginary_angle_can_outgrow_the_top_one():
+    """At s = 6 it outgrows t = 1, but not t = 3.95."""
+    steep = Line(Fraction(-15), Fraction(0), [Fraction(1)], Fraction(0), [], [])
+
+    def tail(t):
+        lines = [*null_functional({t: lambda x: -x * x}).lines, steep]
+        piece = next(
+            piece for piece in pieces(lines) if piece.start == Fraction(2, 11) and piece.span < 0
+        )
+        growths = [abs(reference.legendre(200, reference.cosine(j, mp.mpf(6)))) for j in lines]
+        return growths[-1] > growths[0], Cell(piece, arb(0.43), arb(0.44), 24).tail(arb(1))
+
+    (slow, bounded), (fast, unbounded) = tail("3.95"), tail("1")
+    assert (slow, fast) == (False, True) and bounded and not unbounded
 
 
 @pytest.mark.parametrize(("mass2", "spin"), [("1", 0), ("1/2", 0), ("7/2", 0), ("2", 2), ("3", 6)])
