@@ -57,6 +57,7 @@ def write_bounds(
     if study.has_dual:
         rows = [beside_bound(*parts) for parts in zip(rows, goals, findings, strict=True)]
     first, last = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"], _added(study)
+    last = _with_certificate(study, last)
     settings = list(study.cases[0].setting)
     judged = with_verdicts(_frame(study, rows, first, last), settings, study.is_outer)
     write_csv(table, _frame(study, judged, [*first, *VERDICT_COLUMNS], last))
@@ -102,7 +103,8 @@ def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) ->
         for case, own in zip(_case_columns(study), evaluations, strict=True)
         for row in Region(study.axes, _findings(study, own)).rows()
     ]
-    write_csv(table, _frame(study, rows, _boundary_columns(study.axes), OUTER_COLUMNS))
+    last = _with_certificate(study, OUTER_COLUMNS)
+    write_csv(table, _frame(study, rows, _boundary_columns(study.axes), last))
 
 
 def _findings(study: Study, evaluations: Mapping[Path, int]) -> list[Finding]:
@@ -117,6 +119,10 @@ def _boundary_columns(axes: tuple[str, str]) -> list[str]:
 
 def _added(study: Study) -> Sequence[str]:
     return OUTER_COLUMNS if study.is_outer else BESIDE_COLUMNS if study.has_dual else ()
+
+
+def _with_certificate(study: Study, columns: Sequence[str]) -> list[str]:
+    return [*columns, "certificate"] if study.entry.certify else list(columns)
 
 
 def _case_columns(study: Study) -> list[dict[str, Any]]:
@@ -170,6 +176,7 @@ def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd
     case = study.cases[0]
     columns = [*first, *case.problem.observables, *case.truncation, *case.setting, "name", "case"]
     columns += [*AUDIT_COLUMNS, "solver", "bits", *_SOLVER_COLUMNS, "iterations", "seconds"]
-    columns += ["reason", "solution", *last, *["certificate"] * study.entry.certify]
-    frame = pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns)))
+    frame = pd.DataFrame(rows).reindex(
+        columns=list(dict.fromkeys([*columns, "reason", "solution", *last]))
+    )
     return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})
