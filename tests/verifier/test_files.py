@@ -51,7 +51,7 @@ DAMAGED = {
     "a name with an escape": (TEXT.replace('"b"', '"b\\u001b[2J"').encode(), "one word"),
     "an odd spin": (TEXT.replace('"spin": 0', '"spin": 1').encode(), "even"),
     "a heavy state": (TEXT.replace('"mass2": "1"', '"mass2": "4"').encode(), "between 0 and 4"),
-    "many bits": (with_effort(bits=10**9), "bits must be 64 to 4096"),
+    "many bits": (with_effort(bits=10**9), "bits must be a whole number from 64 to 4096"),
     "a negative tolerance": (with_effort(absolute="-1"), "above 0"),
 }
 

@@ -144,7 +144,8 @@ def _number(text: Any, what: str) -> Fraction:
 
 
 def _whole(number: Any, what: str, least: int, most: int) -> int:
-    _need(type(number) is int and least <= number <= most, f"{what} must be {least} to {most}")
+    is_whole = type(number) is int and least <= number <= most
+    _need(is_whole, f"{what} must be a whole number from {least} to {most}")
     return number
 
 
