@@ -20,5 +20,5 @@ def verify(file: Path) -> int:
     except Unproved as cause:
         print(f"error: {file} does not prove its bound: {cause}", file=sys.stderr)
         return 1
-    print(statement(certificate))
+    sys.stdout.write(f"{statement(certificate)}\n")  # at once, for a reader that takes one line
     return 0

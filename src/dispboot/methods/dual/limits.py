@@ -50,7 +50,7 @@ def seconds_of(problem: Problem) -> float:
 
 
 def proof_seconds_of(problem: Problem) -> float:
-    return 5 + 0.02 * len(lines_of(problem)) ** 3
+    return 5 + (0.04 if problem.spinning else 0.02) * len(lines_of(problem)) ** 3
 
 
 def megabytes_of(problem: Problem) -> int:
