@@ -38,7 +38,7 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
     require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
     root = project(
         tmp_path / "project",
-        studies={"outer": OUTER, "small": STUDY | {"solver": "sdpb"}},
+        studies={"outer": OUTER | {"certify": True}, "small": STUDY | {"solver": "sdpb"}},
         tables={"shards": 2, "ranks": 2},
         sdpb={"container": str(IMAGE)},
     )
@@ -59,11 +59,11 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
     assert set(found.solver) == {"sdpb"}
     assert list(found.value) == pytest.approx(expected, rel=1e-6)
     outer = bounds(root / "results" / "outer").loc["max g0"]
-    assert (outer.status, outer.rigour) == ("optimal", "checked") and 2.66 < outer.value < 3
+    assert (outer.status, outer.rigour) == ("optimal", "certified") and 2.66 < outer.value < 3
 
     jobs = rig.jobs()[before:]
     assert {job["JobState"] for job in jobs} == {"COMPLETED"}
-    # Two shards on two cores each, two solves, and six groups for the other ten jobs.
+    # Two shards on two cores each, two solves, and six groups for the other twelve jobs.
     assert sorted(job["ProcCnt"] for job in jobs) == ["1"] * 8 + ["2"] * 2
     assert "Nothing to be done" in rig.succeeded([*SNAKEMAKE, "-n"], cwd=root, PATH=path)
 

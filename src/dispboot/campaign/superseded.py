@@ -73,7 +73,7 @@ def set_aside(campaign: Campaign, study: str) -> None:
     folder, report = campaign.out / study, campaign.result("report", {})
     storage.remove_all_leftovers(folder)
     for path in outdated(campaign, study):
-        if path.suffix in _SCRATCH or answers(path, PARTIAL):
+        if path.suffix in _SCRATCH or (path.is_file() and answers(path, PARTIAL)):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         else:
             _move(path, folder / "superseded" / path.relative_to(folder))
