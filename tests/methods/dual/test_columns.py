@@ -34,3 +34,11 @@ def test_too_few_bits_are_refused_with_a_number_that_does():
     with pytest.raises(PrecisionError, match="42 bits are too few") as refusal:
         columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), 42)
     assert columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), refusal.value.enough_bits).names
+
+
+@pytest.mark.slow
+def test_panels_are_not_split_for_weights_that_are_all_rounding():
+    problem = Problem(0, method="dual", nt=17, nmax=18)
+    lines = lines_of(problem)
+    found = columns.columns_of(lines, problem.nmax, ("g0",), (), bits_of(problem))
+    assert len(found.panels.cells) < 1.25 * len(Panels.first(Energies(lines), problem.nmax).cells)

@@ -18,6 +18,7 @@ from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 
 _WANTED_BITS = 44
 _ACCURACY = 1e-8
+_ROUNDING = 1e-16  # of a whitened row, whose entries have a fixed number of places
 _STRIDE = 4
 
 
@@ -73,9 +74,8 @@ def columns_of(
     def weights_on(panels: Panels) -> np.ndarray:
         return _unweighted(panels, rows.whitened(panels, whitening))
 
-    panels, weights = converged(
-        first, weights_on(first) if weights is None else weights, weights_on, _ACCURACY
-    )
+    weights = weights_on(first) if weights is None else weights
+    panels, weights = converged(first, weights, weights_on, _ACCURACY, _noise)
     poles = np.array([pole_terms(lines, rules, p, bits) for p in particles]).reshape(-1, len(rules))
     own = Fixed.from_floats(np.eye(len(taylor) + 1, len(rules), size), 0)
     of_taylor = np.linalg.inv(whitening.floats(own)[:-1, size:])
@@ -98,6 +98,11 @@ def _whitened(rows: RuleRows, panels: Panels) -> tuple[Whitening, np.ndarray]:
     needed = rows.bits + _WANTED_BITS + round(error) + LIMB_BITS
     cause = f"{rows.bits} bits are too few for these sum rules, which need about {needed}"
     raise PrecisionError(cause, needed)
+
+
+def _noise(panels: Panels) -> np.ndarray:
+    """Of the weights: [panel, v or u, k]."""
+    return _ROUNDING / importance(panels).min(axis=1, keepdims=True)
 
 
 def _unweighted(panels: Panels, rows: np.ndarray) -> np.ndarray:

@@ -96,13 +96,21 @@ def profile_of(energies: Energies, rule: Rule, nmax: int, bits: int) -> Profile:
 
 
 def converged(
-    panels: Panels, values: np.ndarray, compute: Callable[[Panels], np.ndarray], accuracy: float
+    panels: Panels,
+    values: np.ndarray,
+    compute: Callable[[Panels], np.ndarray],
+    accuracy: float,
+    noise: Callable[[Panels], np.ndarray | float] = lambda _: 0,
 ) -> tuple[Panels, np.ndarray]:
-    """Split panels until the polynomials through `values` [panel, node, ...] have converged."""
+    """Split panels until the polynomials through `values` [panel, node, ...] have converged.
+
+    What is within the `noise` of their rounding after a first split, no further one mends.
+    """
     done = []
     for splits in range(_MOST_SPLITS + 1):
         size, tail = _sizes(values)
-        rough = (tail > accuracy * size).reshape(len(size), -1).any(axis=1)
+        allowed = accuracy * size + (noise(panels) if splits else 0)
+        rough = (tail > allowed).reshape(len(size), -1).any(axis=1)
         rough &= splits < _MOST_SPLITS
         done.append((panels.cells[~rough], values[~rough]))
         if not rough.any():
