@@ -2,7 +2,7 @@
 #
 #     <out>tables/TABLE/shard-I-of-N.h5    dispersive integrals, shared by studies
 #     <out>programs/PROGRAM.h5             whitened conic programs, shared by studies
-#     <out>STUDY/                          solutions, audits, outer bounds, certificates, tables, figures
+#     <out>STUDY/                          solutions, audits, outer bounds, proofs, tables, figures
 #     <out>logs/STAGE/                     each job's log, time and peak memory
 #     <out>report.html
 #
