@@ -43,9 +43,8 @@ class Goal:
         """By a task, and the positive factor by which the task has scaled it."""
         exact = {name: Fraction(weight) for name, weight in weights.items() if weight}
         if len(exact) > 1:
-            return Goal(
-                "max", text_of({o: str(w) for o, w in expanded(exact).items() if w})
-            ), Fraction(1)
+            terms = {name: str(weight) for name, weight in expanded(exact).items() if weight}
+            return Goal("max", text_of(terms)), Fraction(1)
         ((name, weight),) = exact.items()
         return Goal("max" if weight > 0 else "min", name), abs(weight)
 

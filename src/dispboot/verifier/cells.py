@@ -29,8 +29,11 @@ class Cell:
         self.is_analytic = all(size.is_finite() for size in self._sizes)
         if not self.is_analytic:
             return
-        self._plain = self._growths(around, [1 - 4 * piece.eps(tau) for tau in around])
-        self._reduced = self._growths(around, [self._rho(tau) for tau in around])
+        growths = columns(map(self._growths, around))
+        gaps = [abs(1 - 4 * piece.eps(tau)) for tau in around]
+        rhos = [abs(self._rho(tau)) for tau in around]
+        self._plain = [highest(map(truediv, own, gaps)) for own in growths]
+        self._reduced = [highest(map(truediv, own, rhos)) for own in growths]
 
         self._along = [acb(tau) for tau in segments(start, end, 8)]
         nodes = [acb(tau) for tau in models.points(start, end, count)]
@@ -101,16 +104,13 @@ class Cell:
     def _errors(self, growths: list[arb], l: int) -> list[arb]:
         return [self._missed * size * g**l for size, g in zip(self._sizes, growths, strict=True)]
 
-    def _growths(self, around: list[acb], divisors: list[acb]) -> list[arb]:
-        """On each line, |P_l| |(1 - 4 eps) / divisor|**l is at most this**l. Lemma 3."""
-        rows = []
-        for eps, divisor in zip(map(self.piece.eps, around), divisors, strict=True):
-            square = (1 - 4 * eps) ** 2
-            angles = [4 * eps * kernel.angle(eps) for kernel in self.piece.kernels]
-            axes = [(abs(angle) + abs(angle + square)).upper() for angle in angles]
-            sums = [x + (x * x - square.abs_lower() ** 2).upper().sqrt() for x in axes]
-            rows.append([own.sqrt() / abs(divisor) for own in sums])
-        return list(map(highest, columns(rows)))
+    def _growths(self, tau: acb) -> list[arb]:
+        """On each line, |P_l| |1 - 4 eps|**l is at most this**l. Lemma 3."""
+        eps = self.piece.eps(tau)
+        square = (1 - 4 * eps) ** 2
+        angles = [4 * eps * kernel.angle(eps) for kernel in self.piece.kernels]
+        axes = [(abs(angle) + abs(angle + square)).upper() for angle in angles]
+        return [(x + (x * x - square.abs_lower() ** 2).upper().sqrt()).sqrt() for x in axes]
 
     def _rho(self, tau: acb) -> acb:
         """Times 1 - 4 eps."""
