@@ -76,6 +76,20 @@ def test_points_leave_straight_sides_and_find_corners():
     assert area([corner for _, corner, _ in sweep.edges()]) > area(points) * 0.98
 
 
+def test_couplings_are_swept_evenly_as_they_are_shown():
+    """A quarter disc in g**2 is the curve x**4 + y**4 = 1 in |g|, whose ends are a sliver of it."""
+    program, hold = region([1.0, 0, -1], [0, 1.0, 0], [(1, 0, -1), (0, 1, 0)])
+    program.observables.update(g_a=program.observables["x"], g_b=program.observables["y"])
+    missed = {}
+    for axes in (("x", "y"), ("g_a", "g_b")):
+        points = np.array([vertex.point for vertex in swept(program, hold, 32, axes)[0].vertices()])
+        steps = np.linspace(0, 1, 400)[:, None, None]
+        sides = points * (1 - steps) + np.roll(points, -1, axis=0) * steps
+        ring = np.sqrt(np.abs(sides.transpose(1, 0, 2).reshape(-1, 2)))
+        missed[axes[0]] = math.gamma(5 / 4) ** 2 / math.gamma(3 / 2) - area(ring)
+    assert 0 < missed["g_a"] < 0.6 * missed["x"]
+
+
 def test_an_infeasible_region_has_no_points():
     sweep, records = swept(*region([1.0, 0, 0], [0, 1.0, 0], [(0, 0, 1)], offset=-1.0), 8)
     assert [record.solution.status for record in records] == ["infeasible"] * 2

@@ -84,7 +84,8 @@ def judge(rows: pd.DataFrame) -> Verdict:
     for group, chain in chains.items():
         if group[0] in ("lmax", "smax") and _collapses(chain):
             tied = largest.get("subtraction") == "tied"
-            cure = "use subtraction: free or a narrower t_window" if tied else "raise kmax"
+            cure = "lower smax"
+            cure += ", or use subtraction: free or a narrower t_window" if tied else ""
             return Verdict("collapsing", spread, f"it shrinks as {_listed(group)} grows: {cure}")
     if flags.UNDER_CONSTRAINED in str(largest["audit"]):
         return Verdict("drifting", spread, "it is outside the dual range: raise smax, lmax and ns")

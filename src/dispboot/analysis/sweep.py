@@ -2,7 +2,8 @@
 
 Round 0 finds the two ends of the first axis. Round 1 finds the second axis's range at a value
 in between, whose middle is the centre. Later rounds shoot rays from the centre, aimed where the
-inner polygon of the points and the outer polygon of their tangents are furthest apart.
+inner polygon of the points and the outer polygon of their tangents are furthest apart. That is
+judged as the region is shown: the solves are in g**2, and |g| magnifies what is near an axis.
 """
 
 import heapq
@@ -13,10 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispboot.analysis.record import Record
-from dispboot.physics.combinations import unit_of, value_of
+from dispboot.physics.combinations import is_coupling, unit_of, value_of
 from dispboot.solvers.program import Task
 
 Hold = list[tuple[dict[str, float], float]]
+
+# Along a curve, close at both ends, where one that meets |g| = 0 bends most.
+_STEPS = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
 
 
 def round_sizes(angles: int) -> list[int]:
@@ -41,6 +45,7 @@ class Sweep:
     def __init__(self, axes: tuple[str, str], hold: Hold, records: Sequence[Record]) -> None:
         self.axes, self._hold, self._records = axes, hold, records
         self.units = np.array([unit_of(axis) for axis in axes])
+        self._squared = np.array([is_coupling(axis) for axis in axes])
 
     def tasks(self, count: int) -> list[Task] | None:
         """The next round, or None if an earlier one left nothing to stand on."""
@@ -106,15 +111,42 @@ class Sweep:
         assert centre is not None
         # The second term spreads the points over a region whose sides are all straight.
         areas = [
-            _area(start.point, corner, end.point) + 1e-6 * _area(centre, start.point, end.point)
+            self._shown_area(start.point, corner, end.point)
+            + 1e-6 * self._shown_area(centre, start.point, end.point)
             for start, corner, end in edges
         ]
-        # The parabola that touches both tangents is the best guess of the arc.
         return [
-            (1 - u) ** 2 * start.point + 2 * u * (1 - u) * corner + u * u * end.point - centre
+            point - centre
             for (start, corner, end), share in zip(edges, allotted(areas, count), strict=True)
-            for u in np.arange(1, share + 1) / (share + 1)
+            for point in self._along_arc(start.point, corner, end.point, share)
         ]
+
+    def _shown(self, points: np.ndarray) -> np.ndarray:
+        return np.where(self._squared, np.sqrt(np.maximum(points, 0)), points)
+
+    def _shown_area(self, *corners: np.ndarray) -> float:
+        if not self._squared.any():
+            return _area(*corners)
+        sides = zip(corners, corners[1:] + corners[:1], strict=True)
+        ring = self._shown(np.vstack([a + np.outer(_STEPS, b - a) for a, b in sides]))
+        x, y = (ring - ring[0]).T
+        return abs(float(x @ np.roll(y, -1) - y @ np.roll(x, -1))) / 2
+
+    def _along_arc(
+        self, start: np.ndarray, corner: np.ndarray, end: np.ndarray, count: int
+    ) -> np.ndarray:
+        """Points on the parabola that touches both tangents, which is the best guess of the arc."""
+
+        def parabola(steps: np.ndarray) -> np.ndarray:
+            u = steps[:, None]
+            return (1 - u) ** 2 * start + 2 * u * (1 - u) * corner + u * u * end
+
+        shares = np.arange(1, count + 1) / (count + 1)
+        if self._squared.any():
+            moves = np.abs(np.diff(self._shown(parabola(_STEPS)), axis=0))
+            ways = np.cumsum([0, *(moves / np.maximum(moves.sum(axis=0), 1e-300)).sum(axis=1)])
+            shares = np.interp(shares * ways[-1], ways, _STEPS)
+        return parabola(shares)
 
     def _ray(self, direction: np.ndarray) -> Task:
         theta = math.atan2(direction[1], direction[0])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 
 from dispboot.analysis.convergence import varied_sizes
 from dispboot.physics.combinations import unit_of
@@ -18,6 +18,10 @@ from dispboot.plots.style import new_figure
 
 # Of a panel about its middle: relative, and near zero.
 _LEAST_REACH, _LEAST_REACH_AT_ZERO = 5e-6, 1e-7
+# In one panel.
+_MOST_CURVES, _MOST_TICKS = 5, 7
+# The order in which the sizes of a crowded panel are held at one value.
+_HELD_FIRST = ("nlin", "ns", "smax", "lmax", "nmax", "kmax")
 
 
 def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
@@ -32,8 +36,13 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
     for row, (goal, rows) in zip(panels, goals, strict=True):
         row[0].set_ylabel(_goal_label(goal, rows))
         for panel, size in zip(row, across, strict=True):
-            _draw(panel, rows, size, varied if alone else [s for s in varied if s not in sizes])
-            panel.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+            apart = varied if alone else [s for s in varied if s not in sizes]
+            shown, held = _uncrowded(rows, size, apart)
+            _draw(panel, shown, size, apart)
+            if held:
+                at = describe(list(held), tuple(held.values()))
+                panel.set_xlabel(f"{symbol(size)}, at {at}")
+            panel.xaxis.set_major_locator(_ticks(shown[size]))
     outer_trends.add_legend(figure, bounds)
     return figure
 
@@ -58,6 +67,35 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
                 panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
     outer_trends.add_legend(figure, bounds)
     return figure
+
+
+def _uncrowded(
+    rows: pd.DataFrame, across: str, varied: list[str]
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """A slice of a grid that has too many curves to read, and the sizes that it holds.
+
+    A size is held at the value that keeps the most rows, and of those at the largest.
+    """
+    held = {}
+    for size in _HELD_FIRST:
+        others = [column for column in varied if column != across and rows[column].nunique() > 1]
+        if (
+            size in others
+            and len(others) > 1
+            and _curves(rows, across, others).ngroups > _MOST_CURVES
+        ):
+            value = rows[size].value_counts().sort_index(ascending=False).idxmax()
+            if (kept := rows[rows[size] == value])[across].nunique() == rows[across].nunique():
+                rows, held[size] = kept, float(value)
+    return rows, held
+
+
+def _ticks(sizes: pd.Series) -> Locator:
+    """At the sizes themselves, if their labels have room."""
+    values = np.unique(sizes.dropna())
+    if len(values) > 1 and np.diff(values).min() * 2 * _MOST_TICKS >= np.ptp(values):
+        return FixedLocator(values.tolist())
+    return MaxNLocator(_MOST_TICKS, integer=True)
 
 
 def _goal_label(goal: str, rows: pd.DataFrame) -> str:
