@@ -11,6 +11,7 @@ import pandas as pd
 
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import shown_values
+from dispboot.analysis.arcs import unit_vector
 from dispboot.analysis.audit import AUDIT_COLUMNS
 from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
 from dispboot.analysis.outer.findings import Finding, read_findings, read_proved
@@ -22,7 +23,7 @@ from dispboot.analysis.outer.rows import (
     bound_row,
 )
 from dispboot.analysis.record import Record, read_record
-from dispboot.analysis.sweep import Sweep, unit_vector
+from dispboot.analysis.sweep import Sweep
 from dispboot.config.case import TRUNCATION_COLUMNS, Case, case_labels
 from dispboot.config.study import Study
 from dispboot.csvfile import write_csv

@@ -2,25 +2,21 @@
 
 Round 0 finds the two ends of the first axis. Round 1 finds the second axis's range at a value
 in between, whose middle is the centre. Later rounds shoot rays from the centre, aimed where the
-inner polygon of the points and the outer polygon of their tangents are furthest apart. That is
-judged as the region is shown: the solves are in g**2, and |g| magnifies what is near an axis.
+inner polygon of the points and the outer polygon of their tangents are furthest apart.
 """
 
-import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from dispboot.analysis.arcs import cross, next_points, triangle_area, unit_vector
 from dispboot.analysis.record import Record
 from dispboot.physics.combinations import is_coupling, unit_of, value_of
 from dispboot.solvers.program import Task
 
 Hold = list[tuple[dict[str, float], float]]
-
-# Along a curve, close at both ends, where one that meets |g| = 0 bends most.
-_STEPS = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
 
 
 def round_sizes(angles: int) -> list[int]:
@@ -45,7 +41,6 @@ class Sweep:
     def __init__(self, axes: tuple[str, str], hold: Hold, records: Sequence[Record]) -> None:
         self.axes, self._hold, self._records = axes, hold, records
         self.units = np.array([unit_of(axis) for axis in axes])
-        self._squared = np.array([is_coupling(axis) for axis in axes])
 
     def tasks(self, count: int) -> list[Task] | None:
         """The next round, or None if an earlier one left nothing to stand on."""
@@ -102,51 +97,16 @@ class Sweep:
         edges, centre = self.edges(), self.centre
         if centre is None:
             return math.nan
-        inner = sum(_area(centre, start.point, end.point) for start, _, end in edges)
-        between = sum(_area(start.point, corner, end.point) for start, corner, end in edges)
+        inner = sum(triangle_area(centre, start.point, end.point) for start, _, end in edges)
+        between = sum(triangle_area(start.point, corner, end.point) for start, corner, end in edges)
         return between / inner if inner else 0.0
 
     def _directions(self, count: int) -> list[np.ndarray]:
-        edges, centre = self.edges(), self.centre
+        centre = self.centre
         assert centre is not None
-        # The second term spreads the points over a region whose sides are all straight.
-        areas = [
-            self._shown_area(start.point, corner, end.point)
-            + 1e-6 * self._shown_area(centre, start.point, end.point)
-            for start, corner, end in edges
-        ]
-        return [
-            point - centre
-            for (start, corner, end), share in zip(edges, allotted(areas, count), strict=True)
-            for point in self._along_arc(start.point, corner, end.point, share)
-        ]
-
-    def _shown(self, points: np.ndarray) -> np.ndarray:
-        return np.where(self._squared, np.sqrt(np.maximum(points, 0)), points)
-
-    def _shown_area(self, *corners: np.ndarray) -> float:
-        if not self._squared.any():
-            return _area(*corners)
-        sides = zip(corners, corners[1:] + corners[:1], strict=True)
-        ring = self._shown(np.vstack([a + np.outer(_STEPS, b - a) for a, b in sides]))
-        x, y = (ring - ring[0]).T
-        return abs(float(x @ np.roll(y, -1) - y @ np.roll(x, -1))) / 2
-
-    def _along_arc(
-        self, start: np.ndarray, corner: np.ndarray, end: np.ndarray, count: int
-    ) -> np.ndarray:
-        """Points on the parabola that touches both tangents, which is the best guess of the arc."""
-
-        def parabola(steps: np.ndarray) -> np.ndarray:
-            u = steps[:, None]
-            return (1 - u) ** 2 * start + 2 * u * (1 - u) * corner + u * u * end
-
-        shares = np.arange(1, count + 1) / (count + 1)
-        if self._squared.any():
-            moves = np.abs(np.diff(self._shown(parabola(_STEPS)), axis=0))
-            ways = np.cumsum([0, *(moves / np.maximum(moves.sum(axis=0), 1e-300)).sum(axis=1)])
-            shares = np.interp(shares * ways[-1], ways, _STEPS)
-        return parabola(shares)
+        edges = np.array([(start.point, corner, end.point) for start, corner, end in self.edges()])
+        squared = np.array([is_coupling(axis) for axis in self.axes])
+        return list(next_points(edges, centre, squared, count) - centre)
 
     def _ray(self, direction: np.ndarray) -> Task:
         theta = math.atan2(direction[1], direction[0])
@@ -162,31 +122,6 @@ class Sweep:
 
     def _weights(self, *vector: float) -> dict[str, float]:
         return dict(zip(self.axes, (vector / self.units).tolist(), strict=True))
-
-
-def allotted(areas: Sequence[float], count: int) -> list[int]:
-    """How many of `count` new points each arc gets, from the areas between its polygons."""
-    # n points on a smooth arc leave 1 / (n + 1)**2 of that area.
-    shares, gains = [0] * len(areas), [(-0.75 * area, i) for i, area in enumerate(areas)]
-    heapq.heapify(gains)
-    for _ in range(count):
-        index = heapq.heappop(gains)[1]
-        shares[index] += 1
-        n = shares[index] + 1
-        heapq.heappush(gains, (areas[index] * (1 / (n + 1) ** 2 - 1 / n**2), index))
-    return shares
-
-
-def unit_vector(vector: np.ndarray) -> np.ndarray:
-    return vector / np.linalg.norm(vector)
-
-
-def cross(a: np.ndarray, b: np.ndarray) -> float:
-    return float(a[0] * b[1] - a[1] * b[0])
-
-
-def _area(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> float:
-    return abs(cross(b - a, c - a)) / 2
 
 
 def _corner(start: Vertex, end: Vertex) -> np.ndarray:

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from dispboot import storage
+from dispboot.analysis.arcs import cross
 from dispboot.analysis.record import Record
-from dispboot.analysis.sweep import Sweep, cross
+from dispboot.analysis.sweep import Sweep
 from dispboot.errors import StorageError
 from dispboot.solvers.program import Task
 from dispboot.solvers.trail import Waypoint, nearest

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispboot.analysis.sweep import allotted, cross, unit_vector
+from dispboot.analysis.arcs import allotted, cross, unit_vector
 
 ENDS = 4
 # Beside an estimate, whose own points show the shape.
