@@ -25,14 +25,13 @@ _HELD_FIRST = ("nlin", "ns", "smax", "lmax", "nmax", "kmax")
 
 
 def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
-    """A row for each goal: the bound against kmax, lmax and each other size that varies alone."""
+    """For each goal, the bound against kmax, lmax and each other size that varies alone."""
     sizes = varied_sizes(bounds)
     varied = [*(s for s in settings if bounds[s].nunique() > 1), *sizes]
     alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < _cases(bounds)]
     across = sorted(alone, key=lambda size: size != "kmax")[:3] or sizes[:1]
     goals = list(bounds.groupby("goal", sort=False))
-    size_inches = (4.4 * len(across) + 1.2, (3.3 + (len(varied) > 2)) * len(goals) + 0.7)
-    figure, panels = new_figure(len(goals), len(across), size_inches, squeeze=False, sharey="row")
+    figure, panels = _panels(len(goals), len(across))
     for row, (goal, rows) in zip(panels, goals, strict=True):
         row[0].set_ylabel(_goal_label(goal, rows))
         for panel, size in zip(row, across, strict=True):
@@ -52,11 +51,7 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
     varied = [column for column in settings if bounds[column].nunique() > 1]
     varied += varied_sizes(bounds)
     goals = list(bounds.groupby("goal", sort=False))
-    if len(scanned) == 1:
-        figure, panels = new_figure(1, len(goals), squeeze=False)
-        panels = panels.T
-    else:
-        figure, panels = new_figure(len(goals), len(scanned), squeeze=False, sharey="row")
+    figure, panels = _panels(len(goals), len(scanned))
     for row, (goal, rows) in zip(panels, goals, strict=True):
         row[0].set_ylabel(_goal_label(goal, rows))
         for panel, column in zip(row, scanned, strict=True):
@@ -67,6 +62,14 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
                 panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
     outer_trends.add_legend(figure, bounds)
     return figure
+
+
+def _panels(goals: int, each: int) -> tuple[Figure, Any]:
+    """[goal, panel]. Goals with one panel each stand side by side."""
+    if each > 1:
+        return new_figure(goals, each, squeeze=False, sharey="row")
+    figure, panels = new_figure(1, goals, squeeze=False)
+    return figure, panels.T
 
 
 def _uncrowded(
