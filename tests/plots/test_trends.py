@@ -29,3 +29,10 @@ def test_a_small_grid_is_drawn_whole():
     for panel in convergence_figure(grid(lmax=[2, 4], kmax=[1, 2], smax=[10, 20]), []).axes:
         assert len(curves(panel)) == 4
         assert "at" not in panel.get_xlabel().split()
+
+
+def test_steps_from_one_truncation_are_one_curve_in_each_panel():
+    bounds = grid(lmax=[2, 4], kmax=[3, 5]).iloc[1:]
+    by_kmax, by_lmax = convergence_figure(bounds, []).axes
+    assert (curves(by_kmax), curves(by_lmax)) == ([[-12, -20]], [[-10, -20]])
+    assert by_kmax.get_xlabel().endswith("= 4")

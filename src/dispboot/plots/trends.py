@@ -31,15 +31,19 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
     alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < _cases(bounds)]
     across = sorted(alone, key=lambda size: size != "kmax")[:3] or sizes[:1]
     goals = list(bounds.groupby("goal", sort=False))
+    apart = varied if alone else [column for column in varied if column not in sizes]
     figure, panels = _panels(len(goals), len(across))
     for row, (goal, rows) in zip(panels, goals, strict=True):
         row[0].set_ylabel(_goal_label(goal, rows))
+        # A truncation that is on a curve in one panel is no stray point in the others.
+        joined = {size: _curves(rows, size, apart)[size].transform("size") > 1 for size in across}
+        stray = ~np.any(list(joined.values()), axis=0)
         for panel, size in zip(row, across, strict=True):
-            apart = varied if alone else [s for s in varied if s not in sizes]
-            shown, held = _uncrowded(rows, size, apart)
+            kept = rows[joined[size] | stray] if joined[size].any() else rows
+            shown = _uncrowded(kept, size, apart)
             _draw(panel, shown, size, apart)
-            if held:
-                at = describe(list(held), tuple(held.values()))
+            if held := [s for s in sizes if shown[s].nunique() == 1 and s != size]:
+                at = describe(held, tuple(shown[held].iloc[0]))
                 panel.set_xlabel(f"{symbol(size)}, at {at}")
             panel.xaxis.set_major_locator(_ticks(shown[size]))
     outer_trends.add_legend(figure, bounds)
@@ -72,25 +76,19 @@ def _panels(goals: int, each: int) -> tuple[Figure, Any]:
     return figure, panels.T
 
 
-def _uncrowded(
-    rows: pd.DataFrame, across: str, varied: list[str]
-) -> tuple[pd.DataFrame, dict[str, float]]:
-    """A slice of a grid that has too many curves to read, and the sizes that it holds.
+def _uncrowded(rows: pd.DataFrame, across: str, varied: list[str]) -> pd.DataFrame:
+    """A slice of a grid that has too many curves to read.
 
     A size is held at the value that keeps the most rows, and of those at the largest.
     """
-    held = {}
     for size in _HELD_FIRST:
         others = [column for column in varied if column != across and rows[column].nunique() > 1]
-        if (
-            size in others
-            and len(others) > 1
-            and _curves(rows, across, others).ngroups > _MOST_CURVES
-        ):
+        is_crowded = len(others) > 1 and _curves(rows, across, others).ngroups > _MOST_CURVES
+        if size in others and is_crowded:
             value = rows[size].value_counts().sort_index(ascending=False).idxmax()
             if (kept := rows[rows[size] == value])[across].nunique() == rows[across].nunique():
-                rows, held[size] = kept, float(value)
-    return rows, held
+                rows = kept
+    return rows
 
 
 def _ticks(sizes: pd.Series) -> Locator:
