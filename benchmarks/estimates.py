@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import pandas as pd
+from measured import measured
 
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file
@@ -13,16 +14,8 @@ LEAST_SECONDS, LEAST_BYTES = 5, 1e6
 
 
 def ratios(campaign):
-    for result in campaign.results:
-        place = result.wildcards
-        if result.stage == "table":
-            name = f"{place['table']}/{result.files[0].stem}"
-        else:
-            folders = ("study", "case", "outer")
-            own = [value for key, value in place.items() if key not in folders]
-            name = Path(*(place.get(key, "") for key in folders), "-".join(own))
-        file = campaign.out / "logs" / result.stage / f"{name}.tsv"
-        if not file.exists() or (used := pd.read_csv(file, sep="\t").iloc[-1])["s"] < LEAST_SECONDS:
+    for result, used in measured(campaign):
+        if used["s"] < LEAST_SECONDS:
             continue
         disk = sum(path.stat().st_size for path in result.files if path.exists())
         yield {

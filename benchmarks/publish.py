@@ -5,14 +5,24 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+from measured import measured
+from PIL import Image
 
+from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file
-from dispboot.plots.report import benchmarks
 from dispboot.plots.typeset import markdown
 from dispboot.units import bytes_text, duration_text
 
 PUBLISHED = Path(__file__).parents[1] / "results" / "published"
-LARGEST_TABLE = 60_000
+LARGEST_TABLE = 80_000
+
+
+def copy_picture(source, target):
+    """With a palette, which takes a third of the room."""
+    with Image.open(source) as picture:
+        picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
+            target, optimize=True
+        )
 
 
 def main():
@@ -23,20 +33,21 @@ def main():
     name = options.config.stem
     target = PUBLISHED / name
     shutil.rmtree(target, ignore_errors=True)
-    for study in load_file(options.config).studies:
+    config = load_file(options.config)
+    for study in config.studies:
         (target / study).mkdir(parents=True)
         for file in (options.out / study).glob("*.*"):
             small = file.suffix in (".csv", ".md") and file.stat().st_size < LARGEST_TABLE
-            if small or file.suffix == ".png":
+            if small:
                 shutil.copyfile(file, target / study / file.name)
+            elif file.suffix == ".png":
+                copy_picture(file, target / study / file.name)
         if (certificates := options.out / study / "certificates").is_dir():
             hidden = shutil.ignore_patterns(".*")
             shutil.copytree(certificates, target / study / certificates.name, ignore=hidden)
 
-    jobs = pd.concat(
-        pd.DataFrame(own).assign(stage=stage)
-        for stage, own in benchmarks(options.out / "logs").items()
-    )
+    used = measured(Campaign(config, options.out))
+    jobs = pd.DataFrame({"stage": result.stage, **row} for result, row in used)
     stages = pd.DataFrame(
         {
             "stage": stage,
