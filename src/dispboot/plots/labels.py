@@ -1,5 +1,7 @@
 """Names of observables and columns, as they are typeset on figures."""
 
+from fractions import Fraction
+
 import pandas as pd
 
 from dispboot.physics.combinations import coefficients_of, is_combination, is_coupling
@@ -52,10 +54,14 @@ def _combination(text: str) -> str:
     return "\n".join(map(" ".join, lines))
 
 
+def number(column: str, value: float) -> str:
+    return str(Fraction(value).limit_denominator(1024)) if column == "order" else f"{value:g}"
+
+
 def describe(columns: list[str], values: tuple) -> str:
     """A legend entry for one combination of values."""
     return ", ".join(
-        plain(value) if isinstance(value, str) else f"{symbol(column)} = {value:g}"
+        plain(value) if isinstance(value, str) else f"{symbol(column)} = {number(column, value)}"
         for column, value in zip(columns, values, strict=True)
         if not pd.isna(value)
     )

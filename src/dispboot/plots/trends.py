@@ -1,6 +1,5 @@
 """Bounds against the truncation, a mass or the subtraction order."""
 
-from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
@@ -13,7 +12,7 @@ from dispboot.analysis.convergence import varied_sizes
 from dispboot.physics.combinations import unit_of
 from dispboot.physics.goals import Goal
 from dispboot.plots import flagged, outer, outer_trends
-from dispboot.plots.labels import describe, goal_symbol, symbol
+from dispboot.plots.labels import describe, goal_symbol, number, symbol
 from dispboot.plots.style import new_figure
 
 # Of a panel about its middle: relative, and near zero.
@@ -63,7 +62,7 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
             if column == "order":
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(sorted(set(rows["order"])))
-                panel.xaxis.set_major_formatter(FuncFormatter(_order_text))
+                panel.xaxis.set_major_formatter(FuncFormatter(lambda x, _: number("order", x)))
     outer_trends.add_legend(figure, bounds)
     return figure
 
@@ -102,10 +101,6 @@ def _ticks(sizes: pd.Series) -> Locator:
 def _goal_label(goal: str, rows: pd.DataFrame) -> str:
     is_outer = outer_trends.is_outer(rows).all()
     return f"{outer.NAME} on {goal_symbol(goal)}" if is_outer else goal_symbol(goal)
-
-
-def _order_text(order: float, _: int) -> str:
-    return str(Fraction(order).limit_denominator(1024))
 
 
 def _cases(bounds: pd.DataFrame) -> int:
