@@ -7,11 +7,12 @@ studies:
       order: [1, 1/2, 1/4, 1/8, 1/16, 1/64]
       splits: [10, 16]
       kmax_above: [26, 46]
-      grid: clustered
       t_window: 2
     bounds: &tips [max g0, min g0]
+    dual: &outer {nt: 16}
     compare: [high-orders]
   high-orders:
     truncation: *sizes
     dispersion: {<<: *low, order: [2, 3/2], splits: [9, 16]}
     bounds: *tips
+    dual: *outer
