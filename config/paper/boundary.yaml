@@ -6,4 +6,4 @@ studies:
     dual: {nt: 13}
     analyse: [amplitude, phase_shifts, regge]
     analysis:
-      points: [2.99, 3.031, 3.055, 3.126]  # along the upper branch, the left tip, the lower branch
+      points: [2.99, 3.031, 3.055, 3.126]  # two on the upper branch, two on the lower
