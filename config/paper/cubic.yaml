@@ -1,26 +1,36 @@
-# The largest cubic coupling, its convergence and its phase shifts (section 4).
+# The largest cubic coupling, its phase shifts, and its collapse at the paper's smax (section 4).
 studies:
   cubic:
-    truncation: &sizes
-      - {lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 300}
-      - {lmax: 24, kmax: 24, smax: [32, 48, 72], ns: 200, nlin: 300}
-      - {lmax: 36, kmax: 24, smax: [32, 48, 72], ns: 200, nlin: 300}
-    dispersion: {subtraction: [free, tied], grid: power}
+    truncation: {lmax: [24, 36], kmax: [24, 32, 40], smax: 24, ns: 260, nlin: 250}
+    dispersion: &relation {subtraction: tied, t_window: 1}
     particles: &self {b: {mass: 1}}
-    bounds: [max g_b]
-  cubic-narrow:
-    truncation: *sizes
-    dispersion: {subtraction: tied, t_window: 1, grid: power}
+    bounds: &coupling [max g_b]
+    dual: &outer {nt: 16}
+  waves:
+    truncation: {lmax: 36, kmax: 40, smax: 24, ns: 260, nlin: 250}
+    dispersion: *relation
     particles: *self
-    bounds: [max g_b]
-  cubic-waves:
-    truncation: {lmax: 36, kmax: 32, smax: 32, ns: 400, nlin: 800}
-    dispersion: {grid: power}
-    particles: *self
-    bounds: [max g_b]
+    bounds: *coupling
+    dual: *outer
     analyse: [phase_shifts]
-  cubic-degree:  # what smax = 72 needs
-    truncation: {lmax: 24, kmax: [24, 32, 44], smax: 72, ns: 200, nlin: 300}
-    dispersion: {grid: power}
+  paper-window:
+    truncation: &energies {lmax: 24, kmax: 32, smax: [24, 32, 48, 72], ns: 260, nlin: 250}
+    dispersion: {subtraction: [free, tied]}
     particles: *self
-    bounds: [max g_b]
+    bounds: *coupling
+    dual: *outer
+  narrow-window:
+    truncation: *energies
+    dispersion: {subtraction: [free, tied], t_window: 2}
+    particles: *self
+    bounds: *coupling
+    dual: *outer
+  larger-basis: &larger
+    truncation:
+      - {lmax: 24, kmax: [32, 64], smax: 72, ns: 400, nlin: 400}
+      - {lmax: 36, kmax: 32, smax: 72, ns: 400, nlin: 400}
+    dispersion: {t_window: 2}
+    particles: *self
+    bounds: *coupling
+    dual: *outer
+  heavy-scalar: {<<: *larger, particles: {b: {mass2: 3}}}  # its waves fall faster with the spin
