@@ -2,10 +2,11 @@
 studies:
   regions:
     truncation: {lmax: 42, kmax: 26, smax: 72, ns: 360, nlin: 300}
-    dispersion: {order: [2, 3/2], splits: [9, 16], kmax_above: [26, 46], grid: clustered, t_window: 2}
+    dispersion: {order: [2, 3/2], splits: [9, 16], kmax_above: [26, 46], t_window: 2}
     boundary: {axes: [g0, g2], angles: 12}
+    dual: true
     compare: [twice-subtracted]
   twice-subtracted:
-    truncation: {lmax: 42, kmax: 38, smax: 72, ns: 500, nlin: 1500}
-    dispersion: {grid: clustered}
-    boundary: {axes: [g0, g2], angles: 24}
+    truncation: {lmax: 42, kmax: 38, smax: 72, ns: 400, nlin: 300}
+    boundary: {axes: [g0, g2], angles: 12}
+    dual: true
