@@ -3,18 +3,15 @@ studies:
   orders:
     truncation: &sizes {lmax: 24, kmax: 26, smax: 72, ns: 360, nlin: 300}
     dispersion: &low
-      order: [1, 1/2, 1/4, 1/8, 1/16, 1/64]
+      order: [1, 1/2, 1/4, 1/16]
       splits: [10, 16]
       kmax_above: [26, 46]
-      grid: clustered
       t_window: 3.999
     bounds: &tips [max g0, min g0]
+    dual: &outer {nt: 16}
     compare: [high-orders]
   high-orders:
     truncation: *sizes
-    dispersion: &high {<<: *low, order: [2, 3/2], splits: [9, 16]}
+    dispersion: {<<: *low, order: [2, 3/2], splits: [9, 16]}
     bounds: *tips
-  more-waves:
-    truncation: {<<: *sizes, lmax: 42}
-    dispersion: {<<: *high, order: 2}
-    bounds: *tips
+    dual: *outer
