@@ -94,6 +94,19 @@ def test_the_default_configs_bounds_are_clean():
     assert_clean(ROOT / "results" / "published" / "config" / "almond")
 
 
+def test_the_headline_numbers_are_the_published_ones_and_are_clean():
+    published = ROOT / "results" / "published"
+    tips = [row for row in rows(published / "tips/tips/bounds.csv") if row["lmax"] == "82"]
+    cubic = rows(published / "cubic/cubic/bounds.csv")[-1:]
+    glueballs = rows(published / "glueballs/glueballs/bounds.csv")
+    scans = [row for table in published.glob("masses/*/bounds.csv") for row in rows(table)]
+    assert (len(tips), len(glueballs), len(scans)) == (3, 3, 19)
+    results = text_of("docs/results.md").replace("−", "-")
+    for row in tips + cubic + glueballs + scans:
+        assert (row["status"], row["audit"], row["dual_status"]) == ("optimal", "ok", "optimal")
+        assert any(f"| {float(row['value']):#.{digits}g} |" in results for digits in (4, 6))
+
+
 @pytest.fixture(scope="module")
 def first_results(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("first-study")

@@ -21,7 +21,7 @@ from dispboot.storage import digest, write_text
 RELEASED = STORED / "release-0.1"
 SIZES = {"lmax": 8, "kmax": 8, "smax": 12, "ns": 40, "nlin": 40}
 SPIN_2 = {"subtraction": "tied", "t_window": Fraction(4, 3), "point": (Fraction(2), Fraction(0))}
-# From config/paper/outer.yaml: no amplitude has a larger coupling to a spin-2 state of mass**2 2.
+# From config/paper/masses.yaml: no amplitude has a larger coupling to a spin-2 state of mass**2 2.
 OUTER_BOUND = 113.51
 
 
