@@ -63,6 +63,12 @@ def inputs(files, of=None):
     return [ancient(name) if name in current else name for name in needed]
 
 
+def look_at_files_again():
+    workflow.iocache.clear()
+    # That keeps the list of folders that it has read, so their files would all count as missing.
+    workflow.iocache.exists_local.has_inventory.clear()
+
+
 @cache
 def claim_results():
     """The input functions call this, which is after Snakemake knows whether it will run jobs,
@@ -85,7 +91,7 @@ def claim_results():
         with one_line_errors(2):
             superseded.clear_shared(campaign)
             superseded.remove_damaged_records(Path(".snakemake", "metadata"))
-        workflow.iocache.clear()
+        look_at_files_again()
 
 
 def claim_study(name):
@@ -103,7 +109,7 @@ def claim_study(name):
             with one_line_errors(2):
                 require_sdpb(name)
                 superseded.set_aside(campaign, name)
-            workflow.iocache.clear()
+            look_at_files_again()
     return []
 
 
