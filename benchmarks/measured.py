@@ -6,7 +6,7 @@ import pandas as pd
 
 
 def measured(campaign):
-    """Each result with its benchmark. The logs of jobs that the config no longer has are left out."""
+    """Each result with its benchmark, and so no job that the config no longer has."""
     for result in campaign.results:
         place = result.wildcards
         if result.stage == "table":
