@@ -25,6 +25,7 @@ use [config/schema.json](../config/schema.json), which knows the keys as they ar
 studies:
   almond:
     truncation: {lmax: [16, 24], kmax: 20, smax: 32, ns: 140, nlin: 300}
+    dispersion: {subtraction: tied, t_window: 2}
     bounds: [max g0, min g0]
     boundary: {axes: [g0, g2], angles: 48}
 ```
@@ -54,6 +55,7 @@ A goal, a key of `fix` and an axis may each be a linear combination, for every m
 studies:
   combined:
     truncation: {{lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 150}}
+    dispersion: {{subtraction: tied, t_window: 2}}
     particles: {{H: {{mass2: 3}}}}
     fix: {{g3 - 1/2*g2: 0}}
     bounds: [max g0 + 8 g2, min g0 - g_H^2/100]
