@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dispboot.analysis.area import signed_area
+
 # Along a curve; close at both ends, where one that meets |g| = 0 bends most.
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
 # A g**2 below this share of its range is zero, to the solver's accuracy.
@@ -65,8 +67,7 @@ def _shown_area(triangle: np.ndarray, squared: np.ndarray) -> float:
         return triangle_area(*triangle)
     sides = zip(triangle, np.roll(triangle, -1, axis=0), strict=True)
     ring = _shown(np.vstack([a + np.outer(_STEPS, b - a) for a, b in sides]), squared)
-    x, y = (ring - ring[0]).T
-    return abs(float(x @ np.roll(y, -1) - y @ np.roll(x, -1))) / 2
+    return abs(signed_area(ring.tolist()))
 
 
 def _along(edge: np.ndarray, count: int, squared: np.ndarray, spans: np.ndarray) -> np.ndarray:

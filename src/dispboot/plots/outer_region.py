@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from dispboot.analysis.area import signed_area
 from dispboot.physics.combinations import is_coupling
 from dispboot.plots import flagged, outer
-from dispboot.plots.area import signed_area
 
 # Close at both ends, where a side that meets |g| = 0 bends most.
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 49)))[:, None] / 2

@@ -12,11 +12,11 @@ from typing import Any
 
 import jinja2
 
+from dispboot.analysis.area import signed_area
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
 from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import as_solved
 from dispboot.plots import outer_cells
-from dispboot.plots.area import signed_area
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
 
