@@ -8,10 +8,11 @@ import numpy as np
 
 from dispboot.physics.dispersion import kernel_poles
 from dispboot.physics.kinematics import cosine, crossed
+from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import wave_unit
-from dispboot.physics.problem import THRESHOLD, Particle, Problem
-from dispboot.precision.legendre import legendre_second_kind
-from dispboot.precision.reals import Reals, pi, real
+from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Particle, Problem
+from dispboot.precision.legendre import even_waves, legendre_second_kind
+from dispboot.precision.reals import Reals, pi, real, reals
 
 
 def scalar_poles(mass2: Any, s: Any, t: Any) -> Any:
@@ -33,6 +34,21 @@ def scalar_waves(particle: Particle, spins: range, energies: Sequence[Fraction])
 def spinning_poles(mass2: Any, spin: int, s: Any, t: Any) -> Any:
     """In the s and u channels, where they are a term of the dispersion relation, (5.3)."""
     return _residue(mass2, spin, t)[0] * sum(1 / (mass2 - x) for x, _ in kernel_poles(s, t, False))
+
+
+def central_poles(particle: Particle, line: Line, s: Reals) -> Reals:
+    """Return a spinning state's term in the relation of a central line, at the energies s.
+
+    It is the state's P_l at the line's angle, times the relation's kernel, both at mu = mass2.
+    """
+    mass2, one = particle.mass2, reals([1])
+    square = one * real(line.cosine_squared(mass2 - THRESHOLD))
+    residue = even_waves(square, one, particle.spin, 1)[0, -1] / (2 * particle.spin + 1)
+    if mass2 == SYMMETRIC_POINT:
+        # The kernel's -3/mu' is then an infinite constant, the same on all lines, and is left out.
+        return np.full(len(s), -residue / real(line.a))
+    weight, at_pole, x = central_kernel(line, mass2, s)
+    return residue * real(weight) * x / (real(at_pole) - x)
 
 
 def spinning_subtraction(problem: Problem, particle: Particle, t: Fraction) -> Fraction:

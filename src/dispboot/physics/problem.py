@@ -63,6 +63,8 @@ class Problem:
     bits: int | None = None
     nodes: int | None = None
     nt: int = 0
+    collocate_to: Fraction | None = None  # below smax; above it, Re a_l is projected
+    forward_rows: bool = False  # whether Im M(s, 0) >= 0 is imposed above smax
 
     @property
     def spins(self) -> range:
@@ -71,6 +73,11 @@ class Problem:
     @property
     def spinning(self) -> tuple[Particle, ...]:
         return tuple(particle for particle in self.particles if particle.spin)
+
+    @property
+    def collocation_end(self) -> Fraction:
+        """The highest energy at which Re a_l comes from the paper's collocation."""
+        return self.collocate_to or self.smax
 
     @property
     def order(self) -> Fraction:
@@ -98,7 +105,8 @@ class Problem:
             raise StorageError(
                 f"a later dispboot stored the setting {min(unknown)}: upgrade dispboot"
             )
-        exact: dict[str, Any] = {key: Fraction(data[key]) for key in ("smax", "smin", "t_window")}
+        numbers = data.keys() & {"smax", "smin", "t_window", "collocate_to"}
+        exact: dict[str, Any] = {key: Fraction(data[key]) for key in numbers}
         exact["point"] = tuple(map(Fraction, data["point"]))
         exact["particles"] = tuple(
             Particle(**{**entry, "mass2": Fraction(entry["mass2"])}) for entry in data["particles"]

@@ -20,13 +20,15 @@ def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.
     return np.stack(values[: degree + 1], axis=-1)
 
 
-def even_waves(x: Reals, scale: Reals, degree: int, factors: Reals | int) -> Reals:
-    """factors (2l + 1) scale**l P_l(x / scale) for even l up to `degree`, finite at scale = 0."""
+def even_waves(square: Reals, unit: Reals, degree: int, factors: Reals | int) -> Reals:
+    """Return factors (2l + 1) unit**(l/2) P_l(z) for even l up to `degree`.
+
+    Here z**2 = square / unit, which may be negative. The result is finite at unit = 0.
+    """
     up, same, down = _times_square(degree // 2)
-    square, unit = x * x, scale * scale
     fourth = unit * unit
     # The recurrence of the monic polynomials takes the fewest operations.
-    monic = [x * 0 + factors]
+    monic = [square * 0 + factors]
     for m in range(degree // 2):
         raised = (square - unit * same[m]) * monic[m]
         monic.append(raised - fourth * (down[m] * up[m - 1]) * monic[m - 1] if m else raised)

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from dispboot.physics.kinematics import falloff_slope, phase_space
+from dispboot.physics.lines import Line
 from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.legendre import even_waves, legendre
 from dispboot.precision.reals import Reals, real
@@ -62,11 +63,10 @@ class Family:
         ratio = excess * falloff_slope(excess, real(self.mass2))
         return self._soften(ratio[:, None] ** np.array(self.spins, dtype=object), excess)
 
-    def angular(self, excess: Reals, t: Fraction, factors: Reals | int = 1) -> Reals:
-        """(2l + 1) P_l(z) times the envelope and each energy's factor: [energy, l]."""
-        slope = falloff_slope(excess, real(self.mass2))
-        x, scale = (excess + real(2 * t)) * slope, excess * slope
-        waves = even_waves(x, scale, self.spins[-1], factors)
+    def angular(self, excess: Reals, line: Line, factors: Reals | int = 1) -> Reals:
+        """(2l + 1) P_l(z) on a line, times the envelope and each energy's factor: [energy, l]."""
+        unit = (excess * falloff_slope(excess, real(self.mass2))) ** 2
+        waves = even_waves(unit * line.cosine_squared(excess), unit, self.spins[-1], factors)
         return self._soften(waves[:, self.spins[0] // 2 :], excess)
 
     def _soften(self, values: Reals, excess: Reals) -> Reals:

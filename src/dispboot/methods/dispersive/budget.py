@@ -57,6 +57,10 @@ def needed_bits(problem: Problem) -> int:
 def table_bits(problem: Problem) -> int:
     """The binary places that the table is computed to."""
     needed = needed_bits(problem)
-    safe = needed + _SPARE_BITS + math.ceil(_BITS_PER_THIN_BIT * max(0, needed - _THIN_FROM_BITS))
-    safe += _BITS_PER_SECOND_DEGREE * sum(b.kmax + 1 for b in problem.spinning)
-    return chosen_bits(problem.bits, needed, safe)
+    thin = math.ceil(_BITS_PER_THIN_BIT * max(0, needed - _THIN_FROM_BITS))
+    return chosen_bits(problem.bits, needed, needed + thin + cancelling_bits(problem))
+
+
+def cancelling_bits(problem: Problem) -> int:
+    """Return the bits that may cancel between basis functions when the rows are whitened."""
+    return _SPARE_BITS + _BITS_PER_SECOND_DEGREE * sum(b.kmax + 1 for b in problem.spinning)

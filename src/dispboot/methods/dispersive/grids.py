@@ -10,6 +10,9 @@ from dispboot.physics.problem import THRESHOLD, Problem
 
 _POLE_DISTANCE = Fraction(1, 1000)
 _SINGULAR_SHIFT = Fraction(1, 10**9)
+# The number of projected energies, as shares of ns. With these, the audit finds that unitarity
+# holds about as well between them as between the collocated ones.
+_PROJECTED_AT_ENDS, _PROJECTED_PER_RADIAN = 0.1, 1.0
 
 
 def t_nodes(problem: Problem) -> list[Fraction]:
@@ -20,10 +23,10 @@ def t_nodes(problem: Problem) -> list[Fraction]:
 
 
 def energies(problem: Problem) -> list[Fraction]:
-    """The energies with full unitarity. The `power` grid is (2.22)."""
+    """The energies at which the relation is collocated. The `power` grid is (2.22)."""
     if problem.grid != "power":
         return off_singularities(problem, _clustered(problem))
-    span, last = problem.smax - problem.smin, problem.ns - 1
+    span, last = problem.collocation_end - problem.smin, problem.ns - 1
     grid = (problem.smin + span * Fraction(i, last) ** problem.power for i in range(problem.ns))
     return off_singularities(problem, grid)
 
@@ -31,6 +34,22 @@ def energies(problem: Problem) -> list[Fraction]:
 def energy_count(problem: Problem) -> int:
     """How many `energies` there are: on the auto grid, those beside the poles come on top of ns."""
     return problem.ns + (len(beside_poles(problem)) if problem.grid == "auto" else 0)
+
+
+def projected_energies(problem: Problem) -> list[Fraction]:
+    """The energies above `collocate_to`, up to smax, at which Re a_l is projected.
+
+    The basis oscillates evenly in the angle arcsin(2 / sqrt(s)), which falls from pi/2 at the
+    threshold to 0 at infinity. These energies are Chebyshev points in that angle, since extremal
+    waves swing fastest at both ends of the range. Their number grows with ns and with the range.
+    """
+    if problem.collocate_to is None:
+        return []
+    first, last = (math.asin(2 / math.sqrt(s)) for s in (problem.collocate_to, problem.smax))
+    count = math.ceil(problem.ns * (_PROJECTED_AT_ENDS + _PROJECTED_PER_RADIAN * (first - last)))
+    shares = (math.sin(math.pi * i / (2 * count)) ** 2 for i in range(1, count))
+    inner = {Fraction(f"{4 / math.sin(first + (last - first) * x) ** 2:.9g}") for x in shares}
+    return [*sorted(s for s in inner if problem.collocate_to < s < problem.smax), problem.smax]
 
 
 def follows_degrees(problem: Problem) -> bool:
@@ -61,7 +80,7 @@ def beside_poles(problem: Problem) -> list[Fraction]:
     poles = singular_energies(problem)
     beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)}
     beside -= poles | {split.energy for split in problem.splits}
-    return sorted(s for s in beside if problem.smin < s < problem.smax)
+    return sorted(s for s in beside if problem.smin < s < problem.collocation_end)
 
 
 def clear_of_poles(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
@@ -112,7 +131,7 @@ def _shares(total: int, weights: list[int]) -> list[int]:
 
 def _clustered(problem: Problem) -> list[Fraction]:
     """Both ends, the energies beside the poles, and Chebyshev points on each segment."""
-    edges = [problem.smin, *(split.energy for split in problem.splits), problem.smax]
+    edges = [problem.smin, *(split.energy for split in problem.splits), problem.collocation_end]
     poles = beside_poles(problem)
     counts = _segment_counts(problem, energy_count(problem) - 2 - len(poles))
     grid = [problem.smin]
@@ -124,4 +143,4 @@ def _clustered(problem: Problem) -> list[Fraction]:
             grid.append(
                 1 / ((1 - share) / start + share / end) if last else start + (end - start) * share
             )
-    return sorted([*grid, *poles, problem.smax])
+    return sorted([*grid, *poles, problem.collocation_end])

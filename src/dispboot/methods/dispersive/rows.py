@@ -1,13 +1,16 @@
 """The rows of the dispersive ansatz."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import groupby
 
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
 from dispboot.methods.dispersive import budget, grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
-from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.methods.dispersive.projection import Projection
+from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, tabulate
 from dispboot.methods.dispersive.waves import Waves
 from dispboot.methods.interface import ProblemRows
 from dispboot.physics.kinematics import Points
@@ -18,6 +21,9 @@ from dispboot.threads import in_threads
 
 # Reads H [energy, t node, basis function] for a range of the problem's own energies.
 TableReader = Callable[[range], Fixed]
+_DiscSource = Callable[[Sequence[Fraction]], Iterator[Discs]]
+# Projected energies share the samples on the lines. More at once would only take more memory.
+_PROJECTED_AT_ONCE = 96
 
 
 class DispersiveRows(ProblemRows):
@@ -33,7 +39,7 @@ class DispersiveRows(ProblemRows):
         return budget.needed_bits(self.problem) - ROW_BITS - self.bits
 
     def grid(self) -> list[Fraction]:
-        return grids.energies(self.problem)
+        return grids.energies(self.problem) + grids.projected_energies(self.problem)
 
     def linear_grid(self) -> list[Fraction]:
         return grids.linear_energies(self.problem)
@@ -42,12 +48,40 @@ class DispersiveRows(ProblemRows):
         return relation.amplitude_rows(self.problem, bits, points, free=False)
 
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
+        sources = (self.collocated_discs, self.projected_discs)
+        return self._by_source(energies, *(partial(own, unknowns=unknowns) for own in sources))
+
+    def collocated_discs(
+        self, energies: Sequence[Fraction], unknowns: Fixed | None
+    ) -> Iterator[Discs]:
+        """Yield the discs with Re a_l from the t nodes, as in the paper."""
         slab_at = self._slab_reader(energies, unknowns)
         for waves, real_part in map(slab_at, self._spans(energies, SLAB_ROWS)):
-            r, *p = waves.discs(real_part, self._low, unknowns)
-            yield Discs(waves.curvature, r, p[0] if p else None)
+            yield self._discs_of(waves, real_part, unknowns)
+
+    def projected_discs(
+        self, energies: Sequence[Fraction], unknowns: Fixed | None = None
+    ) -> Iterator[Discs]:
+        """Yield the discs with Re a_l from the central lines."""
+        step = _PROJECTED_AT_ONCE if unknowns is None else SLAB_ENERGIES
+        for start in range(0, len(energies), step):
+            slab = energies[start : start + step]
+            projection = Projection(self.problem, -int(self.noise), slab)
+            waves = Waves(self.problem, projection.bits, slab, projection.series())
+            yield self._discs_of(waves, projection.real_part(unknowns), unknowns)
 
     def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
+        return self._by_source(energies, self._held_collocated, self.projected_discs)
+
+    def _by_source(
+        self, energies: Sequence[Fraction], collocated: _DiscSource, projected: _DiscSource
+    ) -> Iterator[Discs]:
+        """Yield the discs in the order of the energies, which is fastest if they are rising."""
+        end = self.problem.collocate_to or math.inf
+        for is_projected, run in groupby(energies, key=lambda s: s > end):
+            yield from (projected if is_projected else collocated)(list(run))
+
+    def _held_collocated(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
         slab_at = self._slab_reader(energies, None)
 
         def held(span: range) -> Discs:
@@ -55,6 +89,10 @@ class DispersiveRows(ProblemRows):
             return Discs(waves.curvature, waves.dense_forms(real_part, self._low).compact(), None)
 
         return iter(in_threads(held, self._spans(energies, slab_rows())))
+
+    def _discs_of(self, waves: Waves, real_part: Fixed, unknowns: Fixed | None) -> Discs:
+        r, *p = waves.discs(real_part, self._low, unknowns)
+        return Discs(waves.curvature, r, p[0] if p else None)
 
     def form_swap(self, energies: Sequence[Fraction]) -> FormSwap:
         waves = Waves(self.problem, 0, energies)
@@ -73,7 +111,7 @@ class DispersiveRows(ProblemRows):
     ) -> Callable[[range], tuple[Waves, Fixed]]:
         """For some of the energies: their waves, and Re M there."""
         problem, ts = self.problem, grids.t_nodes(self.problem)
-        if self._table and unknowns is None and energies == self.grid():
+        if self._table and unknowns is None and energies == grids.energies(problem):
             read = self._table
         else:
             read = partial(_cut, tabulate(problem, self.bits, energies, ts, unknowns))

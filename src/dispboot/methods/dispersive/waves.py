@@ -29,8 +29,19 @@ _INTERPOLATION_GUARD = 64
 class Waves:
     """The scales and the block rows of some energies. Arrays are [energy, l, ...]."""
 
-    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        bits: int,
+        energies: Sequence[Fraction],
+        projection: Reals | None = None,
+    ) -> None:
+        """`projection` [energy, l, line] takes Re M on central lines to its Legendre series.
+
+        Without it, Re M is given at the t nodes and is collocated.
+        """
         self._problem, self._ansatz, self._energies = problem, Ansatz(problem), energies
+        self._projection = projection
         self._precision = bits + GUARD_BITS + _INTERPOLATION_GUARD
         self._segments = [self._ansatz.segment_of(s) for s in energies]
         with working_precision(self._precision):
@@ -72,8 +83,8 @@ class Waves:
         with working_precision(self._precision):
             swapped = self.swapped[:, None]
             factors = np.where(swapped, -self._sin / self._scale, self._cos / sqrt(self._scale))
-            collocated = _collocated(self._collocation(), factors, real_part, low)
-            return collocated + self._spread(low, self._cos * swapped, None)
+            dense = _waves_of(self._to_waves(), factors, real_part, low)
+            return dense + self._spread(low, self._cos * swapped, None)
 
     def bounded_forms(self, low: int) -> tuple[list[Fixed], Reals, Reals]:
         """Linear unitarity: each wave's rows and the bounds.
@@ -101,20 +112,20 @@ class Waves:
         return [concatenate(part, axis=1) for part in parts]
 
     def discs(self, real_part: Fixed, low: int, unknowns: Fixed | None = None) -> list[Fixed]:
-        """r, then p if it is dense or `unknowns` are given, from Re M [energy, t node, column].
+        """r, then p if it is dense or `unknowns` are given, from Re M [energy, node, column].
 
         The columns are the unknowns, or the solutions in `unknowns` [unknown, solution].
         """
         with working_precision(self._precision):
             root = sqrt(self._scale)
-            collocation = self._collocation()
-            r = _collocated(collocation, self._cos / root, real_part, low)
+            to_waves = self._to_waves()
+            r = _waves_of(to_waves, self._cos / root, real_part, low)
             if any(not particle.spin for particle in self._problem.particles):
                 r = r + self._scalar_poles(root, low, unknowns)
             if not self._problem.splits:
                 return [r] if unknowns is None else [r, self._spread(low, 1, unknowns)]
             r = r + self._spread(low, self._sin * root, unknowns)
-            p = _collocated(collocation, -self._sin / self._scale, real_part, low)
+            p = _waves_of(to_waves, -self._sin / self._scale, real_part, low)
             return [r, p + self._spread(low, self._cos, unknowns)]
 
     def _block_factors(self) -> Reals:
@@ -122,11 +133,13 @@ class Waves:
         factors[self.swapped] = sqrt(self._scale[self.swapped]) / self._sin[self.swapped]
         return factors
 
-    def _collocation(self) -> Reals:
-        """From Re M at the t nodes to phase_space E_l, (2.18): [energy, l, node]."""
-        cosines = cosine(self._excess[:, None], reals(grids.t_nodes(self._problem)))
+    def _to_waves(self) -> Reals:
+        """Return the matrices [energy, l, node] that take Re M to phase_space E_l, (2.18)."""
+        if (series := self._projection) is None:
+            nodes = reals(grids.t_nodes(self._problem))
+            series = even_interpolation(cosine(self._excess[:, None], nodes))
         factors = phase_space(self._excess)[:, None] / wave_weights(self._problem.spins, pi())
-        return even_interpolation(cosines) * factors[:, :, None]
+        return series * factors[:, :, None]
 
     def _spread(self, low: int, factors: Reals | int, unknowns: Fixed | None) -> Fixed:
         """The block rows as rows over all the columns."""
@@ -153,6 +166,6 @@ class Waves:
         return scattered(rows.rounded(low), columns, self._ansatz.size)
 
 
-def _collocated(collocation: Reals, factors: Reals, real_part: Fixed, low: int) -> Fixed:
+def _waves_of(to_waves: Reals, factors: Reals, real_part: Fixed, low: int) -> Fixed:
     fine = low - 1 - math.ceil(max(0, real_part.magnitude()) / LIMB_BITS)
-    return matmul(Fixed.from_reals(collocation * factors[:, :, None], fine), real_part, low)
+    return matmul(Fixed.from_reals(to_waves * factors[:, :, None], fine), real_part, low)

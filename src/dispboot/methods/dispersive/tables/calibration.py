@@ -1,6 +1,7 @@
 """Choose the quadrature for a set of points, by measuring its error at the hardest of them."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 
@@ -11,11 +12,13 @@ from dispboot.methods.dispersive.ansatz import Ansatz, Segment
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import (
     GUARD_BITS,
+    CentralTransform,
     Quadrature,
     SegmentTransform,
     pole_position,
 )
 from dispboot.physics.kinematics import Points, crossed
+from dispboot.physics.lines import Line
 from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import LIMB_BITS, concatenate
 from dispboot.precision.quadrature import CLEARANCE
@@ -37,11 +40,29 @@ def calibrate(problem: Problem, bits: int, points: Points, count: int | None = N
     with working_precision(bits + GUARD_BITS):
         for segment in ansatz.segments:
             variable = SplitCut(segment, problem.splits) if problem.splits else _bent(threshold_gap)
-            gauge = _gauge(problem, segment, variable, bits, listed)
+            gauge = _gauge(problem, segment, variable, bits, listed, SegmentTransform)
             enough = gauge.checked(count) if count else gauge.search()
             counts.append(gauge.clear_of(enough, [x for x in on_cut if segment.holds(x)]))
             variables.append(variable)
     return Quadrature(tuple(variables), tuple(counts))
+
+
+def calibrate_central(
+    problem: Problem, bits: int, energies: Sequence[Fraction], lines: Sequence[Line]
+) -> tuple[WholeCut, int]:
+    """Return the variable and the number of nodes of a quadrature for central lines.
+
+    It is good to `bits` binary places at the `energies`, on each of the `lines`.
+    """
+    ts = [line.t for line in lines]
+    ends = tuple(sorted({min(energies), max(energies)}))
+    probes = tuple((t, ends) for t in sorted({min(ts), max(ts)}))
+    # The integrand is singular at the pole mu = s, at mu = 4/3, and where a spinning state says.
+    variable = _bent(float(min(*(abs(s - THRESHOLD) for s in energies), problem.t_limit, 2)))
+    (cut,) = Ansatz(problem).segments
+    with working_precision(bits + GUARD_BITS):
+        gauge = _gauge(problem, cut, variable, bits, probes, CentralTransform)
+        return variable, gauge.clear_of(gauge.search(), [s for s in energies if cut.holds(s)])
 
 
 def _pole_positions(points: Points) -> set[Fraction]:
@@ -94,10 +115,16 @@ def _hardest(ansatz: Ansatz, points: Points) -> tuple[dict[Fraction, list[Fracti
 
 @lru_cache(maxsize=256)
 def _gauge(
-    problem: Problem, segment: Segment, variable: WholeCut | SplitCut, bits: int, probes: tuple
+    problem: Problem,
+    segment: Segment,
+    variable: WholeCut | SplitCut,
+    bits: int,
+    probes: tuple,
+    transform: type[SegmentTransform],
 ) -> "_Gauge":
     """It keeps what it has measured, since later sets of points often have the same hardest."""
-    return _Gauge(Ansatz(problem), segment, variable, bits, {t: list(s) for t, s in probes})
+    points = {t: list(energies) for t, energies in probes}
+    return _Gauge(Ansatz(problem), segment, variable, bits, points, transform)
 
 
 class _Gauge:
@@ -110,9 +137,10 @@ class _Gauge:
         variable: WholeCut | SplitCut,
         bits: int,
         probes: Points,
+        transform: type[SegmentTransform],
     ) -> None:
         self._ansatz, self._segment, self._variable = ansatz, segment, variable
-        self._bits, self._probes = bits, probes
+        self._bits, self._probes, self._transform = bits, probes, transform
         positions = [pole_position(s, t) for t, energies in probes.items() for s in energies]
         self._probe_poles = [x for x in positions if segment.holds(x)]
         self._correct_bits = cache(self._measured_bits)
@@ -150,7 +178,7 @@ class _Gauge:
     def _measured_bits(self, count: int) -> float:
         values = []
         for nodes in (count, count + count // 8 + 8):
-            transform = SegmentTransform(
+            transform = self._transform(
                 self._ansatz,
                 self._segment,
                 self._variable,

@@ -18,6 +18,7 @@ from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS, Quadrature, subtraction_factors
 from dispboot.physics.dispersion import kernel_poles
 from dispboot.physics.kinematics import phase_space
+from dispboot.physics.lines import Line
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.cauchy import cauchy
@@ -108,7 +109,7 @@ class _SegmentShare:
         self._partial_fractions = Fixed.from_reals(at_zeros / derivatives, self._fine)
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        count, fine = len(energies), self._fine
+        count, fine, line = len(energies), self._fine, Line.of_fixed(t)
         direct = self._direct_pole(energies)
         _, *others = kernel_poles(np.array(energies, dtype=object), t, not self._problem.splits)
         poles = [direct.poles]
@@ -121,12 +122,12 @@ class _SegmentShare:
 
         parts = []
         for family in self._families:
-            angular = Fixed.from_reals(family.angular(self._nodes.excess, t, weights), fine - 1)
+            angular = Fixed.from_reals(family.angular(self._nodes.excess, line, weights), fine - 1)
             integrals = [
                 scaled_rows(self._product(pole.at_nodes, angular), pole.slopes * factors, fine + 1)
                 for pole in poles
             ]
-            principal = family.angular(direct.excess, t, direct.defects)
+            principal = family.angular(direct.excess, line, direct.defects)
             missed = Fixed.from_reals(principal, fine + 1).placed(direct.inside, count)
             degrees = slice(family.kmax + 1)
             moments = self._product(self._lagrange, angular)

@@ -27,6 +27,9 @@ class TableSpec:
         return TableSpec(
             replace(
                 problem,
+                smax=problem.collocation_end,
+                collocate_to=None,
+                forward_rows=False,
                 nlin=0,
                 subtraction="free",
                 point=Problem.point,

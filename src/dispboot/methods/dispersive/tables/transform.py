@@ -14,8 +14,9 @@ from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.sampling import Samples
 from dispboot.physics.dispersion import kernel
 from dispboot.physics.kinematics import crossed, phase_space
+from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
 from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul, outer
@@ -99,20 +100,25 @@ class SegmentTransform:
         self._poles: tuple[list[Fraction], Samples, Reals] | None = None
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        weights, factors = self._kernel(energies, t)
-        if self._unknowns is None and len(energies) <= self._ansatz.problem.kmax:
-            plain = self._samples.integrated(weights, t, weights.low + 1)
+        positions = [pole_position(s, t) for s in energies]
+        return self._integrals(Line.of_fixed(t), *self._kernel(energies, t), positions)
+
+    def _integrals(
+        self, line: Line, weights: Fixed, factors: Reals, positions: Sequence[Fraction]
+    ) -> Fixed:
+        """Sum the kernel against the samples on a line. Each energy's pole is at its position."""
+        if self._unknowns is None and len(positions) <= self._ansatz.problem.kmax:
+            plain = self._samples.integrated(weights, line, weights.low + 1)
         else:
-            plain = matmul(weights, self._samples.at(t), weights.low + 1)
+            plain = matmul(weights, self._samples.at(line), weights.low + 1)
         plain = outer(
             Fixed.from_reals(factors[:, None], self._low - max(0, plain.high)), plain, self._low
         )
-        positions = [pole_position(s, t) for s in energies]
         inside = [index for index, x in enumerate(positions) if self._segment.holds(x)]
         if not inside:
             return plain
-        residues = self._principal_value_terms([positions[index] for index in inside], t)
-        return plain + residues.placed(inside, len(energies))
+        residues = self._principal_value_terms([positions[index] for index in inside], line)
+        return plain + residues.placed(inside, len(positions))
 
     def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> tuple[Fixed, Reals]:
         """[energy, node], and a factor for each energy."""
@@ -120,11 +126,14 @@ class SegmentTransform:
         weights, factors = subtraction_factors(problem, excess, energies, t)
         offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)
         a, x, y, b = kernel(*offsets, not problem.splits)
-        factors = b * factors
-        low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())))
-        return cauchy(a * weights * self._measure, x, y, low), factors
+        return self._cauchy(a * weights, x, y, b * factors)
 
-    def _principal_value_terms(self, positions: list[Fraction], t: Fraction) -> Fixed:
+    def _cauchy(self, weights: Reals, x: Reals, y: Reals, factors: Reals) -> tuple[Fixed, Reals]:
+        """Return weights / (x - y) times the measure, as exactly as the `factors` need."""
+        low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())))
+        return cauchy(weights * self._measure, x, y, low), factors
+
+    def _principal_value_terms(self, positions: list[Fraction], line: Line) -> Fixed:
         # A table asks for the same energies at every t.
         if self._poles is None or self._poles[0] != positions:
             excess = reals(x - THRESHOLD for x in positions)
@@ -132,7 +141,17 @@ class SegmentTransform:
             factors = WAVE_UNIT_OVER_PI * defects / phase_space(excess)
             self._poles = positions, self._sample(excess, self._low - 1), factors
         _, samples, factors = self._poles
-        return samples.at(t, factors).rounded(self._low)
+        return samples.at(line, factors).rounded(self._low)
 
     def _sample(self, excess: Reals, low: int) -> Samples:
         return Samples(self._ansatz, self._segment, excess, low, self._unknowns)
+
+
+class CentralTransform(SegmentTransform):
+    """The integral of `physics.lines.central_kernel`. The caller sets the working precision."""
+
+    def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        """Return [energy, column] on the central line that tends to `t` at high energy."""
+        line = Line(t - SYMMETRIC_POINT)
+        weights, at_nodes, x = central_kernel(line, self._nodes.excess + 4, reals(energies))
+        return self._integrals(line, *self._cauchy(weights, at_nodes, x, x), energies)

@@ -1,0 +1,79 @@
+"""The integral over the scattering angle that projects Re M on the partial waves.
+
+At a given s, Re M is an analytic function of the slope a of the central line through (s, z). So it
+is computed on a few dozen lines that all energies share, and is interpolated from them to the
+Gauss nodes in z. Both steps converge geometrically, at rates that the nearest singularity sets.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.physics.kinematics import falloff_slope
+from dispboot.physics.lines import Line, central_slope
+from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed
+from dispboot.precision.legendre import legendre
+from dispboot.precision.products import matmul
+from dispboot.precision.quadrature import gauss_legendre
+from dispboot.precision.reals import Reals, log, real, reals
+
+
+class AngularRule:
+    """The central lines and the angles that give the waves at `energies` to `bits` places."""
+
+    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
+        self._problem, self._bits, self._energies = problem, bits, energies
+        # Re M is singular on the line that reaches the t-channel singularity at the lowest of
+        # the energies, and on the one that reaches it at infinite energy.
+        limit = problem.t_limit
+        self._singular = float(min(central_slope(min(energies), limit), limit - SYMMETRIC_POINT))
+        self.lines = self._chebyshev_lines()
+
+    def series(self, low: int) -> Reals:
+        """Return the matrices [energy, l, line] that take Re M to its Legendre coefficients.
+
+        They are rounded to the limb `low`. The caller sets the working precision.
+        """
+        spins, count = self._problem.spins, self._angle_count()
+        # The integrand is even, so the upper half of a Gauss rule on [-1, 1] is enough.
+        rule = gauss_legendre(2 * count)
+        z, weights = 2 * rule.nodes[count:] - 1, 2 * rule.weights[count:]
+        norms = 2 * np.array(spins, dtype=object)[:, None] + 1
+        moments = norms * legendre(z, spins[-1])[:, ::2].T * weights
+        s = reals(self._energies)[:, None]
+        to_angles = self._interpolation(central_slope(s, (s - 4) * (z - 1) / 2))
+        factors = Fixed.from_reals(moments, low), Fixed.from_reals(to_angles, low)
+        return matmul(*factors, low).to_reals()
+
+    def _interpolation(self, slopes: Reals) -> Reals:
+        """Return the barycentric weights [energy, angle, line] of the lines at other slopes."""
+        places = log(real(self._singular) - slopes)
+        nodes = log(real(self._singular) - reals(line.a for line in self.lines))
+        apart = nodes[:, None] - nodes
+        np.fill_diagonal(apart, 1)
+        weights = (1 / apart.prod(axis=1)) / (places[:, :, None] - nodes)
+        return weights * (1 / weights.sum(axis=2, keepdims=True))
+
+    def _chebyshev_lines(self) -> list[Line]:
+        """Return lines at the Chebyshev points of the logarithm of the distance to the singular a.
+
+        In that variable Re M is analytic within pi of the real axis, which sets the bits that each
+        line gains. The polynomials P_l in Im M take up to lmax/2 lines more.
+        """
+        lowest, top = float(min(self._energies)), float(max(self._energies))
+        forward, right_angle = central_slope(lowest, 0.0), central_slope(top, 2 - top / 2)
+        first, last = math.log(self._singular - forward), math.log(self._singular - right_angle)
+        middle, half = (first + last) / 2, (last - first) / 2
+        bits_per_line = math.asinh(math.pi / half) / math.log(2)
+        count = math.ceil(self._bits / bits_per_line + self._problem.lmax / 2)
+        places = middle + half * np.polynomial.chebyshev.chebpts1(count)
+        return [Line(Fraction(self._singular - math.exp(place))) for place in places]
+
+    def _angle_count(self) -> int:
+        """Return the number n of nodes with z > 0. The error falls like rho**(4n - l), (5.6)."""
+        excess = float(max(self._energies) - THRESHOLD)
+        rho = excess * falloff_slope(excess, float(self._problem.t_limit))
+        return math.ceil((self._bits / -math.log2(rho) + 2 * self._problem.lmax) / 4)

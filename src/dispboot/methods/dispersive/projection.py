@@ -1,0 +1,118 @@
+"""Re a_l above the reach of the collocation, projected from the central lines.
+
+The paper's collocation extrapolates Re M from a narrow window of t to all angles, which fails at
+high energy. But every physical point (s, z) lies on one central line of `physics.lines`, and that
+line's dispersion relation gives Re M there with no extrapolation. Then, by (2.10),
+
+    Re a_l(s) = (1 / 16 pi) int_0^1 dz P_l(z) Re M(s, z).
+
+The relations of all central lines share one subtraction constant. It is chosen so that Re M equals
+that of the paper's relation in the forward direction, at the energy where the collocation ends.
+Scalar poles are left out here, since `waves` adds their partial waves exactly.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from dispboot.methods.dispersive import budget, relation
+from dispboot.methods.dispersive.angles import AngularRule
+from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.tables.calibration import calibrate_central
+from dispboot.methods.dispersive.tables.transform import GUARD_BITS, CentralTransform
+from dispboot.physics.bound_states import central_poles
+from dispboot.physics.kinematics import falloff_slope
+from dispboot.physics.lines import Line
+from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.precision.fixed import Fixed, low_for, stack
+from dispboot.precision.products import matmul
+from dispboot.precision.reals import Reals, real, reals, working_precision
+from dispboot.threads import in_threads
+
+# The sums over lines and angles lose at most this many bits to rounding.
+_SUM_BITS = 12
+# The integral over angles is never less exact than a double.
+_LEAST_ANGLE_BITS = 56
+
+
+class Projection:
+    """Re M on the central lines that serve some physical energies, and its way to the waves."""
+
+    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
+        """The forms r of `physics.unitarity` will be right to `bits` binary places."""
+        self._problem, self._energies = problem, energies
+        excess = float(min(energies) - THRESHOLD)
+        rho = excess * falloff_slope(excess, float(problem.t_limit))
+        # A form r is Re a_l over the root of rho**l, which magnifies the errors of Re M.
+        lost = math.ceil(-problem.lmax / 2 * math.log2(rho))
+        self.bits = bits + lost + _SUM_BITS
+        # Where basis functions cancel, so do their errors in the angle, since one rule serves all.
+        angle_bits = max(_LEAST_ANGLE_BITS, bits - budget.cancelling_bits(problem))
+        self._angles = AngularRule(problem, angle_bits + lost, energies)
+
+    def series(self) -> Reals:
+        """Return the matrices [energy, l, line] that take `real_part` to its Legendre series."""
+        with working_precision(self.bits + GUARD_BITS):
+            return self._angles.series(low_for(self.bits) - 1)
+
+    def real_part(self, unknowns: Fixed | None = None) -> Fixed:
+        """Return Re M [energy, line, unknown], or that of solutions [energy, line, solution]."""
+        problem, bits, end = self._problem, self.bits, self._problem.collocation_end
+        lines, forward = self._angles.lines, Line.central_through(end, Fraction(0))
+        quadrature = calibrate_central(problem, bits, [*self._energies, end], [*lines, forward])
+        ansatz = Ansatz(problem)
+        with working_precision(bits + GUARD_BITS):
+            transform = CentralTransform(ansatz, ansatz.segments[0], *quadrature, bits, unknowns)
+        at_end = _forward_row(problem, bits)
+        if unknowns is not None:
+            at_end = matmul(at_end, unknowns, low_for(bits))
+        constant = at_end - self._on_lines(transform, [end], [forward], unknowns)[0]
+        return self._on_lines(transform, self._energies, lines, unknowns) + constant
+
+    def _on_lines(
+        self,
+        transform: CentralTransform,
+        energies: Sequence[Fraction],
+        lines: Sequence[Line],
+        unknowns: Fixed | None,
+    ) -> Fixed:
+        """Return Re M without the subtraction constant: the cut and the spinning states."""
+        problem, ansatz, bits = self._problem, Ansatz(self._problem), self.bits
+
+        def cut_on(line: Line) -> Fixed:
+            with working_precision(bits + GUARD_BITS):
+                return transform.rows(energies, line.t)
+
+        cut, poles = stack(in_threads(cut_on, lines), axis=1), self._pole_terms(energies, lines)
+        if unknowns is None:
+            return relation.complete(problem, cut, poles, Fixed.zeros((ansatz.size,)))
+        return cut + matmul(poles, unknowns[ansatz.coupling_columns], low_for(bits))
+
+    def _pole_terms(self, energies: Sequence[Fraction], lines: Sequence[Line]) -> Fixed:
+        """Return the terms of the spinning states with g = 1: [energy, line, particle]."""
+        particles = self._problem.particles
+        with working_precision(self.bits + GUARD_BITS):
+            terms = np.full((len(energies), len(lines), len(particles)), real(0), dtype=object)
+            for index, particle in enumerate(particles):
+                for j, line in enumerate(lines if particle.spin else ()):
+                    terms[:, j, index] = central_poles(particle, line, reals(energies))
+            return Fixed.from_reals(terms, low_for(self.bits))
+
+
+def can_project(problem: Problem, s: Fraction) -> bool:
+    """Tell whether the central lines through the physical angles at s have a dispersion relation.
+
+    A line has one if its t at infinite energy is below the lightest spinning pole. The largest
+    such t belongs to the forward direction, and falls from 4/9 at the threshold towards 0.
+    Its integral converges slowly near the pole, so t may go only half of the way there.
+    """
+    return Line.central_through(s, Fraction(0)).t < problem.t_limit / 2
+
+
+@lru_cache(maxsize=2)
+def _forward_row(problem: Problem, bits: int) -> Fixed:
+    """Return Re M(s, 0) of the paper's relation where the collocation ends: [1, unknown]."""
+    return relation.amplitude_rows(problem, bits, {Fraction(0): [problem.collocation_end]})[0]
