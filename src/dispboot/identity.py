@@ -14,7 +14,7 @@ import h5py
 from dispboot import storage
 
 # Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
-REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 1, "summary": 3}
+REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 2, "summary": 4}
 REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1}
 NOTES = ".identity"
 

@@ -15,3 +15,7 @@ def aligned(rows: list[list[str]]) -> str:
     from tabulate import tabulate  # Every job loads this file, and none needs a table.
 
     return tabulate(rows, tablefmt="plain", disable_numparse=True)
+
+
+def percent_text(share: float) -> str:
+    return f"{100 * share:.0f}%" if share >= 0.995 else f"{100 * share:.2g}%"

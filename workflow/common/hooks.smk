@@ -68,6 +68,8 @@ def report_failures():
 onstart:
     stop.listen(on_signal)
     try_containers()
+    for line in campaign.warnings:
+        logger.warning(line)
     estimates = expected_seconds(workflow.dag.needrun_jobs())
     logger.info(
         f"Expected work: {sum(estimates.values()) / 60:.0f} core-minutes",

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import shown_values
+from dispboot.analysis.audit import evident_flags
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
 from dispboot.errors import DispbootError
@@ -97,7 +98,9 @@ class Amplitude:
     @property
     def audit(self) -> str:
         """`ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
-        return self._record.audit.get("audit", flags.NOT_AUDITED)
+        stored = flags.flags_in(self._record.audit.get("audit", flags.NOT_AUDITED))
+        # An earlier release stored its audit without the flags that came later.
+        return flags.joined([*stored, *evident_flags(self._record)])
 
     @property
     def spins(self) -> np.ndarray:

@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from dispboot.analysis import flags, unitarity
+from dispboot.analysis import flags, known, unitarity
+from dispboot.analysis.foresight import truncation_flags
 from dispboot.analysis.optimality import Forms, optimality
 from dispboot.analysis.record import Certificate, Record, keep_audit, read_record
 from dispboot.cluster.forks import fork_count, in_forks
 from dispboot.methods import primal_of
 from dispboot.methods.interface import PrimalMethod
-from dispboot.physics.published import DUAL_G0_RANGE
 from dispboot.physics.unitarity import DiscForms
 from dispboot.precision.fixed import Fixed, low_for, stack
 from dispboot.precision.products import matmul
@@ -43,6 +43,10 @@ AUDIT_COLUMNS = (
     "crossing_scaled",
     "optimality_gap",
     "multiplier_error",
+    "projection_mismatch",
+    "projection_mismatch_edge",
+    "threshold_violation",
+    "forward_violation",
 )
 
 _EXTRA_BITS = 21
@@ -101,25 +105,30 @@ class _Samples:
         rows = method.rows(bits)
         self._grid, self._linear = rows.grid(), rows.linear_grid()
         between = unitarity.between(rows, self._grid, 2)
+        self._below = unitarity.below(rows)
+        forward = rows.forward_grid()
+        self._imposed_forward = len(forward) if rows.problem.forward_rows else 0
+        forward += unitarity.between(rows, [rows.problem.smax, *forward], 2)
         above = unitarity.above(rows, self._linear, 2) + unitarity.beyond(self._linear)
         added = [s for certificate in certificates for s in certificate.added_energies]
         added_linear = [s for certificate in certificates for s in certificate.added_linear]
-        self._discs_at = _places([*self._grid, *between, *added])
+        self._off_grid = {*between, *added}.difference(self._grid)
+        self._discs_at = _places(sorted({*self._grid, *self._off_grid, *self._below}))
         self._bounded_at = _places([*self._linear, *above, *added_linear])
         # A form must be the more exact the larger its multiplier is.
         weights = [(c.duals.lower + c.duals.upper).max(initial=1) for c in certificates]
         places = 64 + math.frexp(max(weights, default=1))[1]
-        energies = list(self._discs_at)
-        size = math.ceil(len(energies) / fork_count())
-        shares = [energies[start : start + size] for start in range(0, len(energies), size)]
-        *discs, self.residuals, (names, observables), self._bounded = in_forks(
+        shares = _shares(list(self._discs_at), rows.problem.collocation_end)
+        *discs, self.residuals, (names, observables), self._bounded, forward_forms = in_forks(
             [
                 *(partial(unitarity.disc_forms, rows, share, unknowns) for share in shares),
                 partial(method.residuals, bits, unknowns),
                 rows.observables,
                 partial(unitarity.bounded_forms, rows, list(self._bounded_at), unknowns, places),
+                partial(rows.forward_forms, forward, unknowns),
             ]
         )
+        self._forward = forward_forms.to_floats()
         self._discs = DiscForms.joined(discs)
         observed = matmul(observables, unknowns, low_for(rows.bits)).to_floats()
         self._observed = dict(zip(names, observed, strict=True))
@@ -127,13 +136,18 @@ class _Samples:
 
     def violations(self) -> dict[str, np.ndarray]:
         """Off the grids, for each column."""
-        grid, linear = len(set(self._grid)), len(self._linear)
+        between, linear = [self._discs_at[s] for s in self._off_grid], len(self._linear)
         parts = {
-            "between_violation": self._full.physical[grid:],
-            "between_scaled": self._full.scaled[grid:],
+            "between_violation": self._full.physical[between],
+            "between_scaled": self._full.scaled[between],
             "above_violation": self._tail.physical[linear:],
             "above_scaled": self._tail.scaled[linear:],
         }
+        if self._below:
+            below = [self._discs_at[s] for s in self._below]
+            parts["threshold_violation"] = self._full.physical[below]
+        if len(self._forward):
+            parts["forward_violation"] = -self._forward
         return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
 
     def claims(self, record: Record, column: int) -> dict[str, float]:
@@ -150,6 +164,7 @@ class _Samples:
         errors = [_apart(own.observables[name], value) for name, value in record.values.items()]
         held = [_apart(own.combination(weights), value) for weights, value in record.task.hold]
         broken = [*self._full.scaled[discs, column], *self._tail.scaled[bounded, column], *held]
+        broken += list(-own.forward)
         figures = {"value_error": float(np.max(errors)), "grid_violation": float(np.max(broken))}
         if not certificate:
             value = own.combination(record.task.maximise)
@@ -165,7 +180,16 @@ class _Samples:
             r,
             self._bounded.values[bounded, :, column].T,
             {name: float(row[column]) for name, row in self._observed.items()},
+            self._forward[: self._imposed_forward, column],
         )
+
+
+def _shares(energies: list[Fraction], collocation_end: Fraction) -> list[list[Fraction]]:
+    """Divide rising energies among the cores. The projected ones share work, and stay together."""
+    collocated = [s for s in energies if not 0 < collocation_end < s]
+    size = math.ceil(len(collocated) / fork_count())
+    shares = [collocated[start : start + size] for start in range(0, len(collocated), size)]
+    return [share for share in (*shares, energies[len(collocated) :]) if share]
 
 
 def _places(energies: list[Fraction]) -> dict[Fraction, int]:
@@ -189,16 +213,17 @@ def _flags(record: Record, figures: dict[str, float]) -> list[str]:
         flags.UNPROVEN: not within(_ACCURACY * DUAL_ALLOWANCE, "multiplier_error"),
         flags.LOOSE_SOLVE: record.solution.error > TOLERANCE,
         flags.THIN: record.thin and record.solver == "embedded",
-        flags.UNDER_CONSTRAINED: not record.problem.particles and _is_excluded(record.values),
         flags.COARSE_GRID: not within(_NOTABLE, "between_violation"),
         flags.LOOSE_TAIL: not within(_NOTABLE, "above_violation"),
+        flags.OPEN_THRESHOLD: not figures.get("threshold_violation", 0.0) < _NOTABLE,
+        flags.NEGATIVE_CROSS_SECTION: not figures.get("forward_violation", 0.0) < _NOTABLE,
         flags.BROKEN_CROSSING: defect >= _NOTABLE,
         flags.UNTESTED_CROSSING: math.isnan(defect),
     }
-    return [flag for flag, is_raised in raised.items() if is_raised]
+    return [flag for flag, is_raised in raised.items() if is_raised] + evident_flags(record)
 
 
-def _is_excluded(values: dict[str, float]) -> bool:
-    """Without bound states g2 is an integral of Im M(s, 4/3), which is positive."""
-    low, high = DUAL_G0_RANGE
-    return not low <= values["g0"] <= high or values["g2"] < -_ACCURACY
+def evident_flags(record: Record) -> list[str]:
+    """Return the flags that follow from a solution's settings and values, with no integral."""
+    objections = [objection.flag for objection in known.objections(record)]
+    return truncation_flags(record.problem) + objections

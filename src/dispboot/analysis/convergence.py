@@ -21,8 +21,8 @@ _STILL_FALLING = 0.02
 _NEGLIGIBLE = 1e-3
 # A size must grow by this factor before a steady bound says anything about it.
 _REAL_STEP = 1.15
-# The sizes of the ansatz. Whether the grids are fine enough is for the audit to say.
-_BASIS_SIZES = ("lmax", "kmax", "nt", "nmax")
+# A settled bound has had a step in each of these. The audit says whether the grids are fine enough.
+_DECISIVE_SIZES = ("lmax", "smax", "kmax", "nt", "nmax")
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,12 @@ class Verdict:
 
 
 def with_verdicts(bounds: pd.DataFrame, settings: list[str], outer: bool = False) -> pd.DataFrame:
-    """Rows with the same goal and `settings` are one bound, and share its verdict."""
-    bounds = bounds.assign(verdict="", spread=math.nan, advice="")
+    """Rows with the same goal and `settings` are one bound, and share its verdict.
+
+    A bound with one row has no verdict, and its advice is the cure for its flags.
+    """
+    cures = bounds["audit"].fillna("").map(flags.advice)
+    bounds = bounds.assign(verdict="", spread=math.nan, advice=cures)
     for _, rows in bounds.groupby(["goal", *settings], sort=False):
         if len(rows) > 1:
             found = judge_outer(rows) if outer else judge(rows)
@@ -83,12 +87,11 @@ def judge(rows: pd.DataFrame) -> Verdict:
     spread, scale = near.max() - near.min(), max(abs(largest["value"]), _negligible(rows))
     for group, chain in chains.items():
         if group[0] in ("lmax", "smax") and _collapses(chain):
-            tied = largest.get("subtraction") == "tied"
-            cure = "lower smax"
-            cure += ", or use subtraction: free or a narrower t_window" if tied else ""
+            cure = _cure_of_collapse(largest, group)
             return Verdict("collapsing", spread, f"it shrinks as {_listed(group)} grows: {cure}")
-    if flags.UNDER_CONSTRAINED in str(largest["audit"]):
-        return Verdict("drifting", spread, "it is outside the dual range: raise smax, lmax and ns")
+    audit = str(largest["audit"])
+    if _is_past(audit):
+        return Verdict("drifting", spread, f"it lies past a known bound: {flags.advice(audit)}")
 
     stepped = [s for group, step in steps.items() for s in group if _is_real(step, s).any()]
     untried = [s for s in SIZE_COLUMNS if s not in stepped and pd.notna(largest.get(s))]
@@ -98,15 +101,32 @@ def judge(rows: pd.DataFrame) -> Verdict:
     if spread > _SETTLED * scale:
         moves = {group: step["value"].max() - step["value"].min() for group, step in steps.items()}
         doubts.append(f"raise {_listed(max(moves, key=moves.__getitem__))}")
-    elif basis := [size for size in untried if size in _BASIS_SIZES]:
-        doubts.append(f"vary {_listed(basis)} by at least {_REAL_STEP - 1:.0%}")
-    if flags.flags_in(str(largest["audit"])):
-        doubts.append("the audit flags the largest solved truncation")
+    elif decisive := [size for size in untried if size in _DECISIVE_SIZES]:
+        doubts.append(f"vary {_listed(decisive)} by at least {_REAL_STEP - 1:.0%}")
+    if flags.flags_in(audit):
+        doubts.append(f"the audit flags the largest solved truncation: {flags.advice(audit)}")
+    elif solved["audit"].astype(str).map(_is_past).any():
+        doubts.append("a smaller truncation lies past a known bound: leave it out")
     notes = [f"{len(failed)} of its solves failed"] if len(failed) else []
     if doubts:
         return Verdict("drifting", spread, "; ".join(doubts + notes))
     notes += [f"not varied: {', '.join(untried)}"] if untried else []
     return Verdict("settled", spread, "; ".join(notes))
+
+
+def _is_past(audit: str) -> bool:
+    return not {flags.PAST_BOUND, flags.UNDER_CONSTRAINED}.isdisjoint(flags.flags_in(audit))
+
+
+def _cure_of_collapse(largest: pd.Series, sizes: Sequence[str]) -> str:
+    """Return the advice for a bound that collapses as these sizes grow."""
+    if pd.isna(largest.get("smax")):
+        return "raise nmax"
+    if "order" in largest:
+        return "lower smax"
+    if largest.get("collocate_to", math.inf) < largest["smax"] and "smax" in sizes:
+        return "raise lmax and kmax, or lower smax"
+    return "use collocate_to: auto, with the t_window that it chooses, and raise kmax with lmax"
 
 
 def _goal(rows: pd.DataFrame) -> Goal:

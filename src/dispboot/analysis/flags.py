@@ -1,6 +1,7 @@
 """What the audit can say of a solution, and what helps against each flag."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 OK = "ok"
 NOT_AUDITED = "not audited"
@@ -12,42 +13,97 @@ THIN = "thin program"
 UNDER_CONSTRAINED = "under-constrained"
 COARSE_GRID = "coarse grid"
 LOOSE_TAIL = "loose tail"
+OPEN_THRESHOLD = "open threshold"
+NEGATIVE_CROSS_SECTION = "negative cross section"
 BROKEN_CROSSING = "broken crossing"
 UNTESTED_CROSSING = "untested crossing"
+BEYOND_REACH = "beyond reach"
+FEW_WAVES = "few waves"
+FORBIDDEN_SPIN = "forbidden spin"
 LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
+WIDE_GAP = "wide gap"
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
+# The first of these explain the second, whose own cures would then lead astray.
+_CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN})
+_SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
 
+
+class _Explanation(NamedTuple):
+    meaning: str
+    cure: str
+
+
+_SOLVE_AGAIN = "delete it and run again, and if the flag stays, use solver: sdpb"
+_MORE_DIGITS = "lower lmax or smax, or use solver: sdpb"
+_IMPOSE_MORE = (
+    "use collocate_to: auto and smax: 72, with the subtraction and t_window that auto chooses; "
+    "if you have done so, or cannot, raise lmax, smax and ns"
+)
 _EXPLANATIONS = {
-    NOT_AUDITED: "its audit did not finish; run again",
-    INACCURATE: "it does not have the reported values or breaks its own constraints; "
-    "raise precision.bits",
-    NOT_OPTIMAL: "its value is not the one that its multipliers prove; "
-    "delete it and run again, and if the flag stays, use solver: sdpb",
-    UNPROVEN: "it has no multipliers, or they do not hold; "
-    "delete it and run again, and if the flag stays, use solver: sdpb",
-    LOOSE_SOLVE: "rounding stopped the solver short of its tolerance; "
-    "lower lmax or smax, or use solver: sdpb",
-    THIN: "the feasible set is too thin for doubles, so the optimum may lie further out; "
-    "lower lmax or smax, or use solver: sdpb",
-    UNDER_CONSTRAINED: "no amplitude has this g0 or g2; raise smax, lmax and ns",
-    COARSE_GRID: "it breaks unitarity between the energies; raise ns, with grid: auto",
-    LOOSE_TAIL: "it breaks unitarity above smax; raise nlin, with grid: auto",
-    BROKEN_CROSSING: "M(s,t) differs from M(t,s); "
-    "raise lmax, or narrow t_window and, at order 2, use subtraction: tied",
-    UNTESTED_CROSSING: "there are too few t nodes to compare M(s,t) with M(t,s); raise lmax",
-    LOOSE_BOUND: "it holds, but lies more than 0.2% outside what its search aimed at; "
-    "try another nt or nmax",
-    PAST_BOUND: "no amplitude has this value, so the truncation is too small; "
-    "raise lmax, smax and ns",
+    NOT_AUDITED: _Explanation("its audit did not finish", "run again"),
+    INACCURATE: _Explanation(
+        "it does not have the reported values or breaks its own constraints", "raise precision.bits"
+    ),
+    NOT_OPTIMAL: _Explanation("its value is not the one that its multipliers prove", _SOLVE_AGAIN),
+    UNPROVEN: _Explanation("it has no multipliers, or they do not hold", _SOLVE_AGAIN),
+    LOOSE_SOLVE: _Explanation("rounding stopped the solver short of its tolerance", _MORE_DIGITS),
+    THIN: _Explanation(
+        "the feasible set is too thin for doubles, so the optimum may lie further out", _MORE_DIGITS
+    ),
+    UNDER_CONSTRAINED: _Explanation("no amplitude has this g0 or g2", _IMPOSE_MORE),
+    COARSE_GRID: _Explanation(
+        "it breaks unitarity between the energies", "raise ns, with grid: auto"
+    ),
+    LOOSE_TAIL: _Explanation("it breaks unitarity above smax", "raise nlin, with grid: auto"),
+    OPEN_THRESHOLD: _Explanation(
+        "smin is no cutoff: the amplitude starts at s = 4, and nothing keeps it unitary below smin",
+        "leave out smin",
+    ),
+    NEGATIVE_CROSS_SECTION: _Explanation(
+        "Im M(s, 0) is negative above smax", "use grid: auto, and if the flag stays, raise nlin"
+    ),
+    BROKEN_CROSSING: _Explanation(
+        "M(s,t) differs from M(t,s)",
+        "raise lmax, or narrow t_window and, at order 2, use subtraction: tied",
+    ),
+    UNTESTED_CROSSING: _Explanation(
+        "there are too few t nodes to compare M(s,t) with M(t,s)", "raise lmax"
+    ),
+    BEYOND_REACH: _Explanation(
+        "the collocation goes so far past its reach in s that an estimate can collapse",
+        "use collocate_to: auto, with the t_window that it chooses; "
+        "at a fractional order, lower smax",
+    ),
+    FEW_WAVES: _Explanation(
+        "lmax is so small for these energies and bound states that an estimate can collapse",
+        "raise lmax and kmax, to 24 or more; if they are that large, lower smax",
+    ),
+    FORBIDDEN_SPIN: _Explanation(
+        "a state of spin 4 or more cannot couple without a lighter one of spin 2, "
+        "so its coupling here is an effect of the truncation",
+        "add a lighter state of spin 2 to particles, or take this one out",
+    ),
+    LOOSE_BOUND: _Explanation(
+        "it holds, but lies more than 0.2% outside what its search aimed at",
+        "try another nt or nmax",
+    ),
+    PAST_BOUND: _Explanation(
+        "no amplitude has this value, so the truncation imposes too little", _IMPOSE_MORE
+    ),
+    WIDE_GAP: _Explanation(
+        "it lies too far inside its outer bound to be of use",
+        "raise lmax and kmax, with collocate_to: auto where it applies; "
+        "if the estimate then stays, raise dual.nt",
+    ),
 }
 
 
 def joined(flags: Iterable[str]) -> str:
-    """The `audit` column."""
-    return "; ".join(flags) or OK
+    """Return the `audit` column, with each flag once."""
+    return "; ".join(dict.fromkeys(flags)) or OK
 
 
 def flags_in(audit: str) -> list[str]:
@@ -63,7 +119,23 @@ def refutes(audit: str) -> bool:
     return not REFUTING.isdisjoint(flags_in(audit))
 
 
+def advice(audit: str) -> str:
+    """Return what to change in a study whose solution has this `audit` column."""
+    return "; ".join(dict.fromkeys(_EXPLANATIONS[flag].cure for flag in _to_mend(audit)))
+
+
 def explanations(audits: Iterable[str]) -> list[str]:
-    """A line for each flag among these `audit` columns: what it means, and what helps."""
-    raised = raised_by(audits)
-    return [f"{flag}: {_EXPLANATIONS[flag]}" if flag in _EXPLANATIONS else flag for flag in raised]
+    """Return a line for each flag among these `audit` columns: what it means, and what helps."""
+    audits = list(audits)
+    to_mend = {flag for audit in audits for flag in _to_mend(audit)}
+
+    def line(flag: str) -> str:
+        meaning, cure = _EXPLANATIONS[flag]
+        return f"{flag}: {meaning}; {cure if flag in to_mend else 'mend the other flags first'}"
+
+    return [line(flag) if flag in _EXPLANATIONS else flag for flag in raised_by(audits)]
+
+
+def _to_mend(audit: str) -> list[str]:
+    raised = [flag for flag in flags_in(audit) if flag in _EXPLANATIONS]
+    return raised if _CAUSES.isdisjoint(raised) else [f for f in raised if f not in _SYMPTOMS]

@@ -22,6 +22,7 @@ class Forms:
     r: np.ndarray
     bounded: np.ndarray
     observables: dict[str, float]
+    forward: np.ndarray  # [energy]: the multiples of Im M(s, 0) that are kept positive
 
     def combination(self, weights: dict[str, float]) -> float:
         return sum(weight * self.observables[name] for name, weight in expanded(weights).items())
@@ -41,7 +42,7 @@ def optimality(
         """Of the sum, from the free theory to a point."""
         total = (duals.p * forms.p - duals.q * forms.curved_p + duals.r * forms.r).sum()
         total += ((duals.lower - duals.upper) * forms.bounded).sum()
-        total += duals.positive @ [forms.observables[name] for name in couplings]
+        total += duals.positive @ [*(forms.observables[g] for g in couplings), *forms.forward]
         total -= sum(multiplier * forms.combination(weights) for multiplier, (weights, _) in held)
         return float(total) + forms.combination(task.maximise)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from dispboot.analysis import flags
+from dispboot.analysis import flags, known
 from dispboot.analysis.accuracy import shown_values
 from dispboot.analysis.arcs import unit_vector
 from dispboot.analysis.audit import AUDIT_COLUMNS
@@ -17,6 +17,7 @@ from dispboot.analysis.convergence import VERDICT_COLUMNS, with_verdicts
 from dispboot.analysis.outer.findings import Finding, read_findings, read_proved
 from dispboot.analysis.outer.rows import (
     BESIDE_COLUMNS,
+    HAS_PROOF,
     OUTER_COLUMNS,
     Region,
     beside_bound,
@@ -128,7 +129,7 @@ def _with_certificate(study: Study, columns: Sequence[str]) -> list[str]:
 
 def _case_columns(study: Study) -> list[dict[str, Any]]:
     return [
-        {"name": case.name, "case": label, **case.truncation, **case.setting}
+        {"name": case.name, "case": label, **case.truncation, **case.setting} | case.choices
         for case, label in zip(study.cases, case_labels(study.cases), strict=True)
     ]
 
@@ -162,6 +163,9 @@ def _read(
     row: dict[str, Any] = {"status": status, "reason": reason}
     row |= audit | {"solver": record.solver, "bits": record.bits or None}
     if record.optimal:
+        notes = [reason, *(objection.reason for objection in known.objections(record))]
+        row["reason"] = "; ".join(filter(None, notes))
+        row[HAS_PROOF] = bool(known.proved_bound_on_goal(record))
         asked = [*record.task.maximise, *(study.axes or ())]
         row |= shown_values(record.values, record.task, solution, asked)
         row |= {name: getattr(solution, name) for name in _SOLVER_COLUMNS}
@@ -177,6 +181,7 @@ def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd
     case = study.cases[0]
     columns = [*first, *case.problem.observables, *case.truncation, *case.setting, "name", "case"]
     columns += [*AUDIT_COLUMNS, "solver", "bits", *_SOLVER_COLUMNS, "iterations", "seconds"]
+    columns += case.choices
     frame = pd.DataFrame(rows).reindex(
         columns=list(dict.fromkeys([*columns, "reason", "solution", *last]))
     )

@@ -10,11 +10,13 @@ from dispboot.assembly.blocks import bounds_of
 from dispboot.methods import primal_of
 from dispboot.methods.interface import ProblemRows
 from dispboot.physics.kinematics import INFINITE_ENERGY
+from dispboot.physics.problem import Problem
 from dispboot.physics.unitarity import BoundedForms, DiscForms
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 from dispboot.precision.products import matmul
 
 _DOUBLINGS_TO_INFINITY = 40
+_PARTS_BELOW_SMIN = 8
 
 
 def disc_forms(rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed) -> DiscForms:
@@ -42,6 +44,12 @@ def bounded_forms(
 def between(rows: ProblemRows, grid: Sequence[Fraction], parts: int) -> list[Fraction]:
     """Energies that cut each interval of the grid into `parts`, except next to a pole."""
     return primal_of(rows.problem).clear_of_poles(_subdivided(grid, parts))
+
+
+def below(rows: ProblemRows) -> list[Fraction]:
+    """Return some energies below smin, if it lies further from the threshold than by default."""
+    smin = rows.problem.smin
+    return between(rows, [Problem.smin, smin], _PARTS_BELOW_SMIN) if smin > Problem.smin else []
 
 
 def above(rows: ProblemRows, linear: Sequence[Fraction], parts: int) -> list[Fraction]:

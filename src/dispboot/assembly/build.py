@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from dispboot.assembly.blocks import bounds_of, compressed_blocks, whitened_lifts
-from dispboot.assembly.rows import ROW_BITS, Rows
+from dispboot.assembly.rows import ROW_BITS, Rows, positive_rows
 from dispboot.assembly.whitening import Whitening, polished, whiten_roughly
 from dispboot.errors import PrecisionError
 from dispboot.precision.fixed import LIMB_BITS, Fixed
@@ -116,6 +116,7 @@ class _WhitenedRows:
                 self._p.append(discs.p.reshape(-1, rows.size))
         self._curvature = np.concatenate(curvature).T.copy()
         self._names, self._observables = rows.observables()
+        self._positive = positive_rows(rows, self._observables)
         linear = (len(self._curvature), len(rows.linear_grid()))
         self._magnification = Magnification(
             np.zeros_like(self._curvature, int), np.zeros(linear, int)
@@ -148,7 +149,7 @@ class _WhitenedRows:
             lift=lift.reshape(rows.waves, self._basis.shape[2], rows.size),
             lower=lower,
             upper=upper,
-            positive=observables[len(observables) - len(rows.positive) :].copy(),
+            positive=self._whitening.floats(self._positive),
             observables=dict(zip(self._names, observables, strict=True)),
             mixing=self._swap.mixing(magnification.discs) if self._swap.swapped.any() else None,
         )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from dispboot.assembly.build import Assembly
-from dispboot.assembly.rows import SLAB_ROWS, Rows
+from dispboot.assembly.rows import SLAB_ROWS, Rows, positive_rows
 from dispboot.assembly.whitening import Whitening
 from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered, stack
 from dispboot.precision.products import scaled_rows, shifted_rows
@@ -24,7 +24,7 @@ def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
     names, own = rows.observables()
     observables = _whitened(own, assembly.whitening, rows.bits)
     named = {name: observables[index] for index, name in enumerate(names)}
-    positive = observables[len(named) - len(rows.positive) :]
+    positive = _whitened(positive_rows(rows, own), assembly.whitening, rows.bits)
     return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, positive))
 
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from dispboot.errors import PrecisionError
-from dispboot.precision.fixed import LIMB_BITS, Fixed
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.reals import Reals
 from dispboot.threads import thread_count
 
@@ -100,6 +100,16 @@ class Rows(ABC):
     @abstractmethod
     def observables(self) -> tuple[Sequence[str], Fixed]:
         """Their names and rows. The positive ones are the last."""
+
+    def positive_forms(self) -> Fixed:
+        """Return the rows of all other dense forms that cannot be negative: [form, unknown]."""
+        return Fixed.zeros((0, self.size))
+
+
+def positive_rows(rows: Rows, observables: Fixed) -> Fixed:
+    """Return the positive ones among the rows of the observables, then the other positive forms."""
+    positive = observables[observables.shape[0] - len(rows.positive) :]
+    return concatenate([positive, rows.positive_forms()])
 
 
 def slab_rows() -> int:

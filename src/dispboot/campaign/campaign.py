@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from dispboot.analysis.foresight import warning_lines
 from dispboot.campaign import costs, layout
 from dispboot.campaign.outer import outer_results
 from dispboot.campaign.result import Result
@@ -61,6 +62,11 @@ class Campaign:
     def compared(self, name: str) -> list[Study]:
         """A study, then those that join its figures."""
         return [self.studies[other] for other in (name, *self.studies[name].entry.compare)]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is known to be wrong with its studies before they run."""
+        return warning_lines(self.studies.values())
 
     def sdpb_precision(self, problem: Problem) -> int:
         return self.config.sdpb.precision or costs.default_precision(problem)

@@ -124,6 +124,8 @@ def _plan(campaign: "Campaign") -> int:
     for study in campaign.studies.values():
         for line in study.overlay_lines:
             print(line)
+    for line in campaign.warnings:
+        print(line)
     budget.check_fits(campaign, local=True)
     return 0
 

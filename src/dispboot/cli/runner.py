@@ -27,7 +27,11 @@ _DRY = ("-n", "--dry-run", "--dryrun")
 
 def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
     """Snakemake's exit code."""
-    return _see_through(snakemake_command(campaign, further))
+    command = snakemake_command(campaign, further)
+    # Snakemake's own log has these warnings too.
+    for line in campaign.warnings if _is_quiet(further) else ():
+        print(line, flush=True)
+    return _see_through(command)
 
 
 def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
@@ -38,11 +42,10 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     # Snakemake would misread some paths on its command line, so it gets a copy with a plain name.
     copy = Path(".snakemake", f"campaign-{storage.digest(config)}.yaml")
     storage.write_text(campaign.out / copy, yaml_text(config))
-    quiet = not further or _CORES.fullmatch(" ".join(further))
     # A result may be asked for by its path from here, as well as by that from the results folder.
     known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
     words = [known.get(word, word) for word in with_bundled_profiles(further)]
-    module = "snakemake_logger_plugin_dispboot" if quiet else "snakemake"
+    module = "snakemake_logger_plugin_dispboot" if _is_quiet(further) else "snakemake"
     # With -P, a user's random.py or dispboot.py in the working folder is not imported.
     command = [sys.executable, "-P", "-m", module, *words]
     command += ["--snakefile", str(bundle() / "Snakefile")]
@@ -52,6 +55,10 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     if local and not any(word.startswith("--res") for word in further):
         command += ["--resources", f"mem_mb={int(usable_memory()[0] * MEMORY_MARGIN / 1e6)}"]
     return command
+
+
+def _is_quiet(further: Sequence[str]) -> bool:
+    return not further or bool(_CORES.fullmatch(" ".join(further)))
 
 
 def is_local(further: Sequence[str]) -> bool:

@@ -31,6 +31,11 @@ class Case:
         masses = {f"mass2_{b.name}": float(b.mass2) for b in self.problem.particles}
         return method_of(self.problem).setting | masses
 
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The columns that its method may have chosen itself. They tell no cases apart."""
+        return method_of(self.problem).choices
+
 
 def case_labels(cases: list[Case]) -> list[str]:
     """For each case, the values in which it differs from the others."""

@@ -12,6 +12,7 @@ from dispboot.config.schema import Dispersion, Dual, ParticleEntry, StudyEntry, 
 from dispboot.errors import Refusal, require
 from dispboot.methods import OUTER_METHOD, method_named
 from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.physics.reach import automatic_collocation
 
 MAX_CASES = 500
 MAX_PARTICLES = 100
@@ -37,7 +38,7 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     masses = [_masses2(name, particle) for name, particle in entry.particles.items()]
     orders = _orders(dispersion)
     sizes = {name: _sizes(entry.method, name, sized) for name, sized in truncations.items()}
-    variants: list[list] = [dispersion.subtraction, orders, *masses]
+    variants: list[list] = [dispersion.chosen_subtractions, orders, *masses]
     count = sum(math.prod(map(len, axes.values())) for axes in sizes.values())
     count *= math.prod(map(len, variants))
     require(count <= MAX_CASES, "", f"the lists make {count} cases, and the limit is {MAX_CASES}")
@@ -46,7 +47,8 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     for subtraction, order, *masses2 in product(*variants):
         for name, base in _truncated(entry, sizes):
             problem = replace(base, subtraction=subtraction)
-            problem = _with_splits(_with_particles(problem, entry, masses2), dispersion, order)
+            problem = _with_relation(_with_particles(problem, entry, masses2), entry)
+            problem = _with_splits(problem, dispersion, order)
             with within_truncation(name):
                 check_problem(problem)
             names.setdefault(problem, name)
@@ -121,10 +123,20 @@ def _with_particles(problem: Problem, entry: StudyEntry, masses2: list[Fraction]
         Particle(name, mass2, b.spin, (problem.kmax if b.kmax is None else b.kmax) if b.spin else 0)
         for (name, b), mass2 in zip(entry.particles.items(), masses2, strict=True)
     )
-    problem = replace(problem, particles=particles)
+    return replace(problem, particles=particles)
+
+
+def _with_relation(problem: Problem, entry: StudyEntry) -> Problem:
+    """Set the window, the subtraction point and the end of the collocation."""
     if problem.spinning and _takes_dispersion(entry):
         window = problem.t_limit * Fraction(2, 3)
         problem = replace(problem, t_window=window, point=(Fraction(2), Fraction(0)))
+    end = entry.dispersion.collocate_to
+    if isinstance(end, str):
+        end, window = automatic_collocation(problem.particles)
+        problem = replace(problem, t_window=window)
+    if end is not None and end < problem.smax:
+        problem = replace(problem, collocate_to=end)
     if entry.dispersion.t_window is not None:
         problem = replace(problem, t_window=entry.dispersion.t_window)
     if point := entry.dispersion.point:
@@ -142,6 +154,11 @@ def _orders(dispersion: Dispersion) -> list[Fraction | None]:
         require(plain, "dispersion.splits", "a fractional order needs splits")
         return [None]
     require(orders, "dispersion.order", "splits need an order")
+    require(
+        dispersion.collocate_to is None,
+        "dispersion.collocate_to",
+        "the central lines have no relation of fractional order: leave out collocate_to",
+    )
     for key in ("kmax_above", "r"):
         values = getattr(dispersion, key)
         require(
@@ -166,4 +183,6 @@ def _with_splits(problem: Problem, dispersion: Dispersion, order: Fraction | Non
     count = len(dispersion.splits)
     powers = dispersion.r or [order / (2 * count)] * count
     degrees = dispersion.kmax_above or [problem.kmax] * count
-    return replace(problem, splits=tuple(map(Split, dispersion.splits, powers, degrees)))
+    splits = tuple(map(Split, dispersion.splits, powers, degrees))
+    # At order 2 the linear rows bound Im a_l itself, and the cross section needs no rows.
+    return replace(problem, splits=splits, forward_rows=problem.grid == "auto" and order < 2)

@@ -165,6 +165,8 @@ def _value_text(schema: dict[str, Any]) -> str:
         options = [option for option in schema["anyOf"] if option.get("type") != "null"]
         if schema.get("x-scan"):
             return f"{_value_text(options[0])}; *scan*"
+        if schema.get("x-either"):
+            return " or ".join(map(_value_text, options))
         return _value_text(options[-1])
     if "enum" in schema:
         return " or ".join(f"`{word}`" for word in schema["enum"])

@@ -35,6 +35,7 @@ def _written_out(study: Study) -> dict[str, Any]:
         del entry["dispersion"]
     else:
         entry["dispersion"]["grid"] = problems[0].grid
+        entry["dispersion"]["subtraction"] = study.entry.dispersion.chosen_subtractions
         if problems[0].grid == "auto":
             del entry["dispersion"]["power"]
         if len({problem.t_window for problem in problems}) == 1:

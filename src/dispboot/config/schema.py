@@ -10,6 +10,7 @@ from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import (
     Distinct,
     Exact,
+    ExactOrAuto,
     Keyword,
     Listed,
     ParticleName,
@@ -90,6 +91,11 @@ class Dual(Section):
 class Dispersion(Section):
     """The dispersion relation and its grid."""
 
+    collocate_to: ExactOrAuto | None = None
+    """Above this energy, Re a_l is [projected](method.md#the-projection). Default: smax.
+
+    `auto` chooses it from the particles. It also sets the defaults of `t_window` and `subtraction`.
+    """
     subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
     """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
     t_window: Exact | None = None
@@ -112,6 +118,12 @@ class Dispersion(Section):
     """The degree above each split. Default: kmax."""
     r: Listed[Exact] | None = None
     """The power r_i of each split, below 1. Default: equal shares of order / 2."""
+
+    @property
+    def chosen_subtractions(self) -> list[Literal["free", "tied"]]:
+        """A free b(t) would undo much of the crossing that a short collocation imposes."""
+        is_default = "subtraction" not in self.model_fields_set
+        return ["tied"] if is_default and self.collocate_to == "auto" else self.subtraction
 
     @property
     def chosen_grid(self) -> Literal["auto", "power", "clustered"]:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -84,6 +84,15 @@ def _keyword(value: Any) -> Any:
     return key_form(value) if isinstance(value, str) else value
 
 
+def _exact_or_auto(value: Any) -> Fraction | str:
+    if _keyword(value) == "auto":
+        return "auto"
+    try:
+        return exact_number(value)
+    except ValueError as error:
+        raise ValueError(f"give one number, or auto; {error}") from None
+
+
 def _name(pattern: str, rule: str) -> AfterValidator:
     def check(name: str) -> str:
         name = unicodedata.normalize("NFC", name)
@@ -113,11 +122,15 @@ class _Scan:
         return handler(core_schema) | {"x-scan": True}
 
 
+_EXACT_SCHEMA = {"type": ["number", "string"], "pattern": r"^[-+0-9.eE/ ]+$"}
 Exact = Annotated[
-    Fraction,
-    PlainValidator(exact_number),
-    PlainSerializer(_dumped),
-    WithJsonSchema({"type": ["number", "string"], "pattern": r"^[-+0-9.eE/ ]+$"}),
+    Fraction, PlainValidator(exact_number), PlainSerializer(_dumped), WithJsonSchema(_EXACT_SCHEMA)
+]
+ExactOrAuto = Annotated[
+    Fraction | Literal["auto"],
+    PlainValidator(_exact_or_auto),
+    PlainSerializer(lambda value: value if value == "auto" else _dumped(value)),
+    WithJsonSchema({"anyOf": [_EXACT_SCHEMA, {"enum": ["auto"]}], "x-either": True}),
 ]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Keyword = BeforeValidator(_keyword)

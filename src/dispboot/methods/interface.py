@@ -33,6 +33,17 @@ class ProblemRows(Rows):
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         """M without its scalar poles, below threshold: for each t, [s, unknown]."""
 
+    def forward_grid(self) -> list[Fraction]:
+        """Return the energies above smax at which the linear rows let Im M(s, 0) go negative."""
+        return []
+
+    def forward_forms(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Fixed:
+        """Return Im M(s, 0) at such energies, as a mean of phase_space Im a_l: [energy, column]."""
+        return Fixed.zeros((0, self.size if unknowns is None else unknowns.shape[1]))
+
+    def positive_forms(self) -> Fixed:
+        return self.forward_forms(self.forward_grid() if self.problem.forward_rows else [])
+
     def with_bits(self, bits: int) -> Self:
         return type(self)(self.problem, bits)
 
@@ -91,6 +102,11 @@ class Method(ABC):
         """The columns that tell its problems apart, besides their sizes and masses."""
         return {}
 
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The columns for settings that may follow from the sizes and the masses."""
+        return {}
+
 
 class PrimalMethod(Method):
     """It estimates a bound, by an amplitude that reaches it."""
@@ -115,6 +131,14 @@ class PrimalMethod(Method):
     @abstractmethod
     def t_range(self, s_max: float) -> tuple[float, float]:
         """Where that is reliable."""
+
+    def is_beyond_reach(self) -> bool:
+        """Tell whether it extrapolates so far that an estimate can collapse."""
+        return False
+
+    def lacks_waves(self) -> bool:
+        """Tell whether lmax is so small for its energies that an estimate can collapse."""
+        return False
 
     def t_nodes(self) -> list[Fraction]:
         """Where it is imposed, if not at every t."""

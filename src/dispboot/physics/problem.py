@@ -75,9 +75,19 @@ class Problem:
         return tuple(particle for particle in self.particles if particle.spin)
 
     @property
+    def forbidden(self) -> tuple[Particle, ...]:
+        """The states of spin 4 or more that have no lighter one of spin 2. They cannot couple.
+
+        Below the lightest spinning pole in t, the s**2 coefficient of M is a positive integral.
+        The pole of a state of spin 4 would drive it to minus infinity, and higher spins fail alike.
+        """
+        lightest = min((b.mass2 for b in self.particles if b.spin == 2), default=THRESHOLD)
+        return tuple(b for b in self.particles if b.spin > 2 and b.mass2 <= lightest)
+
+    @property
     def collocation_end(self) -> Fraction:
         """The highest energy at which Re a_l comes from the paper's collocation."""
-        return self.collocate_to or self.smax
+        return self.smax if self.collocate_to is None else self.collocate_to
 
     @property
     def order(self) -> Fraction:

@@ -80,7 +80,8 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
 
 def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     """A header and the rows of a bounds.csv, without the columns that are empty."""
-    rows = _rows(path)
+    # Without a verdict, the advice only repeats what the lines on the flags say.
+    rows = [row if row.get("verdict") else row | {"advice": ""} for row in _rows(path)]
     columns = [name for name in wanted if any(row.get(name) for row in rows)]
 
     def shown(name: str, row: dict[str, str]) -> str:

@@ -6,23 +6,27 @@ from fractions import Fraction
 from typing import Any
 
 from dispboot.analysis import flags
+from dispboot.analysis.known import ACCURACY
 from dispboot.analysis.outer.findings import Finding
 from dispboot.analysis.outer.polygon import Corner, Polygon
 from dispboot.analysis.outer.rounding import shown_bound
 from dispboot.physics.combinations import unit_of
 from dispboot.physics.goals import Goal, as_solved
 from dispboot.solvers.program import Status
+from dispboot.units import percent_text
 
 Row = dict[str, Any]
 
 OUTER_COLUMNS = ("rigour", "excess")
 BESIDE_COLUMNS = ("dual", "dual_gap", "dual_status", "rigour")
 CHECKED, CERTIFIED = "checked", "certified"
+# Marks a row whose gap was judged by a proved bound, which is tighter. It is no column.
+HAS_PROOF = "has_proof"
 
 # A gap is relative to the bound, which counts as at least this large.
 _NEGLIGIBLE = 1e-3
-# An estimate that is past its bound by less, relative to 1 + its size, is within its own accuracy.
-_ACCURACY = 1e-7
+# A gap above this leaves the answer open. A sound estimate can be 15% inside a bound at nt 10.
+_WIDE_GAP = 0.2
 
 
 def bound_row(goal: Goal, finding: Finding) -> Row:
@@ -46,8 +50,8 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
         unit = unit_of(goal.observable)
         gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
         solved, limit = (as_solved(goal.observable, value) for value in (row["value"], dual))
-        is_past = goal.sign * (solved - limit) > _ACCURACY * (unit + abs(limit))
-        row = _with_gap(row, gap, f"its outer bound, {dual:.7g}" if is_past else "")
+        is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
+        row = _with_gap(row, gap, is_past, f"its outer bound, {dual:.7g}", finding.closed)
     return (
         row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
     )
@@ -86,7 +90,8 @@ class Region:
         if len(self._corners) < 3:
             return row
         gap = 1 - self._polygon.gauge([as_solved(axis, row[axis]) for axis in self._axes])
-        return _with_gap(row, gap, "the outer polygon" if gap < -10 * _ACCURACY else "")
+        is_tight = not self._failed and all(edge.closed for edge in self._edges)
+        return _with_gap(row, gap, gap < -10 * ACCURACY, "the outer polygon", is_tight)
 
     def _lack(self) -> Finding:
         """Why there is no polygon."""
@@ -145,29 +150,31 @@ def _search_columns(finding: Finding) -> Row:
 
 
 def _looseness(finding: Finding) -> str:
-    return f"it lies {_percent(finding.excess)} outside what its search aimed at"
+    return f"it lies {percent_text(finding.excess)} outside what its search aimed at"
 
 
 def _without_bound(row: Row, finding: Finding) -> Row:
     if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
-        return _flagged(row, "the search for an outer bound finds no amplitude with these values")
+        reason = "the search for an outer bound finds no amplitude with these values"
+        return _flagged(row, flags.PAST_BOUND, reason)
     return _noted(row, f"no outer bound: {finding.reason or finding.status}")
 
 
-def _with_gap(row: Row, gap: float, passed: str) -> Row:
-    if not passed:
-        return row | {"dual_gap": max(gap, 0.0)}
-    return _flagged(row | {"dual_gap": gap}, f"it lies {_percent(-gap)} past {passed}")
+def _with_gap(row: Row, gap: float, is_past: bool, bound: str, is_tight: bool) -> Row:
+    """Add the gap to the `bound`, and flag a row that lies past it or far inside it."""
+    row = row | {"dual_gap": gap if is_past else max(gap, 0.0)}
+    if is_past:
+        return _flagged(row, flags.PAST_BOUND, f"it lies {percent_text(-gap)} past {bound}")
+    # An outer bound knows nothing of a low order of subtraction, so there a wide gap can be real.
+    if gap > _WIDE_GAP and is_tight and row.get("order", 2) == 2 and not row.get(HAS_PROOF):
+        return _flagged(row, flags.WIDE_GAP, f"it lies {percent_text(gap)} inside {bound}")
+    return row
 
 
-def _flagged(row: Row, reason: str) -> Row:
-    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flags.PAST_BOUND])
+def _flagged(row: Row, flag: str, reason: str) -> Row:
+    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flag])
     return _noted(row | {"audit": audit}, reason)
 
 
 def _noted(row: Row, note: str) -> Row:
     return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.0f}%" if share >= 1 else f"{100 * share:.2g}%"

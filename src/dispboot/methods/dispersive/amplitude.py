@@ -84,13 +84,14 @@ class Continuation:
         return total + self._constants[0]
 
     def _matched(self, t: np.ndarray) -> np.ndarray:
-        """The b(t) with which Re M at the highest energy is the sum of its partial waves."""
+        """Return the b(t) with which Re M is the sum of its waves where the collocation ends."""
         summed = legendre(cosine(self._top - 4, t), self._problem.lmax)[:, ::2] @ self._series
         return summed - self._channels(np.full(len(t), self._top + ABOVE_CUT), t).real
 
     def _top_series(self, energies: np.ndarray, scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        """The highest energy, and the Legendre coefficients of Re M there."""
-        index, spins = energies.argmax(), self._problem.spins
+        """Return the highest collocated energy, and the Legendre coefficients of Re M there."""
+        collocated = energies <= float(self._problem.collocation_end)
+        index, spins = np.where(collocated, energies, 0).argmax(), self._problem.spins
         top = float(energies[index])
         waves = scaled[:, index].real / phase_space(top - 4)
         with working_precision(128):

@@ -6,6 +6,7 @@ from dispboot.errors import Refusal, require
 from dispboot.exact import exact_text
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.projection import can_project
 from dispboot.physics.problem import THRESHOLD, Problem
 
 _MAX_ENERGY = 10_000
@@ -13,6 +14,7 @@ _MAX_ENERGY = 10_000
 
 def check(problem: Problem) -> None:
     _check_relation(problem)
+    _check_projection(problem)
     if problem.grid == "clustered":
         least = 2 * len(grids.beside_poles(problem)) + 4
         cause = f"the clustered grid needs at least {least} energies at this lmax"
@@ -47,6 +49,23 @@ def _check_relation(problem: Problem) -> None:
         max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < problem.t_limit,
         "dispersion.point",
         f"the point needs s0 and 4 - s0 - t0 below 4, and t0 between -{limit} and {limit}",
+    )
+
+
+def _check_projection(problem: Problem) -> None:
+    if (end := problem.collocate_to) is None:
+        return
+    place = "dispersion.collocate_to"
+    require(
+        end > problem.smin,
+        place,
+        f"the collocation must end above smin = {exact_text(problem.smin)}; got {exact_text(end)}",
+    )
+    require(
+        can_project(problem, end),
+        place,
+        f"at s = {exact_text(end)} the central lines come too close to the spinning pole at "
+        f"t = {exact_text(problem.t_limit)}: give a larger number, or leave out collocate_to",
     )
 
 

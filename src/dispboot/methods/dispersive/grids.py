@@ -13,6 +13,8 @@ _SINGULAR_SHIFT = Fraction(1, 10**9)
 # The number of projected energies, as shares of ns. With these, the audit finds that unitarity
 # holds about as well between them as between the collocated ones.
 _PROJECTED_AT_ENDS, _PROJECTED_PER_RADIAN = 0.1, 1.0
+# Each has a dense row. This many resolve the highest degree that a config may have.
+_MOST_FORWARD_ENERGIES = 400
 
 
 def t_nodes(problem: Problem) -> list[Fraction]:
@@ -60,9 +62,16 @@ def follows_degrees(problem: Problem) -> bool:
 def linear_energies(problem: Problem) -> list[Fraction]:
     """The energies above smax, with linear unitarity only. The `power` grid is (2.23)."""
     if problem.grid == "auto":
-        return _chebyshev_tail(problem)
+        return [*_chebyshev_tail(problem.smax, problem.nlin), INFINITE_ENERGY]
     grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
     return [*grid, INFINITE_ENERGY] if problem.splits or problem.grid == "clustered" else grid
+
+
+def forward_energies(problem: Problem) -> list[Fraction]:
+    """Return the energies above smax at which Im M(s, 0) is watched, at an order below 2."""
+    if problem.order == 2:
+        return []
+    return _chebyshev_tail(problem.smax, min(problem.nlin, _MOST_FORWARD_ENERGIES))
 
 
 def singular_energies(problem: Problem) -> set[Fraction]:
@@ -100,15 +109,15 @@ def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fracti
     return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
 
 
-def _chebyshev_tail(problem: Problem) -> list[Fraction]:
-    """Chebyshev points in 1/sqrt(s), in which rho is a series, and infinity.
+def _chebyshev_tail(smax: Fraction, count: int) -> list[Fraction]:
+    """Return count - 1 Chebyshev points in 1/sqrt(s), in which rho is a series, above smax.
 
     A grid that is even in 1/s ends where that series has far to go, and solutions break
     unitarity beyond it.
     """
-    angles = (math.pi * i / (2 * problem.nlin) for i in range(1, problem.nlin))
+    angles = (math.pi * i / (2 * count) for i in range(1, count))
     excesses = (Fraction(f"{math.cos(angle) ** -4 - 1:.6g}") for angle in angles)
-    return [*(problem.smax * (1 + excess) for excess in excesses), INFINITE_ENERGY]
+    return [smax * (1 + excess) for excess in excesses]
 
 
 def _segment_counts(problem: Problem, total: int) -> list[int]:

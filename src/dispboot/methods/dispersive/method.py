@@ -13,6 +13,7 @@ from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable, read_spec
 from dispboot.methods.interface import Extent, PrimalMethod
+from dispboot.physics import reach
 from dispboot.precision.fixed import Fixed
 
 _BELOW_SPLIT = Fraction(1, 10**10)
@@ -44,6 +45,11 @@ class Dispersive(PrimalMethod):
             else {"subtraction": problem.subtraction}
         )
 
+    @property
+    def choices(self) -> dict[str, Any]:
+        problem = self.problem
+        return {"collocate_to": float(problem.collocation_end), "t_window": float(problem.t_window)}
+
     def table(self) -> TableSpec:
         return TableSpec.of(self.problem)
 
@@ -62,6 +68,12 @@ class Dispersive(PrimalMethod):
 
     def t_range(self, s_max: float) -> tuple[float, float]:
         return -float(self.problem.t_window), float(self.problem.t_window)
+
+    def is_beyond_reach(self) -> bool:
+        return reach.is_beyond_reach(self.problem)
+
+    def lacks_waves(self) -> bool:
+        return reach.lacks_waves(self.problem)
 
     def t_nodes(self) -> list[Fraction]:
         return grids.t_nodes(self.problem)

@@ -7,6 +7,8 @@ import numpy as np
 
 from dispboot.methods.dispersive import grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.projection import can_project
+from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.compute import tabulate
 from dispboot.physics.kinematics import cosine, crossed
 from dispboot.physics.normalisation import coupling_unit
@@ -19,6 +21,8 @@ from dispboot.precision.reals import reals, working_precision
 _UNIT = coupling_unit()
 _SAMPLED_ENERGIES = 16
 _SAMPLED_NODES = 6
+# The two real parts are compared at these shares of the way from the threshold to collocate_to.
+_OVERLAP_SHARES = tuple(Fraction(n, 16) for n in (4, 5, 6, 7, 8))
 
 
 def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
@@ -28,7 +32,30 @@ def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarra
     found = {"crossing_defect": defect, "crossing_scaled": defect / scale}
     found["wave_sum_mismatch"], found["wave_sum_mismatch_edge"] = _mismatch(problem, bits, unknowns)
     found["db"], found["db_edge"] = _largest_shift(problem, unknowns)
+    if problem.collocate_to is not None:
+        inner, edge = _projection_mismatch(problem, bits, unknowns)
+        found |= {"projection_mismatch": inner, "projection_mismatch_edge": edge}
     return found
+
+
+def _projection_mismatch(
+    problem: Problem, bits: int, unknowns: Fixed
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the largest difference of the projected and the collocated phase_space Re a_l.
+
+    Crossing makes the two equal. The first result is for the inner part of the collocation's
+    range, and the second for its end, where it extrapolates most. Each is [solution].
+    """
+    grid, end = grids.energies(problem), problem.collocation_end
+    wanted = (THRESHOLD + share * (end - THRESHOLD) for share in _OVERLAP_SHARES)
+    nearest = {min(grid, key=lambda s: abs(s - energy)) for energy in wanted}
+    energies = [*sorted(s for s in nearest - {grid[-1]} if can_project(problem, s)), grid[-1]]
+    rows = DispersiveRows(problem, bits)
+    (projected,) = rows.projected_discs(energies, unknowns)
+    (collocated,) = rows.collocated_discs(energies, unknowns)
+    root = np.sqrt(projected.curvature.astype(float))[:, :, None]
+    apart = (np.abs((projected.r - collocated.r).to_floats()) * root).max(axis=1)
+    return apart[:-1].max(axis=0) if len(apart) > 1 else apart[-1] * np.nan, apart[-1]
 
 
 def _mismatch(problem: Problem, bits: int, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
-from dispboot.methods.dispersive import budget, grids, relation
+from dispboot.methods.dispersive import budget, forward, grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.projection import Projection
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, tabulate
@@ -44,6 +44,14 @@ class DispersiveRows(ProblemRows):
     def linear_grid(self) -> list[Fraction]:
         return grids.linear_energies(self.problem)
 
+    def forward_grid(self) -> list[Fraction]:
+        return grids.forward_energies(self.problem)
+
+    def forward_forms(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Fixed:
+        if not energies:
+            return super().forward_forms(energies, unknowns)
+        return forward.forward_forms(self.problem, self.bits, energies, unknowns)
+
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         return relation.amplitude_rows(self.problem, bits, points, free=False)
 
@@ -77,7 +85,7 @@ class DispersiveRows(ProblemRows):
         self, energies: Sequence[Fraction], collocated: _DiscSource, projected: _DiscSource
     ) -> Iterator[Discs]:
         """Yield the discs in the order of the energies, which is fastest if they are rising."""
-        end = self.problem.collocate_to or math.inf
+        end = math.inf if self.problem.collocate_to is None else self.problem.collocate_to
         for is_projected, run in groupby(energies, key=lambda s: s > end):
             yield from (projected if is_projected else collocated)(list(run))
 

@@ -19,7 +19,7 @@ from dispboot.methods.dispersive.tables.transform import (
 )
 from dispboot.physics.kinematics import Points, crossed
 from dispboot.physics.lines import Line
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
 from dispboot.precision.fixed import LIMB_BITS, concatenate
 from dispboot.precision.quadrature import CLEARANCE
 from dispboot.precision.reals import reals, working_precision
@@ -57,12 +57,13 @@ def calibrate_central(
     ts = [line.t for line in lines]
     ends = tuple(sorted({min(energies), max(energies)}))
     probes = tuple((t, ends) for t in sorted({min(ts), max(ts)}))
-    # The integrand is singular at the pole mu = s, at mu = 4/3, and where a spinning state says.
-    variable = _bent(float(min(*(abs(s - THRESHOLD) for s in energies), problem.t_limit, 2)))
+    # The integrand has poles at mu = s and mu = 4/3, and a branch point at mu = 4 - t_limit.
+    gaps = (min(energies) - THRESHOLD, THRESHOLD - SYMMETRIC_POINT, problem.t_limit)
+    variable = _bent(float(min(gaps)))
     (cut,) = Ansatz(problem).segments
     with working_precision(bits + GUARD_BITS):
         gauge = _gauge(problem, cut, variable, bits, probes, CentralTransform)
-        return variable, gauge.clear_of(gauge.search(), [s for s in energies if cut.holds(s)])
+        return variable, gauge.clear_of(gauge.search(), list(energies))
 
 
 def _pole_positions(points: Points) -> set[Fraction]:

@@ -1,0 +1,46 @@
+"""The flags that a problem's settings call for, which are known before any work is done."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from dispboot.analysis import flags
+from dispboot.config.case import case_labels
+from dispboot.config.study import Study
+from dispboot.methods import primal_of
+from dispboot.physics.problem import Problem
+
+# From this smin on, even a small basis can swing between the threshold and smin.
+_HIGH_SMIN = Fraction("4.1")
+_MOST_LABELS = 3
+
+
+def truncation_flags(problem: Problem) -> list[str]:
+    """Return the flags that every solution of this problem gets."""
+    method = primal_of(problem)
+    raised = {flags.BEYOND_REACH: method.is_beyond_reach(), flags.FEW_WAVES: method.lacks_waves()}
+    return [flag for flag, is_raised in raised.items() if is_raised]
+
+
+def warning_lines(studies: Iterable[Study]) -> list[str]:
+    """Return a warning for each flag that a study is bound or likely to get, with its cure."""
+    lines = []
+    for study in (study for study in studies if not study.is_outer):
+        cases: dict[str, list[str]] = {}
+        for case, label in zip(study.cases, case_labels(study.cases), strict=True):
+            for flag in _expected_flags(case.problem):
+                cases.setdefault(flag, []).append(label)
+        for flag, labels in cases.items():
+            which = "" if len(labels) == len(study.cases) else f" ({_some(labels)})"
+            lines.append(f"warning: {study.name}{which}: {flags.explanations([flag])[0]}")
+    return lines
+
+
+def _expected_flags(problem: Problem) -> list[str]:
+    likely = {flags.OPEN_THRESHOLD: problem.smin >= _HIGH_SMIN}
+    likely[flags.FORBIDDEN_SPIN] = bool(problem.forbidden)
+    return truncation_flags(problem) + [flag for flag, is_likely in likely.items() if is_likely]
+
+
+def _some(labels: list[str]) -> str:
+    more = [f"and {len(labels) - _MOST_LABELS} more"] if len(labels) > _MOST_LABELS else []
+    return "; ".join(labels[:_MOST_LABELS] + more)

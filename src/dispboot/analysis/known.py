@@ -1,0 +1,88 @@
+"""Compare an estimate with what is known without any solve: proved bounds and theorems."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dispboot.analysis import flags
+from dispboot.analysis.record import Record
+from dispboot.physics.combinations import expanded
+from dispboot.physics.goals import Goal, as_shown, as_solved
+from dispboot.physics.problem import Particle
+from dispboot.physics.proved import PROVED_BOUNDS, ProvedBound, state_of
+from dispboot.physics.published import DUAL_G0_RANGE
+from dispboot.units import percent_text
+
+# A solve cannot tell a value from another that is this near, relative to 1 + its size.
+ACCURACY = 1e-7
+# The best estimates are within 3% of the proved bounds, so a gap of this size is the estimate's.
+_WIDE_GAP = 0.1
+# Without bound states g2 is an integral of Im M(s, 4/3), so it is positive but for rounding.
+_LEAST_G2 = -1e-5
+
+
+class Objection(NamedTuple):
+    """A flag, with a sentence for the `reason` column if it has figures to give."""
+
+    flag: str
+    reason: str = ""
+
+
+def objections(record: Record) -> list[Objection]:
+    """Return what speaks against the values of an optimal solve."""
+    found = [Objection(flags.UNDER_CONSTRAINED)] if _is_excluded(record) else []
+    found += _passed_bounds(record)
+    if bound := proved_bound_on_goal(record):
+        gap = _gap(record, bound)
+        if gap > _WIDE_GAP and record.problem.order == 2:
+            reason = f"it lies {percent_text(gap)} inside the proved bound {bound.value}"
+            found.append(Objection(flags.WIDE_GAP, reason))
+    if set(record.problem.forbidden) & set(_coupled(record)):
+        found.append(Objection(flags.FORBIDDEN_SPIN))
+    return found
+
+
+def proved_bound_on_goal(record: Record) -> ProvedBound | None:
+    """Return the proved bound on the very question that was solved, if there is one."""
+    weights = {name: weight for name, weight in expanded(record.task.maximise).items() if weight}
+    if record.task.hold or len(weights) != 1:
+        return None
+    goal, particles = Goal.maximised(weights)[0], record.problem.particles
+    states = set(map(state_of, particles))
+    matching = (b for b in PROVED_BOUNDS if b.states == states and b.goal_among(particles) == goal)
+    return next(matching, None)
+
+
+def _passed_bounds(record: Record) -> Iterator[Objection]:
+    """Check every observable, whatever the goal. A bound also holds if some states are absent."""
+    coupled, passed = _coupled(record), set()
+    for bound in PROVED_BOUNDS:
+        goal = bound.goal_among(coupled)
+        if not goal or goal in passed or goal.observable not in record.values:
+            continue
+        limit = as_solved(goal.observable, bound.value)
+        excess = goal.sign * (record.values[goal.observable] - limit)
+        if set(map(state_of, coupled)) <= bound.states and excess > ACCURACY * (1 + abs(limit)):
+            passed.add(goal)
+            past = percent_text(-_gap(record, bound))
+            reason = f"{goal.observable} lies {past} past the proved bound {bound.value}"
+            yield Objection(flags.PAST_BOUND, reason)
+
+
+def _gap(record: Record, bound: ProvedBound) -> float:
+    """Return how far the solution lies inside the bound, as a share of the bound."""
+    goal = bound.goal_among(record.problem.particles)
+    assert goal
+    value = as_shown(goal.observable, record.values[goal.observable])
+    return goal.sign * (bound.value - value) / abs(bound.value)
+
+
+def _coupled(record: Record) -> list[Particle]:
+    """Return the bound states whose poles the solution has."""
+    return [b for b in record.problem.particles if record.values[b.coupling] > ACCURACY]
+
+
+def _is_excluded(record: Record) -> bool:
+    if record.problem.particles:
+        return False
+    low, high = DUAL_G0_RANGE
+    return not low <= record.values["g0"] <= high or record.values["g2"] < _LEAST_G2

@@ -1,0 +1,49 @@
+"""The outer bounds that dispboot has proved. No amplitude with these bound states can pass them.
+
+Each is the tightest of the certificates in results/published/certificates, and a test compares the
+two. They raise flags only, and enter no program.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from dispboot.physics.goals import Goal
+from dispboot.physics.problem import Particle
+
+# A bound state without its name: its mass squared and its spin.
+State = tuple[Fraction, int]
+
+
+@dataclass(frozen=True)
+class ProvedBound:
+    """The largest or the smallest value of a Taylor coefficient, or of a state's coupling |g|."""
+
+    states: frozenset[State]
+    sign: int  # 1 for an upper bound, and -1 for a lower one
+    subject: str | State
+    value: float
+
+    def goal_among(self, particles: Iterable[Particle]) -> Goal | None:
+        """Return its goal in a study's own names, or None if the study lacks the state."""
+        couplings = (b.coupling for b in particles if state_of(b) == self.subject)
+        observable = self.subject if isinstance(self.subject, str) else next(couplings, None)
+        return Goal("max" if self.sign > 0 else "min", observable) if observable else None
+
+
+def state_of(particle: Particle) -> State:
+    return particle.mass2, particle.spin
+
+
+_G, _H, _G_STAR = (Fraction(1), 0), (Fraction("1.437") ** 2, 2), (Fraction("1.72") ** 2, 0)
+_GLUEBALLS = frozenset({_G, _H, _G_STAR})
+
+PROVED_BOUNDS = (
+    ProvedBound(frozenset(), 1, "g0", 2.663648),
+    ProvedBound(frozenset(), -1, "g0", -7.266659),
+    ProvedBound(frozenset(), 1, "g2", 0.9682245),
+    ProvedBound(frozenset({_G}), 1, _G, 50.87584),
+    ProvedBound(_GLUEBALLS, 1, _G, 180.4956),
+    ProvedBound(_GLUEBALLS, 1, _H, 123.3627),
+    ProvedBound(_GLUEBALLS, 1, _G_STAR, 193.0561),
+)
