@@ -9,12 +9,11 @@ studies:
     truncation:         # a list, such as lmax: [16, 24], makes a convergence grid
       lmax: 16          # highest spin; even
       kmax: 20          # highest degree of the polynomials in each wave
-      smax: 32          # highest energy with full unitarity
-      ns: 140           # number of energies up to smax
-      nlin: 150         # number of energies above it, where unitarity is linear
-    dispersion:         # at a small lmax, the defaults (free, 3.999) break crossing
-      subtraction: tied # the relation as printed in the paper
-      t_window: 2       # it is imposed for t from -2 to 2
+      smax: 48          # highest energy with full unitarity
+      ns: 64            # number of collocated energies; the projected ones follow from it
+      nlin: 48          # number of energies above smax, where unitarity is linear
+    dispersion:
+      collocate_to: auto  # the paper's collocation as far as it reaches, and a projection above
     bounds: [max g0, min g0]                # or a linear combination: max g0 + 8 g2
     boundary: {axes: [g0, g2], angles: 8}   # 48 angles draw a smooth curve
 

@@ -46,7 +46,7 @@ def test_a_stored_solution_keeps_its_audit_and_its_multipliers():
         assert open_solution(path).observables["g_b"] == pytest.approx(bound(PROBLEM, "max g_b"))
     record = read_record(path)
     (found,) = audit([record])
-    assert found["audit"] == record.audit["audit"]
+    assert found["audit"].startswith(record.audit["audit"])
     assert found["optimality_gap"] < 1e-7 and found["multiplier_error"] < 1e-5
 
 

@@ -112,7 +112,7 @@ def test_crossing_is_measured_against_the_poles_of_bound_states():
 @pytest.mark.parametrize(("lmax", "flag"), [(2, "untested"), (4, "broken"), (10, "broken")])
 def test_crossing_is_not_passed_for_lack_of_nodes(lmax, flag):
     report = audit([solved(problem(lmax, 4, 12, 30, 30, grid="auto"), "min g0")])[0]
-    assert report["audit"] == f"{flag} crossing"
+    assert report["audit"].split("; ")[0] == f"{flag} crossing"
 
 
 def test_the_tail_is_searched_between_the_last_energy_and_infinity():

@@ -22,7 +22,7 @@ def test_tied_collapses_and_free_does_not():
         values = [bound(problem(l, 20, 32, 140, 300, subtraction="tied"), goal) for l in spins]
         found = judge(rows(values, goal, "tied", lmax=spins))
         assert found.verdict == "collapsing"
-        assert "free" in found.advice
+        assert "collocate_to: auto" in found.advice
     free = problem(42, 20, 32, 140, 300)
     assert bound(free, "max g0") == pytest.approx(2.666369, rel=1e-6)
     assert bound(free, "min g0") == pytest.approx(-6.992113, rel=1e-6)
@@ -32,19 +32,22 @@ def test_the_spread_is_over_the_neighbours_of_the_largest_truncation():
     found = judge(rows([-5, -7.01, -7.04, -7.05], lmax=[24, 24, 32, 32], kmax=[20, 30, 20, 30]))
     assert (found.verdict, found.spread) == ("drifting", pytest.approx(0.04))
     assert found.advice == "raise lmax"
-    found = judge(rows([-6, -7.04, -7.04, -7.05], lmax=[32, 32, 24, 32], kmax=[10, 20, 30, 30]))
-    assert (found.verdict, found.advice) == ("settled", "not varied: smax, ns, nlin")
+    sizes = {"lmax": [32, 32, 24, 32, 32], "kmax": [10, 20, 30, 30, 30]}
+    found = judge(rows([-6, -7.04, -7.04, -7.06, -7.05], smax=[72, 72, 72, 48, 72], **sizes))
+    assert (found.verdict, found.advice) == ("settled", "not varied: ns, nlin")
 
 
 @pytest.mark.parametrize(
     ("sizes", "needed"),
     [
-        ({"nlin": [40, 41]}, "lmax and kmax"),
-        ({"nlin": [40, 400], "ns": [100, 200]}, "lmax and kmax"),
-        ({"lmax": [40, 42], "kmax": [20, 21]}, "lmax and kmax"),
-        ({"lmax": [24, 32], "kmax": [20, 21]}, "kmax"),
-        ({"kmax": [20, 30]}, "lmax"),
-        ({"lmax": [24, 32], "kmax": None, "nmax": 10}, "nmax"),
+        ({"nlin": [40, 41]}, "lmax, smax and kmax"),
+        ({"nlin": [40, 400], "ns": [100, 200]}, "lmax, smax and kmax"),
+        ({"lmax": [40, 42], "kmax": [20, 21], "smax": [48, 72]}, "lmax and kmax"),
+        ({"lmax": [24, 32], "kmax": [20, 21], "smax": [48, 72]}, "kmax"),
+        ({"lmax": [24, 32], "kmax": [20, 30]}, "smax"),
+        ({"lmax": [24, 32], "kmax": [20, 30], "smax": [70, 72]}, "smax"),
+        ({"kmax": [20, 30], "smax": [48, 72]}, "lmax"),
+        ({"lmax": [24, 32], "kmax": None, "smax": None, "nmax": 10}, "nmax"),
     ],
 )
 def test_a_steady_bound_is_not_settled_without_real_steps_in_its_basis(sizes, needed):
@@ -58,7 +61,7 @@ def test_a_small_last_step_does_not_hide_the_drift_before_it():
 
 
 def test_a_bound_is_not_settled_if_its_largest_case_failed_or_is_flagged():
-    sizes = {"lmax": [16, 32, 42], "kmax": [16, 24, 32]}
+    sizes = {"lmax": [16, 32, 42], "kmax": [16, 24, 32], "smax": [32, 48, 72]}
     found = judge(rows([-7.04, -7.05, None], **sizes))
     assert (found.verdict, found.advice.split("; ")[0]) == (
         "drifting",
@@ -85,8 +88,17 @@ def test_a_steady_value_outside_the_dual_range_is_not_settled():
     assert found.verdict == "drifting"
 
 
+def test_a_row_past_a_known_bound_is_never_settled():
+    sizes = {"lmax": [16, 24, 32], "kmax": [20, 24, 28], "smax": [32, 48, 72], "goal": "max g0"}
+    audits = ["past outer bound", "ok", "ok"]
+    judged = with_verdicts(rows([2.665, 2.6622, 2.662], audit=audits, **sizes), [])
+    assert judged["verdict"].tolist() == ["drifting", "settled", "settled"]
+    found = judge(rows([2.665] * 3, audit="past outer bound", **sizes))
+    assert found.verdict == "drifting" and "collocate_to: auto" in found.advice
+
+
 def test_a_failed_point_is_left_out_and_each_setting_is_judged_alone():
-    free = rows([None, -7.04, -7.05], lmax=[16, 32, 42], kmax=[16, 24, 32])
+    free = rows([None, -7.04, -7.05], lmax=[16, 32, 42], kmax=[16, 24, 32], smax=[32, 48, 72])
     tied = rows([-6.6, -5.0, -2.0], subtraction="tied", lmax=[16, 32, 42])
     judged = with_verdicts(pd.concat([free, tied], ignore_index=True), ["subtraction"])
     assert judged["verdict"].tolist() == ["settled"] * 3 + ["collapsing"] * 3

@@ -70,6 +70,12 @@ def test_ripples_and_falling_phases_are_not_resonances():
     assert find_resonances(S, -breit_wigner(3, 0.1)) == []
 
 
+def test_the_step_at_the_end_of_the_collocation_is_no_resonance():
+    phases = pd.DataFrame({"spin": 2, "s": S, "delta": 0.01 * S + 0.8 * (S > 20)})
+    assert resonance_frame(phases, Trajectory(0.5, 0.1))["peak"].notna().any()
+    assert resonance_frame(phases, Trajectory(0.5, 0.1), 20)["peak"].isna().all()
+
+
 def test_peaks_stand_beside_their_predictions():
     waves = {2: breit_wigner(2.6, 0.05) + breit_wigner(4, 0.2), 4: 0 * S}
     phases = pd.concat(pd.DataFrame({"spin": l, "s": S, "delta": d}) for l, d in waves.items())

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -165,6 +166,63 @@ def test_a_config_with_each_kind_of_study(tmp_path):
         Split(Fraction(9), Fraction(3, 8), 26),
         Split(Fraction(16), Fraction(3, 8), 46),
     )
+
+
+@pytest.mark.parametrize(
+    ("particles", "end", "window"),
+    [
+        ("{}", "24", "2"),
+        ("{b: {mass: 1}}", "24", "2"),
+        ("{b: {mass2: 0.8}}", "20", "1.6"),
+        ("{a: {mass: 1}, b: {mass2: 2, spin: 2}, c: {mass2: 3, spin: 2}}", "16", "1.7"),
+        ("{b: {mass2: 3.6, spin: 2}}", "24", "3.06"),
+    ],
+)
+def test_auto_chooses_the_collocation_from_the_particles(tmp_path, particles, end, window):
+    text = study("dispersion: {Collocate-To: AUTO}", f"particles: {particles}")
+    loaded = load(tmp_path, text).studies["a"]
+    (case,) = loaded.cases
+    assert (case.problem.collocate_to, case.problem.t_window) == (Fraction(end), Fraction(window))
+    assert case.problem.subtraction == "tied"
+    assert Problem.from_json(case.problem.to_json()) == case.problem
+    assert load(tmp_path, resolved_text([loaded])).studies["a"].cases == [case]
+
+
+def test_what_is_given_beside_collocate_to_is_kept(tmp_path):
+    def problem(keys):
+        return load(tmp_path, study(f"dispersion: {{{keys}}}")).studies["a"].cases[0].problem
+
+    given = problem("collocate_to: auto, t_window: 1, subtraction: free")
+    assert (given.collocate_to, given.t_window, given.subtraction) == (24, 1, "free")
+    assert problem("collocate_to: 49/2") == replace(problem(""), collocate_to=Fraction(49, 2))
+    assert problem("collocate_to: 32") == problem("collocate_to: 100") == problem("")
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (["dispersion: {collocate_to: high}"], "give one number, or auto"),
+        (["dispersion: {collocate_to: [16, 24]}"], "give one number, or auto"),
+        (["dispersion: {collocate_to: 0}"], "must end above smin"),
+        (["dispersion: {collocate_to: auto, order: 1, splits: [9, 16]}"], "fractional order"),
+        (
+            ["dispersion: {collocate_to: auto}", "particles: {b: {mass2: 0.2, spin: 2}}"],
+            "too close to the spinning pole",
+        ),
+    ],
+)
+def test_a_bad_collocate_to_is_refused(tmp_path, lines, cause):
+    with pytest.raises(ConfigError, match=f"collocate_to.*{cause}"):
+        load(tmp_path, study(*lines))
+
+
+@pytest.mark.parametrize(
+    ("keys", "has_rows"),
+    [("order: 1", True), ("order: 2", False), ("order: 1, grid: power", False)],
+)
+def test_only_the_auto_grid_has_forward_rows_below_order_2(tmp_path, keys, has_rows):
+    (case,) = load(tmp_path, study(f"dispersion: {{{keys}, splits: [9, 16]}}")).studies["a"].cases
+    assert case.problem.forward_rows == has_rows
 
 
 def test_the_window_and_the_point_suit_a_spinning_particle(tmp_path):

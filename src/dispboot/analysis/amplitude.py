@@ -98,9 +98,9 @@ class Amplitude:
     @property
     def audit(self) -> str:
         """`ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
-        stored = flags.flags_in(self._record.audit.get("audit", flags.NOT_AUDITED))
-        # An earlier release stored its audit without the flags that came later.
-        return flags.joined([*stored, *evident_flags(self._record)])
+        stored = self._record.audit.get("audit", flags.NOT_AUDITED)
+        # An earlier release may have called it ok, for lack of the flags that came later.
+        return flags.joined(evident_flags(self._record)) if stored == flags.OK else stored
 
     @property
     def spins(self) -> np.ndarray:
@@ -121,6 +121,11 @@ class Amplitude:
     def s_max(self) -> float:
         """The amplitude is reliable for |s| up to this."""
         return float(self._extremum.energies.max())
+
+    @property
+    def collocate_to(self) -> float:
+        """Re a_l is projected above this energy, and has a small step there. Else it is `s_max`."""
+        return float(self._problem.collocate_to or self.s_max)
 
     @property
     def t_range(self) -> tuple[float, float]:

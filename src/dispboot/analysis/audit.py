@@ -147,7 +147,7 @@ class _Samples:
             below = [self._discs_at[s] for s in self._below]
             parts["threshold_violation"] = self._full.physical[below]
         if len(self._forward):
-            parts["forward_violation"] = -self._forward
+            parts["forward_violation"] = -self._forward[:, 0]
         return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
 
     def claims(self, record: Record, column: int) -> dict[str, float]:
@@ -180,7 +180,7 @@ class _Samples:
             r,
             self._bounded.values[bounded, :, column].T,
             {name: float(row[column]) for name, row in self._observed.items()},
-            self._forward[: self._imposed_forward, column],
+            self._forward[: self._imposed_forward, :, column].ravel(),
         )
 
 
@@ -220,7 +220,9 @@ def _flags(record: Record, figures: dict[str, float]) -> list[str]:
         flags.BROKEN_CROSSING: defect >= _NOTABLE,
         flags.UNTESTED_CROSSING: math.isnan(defect),
     }
-    return [flag for flag, is_raised in raised.items() if is_raised] + evident_flags(record)
+    found = [flag for flag, is_raised in raised.items() if is_raised]
+    # The values of a refuted solution mean nothing, so they are compared with nothing.
+    return found if flags.refutes(flags.joined(found)) else found + evident_flags(record)
 
 
 def evident_flags(record: Record) -> list[str]:

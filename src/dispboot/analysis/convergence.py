@@ -13,6 +13,7 @@ from dispboot.physics.goals import Goal
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
+SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # Shares of the bound. A bound below _NEGLIGIBLE counts as that large.
 _SETTLED = 0.005
@@ -35,6 +36,7 @@ class Verdict:
 def with_verdicts(bounds: pd.DataFrame, settings: list[str], outer: bool = False) -> pd.DataFrame:
     """Rows with the same goal and `settings` are one bound, and share its verdict.
 
+    But a row that lies past a known bound is never settled, though larger truncations may be.
     A bound with one row has no verdict, and its advice is the cure for its flags.
     """
     cures = bounds["audit"].fillna("").map(flags.advice)
@@ -44,6 +46,9 @@ def with_verdicts(bounds: pd.DataFrame, settings: list[str], outer: bool = False
             found = judge_outer(rows) if outer else judge(rows)
             for column in VERDICT_COLUMNS:
                 bounds.loc[rows.index, column] = getattr(found, column)
+    is_past = bounds["audit"].fillna("").map(flags.is_past)
+    exceptions = is_past & (bounds["verdict"] == "settled")
+    bounds.loc[exceptions, ["verdict", "advice"]] = ["drifting", SETTLED_FURTHER_ON]
     return bounds
 
 
@@ -90,7 +95,7 @@ def judge(rows: pd.DataFrame) -> Verdict:
             cure = _cure_of_collapse(largest, group)
             return Verdict("collapsing", spread, f"it shrinks as {_listed(group)} grows: {cure}")
     audit = str(largest["audit"])
-    if _is_past(audit):
+    if flags.is_past(audit):
         return Verdict("drifting", spread, f"it lies past a known bound: {flags.advice(audit)}")
 
     stepped = [s for group, step in steps.items() for s in group if _is_real(step, s).any()]
@@ -105,17 +110,11 @@ def judge(rows: pd.DataFrame) -> Verdict:
         doubts.append(f"vary {_listed(decisive)} by at least {_REAL_STEP - 1:.0%}")
     if flags.flags_in(audit):
         doubts.append(f"the audit flags the largest solved truncation: {flags.advice(audit)}")
-    elif solved["audit"].astype(str).map(_is_past).any():
-        doubts.append("a smaller truncation lies past a known bound: leave it out")
     notes = [f"{len(failed)} of its solves failed"] if len(failed) else []
     if doubts:
         return Verdict("drifting", spread, "; ".join(doubts + notes))
     notes += [f"not varied: {', '.join(untried)}"] if untried else []
     return Verdict("settled", spread, "; ".join(notes))
-
-
-def _is_past(audit: str) -> bool:
-    return not {flags.PAST_BOUND, flags.UNDER_CONSTRAINED}.isdisjoint(flags.flags_in(audit))
 
 
 def _cure_of_collapse(largest: pd.Series, sizes: Sequence[str]) -> str:
@@ -126,7 +125,7 @@ def _cure_of_collapse(largest: pd.Series, sizes: Sequence[str]) -> str:
         return "lower smax"
     if largest.get("collocate_to", math.inf) < largest["smax"] and "smax" in sizes:
         return "raise lmax and kmax, or lower smax"
-    return "use collocate_to: auto, with the t_window that it chooses, and raise kmax with lmax"
+    return "use collocate_to: auto with its own subtraction and t_window, and raise kmax with lmax"
 
 
 def _goal(rows: pd.DataFrame) -> Goal:

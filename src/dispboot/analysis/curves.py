@@ -86,8 +86,22 @@ def phase_shift_frame(amplitude: Amplitude, spins: Sequence[int], reach: float) 
         added = np.linspace(s[coarse], s[coarse + 1], _PIECES + 1).ravel()
         s = np.union1d(s, added[_clear_of_poles(amplitude, added)])
     delta, eta = amplitude.phase_shift(chosen, s), amplitude.inelasticity(chosen, s)
-    data = [*np.broadcast_arrays(chosen, s), delta, eta, np.gradient(delta, s, axis=1)]
+    rate = np.gradient(without_step(s, delta, amplitude.collocate_to), s, axis=1)
+    data = [*np.broadcast_arrays(chosen, s), delta, eta, rate]
     return pd.DataFrame(dict(zip(PHASE_SHIFT_COLUMNS, map(np.ravel, data), strict=True)))
+
+
+def without_step(s: np.ndarray, delta: np.ndarray, collocate_to: float) -> np.ndarray:
+    """Return phase shifts [..., energy] without the step where the projection takes over.
+
+    The two real parts differ a little there, and the step must not pass for a resonance.
+    """
+    first = int(np.searchsorted(s, collocate_to, side="right"))
+    if not 0 < first < len(s) - 1:
+        return delta
+    moves, widths = np.diff(delta[..., first - 1 : first + 2]), np.diff(s[first - 1 : first + 2])
+    step = moves[..., :1] - moves[..., 1:] * widths[0] / widths[1]
+    return delta - step * (s > collocate_to)
 
 
 def cross_section_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:

@@ -74,8 +74,8 @@ _EXPLANATIONS = {
     ),
     BEYOND_REACH: _Explanation(
         "the collocation goes so far past its reach in s that an estimate can collapse",
-        "use collocate_to: auto, with the t_window that it chooses; "
-        "at a fractional order, lower smax",
+        "use collocate_to: auto, with the subtraction and t_window that it chooses; "
+        "at a fractional order, raise lmax or lower smax",
     ),
     FEW_WAVES: _Explanation(
         "lmax is so small for these energies and bound states that an estimate can collapse",
@@ -117,6 +117,11 @@ def raised_by(audits: Iterable[str]) -> list[str]:
 
 def refutes(audit: str) -> bool:
     return not REFUTING.isdisjoint(flags_in(audit))
+
+
+def is_past(audit: str) -> bool:
+    """Tell whether these flags say that no amplitude has the solution's values."""
+    return not {PAST_BOUND, UNDER_CONSTRAINED}.isdisjoint(flags_in(audit))
 
 
 def advice(audit: str) -> str:

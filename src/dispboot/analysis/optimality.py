@@ -22,7 +22,7 @@ class Forms:
     r: np.ndarray
     bounded: np.ndarray
     observables: dict[str, float]
-    forward: np.ndarray  # [energy]: the multiples of Im M(s, 0) that are kept positive
+    forward: np.ndarray  # flat: the sums of Im M above smax that are kept positive
 
     def combination(self, weights: dict[str, float]) -> float:
         return sum(weight * self.observables[name] for name, weight in expanded(weights).items())

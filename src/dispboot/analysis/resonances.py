@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks, peak_widths
 
+from dispboot.analysis.curves import without_step
 from dispboot.analysis.regge import Trajectory
 
 RESONANCE_COLUMNS = [
@@ -52,12 +53,15 @@ def find_resonances(s: np.ndarray, delta: np.ndarray) -> list[Peak]:
     ]
 
 
-def resonance_frame(phase_shifts: pd.DataFrame, trajectory: Trajectory) -> pd.DataFrame:
+def resonance_frame(
+    phase_shifts: pd.DataFrame, trajectory: Trajectory, collocate_to: float = math.inf
+) -> pd.DataFrame:
     """A row for every peak of every wave. A wave without one still has its prediction."""
     rows: list[dict[str, float]] = []
     for spin, wave in phase_shifts.groupby("spin"):
         predicted = trajectory.mass2(spin)
-        peaks = find_resonances(wave["s"].to_numpy(), wave["delta"].to_numpy())
+        s = wave["s"].to_numpy()
+        peaks = find_resonances(s, without_step(s, wave["delta"].to_numpy(), collocate_to))
         least = min((abs(peak.s - predicted) for peak in peaks), default=math.nan)
         common = {"spin": spin, "predicted_s": predicted, "nearest": False}
         rows += [

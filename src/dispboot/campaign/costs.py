@@ -20,6 +20,7 @@ _BIG_NUMBER_SECONDS = 0.8e-6  # one entry of the kernel, with its conversion to 
 _START_SECONDS = 0.7
 # With more waves, a program is usually magnified.
 _THIN_WAVES = 25
+_CENTRAL_LINES = 30  # and one more for each wave
 _BASE_BYTES = 130e6
 _SDPB_LEAST_BITS = 192
 # At those bits: a multiply-add, all else of an iteration for each entry, and writing an entry.
@@ -44,13 +45,15 @@ class Size:
     limbs: int
     dense_rows: int
     segments: int
+    projected: int  # of the energies
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        unknowns, energies, dense_forms, bits = primal_of(problem).extent()
+        unknowns, energies, dense_forms, bits, projected = primal_of(problem).extent()
         waves, segments = len(problem.spins), len(problem.splits) + 1
         rows = dense_forms * waves * energies
-        return Size(waves, energies, problem.nlin, unknowns, bits // LIMB_BITS, rows, segments)
+        limbs = bits // LIMB_BITS
+        return Size(waves, energies, problem.nlin, unknowns, limbs, rows, segments, projected)
 
     @property
     def nodes(self) -> float:
@@ -81,6 +84,12 @@ class Size:
         vectors = 1e-8 * entries + 1e-6 * self.waves * (self.energies + self.linear)
         return 2e-3 + (gram + triangles) / _FLOPS + vectors
 
+    @property
+    def projection_seconds(self) -> float:
+        """The kernel and the waves at each node of each central line, once for all energies."""
+        lines = _CENTRAL_LINES + self.waves if self.projected else 0
+        return 3 * lines * self.nodes * (self.projected + 4 * self.waves) * _BIG_NUMBER_SECONDS
+
     def kernel_seconds(self, energies: float) -> float:
         return (
             energies
@@ -109,7 +118,7 @@ def program_cost(problem: Problem) -> Cost:
     sketch = min(size.dense_entries, 2.5 * size.unknowns**2)
     primes = (1.25 * size.limbs + 10 * thin + 3) * size.dense_entries + passes * size.limbs * sketch
     seconds = primes * by_prime + size.dense_entries * size.limbs * 4e-8 * size.segments
-    seconds += size.kernel_seconds(200 + size.energies / 2)
+    seconds += size.kernel_seconds(200 + size.energies / 2) + size.projection_seconds
     seconds += size.step_seconds * (size.waves if thin else 8)
     slab = 900 * size.unknowns * size.limbs * 25
     memory = size.dense_entries * (3.3 * size.limbs + 4) + slab + 8 * size.limbs * sketch
@@ -145,6 +154,7 @@ def audit_cost(problem: Problem, solutions: int) -> Cost:
     size = Size.of(problem)
     values = size.waves * (size.energies + size.linear) * 2
     seconds = (1.4 + len(problem.spinning)) * size.kernel_seconds(2 * size.energies + 100)
+    seconds += 2 * size.projection_seconds
     seconds += values * size.limbs * (solutions * 3e-7 + size.unknowns / size.waves * 2e-8)
     memory = values * (size.limbs + 2) * (14 * solutions + 2.5 * size.unknowns / size.waves)
     return Cost(

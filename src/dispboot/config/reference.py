@@ -24,8 +24,8 @@ use [config/schema.json](../config/schema.json), which knows the keys as they ar
 ```yaml
 studies:
   almond:
-    truncation: {lmax: [16, 24], kmax: 20, smax: 32, ns: 140, nlin: 300}
-    dispersion: {subtraction: tied, t_window: 2}
+    truncation: {lmax: [16, 24], kmax: 20, smax: 48, ns: 80, nlin: 60}
+    dispersion: {collocate_to: auto}
     bounds: [max g0, min g0]
     boundary: {axes: [g0, g2], angles: 48}
 ```
@@ -54,8 +54,8 @@ A goal, a key of `fix` and an axis may each be a linear combination, for every m
 ```yaml
 studies:
   combined:
-    truncation: {{lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 150}}
-    dispersion: {{subtraction: tied, t_window: 2}}
+    truncation: {{lmax: 16, kmax: 20, smax: 48, ns: 64, nlin: 48}}
+    dispersion: {{collocate_to: auto}}
     particles: {{H: {{mass2: 3}}}}
     fix: {{g3 - 1/2*g2: 0}}
     bounds: [max g0 + 8 g2, min g0 - g_H^2/100]

@@ -38,11 +38,16 @@ class ProblemRows(Rows):
         return []
 
     def forward_forms(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Fixed:
-        """Return Im M(s, 0) at such energies, as a mean of phase_space Im a_l: [energy, column]."""
-        return Fixed.zeros((0, self.size if unknowns is None else unknowns.shape[1]))
+        """Return forms [energy, form, column] that are positive at such energies.
+
+        The first is Im M(s, 0), as a mean of phase_space Im a_l over the waves.
+        """
+        return Fixed.zeros((0, 1, self.size if unknowns is None else unknowns.shape[1]))
 
     def positive_forms(self) -> Fixed:
-        return self.forward_forms(self.forward_grid() if self.problem.forward_rows else [])
+        if not self.problem.forward_rows:
+            return super().positive_forms()
+        return self.forward_forms(self.forward_grid()).reshape(-1, self.size)
 
     def with_bits(self, bits: int) -> Self:
         return type(self)(self.problem, bits)
@@ -61,6 +66,7 @@ class Extent(NamedTuple):
     energies: int
     dense_forms: int  # of each disc
     working_bits: int
+    projected: int = 0  # how many of the energies have their Re a_l from the central lines
 
 
 class Effort(NamedTuple):

@@ -64,7 +64,7 @@ class Problem:
     nodes: int | None = None
     nt: int = 0
     collocate_to: Fraction | None = None  # below smax; above it, Re a_l is projected
-    forward_rows: bool = False  # whether Im M(s, 0) >= 0 is imposed above smax
+    forward_rows: bool = False  # whether Im M is kept positive near t = 0, above smax
 
     @property
     def spins(self) -> range:

@@ -101,7 +101,9 @@ class _Study:
         }
         peaks = _labelled(
             {
-                label: resonance_frame(phases[phases["goal"] == label], line)
+                label: resonance_frame(
+                    phases[phases["goal"] == label], line, self._amplitudes[label].collocate_to
+                )
                 for label, line in lines.items()
             }
         )

@@ -13,6 +13,7 @@ from typing import Any
 import jinja2
 
 from dispboot.analysis.area import signed_area
+from dispboot.analysis.convergence import SETTLED_FURTHER_ON
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
 from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import as_solved
@@ -185,7 +186,7 @@ def flag_lines(*paths: Path | None) -> list[str]:
 
 def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
     """The advice on each bound of a bounds.csv, whose cases share the columns `settings`."""
-    rows = [row for row in _rows(path) if row["verdict"]]
+    rows = [row for row in _rows(path) if row["verdict"] and row["advice"] != SETTLED_FURTHER_ON]
     varied = [name for name in settings if len({row.get(name) for row in rows}) > 1]
     bounds: dict[str, list[str]] = {}
     for row in rows:

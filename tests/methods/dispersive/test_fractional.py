@@ -1,15 +1,17 @@
 """The fractionally subtracted relation."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
-from problems import assembled, bound, fractional, problem, solved
+from problems import assembled, bound, fractional, problem, rows_of, solved
 
+from dispboot import Amplitude, ReliabilityWarning
 from dispboot.analysis.audit import audit
 from dispboot.analysis.refine import solve_refined
-from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive import forward, grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import tabulate
@@ -147,6 +149,28 @@ def test_any_number_of_splits_passes_the_audit(splits):
     assert (len(grid), grid[0], grid[-1]) == (48, case.smin, 32) and grid == sorted(grid)
     report = audit([solved(case, "max g0")])[0]
     assert max(report["value_error"], report["grid_violation"]) < 1e-7
+
+
+LEAKY = problem(8, 6, 32, 60, 40, grid="auto", splits=fractional("1", (10, 16), (6, 10)))
+
+
+def test_the_forward_forms_are_sums_of_im_m():
+    record = solved(LEAKY, "max g0")
+    energies = [Fraction(s) for s in (33, 100, 5000)]
+    forms = rows_of(LEAKY).forward_forms(energies, record.extremum.unknowns[:, None]).to_floats()
+    s, t = np.array(energies, float)[:, None], np.array(forward.TRANSFERS, float)
+    with pytest.warns(ReliabilityWarning):
+        im_m = Amplitude(record)(s, t).imag * np.sqrt(1 - 4 / s) / (16 * np.pi * 45)
+    assert forms[:, :, 0] == pytest.approx(im_m[:, :1] + 2 * im_m * (t < 0), rel=1e-6)
+
+
+def test_forward_rows_keep_the_cross_section_positive_and_lower_the_overshoot():
+    closed = replace(LEAKY, forward_rows=True)
+    before, after = (audit([solved(case, "max g0")])[0] for case in (LEAKY, closed))
+    assert "negative cross section" in before["audit"]
+    assert after["forward_violation"] < 0.01 * before["forward_violation"]
+    assert max(after["grid_violation"], after["optimality_gap"], after["multiplier_error"]) < 1e-6
+    assert 2.6613 < bound(closed, "max g0") < 0.99 * bound(LEAKY, "max g0")
 
 
 @pytest.mark.slow

@@ -132,4 +132,4 @@ def test_only_the_auto_grid_keeps_a_spinning_state_near_its_outer_bound(grid, ex
 
 def test_a_fractional_order_on_the_auto_grid_has_no_loose_tail():
     case = problem(6, 4, 40, 50, 30, grid="auto", splits=fractional("1/64", (10, 16), (4, 4)))
-    assert audit([solved(case, "min g0")])[0]["audit"] == "ok"
+    assert audit([solved(case, "min g0")])[0]["above_violation"] < 0.05

@@ -40,6 +40,10 @@ KINDS = {
         particles=(Particle("b", Fraction(2), 2, 3),),
     ),
     "fractional": small(lmax=2, kmax=2, smax=Fraction(32), ns=24, nlin=10, splits=SPLITS),
+    "forward rows": small(
+        lmax=2, kmax=2, smax=Fraction(32), ns=16, nlin=8, splits=SPLITS, forward_rows=True
+    ),
+    "projected": small(lmax=4, kmax=3, smax=Fraction(30), ns=14, nlin=8, collocate_to=Fraction(12)),
     "rho": Problem(method="rho", nmax=3, lmax=4, ns=16),
 }
 
@@ -101,6 +105,8 @@ def test_reference_values(tmp_path):
         ("scalar", Task({"g2": 1.0}, [({"g_b": 1.0}, 100.0), ({"g0": 1.0}, -1.0)])),
         ("spinning", Task({"g_b": 1.0})),
         ("fractional", Task({"g0": -1.0})),
+        ("forward rows", Task({"g0": 1.0})),
+        ("projected", Task({"g0": -1.0})),
         ("rho", SLICE),
     ],
 )

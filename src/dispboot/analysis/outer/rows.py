@@ -26,7 +26,9 @@ HAS_PROOF = "has_proof"
 # A gap is relative to the bound, which counts as at least this large.
 _NEGLIGIBLE = 1e-3
 # A gap above this leaves the answer open. A sound estimate can be 15% inside a bound at nt 10.
-_WIDE_GAP = 0.2
+_WIDE_GAP = 0.25
+# A polygon with few directions lies much further outside the region, between its tangents.
+_WIDE_GAP_TO_A_POLYGON = 0.5
 
 
 def bound_row(goal: Goal, finding: Finding) -> Row:
@@ -51,7 +53,8 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
         gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
         solved, limit = (as_solved(goal.observable, value) for value in (row["value"], dual))
         is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
-        row = _with_gap(row, gap, is_past, f"its outer bound, {dual:.7g}", finding.closed)
+        is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
+        row = _with_gap(row, gap, f"its outer bound, {dual:.7g}", is_past, is_wide)
     return (
         row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
     )
@@ -91,7 +94,8 @@ class Region:
             return row
         gap = 1 - self._polygon.gauge([as_solved(axis, row[axis]) for axis in self._axes])
         is_tight = not self._failed and all(edge.closed for edge in self._edges)
-        return _with_gap(row, gap, gap < -10 * ACCURACY, "the outer polygon", is_tight)
+        is_past, is_wide = gap < -10 * ACCURACY, is_tight and gap > _WIDE_GAP_TO_A_POLYGON
+        return _with_gap(row, gap, "the outer polygon", is_past, is_wide)
 
     def _lack(self) -> Finding:
         """Why there is no polygon."""
@@ -160,13 +164,13 @@ def _without_bound(row: Row, finding: Finding) -> Row:
     return _noted(row, f"no outer bound: {finding.reason or finding.status}")
 
 
-def _with_gap(row: Row, gap: float, is_past: bool, bound: str, is_tight: bool) -> Row:
+def _with_gap(row: Row, gap: float, bound: str, is_past: bool, is_wide: bool) -> Row:
     """Add the gap to the `bound`, and flag a row that lies past it or far inside it."""
     row = row | {"dual_gap": gap if is_past else max(gap, 0.0)}
     if is_past:
         return _flagged(row, flags.PAST_BOUND, f"it lies {percent_text(-gap)} past {bound}")
     # An outer bound knows nothing of a low order of subtraction, so there a wide gap can be real.
-    if gap > _WIDE_GAP and is_tight and row.get("order", 2) == 2 and not row.get(HAS_PROOF):
+    if is_wide and row.get("order", 2) == 2:
         return _flagged(row, flags.WIDE_GAP, f"it lies {percent_text(gap)} inside {bound}")
     return row
 

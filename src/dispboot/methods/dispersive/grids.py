@@ -13,8 +13,8 @@ _SINGULAR_SHIFT = Fraction(1, 10**9)
 # The number of projected energies, as shares of ns. With these, the audit finds that unitarity
 # holds about as well between them as between the collocated ones.
 _PROJECTED_AT_ENDS, _PROJECTED_PER_RADIAN = 0.1, 1.0
-# Each has a dense row. This many resolve the highest degree that a config may have.
-_MOST_FORWARD_ENERGIES = 400
+# Forward rows are dense, so there are only as many as resolve the last segment's polynomials.
+_FORWARD_PER_DEGREE = 3
 
 
 def t_nodes(problem: Problem) -> list[Fraction]:
@@ -71,7 +71,8 @@ def forward_energies(problem: Problem) -> list[Fraction]:
     """Return the energies above smax at which Im M(s, 0) is watched, at an order below 2."""
     if problem.order == 2:
         return []
-    return _chebyshev_tail(problem.smax, min(problem.nlin, _MOST_FORWARD_ENERGIES))
+    enough = _FORWARD_PER_DEGREE * (problem.splits[-1].kmax + 1) + problem.lmax
+    return _chebyshev_tail(problem.smax, min(problem.nlin, enough))
 
 
 def singular_energies(problem: Problem) -> set[Fraction]:

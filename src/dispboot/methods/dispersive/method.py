@@ -30,7 +30,10 @@ class Dispersive(PrimalMethod):
         return budget.table_bits(self.problem)
 
     def extent(self) -> Extent:
-        return Extent(Ansatz(self.problem).size, grids.energy_count(self.problem), 1, self.bits())
+        problem = self.problem
+        projected = len(grids.projected_energies(problem))
+        energies = grids.energy_count(problem) + projected
+        return Extent(Ansatz(problem).size, energies, 1, self.bits(), projected)
 
     @property
     def size_label(self) -> str:

@@ -22,7 +22,7 @@ _UNIT = coupling_unit()
 _SAMPLED_ENERGIES = 16
 _SAMPLED_NODES = 6
 # The two real parts are compared at these shares of the way from the threshold to collocate_to.
-_OVERLAP_SHARES = tuple(Fraction(n, 16) for n in (4, 5, 6, 7, 8))
+_OVERLAP_SHARES = tuple(Fraction(n, 8) for n in (2, 3, 4))
 
 
 def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
