@@ -13,9 +13,9 @@ from problems import problem, scalar, solved
 import dispboot
 from dispboot.analysis import flags, known
 from dispboot.analysis.audit import audit_files
-from dispboot.analysis.foresight import truncation_flags, warning_lines
 from dispboot.analysis.record import write_record
 from dispboot.analysis.results import write_bounds
+from dispboot.campaign.foresight import warning_lines
 from dispboot.config.load import load_file, load_mapping
 from dispboot.physics.problem import Particle
 from dispboot.physics.proved import PROVED_BOUNDS
@@ -199,7 +199,7 @@ def test_the_advice_on_a_high_smin_names_it_and_nothing_else(tmp_path):
 )
 def test_a_collapse_is_foreseen_from_the_settings(changes, foreseen):
     case = problem(24, 28, 72, 140, 140, subtraction="tied", t_window=Fraction(2))
-    assert truncation_flags(replace(case, **changes)) == foreseen
+    assert known.truncation_flags(replace(case, **changes)) == foreseen
 
 
 @pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "projection"])

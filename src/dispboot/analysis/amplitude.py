@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import shown_values
-from dispboot.analysis.audit import evident_flags
+from dispboot.analysis.known import evident_flags
 from dispboot.analysis.partial_waves import PartialWaves
 from dispboot.analysis.record import Record, read_record
 from dispboot.errors import DispbootError

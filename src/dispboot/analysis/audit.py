@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from dispboot.analysis import flags, known, unitarity
-from dispboot.analysis.foresight import truncation_flags
 from dispboot.analysis.optimality import Forms, optimality
 from dispboot.analysis.record import Certificate, Record, keep_audit, read_record
 from dispboot.cluster.forks import fork_count, in_forks
@@ -222,10 +221,4 @@ def _flags(record: Record, figures: dict[str, float]) -> list[str]:
     }
     found = [flag for flag, is_raised in raised.items() if is_raised]
     # The values of a refuted solution mean nothing, so they are compared with nothing.
-    return found if flags.refutes(flags.joined(found)) else found + evident_flags(record)
-
-
-def evident_flags(record: Record) -> list[str]:
-    """Return the flags that follow from a solution's settings and values, with no integral."""
-    objections = [objection.flag for objection in known.objections(record)]
-    return truncation_flags(record.problem) + objections
+    return found if flags.refutes(flags.joined(found)) else found + known.evident_flags(record)

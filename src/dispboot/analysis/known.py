@@ -1,13 +1,14 @@
-"""Compare an estimate with what is known without any solve: proved bounds and theorems."""
+"""Judge an estimate by what is known beforehand: proved bounds, and the limits of its method."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from dispboot.analysis import flags
 from dispboot.analysis.record import Record
+from dispboot.methods import primal_of
 from dispboot.physics.combinations import expanded
 from dispboot.physics.goals import Goal, as_shown, as_solved
-from dispboot.physics.problem import Particle
+from dispboot.physics.problem import Particle, Problem
 from dispboot.physics.proved import PROVED_BOUNDS, ProvedBound, state_of
 from dispboot.physics.published import DUAL_G0_RANGE
 from dispboot.units import percent_text
@@ -25,6 +26,18 @@ class Objection(NamedTuple):
 
     flag: str
     reason: str = ""
+
+
+def evident_flags(record: Record) -> list[str]:
+    """Return the flags that follow from a solution's settings and values, with no integral."""
+    return truncation_flags(record.problem) + [found.flag for found in objections(record)]
+
+
+def truncation_flags(problem: Problem) -> list[str]:
+    """Return the flags that every solution of this problem gets."""
+    method = primal_of(problem)
+    raised = {flags.BEYOND_REACH: method.is_beyond_reach(), flags.FEW_WAVES: method.lacks_waves()}
+    return [flag for flag, is_raised in raised.items() if is_raised]
 
 
 def objections(record: Record) -> list[Objection]:

@@ -6,8 +6,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from dispboot.analysis.foresight import warning_lines
 from dispboot.campaign import costs, layout
+from dispboot.campaign.foresight import warning_lines
 from dispboot.campaign.outer import outer_results
 from dispboot.campaign.result import Result
 from dispboot.config.load import Loaded

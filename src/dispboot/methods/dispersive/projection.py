@@ -27,31 +27,36 @@ from dispboot.physics.bound_states import central_poles
 from dispboot.physics.kinematics import falloff_slope
 from dispboot.physics.lines import Line
 from dispboot.physics.problem import THRESHOLD, Problem
-from dispboot.precision.fixed import Fixed, low_for, stack
+from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.threads import in_threads
 
 # The sums over lines and angles lose at most this many bits to rounding.
 _SUM_BITS = 12
-# The integral over angles is never less exact than a double.
-_LEAST_ANGLE_BITS = 56
+# The integral over angles is at least as exact as a double, unless a rough one is asked for.
+_LEAST_ANGLE_BITS, _ROUGH_ANGLE_BITS = 56, 28
 
 
 class Projection:
     """Re M on the central lines that serve some physical energies, and its way to the waves."""
 
-    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
-        """The forms r of `physics.unitarity` will be right to `bits` binary places."""
+    def __init__(
+        self, problem: Problem, bits: int, energies: Sequence[Fraction], is_rough: bool = False
+    ) -> None:
+        """The forms r of `physics.unitarity` will be right to `bits` binary places.
+
+        A rough projection takes far fewer lines, and gives Re a_l to about eight digits.
+        """
         self._problem, self._energies = problem, energies
         excess = float(min(energies) - THRESHOLD)
         rho = excess * falloff_slope(excess, float(problem.t_limit))
         # A form r is Re a_l over the root of rho**l, which magnifies the errors of Re M.
         lost = math.ceil(-problem.lmax / 2 * math.log2(rho))
-        self.bits = bits + lost + _SUM_BITS
+        self.bits = -LIMB_BITS * low_for(bits + lost + _SUM_BITS)
         # Where basis functions cancel, so do their errors in the angle, since one rule serves all.
-        angle_bits = max(_LEAST_ANGLE_BITS, bits - budget.cancelling_bits(problem))
-        self._angles = AngularRule(problem, angle_bits + lost, energies)
+        angle_bits = max(_LEAST_ANGLE_BITS, bits - budget.cancelling_bits(problem)) + lost
+        self._angles = AngularRule(problem, _ROUGH_ANGLE_BITS if is_rough else angle_bits, energies)
 
     def series(self) -> Reals:
         """Return the matrices [energy, l, line] that take `real_part` to its Legendre series."""

@@ -51,7 +51,7 @@ def _projection_mismatch(
     nearest = {min(grid, key=lambda s: abs(s - energy)) for energy in wanted}
     energies = [*sorted(s for s in nearest - {grid[-1]} if can_project(problem, s)), grid[-1]]
     rows = DispersiveRows(problem, bits)
-    (projected,) = rows.projected_discs(energies, unknowns)
+    (projected,) = rows.projected_discs(energies, unknowns, is_rough=True)
     (collocated,) = rows.collocated_discs(energies, unknowns)
     root = np.sqrt(projected.curvature.astype(float))[:, :, None]
     apart = (np.abs((projected.r - collocated.r).to_floats()) * root).max(axis=1)

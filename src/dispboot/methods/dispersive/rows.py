@@ -68,13 +68,13 @@ class DispersiveRows(ProblemRows):
             yield self._discs_of(waves, real_part, unknowns)
 
     def projected_discs(
-        self, energies: Sequence[Fraction], unknowns: Fixed | None = None
+        self, energies: Sequence[Fraction], unknowns: Fixed | None = None, is_rough: bool = False
     ) -> Iterator[Discs]:
         """Yield the discs with Re a_l from the central lines."""
         step = _PROJECTED_AT_ONCE if unknowns is None else SLAB_ENERGIES
         for start in range(0, len(energies), step):
             slab = energies[start : start + step]
-            projection = Projection(self.problem, -int(self.noise), slab)
+            projection = Projection(self.problem, -int(self.noise), slab, is_rough)
             waves = Waves(self.problem, projection.bits, slab, projection.series())
             yield self._discs_of(waves, projection.real_part(unknowns), unknowns)
 

@@ -147,9 +147,7 @@ class _Gauge:
         self._correct_bits = cache(self._measured_bits)
 
     def search(self) -> int:
-        per_bit = 1 if isinstance(self._variable, WholeCut) else 3
-        count = per_bit * self._bits + self._ansatz.problem.lmax // 2
-        target = self._bits + _MARGIN_BITS
+        count, target = self._first_guess(), self._bits + _MARGIN_BITS
         while (reached := self._correct_bits(count)) < target:
             count = math.ceil(count * min(2, 1.02 * target / max(reached, 1))) + 2
             if count > MAX_NODES:
@@ -175,6 +173,15 @@ class _Gauge:
             while self._variable.nodes(count, self._bits).rule.clearance(at) < CLEARANCE:
                 count += 1
         return count
+
+    def _first_guess(self) -> int:
+        """Return a count that is usually enough. The search raises it if it is not."""
+        bits, lmax = self._bits, self._ansatz.problem.lmax
+        if isinstance(self._variable, SplitCut):
+            return 3 * bits + lmax // 2
+        # With every pole far from the cut, a node gains about four bits in the place of one.
+        is_smooth = not self._probe_poles and self._variable.bend == 1
+        return min(bits + lmax // 2, 40 + bits // 4 + lmax) if is_smooth else bits + lmax // 2
 
     def _measured_bits(self, count: int) -> float:
         values = []

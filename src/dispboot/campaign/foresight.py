@@ -1,24 +1,17 @@
-"""The flags that a problem's settings call for, which are known before any work is done."""
+"""Warnings about a study's settings, which are given before any work is done."""
 
 from collections.abc import Iterable
 from fractions import Fraction
 
 from dispboot.analysis import flags
+from dispboot.analysis.known import truncation_flags
 from dispboot.config.case import case_labels
 from dispboot.config.study import Study
-from dispboot.methods import primal_of
 from dispboot.physics.problem import Problem
 
 # From this smin on, even a small basis can swing between the threshold and smin.
 _HIGH_SMIN = Fraction("4.1")
 _MOST_LABELS = 3
-
-
-def truncation_flags(problem: Problem) -> list[str]:
-    """Return the flags that every solution of this problem gets."""
-    method = primal_of(problem)
-    raised = {flags.BEYOND_REACH: method.is_beyond_reach(), flags.FEW_WAVES: method.lacks_waves()}
-    return [flag for flag, is_raised in raised.items() if is_raised]
 
 
 def warning_lines(studies: Iterable[Study]) -> list[str]:
