@@ -1,13 +1,15 @@
-# The largest cubic coupling, its phase shifts, and its collapse at the paper's smax (section 4).
+# The largest cubic coupling, its phase shifts, and the collocation's collapse (section 4).
 studies:
   cubic:
-    truncation: {lmax: [24, 36], kmax: [24, 32, 40], smax: 24, ns: 260, nlin: 250}
-    dispersion: &relation {subtraction: tied, t_window: 1}
+    truncation:
+      - {lmax: [28, 36], kmax: [34, 40], smax: 72, ns: 180, nlin: 120}
+      - {lmax: 36, kmax: 40, smax: 48, ns: 180, nlin: 120}
+    dispersion: &relation {collocate_to: auto}
     particles: &self {b: {mass: 1}}
     bounds: &coupling [max g_b]
     dual: &outer {nt: 16}
   waves:
-    truncation: {lmax: 36, kmax: 40, smax: 24, ns: 260, nlin: 250}
+    truncation: {lmax: 36, kmax: 40, smax: 72, ns: 180, nlin: 120}
     dispersion: *relation
     particles: *self
     bounds: *coupling

@@ -1,5 +1,4 @@
-# Why max g0 passes its outer bound at the middle orders: above smax, unitarity is only linear.
-# A larger smax mends that, given few waves, a narrow window and a large basis on the last segment.
+# What a larger smax does at the middle orders: max g0 stops overshooting, and then collapses.
 studies:
   tail:
     truncation: &sizes {lmax: 16, kmax: 18, smax: [72, 144, 288], ns: 340, nlin: 200}
