@@ -26,7 +26,7 @@ WIDE_GAP = "wide gap"
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
-# The first of these explain the second, whose own cures would then lead astray.
+# Where a cause is flagged, the cures of its symptoms would lead astray, and are not given.
 _CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN})
 _SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
 

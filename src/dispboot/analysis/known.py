@@ -1,6 +1,7 @@
 """Judge an estimate by what is known beforehand: proved bounds, and the limits of its method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from dispboot.analysis import flags
@@ -49,7 +50,7 @@ def objections(record: Record) -> list[Objection]:
         if gap > _WIDE_GAP and record.problem.order == 2:
             reason = f"it lies {percent_text(gap)} inside the proved bound {bound.value}"
             found.append(Objection(flags.WIDE_GAP, reason))
-    if set(record.problem.forbidden) & set(_coupled(record)):
+    if replace(record.problem, particles=tuple(_coupled(record))).forbidden:
         found.append(Objection(flags.FORBIDDEN_SPIN))
     return found
 

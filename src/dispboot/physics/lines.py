@@ -85,11 +85,12 @@ def central_slope(s: Any, t: Any) -> Any:
 
 
 def central_kernel(line: Line, mu: Any, s: Any) -> tuple[Any, Any, Any]:
-    """Return the parts w, X and x of the kernel w x / (X - x) of a central line's relation.
+    """Return the parts w, x_mu and x of the kernel w x / (x_mu - x) of a central line.
 
-    Here x and X are the line's x at the energies s and mu, and w = (dX/dmu) / X. The relation is
+    Here x and x_mu are the line's x at the energies s and mu, and w = dlog(x_mu)/dmu.
+    The dispersion relation is
 
-        M(s) = M(4/3, 4/3) + (1/pi) int dmu Im M(mu) w x / (X - x),
+        M(s) = M(4/3, 4/3) + (1/pi) int dmu Im M(mu) w x / (x_mu - x),
 
     with both M on the line. Its kernel equals 1/(mu - s) + 1/(mu - t) + 1/(mu - u) - 3/mu'.
     """

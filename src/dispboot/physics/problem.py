@@ -78,8 +78,9 @@ class Problem:
     def forbidden(self) -> tuple[Particle, ...]:
         """The states of spin 4 or more that have no lighter one of spin 2. They cannot couple.
 
-        Below the lightest spinning pole in t, the s**2 coefficient of M is a positive integral.
-        The pole of a state of spin 4 would drive it to minus infinity, and higher spins fail alike.
+        Below the lightest spinning pole in t, the coefficients c_n of s**n in M are moments of a
+        positive function for n >= 2, so that c_J**2 <= c_(J-2) c_(J+2). If that pole's highest
+        spin were J >= 4, the left side would have a double pole and the right side a single one.
         """
         lightest = min((b.mass2 for b in self.particles if b.spin == 2), default=THRESHOLD)
         return tuple(b for b in self.particles if b.spin > 2 and b.mass2 <= lightest)

@@ -57,12 +57,12 @@ def is_beyond_reach(problem: Problem) -> bool:
 
 def lacks_waves(problem: Problem) -> bool:
     """Tell whether lmax is too small for the projected energies, or for a pole in a tied b(t)."""
-    nearest = problem.t_limit
+    pole, nearest = problem.t_limit, min([problem.t_limit, *_pair_cuts(problem.particles)])
     if problem.collocate_to and _fall(problem.lmax, problem.smax, nearest) < _LEAST_FALL_AT_SMAX:
         return True
-    fall = _fall(problem.lmax, problem.collocation_end, nearest)
+    fall = _fall(problem.lmax, problem.collocation_end, pole)
     has_pole = bool(problem.spinning) and problem.subtraction == "tied"
-    return has_pole and _reaches(problem, nearest) >= 1 and fall < _LEAST_FALL_FOR_A_TIED_POLE
+    return has_pole and _reaches(problem, pole) >= 1 and fall < _LEAST_FALL_FOR_A_TIED_POLE
 
 
 def _pair_cuts(particles: Sequence[Particle]) -> list[Fraction]:

@@ -26,14 +26,14 @@ class AngularRule:
 
     def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
         self._problem, self._bits, self._energies = problem, bits, energies
-        # Re M is singular on the line that reaches the t-channel singularity at the lowest of
-        # the energies, and on the one that reaches it at infinite energy.
+        # M is singular at t = limit. Two lines meet that t: the one through the lowest of the
+        # energies, and the one that tends to it at infinite energy. The smaller slope counts.
         limit = problem.t_limit
         self._singular = float(min(central_slope(min(energies), limit), limit - SYMMETRIC_POINT))
         self.lines = self._chebyshev_lines()
 
     def series(self, low: int) -> Reals:
-        """Return the matrices [energy, l, line] that take Re M to its Legendre coefficients.
+        """Return the matrices [energy, l, line] that take Re M to 16 pi (2l + 1) Re a_l.
 
         They are rounded to the limb `low`. The caller sets the working precision.
         """

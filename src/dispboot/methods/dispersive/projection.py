@@ -44,14 +44,14 @@ class Projection:
     def __init__(
         self, problem: Problem, bits: int, energies: Sequence[Fraction], is_rough: bool = False
     ) -> None:
-        """The forms r of `physics.unitarity` will be right to `bits` binary places.
+        """The scaled real parts r of `physics.unitarity` will be right to `bits` places.
 
         A rough projection takes far fewer lines, and gives Re a_l to about eight digits.
         """
         self._problem, self._energies = problem, energies
         excess = float(min(energies) - THRESHOLD)
         rho = excess * falloff_slope(excess, float(problem.t_limit))
-        # A form r is Re a_l over the root of rho**l, which magnifies the errors of Re M.
+        # There, Re a_l is divided by the root of rho**l, which magnifies the errors of Re M.
         lost = math.ceil(-problem.lmax / 2 * math.log2(rho))
         self.bits = -LIMB_BITS * low_for(bits + lost + _SUM_BITS)
         # Where basis functions cancel, so do their errors in the angle, since one rule serves all.
@@ -59,7 +59,7 @@ class Projection:
         self._angles = AngularRule(problem, _ROUGH_ANGLE_BITS if is_rough else angle_bits, energies)
 
     def series(self) -> Reals:
-        """Return the matrices [energy, l, line] that take `real_part` to its Legendre series."""
+        """Return the matrices [energy, l, line] that take `real_part` to 16 pi (2l + 1) Re a_l."""
         with working_precision(self.bits + GUARD_BITS):
             return self._angles.series(low_for(self.bits) - 1)
 
