@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from problems import assembled, bound, problem, rows_of, scalar, solved
 
-from dispboot import Amplitude
+from dispboot import Amplitude, DispbootError, ReliabilityWarning
 from dispboot.analysis import curves, unitarity
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import record_of
@@ -187,6 +187,11 @@ def test_the_amplitude_and_its_phase_shifts_go_on_to_smax(subtraction):
     phases = curves.phase_shift_frame(amplitude, [0], 48)
     assert phases["s"].max() == 48
     assert phases.loc[phases["s"].between(20, 30), "ddelta_ds"].abs().max() < 0.05
+
+
+def test_waves_far_above_smax_are_refused_at_once():
+    with pytest.warns(ReliabilityWarning), pytest.raises(DispbootError, match="too high"):
+        Amplitude(solved(SMALL, "max g0")).partial_wave(0, 1e12)
 
 
 def test_a_slice_and_a_refinement():

@@ -11,6 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from dispboot.errors import PrecisionError
 from dispboot.physics.kinematics import falloff_slope
 from dispboot.physics.lines import Line, central_slope
 from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
@@ -19,6 +20,9 @@ from dispboot.precision.legendre import legendre
 from dispboot.precision.products import matmul
 from dispboot.precision.quadrature import gauss_legendre
 from dispboot.precision.reals import Reals, log, real, reals
+
+# This is enough for any smax, but an amplitude may be asked for its waves far above that.
+_MOST_ANGLES = 4000
 
 
 class AngularRule:
@@ -30,6 +34,7 @@ class AngularRule:
         # energies, and the one that tends to it at infinite energy. The smaller slope counts.
         limit = problem.t_limit
         self._singular = float(min(central_slope(min(energies), limit), limit - SYMMETRIC_POINT))
+        self._angle_count = self._needed_angles()
         self.lines = self._chebyshev_lines()
 
     def series(self, low: int) -> Reals:
@@ -37,7 +42,7 @@ class AngularRule:
 
         They are rounded to the limb `low`. The caller sets the working precision.
         """
-        spins, count = self._problem.spins, self._angle_count()
+        spins, count = self._problem.spins, self._angle_count
         # The integrand is even, so the upper half of a Gauss rule on [-1, 1] is enough.
         rule = gauss_legendre(2 * count)
         z, weights = 2 * rule.nodes[count:] - 1, 2 * rule.weights[count:]
@@ -72,8 +77,10 @@ class AngularRule:
         places = middle + half * np.polynomial.chebyshev.chebpts1(count)
         return [Line(Fraction(self._singular - math.exp(place))) for place in places]
 
-    def _angle_count(self) -> int:
+    def _needed_angles(self) -> int:
         """Return the number n of nodes with z > 0. The error falls like rho**(4n - l), (5.6)."""
         excess = float(max(self._energies) - THRESHOLD)
         rho = excess * falloff_slope(excess, float(self._problem.t_limit))
+        if self._bits > 4 * _MOST_ANGLES * -math.log2(rho):
+            raise PrecisionError(f"s = {excess + 4:g} is too high to project the partial waves")
         return math.ceil((self._bits / -math.log2(rho) + 2 * self._problem.lmax) / 4)
