@@ -173,6 +173,22 @@ def test_spin_4_is_flagged_without_a_lighter_spin_2(tmp_path):
     assert not problem(8, 8, 12, 40, 40, particles=tower).forbidden
 
 
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        "truncation: {lmax: 4, kmax: 4, smax: 8, ns: 16, nlin: 16}",
+        "method: rho, truncation: {nmax: 3, lmax: 4, ns: 20}",
+        "method: dual",
+    ],
+)
+def test_a_state_below_mass_1_is_foreseen_and_flagged_in_every_method(tmp_path, sizes):
+    keys = sizes, "particles: {b: {mass2: 0.5}}", "bounds: [max g_b]"
+    assert "light state: a bound state has a mass below 1" in warning_lines([study_of(*keys)])[0]
+    if "dual" not in sizes:
+        (row,) = table_of(tmp_path, *keys)
+        assert "light state" in row["audit"] and "use a mass of 1 or more" in row["advice"]
+
+
 def test_the_advice_on_a_high_smin_names_it_and_nothing_else(tmp_path):
     keys = SMALL, TIED.replace("}", ", smin: 6}"), "bounds: [max g0]"
     (row,) = table_of(tmp_path, *keys)

@@ -58,6 +58,14 @@ def test_a_bound_is_rounded_outwards_marked_if_loose_and_absent_if_it_failed(tmp
     assert "3.1%" in table[1]["reason"]
 
 
+def test_outer_bounds_with_a_state_below_mass_1_are_flagged(tmp_path):
+    keys = {"particles": {"b": {"mass2": ["1/2", 1]}}}
+    table = tabulated(tmp_path, write_bounds, [[found(100)]] * 2, bounds="max g_b", **keys)
+    assert [row["audit"] for row in table] == ["light state", "ok"]
+    corners = tabulated(tmp_path, write_boundary, [BOX] * 2, boundary={"angles": 4}, **keys)
+    assert [row["audit"] for row in corners] == ["light state"] * 4 + ["ok"] * 4
+
+
 def test_the_tightest_of_a_grid_is_the_result(tmp_path):
     cases = [[found(7.6)], [found(7.4)], [found(7.5)], [STALLED]]
     grid = {"nt": [4, 6, 8, 10], "nmax": 6}

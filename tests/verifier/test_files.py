@@ -5,6 +5,7 @@ import json
 import random
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,8 @@ from commands import ROOT
 
 import dispboot.verifier
 from dispboot.cli import main
+from dispboot.cli.verify import usual_cap
+from dispboot.progress import Display
 from dispboot.verifier.certificate import MOST_BYTES, Refused, read
 
 TEXT = STORED.read_text()
@@ -122,3 +125,23 @@ def test_the_verifier_imports_only_itself_flint_and_the_standard_library():
                 name = getattr(node, "module", None) or node.names[0].name
                 is_standard = name.partition(".")[0] in {*sys.stdlib_module_names, "flint"}
                 assert is_standard or name.startswith("dispboot.verifier"), (path, name)
+
+
+@pytest.mark.parametrize("effort", [{"points": 8}, {"absolute": "1e-999"}, {"bits": 4096}])
+def test_a_proof_that_would_not_end_is_given_up_and_shows_progress(
+    effort, tmp_path, capsys, monkeypatch
+):
+    shown = []
+    monkeypatch.setattr(Display, "show", lambda _, share, line: shown.append(line))
+    data = json.loads(SMALL.read_text())
+    (tmp_path / "c.json").write_text(json.dumps(data | {"effort": data["effort"] | effort}))
+    assert main(["verify", str(tmp_path / "c.json"), "--max-seconds", "0.7"]) == 1
+    printed = capsys.readouterr()
+    assert not printed.out and "no proof was found" in printed.err
+    assert "--max-seconds" in printed.err and shown[0].startswith("proving: ")
+
+
+def test_the_usual_cap_follows_the_size_of_the_certificate_and_not_its_effort():
+    small, large = read(SMALL), read(SMALL.parents[2] / "tips" / "certificates" / "max_g0.json")
+    assert usual_cap(replace(small, points=200, bits=4096)) == usual_cap(small)
+    assert 50 * usual_cap(small) < usual_cap(large)

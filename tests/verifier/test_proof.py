@@ -72,7 +72,27 @@ def test_the_statement_has_the_bound_and_each_assumption():
     text = statement(parse(data))
     assert text.startswith(f"proved: |g_b| <= {data['bound']}\n")
     words = ["unitarity", "b (mass^2 1, spin 0", "-4 < t < 4", "central lines", "g3 = -1/10"]
+    words += ["continuous up to its cuts", "uniformly", "g^2 >= 0", "M = 16 pi", "its only bound"]
     assert [word for word in words if word not in text] == []
+    assert "warning" not in text
+    light = changed(("assumptions", "bound_states", 0, "mass2"), lambda _: "0.999")
+    assert "warning: the assumptions cannot hold if b couples" in statement(light)
+
+
+def test_the_statement_excludes_an_amplitude_with_a_pole_at_threshold():
+    """That of the manual, whose g2 is negative although g2 >= 0 can be proved."""
+
+    def amplitude(s, t):
+        u = 4 - s - t
+        hs, ht, hu = (1 / (2 + mp.sqrt(4 - own)) for own in (s, t, u))
+        return (1 + s * t * u / ((4 - s) * (4 - t) * (4 - u)) + hs * ht + ht * hu + hu * hs) / 10
+
+    centre = mp.mpf(4) / 3
+    g2 = mp.diff(lambda s: amplitude(s, centre), centre, 2) / (4 * 32 * mp.pi)
+    assert float(g2) == pytest.approx(-2.4e-5, rel=0.03)
+    assert "at threshold, where it is O(|s - 4|^(-1/2))" in statement(parse(stored_data()))
+    near, nearer = (abs(amplitude(4 - gap, 1)) * mp.sqrt(gap) for gap in map(mp.mpf, (1e-6, 1e-10)))
+    assert nearer > 50 * near
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ UNTESTED_CROSSING = "untested crossing"
 BEYOND_REACH = "beyond reach"
 FEW_WAVES = "few waves"
 FORBIDDEN_SPIN = "forbidden spin"
+LIGHT_STATE = "light state"
 LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
 WIDE_GAP = "wide gap"
@@ -27,7 +28,7 @@ WIDE_GAP = "wide gap"
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
 # Where a cause is flagged, the cures of its symptoms would lead astray, and are not given.
-_CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN})
+_CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN, LIGHT_STATE})
 _SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
 
 
@@ -85,6 +86,11 @@ _EXPLANATIONS = {
         "a state of spin 4 or more cannot couple without a lighter one of spin 2, "
         "so its coupling here is an effect of the truncation",
         "add a lighter state of spin 2 to particles, or take this one out",
+    ),
+    LIGHT_STATE: _Explanation(
+        "a bound state has a mass below 1, so two of them open a cut below s = 4, and the "
+        "assumptions of every estimate and outer bound cannot hold",
+        "use a mass of 1 or more",
     ),
     LOOSE_BOUND: _Explanation(
         "it holds, but lies more than 0.2% outside what its search aimed at",

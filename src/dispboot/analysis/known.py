@@ -9,7 +9,7 @@ from dispboot.analysis.record import Record
 from dispboot.methods import primal_of
 from dispboot.physics.combinations import expanded
 from dispboot.physics.goals import Goal, as_shown, as_solved
-from dispboot.physics.problem import Particle, Problem
+from dispboot.physics.problem import THRESHOLD, Particle, Problem
 from dispboot.physics.proved import PROVED_BOUNDS, ProvedBound, state_of
 from dispboot.physics.published import DUAL_G0_RANGE
 from dispboot.units import percent_text
@@ -31,11 +31,17 @@ class Objection(NamedTuple):
 
 def evident_flags(record: Record) -> list[str]:
     """Return the flags that follow from a solution's settings and values, with no integral."""
-    return truncation_flags(record.problem) + [found.flag for found in objections(record)]
+    of_settings = spectrum_flags(record.problem) + truncation_flags(record.problem)
+    return of_settings + [found.flag for found in objections(record)]
+
+
+def spectrum_flags(problem: Problem) -> list[str]:
+    """Return the flags that every result with these bound states gets, whatever its method."""
+    return [flags.LIGHT_STATE] if any(4 * b.mass2 < THRESHOLD for b in problem.particles) else []
 
 
 def truncation_flags(problem: Problem) -> list[str]:
-    """Return the flags that every solution of this problem gets."""
+    """Return the flags that every estimate with these sizes gets."""
     method = primal_of(problem)
     raised = {flags.BEYOND_REACH: method.is_beyond_reach(), flags.FEW_WAVES: method.lacks_waves()}
     return [flag for flag, is_raised in raised.items() if is_raised]

@@ -48,8 +48,12 @@ def write_bounds(
     goals = study.goals * len(study.cases)
     findings = [finding for own in evaluations for finding in _findings(study, own)]
     if study.is_outer:
-        cases = [case for case in _case_columns(study) for _ in study.goals]
-        rows = [c | bound_row(g, found) for c, g, found in zip(cases, goals, findings, strict=True)]
+        pairs = zip(study.cases, _case_columns(study), strict=True)
+        cases = [pair for pair in pairs for _ in study.goals]
+        rows = [
+            columns | _with_spectrum_flags(bound_row(goal, found), case)
+            for (case, columns), goal, found in zip(cases, goals, findings, strict=True)
+        ]
     else:
         solved = (row for own in _by_case(study, table.parent, files, audits) for _, row in own)
         rows = [
@@ -101,12 +105,20 @@ def write_outer_boundary(study: Study, evaluations: Evaluations, table: Path) ->
     """The corners of each case's outer polygon, even where cases share it."""
     assert study.axes
     rows = [
-        case | row
-        for case, own in zip(_case_columns(study), evaluations, strict=True)
+        columns | _with_spectrum_flags(row, case)
+        for case, columns, own in zip(study.cases, _case_columns(study), evaluations, strict=True)
         for row in Region(study.axes, _findings(study, own)).rows()
     ]
     last = _with_certificate(study, OUTER_COLUMNS)
     write_csv(table, _frame(study, rows, _boundary_columns(study.axes), last))
+
+
+def _with_spectrum_flags(row: dict[str, Any], case: Case) -> dict[str, Any]:
+    """Flag the row of an outer bound, which has no audit that would do so."""
+    if "audit" not in row:
+        return row
+    raised = known.spectrum_flags(case.problem) + flags.flags_in(row["audit"])
+    return row | {"audit": flags.joined(raised)}
 
 
 def _findings(study: Study, evaluations: Mapping[Path, int]) -> list[Finding]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from dispboot.analysis import flags
-from dispboot.analysis.known import truncation_flags
+from dispboot.analysis.known import spectrum_flags, truncation_flags
 from dispboot.config.case import case_labels
 from dispboot.config.study import Study
 from dispboot.physics.problem import Problem
@@ -17,10 +17,11 @@ _MOST_LABELS = 3
 def warning_lines(studies: Iterable[Study]) -> list[str]:
     """Return a warning for each flag that a study is bound or likely to get, with its cure."""
     lines = []
-    for study in (study for study in studies if not study.is_outer):
+    for study in studies:
         cases: dict[str, list[str]] = {}
         for case, label in zip(study.cases, case_labels(study.cases), strict=True):
-            for flag in _expected_flags(case.problem):
+            of_estimates = [] if study.is_outer else _expected_flags(case.problem)
+            for flag in spectrum_flags(case.problem) + of_estimates:
                 cases.setdefault(flag, []).append(label)
         for flag, labels in cases.items():
             which = "" if len(labels) == len(study.cases) else f" ({_some(labels)})"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispboot.analysis.flags import PAST_BOUND, flags_in
+from dispboot.analysis.flags import LIGHT_STATE, PAST_BOUND, flags_in
 from dispboot.plots import flagged
 
 NAME = "outer bound"
@@ -17,8 +17,16 @@ LOOSE: dict[str, Any] = {"marker": "D", "ms": 4.5, "mfc": "white", "ls": "none",
 PAST: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": "#C00000", "ls": "none"}
 GAP: dict[str, Any] = {"alpha": 0.2, "lw": 0, "zorder": 0.8}
 GAP_KEY = {"label": f"gap between estimate and {NAME}", **GAP}
-LOOSE_KEY = {"label": f"loose {NAME}", **LOOSE, **flagged.LINE}
 PAST_KEY = {"label": f"estimate past its {NAME}", **PAST}
+
+
+def doubt(rows: pd.DataFrame) -> str:
+    """Return the word for the doubted outer bounds among these rows. A loose one still holds."""
+    return "flagged" if any(LIGHT_STATE in audit for audit in rows["audit"].fillna("")) else "loose"
+
+
+def doubted_key(rows: pd.DataFrame) -> dict[str, Any]:
+    return {"label": f"{doubt(rows)} {NAME}", **LOOSE, **flagged.LINE}
 
 
 def is_off_scale(numbers: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -24,6 +24,13 @@ def rigour_note(words: Iterable[object]) -> str:
     return "; ".join(f"“{word}” means {text}" for word, text in _RIGOUR.items() if word in used)
 
 
+def doubt_of_dual(row: Mapping[str, Any]) -> str:
+    """Return `flagged`, `loose` or nothing, for the outer bound beside an estimate."""
+    if flags.LIGHT_STATE in str(row["audit"]):
+        return "flagged"
+    return "loose" if LOOSE_REASON in row["reason"] else ""
+
+
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:
     """Of a row of one study's bounds.csv."""
     return column == "dual" or (column == "value" and is_outer_table(row))

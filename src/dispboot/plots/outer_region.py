@@ -58,8 +58,9 @@ def draw_polygons(
             _shade(panel, sides.reshape(-1, 2), nearest.ring, colour)
             shaded.append(colour)
     if loose:
-        notes += _keep_scale(panel, axes, pd.concat(polygons.values()), outlines)
-        panel.plot([], [], color="0.3", **outer.LOOSE_KEY)
+        rows = pd.concat(polygons.values())
+        notes += _keep_scale(panel, axes, rows, outlines)
+        panel.plot([], [], color="0.3", **outer.doubted_key(rows))
     if shaded:
         panel.fill([], [], color=shaded[0] if len(shaded) == 1 else outer.COLOUR, **outer.GAP_KEY)
     return notes
@@ -76,7 +77,7 @@ def _keep_scale(
         return []
     panel.ignore_existing_data_limits = True
     panel.update_datalim(np.vstack([others, points[~far]]))
-    return [f"a loose {outer.NAME} runs off the scale"]
+    return [f"a {outer.doubt(rows)} {outer.NAME} runs off the scale"]
 
 
 def _corners(rows: pd.DataFrame, axes: tuple[str, str]) -> pd.DataFrame:

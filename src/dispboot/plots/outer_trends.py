@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from dispboot.physics.goals import Goal
 from dispboot.plots import flagged, outer
 from dispboot.plots.comparison import key
-from dispboot.plots.outer_cells import LOOSE_REASON
+from dispboot.plots.outer_cells import doubt_of_dual
 
 # The column that a figure's table needs if some of its values are themselves outer bounds.
 IS_OUTER = "is_outer"
@@ -79,7 +79,8 @@ def notes(rows: pd.DataFrame) -> list[str]:
     loose = int(_is_loose(rows).sum())
     failed = int((_has_dual(rows) & np.isnan(_values(rows))).sum())
     far = f" ({count} off the scale)" if (count := _is_off_scale(rows).sum()) else ""
-    counts = {f"with a loose outer bound{far}": loose, "without an outer bound": failed}
+    counts = {f"with a {outer.doubt(rows)} outer bound{far}": loose}
+    counts["without an outer bound"] = failed
     return [f"{count} {what}" for what, count in counts.items() if count]
 
 
@@ -96,7 +97,7 @@ def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
         label = f"{outer.NAME}, pointing inwards"
         keys.append(key(label, color=outer.COLOUR, **_sound(_sign(bounds))))
     if loose.any():
-        keys.append(key(**outer.LOOSE_KEY))
+        keys.append(key(**outer.doubted_key(bounds)))
     if any(panel.collections for panel in figure.axes):
         keys.append(Patch(color=outer.COLOUR, **outer.GAP_KEY))
     if outer.is_past(bounds).any():
@@ -121,9 +122,11 @@ def _values(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _is_loose(rows: pd.DataFrame) -> np.ndarray:
+    """Tell which rows have an outer bound that is loose or flagged. Both are drawn alike."""
     loose = is_outer(rows) & flagged.is_flagged(rows)
     if "dual_status" in rows:
-        loose |= np.array([LOOSE_REASON in reason for reason in rows["reason"]], bool)
+        doubts = np.array([bool(doubt_of_dual(row)) for _, row in rows.iterrows()], bool)
+        loose |= doubts & _has_dual(rows)
     return loose
 
 

@@ -5,24 +5,25 @@ from dispboot.verifier.sum_rule import STEEPEST, t_limit
 
 
 def statement(certificate: Certificate) -> str:
+    """Return the theorem: the bound, all that it assumes, and the meaning of its symbols."""
     relation = "<=" if certificate.sense == "max" else ">="
-    states = [
-        f"{name} (mass^2 {mass2}, spin {spin}, pole g_{name}^2 P_{spin}(z)/({mass2} - s))"
-        for name, mass2, spin in certificate.states
-    ]
     lines = f"at fixed t, for -4 < t < {t_limit(certificate)}"
     if certificate.analyticity == CENTRAL:
         lines += f", and on the central lines y = -a x, for {STEEPEST} <= a < 0"
     spins = [spin for *_, spin in certificate.states]
     less = ", less its scalar poles," if 0 in spins else ""
     poles = " and the spinning states' poles" if any(spins) else ""
+    on_each_line = [
+        f"M{less} is analytic but for the cuts s, t, u >= 4{poles}",
+        "M is continuous up to its cuts, except at threshold, where it is O(|s - 4|^(-1/2))",
+        "M/s^2 tends to 0 as |s| grows, uniformly in the direction of s",
+        "the partial waves of Im M converge, and those of Re M at physical angles",
+    ]
     assumptions = [
         "M is real-analytic and symmetric in s, t and u",
-        "each partial wave obeys unitarity at every s > 4",
-        f"its bound states are {', '.join(states)}" if states else "it has no bound states",
-        f"{lines}:\n      M{less} is analytic but for the cuts s, t, u >= 4{poles};"
-        "\n      M/s^2 tends to 0;"
-        "\n      the partial waves of Im M converge, and those of Re M at physical angles",
+        "each partial wave obeys unitarity at every s > 4: |1 + i sqrt(1 - 4/s) a_l| <= 1",
+        _spectrum(certificate),
+        f"{lines}:\n      " + ";\n      ".join(on_each_line),
         *(f"{_sum(terms)} = {value}" for terms, value, _ in certificate.held),
     ]
     return "\n".join(
@@ -30,10 +31,31 @@ def statement(certificate: Certificate) -> str:
             f"proved: {_sum(certificate.goal)} {relation} {certificate.bound}",
             "for every amplitude M of identical scalars of mass 1, in four dimensions, such that",
             *(f"  - {assumption}" for assumption in assumptions),
-            f"Here M/(32 pi){less} is g0 + 2 g2 x + g3 y + 4 g4 x^2 + 2 g5 x y + ...,",
+            "Here M = 16 pi sum_l (2l + 1) a_l(s) P_l(z) over even l, with z = 1 + 2t/(s - 4),",
+            f"and M/(32 pi){less} is g0 + 2 g2 x + g3 y + 4 g4 x^2 + 2 g5 x y + ...,",
             "with x = (s'^2 + t'^2 + u'^2)/2, y = s' t' u' and s' = s - 4/3.",
+            *_warnings(certificate),
         ]
     )
+
+
+def _spectrum(certificate: Certificate) -> str:
+    states = [
+        f"{name} (mass^2 {mass2}, spin {spin}, pole g_{name}^2 P_{spin}(z)/({mass2} - s))"
+        for name, mass2, spin in certificate.states
+    ]
+    if not states:
+        return "it has no bound states"
+    return f"its only bound states are {', '.join(states)}, each with g^2 >= 0"
+
+
+def _warnings(certificate: Certificate) -> list[str]:
+    return [
+        f"warning: the assumptions cannot hold if {name} couples. Its mass is below 1, "
+        f"so two of them open a cut at s = {4 * mass2}, below the threshold s = 4."
+        for name, mass2, _ in certificate.states
+        if mass2 < 1
+    ]
 
 
 def _sum(terms: Terms) -> str:
