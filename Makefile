@@ -6,7 +6,7 @@ PIP = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt
 INSTALL = $(PIP) -e
 PYTEST = $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-runs test-slow test-slurm soak rig lint bench paper paper-quick reference
+.PHONY: run test test-runs test-slow test-slurm test-newer-site soak rig lint bench paper paper-quick reference
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
@@ -21,13 +21,17 @@ test-slow: .venv/installed-dev rig
 	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
 	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slow
 
-# As root on Debian 12: installs SLURM, Open MPI and SDPB, and builds the tests' image of SDPB.
+# As root on Debian 12: installs SLURM, Open MPI, SDPB and Apptainer, and builds the tests' image of SDPB.
 rig: | $(BIN)/python
 	tests/rig/install.sh
 
 test-slurm: .venv/installed-dev rig
 	RIG_ACCOUNTING=1 tests/rig/slurm-up.sh install
 	DISPBOOT_REQUIRE_RIG=1 $(BIN)/pytest -m slurm
+
+# The same quick tests on Debian 13's SLURM 24.11 and Open MPI 5, as an ordinary user.
+test-newer-site: .venv/installed-dev rig
+	DISPBOOT_REQUIRE_RIG=1 tests/rig/newer-site.sh $(BIN)/pytest -p no:cacheprovider -m 'slurm and not slow'
 
 soak: .venv/installed-dev
 	$(BIN)/python tests/support/soak.py

@@ -1,14 +1,19 @@
 # The trial jobs of `dispboot doctor`, which runs each in a folder of its own.
 
 
+from urllib.parse import unquote
+
+
 include: "common/site.smk"
+
+
+CHOSEN_IMAGE = unquote(config.get("container", "")) or None
 
 
 def claim(wildcards):
     if is_for_real():
         with one_line_errors(2):
             take_folder(Path())
-            show_to_containers()
     return []
 
 
@@ -67,15 +72,15 @@ rule solve_with_sdpb:
     log:
         "job.log",
     container:
-        installation.container(config.get("container"))
+        image_for(CHOSEN_IMAGE)
     threads: 2
     resources:
         mem_mb=1000,
         runtime=2,
         shell_exec="sh",
     params:
-        mpirun=installation.mpirun(config.get("container")),
+        mpirun=installation.mpirun(CHOSEN_IMAGE),
     shell:
-        "form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
+        "{IN_IMAGE} form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
         "sh $form/run.sh {output.answers:q} state {threads} {params.mpirun:q} 192 500 600 64 "
         ">{log:q} 2>&1"

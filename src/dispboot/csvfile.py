@@ -25,12 +25,21 @@ def read_table(path: Path | str) -> pd.DataFrame:
     """One of a study's tables. Text that is missing is empty."""
     text = ("goal", "case", "name", "audit", "verdict", "advice", "reason", "solution")
     frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
-    frame = frame.rename(columns=lambda name: name.removeprefix("'"))  # as of the axis -g0 + g2
-    return frame.fillna({column: "" for column in text if column in frame})
+    present = [column for column in text if column in frame]
+    frame = frame.rename(columns=unguarded).fillna(dict.fromkeys(present, ""))
+    for column in present:
+        frame[column] = frame[column].map(unguarded).astype(frame[column].dtype)
+    return frame
+
+
+def unguarded(cell: str) -> str:
+    """Return a cell of a CSV file without the apostrophe that `write_csv` gave it."""
+    return cell[1:] if cell.startswith("'") and _inert(cell[1:]) == cell else cell
 
 
 def _inert(cell: Any) -> Any:
-    if not isinstance(cell, str) or not cell.lstrip(" ").startswith(_FORMULA_STARTS):
+    """Text with an apostrophe of its own gets one more, so that it can be read back."""
+    if not isinstance(cell, str) or not cell.lstrip("' ").startswith(_FORMULA_STARTS):
         return cell
     try:
         float(cell)

@@ -9,14 +9,14 @@ import json
 from pathlib import Path
 from typing import Any
 
-import h5py
-
 from dispboot import storage
 
 # Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
 REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 2, "summary": 4}
 REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1}
 NOTES = ".identity"
+# The identity of what a failed run or job leaves, which the next run makes again.
+PARTIAL = "partial"
 
 
 def identity(stage: str, *settings: Any) -> str:
@@ -36,11 +36,26 @@ def stamp(path: Path, answered: str) -> None:
     storage.write_text(note_of(path), json.dumps(note))
 
 
+def stamp_failure(path: Path, cause: str) -> None:
+    """Note that this file only stands in for one that could not be made."""
+    note = {"format_version": 1, "identity": PARTIAL, "contents": _contents(path)}
+    storage.write_text(note_of(path), json.dumps(note | {"failure": cause}))
+
+
+def failure_of(path: Path) -> str:
+    """Return the cause that `stamp_failure` noted for this very file, or nothing."""
+    try:
+        note = json.loads(note_of(path).read_bytes())
+        return note["failure"] if "failure" in note and answers(path, PARTIAL) else ""
+    except storage.READ_ERRORS:
+        return ""
+
+
 def answers(path: Path, asked: str) -> bool:
     """False also for a file that is missing, unreadable or edited."""
     try:
         if path.suffix == ".h5":
-            with h5py.File(path, "r", locking=False) as file:
+            with storage.reader(path) as file:
                 return file.attrs["identity"] == asked and not is_disowned(path)
         note = json.loads(note_of(path).read_bytes())
         unchanged = (note["identity"], note["contents"]) == (asked, _contents(path))

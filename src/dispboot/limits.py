@@ -108,6 +108,12 @@ def spare_home(caches: Path) -> None:
             os.environ[variable] = str(own)
 
 
+def with_a_home() -> dict[str, str]:
+    """Return the environment for Snakemake, which needs a home folder, if only a closed one."""
+    has_home = os.path.expanduser("~") != "~"  # noqa: PTH111
+    return dict(os.environ) | ({} if has_home else {"HOME": os.devnull})
+
+
 def _takes_files(name: str) -> bool:
     """Or could be made."""
     with suppress(OSError, RuntimeError):

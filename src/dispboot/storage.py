@@ -1,5 +1,6 @@
 """Files that appear whole or not at all, and HDF5 files that say what they are."""
 
+import fcntl
 import hashlib
 import io
 import json
@@ -140,13 +141,41 @@ def amended(path: Path) -> Iterator[h5py.File]:
         os.utime(scratch, ns=(times.st_atime_ns, times.st_mtime_ns))
 
 
+def reader(path: Path) -> h5py.File:
+    """Open an HDF5 file to read it, even if the user's own code holds it open."""
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if error.errno:
+            raise
+        # HDF5 refuses to open a file twice in one process, unless all settings are the same.
+        for handle in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_ALL ^ h5py.h5f.OBJ_DATATYPE):
+            with suppress(*READ_ERRORS):
+                held = h5py.h5i.get_file_id(handle)
+                if os.path.samestat(os.fstat(held.get_vfd_handle()), path.stat()):
+                    return h5py.File(held.reopen())
+        if _is_locked(path):
+            raise StorageError(f"another program is writing to {path}: close it there") from error
+        raise
+
+
+def _is_locked(path: Path) -> bool:
+    """Tell whether a writer holds HDF5's lock on the file. One that was killed does not."""
+    try:
+        with path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
 @contextmanager
 def opened(path: Path, kind: str) -> Iterator[h5py.File]:
     """Open a stored file. Damage that shows while it is read is reported with its name."""
     if not path.is_file():
         raise StorageError(f"{path}: no such {kind} file")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with reader(path) as file:
             if (found := file.attrs.get("format")) != f"dispboot {kind}":
                 known = [None, *(f"dispboot {other}" for other in FORMAT_VERSIONS)]
                 if "dispboot_version" in file.attrs and found not in known:

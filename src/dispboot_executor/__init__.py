@@ -17,14 +17,13 @@ from typing import Any
 import snakemake_executor_plugin_slurm as plugin
 from snakemake.iocontainers import ResourceList
 
-from dispboot.cluster import causes, earlier
+from dispboot.cluster import causes, earlier, waiting
 from dispboot.cluster.requests import Limits, Request, limits_of
 from dispboot.cluster.slurm import Run, SlurmError, Status, pause
 from dispboot_executor import groups
+from dispboot_executor.held import HeldJobs
 
 _FORGOTTEN = Status("no longer known to SLURM")
-# sbatch may accept a job that passes a limit, which then waits for ever.
-_HOPELESS = re.compile(r"PartitionTimeLimit|MaxMemPerLimit|BadConstraints|Max\w+Per(Job|Node)")
 
 
 class Executor(plugin.Executor):
@@ -36,6 +35,8 @@ class Executor(plugin.Executor):
         self._granted: dict[frozenset, Request] = {}  # what ran out of time, before it was raised
         self._limits: dict[tuple[str, str], Limits] = {}
         self._noted: Run | None = None
+        self._held = HeldJobs(logger)
+        self._told: set[str] = set()  # the reasons for waiting that the user has been told of
         # Within an allocation, the plugin drops every SLURM_* variable.
         self._conf = {name: text for name, text in os.environ.items() if "SLURM_CONF" in name}
         settings = workflow.executor_settings
@@ -89,12 +90,20 @@ class Executor(plugin.Executor):
                 self._last_news = time.monotonic()
             else:
                 yield info
+        self._submit_held()
         least = self.workflow.executor_settings.init_seconds_before_status_checks
         self.next_seconds_between_status_checks = pause(self._last_news, least)
+
+    def report_job_submission(self, job_info: Any, **options: Any) -> None:
+        super().report_job_submission(job_info, **options)
+        self._held.note_accepted()
+        self._submit_held()
 
     def report_job_error(self, job_info: Any, msg: str = "", **details: Any) -> None:
         job = job_info.job
         if refusal := re.search(r"message was '(.*?)'\.\n +sbatch call", msg, re.DOTALL):
+            if self._held.hold(job, " ".join(refusal[1].split())):
+                return
             msg = f"{causes.REFUSED}: {causes.last_words(refusal[1])}"
         granted = self._granted.pop(groups.key(job), None) if causes.is_refusal(msg) else None
         if granted:  # A QOS may allow less time than the partition does.
@@ -125,6 +134,12 @@ class Executor(plugin.Executor):
         with suppress(SlurmError):
             if self._noted and not self._run.live():
                 earlier.forget_run(self.out)
+
+    def _submit_held(self) -> None:
+        """One at a time: each that sbatch accepts brings the next."""
+        if job := self._held.take():
+            with suppress(RuntimeError):  # The run is being cancelled.
+                self._job_submission_executor.submit(self.run_job, job)
 
     def _limits_of(self, job: Any) -> Limits:
         """With memory for each task, if that is how the job asks for it."""
@@ -158,27 +173,37 @@ class Executor(plugin.Executor):
     def _settled(self, info: Any, status: Status) -> bool:
         """Report the job if it has ended."""
         job, log = info.job, info.aux["slurm_logfile"]
-        if status.state == "PENDING" and _HOPELESS.search(status.reason):
-            with suppress(SlurmError):
-                self._run.cancel(info.external_jobid)
-                self.report_job_error(info, f"{causes.UNSTARTED}: {status.reason}")
-                return True
+        if status.state == "PENDING":
+            return self._is_given_up(info, status.reason)
         if not status.ended and status != _FORGOTTEN:
             return False
-        members = groups.members(job)
-        finished = [own for own in members if status.state == "COMPLETED" or _has_finished(own)]
+        # COMPLETED proves nothing: Snakemake exits 0 on a node where its inputs never appear.
+        members, completed = groups.members(job), status.state == "COMPLETED"
+        finished = [own for own in members if _has_finished(own, len(members) > 1)]
         if finished == members:
             self.report_job_success(info)
             if not self.workflow.executor_settings.keep_successful_logs:
                 log.unlink(missing_ok=True)
             return True
-        if status == _FORGOTTEN and not causes.tail(log):
+        if completed or "unseen" in info.aux or (status == _FORGOTTEN and not causes.tail(log)):
             # Nothing says that it failed, and a shared file system may show its files late.
-            since = info.aux.setdefault("forgotten_since", time.monotonic())
+            since, status = info.aux.setdefault("unseen", (time.monotonic(), status))
             if time.monotonic() - since < self.workflow.execution_settings.latency_wait:
                 return False
         self._report_failure(info, status, finished)
         return True
+
+    def _is_given_up(self, info: Any, reason: str) -> bool:
+        """sbatch may accept a job that then waits for ever. Any unusual wait is named once."""
+        if waiting.is_hopeless(reason):
+            with suppress(SlurmError):
+                self._run.cancel(info.external_jobid)
+                self.report_job_error(info, f"{causes.UNSTARTED}: {reason}")
+                return True
+        if not waiting.is_ordinary(reason) and reason not in self._told:
+            self._told.add(reason)
+            self.logger.warning(f"SLURM job {info.external_jobid} is waiting: {reason}")
+        return False
 
     def _report_failure(self, info: Any, status: Status, finished: list[Any]) -> None:
         """What finished in its group is kept, and what did not start has lost no attempt."""
@@ -212,8 +237,9 @@ class Executor(plugin.Executor):
                 _give_up(job)
         elif not cause:
             reason = f" ({status.reason})" if status.reason not in ("", "None") else ""
-            unseen = "" if log.exists() else f", and {causes.NO_LOG} to {log.parent}"
-            cause = f"job {info.external_jobid} is {status.state}{reason}{unseen}"
+            unseen = f", and {causes.NO_LOG} to {log.parent}: do the nodes share that folder?"
+            cause = f"job {info.external_jobid} is {status.state}{reason} without its outputs"
+            cause += "" if log.exists() else unseen
         self.report_job_error(info, cause, aux_logs=[str(log)])
 
 
@@ -221,9 +247,13 @@ def _give_up(job: Any) -> None:
     job.attempt = job.restart_times + 1
 
 
-def _has_finished(job: Any) -> bool:
-    """Snakemake writes the benchmark when the job has succeeded."""
-    files = [Path(file) for file in filter(None, [*job.output, job.benchmark])]
+def _has_finished(job: Any, in_a_group: bool) -> bool:
+    """Snakemake writes the benchmark when the job has succeeded.
+
+    A later job of its group may have used and removed its temporary outputs.
+    """
+    kept = [file for file in job.output if not (in_a_group and file in job.temp_output)]
+    files = [Path(file) for file in filter(None, [*kept, job.benchmark])]
     for folder in {file.parent for file in files}:
         with suppress(OSError):
             os.scandir(folder).close()  # NFS then forgets that a file was missing.

@@ -4,9 +4,14 @@ import sys
 from contextlib import redirect_stderr
 from io import StringIO
 
-from snakemake.cli import args_to_api, parse_args
-
 from dispboot.cluster.stop import follow_parent
+from dispboot.errors import one_line_errors
+from dispboot_snakemake.contract import require_snakemake
+
+with one_line_errors(2):
+    require_snakemake()
+
+from snakemake.cli import args_to_api, parse_args
 
 # A notebook's kernel has threads, so it cannot safely do this between its fork and the exec.
 if "--logger-dispboot-relay" in sys.argv:

@@ -7,8 +7,8 @@ import random
 import pytest
 from cluster_support import script
 
-from dispboot.cluster import earlier
-from dispboot.cluster.causes import cause_of, shortage_of
+from dispboot.cluster import earlier, waiting
+from dispboot.cluster.causes import cause_of, killer, shortage_of
 from dispboot.cluster.requests import Limits, Request, limits_of
 from dispboot.cluster.slurm import Run, Status
 from dispboot.errors import DispbootError
@@ -108,3 +108,47 @@ def test_an_earlier_run_that_cannot_be_asked_about_stops_this_one(site, tmp_path
         earlier.see_out_earlier_run(tmp_path / "out")
     # The jobs do not write to a copy of the folder.
     assert earlier.noted_run((tmp_path / "out").rename(tmp_path / "copy")) is None
+
+
+def test_a_runtimes_notices_and_colours_stay_out_of_a_cause():
+    said = (
+        "\x1b[34mINFO:   \x1b[0m Converting SIF\n\x1b[31mFATAL:  \x1b[0m no image\nINFO: Cleaning"
+    )
+    assert cause_of("", said) == "FATAL: no image"
+
+
+def test_an_abort_of_mpi_is_not_taken_for_a_signal():
+    log = (
+        "Abort(1090191) on node 0 (rank 0 in comm 0): Fatal error in PMPI_Init_thread: "
+        "Other MPI error, error stack:\n"
+        "MPIR_Init_thread(176)........:\n"
+        "MPIDI_OFI_mpi_init_hook(1541): OFI addrinfo() failed\n"
+    )
+    exception = f"Command 'mpiexec' returned non-zero exit status {1090191 % 256}."
+    assert "SIGTERM" in killer(exception, "", False) and killer(exception, log, False) == ""
+    assert cause_of(log).startswith("MPI aborted: Abort(1090191)")
+    assert cause_of(log).endswith("Other MPI error: OFI addrinfo() failed")
+
+
+NEVER = """QOSMinCpuNotSatisfied QOSMinMemory PartitionConfig QOSNotAllowed AccountNotAllowed
+    QOSMaxWallDurationPerJobLimit AssocMaxMemPerNode DependencyNeverSatisfied"""
+LATER = """Priority Resources QOSMaxJobsPerUserLimit AssocGrpCpuLimit MaxCpuPerAccount
+    PartitionDown PartitionNodeLimit ReqNodeNotAvail JobHeldAdmin"""
+
+
+@pytest.mark.parametrize("enforced", ["none", "associations,limits"])
+def test_only_a_wait_that_cannot_end_is_hopeless(site, enforced):
+    site("scontrol", f"echo AccountingStorageEnforce = {enforced}")
+    waiting._enforces_accounts.cache_clear()
+    reasons = [*NEVER.split(), *LATER.split(), "InvalidAccount", "InvalidQOS"]
+    invalid = [] if enforced == "none" else ["InvalidAccount", "InvalidQOS"]
+    assert list(filter(waiting.is_hopeless, reasons)) == NEVER.split() + invalid
+    assert list(filter(waiting.is_ordinary, reasons)) == ["Priority", "Resources"]
+
+
+def test_each_limit_on_submissions_is_a_full_queue():
+    limits = "AssocMaxSubmitJobLimit AssocGrpSubmitJobsLimit QOSGrpSubmitJobsLimit "
+    limits += "QOSMaxSubmitJobPerUserLimit MaxSubmitJobsPerAccount"
+    policy = "Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)"
+    assert all(waiting.is_queue_full(f"{limit} {policy}") for limit in limits.split())
+    assert not waiting.is_queue_full(f"AssocMaxWallDurationPerJobLimit {policy}")

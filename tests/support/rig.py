@@ -13,7 +13,10 @@ from pathlib import Path
 from cluster_support import PATIENCE, ROOT, finished, require, succeeded
 
 RIG = ROOT / "tests" / "rig"
-IMAGE = ROOT / ".venv" / "sdpb-image"
+IMAGE = ROOT / ".venv" / "sdpb.sif"
+APPTAINER = ROOT / ".venv" / "apptainer" / "bin"
+# Under newer-site.sh the tests run on the login node of a rig, as an ordinary user.
+IS_STARTED = bool(os.environ.get("RIG_IS_STARTED"))
 # mpi4py then loads the system's library, as it would at a site without the mpich wheel.
 OPEN_MPI = {"MPI4PY_LIBMPI": "libmpi.so.40"}
 
@@ -25,7 +28,7 @@ class Rig:
     environment: dict[str, str]
 
     def on_login(self, command: list) -> list:
-        return [RIG / "slurm-up.sh", "run", *command]
+        return command if IS_STARTED else [RIG / "slurm-up.sh", "run", *command]
 
     def finished(self, command: list, cwd: Path | None = None, **variables: str):
         return finished(self.on_login(command), cwd=cwd, env=self.environment | variables)
@@ -43,8 +46,25 @@ class Rig:
         return [dict(re.findall(r" (\w+)=(\S*)", f" {line}")) for line in lines]
 
 
+def with_apptainer() -> dict[str, str]:
+    """The environment, with Apptainer's own options for a machine that is itself a container.
+
+    There root may lack a capability, and an ordinary user the FUSE device.
+    """
+    require(IMAGE.is_file(), "there is no Apptainer or image of SDPB: `make rig` installs both")
+    less = {"APPTAINER_DROP_CAPS": "CAP_SYS_RESOURCE"}
+    if os.geteuid():
+        less = {"APPTAINER_UNSQUASH": "1"}
+    return os.environ | less | {"PATH": f"{os.environ['PATH']}:{APPTAINER}"}
+
+
 @contextmanager
 def started_rig(accounting: bool = False) -> Iterator[Rig]:
+    if IS_STARTED:
+        require(not accounting, "the rig that is running has no accounting")
+        with tempfile.TemporaryDirectory(prefix="slurm-", dir="/srv") as hidden:
+            yield Rig(Path(os.environ["SLURM_RIG_DIR"]), Path(hidden), with_apptainer())
+        return
     require(os.geteuid() == 0, "starting SLURM needs root")
     for program in ("slurmctld", "mpiexec.openmpi", *(["slurmdbd"] if accounting else [])):
         found = shutil.which(program, path=f"{os.environ['PATH']}:/usr/sbin")
@@ -54,7 +74,7 @@ def started_rig(accounting: bool = False) -> Iterator[Rig]:
         tempfile.TemporaryDirectory(prefix="slurm-") as state,
         tempfile.TemporaryDirectory(prefix="slurm-", dir="/srv") as hidden,
     ):
-        environment = os.environ | {"SLURM_RIG_DIR": state, "PATH": f"{RIG}:{os.environ['PATH']}"}
+        environment = with_apptainer() | {"SLURM_RIG_DIR": state}
         environment["RIG_ACCOUNTING"] = "1" if accounting else ""
         try:
             succeeded([RIG / "slurm-up.sh", "start"], env=environment)

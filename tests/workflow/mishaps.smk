@@ -84,6 +84,6 @@ rule contained:
     log:
         "logs/contained.log",
     container:
-        "."
+        "damaged.sif"
     shell:
-        "touch {output} >{log} 2>&1"
+        "{IN_IMAGE} touch {output} >{log} 2>&1"

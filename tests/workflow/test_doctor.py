@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from cluster_support import require
 from commands import DISPBOOT
 from rig import IMAGE, OPEN_MPI
 
@@ -13,7 +12,6 @@ CHECKS = ["submission", "results folder", "MPI", "SDPB"]
 
 def examined(rig, folder, *further, image=IMAGE, wait=600, **variables):
     """The verdicts, and by check its finding with its fix."""
-    require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
     command = [*DISPBOOT, "doctor", "--profile", "slurm", "--wait", str(wait), *further]
     command += ["--slurm-init-seconds-before-status-checks", "1"]
     done = rig.finished([*command, "--config", f"sdpb={{container: {image}}}"], folder, **variables)
@@ -35,9 +33,11 @@ def test_a_sound_site(rig, tmp_path):
 
 def test_a_wrong_launcher_and_a_container_that_does_not_start(rig, tmp_path):
     launcher = ["--default-resources", "mpi_launcher=srun --mpi=none"]
-    verdicts, found = examined(rig, tmp_path, *launcher, image=tmp_path)
+    (image := tmp_path / "damaged.sif").write_text("no image\n" * 500)
+    verdicts, found = examined(rig, tmp_path, *launcher, image=image)
     assert verdicts == ["ok", "ok", "FAILED", "FAILED"]
-    assert "world of size 1" in found["MPI"] and "must be a root-file-system" in found["SDPB"]
+    assert "world of size 1" in found["MPI"] and "format not recognized" in found["SDPB"]
+    assert "\x1b" not in found["SDPB"] and "INFO" not in found["SDPB"]
 
 
 def test_a_results_folder_that_the_nodes_do_not_share(rig, tmp_path):
@@ -45,6 +45,7 @@ def test_a_results_folder_that_the_nodes_do_not_share(rig, tmp_path):
     verdicts, found = examined(rig, tmp_path, "--out", out, image=tmp_path / "missing.sif")
     assert verdicts == ["ok", "FAILED", "untried", "FAILED"]
     assert "wrote no log" in found["results folder"] and "there is no image" in found["SDPB"]
+    assert "a file system that the nodes share" in found["results folder"]
 
 
 @pytest.mark.slow

@@ -52,6 +52,7 @@ def mishaps(rig, tmp_path_factory):
     folder = tmp_path_factory.mktemp("$HOME's mishaps")
     names = "downstream blocked bystander last insatiable slow modest hopeless misplaced stepping"
     command = [*asking_for(names, "--retries", "1"), "contained"]
+    (folder / "damaged.sif").write_text("no image\n" * 500)
     # As if it were started within an allocation, by a user who has defaults for squeue.
     done = rig.finished(command, folder, SLURM_JOB_ID="1", SQUEUE_USERS="nobody")
     assert done.returncode
@@ -92,7 +93,7 @@ def test_refusals_are_in_the_words_of_slurm_and_of_the_runtime(mishaps):
     _, printed = mishaps
     assert "sbatch refused it" in cause(printed, "invalid partition specified: nowhere")
     assert "will never start" in cause(printed, "MaxMemPerLimit")
-    assert "error: contained: " in cause(printed, "IMAGE must be a root-file-system folder")
+    assert "error: contained: " in cause(printed, "format not recognized")
     assert sum(line.startswith("error: ") for line in printed.splitlines()) == 5
 
 
@@ -147,10 +148,49 @@ def test_a_retry_goes_back_to_its_time_if_the_account_allows_no_more(tmp_path):
     assert attempts(tmp_path, "slow") == ["250M 2:00 short"] * 2
 
 
+@pytest.mark.slow
+def test_jobs_wait_at_a_limit_on_submissions_and_fail_at_one_that_never_lifts(tmp_path):
+    names, further = "patient stepping modest early", ["--retries", "0"]
+    (tmp_path / "go").touch()
+    with started_rig(accounting=True) as rig:
+        modify = ["sacctmgr", "-i", "modify"]
+        rig.succeeded([*modify, "user", "root", "set", "MaxSubmitJobs=1"])
+        printed = rig.succeeded(asking_for(names, *further), tmp_path)
+        assert printed.count("The queue is full") == 1 and "AssocMaxSubmitJobLimit" in printed
+        assert [len(attempts(tmp_path, name)) for name in names.split()] == [1] * 4
+
+        rig.succeeded([*modify, "qos", "normal", "set", "MinTRESPerJob=cpu=2"])
+        rig.succeeded(["scontrol", "update", "PartitionName=all", "QOS=normal"])
+        done = rig.finished(asking_for("fed", *further), tmp_path)
+        assert "will never start" in cause(done.stderr, "QOSMinCpuNotSatisfied")
+
+        rig.succeeded([*modify, "user", "root", "set", "MaxSubmitJobs=0"])
+        done = rig.finished(asking_for("fed", *further), tmp_path)
+        assert "sbatch refused it" in cause(done.stderr, "AssocMaxSubmitJobLimit")
+
+
+def test_a_full_queue_costs_no_attempt_and_a_job_that_exits_0_without_outputs_fails(rig, tmp_path):
+    """This sbatch is full twice, and makes one job wait for an input that its node never sees."""
+    sbatch = """
+        echo >>calls
+        if [ $(wc -l <calls) -le 2 ]; then
+            echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1
+        fi
+        sed '/name=stepping/s/--wait-for-files /&unseen /' | /usr/bin/sbatch "$@"
+    """
+    path = f"{script(tmp_path / 'bin' / 'sbatch', sbatch).parent}:{rig.environment['PATH']}"
+    command = asking_for("early stepping", "--retries", "0", "--latency-wait", "1")
+    done = rig.finished(command, tmp_path, PATH=path)
+    assert done.returncode and made(tmp_path) == {"early"} and "The queue is full" in done.stderr
+    assert "unseen" in cause(done.stderr, "Missing files after 1 seconds")
+    assert len(list(tmp_path.glob(".snakemake/slurm_logs/rule_job/stepping/*.log"))) == 1
+
+
 def test_after_a_kill_running_jobs_are_awaited_and_queued_ones_cancelled(rig, tmp_path):
     command = asking_for("patient queued")
     with running(rig, command, tmp_path):
         wait_until(lambda: attempts(tmp_path, "patient") and "PENDING" in rig.queue())
+        wait_until(lambda: "is waiting: JobHeld" in (tmp_path / "printed.txt").read_text())
     with running(rig, command, tmp_path) as (process, printed):
         wait_until(lambda: "waiting for the running SLURM jobs" in printed.read_text())
         assert "cancelled the queued SLURM jobs of an earlier run" in printed.read_text()

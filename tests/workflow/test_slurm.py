@@ -1,4 +1,4 @@
-"""The campaign on a real SLURM, with the real SDPB 1 inside a stand-in for Apptainer."""
+"""The campaign on a real SLURM, with the real SDPB 1 inside the real Apptainer."""
 
 import re
 import shutil
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cluster_support import BIN, ROOT, TINY, bounds, require, script, succeeded, write_config
+from cluster_support import BIN, ROOT, TINY, bounds, script, succeeded, write_config
 from problems import bound, problem
 from rig import IMAGE, OPEN_MPI
 from table_jobs import integers
@@ -35,7 +35,6 @@ def project(root: Path, **config: object) -> Path:
 
 @pytest.mark.slurm
 def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
-    require(IMAGE.is_dir(), "there is no image of SDPB: `make rig` builds it")
     root = project(
         tmp_path / "project",
         studies={"outer": OUTER | {"certify": True}, "small": STUDY | {"solver": "sdpb"}},

@@ -3,6 +3,8 @@
 import asyncio
 from functools import cache
 
+from snakemake.dag import DAG
+
 from dispboot.campaign import budget, layout, superseded
 from dispboot.campaign.workflow import open_campaign, pin
 
@@ -69,25 +71,35 @@ def look_at_files_again():
     workflow.iocache.exists_local.has_inventory.clear()
 
 
+def is_ours(job):
+    return any(campaign.out / "logs" in Path(log).parents for log in job.log)
+
+
+def allow_repeats_in_names():
+    """Snakemake takes a name that repeats a letter 20 times for a sign of an endless recursion."""
+    check = DAG.check_periodic_wildcards
+    DAG.check_periodic_wildcards = lambda dag, job: None if is_ours(job) else check(dag, job)
+
+
 @cache
 def claim_results():
     """The input functions call this, which is after Snakemake knows whether it will run jobs,
     and before it looks at their files. A hook would be too late, and is ignored in a module.
     """
     # It fails a job whose input is dated in the future, to protect reruns by date.
-    by_date, logs = workflow.dag.check_output_mtime, campaign.out / "logs"
+    by_date = workflow.dag.check_output_mtime
     workflow.dag.check_output_mtime = lambda job, files: (
-        asyncio.sleep(0) if any(logs in Path(f).parents for f in job.log) else by_date(job, files)
+        asyncio.sleep(0) if is_ours(job) else by_date(job, files)
     )
+    solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
+    own = [folder for folder in solves if campaign.out in folder.parents]
+    images.show([campaign.out, campaign.out / "logs", *dict.fromkeys(own)])
     if is_for_real():
         with one_line_errors(2):
             take_folder(campaign.out)
             budget.check_fits(campaign, local=not on_a_cluster())
         if on_a_cluster():
             pin(campaign)
-        solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
-        own = [folder for folder in solves if campaign.out in folder.parents]
-        show_to_containers(campaign.out, campaign.out / "logs", *dict.fromkeys(own))
         with one_line_errors(2):
             superseded.clear_shared(campaign)
             superseded.remove_damaged_records(Path(".snakemake", "metadata"))
@@ -111,6 +123,9 @@ def claim_study(name):
                 superseded.set_aside(campaign, name)
             look_at_files_again()
     return []
+
+
+allow_repeats_in_names()
 
 
 pathvars:

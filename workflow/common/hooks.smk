@@ -3,7 +3,7 @@
 import csv
 
 from dispboot.errors import StorageError
-from dispboot.identity import stamp
+from dispboot.identity import PARTIAL, failure_of, stamp
 
 
 def expected_seconds(jobs):
@@ -21,6 +21,16 @@ def show_reasons_of_sdpb():
         rows = csv.DictReader(table.read_text("utf-8").splitlines())
         for reason in sorted({row["reason"] for row in rows if "SDPB:" in row["reason"]}):
             print(f"{table}: {reason}", file=sys.stderr)
+
+
+def show_failed_figures():
+    """Their jobs succeed, so that the tables beside them and the report are kept."""
+    figures = (
+        file for file in campaign.files(*layout.SUMMARIES, "analysis") if file.suffix == ".png"
+    )
+    for figure in figures:
+        if cause := failure_of(figure):
+            print(f"warning: {figure} could not be drawn: {cause}", file=sys.stderr)
 
 
 def tabulate_what_finished(name):
@@ -47,11 +57,11 @@ def tabulate_what_finished(name):
                 write_convergence(study, table, folder / "convergence")
                 written += campaign.files("convergence", study=name)
             for file in written:
-                stamp(file, superseded.PARTIAL)
+                stamp(file, PARTIAL)
     for certificates in campaign.files("certificates", study=name):
         if not certificates.exists():
             write_certificates(study, campaign.files("proof", study=name), certificates)
-            stamp(certificates, superseded.PARTIAL)
+            stamp(certificates, PARTIAL)
 
 
 def report_failures():
@@ -62,7 +72,7 @@ def report_failures():
     ]
     files, (page,) = superseded.current_summaries(campaign, True), campaign.files("report")
     write_text(page, report_html(files, campaign.out / "logs", overlay_lines(), failed))
-    stamp(page, superseded.PARTIAL)
+    stamp(page, PARTIAL)
 
 
 onstart:
@@ -79,6 +89,7 @@ onstart:
 
 onsuccess:
     show_reasons_of_sdpb()
+    show_failed_figures()
 
 
 onerror:

@@ -1,5 +1,6 @@
 # What the workflow takes from a site and changes there, whatever it runs.
 
+import getpass
 import logging
 import os
 import re
@@ -10,15 +11,18 @@ from pathlib import Path
 
 from dispboot import limits
 from dispboot.errors import DispbootError, one_line_errors, require_address_space
+from dispboot_snakemake.contract import require_snakemake
 
 with one_line_errors(2):
     require_address_space()
+    require_snakemake()
 
 from dispboot.cluster import mpi
 from dispboot.cluster.earlier import see_out_earlier_run
 from dispboot.cluster.lock import lock
 from dispboot.solvers.sdpb import installation
 from dispboot.storage import write_text
+from dispboot_snakemake import images
 
 # As a module, the workflow has its own config, and the command line's is the importer's.
 ON_ITS_OWN = workflow.modifier.is_main_snakefile()
@@ -26,6 +30,7 @@ PYTHON = Path(sys.executable)
 DEFAULT_RESOURCES = workflow.resource_settings._parsed_default_resources
 # A cluster's profile names the launcher, which tells even a dry run where the jobs would go.
 SITE_LAUNCHER = DEFAULT_RESOURCES.get("mpi_launcher").raw
+IN_IMAGE = images.MARK
 NAMES = ("slurm_partition", "slurm_account", "slurm_cluster", "clusters", "qos", "constraint")
 
 
@@ -50,6 +55,8 @@ def take_folder(out):
     lock(out)
     see_out_earlier_run(out)
     limits.spare_home(out / ".snakemake" / "cache")
+    if ON_ITS_OWN:  # Matplotlib does not load if the user's settings are not UTF-8.
+        os.environ["MATPLOTLIBRC"] = os.devnull
     if workflow.executor_plugin.name == "slurm":
         if not shutil.which("sbatch"):
             raise DispbootError("there is no sbatch on PATH: use a login node, or drop --profile")
@@ -64,15 +71,9 @@ def mpi_launcher():
     return mpi.launcher(SITE_LAUNCHER or "auto", on_a_cluster() and ON_ITS_OWN)
 
 
-def show_to_containers(*folders):
-    """Snakemake shows them only its working folder, and results often link to a scratch disk."""
-    os.environ.update(PWD=os.getcwd())  # A shell's may hold links, which they would not see.
-    outside = [f for f in map(Path.resolve, folders) if not f.is_relative_to(Path.cwd())]
-    tops = [f for f in outside if f.exists() and not any(other in f.parents for other in outside)]
-    if tops:
-        site = os.environ.get("APPTAINER_BIND") or os.environ.get("SINGULARITY_BIND")
-        names = ",".join(dict.fromkeys(map(str, filter(None, [site, *tops]))))
-        os.environ.update(APPTAINER_BIND=names, SINGULARITY_BIND=names)
+def image_for(chosen):
+    """The `container:` of a rule that runs SDPB. Its shell command must start with IN_IMAGE."""
+    return images.directive(installation.container(chosen))
 
 
 def try_containers():
@@ -80,8 +81,18 @@ def try_containers():
     jobs = (job for job in workflow.dag.needrun_jobs() if job.container_img)
     with one_line_errors(2):
         for image in {job.container_img_path for job in jobs}:
-            installation.try_container(image, workflow.deployment_settings.apptainer_args)
+            images.try_image(image, workflow.deployment_settings.apptainer_args)
 
+
+images.take_over_commands()
+# A site's profile may name a folder for temporary files.
+images.show([Path(str(DEFAULT_RESOURCES.get("tmpdir").raw))])
+
+# Snakemake asks for the user's name, and a container's uid may have none.
+try:
+    getpass.getuser()
+except (KeyError, OSError):
+    os.environ["USER"] = str(os.getuid())
 
 keep_names_as_text(DEFAULT_RESOURCES)
 for own_resources in workflow.resource_settings._parsed_overwrite_resources.values():

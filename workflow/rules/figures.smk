@@ -41,11 +41,10 @@ rule plot_scan:
 
 
 rule plot_boundary:
-    """The allowed region, with the user's overlays."""
+    """The allowed region, with the user's overlays. Their curves are part of its identity."""
     input:
         boundaries=tables_of(with_same_axes, "boundary.csv"),
         polygons=tables_of(with_outer_polygons, "dual_boundary.csv"),
-        overlays=lambda w: inputs(overlay.file for overlay in study_of(w).entry.overlay),
     output:
         multiext("<out>{study}/boundary", ".pdf", ".png"),
     log:

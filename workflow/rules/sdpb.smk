@@ -6,14 +6,15 @@ rule ask_sdpb_format:
         "<out>logs/sdpb_format/{study}/{case}{solve}.log",
     localrule: True
     container:
-        installation.container(SDPB.container)
+        image_for(SDPB.container)
     resources:
         shell_exec="sh",
     params:
         format=lambda w, output: realpath(output.format),
         log=real_log("sdpb_format"),
     shell:
-        "(command -v pmp2sdp >{params.log:q} && echo json || echo xml) >{params.format:q}"
+        "{IN_IMAGE} (command -v pmp2sdp >{params.log:q} && echo json || echo xml) "
+        ">{params.format:q}"
 
 
 rule write_sdpb:
@@ -52,7 +53,7 @@ rule run_sdpb:
     benchmark:
         "<out>logs/sdpb/{study}/{case}{solve}.tsv"
     container:
-        installation.container(SDPB.container)
+        image_for(SDPB.container)
     threads: sdpb_ranks
     resources:
         mem_mb=sdpb_memory,
@@ -70,7 +71,7 @@ rule run_sdpb:
         # SDPB 3 would size its shared memory by the whole node's.
         shared_mb=lambda w, resources: max(64, resources.mem_mb // 4),
     shell:
-        "sh {params.problems:q}/run.sh {params.answers:q} {params.state:q} {threads} "
+        "{IN_IMAGE} sh {params.problems:q}/run.sh {params.answers:q} {params.state:q} {threads} "
         "{params.mpirun:q} {params.precision} {params.iterations} {params.checkpoint_seconds} "
         "{params.shared_mb} >{params.log:q} 2>&1"
 

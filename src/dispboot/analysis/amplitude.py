@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dispboot import paths
 from dispboot.analysis import flags
 from dispboot.analysis.accuracy import shown_values
 from dispboot.analysis.known import evident_flags
@@ -38,8 +39,9 @@ def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
 
     A `ReliabilityWarning` says so if the audit flagged or refuted it.
     """
-    record = read_record(Path(path))
-    audit = record.audit or _audit_beside(Path(path), record)
+    file = paths.expanded(path)
+    record = read_record(file)
+    audit = record.audit or _audit_beside(file, record)
     return audited_amplitude(replace(record, audit=audit), str(path))
 
 

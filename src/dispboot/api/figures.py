@@ -9,6 +9,7 @@ from dispboot.analysis.record import Record
 from dispboot.config.study import Study
 from dispboot.plots import studies
 from dispboot.plots.analyses import analysis_of
+from dispboot.plots.style import own_settings
 
 
 class Figures(Mapping[str, Figure]):
@@ -29,7 +30,8 @@ class Figures(Mapping[str, Figure]):
         if name not in self._names:
             raise KeyError(f"no figure {name!r}; this study has {', '.join(self._names) or 'none'}")
         if name not in self._drawn:
-            self._drawn |= self._draw(name)
+            with own_settings():
+                self._drawn |= self._draw(name)
         return self._drawn[name]
 
     def __contains__(self, name: object) -> bool:
@@ -55,7 +57,7 @@ class Figures(Mapping[str, Figure]):
             return {name: studies.convergence_figure(study, self._table(study, "bounds"))}
         kind = "regge" if name == "resonances" else name
         made = analysis_of(self._analysed, kind, study.analysis_settings)
-        return {own: figure for own, (_, figure) in made.items()}
+        return {own: drawing() for own, (_, drawing) in made.items()}
 
     def _table(self, study: Study, stem: str) -> pd.DataFrame:
         return self._tables[study.name][stem]

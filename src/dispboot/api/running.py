@@ -12,12 +12,13 @@ from dispboot.campaign.campaign import Campaign
 from dispboot.cli.runner import snakemake_command
 from dispboot.cluster.causes import killed_text
 from dispboot.errors import DispbootError
+from dispboot.limits import with_a_home
 from dispboot.units import duration_text
 
 
 def run(campaign: Campaign) -> None:
     """A failure has the words of `dispboot run`. Whatever interrupts this ends the jobs too."""
-    command = [*snakemake_command(campaign, []), "--logger-dispboot-relay"]
+    command = [*snakemake_command(campaign, ["--profile", "none"]), "--logger-dispboot-relay"]
     with tempfile.TemporaryFile("w+", errors="replace") as said:
         code = _see_through(command, said.fileno())
         said.seek(0)
@@ -34,6 +35,7 @@ def _see_through(command: list[str], errors: int) -> int:
         closing(progress.usual_display()) as display,
         subprocess.Popen(
             command,
+            env=with_a_home(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=errors,

@@ -17,6 +17,7 @@ from dispboot.api.study import load_study
 from dispboot.campaign.campaign import Campaign
 from dispboot.errors import DamagedFile, DispbootError, cause_text
 from dispboot.identity import disown
+from dispboot.paths import expanded
 
 _Path = str | os.PathLike[str]
 
@@ -66,7 +67,7 @@ def _folder(out: _Path | None) -> Iterator[Path]:
     if out is not None:
         if not isinstance(out, str | os.PathLike):
             raise DispbootError(f"out is the path of a folder; got {type(out).__name__}")
-        if (folder := Path(out).expanduser().absolute()).exists() and not folder.is_dir():
+        if (folder := expanded(out).absolute()).exists() and not folder.is_dir():
             raise DispbootError(f"{out} is a file; out needs a folder")
         yield folder
         return

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from dispboot.config.load import Loaded, load_file, load_mapping
 from dispboot.config.types import MAX_LISTED, suggestion
 from dispboot.errors import ConfigError
+from dispboot.paths import expanded
 
 DEFAULT_NAME = "study"
 # Of containers within each other. One that holds itself has no end.
@@ -22,7 +22,7 @@ def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
     if name is not None and not isinstance(name, str):
         raise ConfigError(f"a study's name is text; got {type(name).__name__}")
     if isinstance(study, str | os.PathLike):
-        loaded = load_file(Path(study).expanduser())
+        loaded = load_file(expanded(study))
     elif not isinstance(study, Mapping):
         raise ConfigError(
             "a study is a mapping such as {'truncation': {...}, 'bounds': ['max g0']}, or the "

@@ -16,7 +16,8 @@ from dispboot.threads import thread_count
 SLAB_ROWS = 900
 # Whitened rows must be right to this many bits: the solver works to about 1e-12.
 ROW_BITS = 44
-MAX_BITS = 900
+# The stated limit of 900 bits, in whole limbs.
+MAX_BITS = -(-900 // LIMB_BITS) * LIMB_BITS
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dispboot.errors import DamagedFile, DispbootError, one_line_errors
-from dispboot.identity import disown, stamp
+from dispboot.identity import disown, failure_of, stamp
 
 
 @contextmanager
@@ -19,7 +19,7 @@ def job(snakemake: Any) -> Iterator[tuple[Any, Any, Any]]:
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
     gc.freeze()  # The libraries stay loaded, so no collection need go through them, even at exit.
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
     with one_line_errors(1):
         try:
             yield snakemake.input, snakemake.output, snakemake.params
@@ -28,4 +28,5 @@ def job(snakemake: Any) -> Iterator[tuple[Any, Any, Any]]:
             step = "the same command makes it again"
             raise DispbootError(f"{damage.path.absolute()} {damage.fault}: {step}") from damage
         for output in snakemake.output if "identity" in snakemake.params.keys() else ():  # noqa: SIM118
-            stamp(Path(output), snakemake.params.identity)
+            if not failure_of(Path(output)):
+                stamp(Path(output), snakemake.params.identity)

@@ -8,7 +8,7 @@ from pathlib import Path
 from dispboot import storage
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.layout import SUMMARIES
-from dispboot.identity import NOTES, answers, is_disowned, note_of
+from dispboot.identity import NOTES, PARTIAL, answers, is_disowned, note_of
 
 # The names that dispboot gives. Any other file is the user's, and stays.
 _OURS = (
@@ -21,8 +21,6 @@ _OURS = (
         for name in ("m[ai][xn]_*.h5", "m[ai][xn]_*.sdpb*", "boundary/[0-9]*-[0-9]*")
     ),
 )
-# The identity of what a failed run tabulates, which the next one need not keep.
-PARTIAL = "partial"
 _SCRATCH = (".sdpb-format", ".sdpb-in", ".sdpb-out")
 
 

@@ -10,6 +10,7 @@ from dispboot import storage
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file, load_mapping
 from dispboot.config.schema import Config
+from dispboot.paths import expanded
 
 
 def bundle() -> Path:
@@ -27,7 +28,7 @@ def open_campaign(
     config: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any], in_job: bool
 ) -> Campaign:
     """Snakemake has merged `files` and `overrides` into `config`, but rounded their numbers."""
-    out = Path(str(config.get("out", "results")))
+    out = expanded(str(config.get("out", "results")))
     if in_job and (pinned := os.environ.get(_pin_variable(out))):
         copy = json.loads(Path(pinned).read_bytes())
         return Campaign(load_mapping(copy["config"]), out, copy["reused_tables"])
@@ -36,7 +37,7 @@ def open_campaign(
             **overrides
         }
         default = [] if "studies" in config else [default_config()]
-        files = [Path(str(config["campaign"]))] if config.get("campaign") else default
+        files = [expanded(str(config["campaign"]))] if config.get("campaign") else default
     overrides = {key: value for key, value in overrides.items() if key not in ("campaign", "out")}
     return Campaign(load_file(*map(Path, files), overrides=overrides), out)
 

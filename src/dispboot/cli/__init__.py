@@ -1,6 +1,7 @@
 """The `dispboot` command."""
 
 import argparse
+import io
 import os
 import shlex
 import signal
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from dispboot.cluster import stop
 from dispboot.errors import DispbootError, cause_text, require_address_space
+from dispboot.paths import expanded
 from dispboot.units import aligned, bytes_text
 from dispboot.version import __version__
 
@@ -24,13 +26,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options, further = parser.parse_known_args(arguments)
     if further and options.command not in ("run", "doctor"):
         parser.error(f"unrecognized arguments: {' '.join(further)}")
+    _print_any_name()
     try:
+        for name in ("file", "out"):
+            if (written := getattr(options, name, None)) is not None:
+                setattr(options, name, expanded(written))
         if options.command == "init":
             return _init(options.study, options.file)
         if options.command == "verify":
             from dispboot.cli.verify import verify
 
-            return verify(options.file)
+            return verify(options.file, options.max_seconds)
         require_address_space()
         if options.command == "plan":
             return _plan(_campaign(options))
@@ -44,6 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return stop.STATUS
     return 2
+
+
+def _print_any_name() -> None:
+    """In a locale that lacks a letter, show its code in the place of a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _leave(number: int, frame: object) -> None:
@@ -66,28 +78,37 @@ def _parser() -> argparse.ArgumentParser:
         ("plan", "show each stage's jobs, time, memory and disk, and run nothing"),
     ):
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        command.add_argument("file", metavar="config", type=Path, help="a YAML file of studies")
+        command.add_argument("file", metavar="config", help="a YAML file of studies")
         command.add_argument(
             "--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=laid
         )
-        command.add_argument("--out", type=Path, default=Path("results"), help=out)
+        command.add_argument("--out", default="results", help=out)
     text = "try what a campaign will need; further arguments, such as --profile, go to Snakemake"
     usage = "%(prog)s [config] [--profile slurm] [--out OUT] [--wait SECONDS] [-C KEY=VALUE ...]"
     doctor = commands.add_parser(
         "doctor", help=text, description=text, usage=usage, allow_abbrev=False
     )
     doctor.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=laid)
-    doctor.add_argument("--out", type=Path, default=Path("results"), help=out)
+    doctor.add_argument("--out", default="results", help=out)
     text = "how long its jobs may take, with their wait in the queue (default: 60)"
     doctor.add_argument("--wait", type=int, default=60, metavar="SECONDS", help=text)
     text = "prove the bound of a certificate again, from that file alone"
     verify = commands.add_parser("verify", help=text, description=text)
-    verify.add_argument("file", type=Path, help="such as results/STUDY/certificates/max_g0.json")
+    verify.add_argument("file", help="such as results/STUDY/certificates/max_g0.json")
+    text = "the processor time after which it gives up (default: by the certificate's size)"
+    verify.add_argument("--max-seconds", type=_seconds, metavar="SECONDS", help=text)
     text = "write a commented starter config, or one of the paper's studies"
     init = commands.add_parser("init", help=text, description=text)
     init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")
-    init.add_argument("file", nargs="?", type=Path, help="where to write it (default: STUDY.yaml)")
+    init.add_argument("file", nargs="?", help="where to write it (default: STUDY.yaml)")
     return parser
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"give a number of seconds above 0; got {text!r}")
 
 
 def _init(study: str, file: Path | None) -> int:
@@ -96,7 +117,7 @@ def _init(study: str, file: Path | None) -> int:
 
     configs = {path.stem: path for path in sorted((bundle() / "config").rglob("*.yaml"))}
     if study.endswith((".yaml", ".yml")) and file is None:
-        study, file = "starter", Path(study)
+        study, file = "starter", expanded(study)
     if study == "list":
         titles = {
             name: path.read_text("utf-8").partition("\n")[0] for name, path in configs.items()
@@ -137,7 +158,8 @@ def _doctor(options: argparse.Namespace, further: list[str]) -> int:
     from dispboot.config.load import load_file
 
     # The parser would take a value of one of Snakemake's options for the config.
-    file = Path(further.pop(0)) if further and not further[0].startswith("-") else default_config()
+    has_file = further and not further[0].startswith("-")
+    file = expanded(further.pop(0)) if has_file else default_config()
     loaded = load_file(file, overrides=assignments(options.config))
     lines = list(doctor.examine(loaded, options.out, further, options.wait))
     print(*lines, sep="\n")
@@ -164,8 +186,8 @@ def _run(campaign: "Campaign", further: list[str]) -> int:
 
 
 def _print_results(campaign: "Campaign", failed: bool) -> None:
-    from dispboot.campaign.superseded import PARTIAL, current_summaries
-    from dispboot.identity import answers
+    from dispboot.campaign.superseded import current_summaries
+    from dispboot.identity import PARTIAL, answers
     from dispboot.plots.summary import summary_of
 
     for name, files in current_summaries(campaign, failed).items():

@@ -11,17 +11,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 
 from dispboot.campaign.workflow import bundle
-from dispboot.cli.runner import is_local, with_bundled_profiles
+from dispboot.cli.profiles import is_local, profile_words
 from dispboot.cluster import causes, mpi
 from dispboot.cluster.earlier import noted_run
 from dispboot.cluster.lock import lock
 from dispboot.cluster.slurm import SlurmError
 from dispboot.config.load import Loaded
 from dispboot.errors import DispbootError
+from dispboot.limits import with_a_home
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.program import Status, Task
 from dispboot.solvers.sdpb import installation
@@ -59,14 +61,13 @@ class Trial:
 
     def __init__(self, folder: Path, target: str, further: Sequence[str]) -> None:
         self.folder, self.cause, self.late = folder, "", False
-        command = [sys.executable, "-m", "snakemake_logger_plugin_dispboot", target]
-        command += [*with_bundled_profiles(further), "--directory", str(folder), "--retries", "0"]
+        command = [sys.executable, "-P", "-m", "snakemake_logger_plugin_dispboot", target]
+        command += [*profile_words(further), "--directory", str(folder), "--retries", "0"]
         command += ["--latency-wait", "15"]
         command += ["--snakefile", str(bundle() / "workflow" / "doctor.smk")]
-        command += ["--workflow-profile", str(bundle() / "profiles" / "default")]
         command += ["--cores", "2"] if is_local(further) else []
         with (folder / "snakemake.log").open("w") as log:
-            self._process = subprocess.Popen(command, stdout=log, stderr=log)
+            self._process = subprocess.Popen(command, env=with_a_home(), stdout=log, stderr=log)
 
     def finish(self, deadline: float) -> None:
         try:
@@ -118,7 +119,8 @@ def examine(loaded: Loaded, out: Path, further: Sequence[str], seconds: float) -
         installation.require(container)
         # A pulled image is kept where `dispboot run` looks for it.
         words = ["--apptainer-prefix", str(out.absolute() / ".snakemake" / "singularity"), *further]
-        words += ["--config", f"container={container}"] if container else []
+        # Snakemake would read a path with a comma or a colon as YAML.
+        words += ["--config", f"container={quote(container)}"] if container else []
         trials["sdpb"] = Trial(root / "sdpb", "answers", words)
     except DispbootError as error:
         needed = container or any(study.entry.solver == "sdpb" for study in loaded.studies.values())

@@ -1,11 +1,9 @@
 """Start Snakemake on the bundled workflow, in the results folder."""
 
-import os
 import re
 import subprocess
 import sys
 from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -14,14 +12,15 @@ from dispboot import storage
 from dispboot.campaign.budget import check_fits, usable_memory
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.workflow import bundle
+from dispboot.cli.profiles import is_local, profile_words
 from dispboot.cluster import stop
 from dispboot.cluster.causes import killed_text
 from dispboot.cluster.requests import MEMORY_MARGIN
 from dispboot.config.document import yaml_text
 from dispboot.errors import DispbootError
+from dispboot.limits import with_a_home
 
 _CORES = re.compile(r"(?:-c|-j|--cores[= ]?|--jobs[= ]?) ?(\d+|all)")
-_ELSEWHERE = re.compile(r"--(profile|executor)\b|-e$")
 _DRY = ("-n", "--dry-run", "--dryrun")
 
 
@@ -44,7 +43,7 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     storage.write_text(campaign.out / copy, yaml_text(config))
     # A result may be asked for by its path from here, as well as by that from the results folder.
     known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
-    words = [known.get(word, word) for word in with_bundled_profiles(further)]
+    words = [known.get(word, word) for word in profile_words(further)]
     module = "snakemake_logger_plugin_dispboot" if _is_quiet(further) else "snakemake"
     # With -P, a user's random.py or dispboot.py in the working folder is not imported.
     command = [sys.executable, "-P", "-m", module, *words]
@@ -58,35 +57,12 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
 
 
 def _is_quiet(further: Sequence[str]) -> bool:
-    return not further or bool(_CORES.fullmatch(" ".join(further)))
-
-
-def is_local(further: Sequence[str]) -> bool:
-    return not any(_ELSEWHERE.match(word) for word in further)
+    rest = " ".join(further).replace("--profile none", "").strip()
+    return is_local(further) and (not rest or bool(_CORES.fullmatch(rest)))
 
 
 def is_dry(further: Sequence[str]) -> bool:
     return any(word in _DRY or re.fullmatch(r"-[pqF]*n[pqF]*", word) for word in further)
-
-
-def with_bundled_profiles(further: Sequence[str]) -> list[str]:
-    """`--profile slurm` means ours, unless the user has a profile of that name."""
-    words = [
-        part
-        for word in further
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
-    config_home = Path(os.environ.get("XDG_CONFIG_HOME", Path.home() / ".config"))
-    for index, (flag, name) in enumerate(pairwise(words), 1):
-        ours = bundle() / "profiles" / name
-        own = (Path(name), config_home / "snakemake" / name)
-        if flag == "--profile" and ours.is_dir() and not any(map(_is_profile, own)):
-            words[index] = str(ours)
-    return words
-
-
-def _is_profile(folder: Path) -> bool:
-    return any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml"))
 
 
 def _see_through(command: list[str]) -> int:
@@ -101,7 +77,7 @@ def _see_through(command: list[str]) -> int:
 
     others = psutil.Process().children()
     with stop.listening(pass_on), stop.adopting_orphans():
-        started.append(subprocess.Popen(command, preexec_fn=stop.follow_parent))
+        started.append(subprocess.Popen(command, env=with_a_home(), preexec_fn=stop.follow_parent))
         if stops:
             started[0].terminate()
         if (code := started[0].wait()) < 0:

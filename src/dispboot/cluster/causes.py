@@ -23,6 +23,11 @@ _UNALLOCATED = re.compile(
     r"bad_alloc|[Cc]annot (re)?allocate memory|[Mm]emory allocation.* failed|Unable to allocate"
     r"|failed to map segment"
 )
+_COLOURS = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+# Apptainer's and Singularity's.
+_NOTICE = re.compile(r"(INFO|VERBOSE|DEBUG)\b")
+# An MPI library ends with the last byte of its error code, which can look like a signal's status.
+_MPI_ABORT = re.compile(r"^(?:Abort\(\d+\)|Fatal error in \w*(?:MPI|internal)_).*", re.MULTILINE)
 _STEPS = {
     signal.SIGXCPU: "raise `ulimit -t`, and the same command resumes the run",
     signal.SIGXFSZ: "raise `ulimit -f`, and the same command resumes the run",
@@ -36,13 +41,14 @@ def tail(log: Path | None) -> str:
         return ""
     with log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - _MOST_BYTES))
-        return file.read().decode(errors="replace")
+        return _COLOURS.sub("", file.read().decode(errors="replace"))
 
 
 def last_words(text: str) -> str:
-    lines = dict.fromkeys(" ".join(line.split()) for line in text.splitlines())
-    said = [line for line in lines if re.search(r"\w", line)][-_MOST_LINES:]
-    return "; ".join(said).replace(":; ", ": ")
+    """Return the last lines of another program as one, without its colours and its notices."""
+    lines = dict.fromkeys(" ".join(line.split()) for line in _COLOURS.sub("", text).splitlines())
+    said = [line for line in lines if re.search(r"\w", line) and not _NOTICE.match(line)]
+    return "; ".join(said[-_MOST_LINES:]).replace(":; ", ": ")
 
 
 def is_refusal(cause: str) -> bool:
@@ -59,7 +65,7 @@ def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
 
 def killer(exception: str, own_log: str, kernel_lacked_memory: bool) -> str:
     """What ended a local job that had no time to say so, from Snakemake's exception."""
-    if re.search(r"(?m)^error: ", own_log):
+    if re.search(r"(?m)^error: ", own_log) or _MPI_ABORT.search(own_log):
         return ""
     if _UNALLOCATED.search(last_words(own_log)):
         return limits.lack_of_memory()
@@ -78,6 +84,16 @@ def killed_text(number: int) -> str:
     return f"it was killed by {own.name} ({signal.strsignal(own)}); {step}"
 
 
+def _mpi_abort(log: str) -> str:
+    """Return MPI's first line, and the end of its stack of errors, which has the reason."""
+    if not (found := _MPI_ABORT.search(log)):
+        return ""
+    stack = re.match(r"(?:\n\w+\(\d+\)\.*:.*)*", log[found.end() :])
+    reasons = re.findall(r"\)\.*: *(\S.*)", stack[0] if stack else "")
+    first = found[0].removesuffix(" error stack:").rstrip(",: ")
+    return ": ".join(["MPI aborted", first, *reasons[-1:]])
+
+
 def cause_of(own_log: str, batch_log: str = "") -> str:
     """The batch log has the words of SLURM and of the container's runtime, among Snakemake's."""
     stopped = re.findall(r"^.*\*\*\* JOB .*", batch_log, re.MULTILINE)
@@ -85,7 +101,9 @@ def cause_of(own_log: str, batch_log: str = "") -> str:
     status = re.search(r"(?:returned non-zero exit status|died with) .*", snakemakes)
     return (
         next(reversed(_ERROR.findall(own_log)), "")
-        or last_words("\n".join(stopped) or foreign)
+        or last_words("\n".join(stopped))
+        or _mpi_abort(own_log)
+        or last_words(foreign)
         or last_words(own_log)
         or (f"its command {status[0]}" if status else last_words(snakemakes))
     )

@@ -9,12 +9,13 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from dispboot import paths
 from dispboot.config.document import Document, Layers, Place, read_document
 from dispboot.config.overlay import read_curve
 from dispboot.config.schema import Config
 from dispboot.config.study import Study, resolve
 from dispboot.config.types import suggestion
-from dispboot.errors import ConfigError, Refusal, require
+from dispboot.errors import ConfigError, DispbootError, Refusal, require
 
 # The campaign's own folders and files, beside those of the studies.
 RESERVED_NAMES = ("tables", "programs", "logs", "published", "report.html")
@@ -39,9 +40,9 @@ class Loaded:
     studies: dict[str, Study]
 
 
-def load_file(*paths: Path, overrides: Mapping[str, Any] | None = None) -> Loaded:
+def load_file(*files: Path, overrides: Mapping[str, Any] | None = None) -> Loaded:
     """Later files are laid over earlier ones key by key, and `overrides` over them all."""
-    layers = [read_document(path) for path in paths]
+    layers = [read_document(file) for file in files]
     return _load([*layers, Document("config", overrides)] if overrides else layers)
 
 
@@ -63,6 +64,7 @@ def _load(layers: list[Document]) -> Loaded:
         try:
             taken = [*RESERVED_NAMES, *(other.casefold() for other in studies)]
             require(name.casefold() not in taken, "", "this name is taken by another folder")
+            require(paths.is_nameable(name), "", paths.locale_fault())
             for other in entry.compare:
                 hint = suggestion(other, config.studies)
                 require(other in config.studies, "compare", f"no study {other!r}; {hint}")
@@ -74,8 +76,6 @@ def _load(layers: list[Document]) -> Loaded:
         for index, overlay in enumerate(entry.overlay):
             assert study.axes
             try:
-                if "{" in overlay.file:
-                    raise ConfigError(f"{overlay.file}: Snakemake takes no path with braces")
                 curves.append(read_curve(Path(overlay.file), study.axes))
             except ConfigError as unread:
                 raise document.error(("studies", name, "overlay", index), str(unread)) from None
@@ -102,8 +102,10 @@ def _with_absolute_paths(config: Config, document: Layers) -> Config:
     """Each is relative to the file that gives it, or else to the working folder."""
 
     def located(text: str, *place: str) -> str:
-        folder = document.giving(place).folder
-        return str(folder / (Path.home() / text[2:] if text.startswith("~/") else text))
+        try:
+            return str(paths.expanded(text, document.giving(place).folder))
+        except DispbootError as error:
+            raise document.error(place, str(error)) from None
 
     data = config.model_dump(exclude_unset=True)
     for name, study in data["studies"].items():

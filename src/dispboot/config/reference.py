@@ -47,6 +47,13 @@ _INPUT = f"""\
 `snakemake --configfile FILE` has Snakemake parse the file first, and it takes neither UTF-16 nor
 tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the above.
 
+## Paths
+
+In a config, on the command line and in Python, a path may start with `~` and hold `$NAME` or
+`${{NAME}}`. A variable that is unset or empty is refused. A name within the path stays as it is
+written if it has a space or a quote. So does one that exists as it is written, unless it starts
+the path and can be expanded.
+
 ## Linear combinations
 
 A goal, a key of `fix` and an axis may each be a linear combination, for every method and solver:

@@ -1,10 +1,11 @@
 """The config. This model gives the defaults, the JSON schema and the reference page."""
 
+import re
 from fractions import Fraction
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import (
@@ -49,6 +50,12 @@ def _yes_or_no(value: Any) -> bool:
     if (word := str(value).lower()) not in _SWITCHES:
         raise ValueError("write true or false")
     return _SWITCHES[word]
+
+
+def _image(text: str) -> str:
+    if not text or ("://" in text and not re.fullmatch(r"[\w@+=:./~%-]+", text, re.ASCII)):
+        raise ValueError("give an image's path, or a URL such as docker://NAME:TAG")
+    return text
 
 
 def _outer_default(size: str) -> Any:
@@ -259,7 +266,7 @@ class Tables(Section):
 class Sdpb(Section):
     """How the studies with `solver: sdpb` are solved."""
 
-    container: Annotated[str, Field(pattern=r"^[\w@+=:./~-]+$")] | None = None
+    container: Annotated[str, AfterValidator(_image)] | None = None
     """An image's URL or path. Default: an `sdpb` on PATH, or else the image of SDPB 3.1.0."""
     precision: Annotated[Whole, Field(ge=128, le=4096)] | None = None
     """SDPB's working precision in bits. Default: above the table's, and at least 192."""

@@ -24,6 +24,7 @@ from dispboot.exact import exact_text
 
 T = TypeVar("T")
 MAX_LISTED = 1000
+_DIMENSION = r"(space_?time_?|spatial_?|n_?|num_?)?(d|dims?|dimension\w*)|space_?time"
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -51,6 +52,8 @@ class Section(BaseModel):
         for key, value in data.items():
             name = key_form(key)
             if name not in cls.model_fields:
+                if re.fullmatch(_DIMENSION, name):
+                    raise at_key(key, "only four dimensions are served, so leave this key out")
                 hint = "put a space after the colon" if ":" in name else None
                 raise at_key(key, f"unknown key; {hint or suggestion(name, cls.model_fields)}")
             if name in known:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from dispboot.paths import is_nameable
 from dispboot.physics.combinations import expanded, is_combination, is_coupling, text_of, unit_of
 
 _SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
@@ -67,7 +68,7 @@ class Goal:
 
     @property
     def file_stem(self) -> str:
-        if is_combination(self.observable):
+        if is_combination(self.observable) or not is_nameable(self.observable):
             words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))
             return f"{words[:48]}-{hashlib.sha256(str(self).encode()).hexdigest()[:10]}"
         return re.sub(

@@ -1,6 +1,7 @@
 """The analyses of a study's amplitudes: one table and one figure of each kind."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +18,7 @@ from dispboot.csvfile import write_csv
 from dispboot.plots import amplitudes as draw
 from dispboot.plots import flagged, trajectories
 from dispboot.plots.comparison import notice
-from dispboot.plots.style import save
+from dispboot.plots.saving import save
 
 _COLUMNS = {
     "amplitude": curves.AMPLITUDE_COLUMNS,
@@ -31,8 +32,9 @@ _LOW_SPINS = (0, 2, 4)
 _RESONANT_SPINS = (2, 4, 6, 8)
 _HIGH_SPIN = 16
 
-# The name of each file, with its table and its figure.
-_Results = dict[str, tuple[pd.DataFrame, Figure]]
+# The name of each file, with its table and the function that draws its figure.
+_Drawing = Callable[[], Figure]
+_Results = dict[str, tuple[pd.DataFrame, _Drawing]]
 
 
 def write_analysis(
@@ -40,9 +42,9 @@ def write_analysis(
 ) -> None:
     """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*."""
     records = {label: read_record(Path(path)) for label, path in solutions.items()}
-    for name, (frame, figure) in analysis_of(records, kind, settings).items():
+    for name, (frame, drawing) in analysis_of(records, kind, settings).items():
         write_csv(folder / f"{name}.csv", frame)
-        save(figure, folder / name)
+        save(drawing, folder / name)
 
 
 def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSettings) -> _Results:
@@ -56,12 +58,18 @@ def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSett
         if records[label].optimal
     }
     results = getattr(_Study(amplitudes, settings), kind)() if amplitudes else _nothing(kind)
-    for name, (frame, figure) in results.items():
-        goals = frame["goal"].astype(object).map(shown)
-        results[name] = frame.assign(goal=goals, audit=goals.map(audits)), figure
+
+    def with_flags(drawing: _Drawing) -> Figure:
+        figure = drawing()
         if doubted:
             notes = [figure.get_suptitle(), f"{flagged.MARK} {flagged.note(doubted.values())}"]
             figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
+        return figure
+
+    for name, (frame, drawing) in results.items():
+        goals = frame["goal"].astype(object).map(shown)
+        table = frame.assign(goal=goals, audit=goals.map(audits))
+        results[name] = table, partial(with_flags, drawing)
     return results
 
 
@@ -77,20 +85,20 @@ class _Study:
         ts = sorted(set(self._settings.t or curves.usual_t(self._amplitudes.values())))
         angles = curves.ray_angles(self._settings)
         frame = self._each(lambda a: curves.amplitude_frame(a, ts, angles, self._reach))
-        return {"amplitude": (frame, draw.growth(frame))}
+        return {"amplitude": (frame, lambda: draw.growth(frame))}
 
     def partial_waves(self) -> _Results:
         frame = self._each(lambda a: curves.partial_wave_frame(a, self._reach))
         spins = self._spins((0, 2, min(_HIGH_SPIN, self._lmax)))
-        return {"partial_waves": (frame, draw.partial_waves(frame, spins))}
+        return {"partial_waves": (frame, lambda: draw.partial_waves(frame, spins))}
 
     def phase_shifts(self) -> _Results:
         frame = self._phase_shifts(_LOW_SPINS)
-        return {"phase_shifts": (frame, draw.phase_shifts(frame))}
+        return {"phase_shifts": (frame, lambda: draw.phase_shifts(frame))}
 
     def cross_section(self) -> _Results:
         frame = self._each(lambda a: curves.cross_section_frame(a, self._reach))
-        return {"cross_section": (frame, draw.cross_section(frame))}
+        return {"cross_section": (frame, lambda: draw.cross_section(frame))}
 
     def regge(self) -> _Results:
         alphas = self._each(lambda a: regge_frame(a, self._settings))
@@ -108,8 +116,8 @@ class _Study:
             }
         )
         return {
-            "regge": (alphas, trajectories.exponents(alphas, self._settings)),
-            "resonances": (peaks, trajectories.resonances(peaks, phases, lines)),
+            "regge": (alphas, lambda: trajectories.exponents(alphas, self._settings)),
+            "resonances": (peaks, lambda: trajectories.resonances(peaks, phases, lines)),
         }
 
     def _phase_shifts(self, usual: Sequence[int]) -> pd.DataFrame:
@@ -132,7 +140,8 @@ def _labelled(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _nothing(kind: str) -> _Results:
+    drawing = partial(notice, "No solution is optimal.")
     return {
-        name: (pd.DataFrame(columns=["goal", *_COLUMNS[name]]), notice("No solution is optimal."))
+        name: (pd.DataFrame(columns=["goal", *_COLUMNS[name]]), drawing)
         for name in ([kind, "resonances"] if kind == "regge" else [kind])
     }

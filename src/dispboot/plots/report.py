@@ -15,6 +15,7 @@ import jinja2
 from dispboot.analysis.area import signed_area
 from dispboot.analysis.convergence import SETTLED_FURTHER_ON
 from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
+from dispboot.csvfile import unguarded
 from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import as_solved
 from dispboot.plots import outer_cells
@@ -91,8 +92,8 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
         if name == "dual_gap":
             return outer_cells.gap_text(row[name])
         mark = _FLAGGED if name == "value" and flags_in(row["audit"]) else ""
-        if name == "dual" and outer_cells.LOOSE_REASON in row["reason"]:
-            mark = _LOOSE
+        if name == "dual" and (doubt := outer_cells.doubt_of_dual(row)):
+            mark = f" ({doubt})"
         if outer_cells.is_bound(name, row):
             return outer_cells.bound_text(row["goal"], row[name]) + mark
         if name == "value":
@@ -242,5 +243,4 @@ def _rows(path: Path | None, delimiter: str = ",") -> list[dict[str, str]]:
         return []
     with path.open(encoding="utf-8", newline="") as file:
         reader = csv.DictReader(file, delimiter=delimiter)
-        reader.fieldnames = [name.removeprefix("'") for name in reader.fieldnames or ()]
-        return list(reader)
+        return [{unguarded(name): unguarded(cell) for name, cell in row.items()} for row in reader]

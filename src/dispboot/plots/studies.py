@@ -14,7 +14,8 @@ from dispboot.config.study import Study
 from dispboot.csvfile import read_table, write_csv
 from dispboot.plots import boundary, outer, outer_trends, trends, typeset
 from dispboot.plots.labels import describe
-from dispboot.plots.style import plain, save
+from dispboot.plots.saving import save
+from dispboot.plots.style import plain
 
 # A study's table, by the stem of its file.
 Tables = Callable[[Study, str], pd.DataFrame]
@@ -64,7 +65,7 @@ def write_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
     parts = [table[columns + added], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
     storage.write_text(stem.with_suffix(".md"), "\n".join(map(typeset.markdown, parts)))
     storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
-    save(convergence_figure(study, bounds), stem)
+    save(lambda: convergence_figure(study, bounds), stem)
 
 
 def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:

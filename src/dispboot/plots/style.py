@@ -1,13 +1,11 @@
 """The look of every figure. Nothing here touches pyplot or leaves a global setting changed."""
 
+from contextlib import AbstractContextManager
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-
-from dispboot import storage
 
 # Okabe and Ito's palette without its yellow, then five of Paul Tol's muted colours.
 COLOURS = (
@@ -15,10 +13,21 @@ COLOURS = (
     *("#882255", "#999933", "#332288", "#44AA99", "#888888"),
 )
 _PANEL_INCHES = (4.4, 3.3)
-_SAVING: Any = {"pdf.fonttype": 42, "savefig.dpi": 200}
+_SETTINGS = [key for key in matplotlib.rcParamsDefault if key not in ("backend", "interactive")]
+
+
+def own_settings() -> AbstractContextManager[None]:
+    """Matplotlib's defaults. A user's matplotlibrc may ask for LaTeX or fonts that are missing."""
+    defaults: Any = {key: matplotlib.rcParamsDefault[key] for key in _SETTINGS}
+    return matplotlib.rc_context(defaults | {"pdf.fonttype": 42, "savefig.dpi": 200})
 
 
 class _Figure(Figure):
+    def draw(self, renderer: Any) -> None:
+        """Ticks are made only now, when a figure may be in the user's hands."""
+        with own_settings():
+            super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         """A notebook shows a plain Figure only once pyplot has drawn something."""
         self.savefig(picture := BytesIO(), format="png")
@@ -39,14 +48,6 @@ def new_figure(
         panel.grid(color="0.92", linewidth=0.6)
         panel.set_axisbelow(True)
     return figure, axes
-
-
-def save(figure: Figure, stem: Path) -> None:
-    """Write `stem`.pdf and `stem`.png. The same figure always gives the same bytes."""
-    with matplotlib.rc_context(_SAVING):
-        for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-            with storage.replacing(stem.with_name(f"{stem.name}.{kind}")) as scratch:
-                figure.savefig(scratch, format=kind, metadata=metadata)
 
 
 def plain(text: str) -> str:

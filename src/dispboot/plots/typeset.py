@@ -7,21 +7,20 @@ import pandas as pd
 from tabulate import tabulate
 
 from dispboot.plots import flagged
+from dispboot.plots.latex import latex_text
 from dispboot.plots.outer_cells import (
     LOOSE_REASON,
     bound_text,
+    doubt_of_dual,
     estimate_text,
     gap_text,
     is_bound,
     rigour_note,
 )
 
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX[flagged.MARK] = r"\textsuperscript{\dag}"
 _LOOSE_MARK = "‡"
-_LATEX[_LOOSE_MARK] = r"\textsuperscript{\ddag}"
-_LATEX |= {"“": "``", "”": "''"}
 _MARKS = flagged.MARK + _LOOSE_MARK
+_DOUBTS = {"flagged": flagged.MARK, "loose": _LOOSE_MARK}
 _DIGITS = {"spread": 2, "gap": 2}
 
 
@@ -80,8 +79,8 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
     if pd.isna(value := row[column]):
         return ""
     if is_bound(column, row):
-        is_loose = column == "dual" and LOOSE_REASON in row["reason"]
-        return bound_text(row["goal"], value) + _LOOSE_MARK * is_loose
+        doubt = doubt_of_dual(row) if column == "dual" else ""
+        return bound_text(row["goal"], value) + _DOUBTS.get(doubt, "")
     if column == "value" and "goal" in row:
         return estimate_text(row)
     if column == "dual_gap":
@@ -92,5 +91,4 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
 def _latex_cell(text: str) -> str:
     if negative := re.fullmatch(rf"(-[\d.]+)([{_MARKS}%]?)", text):
         return f"${negative[1]}${_latex_cell(negative[2])}"
-    special = rf"[\\~^&%$#_{{}}“”{_MARKS}]"
-    return re.sub(special, lambda mark: _LATEX.get(mark[0], rf"\{mark[0]}"), text)
+    return latex_text(text)

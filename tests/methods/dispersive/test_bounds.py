@@ -7,6 +7,7 @@ import pytest
 from problems import bound, problem, solved
 
 from dispboot.analysis.audit import audit
+from dispboot.methods import primal_of
 
 SMALL = problem(8, 8, 12, 40, 40)
 
@@ -58,3 +59,10 @@ def test_other_grids_and_the_second_ansatz_find_the_right_tip(change):
 
 def test_the_free_theory_is_on_the_boundary():
     assert bound(SMALL, "min g2") == pytest.approx(0, abs=1e-7)
+
+
+def test_the_stated_limit_of_900_bits_gives_the_same_bound():
+    usual = problem(4, 3, 12, 14, 10)
+    most = replace(usual, bits=900)
+    assert primal_of(most).table().bits == primal_of(primal_of(most).table().problem).bits() >= 900
+    assert bound(most, "max g0") == pytest.approx(bound(usual, "max g0"), rel=1e-7)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cluster_support import ROOT, finished, require_sdpb, script, succeeded
+from cluster_support import ROOT, finished, require, require_sdpb, script, succeeded
 from problems import rows_of
 from sdpb_programs import PLAIN, SLICE, programs
 from stored_solutions import PROBLEMS, SCALAR, small
@@ -279,3 +279,55 @@ def test_sdpb_3_refuses_separate_worlds(tmp_path):
     result = finished(run_line(tmp_path, ranks=2), env=environment)
     assert result.returncode
     assert "separate worlds of size 1" in result.stderr
+
+
+def test_sdpb_3_avoids_the_precisions_at_which_elemental_can_fail(tmp_path):
+    environment = like_sdpb_3(tmp_path / "bin", 'echo "$*" >&2; shift 2; exec "$@"')
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
+    printed = succeeded(run_line(tmp_path, iterations=1, ranks=2), env=environment)
+    assert re.findall(r"--precision (\d+)", printed) == ["256"] * 2
+
+
+ELEMENTAL = """Process 0 caught error message:
+in cholesky_decomposition() at ../src/cholesky.cxx:17:
+  Error when computing Cholesky decomposition of block 3:
+    A was not numerically HPD
+Stacktrace:
+ 0# main in sdpb
+Process 1 caught error message:"""
+
+
+@pytest.mark.parametrize(
+    ("failing", "said", "cause"),
+    [
+        ("sdpb -s", ELEMENTAL, "1: Error when .* block 3: A was not numerically HPD"),
+        (
+            "sdpb --help",
+            "-----\nThere are not enough slots",
+            "start sdpb: There are not enough slots",
+        ),
+    ],
+)
+def test_a_failure_of_sdpb_3_or_its_launcher_has_its_reason(tmp_path, failing, said, cause):
+    mpirun = f'shift 2; [ "$1 $2" = "{failing}" ] || exec "$@"; echo "{said}" >&2; exit 1'
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
+    done = finished(run_line(tmp_path, ranks=2), env=like_sdpb_3(tmp_path / "bin", mpirun))
+    assert re.fullmatch(f"error: .*{cause}", done.stderr.splitlines()[-1])
+
+
+@pytest.mark.slurm
+def test_open_mpi_starts_more_ranks_than_cores_unbound_and_for_root_in_a_container(tmp_path):
+    """Each rank of this sdpb says on which cores it may run, and the first that it is SDPB 3."""
+    require(shutil.which("mpirun.openmpi"), "no Open MPI: `make rig` installs it")
+    cores = f'grep Cpus_allowed_list /proc/self/status >>"{tmp_path}/cores"'
+    first = '[ "${OMPI_COMM_WORLD_RANK:-}" != 0 ] || echo SDPB v3'
+    for name in ("sdpb", "pmp2sdp"):
+        script(tmp_path / "bin" / name, f"{cores}; {first}")
+    write_problems(tmp_path / "in", programs(PLAIN)[1], {})
+    variables = {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}", "APPTAINER_CONTAINER": "a.sif"}
+    for ranks in (2, os.cpu_count() + 1):
+        command = run_line(tmp_path, ranks=ranks)
+        command[command.index("mpirun")] = "mpirun.openmpi"
+        succeeded(command, env=os.environ | variables)
+    seen = (tmp_path / "cores").read_text().splitlines()
+    assert len(seen) == os.cpu_count() + 5 and len(set(seen)) == 1

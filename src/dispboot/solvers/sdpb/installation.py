@@ -1,9 +1,7 @@
 """Which SDPB a campaign runs: the chosen container, else one on PATH, else the upstream image."""
 
 import os
-import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -14,7 +12,7 @@ UPSTREAM_IMAGE = "docker://bootstrapcollaboration/sdpb:3.1.0"
 
 def container(chosen: str | None) -> str | None:
     """None without Apptainer, which Snakemake would want even for a dry run."""
-    if not _runtime():
+    if not (shutil.which("apptainer") or shutil.which("singularity")):
         return None
     return chosen or (None if shutil.which("sdpb") else UPSTREAM_IMAGE)
 
@@ -30,20 +28,6 @@ def require(chosen: str | None) -> None:
             "`solver: sdpb` needs sdpb on PATH (Debian: apt-get install sdpb), "
             "or apptainer to run SDPB's container"
         )
-
-
-def try_container(image: str, arguments: str | None = None) -> None:
-    """Start it as Snakemake will, which leaves `arguments` to a shell."""
-    start = shlex.join([str(_runtime()), "exec", "--home", str(Path.cwd())])
-    command = f"{start} {arguments or ''} {shlex.quote(image)} sh -c :"
-    done = subprocess.run(command, shell=True, capture_output=True, text=True, errors="replace")
-    if done.returncode:
-        words = " ".join((done.stdout + done.stderr).split()) or f"status {done.returncode}"
-        raise DispbootError(f"the container {image} does not start: {words}")
-
-
-def _runtime() -> str | None:
-    return shutil.which("apptainer") or shutil.which("singularity")
 
 
 def mpirun(chosen: str | None) -> str:

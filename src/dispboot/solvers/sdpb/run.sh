@@ -15,6 +15,11 @@ fail() {
     exit 1
 }
 
+# The first lines of its input that have a word, joined.
+one_line() {
+    grep '[[:alnum:]]' | head -n 4 | tr -s ' \n' ' ' | sed 's/^ //; s/ $//'
+}
+
 unset_all() {
     for variable in $(env | sed -n -E "s/^(($1)_[A-Za-z0-9_]*)=.*/\\1/p"); do
         unset "$variable"
@@ -29,7 +34,7 @@ if [ -n "${APPTAINER_CONTAINER:-}${SINGULARITY_CONTAINER:-}" ]; then
 fi
 
 # The rows are orthonormal, so a start near the solution's size saves most of SDPB's steps.
-options="--precision $precision --maxIterations $iterations --checkpointInterval $7
+options="--maxIterations $iterations --checkpointInterval $7
     --maxRuntime 1000000000 --maxComplementarity 1e40 --stepLengthReduction 0.85
     --dualityGapThreshold 1e-10 --primalErrorThreshold 1e-15 --dualErrorThreshold 1e-15
     --initialMatrixScalePrimal 1e4 --initialMatrixScaleDual 1e8"
@@ -45,7 +50,12 @@ logged() {
 
 require_success() {
     [ "$status" = 0 ] && return
-    cause=$(grep -i -E 'error|what\(\)|assert' "$work/last.txt" | grep -v Threshold | head -n 1)
+    # SDPB 3 announces an error, names a place in its source, and then gives the reason.
+    cause=$(sed -n '/caught error message:/,$p' "$work/last.txt" |
+        sed -E '1d; /^(Stacktrace:|-----|Process [0-9]+ caught)/,$d' | grep -v '^in .*() at ' | one_line)
+    [ -n "$cause" ] ||
+        cause=$(grep -i -E 'error|what\(\)|assert' "$work/last.txt" | grep -v Threshold | head -n 1)
+    [ -n "$cause" ] || cause=$(tail -n 3 "$work/last.txt" | one_line)
     fail "$1 ended with status $status${cause:+: $cause}"
 }
 
@@ -53,7 +63,8 @@ solve_with_1() {
     ln -sf "$(realpath "$1")" "$work/sdp.xml"
     mkdir "$work/out"
     while :; do
-        logged sdpb -s sdp.xml -o out/out.txt -c state.ck --maxThreads "$ranks" $options
+        logged sdpb -s sdp.xml -o out/out.txt -c state.ck --maxThreads "$ranks" \
+            --precision "$precision" $options
         # It overwrites its checkpoint in place, and aborts on one that a kill cut short.
         [ "$status" != 0 ] && [ -e "$work/state.ck" ] || break
         grep -q -E 'archive_exception|mpf_set_str' "$work/last.txt" || break
@@ -71,7 +82,12 @@ solve_with_1() {
 launched() (
     unset_all 'SLURM|PMI|PMIX'
     export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+    # Open MPI 4 reads the first two, and Open MPI 5 the next two.
     export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    export PRTE_MCA_hwloc_default_binding_policy=none
+    # Many users of a container are root there.
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     [ "$ranks" = 1 ] || set -- "$mpirun" -n "$ranks" "$@"
     exec "$@"
 )
@@ -86,6 +102,8 @@ make_scratch() {
         [ "${free:-0}" -gt $needed ] || continue
         scratch=$(mktemp -d "$disk/dispboot-sdpb.XXXXXX" 2>/dev/null) || continue
         ln -s "$(realpath "$scratch")" "$work/scratch"
+        [ "$disk" = "$node_disk" ] ||
+            echo "$node_disk is missing or full here, so SDPB's many small files go to $disk"
         return
     done
     echo "$node_disk has no room for SDPB's many small files, so they go to $work"
@@ -112,7 +130,7 @@ solve_with_3() {
         mv "$work/sdp.partial" "$work/sdp.zip"
     fi
     logged launched sdpb -s sdp.zip -o scratch/out -c checkpoint --writeSolution=x,y \
-        --maxSharedMemory="${shared_mb}M" $options
+        --precision "$precision" --maxSharedMemory="${shared_mb}M" $options
     require_success sdpb
     mkdir "$work/out"
     for file in out.txt y.txt iterations.json; do
@@ -136,8 +154,13 @@ if sdpb --help 2>&1 | grep -q -e --sdpFile; then
 else
     command -v pmp2sdp >/dev/null || fail "this sdpb has no pmp2sdp: use SDPB 3 or 1.0"
     # Only the first rank of a world prints this line.
-    worlds=$(launched sdpb --help | grep -c '^SDPB v') || fail "$mpirun cannot start sdpb"
+    said=$(launched sdpb --help 2>&1) || :
+    worlds=$(echo "$said" | grep -c '^SDPB v') ||
+        fail "$mpirun cannot start sdpb: $(echo "$said" | one_line)"
     [ "$worlds" = 1 ] || fail "$mpirun starts separate worlds of size 1: it is not SDPB's MPI"
+    # Its library Elemental is reported to fail Cholesky steps at 192 and at 384 bits. GMP rounds a
+    # precision up to a multiple of 64.
+    case $(((precision + 63) / 64 * 64)) in 192) precision=256 ;; 384) precision=448 ;; esac
     # Its checkpoints hold one file for each rank.
     version=3 layout=v3-$ranks-ranks form=json
 fi

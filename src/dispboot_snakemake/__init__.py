@@ -1,0 +1,1 @@
+"""Where the workflow reaches into Snakemake, and the check that it can."""

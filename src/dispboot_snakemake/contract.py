@@ -1,0 +1,71 @@
+"""The undocumented parts of Snakemake and its SLURM plugin on which dispboot relies."""
+
+from collections.abc import Iterator
+from importlib import import_module, metadata
+from types import FunctionType, ModuleType
+from typing import Any
+
+from dispboot.errors import DispbootError
+
+# By module and class, its attributes. Those of a module itself are under an empty class.
+RELIED_ON = {
+    "snakemake.cli:": "args_to_api parse_args",
+    "snakemake.workflow:Workflow": "modifier overwrite_configfiles parent_groupids iocache "
+    "register_resource executor_plugin is_main_process remote_exec local_exec dag scheduler",
+    "snakemake.modules:WorkflowModifier": "is_main_snakefile",
+    "snakemake.settings.types:ResourceSettings": "_parsed_default_resources "
+    "_parsed_overwrite_resources",
+    "snakemake.dag:DAG": "forcefiles check_output_mtime check_periodic_wildcards needrun_jobs "
+    "needrun bfs depending update_ready register_running _running _group",
+    "snakemake.io:IOCache": "clear exists_local",
+    "snakemake.io:ExistsDict": "has_inventory",
+    "snakemake.iocontainers:": "ResourceList",
+    "snakemake.jobs:Job": "_resources attempt restart_times log_error temp_output "
+    "container_img_path",
+    "snakemake.jobs:GroupJob": "_resources attempt finalize global_resources groupid",
+    "snakemake.scheduling.job_scheduler:JobScheduler": "_lock running _free_resources "
+    "update_available_resources exit_gracefully",
+    "snakemake.deployment.singularity:": "shellcmd",
+    "snakemake_executor_plugin_slurm:Executor": "run_uuid run_job run_job_pre format_job_exec "
+    "get_account_arg get_partition_arg additional_general_args print_job_error handle_job_error "
+    "report_job_submission _job_submission_executor _fallback_partition",
+    "snakemake_executor_plugin_slurm:ExecutorSettings": "pass_command_as_script status_command "
+    "array_jobs jobname_prefix keep_successful_logs init_seconds_before_status_checks",
+}
+
+
+def require_snakemake() -> None:
+    """Raise an error that names what is missing, and the versions to install."""
+    if missing := [name for place in RELIED_ON for name in _missing_from(place)]:
+        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+        raise DispbootError(
+            f"the installed Snakemake or its SLURM plugin lacks {missing[0]}{more}, on which "
+            f"dispboot relies: pip install {' '.join(map(repr, tested_versions()))}"
+        )
+
+
+def tested_versions() -> list[str]:
+    """Return dispboot's own requirements on Snakemake and its plugins."""
+    return [need for need in metadata.requires("dispboot") or () if need.startswith("snakemake")]
+
+
+def _missing_from(place: str) -> Iterator[str]:
+    module, _, kind = place.partition(":")
+    try:
+        owner = getattr(import_module(module), kind) if kind else import_module(module)
+    except (ImportError, AttributeError):
+        yield f"{module}.{kind}".rstrip(".")
+        return
+    known = _attributes(owner)
+    prefix = place.replace(":", ".").rstrip(".")
+    yield from (f"{prefix}.{name}" for name in RELIED_ON[place].split() if name not in known)
+
+
+def _attributes(owner: Any) -> set[str]:
+    """No instance exists yet, so the names that a class's methods use count as its own."""
+    names = set(dir(owner))
+    for kind in () if isinstance(owner, ModuleType) else owner.__mro__:
+        names |= set(vars(kind).get("__annotations__", ()))
+        for member in vars(kind).values():
+            names |= set(member.__code__.co_names if isinstance(member, FunctionType) else ())
+    return names

@@ -1,0 +1,51 @@
+"""Users' text in CSV files and in LaTeX, and their settings of Matplotlib."""
+
+import random
+import shutil
+import subprocess
+
+import matplotlib
+import pandas as pd
+import pytest
+
+from dispboot.csvfile import read_table, write_csv
+from dispboot.plots import saving, style, typeset
+from dispboot.plots.latex import latex_text
+
+
+def test_any_name_is_guarded_in_a_csv_file_and_read_back_as_it_was(tmp_path):
+    draw = random.Random(0)
+    names = ["".join(draw.choices("'=-@ a1", k=draw.randint(1, 4))) + "x" for _ in range(300)]
+    write_csv(tmp_path / "a.csv", pd.DataFrame({"name": names, "-g0 + g2": 1.0}))
+    table = read_table(tmp_path / "a.csv")
+    assert (list(table), list(table["name"])) == (["name", "-g0 + g2"], names)
+    assert not any(line.lstrip()[0] in "=-@" for line in (tmp_path / "a.csv").open())
+
+
+def test_greek_and_accented_letters_become_commands():
+    assert latex_text("g_σ Λ é f₀ 中") == r"g\_$\sigma$ $\Lambda$ \'{e} f\textsubscript{0} U+4E2D"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
+def test_a_table_with_any_letters_compiles(tmp_path):
+    codes = [*range(1, 0x530), *range(0x2070, 0x2200), 0x4E2D, 0x1F600]
+    names = ["".join(map(chr, codes[start : start + 20])) for start in range(0, len(codes), 20)]
+    table = typeset.latex(pd.DataFrame({"goal": "max g0", "name": names}))
+    document = rf"\documentclass{{article}}\begin{{document}}{table}\end{{document}}"
+    (tmp_path / "a.tex").write_text(document, "ascii")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1000:]
+
+
+def test_a_users_settings_neither_change_a_figure_nor_are_changed(tmp_path):
+    def drawn():
+        figure, panel = style.new_figure()
+        panel.plot([1, 2], [3, 5])
+        return figure
+
+    saving.save(drawn, tmp_path / "plain")
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
+        saving.save(drawn, tmp_path / "styled")
+        assert matplotlib.rcParams["text.usetex"]
+    assert (tmp_path / "plain.png").read_bytes() == (tmp_path / "styled.png").read_bytes()
