@@ -17,7 +17,7 @@ studies:
       b: {mass2: 1}
     bounds: [max g_b]
     certify: true
-  glueballs:
+  glueballs:  # without the lattice's H*, as in the paper
     method: dual
     truncation: *sizes
     particles:

@@ -17,7 +17,7 @@ studies:
     particles: {b: {mass2: [1.5, 1.8, 2, 2.2, 2.5, 3, 3.6], spin: 2}}
     bounds: *coupling
     dual: *outer
-  glueballs:
+  glueballs:  # without the lattice's H*, as in the paper
     truncation: *sizes
     dispersion: *auto
     particles:

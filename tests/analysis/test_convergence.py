@@ -108,4 +108,4 @@ def test_a_failed_point_is_left_out_and_each_setting_is_judged_alone():
 def test_names_stay_text_in_markdown_and_latex():
     frame = pd.DataFrame({"name": ["a|b_c & 5% \\x"], "value": [-7.22450451]})
     assert markdown(frame).splitlines()[2] == r"| a\|b\_c & 5% \\x | -7.224505 |"
-    assert r"a|b\_c \& 5\% \textbackslash{}x & $-7.224505$ \\" in latex(frame)
+    assert r"a\textbar{}b\_c \& 5\% \textbackslash{}x & $-7.224505$ \\" in latex(frame)

@@ -95,7 +95,7 @@ def test_a_typeset_table_marks_a_flagged_value_and_says_why():
 
 def test_an_analysis_marks_a_flagged_solution(tmp_path, monkeypatch):
     figures, record = [], extreme("tied")
-    monkeypatch.setattr(analyses, "save", lambda figure, _: figures.append(figure))
+    monkeypatch.setattr(analyses, "save", lambda draw, _: figures.append(draw()))
     solutions = {
         label: stored(replace(record, audit={"audit": audit}), tmp_path / f"{label}.h5")
         for label, audit in (("a", "ok"), ("b", "loose tail"))

@@ -127,7 +127,15 @@ def test_the_verifier_imports_only_itself_flint_and_the_standard_library():
                 assert is_standard or name.startswith("dispboot.verifier"), (path, name)
 
 
-@pytest.mark.parametrize("effort", [{"points": 8}, {"absolute": "1e-999"}, {"bits": 4096}])
+def test_too_few_points_end_in_a_refusal(tmp_path, capsys):
+    data = json.loads(SMALL.read_text())
+    (tmp_path / "c.json").write_text(json.dumps(data | {"effort": data["effort"] | {"points": 8}}))
+    assert main(["verify", str(tmp_path / "c.json")]) == 1
+    printed = capsys.readouterr()
+    assert not printed.out and "does not prove its bound" in printed.err
+
+
+@pytest.mark.parametrize("effort", [{"absolute": "1e-999"}, {"bits": 4096}])
 def test_a_proof_that_would_not_end_is_given_up_and_shows_progress(
     effort, tmp_path, capsys, monkeypatch
 ):

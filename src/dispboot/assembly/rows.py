@@ -16,8 +16,8 @@ from dispboot.threads import thread_count
 SLAB_ROWS = 900
 # Whitened rows must be right to this many bits: the solver works to about 1e-12.
 ROW_BITS = 44
-# The stated limit of 900 bits, in whole limbs.
-MAX_BITS = -(-900 // LIMB_BITS) * LIMB_BITS
+STATED_BITS = 900
+MAX_BITS = -(-STATED_BITS // LIMB_BITS) * LIMB_BITS  # The stated limit, rounded up to whole limbs.
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def chosen_bits(given: int | None, needed: int, safe: int) -> int:
     bits = given or safe
     if bits > MAX_BITS:
         raise PrecisionError(
-            f"this truncation takes {bits} bits and the limit is {MAX_BITS}: "
+            f"this truncation takes {bits} bits and the limit is {STATED_BITS}: "
             "lower lmax or smax, or widen t_window"
         )
     return -(-bits // LIMB_BITS) * LIMB_BITS

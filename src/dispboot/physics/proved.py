@@ -35,6 +35,7 @@ def state_of(particle: Particle) -> State:
     return particle.mass2, particle.spin
 
 
+# The glueballs leave out the lattice's H* (mass 1.99, spin 2), and their bounds fail with it.
 _G, _H, _G_STAR = (Fraction(1), 0), (Fraction("1.437") ** 2, 2), (Fraction("1.72") ** 2, 0)
 _GLUEBALLS = frozenset({_G, _H, _G_STAR})
 
