@@ -23,6 +23,7 @@ def surroundings(tmp_path, monkeypatch):
     [
         ("$SCRATCH/tables", "/disk/tables"),
         ("${SCRATCH}/run-$ID/${ID}b", "/disk/run-7/7b"),
+        ("a,b_$ID/run(1)_$ID/$ID:1", "a,b_7/run(1)_7/7:1"),
         ("/data/$SCRATCH", "/data/disk"),
         ("a/~/cost$5/it's $UNSET/$(id)", "a/~/cost$5/it's $UNSET/$(id)"),
         ("./~", "~"),
@@ -34,7 +35,7 @@ def test_variables_are_expanded_and_other_text_stays(written, meant):
 
 @pytest.mark.parametrize("written", ["$UNSET/a", "a/${UNSET}", "$NONE/a", "~no-such-user/a"])
 def test_what_is_not_set_is_refused(written):
-    with pytest.raises(DispbootError, match=r"is not set|no home folder"):
+    with pytest.raises(DispbootError, match=r"UNSET is not set|NONE is empty|no home folder"):
         expanded(written)
 
 

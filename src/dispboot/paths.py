@@ -8,14 +8,15 @@ from pathlib import Path
 from dispboot.errors import DispbootError
 
 _VARIABLE = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})", re.ASCII)
-# What may stand beside a variable in one name. With a space or a quote, the name is plain text.
-_BESIDE_A_VARIABLE = re.compile(r"[\w.+@=-]*")
+# What may stand beside a variable in one component of a path. With any other character, such as a
+# space or a quote, the component is plain text.
+_BESIDE_A_VARIABLE = re.compile(r"[\w.,:+=@%()\[\]-]*")
 
 
 def expanded(written: str | os.PathLike[str], base: Path = Path()) -> Path:
     """Return the path with its `~` and its variables replaced, relative to `base`.
 
-    A name that exists as it is written is kept, unless it starts the path and can be expanded.
+    A component that exists as it is written is kept, unless it starts the path and can be expanded.
     """
     text, path = os.fspath(written), base
     if not is_nameable(text):
@@ -61,5 +62,5 @@ def _replaced(name: str, leads: bool) -> str:
 def _value(variable: re.Match[str]) -> str:
     name = variable[1] or variable[2]
     if not os.environ.get(name):
-        raise LookupError(f"the variable {name} is not set")
+        raise LookupError(f"the variable {name} is {'empty' if name in os.environ else 'not set'}")
     return os.environ[name]

@@ -102,7 +102,7 @@ class Executor(plugin.Executor):
     def report_job_error(self, job_info: Any, msg: str = "", **details: Any) -> None:
         job = job_info.job
         if refusal := re.search(r"message was '(.*?)'\.\n +sbatch call", msg, re.DOTALL):
-            if self._held.hold(job, " ".join(refusal[1].split())):
+            if self._held.hold(job, " ".join(refusal[1].split()), _cluster_of(job)):
                 return
             msg = f"{causes.REFUSED}: {causes.last_words(refusal[1])}"
         granted = self._granted.pop(groups.key(job), None) if causes.is_refusal(msg) else None

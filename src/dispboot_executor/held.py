@@ -5,7 +5,8 @@ from typing import Any
 
 from dispboot.cluster import waiting
 
-# The user's last job may end between a refusal and our look at the queue, but not this often.
+# The user's last job may end between a refusal and our look at the queue. More refusals in a row
+# at an empty queue mean that the user's limit is zero.
 _MOST_REFUSALS_AT_AN_EMPTY_QUEUE = 3
 
 
@@ -14,11 +15,11 @@ class HeldJobs:
         self._jobs: deque[Any] = deque()
         self._logger, self._has_said, self._at_an_empty_queue = logger, False, 0
 
-    def hold(self, job: Any, refusal: str) -> bool:
+    def hold(self, job: Any, refusal: str, cluster: str = "") -> bool:
         """Keep the job for later and return True, unless waiting cannot help."""
         if not waiting.is_queue_full(refusal):
             return False
-        is_empty = waiting.allows_no_job(refusal)
+        is_empty = waiting.is_full_while_empty(refusal, cluster)
         self._at_an_empty_queue = self._at_an_empty_queue + 1 if is_empty else 0
         if self._at_an_empty_queue > _MOST_REFUSALS_AT_AN_EMPTY_QUEUE:
             return False

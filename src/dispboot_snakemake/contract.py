@@ -7,7 +7,7 @@ from typing import Any
 
 from dispboot.errors import DispbootError
 
-# By module and class, its attributes. Those of a module itself are under an empty class.
+# A key is `module:Class`, or `module:` for the module itself. Its value lists what we need.
 RELIED_ON = {
     "snakemake.cli:": "args_to_api parse_args",
     "snakemake.workflow:Workflow": "modifier overwrite_configfiles parent_groupids iocache "

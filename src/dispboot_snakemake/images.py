@@ -16,7 +16,7 @@ from dispboot.cluster import containers
 
 # The shell commands of our container rules start with this, which does nothing.
 MARK = ": dispboot;"
-_SHOWN: list[Path] = []
+_MOUNTED: list[Path] = []
 
 
 def directive(image: str | None) -> str | None:
@@ -24,13 +24,13 @@ def directive(image: str | None) -> str | None:
     return quote(image, errors="surrogateescape") if image and "://" not in image else image
 
 
-def show(folders: Iterable[Path]) -> None:
+def mount(folders: Iterable[Path]) -> None:
     """Let the containers see these folders too. Results often link to a scratch disk."""
-    _SHOWN.extend(folders)
+    _MOUNTED.extend(folders)
 
 
 def try_image(path: str, arguments: str | None) -> None:
-    containers.try_container(_image(path), arguments or "", _SHOWN)
+    containers.try_container(_image(path), arguments or "", _MOUNTED)
 
 
 def take_over_commands() -> None:
@@ -39,7 +39,7 @@ def take_over_commands() -> None:
     def shellcmd(path: str, command: str, *others: Any, **options: Any) -> str:
         if MARK not in command:
             return snakemakes(path, command, *others, **options)
-        return containers.start_command(_image(path), command, options["args"] or "", _SHOWN)
+        return containers.start_command(_image(path), command, options["args"] or "", _MOUNTED)
 
     singularity.shellcmd = shellcmd
 

@@ -14,6 +14,10 @@ from dispboot_snakemake.contract import tested_versions as pinned
         ("executor: slurm", [], False),
         ("executor: slurm", ["--profile", "none"], True),
         ("executor: slurm", ["--profile=none", "--executor", "slurm"], False),
+        ("executor: slurm", ["--profile", "none-big"], False),
+        ("executor: slurm", ["--executor=local"], True),
+        ("executor: local", ["-eslurm"], False),
+        ("executor: local", ["-e", "slurm"], False),
         ("executor: local", [], True),
         ("printshellcmds: true", ["-n"], True),
     ],
@@ -25,6 +29,17 @@ def test_the_environments_profile_says_where_jobs_run(
     monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
     assert is_local(further) == local
     assert profile_words(further)[:2] == ["--workflow-profile", str(ROOT / "profiles" / "default")]
+
+
+def test_the_environment_names_the_sites_profile_and_the_flag_names_ours(tmp_path, monkeypatch):
+    site = tmp_path / "snakemake" / "slurm"
+    site.mkdir(parents=True)
+    (site / "config.yaml").write_text("executor: slurm")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CONFIG_DIRS", str(tmp_path))
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "slurm")
+    assert profile_words([])[2:] == ["--profile", str(site)]
+    assert profile_words(["--profile=slurm"])[2:] == ["--profile", str(ROOT / "profiles" / "slurm")]
 
 
 def test_the_installed_snakemake_has_what_we_rely_on_and_its_minor_version_is_the_cap():

@@ -126,7 +126,7 @@ def campaign(tmp_path_factory):
 def test_the_terminal_marks_the_value_and_says_what_helps(campaign):
     sound, broken, _ = campaign[1].split("\n\n")[-4:-1]
     assert "flagged" not in sound
-    assert "max g0 is drifting: vary lmax and kmax by at least 15%" in sound
+    assert "max g0 is drifting: vary lmax, smax and kmax by at least 15%" in sound
     assert " (flagged)  optimal  broken crossing" in broken
     assert "broken crossing: M(s,t) differs from M(t,s); raise lmax" in broken
 

@@ -93,7 +93,7 @@ def claim_results():
     )
     solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
     own = [folder for folder in solves if campaign.out in folder.parents]
-    images.show([campaign.out, campaign.out / "logs", *dict.fromkeys(own)])
+    images.mount([campaign.out, campaign.out / "logs", *dict.fromkeys(own)])
     if is_for_real():
         with one_line_errors(2):
             take_folder(campaign.out)

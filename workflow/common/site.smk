@@ -86,7 +86,7 @@ def try_containers():
 
 images.take_over_commands()
 # A site's profile may name a folder for temporary files.
-images.show([Path(str(DEFAULT_RESOURCES.get("tmpdir").raw))])
+images.mount([Path(str(DEFAULT_RESOURCES.get("tmpdir").raw))])
 
 # Snakemake asks for the user's name, and a container's uid may have none.
 try:

@@ -9,52 +9,61 @@ from pathlib import Path
 from dispboot.campaign.workflow import bundle
 from dispboot.paths import expanded
 
-_ELSEWHERE = re.compile(r"--(profile|executor)\b|-e$")
+_OPTION = re.compile(r"(?:(--profile|--executor)=|-e=?)(.*)", re.DOTALL)
 _REMOTE_EXECUTOR = re.compile(r"""^executor: *(?!["']?local\b)\S""", re.MULTILINE)
 
 
 def profile_words(further: Sequence[str]) -> list[str]:
-    """Return the user's arguments for Snakemake, with every profile that it is to use named.
+    """Return the user's arguments for Snakemake, with the profiles resolved to paths.
 
     `--profile slurm` means ours, unless the user has a profile of that name. Our workflow profile
     is always named, since Snakemake would prefer any `profiles/default` of the working folder.
     """
-    words = [
-        part
-        for word in further
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
-    if "--profile" not in words and (site := _cluster_profile()):
-        words = ["--profile", site, *words]
+    words = _split(further)
     for index, (flag, name) in enumerate(pairwise(words), 1):
         if flag == "--profile" and name != "none":
-            words[index] = str(_located(name) or expanded(name))
+            words[index] = str(_located(name, prefer_ours=True) or expanded(name))
+    if "--profile" not in words and (site := _cluster_profile()):
+        words = ["--profile", str(site), *words]
     if any(word.startswith("--workflow-profile") for word in words):
         return words
     return ["--workflow-profile", str(bundle() / "profiles" / "default"), *words]
 
 
 def is_local(further: Sequence[str]) -> bool:
-    given = " ".join(further).replace("--profile=", "--profile ")
-    if "--profile none" in given:
-        return not any(map(_ELSEWHERE.match, given.replace("--profile none", "").split()))
-    return not any(map(_ELSEWHERE.match, further)) and not _cluster_profile()
+    """Tell whether the jobs run on this machine. Any `--profile NAME` counts as remote."""
+    following = dict(pairwise(_split(further)))
+    if executor := following.get("--executor"):
+        return executor == "local"
+    if profile := following.get("--profile"):
+        return profile == "none"
+    return not _cluster_profile()
 
 
-def _cluster_profile() -> str | None:
+def _split(further: Sequence[str]) -> list[str]:
+    """Return the arguments with each profile and executor as a word of its own, after its flag."""
+    words = []
+    for word in further:
+        option = _OPTION.fullmatch(word)
+        words += filter(None, [option[1] or "--executor", option[2]]) if option else [word]
+    return words
+
+
+def _cluster_profile() -> Path | None:
     """Return the profile that SNAKEMAKE_PROFILE names, if it sends the jobs elsewhere."""
     name = os.environ.get("SNAKEMAKE_PROFILE")
-    found = _located(name) if name else None
+    found = _located(name, prefer_ours=False) if name else None
     texts = (file.read_text(errors="replace") for file in (_files_of(found) if found else ()))
-    return name if any(map(_REMOTE_EXECUTOR.search, texts)) else None
+    return found if any(map(_REMOTE_EXECUTOR.search, texts)) else None
 
 
-def _located(name: str) -> Path | None:
-    """Look among the user's own profiles, then among ours, and then among the site's."""
+def _located(name: str, prefer_ours: bool) -> Path | None:
+    """Look among the user's own profiles, and then among ours and the site's."""
     personal = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")  # noqa: PTH111
-    site = (os.environ.get("XDG_CONFIG_DIRS") or "/etc/xdg").split(os.pathsep)[0]
-    places = [expanded(name), Path(personal, "snakemake", name), bundle() / "profiles" / name]
-    return next(filter(_files_of, [*places, Path(site, "snakemake", name)]), None)
+    shared = (os.environ.get("XDG_CONFIG_DIRS") or "/etc/xdg").split(os.pathsep)[0]
+    ours, sites = bundle() / "profiles" / name, Path(shared, "snakemake", name)
+    places = [expanded(name), Path(personal, "snakemake", name)]
+    return next(filter(_files_of, places + ([ours, sites] if prefer_ours else [sites, ours])), None)
 
 
 def _files_of(profile: Path) -> list[Path]:

@@ -51,7 +51,7 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
     if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
         command += ["--cores", "all"]
-    if local and not any(word.startswith("--res") for word in further):
+    if local and not any(re.match(r"--res($|=|o)", word) for word in further):
         command += ["--resources", f"mem_mb={int(usable_memory()[0] * MEMORY_MARGIN / 1e6)}"]
     return command
 

@@ -28,6 +28,7 @@ def start_command(image: str, script: str, arguments: str, folders: Iterable[Pat
     if _SPECIAL.search(str(here)):
         home = ["--no-home", *_mount(here), "--pwd", str(here)]
     wanted = {path.resolve() for path in [*folders, Path(tempfile.gettempdir())] if path.exists()}
+    # Only the outermost folders need a mount, and the runtime mounts /tmp by itself.
     tops = [path for path in sorted(wanted) if wanted.union([here]).isdisjoint(path.parents)]
     mounts = [word for path in tops if path not in (here, Path("/tmp")) for word in _mount(path)]
     # The shell's PWD may hold links, which the container would not see.

@@ -40,11 +40,13 @@ def is_queue_full(refusal: str) -> bool:
     return bool(_FULL.search(refusal))
 
 
-def allows_no_job(refusal: str) -> bool:
+def is_full_while_empty(refusal: str, cluster: str) -> bool:
     """Tell whether the user's own limit is reached although none of their jobs is queued."""
     with suppress(SlurmError):
         if _OWN_QUEUE_FULL.search(refusal):
-            return not ask("squeue", "--all", "--noheader", f"--user={os.getuid()}")
+            where = [f"--clusters={cluster}"] if cluster else []
+            lines = ask("squeue", "--all", "--noheader", f"--user={os.getuid()}", *where)
+            return all(line.startswith("CLUSTER:") for line in lines)
     return False
 
 

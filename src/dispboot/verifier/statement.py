@@ -1,6 +1,7 @@
 """What a certificate proves, in words."""
 
 from dispboot.verifier.certificate import CENTRAL, Certificate, Terms
+from dispboot.verifier.kernels import CENTRE
 from dispboot.verifier.sum_rule import STEEPEST, t_limit
 
 
@@ -9,14 +10,16 @@ def statement(certificate: Certificate) -> str:
     relation = "<=" if certificate.sense == "max" else ">="
     lines = f"at fixed t, for -4 < t < {t_limit(certificate)}"
     if certificate.analyticity == CENTRAL:
-        lines += f", and on the central lines y = -a x, for {STEEPEST} <= a < 0"
+        highest = min(0, t_limit(certificate) - CENTRE)
+        lines += f", and on the central lines y = -a x, for {STEEPEST} <= a < {highest}"
     spins = [spin for *_, spin in certificate.states]
     less = ", less its scalar poles," if 0 in spins else ""
     poles = " and the spinning states' poles" if any(spins) else ""
     on_each_line = [
         f"M{less} is analytic but for the cuts s, t, u >= 4{poles}",
-        "M is continuous up to its cuts, except at threshold, where it is O(|s - 4|^(-1/2))",
-        "M/s^2 tends to 0 as |s| grows, uniformly in the direction of s",
+        "it is continuous up to its cuts, except at threshold, "
+        "where it is O(|s - 4|^(-1/2)) in every complex direction",
+        "divided by s^2, it tends to 0 as |s| grows, uniformly in the direction of s",
         "the partial waves of Im M converge, and those of Re M at physical angles",
     ]
     assumptions = [
@@ -41,12 +44,15 @@ def statement(certificate: Certificate) -> str:
 
 def _spectrum(certificate: Certificate) -> str:
     states = [
-        f"{name} (mass^2 {mass2}, spin {spin}, pole g_{name}^2 P_{spin}(z)/({mass2} - s))"
+        f"{name} (mass^2 {mass2}, spin {spin}, pole g_{name}^2 P_{spin}(z_b)/({mass2} - s))"
         for name, mass2, spin in certificate.states
     ]
     if not states:
         return "it has no bound states"
-    return f"its only bound states are {', '.join(states)}, each with g^2 >= 0"
+    return (
+        f"its only bound states are {', '.join(states)}, "
+        "each with g^2 >= 0 and z_b = 1 + 2t/(mass^2 - 4)"
+    )
 
 
 def _warnings(certificate: Certificate) -> list[str]:
