@@ -42,7 +42,7 @@ def is_local(further: Sequence[str]) -> bool:
 
 def _split(further: Sequence[str]) -> list[str]:
     """Return the arguments with each profile and executor as a word of its own, after its flag."""
-    words = []
+    words: list[str] = []
     for word in further:
         option = _OPTION.fullmatch(word)
         words += filter(None, [option[1] or "--executor", option[2]]) if option else [word]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ _PAST_THRESHOLD = 4.5
 # The colours are spent on the waves that rise above this.
 _VISIBLE_WAVE = 0.05
 _RATE_TICKS = (0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
+_SEAM_LABEL = "the projection starts; a ripple here is no resonance"
 _WAVE_LABEL = r"$|S_\ell - 1|\,/\,2$"
 
 
@@ -75,8 +77,11 @@ def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
     return figure
 
 
-def phase_shifts(frame: pd.DataFrame) -> Figure:
-    """A row for each wave: its phase shift, |S_l| and d delta / ds."""
+def phase_shifts(frame: pd.DataFrame, seams: Sequence[float] = ()) -> Figure:
+    """Draw a row for each wave: its phase shift, |S_l| and d delta / ds.
+
+    `seams` are the energies s at which a solution goes over from the collocation to the projection.
+    """
     spins = sorted(frame["spin"].unique())
     if not spins:
         return notice(NO_SPINS)
@@ -91,7 +96,9 @@ def phase_shifts(frame: pd.DataFrame) -> Figure:
         phase.set(xlabel=S_LABEL, ylabel=rf"$\delta_{{{spin}}}\,/\,\pi$")
         top = min(1.5, max(1.0, waves["eta"].max())) + 0.05
         modulus.set(xlabel=S_LABEL, ylabel=rf"$|S_{{{spin}}}|$", ylim=(0, top))
-    add_legend(figure, frame)
+    for panel, seam in product(axes, seams):
+        panel.axvline(seam, color="0.3", linestyle=":", linewidth=1, zorder=1)
+    add_legend(figure, frame, [key(_SEAM_LABEL, linestyle=":")] if seams else [])
     return figure
 
 

@@ -94,7 +94,9 @@ class _Study:
 
     def phase_shifts(self) -> _Results:
         frame = self._phase_shifts(_LOW_SPINS)
-        return {"phase_shifts": (frame, lambda: draw.phase_shifts(frame))}
+        ends = {amplitude.collocate_to for amplitude in self._amplitudes.values()}
+        seams = sorted(end for end in ends if end < frame["s"].max())
+        return {"phase_shifts": (frame, lambda: draw.phase_shifts(frame, seams))}
 
     def cross_section(self) -> _Results:
         frame = self._each(lambda a: curves.cross_section_frame(a, self._reach))

@@ -15,12 +15,14 @@ from dispboot.analysis import curves, unitarity
 from dispboot.analysis.audit import audit
 from dispboot.analysis.record import record_of
 from dispboot.analysis.refine import solve_refined
+from dispboot.config.settings import AnalysisSettings
 from dispboot.methods import primal_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz, Family
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.problem import Particle
 from dispboot.physics.reach import automatic_collocation
+from dispboot.plots.analyses import analysis_of
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
@@ -187,6 +189,14 @@ def test_the_amplitude_and_its_phase_shifts_go_on_to_smax(subtraction):
     phases = curves.phase_shift_frame(amplitude, [0], 48)
     assert phases["s"].max() == 48
     assert phases.loc[phases["s"].between(20, 30), "ddelta_ds"].abs().max() < 0.05
+
+
+def test_the_figure_of_the_phase_shifts_marks_where_the_projection_starts():
+    records = {"max g0": solved(SMALL, "max g0")}
+    _, draw = analysis_of(records, "phase_shifts", AnalysisSettings())["phase_shifts"]
+    for panel in draw().axes:
+        dotted = [line for line in panel.lines if line.get_linestyle() == ":"]
+        assert [line.get_xdata()[0] for line in dotted] == [SMALL.collocate_to]
 
 
 def test_waves_far_above_smax_are_refused_at_once():
