@@ -97,7 +97,7 @@ def test_the_default_configs_bounds_are_clean():
 def test_the_headline_numbers_are_the_published_ones_and_are_clean():
     published = ROOT / "results" / "published"
     tips = [row for row in rows(published / "tips/tips/bounds.csv") if row["lmax"] == "82"]
-    cubic = rows(published / "cubic/cubic/bounds.csv")[-1:]
+    cubic = rows(published / "cubic/waves/bounds.csv")
     glueballs = rows(published / "glueballs/glueballs/bounds.csv")
     scans = [row for table in published.glob("masses/*/bounds.csv") for row in rows(table)]
     assert (len(tips), len(glueballs), len(scans)) == (3, 3, 19)
