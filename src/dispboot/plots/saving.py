@@ -36,7 +36,7 @@ def save(draw: Callable[[], Figure], stem: Path) -> None:
 
 
 def _notice(cause: str) -> Image.Image:
-    """It is drawn without Matplotlib, which may be what failed."""
+    """Return a picture of the cause, drawn without Matplotlib, which may be what failed."""
     lines = ["This figure could not be drawn. The next run tries again.", *textwrap.wrap(cause, 80)]
     picture = Image.new("RGB", (1100, 40 * len(lines) + 40), "white")
     ImageDraw.Draw(picture).text((20, 20), "\n".join(lines), "#A33B00", font_size=24, spacing=14)
