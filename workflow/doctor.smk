@@ -80,7 +80,8 @@ rule solve_with_sdpb:
         shell_exec="sh",
     params:
         mpirun=installation.mpirun(CHOSEN_IMAGE),
+        mark=images.MARK,
     shell:
-        "{IN_IMAGE} form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
+        "{params.mark} form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
         "sh $form/run.sh {output.answers:q} state {threads} {params.mpirun:q} 192 500 600 64 "
         ">{log:q} 2>&1"

@@ -86,4 +86,4 @@ rule contained:
     container:
         "damaged.sif"
     shell:
-        "{IN_IMAGE} touch {output} >{log} 2>&1"
+        "{images.MARK} touch {output} >{log} 2>&1"

@@ -56,7 +56,10 @@ def test_an_estimate_has_its_bound_beside_it_and_is_flagged_past_it(campaign):
     for row in (highest, lowest):
         gap = 1 - float(row["value"]) / float(row["dual"])
         assert float(row["dual_gap"]) == pytest.approx(gap)
-        assert ("past outer bound" in row["audit"]) == (gap < 0)
+        assert "past outer bound" in row["audit"]
+    # max g0 lies inside its own loose bound, but past the one that dispboot has proved.
+    assert float(lowest["dual_gap"]) < 0 < float(highest["dual_gap"])
+    assert "past the proved bound" in highest["reason"]
     assert re.search(r"min g0 +-23\.98\d* \(flagged\) .*% past its outer bound", campaign[1])
 
 

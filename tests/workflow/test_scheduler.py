@@ -1,5 +1,6 @@
 """What the executor makes of each mishap, on a real SLURM. The jobs are those of mishaps.smk."""
 
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
@@ -92,7 +93,8 @@ def test_no_request_passes_the_partitions_limits(mishaps):
 def test_refusals_are_in_the_words_of_slurm_and_of_the_runtime(mishaps):
     _, printed = mishaps
     assert "sbatch refused it" in cause(printed, "invalid partition specified: nowhere")
-    assert "will never start" in cause(printed, "MaxMemPerLimit")
+    # SLURM gives either of these reasons for a job that is too large for its partition.
+    assert re.search("MaxMemPerLimit|PartitionConfig", cause(printed, "will never start"))
     assert "error: contained: " in cause(printed, "format not recognized")
     assert sum(line.startswith("error: ") for line in printed.splitlines()) == 5
 

@@ -23,6 +23,16 @@ MAKERS = {str(file): result for result in campaign.results for file in result.fi
 CLAIMED = set()
 
 
+def folders_of_sdpb():
+    """Return the folders that SDPB's container must see. Each may be a link to another disk."""
+    above = {folder for file in campaign.files("sdpb") for folder in file.parents}
+    within = [folder for folder in above if campaign.out in folder.parents]
+    return [campaign.out, campaign.out / "logs", *within]
+
+
+images.mount(folders_of_sdpb())
+
+
 def one_of(words):
     return "|".join(f"(?:{re.escape(word)})" for word in sorted(set(words))) or "(?!)"
 
@@ -91,9 +101,6 @@ def claim_results():
     workflow.dag.check_output_mtime = lambda job, files: (
         asyncio.sleep(0) if is_ours(job) else by_date(job, files)
     )
-    solves = [folder for file in campaign.files("sdpb") for folder in file.parents]
-    own = [folder for folder in solves if campaign.out in folder.parents]
-    images.mount([campaign.out, campaign.out / "logs", *dict.fromkeys(own)])
     if is_for_real():
         with one_line_errors(2):
             take_folder(campaign.out)

@@ -1,6 +1,5 @@
 # What the workflow takes from a site and changes there, whatever it runs.
 
-import getpass
 import logging
 import os
 import re
@@ -22,7 +21,7 @@ from dispboot.cluster.earlier import see_out_earlier_run
 from dispboot.cluster.lock import lock
 from dispboot.solvers.sdpb import installation
 from dispboot.storage import write_text
-from dispboot_snakemake import images
+from dispboot_snakemake import environment, images
 
 # As a module, the workflow has its own config, and the command line's is the importer's.
 ON_ITS_OWN = workflow.modifier.is_main_snakefile()
@@ -30,7 +29,6 @@ PYTHON = Path(sys.executable)
 DEFAULT_RESOURCES = workflow.resource_settings._parsed_default_resources
 # A cluster's profile names the launcher, which tells even a dry run where the jobs would go.
 SITE_LAUNCHER = DEFAULT_RESOURCES.get("mpi_launcher").raw
-IN_IMAGE = images.MARK
 NAMES = ("slurm_partition", "slurm_account", "slurm_cluster", "clusters", "qos", "constraint")
 
 
@@ -55,8 +53,8 @@ def take_folder(out):
     lock(out)
     see_out_earlier_run(out)
     limits.spare_home(out / ".snakemake" / "cache")
-    if ON_ITS_OWN:  # Matplotlib does not load if the user's settings are not UTF-8.
-        os.environ["MATPLOTLIBRC"] = os.devnull
+    if ON_ITS_OWN:
+        environment.ignore_matplotlibrc()
     if workflow.executor_plugin.name == "slurm":
         if not shutil.which("sbatch"):
             raise DispbootError("there is no sbatch on PATH: use a login node, or drop --profile")
@@ -72,7 +70,7 @@ def mpi_launcher():
 
 
 def image_for(chosen):
-    """The `container:` of a rule that runs SDPB. Its shell command must start with IN_IMAGE."""
+    """The `container:` of a rule that runs SDPB. Its shell command must start with images.MARK."""
     return images.directive(installation.container(chosen))
 
 
@@ -88,11 +86,7 @@ images.take_over_commands()
 # A site's profile may name a folder for temporary files.
 images.mount([Path(str(DEFAULT_RESOURCES.get("tmpdir").raw))])
 
-# Snakemake asks for the user's name, and a container's uid may have none.
-try:
-    getpass.getuser()
-except (KeyError, OSError):
-    os.environ["USER"] = str(os.getuid())
+environment.name_the_user()
 
 keep_names_as_text(DEFAULT_RESOURCES)
 for own_resources in workflow.resource_settings._parsed_overwrite_resources.values():

@@ -12,8 +12,9 @@ rule ask_sdpb_format:
     params:
         format=lambda w, output: realpath(output.format),
         log=real_log("sdpb_format"),
+        mark=images.MARK,
     shell:
-        "{IN_IMAGE} (command -v pmp2sdp >{params.log:q} && echo json || echo xml) "
+        "{params.mark} (command -v pmp2sdp >{params.log:q} && echo json || echo xml) "
         ">{params.format:q}"
 
 
@@ -64,6 +65,7 @@ rule run_sdpb:
         answers=lambda w, output: realpath(output.answers),
         state=lambda w, output: realpath(output.answers.removesuffix("-out")),
         log=real_log("sdpb"),
+        mark=images.MARK,
         mpirun=lambda w, threads: installation.mpirun(SDPB.container),
         precision=lambda w: campaign.sdpb_precision(problem_of(w)),
         iterations=SDPB.max_iterations,
@@ -71,7 +73,7 @@ rule run_sdpb:
         # SDPB 3 would size its shared memory by the whole node's.
         shared_mb=lambda w, resources: max(64, resources.mem_mb // 4),
     shell:
-        "{IN_IMAGE} sh {params.problems:q}/run.sh {params.answers:q} {params.state:q} {threads} "
+        "{params.mark} sh {params.problems:q}/run.sh {params.answers:q} {params.state:q} {threads} "
         "{params.mpirun:q} {params.precision} {params.iterations} {params.checkpoint_seconds} "
         "{params.shared_mb} >{params.log:q} 2>&1"
 

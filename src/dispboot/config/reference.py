@@ -50,9 +50,13 @@ tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the
 ## Paths
 
 In a config, on the command line and in Python, a path may start with `~` and hold `$NAME` or
-`${{NAME}}`. A variable that is unset or empty is refused. A name within the path stays as it is
-written if it has a space or a quote. So does one that exists as it is written, unless it starts
-the path and can be expanded.
+`${{NAME}}`. A variable that is unset or empty is refused. A component of the path, between two
+slashes, stays as it is written in two cases:
+
+- It has a character other than letters, digits, variables and `_ . , : + - = @ % ( ) [ ]`, such as
+  a space or a quote.
+- A file of that very name exists. A first component is expanded all the same if it can be; write
+  `./$X` to keep it.
 
 ## Linear combinations
 
