@@ -32,7 +32,10 @@ def start_command(image: str, script: str, arguments: str, folders: Iterable[Pat
     tops = [path for path in sorted(wanted) if wanted.union([here]).isdisjoint(path.parents)]
     mounts = [word for path in tops if path not in (here, Path("/tmp")) for word in _mount(path)]
     # The shell's PWD may hold links, which the container would not see.
-    start = ["env", f"PWD={here}", runtime, "--quiet", "exec", *home, *mounts]
+    variables = [f"PWD={here}"]
+    if _SPECIAL.search(tempfile.gettempdir()) and "APPTAINER_TMPDIR" not in os.environ:
+        variables.append("APPTAINER_TMPDIR=/tmp")  # It cannot unpack an image in such a folder.
+    start = ["env", *variables, runtime, "--quiet", "exec", *home, *mounts]
     return f"{shlex.join(start)} {arguments} {shlex.join([image, 'sh', '-c', script])}"
 
 
