@@ -147,6 +147,9 @@ def test_collapsed_glueballs_are_flagged_and_foreseen(tmp_path):
 def test_the_advice_on_a_collapse_leads_to_the_right_answer(tmp_path, question, right):
     sizes = SMALL.replace("lmax: 16, kmax: 20", "lmax: 24, kmax: 24")
     (row,) = table_of(tmp_path, sizes, AUTO, question)
+    assert float(row["value"]) == pytest.approx(right, rel=0.02)
+    assert row["audit"] == "loose tail" and "raise nlin" in row["advice"]
+    (row,) = table_of(tmp_path, sizes.replace("nlin: 150", "nlin: 300"), AUTO, question)
     assert (row["audit"], float(row["value"])) == ("ok", pytest.approx(right, rel=0.02))
 
 
