@@ -10,6 +10,7 @@ rule search_bound:
         "<out>logs/outer_bound/{study}/{outer}{goal}.tsv"
     wildcard_constraints:
         study=solved_by("embedded"),
+    priority: 1  # A search is long and waits for nothing, so it should not start last.
     group:
         group_of("outer_bound")
     threads: cores_for("outer_bound")
