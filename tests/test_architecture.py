@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -64,3 +66,9 @@ def test_the_tests_are_laid_out_like_the_source():
         path.parts[0] for path in (p.relative_to(TESTS) for p in TESTS.glob("*/**/test_*.py"))
     }
     assert folders == {*LAYERS, "workflow"}
+
+
+def test_the_summary_and_the_report_do_without_pandas():
+    """Every run prints the summary, and pandas would add a third of a second to it."""
+    code = "import sys, dispboot.plots.summary; print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

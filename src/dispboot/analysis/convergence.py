@@ -13,7 +13,6 @@ from dispboot.physics.goals import Goal
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
-SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # Shares of the bound. A bound below _NEGLIGIBLE counts as that large.
 _SETTLED = 0.005
@@ -48,7 +47,7 @@ def with_verdicts(bounds: pd.DataFrame, settings: list[str], outer: bool = False
                 bounds.loc[rows.index, column] = getattr(found, column)
     is_past = bounds["audit"].fillna("").map(flags.is_past)
     exceptions = is_past & (bounds["verdict"] == "settled")
-    bounds.loc[exceptions, ["verdict", "advice"]] = ["drifting", SETTLED_FURTHER_ON]
+    bounds.loc[exceptions, ["verdict", "advice"]] = ["drifting", flags.SETTLED_FURTHER_ON]
     return bounds
 
 

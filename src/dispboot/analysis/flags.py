@@ -24,6 +24,8 @@ LIGHT_STATE = "light state"
 LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
 WIDE_GAP = "wide gap"
+# The advice for a row that is past its outer bound, in a study whose verdict is settled.
+SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})

@@ -13,8 +13,7 @@ from typing import Any
 import jinja2
 
 from dispboot.analysis.area import signed_area
-from dispboot.analysis.convergence import SETTLED_FURTHER_ON
-from dispboot.analysis.flags import LOOSE_BOUND, explanations, flags_in
+from dispboot.analysis.flags import LOOSE_BOUND, SETTLED_FURTHER_ON, explanations, flags_in
 from dispboot.csvfile import unguarded
 from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import as_solved
