@@ -1,13 +1,11 @@
 """CSV files that appear whole and are safe to open in a spreadsheet."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from dispboot import storage
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from dispboot.csvguard import guarded, unguarded
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
@@ -15,8 +13,8 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
     safe = frame.copy()
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
-            safe[name] = safe[name].astype(object).map(_inert)
-    safe.columns = [_inert(name) for name in safe.columns]
+            safe[name] = safe[name].astype(object).map(guarded)
+    safe.columns = [guarded(name) for name in safe.columns]
     with storage.replacing(path) as scratch:
         safe.to_csv(scratch, index=False, lineterminator="\n", encoding="utf-8")
 
@@ -30,19 +28,3 @@ def read_table(path: Path | str) -> pd.DataFrame:
     for column in present:
         frame[column] = frame[column].map(unguarded).astype(frame[column].dtype)
     return frame
-
-
-def unguarded(cell: str) -> str:
-    """Return a cell of a CSV file without the apostrophe that `write_csv` gave it."""
-    return cell[1:] if cell.startswith("'") and _inert(cell[1:]) == cell else cell
-
-
-def _inert(cell: Any) -> Any:
-    """Text with an apostrophe of its own gets one more, so that it can be read back."""
-    if not isinstance(cell, str) or not cell.lstrip("' ").startswith(_FORMULA_STARTS):
-        return cell
-    try:
-        float(cell)
-    except ValueError:
-        return f"'{cell}"
-    return cell

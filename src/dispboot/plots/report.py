@@ -14,7 +14,7 @@ import jinja2
 
 from dispboot.analysis.area import signed_area
 from dispboot.analysis.flags import LOOSE_BOUND, SETTLED_FURTHER_ON, explanations, flags_in
-from dispboot.csvfile import unguarded
+from dispboot.csvguard import unguarded
 from dispboot.physics.combinations import is_coupling
 from dispboot.physics.goals import as_solved
 from dispboot.plots import outer_cells
