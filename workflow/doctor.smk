@@ -10,16 +10,18 @@ include: "common/site.smk"
 CHOSEN_IMAGE = unquote(config.get("container", "")) or None
 
 
-def claim(wildcards):
-    if is_for_real():
+def claim():
+    if engine.is_for_real:
         with one_line_errors(2):
             take_folder(Path())
-    return []
 
 
 def launcher(wildcards, threads):
     with one_line_errors(2):
         return shlex.join(mpi_launcher())
+
+
+engine.before_planning(claim)
 
 
 onstart:
@@ -29,7 +31,6 @@ onstart:
 rule exchange_files:
     """A node reads a file of the login node's, loads dispboot, and writes back."""
     input:
-        claim,
         question="question.txt",
     output:
         answer="answer.txt",
@@ -45,8 +46,6 @@ rule exchange_files:
 
 
 rule start_ranks:
-    input:
-        claim,
     output:
         answer="ranks.txt",
     log:
@@ -65,8 +64,6 @@ rule start_ranks:
 
 
 rule solve_with_sdpb:
-    input:
-        claim,
     output:
         answers=directory("answers"),
     log:

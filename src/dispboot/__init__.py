@@ -7,7 +7,7 @@ from dispboot.errors import DispbootError
 from dispboot.version import __version__
 
 if TYPE_CHECKING:
-    from dispboot.analysis.amplitude import Amplitude, ReliabilityWarning, open_solution
+    from dispboot.amplitudes.amplitude import Amplitude, ReliabilityWarning, open_solution
     from dispboot.api.result import Result
     from dispboot.api.solving import solve
 
@@ -20,7 +20,9 @@ __all__ = [
     "open_solution",
     "solve",
 ]
-_MODULES = dict.fromkeys(["Amplitude", "ReliabilityWarning", "open_solution"], "analysis.amplitude")
+_MODULES = dict.fromkeys(
+    ["Amplitude", "ReliabilityWarning", "open_solution"], "amplitudes.amplitude"
+)
 _MODULES |= {"Result": "api.result", "solve": "api.solving"}
 
 

@@ -1,1 +1,5 @@
-"""Where the workflow reaches into Snakemake, and the check that it can."""
+"""The one place where dispboot uses what Snakemake and its SLURM plugin do not document.
+
+`engine` serves the files of the workflow, `executor` submits to SLURM, `images` starts containers,
+and `__main__` starts Snakemake quietly. `contract` lists the parts that they rely on.
+"""

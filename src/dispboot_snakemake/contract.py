@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from importlib import import_module, metadata
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from dispboot.errors import DispbootError
@@ -11,11 +11,14 @@ from dispboot.errors import DispbootError
 RELIED_ON = {
     "snakemake.cli:": "args_to_api parse_args",
     "snakemake.workflow:Workflow": "modifier overwrite_configfiles parent_groupids iocache "
-    "register_resource executor_plugin is_main_process remote_exec local_exec dag scheduler",
+    "register_resource executor_plugin is_main_process remote_exec local_exec dag scheduler dryrun "
+    "touch config_settings dag_settings deployment_settings output_settings resource_settings "
+    "module_globals",
     "snakemake.modules:WorkflowModifier": "is_main_snakefile",
     "snakemake.settings.types:ResourceSettings": "_parsed_default_resources "
     "_parsed_overwrite_resources",
     "snakemake.dag:DAG": "forcefiles check_output_mtime check_periodic_wildcards needrun_jobs "
+    "new_job update_needrun jobs "
     "needrun bfs depending update_ready register_running _running _group",
     "snakemake.io:IOCache": "clear exists_local",
     "snakemake.io:ExistsDict": "has_inventory",
@@ -67,5 +70,10 @@ def _attributes(owner: Any) -> set[str]:
     for kind in () if isinstance(owner, ModuleType) else owner.__mro__:
         names |= set(vars(kind).get("__annotations__", ()))
         for member in vars(kind).values():
-            names |= set(member.__code__.co_names if isinstance(member, FunctionType) else ())
+            names |= _names_in(member.__code__) if isinstance(member, FunctionType) else set()
     return names
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(own) for own in code.co_consts if isinstance(own, CodeType))
+    return set(code.co_names).union(*inner)

@@ -29,8 +29,8 @@ def mount(folders: Iterable[Path]) -> None:
     _MOUNTED.extend(folders)
 
 
-def try_image(path: str, arguments: str | None) -> None:
-    containers.try_container(_image(path), arguments or "", _MOUNTED)
+def try_image(path: str, arguments: str) -> None:
+    containers.try_container(_image(path), arguments, _MOUNTED)
 
 
 def take_over_commands() -> None:

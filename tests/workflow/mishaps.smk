@@ -32,14 +32,19 @@ JOBS = {
     "stopped": dict(does=f"{WAIT}; scancel $SLURM_JOB_ID; sleep 600"),
     "queued": dict(extra="$(test -f go || echo --hold)"),
 }
-workflow.register_resource("turn", 1)
+engine.take_turns_in([])
 
 
-def claim(wildcards):
-    if is_for_real() and not config.setdefault("claimed", False):
-        config["claimed"] = True
+def claim():
+    if engine.is_for_real:
         with one_line_errors(2):
             take_folder(Path())
+
+
+engine.before_planning(claim)
+
+
+def needs(wildcards):
     return [f"out/{needed}" for needed in JOBS[wildcards.name].get("needs", "").split()]
 
 
@@ -53,7 +58,7 @@ resource_scopes:
 
 rule job:
     input:
-        claim,
+        needs,
     output:
         "out/{name}",
     log:
@@ -77,8 +82,6 @@ rule job:
 
 
 rule contained:
-    input:
-        lambda wildcards: claim(type("", (), {"name": "early"})),
     output:
         "contained",
     log:

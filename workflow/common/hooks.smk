@@ -1,22 +1,14 @@
-# What a run does when it starts and ends. Snakemake leaves this out of a module.
+# What a run does when it starts and ends. Snakemake leaves this out of an imported workflow.
 
 import csv
 
 from dispboot.errors import StorageError
-from dispboot.identity import PARTIAL, failure_of, stamp
-
-
-def expected_seconds(jobs):
-    """The cost model's, by Snakemake's job id."""
-    seconds = {}
-    for result in campaign.results:
-        seconds[str(result.files[0])] = seconds.get(str(result.files[0]), 0) + result.cost.seconds
-    return {job.jobid: seconds.get(next(iter(job.output), ""), 0) for job in jobs}
+from dispboot.identity import failure_of
 
 
 def show_reasons_of_sdpb():
-    """It exits 0 whatever it finds."""
-    tables = [f for s in CLAIMED for f in campaign.files("bounds_table", "boundary_table", study=s)]
+    """Print why SDPB gave no answer, if so. Its jobs succeed whatever it finds."""
+    tables = [f for s in CLAIMED for f in campaign.files(stages.BOUNDS, stages.BOUNDARY, study=s)]
     for table in filter(Path.is_file, sorted(tables)):
         rows = csv.DictReader(table.read_text("utf-8").splitlines())
         for reason in sorted({row["reason"] for row in rows if "SDPB:" in row["reason"]}):
@@ -25,54 +17,19 @@ def show_reasons_of_sdpb():
 
 def show_failed_figures():
     """Their jobs succeed, so that the tables beside them and the report are kept."""
-    figures = (
-        file for file in campaign.files(*layout.SUMMARIES, "analysis") if file.suffix == ".png"
-    )
-    for figure in figures:
+    for figure in (file for file in campaign.files(*stages.SUMMARIES) if file.suffix == ".png"):
         if cause := failure_of(figure):
             print(f"warning: {figure} could not be drawn: {cause}", file=sys.stderr)
 
 
-def tabulate_what_finished(name):
-    from dispboot.analysis.outer.proofs import write_certificates
-    from dispboot.analysis.results import write_boundary, write_bounds, write_outer_boundary
-    from dispboot.plots.studies import write_convergence
+def keep_what_finished():
+    from dispboot.campaign import aftermath  # It loads pandas and Matplotlib.
 
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
-    study, folder = STUDIES[name], campaign.out / name
-    for part, write, files in (
-        ("bounds", write_bounds, bounds_of(name)),
-        ("boundary", write_boundary, points_of(name)),
-    ):
-        table, evaluations = folder / f"{part}.csv", evaluations_of(name, part)
-        finished = any(map(Path.exists, [*files, *evaluation_files(name, part)]))
-        if finished and not table.exists():
-            write(study, files, audits_of(name, part), table, evaluations)
-            written = [table]
-            polygons = campaign.files("dual_boundary_table", study=name)
-            if part == "boundary" and polygons and not polygons[0].exists():
-                write_outer_boundary(study, evaluations, polygons[0])
-                written += polygons
-            if part == "bounds" and campaign.files("convergence", study=name):
-                write_convergence(study, table, folder / "convergence")
-                written += campaign.files("convergence", study=name)
-            for file in written:
-                stamp(file, PARTIAL)
-    for certificates in campaign.files("certificates", study=name):
-        if not certificates.exists():
-            write_certificates(study, campaign.files("proof", study=name), certificates)
-            stamp(certificates, PARTIAL)
-
-
-def report_failures():
-    from dispboot.plots.report import report_html
-
-    failed = [
-        [job.rule, job.output, job.cause, str(job.log or "")] for job in FAILURES.jobs.values()
-    ]
-    files, (page,) = superseded.current_summaries(campaign, True), campaign.files("report")
-    write_text(page, report_html(files, campaign.out / "logs", overlay_lines(), failed))
-    stamp(page, PARTIAL)
+    for name in sorted(CLAIMED):
+        with contextlib.suppress(StorageError):  # The job that met the file has named it.
+            aftermath.tabulate_what_finished(campaign, name)
+    failed = [[f.rule, f.output, f.cause, str(f.log or "")] for f in FAILURES.jobs.values()]
+    aftermath.report_failures(campaign, failed)
 
 
 onstart:
@@ -80,10 +37,11 @@ onstart:
     try_containers()
     for line in campaign.warnings:
         logger.warning(line)
-    estimates = expected_seconds(workflow.dag.needrun_jobs())
+    outputs = engine.jobs_to_run()
+    seconds = {n: MAKERS[file].cost.seconds if file else 0 for n, file in outputs.items()}
     logger.info(
-        f"Expected work: {sum(estimates.values()) / 60:.0f} core-minutes",
-        extra={"expected_seconds": estimates, "cores": 1 if on_a_cluster() else workflow.cores},
+        f"Expected work: {sum(seconds.values()) / 60:.0f} core-minutes",
+        extra={"expected_seconds": seconds, "cores": 1 if on_a_cluster() else engine.cores},
     )
 
 
@@ -97,7 +55,4 @@ onerror:
     if ENDING:
         sys.exit(ENDING["status"])
     with one_line_errors(1):
-        for name in sorted(CLAIMED):
-            with contextlib.suppress(StorageError):  # The job that met the file has named it.
-                tabulate_what_finished(name)
-        report_failures()
+        keep_what_finished()

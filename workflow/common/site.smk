@@ -22,78 +22,61 @@ from dispboot.cluster.lock import lock
 from dispboot.solvers.sdpb import installation
 from dispboot.storage import write_text
 from dispboot_snakemake import environment, images
+from dispboot_snakemake.engine import Engine
 
-# As a module, the workflow has its own config, and the command line's is the importer's.
-ON_ITS_OWN = workflow.modifier.is_main_snakefile()
+engine = Engine(workflow, globals())
 PYTHON = Path(sys.executable)
-DEFAULT_RESOURCES = workflow.resource_settings._parsed_default_resources
 # A cluster's profile names the launcher, which tells even a dry run where the jobs would go.
-SITE_LAUNCHER = DEFAULT_RESOURCES.get("mpi_launcher").raw
-NAMES = ("slurm_partition", "slurm_account", "slurm_cluster", "clusters", "qos", "constraint")
-
-
-def keep_names_as_text(resources):
-    """Snakemake evaluates them as Python, where `all` is a function and `2026-1` is 2025."""
-    for name in NAMES:
-        if re.fullmatch(r"[\w.,+&|-]+", text := str(resources.get(name).raw or "")):
-            resources[name] = text
+SITE_LAUNCHER = engine.default_resource("mpi_launcher")
 
 
 def on_a_cluster():
-    return bool(SITE_LAUNCHER) or workflow.remote_exec or not workflow.local_exec
-
-
-def is_for_real():
-    executes = workflow.executor_plugin is not None and workflow.is_main_process
-    return executes and not workflow.dryrun and not workflow.touch
+    return bool(SITE_LAUNCHER) or engine.is_on_a_node or not engine.is_local
 
 
 def take_folder(out):
-    """From here on, only this run and its jobs write to it."""
+    """Make sure that from here on only this run and its jobs write to the results folder."""
     lock(out)
     see_out_earlier_run(out)
     limits.spare_home(out / ".snakemake" / "cache")
-    if ON_ITS_OWN:
+    if engine.is_on_its_own:
         environment.ignore_matplotlibrc()
-    if workflow.executor_plugin.name == "slurm":
+    if engine.uses_slurm:
         if not shutil.which("sbatch"):
             raise DispbootError("there is no sbatch on PATH: use a login node, or drop --profile")
-        if ON_ITS_OWN:
-            from dispboot_executor import Executor
-
-            Executor.out, workflow.executor_plugin.executor = out, Executor
+        if engine.is_on_its_own:
+            engine.use_our_executor(out)
 
 
 def mpi_launcher():
-    """Under an importing workflow, SLURM's plugin hides the list of a job's nodes."""
-    return mpi.launcher(SITE_LAUNCHER or "auto", on_a_cluster() and ON_ITS_OWN)
+    """Return the command that starts MPI ranks, or raise an error that says why there is none.
+
+    Under an importing workflow, SLURM's plugin hides the list of a job's nodes.
+    """
+    return mpi.launcher(SITE_LAUNCHER or "auto", on_a_cluster() and engine.is_on_its_own)
 
 
 def image_for(chosen):
-    """The `container:` of a rule that runs SDPB. Its shell command must start with images.MARK."""
+    """Return the `container:` of a rule that runs SDPB. Its command must start with images.MARK."""
     return images.directive(installation.container(chosen))
 
 
 def try_containers():
-    """Before any job, and after Snakemake has pulled them. A job would lose the runtime's words."""
-    jobs = (job for job in workflow.dag.needrun_jobs() if job.container_img)
+    """Start each container once before any job, since a job would lose the runtime's error."""
     with one_line_errors(2):
-        for image in {job.container_img_path for job in jobs}:
-            images.try_image(image, workflow.deployment_settings.apptainer_args)
+        for image in engine.images_to_run():
+            images.try_image(image, engine.container_arguments)
 
 
 images.take_over_commands()
 # A site's profile may name a folder for temporary files.
-images.mount([Path(str(DEFAULT_RESOURCES.get("tmpdir").raw))])
+images.mount([Path(str(engine.default_resource("tmpdir")))])
 
 environment.name_the_user()
 
-keep_names_as_text(DEFAULT_RESOURCES)
-for own_resources in workflow.resource_settings._parsed_overwrite_resources.values():
-    keep_names_as_text(own_resources)
-
+engine.keep_names_as_text()
 # A batch log then holds only what went wrong.
-if workflow.remote_exec and ON_ITS_OWN and not workflow.output_settings.verbose:
+if engine.is_on_a_node and engine.is_on_its_own and not engine.is_verbose:
     logger.setLevel(logging.WARNING)
 
 # Snakemake does not quote the path of the Python that runs a script.

@@ -11,6 +11,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from dispboot.cluster import stop
 from snakemake_logger_plugin_dispboot.failures import Failures
 
+ERRORS = (LogEvent.ERROR, LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR)
 FAILURES = Failures()
 ENDING = {}  # the run's last line and its exit status, once it is to end
 JOBS_ARE_OVER = threading.Event()
@@ -28,7 +29,7 @@ def on_signal(number, frame):
     end_run(stop.STOPPED, stop.STATUS)
     if JOBS_ARE_OVER.is_set():
         return
-    if not workflow.local_exec:
+    if not engine.is_local:
         JOBS_ARE_OVER.set()
         raise SystemExit(ENDING["status"])
     # In a thread, since the one that is interrupted may hold the scheduler's lock.
@@ -36,7 +37,7 @@ def on_signal(number, frame):
 
 
 def end_local_jobs():
-    workflow.scheduler.exit_gracefully()
+    engine.start_no_more_jobs()
     while not JOBS_ARE_OVER.wait(0.05):
         stop.end_children()
 
@@ -44,7 +45,7 @@ def end_local_jobs():
 def is_worth_logging(record):
     """What fails because the run ends is not. A full disk keeps even a job's log from saying so."""
     event = getattr(record, "event", None)
-    if event not in (LogEvent.ERROR, LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR) or not is_for_real():
+    if event not in ERRORS or not engine.is_for_real:
         FAILURES.note(record)
         return not ENDING or record.levelno >= logging.ERROR
     if not ENDING:
@@ -61,6 +62,6 @@ def is_worth_logging(record):
     return not ENDING
 
 
-if ON_ITS_OWN and workflow.is_main_process:
+if engine.is_on_its_own and engine.is_main:
     logger.addFilter(is_worth_logging)
     logging.raiseExceptions = False  # A log on a full disk would print a traceback for each line.

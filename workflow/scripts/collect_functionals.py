@@ -1,7 +1,8 @@
-from pathlib import Path
+"""Store SDPB's functionals as those of the embedded solver would be."""
 
-from dispboot.analysis.outer.searches import collect_searches
-from dispboot.campaign.job import job
+from dispboot.campaign.script import script
+from dispboot.solving.searches import Searches
 
-with job(snakemake) as (input, output, params):
-    collect_searches(Path(params.folder), params.problem, Path(input.problems), Path(input.answers))
+with script(snakemake) as (input, output, params):
+    searches = Searches(params.asked, params.conditions, params.problem, params.axes, input.earlier)
+    searches.collect(output, input.problems[0], input.answers[0])

@@ -1,7 +1,7 @@
-from pathlib import Path
+"""Tabulate and draw each bound against its truncation."""
 
-from dispboot.campaign.job import job
-from dispboot.plots.studies import write_convergence
+from dispboot.campaign.script import script
+from dispboot.figures.studies import save_convergence
 
-with job(snakemake) as (input, output, params):
-    write_convergence(params.study, Path(input.bounds[0]), Path(output[0]).with_suffix(""))
+with script(snakemake) as (input, output, params):
+    save_convergence(params.study, input.read[0], output.with_suffix(""))

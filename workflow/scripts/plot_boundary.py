@@ -1,9 +1,8 @@
-from pathlib import Path
+"""Draw the allowed region, with the user's overlays."""
 
-from dispboot.campaign.job import job
-from dispboot.plots.saving import save
-from dispboot.plots.studies import region_figure, tables_beside
+from dispboot.campaign.script import script
+from dispboot.figures.saving import save
+from dispboot.figures.studies import region_figure, tables_in
 
-with job(snakemake) as (input, output, params):
-    tables = tables_beside(params.studies, input.boundaries)
-    save(lambda: region_figure(params.studies, tables), Path(output[0]).with_suffix(""))
+with script(snakemake) as (input, output, params):
+    save(lambda: region_figure(params.studies, tables_in(params.out)), output.with_suffix(""))

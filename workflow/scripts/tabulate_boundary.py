@@ -1,9 +1,7 @@
-from pathlib import Path
+"""Write a study's boundary points, or the corners of its outer polygon, by angle."""
 
-from dispboot.analysis.results import write_boundary
-from dispboot.campaign.job import job
+from dispboot.campaign.script import script
+from dispboot.tables.study import write_boundary
 
-with job(snakemake) as (input, output, params):
-    write_boundary(
-        params.study, params.points, input.audits, Path(output.table), params.evaluations
-    )
+with script(snakemake) as (input, output, params):
+    write_boundary(params.study, params.answers, output)

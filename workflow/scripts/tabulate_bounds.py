@@ -1,9 +1,7 @@
-from pathlib import Path
+"""Write a study's bounds with their status, audit and verdict."""
 
-from dispboot.analysis.results import write_bounds
-from dispboot.campaign.job import job
+from dispboot.campaign.script import script
+from dispboot.tables.study import write_bounds
 
-with job(snakemake) as (input, output, params):
-    write_bounds(
-        params.study, input.solutions, input.audits, Path(output.table), params.evaluations
-    )
+with script(snakemake) as (input, output, params):
+    write_bounds(params.study, params.answers, output)

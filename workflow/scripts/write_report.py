@@ -1,10 +1,8 @@
-from pathlib import Path
+"""Write the whole campaign as one HTML page."""
 
-from dispboot.campaign.job import job
-from dispboot.plots.report import report_html
+from dispboot.campaign.script import script
+from dispboot.report.page import report_html
 from dispboot.storage import write_text
 
-with job(snakemake) as (input, output, params):
-    files, page = list(map(Path, input.results)), Path(output.report)
-    studies = {name: [f for f in files if f.parent.name == name] for name in params.studies}
-    write_text(page, report_html(studies, page.with_name("logs"), params.overlays))
+with script(snakemake) as (input, output, params):
+    write_text(output, report_html(params.files, params.logs, params.overlays))

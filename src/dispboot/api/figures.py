@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispboot.analysis.record import Record
 from dispboot.config.study import Study
-from dispboot.plots import studies
-from dispboot.plots.analyses import analysis_of
-from dispboot.plots.style import own_settings
+from dispboot.figures import studies
+from dispboot.figures.analyses import analysis_of
+from dispboot.figures.style import own_settings
+from dispboot.solving.record import Record
 
 
 class Figures(Mapping[str, Figure]):

@@ -10,18 +10,17 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispboot.analysis.amplitude import Amplitude, audited_amplitude
-from dispboot.analysis.record import read_record
-from dispboot.analysis.solves import solution_files
+from dispboot.amplitudes.amplitude import Amplitude, audited_amplitude
 from dispboot.api.figures import Figures
-from dispboot.campaign import layout
+from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.questions import Vocabulary
-from dispboot.config.study import Study
-from dispboot.csvfile import read_table
 from dispboot.errors import DispbootError, Refusal
-from dispboot.plots.studies import analysed_solutions
-from dispboot.plots.summary import summary_of
+from dispboot.figures.studies import analysed_solutions
+from dispboot.report.summary import summary_of
+from dispboot.solving.record import read_record
+from dispboot.solving.shares import solution_files
+from dispboot.tables.csvfile import read_table
 
 
 class Result:
@@ -30,21 +29,22 @@ class Result:
     def __init__(self, campaign: Campaign, name: str) -> None:
         shown, folder = campaign.compared(name), campaign.out / name
         self._study = study = shown[0]
-        tables = {own.name: _read_tables(own, campaign.out / own.name) for own in shown}
+        tables = {own.name: _read_tables(campaign, own.name) for own in shown}
         self._tables = tables[name]
         # The caller may edit these, and still get the right amplitudes and figures.
         self._own = {stem: table.copy() for stem, table in self._tables.items()}
-        solved = campaign.files("bound", "sdpb_bound", "sweep", "sdpb_sweep", study=name)
+        solved = campaign.files(*(own for own in stages.SOLVES if not own.is_scratch), study=name)
         read = cache(read_record)  # Those that are analysed are among them.
         self._records = {
-            path.relative_to(folder).as_posix(): read(path)
-            for path in solution_files(map(str, solved))
+            path.relative_to(folder).as_posix(): read(path) for path in solution_files(solved)
         }
-        compared = [own for own in shown if not own.is_outer] if study.entry.analyse else []
+        compared = [own for own in shown if own.estimates] if study.entry.analyse else []
         analysed = analysed_solutions(compared, campaign.out)
         records = {label: read(path) for label, path in analysed.items()}
-        self._figures = Figures(_stems(study, "png"), shown, tables, records)
-        self._summary = summary_of(study, [folder / f"{stem}.csv" for stem in self._own])
+        self._figures = Figures(
+            [file.stem for file in _summaries(campaign, name, ".png")], shown, tables, records
+        )
+        self._summary = summary_of(study, _summaries(campaign, name, ".csv"))
 
     def __repr__(self) -> str:
         return "\n".join(self._summary.lines())
@@ -78,7 +78,7 @@ class Result:
         If a goal has several cases, `columns` pick one: `amplitude("max g0", lmax=16)`.
         A `ReliabilityWarning` says so if the audit flagged it.
         """
-        if self._study.is_outer:
+        if not self._study.estimates:
             raise DispbootError(
                 f"method {self._study.entry.method} finds no amplitudes: "
                 "use another method, with dual: true"
@@ -110,9 +110,9 @@ class Result:
 
     def _goal(self, text: str) -> str:
         """As the table has it, however it is spelt here."""
-        words, goals = Vocabulary(self._study.cases[0].problem.observables), self._study.goals
+        words, goals = Vocabulary([self._study.cases[0].problem.theory]), self._study.goals
         for goal in goals:
-            words.name(goal.observable, "")
+            words.quantity(goal.quantity.name, "")
         try:
             if (goal := words.goal(text.strip())) in goals:
                 return str(goal)
@@ -122,13 +122,12 @@ class Result:
         raise DispbootError(f"no goal {goal}; this study has {listed}")
 
 
-def _read_tables(study: Study, folder: Path) -> dict[str, pd.DataFrame]:
-    return {stem: read_table(folder / f"{stem}.csv") for stem in _stems(study, "csv")}
+def _read_tables(campaign: Campaign, name: str) -> dict[str, pd.DataFrame]:
+    return {file.stem: read_table(file) for file in _summaries(campaign, name, ".csv")}
 
 
-def _stems(study: Study, suffix: str) -> list[str]:
-    files = (file for kind in layout.summaries_of(study) for file in layout.SUMMARIES[kind])
-    return [file.removesuffix(f".{suffix}") for file in files if file.endswith(f".{suffix}")]
+def _summaries(campaign: Campaign, name: str, suffix: str) -> list[Path]:
+    return [file for file in campaign.files(*stages.SUMMARIES, study=name) if file.suffix == suffix]
 
 
 def _one_of(rows: pd.DataFrame, columns: Mapping[str, Any], what: str) -> pd.Series:

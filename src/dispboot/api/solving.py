@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dispboot.analysis import flags
-from dispboot.analysis.amplitude import ReliabilityWarning
+from dispboot.amplitudes.amplitude import ReliabilityWarning
 from dispboot.api.result import Result
 from dispboot.api.running import run
 from dispboot.api.study import load_study
+from dispboot.audit import flags
 from dispboot.campaign.campaign import Campaign
 from dispboot.errors import DamagedFile, DispbootError, cause_text
 from dispboot.identity import disown
@@ -42,7 +42,7 @@ def solve(
         with _folder(out) as folder:
             campaign = Campaign(loaded, folder)
             # A finished study is only read, so its folder may be closed, or in use by a run.
-            if not all(own.was_current for own in campaign.results if "study" in own.wildcards):
+            if not all(job.was_current for job in campaign.jobs if job.study):
                 run(campaign)
             result = _read(campaign, name)
     except OSError as error:

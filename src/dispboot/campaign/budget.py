@@ -8,15 +8,17 @@ from pathlib import Path
 import psutil
 
 from dispboot import limits
+from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
-from dispboot.campaign.result import Result
+from dispboot.campaign.job import Job
 from dispboot.errors import DispbootError
 from dispboot.units import bytes_text, duration_text
 
 # What `dispboot run` and Snakemake hold, in the jobs' control group.
 _OWN_BYTES = 300e6
 _SEARCHES, _SOLVES = ("outer_bound", "outer_sweep"), ("bound", "sweep", "sdpb")
-_BESIDE = {
+# The stages that can use several cores, each with those that may run at the same time.
+BESIDE = {
     "program": _SEARCHES,
     "bound": _SEARCHES + _SOLVES,
     "audit": (*_SEARCHES, "sweep"),
@@ -24,11 +26,11 @@ _BESIDE = {
 }
 
 
-def expected_table(jobs: Iterable[Result]) -> list[list[str]]:
-    stages: dict[str, list[Result]] = {}
+def expected_table(jobs: Iterable[Job]) -> list[list[str]]:
+    groups: dict[str, list[Job]] = {}
     for job in jobs:
-        stages.setdefault(job.stage, []).append(job)
-    stages["all"] = [job for group in stages.values() for job in group]
+        groups.setdefault(job.stage.name, []).append(job)
+    groups["all"] = [job for group in groups.values() for job in group]
     return [["stage", "jobs", "core time", "longest job", "memory of a job", "disk"]] + [
         [
             stage,
@@ -38,18 +40,18 @@ def expected_table(jobs: Iterable[Result]) -> list[list[str]]:
             bytes_text(max(job.cost.memory for job in group)),
             bytes_text(sum(job.cost.disk for job in group)),
         ]
-        for stage, group in stages.items()
+        for stage, group in groups.items()
     ]
 
 
 def check_fits(campaign: Campaign, local: bool) -> None:
     """Refuse work that needs more disk than is free or, on this machine, more memory."""
-    jobs = [result for result in campaign.results if not result.was_current]
+    jobs = [job for job in campaign.jobs if not job.was_current]
     if local and jobs:
         _check_memory(max(jobs, key=lambda job: job.cost.memory))
     needs: dict[int, tuple[Path, float]] = {}
     for job in jobs:
-        shared = campaign.config.tables.folder if job.stage == "table" else None
+        shared = campaign.config.tables.folder if job.stage is stages.TABLE else None
         if shared and Path(shared, *job.files[0].parts[-2:]).exists():
             continue
         folder = Path(shared or campaign.out).absolute()
@@ -73,7 +75,7 @@ def usable_memory() -> tuple[float, str]:
     return total, f"this machine has {bytes_text(total)}"
 
 
-def most_threads(job: Result) -> float:
+def most_threads(job: Job) -> float:
     """That fit beside its data, under a cap on each process."""
     if not (cap := limits.process_cap()):
         return math.inf
@@ -82,11 +84,11 @@ def most_threads(job: Result) -> float:
 
 def seconds_side_by_side(campaign: Campaign, stage: str) -> float:
     """The work still to be done that can run at the same time as a stage, with its own."""
-    stages = {stage, *_BESIDE[stage]}
-    return sum(r.cost.seconds for r in campaign.results if r.stage in stages and not r.was_current)
+    jobs = (job for job in campaign.jobs if job.stage.name in {stage, *BESIDE[stage]})
+    return sum(job.cost.seconds for job in jobs if not job.was_current)
 
 
-def _check_memory(job: Result) -> None:
+def _check_memory(job: Job) -> None:
     memory, limit = usable_memory()
     if job.cost.memory > memory:
         needed, step = job.cost.memory, "use a cluster"
@@ -96,6 +98,6 @@ def _check_memory(job: Result) -> None:
     else:
         return
     raise DispbootError(
-        f"a {job.stage} job needs about {bytes_text(needed)} of memory and {limit}: "
+        f"a {job.stage.name} job needs about {bytes_text(needed)} of memory and {limit}: "
         f"lower the truncation or {step}"
     )

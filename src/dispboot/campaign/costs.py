@@ -11,7 +11,7 @@ from dispboot.config.study import Study
 from dispboot.methods import method_of, outer_of, primal_of
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
 from dispboot.methods.dispersive.tables.spec import TableSpec
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.solvers.trail import DECADES
 
@@ -49,11 +49,18 @@ class Size:
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        unknowns, energies, dense_forms, bits, projected = primal_of(problem).extent()
-        waves, segments = len(problem.spins), len(problem.splits) + 1
-        rows = dense_forms * waves * energies
-        limbs = bits // LIMB_BITS
-        return Size(waves, energies, problem.nlin, unknowns, limbs, rows, segments, projected)
+        own = primal_of(problem).extent()
+        rows, limbs = own.dense_forms * own.waves * own.energies, own.working_bits // LIMB_BITS
+        return Size(
+            own.waves,
+            own.energies,
+            own.linear,
+            own.unknowns,
+            limbs,
+            rows,
+            own.segments,
+            own.projected,
+        )
 
     @property
     def nodes(self) -> float:
@@ -128,7 +135,7 @@ def program_cost(problem: Problem) -> Cost:
 def solve_cost(problem: Problem, solves: int = 1) -> Cost:
     """With the embedded solver."""
     size = Size.of(problem)
-    steps = 22 + 0.7 * size.waves + 8 * bool(problem.particles)
+    steps = 22 + 0.7 * size.waves + 8 * bool(problem.theory.particles)
     low_rank = 10 * size.combinations * size.dense_entries / _FLOPS
     memory = size.program_bytes + 32 * size.waves * size.combinations * size.unknowns
     memory += 40 * size.unknowns**2
@@ -153,7 +160,7 @@ def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool)
 def audit_cost(problem: Problem, solutions: int) -> Cost:
     size = Size.of(problem)
     values = size.waves * (size.energies + size.linear) * 2
-    seconds = (1.4 + len(problem.spinning)) * size.kernel_seconds(2 * size.energies + 100)
+    seconds = (1.4 + len(problem.theory.spinning)) * size.kernel_seconds(2 * size.energies + 100)
     seconds += 2 * size.projection_seconds
     seconds += values * size.limbs * (solutions * 3e-7 + size.unknowns / size.waves * 2e-8)
     memory = values * (size.limbs + 2) * (14 * solutions + 2.5 * size.unknowns / size.waves)
@@ -241,6 +248,7 @@ def _sdpb_run_cost(forms: int, matrices: int, unknowns: int, steps: float, preci
     return Cost(0.2 + seconds, 100e6 + memory, disk, checkpoints)
 
 
+ASKING_COST = Cost(0.1, 10e6)
 REPORT_COST = Cost(0.5, 80e6, 1e6)
 SUMMARY_COST = Cost(1.0, 200e6, 2e4)
 FIGURE_COST = Cost(2.0, 300e6, 3e5)

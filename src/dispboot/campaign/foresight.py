@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from dispboot.analysis import flags
-from dispboot.analysis.known import spectrum_flags, truncation_flags
+from dispboot.audit import flags
+from dispboot.audit.known import spectrum_flags, truncation_flags
 from dispboot.config.case import case_labels
 from dispboot.config.study import Study
-from dispboot.physics.problem import Problem
+from dispboot.methods import primal_of
+from dispboot.methods.problem import Problem
 
 # From this smin on, even a small basis can swing between the threshold and smin.
 _HIGH_SMIN = Fraction("4.1")
@@ -20,7 +21,7 @@ def warning_lines(studies: Iterable[Study]) -> list[str]:
     for study in studies:
         cases: dict[str, list[str]] = {}
         for case, label in zip(study.cases, case_labels(study.cases), strict=True):
-            of_estimates = [] if study.is_outer else _expected_flags(case.problem)
+            of_estimates = _expected_flags(case.problem) if study.estimates else []
             for flag in spectrum_flags(case.problem) + of_estimates:
                 cases.setdefault(flag, []).append(label)
         for flag, labels in cases.items():
@@ -30,8 +31,8 @@ def warning_lines(studies: Iterable[Study]) -> list[str]:
 
 
 def _expected_flags(problem: Problem) -> list[str]:
-    likely = {flags.OPEN_THRESHOLD: problem.smin >= _HIGH_SMIN}
-    likely[flags.FORBIDDEN_SPIN] = bool(problem.forbidden)
+    likely = {flags.OPEN_THRESHOLD: max(primal_of(problem).threshold_gap, default=0) >= _HIGH_SMIN}
+    likely[flags.FORBIDDEN_SPIN] = bool(problem.theory.forbidden)
     return truncation_flags(problem) + [flag for flag, is_likely in likely.items() if is_likely]
 
 

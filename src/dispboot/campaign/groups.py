@@ -1,36 +1,30 @@
 """Which small jobs share one job of a cluster, where starting a job costs more than they do."""
 
+from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
-from dispboot.campaign.result import Result
+from dispboot.campaign.job import Job
 
 _GROUP_JOBS = 40
 _GROUP_SECONDS = 300
 _SMALL_SECONDS = 60
 _SMALL_TABLE_SECONDS = 10
-_ON_THE_LOGIN_NODE = ("resolved_config", "report")
 
 
-def groups_of(campaign: Campaign) -> dict[int, str]:
-    """By the id of each result. A group is an unbroken run of them, so none waits for itself."""
-    groups: dict[int, str] = {}
-    run: list[Result] = []
-    for result in (r for r in campaign.results if r.stage not in _ON_THE_LOGIN_NODE):
-        full = len(run) == _GROUP_JOBS or sum(r.cost.seconds for r in run) > _GROUP_SECONDS
-        if full or (run and _owner(run[0]) != _owner(result)):
+def groups_of(campaign: Campaign) -> dict[Job, str]:
+    """Return the group of each small job. A group is an unbroken run, so none waits for itself."""
+    groups: dict[Job, str] = {}
+    run: list[Job] = []
+    for job in (job for job in campaign.jobs if not job.stage.is_local):
+        full = len(run) == _GROUP_JOBS or sum(own.cost.seconds for own in run) > _GROUP_SECONDS
+        if full or (run and run[0].study != job.study):
             run = []
-        run = [*run, result] if _is_small(campaign, result) else []
+        run = [*run, job] if _is_small(campaign, job) else []
         if run:
-            groups[id(result)] = groups.get(id(run[0]), f"small_{len(groups)}")
+            groups[job] = groups.get(run[0], f"small_{len(groups)}")
     return groups
 
 
-def _owner(result: Result) -> str:
-    return result.wildcards.get("study", "")
-
-
-def _is_small(campaign: Campaign, result: Result) -> bool:
-    if result.stage == "table":
-        return (
-            campaign.config.tables.ranks in (None, 1) and result.cost.seconds < _SMALL_TABLE_SECONDS
-        )
-    return result.stage != "sdpb" and result.cost.seconds < _SMALL_SECONDS
+def _is_small(campaign: Campaign, job: Job) -> bool:
+    if job.stage is stages.TABLE:
+        return campaign.config.tables.ranks in (None, 1) and job.cost.seconds < _SMALL_TABLE_SECONDS
+    return job.stage not in stages.SDPB and job.cost.seconds < _SMALL_SECONDS

@@ -1,32 +1,55 @@
-"""What every script of the workflow does around its work."""
+"""One job of a campaign: what it needs, what it makes, and whether that is there."""
 
-import gc
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dispboot.errors import DamagedFile, DispbootError, one_line_errors
-from dispboot.identity import disown, failure_of, stamp
+from dispboot.campaign.costs import Cost
+from dispboot.campaign.stages import Stage
+from dispboot.identity import answers, is_disowned
 
 
-@contextmanager
-def job(snakemake: Any) -> Iterator[tuple[Any, Any, Any]]:
-    """Yields the inputs, outputs and parameters. Writes to the log, and stamps what was made."""
-    with one_line_errors(1), Path(snakemake.log[0]).open("w") as log:
-        os.dup2(log.fileno(), 1)
-        os.dup2(log.fileno(), 2)
-    gc.freeze()  # The libraries stay loaded, so no collection need go through them, even at exit.
-    sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")  # type: ignore[union-attr]
-    with one_line_errors(1):
-        try:
-            yield snakemake.input, snakemake.output, snakemake.params
-        except DamagedFile as damage:
-            disown(damage.path)
-            step = "the same command makes it again"
-            raise DispbootError(f"{damage.path.absolute()} {damage.fault}: {step}") from damage
-        for output in snakemake.output if "identity" in snakemake.params.keys() else ():  # noqa: SIM118
-            if not failure_of(Path(output)):
-                stamp(Path(output), snakemake.params.identity)
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A job of a stage in the results folder `out`.
+
+    Its script gets the files of the jobs that it `needs` as inputs, and its `arguments` as params.
+    It is current only if the jobs that it `shows` are. So a table is made again with its solutions,
+    while a solution outlives its program.
+    """
+
+    stage: Stage
+    out: Path
+    place: Mapping[str, str]  # It has the values of the stage's wildcards, and may have others.
+    identity: str  # It is empty for a table's shard, whose name says what it is.
+    cost: Cost
+    needs: Mapping[str, Sequence["Job"]] = field(default_factory=dict, repr=False)
+    arguments: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    shows: Sequence["Job"] = field(default=(), repr=False)
+    towards: "Job | None" = field(default=None, repr=False)  # what its scratch files lead to
+
+    @property
+    def study(self) -> str:
+        return self.place.get("study", "")
+
+    @cached_property
+    def wildcards(self) -> dict[str, str]:
+        return {name: self.place[name] for name in self.stage.wildcards}
+
+    @cached_property
+    def files(self) -> list[Path]:
+        return [self.out / path.format_map(self.place) for path in self.stage.outputs]
+
+    @cached_property
+    def was_current(self) -> bool:
+        """Tell whether the job had nothing to do when this was first asked."""
+        if self.towards:
+            return self.towards.was_current
+        return all(map(self._has, self.files)) and all(job.was_current for job in self.shows)
+
+    def _has(self, file: Path) -> bool:
+        if self.identity:
+            return answers(file, self.identity)
+        return file.exists() and not is_disowned(file)

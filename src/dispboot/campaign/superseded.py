@@ -1,50 +1,59 @@
 """Set aside the files of a study that do not answer its config."""
 
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
-from itertools import count
+from itertools import count, product
 from pathlib import Path
+from typing import get_args
 
 from dispboot import storage
+from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
-from dispboot.campaign.layout import SUMMARIES
+from dispboot.config.schema import Analysis
 from dispboot.identity import NOTES, PARTIAL, answers, is_disowned, note_of
 
-# The names that dispboot gives. Any other file is the user's, and stays.
-_OURS = (
-    *(file for files in SUMMARIES.values() for file in files),
-    *("audit/**/bounds.json", "audit/**/boundary.json"),
-    *("evaluations/**/m[ai][xn]_*.json", "evaluations/**/boundary/[0-9]*-[0-9]*.json"),
-    *(
-        f"{folder}/**/{name}"
-        for folder in ("solutions", "functionals")
-        for name in ("m[ai][xn]_*.h5", "m[ai][xn]_*.sdpb*", "boundary/[0-9]*-[0-9]*")
-    ),
-)
-_SCRATCH = (".sdpb-format", ".sdpb-in", ".sdpb-out")
+# What each wildcard of a study's files can be, in any config. A file that has another name is the
+# user's, and stays.
+_GOAL, _SHARE = "m[ai][xn]_*", "boundary/[0-9]*-[0-9]*"
+_VALUES = {"study": ["."], "case": ["**/"], "goal": [_GOAL], "share": [_SHARE]}
+_VALUES |= {"solve": [_GOAL, _SHARE], "part": ["bounds", "boundary"], "kind": [*get_args(Analysis)]}
 
 
 def outdated(campaign: Campaign, study: str) -> list[Path]:
-    results = [result for result in campaign.results if result.wildcards.get("study") == study]
-    kept = {file for result in results if result.was_current for file in result.files}
+    """Return the files and folders in the study's folder that are ours, and are not current."""
+    jobs = campaign.jobs_of(*(own for own in stages.OF_A_STUDY if not own.is_scratch), study=study)
+    kept = {file for job in jobs if job.was_current for file in job.files}
     # SDPB's checkpoints are tied to their problem by its fingerprint.
-    kept |= {file.with_suffix(".sdpb") for file in campaign.files("sdpb", study=study)}
-    folder = campaign.out / study
-    ours = {path for pattern in _OURS for path in folder.glob(pattern)}
+    kept |= set(map(stages.checkpoints_of, campaign.files(*stages.SDPB, study=study)))
+    patterns = _patterns(stages.OF_A_STUDY) | set(
+        map(stages.checkpoints_of, _patterns(stages.SDPB))
+    )
+    ours = {path for pattern in patterns for path in (campaign.out / study).glob(str(pattern))}
     # What lies in a scratch folder, or is a file's note, goes with it.
     inside = {path for path in ours if path.parent in ours or path.parent.name == NOTES}
     return sorted(ours - inside - kept)
 
 
+def _patterns(wanted: Iterable[stages.Stage]) -> set[Path]:
+    """Return globs, within a study's folder, for all that these stages can make."""
+    return {
+        Path(path.format_map(dict(zip(stage.wildcards, values, strict=True))))
+        for stage in wanted
+        for values in product(*(_VALUES[name] for name in stage.wildcards))
+        for path in stage.outputs
+    }
+
+
 def clear_shared(campaign: Campaign) -> None:
     """Snakemake makes a shard that is missing, but stops at a link to one that was deleted."""
-    own = (shard for shard in campaign.files("table") if is_disowned(shard))
-    links = (link for link in campaign.out.glob("tables/*/*") if not link.exists())
+    own = (shard for shard in campaign.files(stages.TABLE) if is_disowned(shard))
+    links = (link for link in campaign.out.glob(f"{stages.TABLES}/*/*") if not link.exists())
     for shard in [*own, *links]:
         shard.unlink(missing_ok=True)
         note_of(shard).unlink(missing_ok=True)
-    storage.remove_all_leftovers(campaign.out / "programs")
-    storage.remove_leftovers(campaign.files("report")[0])
+    storage.remove_all_leftovers((campaign.out / stages.PROGRAM.outputs[0]).parent)
+    storage.remove_leftovers(campaign.report.files[0])
 
 
 def remove_damaged_records(folder: Path) -> None:
@@ -59,25 +68,23 @@ def remove_damaged_records(folder: Path) -> None:
 def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]]:
     """Each study's config, tables and figures; with `partial`, those of a failed run too."""
     found: dict[str, list[Path]] = {name: [] for name in campaign.studies}
-    for result in campaign.results:
-        if result.stage in (*SUMMARIES, "analysis"):
-            asked = [result.identity, *[PARTIAL] * partial]
-            own = (file for file in result.files if any(answers(file, one) for one in asked))
-            found[result.wildcards["study"]] += own
+    for job in campaign.jobs_of(*stages.SUMMARIES):
+        asked = [job.identity, *[PARTIAL] * partial]
+        found[job.study] += (file for file in job.files if any(answers(file, one) for one in asked))
     return found
 
 
 def set_aside(campaign: Campaign, study: str) -> None:
-    folder, report = campaign.out / study, campaign.result("report", {})
+    folder, report = campaign.out / study, campaign.report
     storage.remove_all_leftovers(folder)
     for path in outdated(campaign, study):
-        if path.suffix in _SCRATCH or (path.is_file() and answers(path, PARTIAL)):
+        if path.suffix.startswith(".sdpb-") or (path.is_file() and answers(path, PARTIAL)):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         else:
             _move(path, folder / "superseded" / path.relative_to(folder))
     if report.files[0].exists() and not report.was_current:
-        (campaign.out / "logs").mkdir(exist_ok=True)
-        shutil.move(report.files[0], campaign.out / "logs" / "superseded-report.html")
+        (campaign.out / stages.LOGS).mkdir(exist_ok=True)
+        shutil.move(report.files[0], campaign.out / stages.LOGS / "superseded-report.html")
 
 
 def _move(path: Path, target: Path) -> None:

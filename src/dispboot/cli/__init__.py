@@ -137,10 +137,10 @@ def _init(study: str, file: Path | None) -> int:
 def _plan(campaign: "Campaign") -> int:
     from dispboot.campaign import budget
 
-    print(aligned(budget.expected_table(campaign.results)))
-    if checkpoints := sum(result.cost.checkpoints for result in campaign.results):
+    print(aligned(budget.expected_table(campaign.jobs)))
+    if checkpoints := sum(job.cost.checkpoints for job in campaign.jobs):
         print(f"{bytes_text(checkpoints)} of that disk is for SDPB's checkpoints")
-    if done := sum(result.was_current for result in campaign.results):
+    if done := sum(job.was_current for job in campaign.jobs):
         print(f"{done} of these jobs have their results in {campaign.out}")
     for study in campaign.studies.values():
         for line in study.overlay_lines:
@@ -188,11 +188,11 @@ def _run(campaign: "Campaign", further: list[str]) -> int:
 def _print_results(campaign: "Campaign", failed: bool) -> None:
     from dispboot.campaign.superseded import current_summaries
     from dispboot.identity import PARTIAL, answers
-    from dispboot.plots.summary import summary_of
+    from dispboot.report.summary import summary_of
 
     for name, files in current_summaries(campaign, failed).items():
         if lines := summary_of(campaign.studies[name], files).lines():
             print(f"\n{name}: {campaign.out / name}", *lines, sep="\n  ")
-    report = campaign.result("report", {})
+    report = campaign.report
     if answers(report.files[0], PARTIAL if failed else report.identity):
         print(f"\nreport: {report.files[0]}")

@@ -61,7 +61,7 @@ class Trial:
 
     def __init__(self, folder: Path, target: str, further: Sequence[str]) -> None:
         self.folder, self.cause, self.late = folder, "", False
-        command = [sys.executable, "-P", "-m", "snakemake_logger_plugin_dispboot", target]
+        command = [sys.executable, "-P", "-m", "dispboot_snakemake", target]
         command += [*profile_words(further), "--directory", str(folder), "--retries", "0"]
         command += ["--latency-wait", "15"]
         command += ["--snakefile", str(bundle() / "workflow" / "doctor.smk")]

@@ -42,9 +42,9 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     copy = Path(".snakemake", f"campaign-{storage.digest(config)}.yaml")
     storage.write_text(campaign.out / copy, yaml_text(config))
     # A result may be asked for by its path from here, as well as by that from the results folder.
-    known = {str(f): str(f.relative_to(campaign.out)) for r in campaign.results for f in r.files}
+    known = {str(f): str(f.relative_to(campaign.out)) for j in campaign.jobs for f in j.files}
     words = [known.get(word, word) for word in profile_words(further)]
-    module = "snakemake_logger_plugin_dispboot" if _is_quiet(further) else "snakemake"
+    module = "dispboot_snakemake" if _is_quiet(further) else "snakemake"
     # With -P, a user's random.py or dispboot.py in the working folder is not imported.
     command = [sys.executable, "-P", "-m", module, *words]
     command += ["--snakefile", str(bundle() / "Snakefile")]

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dispboot.methods import method_of
-from dispboot.physics.problem import Problem
-from dispboot.storage import digest
+from dispboot.methods.problem import Problem
 
 TRUNCATION_COLUMNS = ("lmax", "kmax", "smax", "ns", "nlin")
 
@@ -16,19 +15,15 @@ class Case:
     name: str = ""  # of its truncation
 
     @property
-    def folder(self) -> str:
-        return f"{method_of(self.problem).size_label}-{digest(self.problem.to_json())[:8]}"
-
-    @property
     def truncation(self) -> dict[str, Any]:
-        own = method_of(self.problem).sizes
-        sizes = {key: getattr(self.problem, key) for key in (*TRUNCATION_COLUMNS, *own)}
-        return {key: float(n) if n % 1 else int(n) for key, n in sizes.items() if key in own}
+        own = self.problem.sizes
+        sizes = {k: getattr(self.problem, k) for k in (*TRUNCATION_COLUMNS, *own) if k in own}
+        return {key: float(n) if n % 1 else int(n) for key, n in sizes.items()}
 
     @property
     def setting(self) -> dict[str, Any]:
         """What tells cases apart besides their truncation."""
-        masses = {f"mass2_{b.name}": float(b.mass2) for b in self.problem.particles}
+        masses = {f"mass2_{b.name}": float(b.mass2) for b in self.problem.theory.particles}
         return method_of(self.problem).setting | masses
 
     @property

@@ -6,23 +6,28 @@ from fractions import Fraction
 
 from dispboot.config.text import DECIMAL
 from dispboot.exact import exact_text
-from dispboot.physics.combinations import Terms, is_coupling, text_of
+from dispboot.physics.observables import Observable, Quantity, sum_of
 
 MAX_CHARACTERS, MAX_DIGITS = 500, 30
 MAX_POWER_OF_TEN = 12
 _MAX_DEPTH = 20
-_CONSTANT = ""  # the key of the term without an observable
+_CONSTANT = None  # the key of the term without an observable
 _SIGNS = {"+": 1, "-": -1}
 _SPELLINGS = {"**": "^", "·": "*", "⋅": "*", "×": "*"}
 _IRRATIONAL = ("pi", "π", "e", "i")
+# The coefficient of each observable, and the constant term.
+Terms = dict[Observable | None, Fraction]
 
 
 class Unparsed(Exception):
     """What is wrong with a text, as the rest of a sentence that starts with it."""
 
 
-def parse(text: str, known: Sequence[str], observable: Callable[[str], str]) -> str:
-    """The combination's own text. `observable` turns a word into a `known` name, or raises."""
+def parse(text: str, known: Sequence[str], observable: Callable[[str], Observable]) -> Quantity:
+    """Return the quantity that the text means. `known` are the names that may hold + or *.
+
+    `observable` turns a word into an observable, or raises a `Refusal`.
+    """
     if len(text) > MAX_CHARACTERS:
         raise Unparsed(f"is longer than {MAX_CHARACTERS} characters")
     tokens = _tokens(text, known)
@@ -37,7 +42,7 @@ def parse(text: str, known: Sequence[str], observable: Callable[[str], str]) -> 
             raise Unparsed(f"needs a coefficient of {name} between {limits} in size")
         if coefficient.denominator > 10**MAX_DIGITS:
             raise Unparsed(f"has more than {MAX_DIGITS} digits in the coefficient of {name}")
-    return text_of({name: _as_typed(coefficient, tokens) for name, coefficient in terms.items()})
+    return sum_of({own: _as_typed(c, tokens) for own, c in terms.items() if own})
 
 
 def _as_typed(coefficient: Fraction, tokens: Sequence[str]) -> str:
@@ -75,7 +80,7 @@ def _number(terms: Terms) -> Fraction | None:
 class _Parser:
     """sum: products between + and -. product: factors between *, / or nothing."""
 
-    def __init__(self, tokens: list[str], observable: Callable[[str], str]) -> None:
+    def __init__(self, tokens: list[str], observable: Callable[[str], Observable]) -> None:
         self._left, self._observable = tokens[::-1], observable
 
     @property
@@ -119,7 +124,7 @@ class _Parser:
     def _factor(self, depth: int) -> Terms:
         sign = self._sign()
         if _is_number(self._next):
-            base = {_CONSTANT: Fraction(self._left.pop())}
+            base: Terms = {_CONSTANT: Fraction(self._left.pop())}
         elif self._takes("("):
             base = self._sum(depth + 1)
             self._expect(")")
@@ -145,15 +150,15 @@ class _Parser:
             raise Unparsed(f"has {word}, which is no exact coefficient: write a decimal")
         if self._next in ("(", "[") and word[0].lower() != "g":
             raise Unparsed(f"is not linear with exact coefficients: it has the function {word}")
-        name = self._observable(word)
-        if is_modulus and not (is_coupling(name) and self._takes("|")):
+        observable = self._observable(word)
+        if is_modulus and not (observable.is_squared and self._takes("|")):
             raise Unparsed("is not linear: it has an absolute value")
         power = self._power() if self._next == "^" else 1
-        if is_coupling(name) and power != 2:
-            raise Unparsed(f"is not linear: a coupling enters squared, so write {name}^2")
-        if not is_coupling(name) and power != 1:
-            raise Unparsed(f"is not linear: it has a power of {name}")
-        return {name: Fraction(1)}
+        if observable.is_squared and power != 2:
+            raise Unparsed(f"is not linear: a coupling enters squared, so write {observable}^2")
+        if not observable.is_squared and power != 1:
+            raise Unparsed(f"is not linear: it has a power of {observable}")
+        return {observable: Fraction(1)}
 
     def _power(self) -> Fraction:
         self._expect("^")

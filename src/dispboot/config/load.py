@@ -76,7 +76,9 @@ def _load(layers: list[Document]) -> Loaded:
         for index, overlay in enumerate(entry.overlay):
             assert study.axes
             try:
-                curves.append(read_curve(Path(overlay.file), study.axes))
+                curves.append(
+                    read_curve(Path(overlay.file), (study.axes[0].name, study.axes[1].name))
+                )
             except ConfigError as unread:
                 raise document.error(("studies", name, "overlay", index), str(unread)) from None
         studies[name] = replace(study, curves=tuple(curves))

@@ -14,9 +14,14 @@ from dispboot.config.expressions import Unparsed, parse
 from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
-from dispboot.physics.combinations import is_coupling, is_never_negative, terms_of
-from dispboot.physics.goals import Goal, as_solved
-from dispboot.physics.problem import TAYLOR_COEFFICIENTS
+from dispboot.physics.goals import Axes, Conditions, Goal
+from dispboot.physics.observables import (
+    Coupling,
+    Observable,
+    Quantity,
+    find_observable,
+)
+from dispboot.physics.theory import Theory
 
 _SENSES: dict[str, Literal["max", "min"]] = {
     **dict.fromkeys(("max", "maximum", "maximise", "maximize"), "max"),
@@ -26,33 +31,34 @@ _MOST_QUOTED = 80
 
 
 class Vocabulary:
-    """The observables of a study. A combination keeps the text that it first had."""
+    """The observables that all of some theories have. A combination keeps its first spelling."""
 
-    def __init__(self, known: Sequence[str]) -> None:
-        self._known = known
-        self._texts: dict[frozenset, str] = {}
+    def __init__(self, theories: Iterable[Theory]) -> None:
+        self._theories = list(dict.fromkeys(theories))
+        reported = [theory.observables for theory in self._theories]
+        self._known = {o.name: o for o in reported[0] if all(o in own for own in reported)}
+        self._spellings: dict[frozenset, Quantity] = {}
 
-    def held(self, fix: Mapping[str, Fraction]) -> dict[str, float]:
-        """As solved: couplings squared."""
-        held: dict[str, float] = {}
+    def conditions(self, fix: Mapping[str, Fraction]) -> Conditions:
+        fixed: dict[Quantity, Fraction] = {}
         for word, value in fix.items():
-            name = self.name(word, "fix")
-            require(name not in held, "fix", f"{name} is fixed twice")
-            require(value >= 0 or not is_coupling(name), "fix", f"{name} is |g|, so >= 0")
-            require(value >= 0 or not is_never_negative(name), "fix", f"{name} cannot be negative")
-            cause = f"{name} follows from {_listed(held)}, so leave one of them out"
-            require(self._are_independent([*held, name]), "fix", cause)
-            held[name] = as_solved(name, float(value))
-        return held
+            own = self.quantity(word, "fix")
+            require(own not in fixed, "fix", f"{own} is fixed twice")
+            require(value >= 0 or not own.is_squared, "fix", f"{own} is |g|, so >= 0")
+            require(value >= 0 or not own.is_never_negative, "fix", f"{own} cannot be negative")
+            cause = f"{own} follows from {_listed(fixed)}, so leave one of them out"
+            require(_are_independent([*fixed, own]), "fix", cause)
+            fixed[own] = value
+        return Conditions(fixed)
 
-    def axes(self, words: Sequence[str], held: Iterable[str]) -> tuple[str, str]:
-        place = "boundary.axes"
-        first, second = (self.name(word, place) for word in words)
+    def axes(self, words: Sequence[str], conditions: Conditions) -> Axes:
+        place, fixed = "boundary.axes", conditions.fixed
+        first, second = (self.quantity(word, place) for word in words)
         require(first != second, place, "the two axes must differ")
-        require(not {first, second} & set(held), place, "an axis cannot also be fixed")
-        given = f", given {_listed(held)}" if held else ""
+        require(not {first, second} & set(fixed), place, "an axis cannot also be fixed")
+        given = f", given {_listed(fixed)}" if fixed else ""
         cause = f"{first} and {second} are not independent{given}, so their region is a line"
-        require(self._are_independent([*held, first, second]), place, cause)
+        require(_are_independent([*fixed, first, second]), place, cause)
         return first, second
 
     def goal(self, text: str) -> Goal:
@@ -60,14 +66,17 @@ class Vocabulary:
         if not found or found[1].lower() not in _SENSES:
             choices = f"one of {', '.join(self._known)}, or a linear combination"
             raise Refusal("bounds", f"unknown goal {text!r}; write max or min, then {choices}")
-        rest = found[2]
+        sense, rest = _SENSES[found[1].lower()], found[2]
         if len(alone := rest.replace("(", " ").replace(")", " ").split()) == 1:
             with suppress(Refusal):
-                rest = self._observable(alone[0], "bounds", "")
-        return Goal(_SENSES[found[1].lower()], self.name(rest, "bounds", f"goal {_quoted(text)}"))
+                return Goal(sense, self._observable(alone[0], "bounds", ""))
+        return Goal(sense, self.quantity(rest, "bounds", f"goal {_quoted(text)}"))
 
-    def name(self, text: str, place: str, what: str = "") -> str:
-        """Of an observable or a combination."""
+    def quantity(self, text: str, place: str, what: str = "") -> Quantity:
+        """Return the observable or the combination that a user means.
+
+        A refusal names the key `place`, and calls the text `what` if that is given.
+        """
         text = unicodedata.normalize("NFC", plain_typography(text)).strip()
         try:
             return self._observable(text.strip("|"), place, what)
@@ -75,37 +84,38 @@ class Vocabulary:
             if re.fullmatch(r"\|?[^\W\d²][^\W²]*\|?", text):
                 raise
         try:
-            name = parse(text, self._known, partial(self._observable, place=place, what=""))
+            found = parse(text, list(self._known), partial(self._observable, place=place, what=""))
         except Unparsed as fault:
             raise Refusal(place, f"{what or _quoted(text)} {fault}") from None
-        return self._texts.setdefault(frozenset(terms_of(name).items()), name)
+        return self._spellings.setdefault(frozenset(found.terms.items()), found)
 
-    def _observable(self, word: str, place: str, what: str) -> str:
+    def _observable(self, word: str, place: str, what: str) -> Observable:
         bare = unicodedata.normalize("NFC", word).strip("|")
-        if bare in self._known:
-            return bare
         loose = [name for name in self._known if _loosely(name) == _loosely(bare)]
-        if len(loose) == 1:
-            return loose[0]
-        cause = f"{bare} is taken at t = 4/3, beyond the lightest spinning pole"
-        require(bare.lower() not in TAYLOR_COEFFICIENTS, place, cause)
-        hint = suggestion(bare, self._known)
-        raise Refusal(place, f"unknown {what or f'observable {word!r}'}; {hint}")
+        if bare in self._known or len(loose) == 1:
+            return self._known.get(bare) or self._known[loose[0]]
+        # Any coupling that the study has is among the known ones.
+        found = find_observable(bare) or find_observable(bare.lower())
+        if not found or isinstance(found, Coupling):
+            hint = suggestion(bare, self._known)
+            raise Refusal(place, f"unknown {what or f'observable {word!r}'}; {hint}")
+        for cause in filter(None, map(found.obstacle, self._theories)):
+            raise Refusal(place, cause)
+        return found
 
-    def _are_independent(self, names: Sequence[str]) -> bool:
-        rows = [
-            [fmpq(*terms.get(own, 0).as_integer_ratio()) for own in self._known]
-            for terms in map(terms_of, names)
-        ]
-        return fmpq_mat(rows).rank() == len(names)
+
+def _are_independent(quantities: Sequence[Quantity]) -> bool:
+    columns = {observable for own in quantities for observable in own.terms}
+    rows = [[fmpq(*own.terms.get(o, 0).as_integer_ratio()) for o in columns] for own in quantities]
+    return fmpq_mat(rows).rank() == len(quantities)
 
 
 def _loosely(name: str) -> str:
     return name.lower().replace("_", "")
 
 
-def _listed(held: Iterable[str]) -> str:
-    return " and ".join(held)
+def _listed(quantities: Iterable[Quantity]) -> str:
+    return " and ".join(map(str, quantities))
 
 
 def _quoted(text: str) -> str:

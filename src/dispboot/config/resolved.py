@@ -6,7 +6,8 @@ from typing import Any
 from dispboot.config.document import yaml_text
 from dispboot.config.study import Study
 from dispboot.exact import exact_text
-from dispboot.methods import method_named
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.version import __version__
 
 
@@ -24,14 +25,13 @@ def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
 
 def _written_out(study: Study) -> dict[str, Any]:
     entry = study.entry.model_dump(mode="json", exclude_none=True)
-    method = method_named(study.entry.method)
-    defaults = {key: [size] for key, size in zip(method.sizes, method.default_sizes, strict=False)}
+    defaults = {key: [size] for key, size in study.cases[0].problem.default_sizes.items()}
     given = entry.get("truncation", {"#0": {}})
     entry["truncation"] = {name: defaults | sizes for name, sizes in given.items()}
     if all(name.startswith("#") for name in entry["truncation"]):
         entry["truncation"] = list(entry["truncation"].values())
-    problems = [case.problem for case in study.cases]
-    if "dispersion" not in method.sections:
+    problems = [case.problem for case in study.cases if isinstance(case.problem, DispersiveProblem)]
+    if not problems:
         del entry["dispersion"]
     else:
         entry["dispersion"]["grid"] = problems[0].grid
@@ -40,9 +40,9 @@ def _written_out(study: Study) -> dict[str, Any]:
             del entry["dispersion"]["power"]
         if len({problem.t_window for problem in problems}) == 1:
             entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
-        if not problems[0].splits:
-            entry["dispersion"]["point"] = list(map(exact_text, problems[0].point))
-    if study.is_outer:
+        if isinstance(relation := problems[0].relation, TwiceSubtracted):
+            entry["dispersion"]["point"] = list(map(exact_text, relation.point))
+    if not study.estimates:
         del entry["analysis"]
     entry = {key: entry[key] for key in type(study.entry).model_fields if key in entry}
     return {name: value for name, value in entry.items() if value not in ([], {})}

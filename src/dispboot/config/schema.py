@@ -2,7 +2,6 @@
 
 import re
 from fractions import Fraction
-from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
@@ -20,8 +19,9 @@ from dispboot.config.types import (
     StudyName,
     Whole,
 )
-from dispboot.methods import METHODS, OUTER_METHOD, method_named
-from dispboot.physics.problem import Problem
+from dispboot.methods import PROBLEM_TYPES
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.dual.problem import DualProblem
 
 Degree = Annotated[Whole, Field(ge=0, le=200)]
 Count = Annotated[Whole, Field(ge=1)]  # its method has the limit
@@ -58,11 +58,6 @@ def _image(text: str) -> str:
     return text
 
 
-def _outer_default(size: str) -> Any:
-    method = partial(method_named, OUTER_METHOD)
-    return Field(default_factory=lambda: method().default_sizes[method().sizes.index(size)])
-
-
 class Truncation(Section):
     """The size of a problem. Lists make a grid of all their combinations.
 
@@ -89,9 +84,9 @@ class Truncation(Section):
 class Dual(Section):
     """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults."""
 
-    nt: Count = _outer_default("nt")
+    nt: Count = DualProblem.default_sizes["nt"]
     """Number of nodes at t <= 0. More of them give a tighter bound."""
-    nmax: Count = _outer_default("nmax")
+    nmax: Count = DualProblem.default_sizes["nmax"]
     """Number of sum rules at each of them."""
 
 
@@ -109,9 +104,9 @@ class Dispersion(Section):
     """The t nodes span ± this. Default 3.999, or 2/3 of the lightest spinning mass squared."""
     point: Pair | None = None
     """The subtraction point (s0, t0). Default [4/3, 4/3], or [2, 0] with a spinning particle."""
-    smin: Exact = Problem.smin
+    smin: Exact = DispersiveProblem.smin
     """Lowest energy of the grid."""
-    power: Annotated[Whole, Field(ge=1, le=3)] = Problem.power
+    power: Annotated[Whole, Field(ge=1, le=3)] = DispersiveProblem.power
     """The power p of the paper's energy grid: 1, 2 or 3. Without `grid`, it selects that grid."""
     grid: Annotated[Literal["auto", "power", "clustered"], Keyword] = "auto"
     """Where unitarity is imposed. `power` is the paper's grid; only `auto` closes the tail."""
@@ -207,7 +202,7 @@ class AnalysisEntry(Section):
 class StudyEntry(Section):
     """One study. Its results go to a folder of its name."""
 
-    method: Annotated[Literal[tuple(METHODS)], Keyword] = Problem.method  # type: ignore[valid-type]
+    method: Annotated[Literal[tuple(PROBLEM_TYPES)], Keyword] = "dispersion"  # type: ignore[valid-type]
     """The paper's method; the crossing-symmetric ansatz beside it; or [outer bounds](dual.md)."""
     truncation: dict[str, Truncation] | None = None
     """A truncation, a list of them, or a mapping from names to them. Only `dual` needs none."""

@@ -1,54 +1,59 @@
 """A study with its names resolved and its cases checked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 from dispboot.config.case import Case
-from dispboot.config.cases import cases_of, outer_case
+from dispboot.config.cases import cases_of, outer_problem
 from dispboot.config.overlay import Curve
 from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import AnalysisEntry, StudyEntry
 from dispboot.config.settings import AnalysisSettings
-from dispboot.errors import Refusal, require
-from dispboot.methods import method_named, outer_of
-from dispboot.physics.combinations import is_coupling
-from dispboot.physics.goals import Goal, ends_of, hold_of
+from dispboot.errors import require
+from dispboot.methods import PROBLEM_TYPES, method_of
+from dispboot.methods.problem import PrimalProblem, Problem, Side
+from dispboot.physics.goals import Axes, Conditions, Goal
+from dispboot.physics.observables import Quantity
 
 
 @dataclass(frozen=True)
 class Study:
+    """A study's questions, and its `sides`: for each, the problem that it solves for each case.
+
+    The first side is that of the study's own method, and its values are the study's. With `dual`,
+    the outer side stands beside it.
+    """
+
     name: str
     entry: StudyEntry
     cases: list[Case]
+    sides: dict[Side, list[Problem]]
     goals: list[Goal]
-    held: dict[str, float]  # as solved: couplings squared
-    axes: tuple[str, str] | None
-    outer_cases: list[Case]  # one for each case, which may be itself; or none
+    conditions: Conditions
+    axes: Axes | None
     curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # of its overlays
 
     @property
-    def is_outer(self) -> bool:
-        """Its values are outer bounds."""
-        return method_named(self.entry.method).is_outer
+    def side(self) -> Side:
+        return self.cases[0].problem.side
 
     @property
-    def has_dual(self) -> bool:
-        """Its values are estimates, with an outer bound beside each."""
-        return self.entry.dual is not None
+    def estimates(self) -> list[Problem]:
+        """Return the problems whose solutions are amplitudes, if it has any."""
+        return self.sides.get(Side.ESTIMATE, [])
 
     @property
-    def outer_goals(self) -> list[Goal]:
-        """Its goals, then the ends of its axes, from which an outer polygon starts."""
-        return list(dict.fromkeys([*self.goals, *ends_of(self.axes or ())]))
+    def varied(self) -> list[str]:
+        """Return the columns, other than sizes, in which the cases differ."""
+        settings = [case.setting for case in self.cases]
+        return [key for key in settings[0] if len({setting[key] for setting in settings}) > 1]
 
     @property
     def scanned(self) -> list[str]:
-        """The masses and the order, as columns, that vary between the cases."""
-        settings = [case.setting for case in self.cases]
-        keys = (key for key in settings[0] if key != "subtraction")
-        return [key for key in keys if len({setting[key] for setting in settings}) > 1]
+        """Return those of them that are numbers: the masses and the order."""
+        return [key for key in self.varied if key != "subtraction"]
 
     def label(self, name: str, differences: str) -> str:
         """A case in a legend: its truncation's name, unless a scan gives that to several cases."""
@@ -71,15 +76,6 @@ class Study:
         return [line for label, curve in self.overlays.items() for line in curve.lines(label)]
 
     @property
-    def hold(self) -> list[tuple[dict[str, float], float]]:
-        return hold_of(self.held)
-
-    @property
-    def held_exactly(self) -> dict[str, Fraction]:
-        pairs = zip(self.held, self.entry.fix.values(), strict=True)
-        return {name: value**2 if is_coupling(name) else value for name, value in pairs}
-
-    @property
     def analysis_settings(self) -> AnalysisSettings:
         given = self.entry.analysis
         return AnalysisSettings(
@@ -92,25 +88,23 @@ class Study:
 
 
 def resolve(name: str, entry: StudyEntry) -> Study:
-    if is_outer := method_named(entry.method).is_outer:
+    if (side := PROBLEM_TYPES[entry.method].side) is Side.OUTER:
         _refuse_what_needs_amplitudes(entry)
     cause = "only an outer bound can be proved: add dual: true, or use method: dual"
-    require(is_outer or entry.dual or not entry.certify, "certify", cause)
+    require(side is Side.OUTER or entry.dual or not entry.certify, "certify", cause)
     cases = cases_of(entry)
     require(entry.bounds or entry.boundary, "", "nothing to do: give bounds or a boundary")
-    known = [
-        o for o in cases[0].problem.observables if all(o in c.problem.observables for c in cases)
-    ]
-
-    words = Vocabulary(known)
-    held = words.held(entry.fix)
-    axes = words.axes(entry.boundary.axes, held) if entry.boundary else None
+    words = Vocabulary(case.problem.theory for case in cases)
+    conditions = words.conditions(entry.fix)
+    axes = words.axes(entry.boundary.axes, conditions) if entry.boundary else None
     texts = (text for listed in entry.bounds for text in listed.split(","))
     goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
-    _check_extras(entry, cases)
-    outer = [outer_case(case, entry.dual) for case in cases] if entry.dual else []
-    study = Study(name, entry, cases, goals, held, axes, cases if is_outer else outer)
-    _check_outer_tasks(study)
+    sides = {side: [case.problem for case in cases]}
+    if entry.dual:
+        sides[Side.OUTER] = [outer_problem(case.problem.theory, entry.dual) for case in cases]
+    study = Study(name, entry, cases, sides, goals, conditions, axes)
+    _check_extras(study)
+    _check_observables(study)
     return study
 
 
@@ -126,20 +120,18 @@ def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
         require(particle.kmax is None, f"particles.{name}.kmax", f"{method} has no basis")
 
 
-def _check_outer_tasks(study: Study) -> None:
-    for problem in dict.fromkeys(case.problem for case in study.outer_cases):
-        for goal in study.outer_goals:
-            try:
-                outer_of(problem).check_task(goal.weights_on(study.axes), study.hold)
-            except Refusal as refusal:
-                if study.has_dual:
-                    raise Refusal("dual", refusal.cause) from None
-                if goal not in study.goals and refusal.place[:1] != ("fix",):
-                    raise Refusal("boundary.axes", refusal.cause) from None
-                raise
+def _check_observables(study: Study) -> None:
+    """Refuse an observable for which the method of some side has no row or sum rule."""
+    asked: dict[str, Iterable[Quantity]] = {"bounds": [goal.quantity for goal in study.goals]}
+    asked |= {"fix": study.conditions.fixed, "boundary.axes": study.axes or ()}
+    for (problem, *_), (place, quantities) in product(study.sides.values(), asked.items()):
+        for observable in (own for quantity in quantities for own in quantity.terms):
+            cause = f"method {problem.method} does not serve {observable}"
+            require(method_of(problem).serves(observable), place, cause)
 
 
-def _check_extras(entry: StudyEntry, cases: list[Case]) -> None:
+def _check_extras(study: Study) -> None:
+    entry = study.entry
     require(entry.boundary or not entry.overlay, "overlay", "an overlay needs a boundary")
     if entry.refine:
         require(entry.solver == "embedded", "refine", "refinement needs the embedded solver")
@@ -153,9 +145,9 @@ def _check_extras(entry: StudyEntry, cases: list[Case]) -> None:
     )
     require(0 < settings.fit_s[0] < settings.fit_s[1], "analysis.fit_s", "give 0 < low < high")
     require(settings.line_t[0] < settings.line_t[1], "analysis.line_t", "give low < high")
-    for problem in (case.problem for case in cases):
+    for problem in (own for own in study.estimates if isinstance(own, PrimalProblem)):
         for spin in settings.spins or ():
             require(spin in problem.spins, "analysis.spins", f"spin {spin} is odd or above lmax")
         for t in settings.t or ():
-            limit = float(problem.t_limit)
+            limit = float(problem.theory.t_limit)
             require(abs(t) < limit, "analysis.t", f"t must lie between -{limit:g} and {limit:g}")

@@ -1,39 +1,46 @@
-"""The ways to bound the observables of a problem. Nothing outside asks which one it has."""
+"""The ways to bound the observables of a theory.
+
+Each method has a type of `Problem` for its settings, and a class of `interface` for its work.
+"""
 
 from functools import lru_cache
 from importlib import import_module
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from dispboot.physics.problem import Problem
+from dispboot.errors import StorageError
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.problem import Problem
+from dispboot.methods.rho.problem import RhoProblem
 
 if TYPE_CHECKING:
     from dispboot.methods.interface import Method, OuterMethod, PrimalMethod
 
-# The config's word for each, and its class. They are imported on demand, which jobs notice.
-METHODS = {
-    "dispersion": "dispersive.method.Dispersive",
-    "rho": "rho.method.Rho",
-    "dual": "dual.method.Dual",
+# The class that works on each type of problem. It is imported on demand, so a job starts sooner.
+_METHODS: dict[type[Problem], str] = {
+    DispersiveProblem: "dispersive.method.Dispersive",
+    RhoProblem: "rho.method.Rho",
+    DualProblem: "dual.method.Dual",
 }
-# The one that puts an outer bound beside an estimate.
-OUTER_METHOD = "dual"
+PROBLEM_TYPES = {kind.method: kind for kind in _METHODS}
 
 
-def method_named(name: str) -> "type[Method]":
-    module, _, kind = METHODS[name].rpartition(".")
-    return getattr(import_module(f"{__name__}.{module}"), kind)
+def stored_problem(data: dict[str, Any]) -> Any:
+    """Return the problem that a stored file holds as JSON."""
+    if data["method"] not in PROBLEM_TYPES:
+        raise StorageError(f"a later dispboot stored the method {data['method']}: upgrade dispboot")
+    return PROBLEM_TYPES[data["method"]].from_json(data)
 
 
 @lru_cache(maxsize=1024)
 def method_of(problem: Problem) -> "Method":
-    return method_named(problem.method)(problem)
+    module, _, kind = _METHODS[type(problem)].rpartition(".")
+    return getattr(import_module(f"{__name__}.{module}"), kind)(problem)
 
 
 def primal_of(problem: Problem) -> "PrimalMethod":
-    assert not method_of(problem).is_outer
     return cast("PrimalMethod", method_of(problem))
 
 
 def outer_of(problem: Problem) -> "OuterMethod":
-    assert method_of(problem).is_outer
     return cast("OuterMethod", method_of(problem))

@@ -1,18 +1,20 @@
 """What the rest of dispboot asks of a method. What only some methods have has a default."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from dispboot.assembly.rows import Rows
-from dispboot.physics.kinematics import Points
-from dispboot.physics.observables import taylor_rows
-from dispboot.physics.problem import Problem
-from dispboot.precision.fixed import Fixed, concatenate
+from dispboot.errors import require
+from dispboot.methods.observables import has_row
+from dispboot.methods.problem import PrimalProblem, Problem
+from dispboot.methods.rows import ProblemRows
+from dispboot.physics.goals import Conditions, Question
+from dispboot.physics.observables import Observable
+from dispboot.precision.fixed import Fixed
 
 if TYPE_CHECKING:
     from dispboot.methods.dual.evaluation import Evaluation
@@ -21,56 +23,21 @@ if TYPE_CHECKING:
     from dispboot.solvers.sdpb.program import ExactProgram
 
 
-class ProblemRows(Rows):
-    """The last unknowns are the squared couplings."""
-
-    def __init__(self, problem: Problem, bits: int) -> None:
-        self.problem, self.bits, self.bits_are_chosen = problem, bits, bool(problem.bits)
-        self.source, self.waves = problem.to_json(), len(problem.spins)
-        self.positive = [particle.coupling for particle in problem.particles]
-
-    @abstractmethod
-    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
-        """M without its scalar poles, below threshold: for each t, [s, unknown]."""
-
-    def forward_grid(self) -> list[Fraction]:
-        """Return the energies above smax at which the linear rows let Im M(s, 0) go negative."""
-        return []
-
-    def forward_forms(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Fixed:
-        """Return forms [energy, form, column] that are positive at such energies.
-
-        The first is Im M(s, 0), as a mean of phase_space Im a_l over the waves.
-        """
-        return Fixed.zeros((0, 1, self.size if unknowns is None else unknowns.shape[1]))
-
-    def positive_forms(self) -> Fixed:
-        if not self.problem.forward_rows:
-            return super().positive_forms()
-        return self.forward_forms(self.forward_grid()).reshape(-1, self.size)
-
-    def with_bits(self, bits: int) -> Self:
-        return type(self)(self.problem, bits)
-
-    def observables(self) -> tuple[Sequence[str], Fixed]:
-        names, count = self.problem.observables, len(self.positive)
-        taylor = [taylor_rows(self.amplitude, self.bits)] if len(names) > count else []
-        couplings = Fixed.from_floats(np.eye(count, self.size, self.size - count))
-        return names, concatenate([*taylor, couplings])
-
-
 class Extent(NamedTuple):
-    """What the cost of a problem follows from."""
+    """The sizes of an estimate's program, from which its cost follows."""
 
+    waves: int
     unknowns: int
-    energies: int
-    dense_forms: int  # of each disc
+    energies: int  # with full unitarity
+    dense_forms: int  # how many of each disc's two forms involve all the unknowns
     working_bits: int
+    linear: int = 0  # the energies with linear unitarity
+    segments: int = 1  # of the cut
     projected: int = 0  # how many of the energies have their Re a_l from the central lines
 
 
 class Effort(NamedTuple):
-    """Of one search for an outer bound."""
+    """What one search for an outer bound takes."""
 
     unknowns: int
     discs: int
@@ -80,63 +47,96 @@ class Effort(NamedTuple):
 
 
 class Method(ABC):
-    """One problem, as its method sees it."""
-
-    sizes: ClassVar[tuple[str, ...]]  # the keys of its truncation
-    default_sizes: ClassVar[tuple[int, ...]] = ()  # one for each key, if they may be left out
-    is_outer: ClassVar[bool] = False
-    sections: ClassVar[tuple[str, ...]] = ()  # of a study, that only some methods take
+    """The work on one problem."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
-    @abstractmethod
     def check(self) -> None:
-        """Raises a `Refusal` of a problem that it cannot take."""
+        """Raise a `Refusal` if the method cannot take its problem."""
+        cause = f"method {self.problem.method} needs one amplitude, symmetric in s, t and u"
+        require(self.problem.theory.is_fully_symmetric, "method", cause)
+
+    @abstractmethod
+    def serves(self, observable: Observable) -> bool:
+        """Tell whether the method has a row or a sum rule for the observable."""
 
     @abstractmethod
     def bits(self) -> int:
-        """The binary places that its rows need."""
+        """Return the binary places that its rows need."""
 
     @property
     @abstractmethod
     def size_label(self) -> str:
-        """The start of the name of a case's folder."""
+        """Return the start of the name of a case's folder."""
+
+    @property
+    @abstractmethod
+    def work(self) -> int:
+        """Return a rough count of one solve's operations, by which a boundary is dealt to jobs.
+
+        The names of stored files follow from this, so it must stay as it is.
+        """
 
     @property
     def setting(self) -> dict[str, Any]:
-        """The columns that tell its problems apart, besides their sizes and masses."""
+        """Return the columns that tell its problems apart, besides their sizes and masses."""
         return {}
 
     @property
     def choices(self) -> dict[str, Any]:
-        """The columns for settings that may follow from the sizes and the masses."""
+        """Return the columns for settings that may follow from the sizes and the masses."""
         return {}
 
 
 class PrimalMethod(Method):
-    """It estimates a bound, by an amplitude that reaches it."""
+    """A method that estimates a bound, by finding an amplitude of its ansatz that reaches it."""
+
+    problem: PrimalProblem
+    # It looks among the amplitudes that grow more slowly than s to this power.
+    order = Fraction(2)
+    # Re a_l has a small step at this energy, above which it is computed in another way.
+    seam: Fraction | None = None
+    # The ends of a range of energies, next to the threshold, in which nothing is imposed.
+    threshold_gap: tuple[Fraction, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        theory, lmax = self.problem.theory, self.problem.lmax
+        cause = f"lmax must be even, since identical particles have no odd spins; got {lmax}"
+        require(theory.has_spin(lmax), "truncation.lmax", cause)
+        for b in theory.particles:
+            require(b.spin <= lmax, f"particles.{b.name}.spin", f"spin {b.spin} is above lmax")
+
+    def serves(self, observable: Observable) -> bool:
+        return has_row(observable)
 
     @abstractmethod
     def extent(self) -> Extent: ...
 
     def table(self) -> Any:
-        """The `TableSpec` of the integrals that it keeps between runs, if it has any."""
+        """Return the `TableSpec` of the integrals that it keeps between runs, if it has any."""
         return None
 
     @abstractmethod
     def rows(self, bits: int | None = None, shards: Sequence[Path] = ()) -> ProblemRows:
-        """By default at the bits that they need. `shards` are those of a table that serves them."""
+        """Return its rows, by default at the bits that they need.
+
+        `shards` are the files of a table that serves them. Without any, the integrals are computed.
+        """
 
     @abstractmethod
     def amplitude(
         self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
     ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-        """M(s, t) of a solution without its scalar poles, for flat arrays."""
+        """Return a solution's M(s, t) less its scalar poles, as a function of flat arrays.
+
+        `waves` are its phase_space a_l at the `energies`, as [wave, energy].
+        """
 
     @abstractmethod
     def t_range(self, s_max: float) -> tuple[float, float]:
-        """Where that is reliable."""
+        """Return the range of t in which that amplitude is reliable, for |s| up to `s_max`."""
 
     def is_beyond_reach(self) -> bool:
         """Tell whether it extrapolates so far that an estimate can collapse."""
@@ -147,63 +147,60 @@ class PrimalMethod(Method):
         return False
 
     def t_nodes(self) -> list[Fraction]:
-        """Where it is imposed, if not at every t."""
+        """Return the t at which its dispersion relation is imposed, if it has one."""
         return []
 
     def beside_poles(self) -> list[Fraction]:
-        """Energies on both sides of each pole of its partial waves that is no physics."""
+        """Return energies on both sides of each spurious pole that the method gives to Re a_l."""
         return []
 
     def regular(self, energies: Sequence[Fraction]) -> list[Fraction]:
-        """The energies, moved a little where its rows have no value."""
+        """Return the energies, moved a little where its rows have no value."""
         return list(energies)
 
     def clear_of_poles(self, energies: Sequence[Fraction]) -> list[Fraction]:
-        """Those of the energies at which unitarity can be asked to hold."""
+        """Return those of the energies at which unitarity can be asked to hold."""
         return list(energies)
 
     def residuals(self, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
-        """The audit's columns for what it imposes only in part: for each, [solution]."""
+        """Return the audit's columns for what it imposes only in part, each as [solution]."""
         return {}
 
     def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        """As a solution's file shows them to a reader."""
+        """Return a solution's unknowns in the arrays that its file shows to a reader."""
         return {"coefficients": values}
 
 
 class OuterMethod(Method):
-    """It finds a functional of the partial waves, whose value no amplitude can pass."""
-
-    is_outer = True
-
-    @abstractmethod
-    def check_task(self, maximise: dict[str, float], hold: list) -> None:
-        """Raises a `Refusal` of a task that it cannot take."""
+    """A method that finds a functional of the partial waves, whose value no amplitude can pass."""
 
     @abstractmethod
     def effort(self) -> Effort: ...
 
     @abstractmethod
-    def search(self, task: "Task", log: Callable[[str], None] | None = None) -> "Functional":
-        """With the embedded solver, on a sample. A search that fails says so in its status."""
+    def search(self, question: Question, log: Callable[[str], None] | None = None) -> "Functional":
+        """Search with the embedded solver, on a sample of the energies and the spins.
+
+        A search that fails says so in the status of its functional.
+        """
 
     @abstractmethod
     def evaluate(self, functional: "Functional") -> "Evaluation":
-        """The bound that a functional gives, over all spins and energies."""
+        """Return the bound that a functional gives, over all spins and energies."""
 
     @abstractmethod
     def certificate(
-        self, functional: "Functional", limit: float, held: Mapping[str, Fraction]
+        self, functional: "Functional", limit: float, conditions: Conditions
     ) -> dict[str, Any]:
-        """For the verifier, but for its bound: from the evaluated `limit` and exact held values."""
+        """Return a certificate that lacks only its bound. `limit` is that of the evaluation."""
 
     @abstractmethod
     def posed(self, functional: "Functional") -> "tuple[ExactProgram, Task]":
-        """For another solver: the program on the sample that a search ended with."""
+        """Return the program on the sample that a search ended with, for another solver."""
 
     @abstractmethod
     def answered(self, functional: "Functional", solution: "Solution") -> "Functional":
-        """The functional of that solver's solution."""
+        """Return the functional that this solver's solution stands for."""
 
     @abstractmethod
     def write(self, path: Path, functional: "Functional") -> None: ...

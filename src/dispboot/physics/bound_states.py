@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dispboot.physics.dispersion import kernel_poles
-from dispboot.physics.kinematics import cosine, crossed
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, cosine, crossed
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import wave_unit
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Particle, Problem
+from dispboot.physics.theory import Particle
 from dispboot.precision.legendre import even_waves, legendre_second_kind
 from dispboot.precision.reals import Reals, pi, real, reals
 
@@ -20,7 +19,7 @@ def scalar_poles(mass2: Any, s: Any, t: Any) -> Any:
     return sum(1 / (mass2 - x) for x in (s, t, crossed(s, t)))
 
 
-def scalar_waves(particle: Particle, spins: range, energies: Sequence[Fraction]) -> Reals:
+def scalar_waves(particle: Particle, spins: Sequence[int], energies: Sequence[Fraction]) -> Reals:
     """The a_l of those poles, at the working precision: [energy, l]."""
     waves = np.empty((len(energies), len(spins)), dtype=object)
     for row, s in zip(waves, energies, strict=True):
@@ -33,7 +32,7 @@ def scalar_waves(particle: Particle, spins: range, energies: Sequence[Fraction])
 
 def spinning_poles(mass2: Any, spin: int, s: Any, t: Any) -> Any:
     """In the s and u channels, where they are a term of the dispersion relation, (5.3)."""
-    return _residue(mass2, spin, t)[0] * sum(1 / (mass2 - x) for x, _ in kernel_poles(s, t, False))
+    return _residue(mass2, spin, t)[0] * sum(1 / (mass2 - x) for x in (s, crossed(s, t)))
 
 
 def central_poles(particle: Particle, line: Line, s: Reals) -> Reals:
@@ -51,9 +50,11 @@ def central_poles(particle: Particle, line: Line, s: Reals) -> Reals:
     return residue * real(weight) * x / (real(at_pole) - x)
 
 
-def spinning_subtraction(problem: Problem, particle: Particle, t: Fraction) -> Fraction:
+def spinning_subtraction(
+    point: tuple[Fraction, Fraction], particle: Particle, t: Fraction
+) -> Fraction:
     """The rest of that term, which does not depend on s."""
-    (s0, t0), mass2 = problem.point, particle.mass2
+    (s0, t0), mass2 = point, particle.mass2
     (at_t, slope), (at_t0, _) = (_residue(mass2, particle.spin, x) for x in (t, t0))
     # The residue is even about this zero, so the pole is removable.
     apart = mass2 - crossed(t, t0)

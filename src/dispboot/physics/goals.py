@@ -1,80 +1,134 @@
-"""What a study asks of its problems."""
+"""What a study asks: its goals, its conditions, and the question that one solve answers."""
 
 import hashlib
-import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from dispboot.paths import is_nameable
-from dispboot.physics.combinations import expanded, is_combination, is_coupling, text_of, unit_of
+from dispboot.physics.observables import (
+    Observable,
+    Quantity,
+    expanded,
+    quantity_named,
+    sum_of,
+)
 
+# A weighted sum of quantities, as solved.
+Weights = dict[Quantity, float]
+# The horizontal and the vertical quantity of an allowed region.
+Axes = tuple[Quantity, Quantity]
+_Key = TypeVar("_Key", bound=Quantity)
 _SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
 
 
-def as_solved(observable: str, value: float) -> float:
-    """Couplings enter a program squared, where their region is convex."""
-    return value * value if is_coupling(observable) else value
+@dataclass(frozen=True)
+class Question:
+    """How large can the sum `maximise` be, while each sum of `hold` has its value?"""
+
+    maximise: Weights
+    hold: list[tuple[Weights, float]] = field(default_factory=list)
+
+    @property
+    def observables(self) -> list[Observable]:
+        """Return all that it involves, in the order of their names."""
+        sums = [self.maximise, *(weights for weights, _ in self.hold)]
+        return sorted({own for weights in sums for own in expanded(weights)}, key=str)
+
+    def to_json(self) -> dict[str, Any]:
+        hold = [(by_name(weights), value) for weights, value in self.hold]
+        return {"maximise": by_name(self.maximise), "hold": hold}
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> "Question":
+        hold = [(by_quantity(weights), value) for weights, value in data["hold"]]
+        return Question(by_quantity(data["maximise"]), hold)
 
 
-def as_shown(observable: str, value: float) -> float:
-    return math.sqrt(max(value, 0.0)) if is_coupling(observable) else value
+@dataclass(frozen=True)
+class Conditions:
+    """What a study demands of its amplitudes besides unitarity and crossing."""
 
+    fixed: dict[Quantity, Fraction] = field(default_factory=dict)  # as shown
 
-def hold_of(held: dict[str, float]) -> list[tuple[dict[str, float], float]]:
-    """Fixed observables as a task's equalities."""
-    return [({name: 1 / unit_of(name)}, value / unit_of(name)) for name, value in held.items()]
+    @property
+    def held(self) -> Weights:
+        """Return the fixed values as solved."""
+        return {own: own.as_solved(float(value)) for own, value in self.fixed.items()}
+
+    def asking(self, maximise: Weights, *further: tuple[Weights, float]) -> Question:
+        """Return the question for the largest such sum, with any `further` sums held too."""
+        hold = [({own: 1 / own.unit}, value / own.unit) for own, value in self.held.items()]
+        return Question(maximise, [*hold, *further])
 
 
 @dataclass(frozen=True)
 class Goal:
+    """The largest or the smallest value of a quantity, such as `max g0`."""
+
     sense: Literal["max", "min"]
-    observable: str  # or a combination
+    quantity: Quantity
 
     @staticmethod
     def named(text: str) -> "Goal":
-        """By its text in a table."""
-        sense, _, observable = text.partition(" ")
-        return Goal("max" if sense == "max" else "min", observable)
+        """Return the goal of a cell that dispboot has written to a table."""
+        sense, _, name = text.partition(" ")
+        return Goal("max" if sense == "max" else "min", quantity_named(name))
 
     @staticmethod
-    def maximised(weights: Mapping[str, float]) -> tuple["Goal", Fraction]:
-        """By a task, and the positive factor by which the task has scaled it."""
-        exact = {name: Fraction(weight) for name, weight in weights.items() if weight}
+    def maximised(weights: Mapping[Quantity, float]) -> tuple["Goal", Fraction]:
+        """Return the goal of maximising this sum, and the size of the sum in units of the goal."""
+        exact = {quantity: Fraction(weight) for quantity, weight in weights.items() if weight}
         if len(exact) > 1:
-            terms = {name: str(weight) for name, weight in expanded(exact).items() if weight}
-            return Goal("max", text_of(terms)), Fraction(1)
-        ((name, weight),) = exact.items()
-        return Goal("max" if weight > 0 else "min", name), abs(weight)
+            terms = {own: str(weight) for own, weight in expanded(exact).items() if weight}
+            return Goal("max", sum_of(terms)), Fraction(1)
+        ((quantity, weight),) = exact.items()
+        return Goal("max" if weight > 0 else "min", quantity), abs(weight)
 
     def __str__(self) -> str:
-        return f"{self.sense} {self.observable}"
+        return f"{self.sense} {self.quantity}"
 
     @property
     def sign(self) -> int:
         return 1 if self.sense == "max" else -1
 
     @property
-    def weights(self) -> dict[str, float]:
-        """What a task maximises."""
-        return {self.observable: self.sign / unit_of(self.observable)}
+    def weights(self) -> Weights:
+        """Return the sum that a solve maximises for this goal."""
+        return {self.quantity: self.sign / self.quantity.unit}
 
-    def weights_on(self, axes: tuple[str, str] | None) -> dict[str, float]:
-        """At the end of an axis the other one has the weight 0, so that its value is reported."""
-        named = axes if axes and self.observable in axes else ()
+    def weights_on(self, axes: Axes | None) -> Weights:
+        """Return the same sum. At the end of an axis the other axis joins it with the weight 0.
+
+        A search for an outer bound then reports both coordinates of the point that it reaches.
+        """
+        named = axes if axes and self.quantity in axes else ()
         return dict.fromkeys(named, 0.0) | self.weights
 
     @property
     def file_stem(self) -> str:
-        if is_combination(self.observable) or not is_nameable(self.observable):
-            words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))
-            return f"{words[:48]}-{hashlib.sha256(str(self).encode()).hexdigest()[:10]}"
-        return re.sub(
-            r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", f"{self.sense}_{self.observable}"
-        )
+        """Return a name for its files that no other goal has, and that any file system takes."""
+        if isinstance(self.quantity, Observable) and is_nameable(self.quantity.name):
+            plain = f"{self.sense}_{self.quantity}"
+            return re.sub(r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", plain)
+        words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))
+        return f"{words[:48]}-{hashlib.sha256(str(self).encode()).hexdigest()[:10]}"
 
 
-def ends_of(observables: Iterable[str]) -> list[Goal]:
-    return [goal for name in observables for goal in (Goal("max", name), Goal("min", name))]
+def ends_of(quantities: Iterable[Quantity]) -> list[Goal]:
+    return [goal for own in quantities for goal in (Goal("max", own), Goal("min", own))]
+
+
+def names_of(quantities: Iterable[Quantity]) -> list[str]:
+    return [quantity.name for quantity in quantities]
+
+
+def by_name(values: Mapping[_Key, float]) -> dict[str, float]:
+    return {quantity.name: value for quantity, value in values.items()}
+
+
+def by_quantity(values: Mapping[str, float]) -> Weights:
+    """Undo `by_name`, for what is read from a stored file."""
+    return {quantity_named(name): value for name, value in values.items()}

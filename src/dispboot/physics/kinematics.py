@@ -6,6 +6,9 @@ from typing import Any
 
 from dispboot.precision.reals import sqrt
 
+THRESHOLD = Fraction(4)
+# The value of s = t = u.
+SYMMETRIC_POINT = Fraction(4, 3)
 Points = Mapping[Fraction, Sequence[Fraction]]  # t -> the values of s
 
 # Stands for s = infinity: an ansatz has reached its limit there to double precision.

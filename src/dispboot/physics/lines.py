@@ -13,8 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dispboot.physics.kinematics import crossed
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed
 from dispboot.precision.reals import real
 
 

@@ -1,48 +1,213 @@
-"""The Taylor coefficients at the symmetric point, (3.1), as rows over the unknowns.
+"""The numbers that a study can bound or hold. Each is linear in the amplitude.
 
-With x' = x - 4/3 and sigma = s'**2 + t'**2 + u'**2,
+An `Observable` is one such number, and a `Combination` is a sum of them with exact coefficients.
+Both are a `Quantity`. A quantity has a name, such as `g2` or `g0 + 8 g2`, by which it goes in
+tables and stored files. `config` parses what users type, and `quantity_named` reads a name back.
 
-    M / coupling_unit = g0 + g2 sigma + g3 s't'u' + g4 sigma**2 + g5 sigma s't'u' + ...
-
-In nu = s' + t'/2, sigma = 2 nu**2 + O(t'**2) and s't'u' = -t' nu**2 + O(t'**3). The derivatives
-are central differences with a tiny step, taken with the extra bits that they cancel.
+The amplitude is linear in the square of a coupling, while users give and read |g|. So a value is
+either "as solved", with couplings squared, or "as shown".
 """
 
-from collections.abc import Callable
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
-import numpy as np
+from dispboot.errors import StorageError
+from dispboot.physics.kinematics import SYMMETRIC_POINT
 
-from dispboot.physics.kinematics import Points
-from dispboot.physics.normalisation import coupling_unit
-from dispboot.physics.problem import SYMMETRIC_POINT
-from dispboot.precision.fixed import Fixed, concatenate, low_for
-from dispboot.precision.products import matmul
-from dispboot.precision.reals import pi, reals, working_precision
+if TYPE_CHECKING:
+    from dispboot.physics.theory import Theory
 
-_STEP_BITS = 32
-_STEP = Fraction(1, 2**_STEP_BITS)
+Number = TypeVar("Number", float, Fraction)
+# One term of a combination's name: its sign, the size of its coefficient, and its observable.
+_TERM = re.compile(r"(-?)(?:(\d[-+\d./e]*)[ *])?(.*)", re.DOTALL)
 
 
-def taylor_rows(amplitude: Callable[[int, Points], list[Fixed]], bits: int) -> Fixed:
-    """g0, g2, g3, g4 and g5: [coefficient, unknown]. `amplitude(bits, points)` gives rows of M."""
-    points = {
-        SYMMETRIC_POINT + t: [SYMMETRIC_POINT + n * _STEP - t / 2 for n in range(3)]
-        for t in (-_STEP, Fraction(0), _STEP)
-    }
-    precision = bits + 5 * _STEP_BITS
-    value, slope = np.array([0, 1, 0]), np.array([-1, 0, 1]) / (2 * _STEP)
-    constant = np.array([1, 0, 0])
-    square = np.array([-15, 16, -1]) / (12 * _STEP**2)
-    fourth = np.array([3, -4, 1]) / (12 * _STEP**4)
-    stencils = [
-        np.outer(value, constant) * Fraction(1),
-        np.outer(value, square) / 2,
-        -np.outer(slope, square),
-        np.outer(value, fourth) / 4,
-        -np.outer(slope, fourth) / 2,
-    ]
-    with working_precision(2 * precision):
-        weights = np.array([reals(stencil.ravel()) for stencil in stencils]) / coupling_unit(pi())
-        differences = Fixed.from_reals(weights, low_for(bits) - 2)
-    return matmul(differences, concatenate(amplitude(precision, points)), low_for(bits) - 1)
+class Quantity(ABC):
+    """An observable or a combination."""
+
+    is_squared: ClassVar[bool] = False  # It is solved as the square of what is shown.
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def terms(self) -> dict["Observable", Fraction]:
+        """Return the coefficient of each of its observables, as solved."""
+
+    def __str__(self) -> str:
+        return self.name
+
+    def as_solved(self, shown: Number) -> Number:
+        return shown * shown if self.is_squared else shown
+
+    def as_shown(self, solved: float) -> float:
+        return math.sqrt(max(solved, 0.0)) if self.is_squared else solved
+
+    def value_in(self, values: Mapping["Observable", float]) -> float:
+        """Return its value as solved, or NaN if one of its observables has none."""
+        return sum(float(c) * values.get(own, math.nan) for own, c in self.terms.items())
+
+    @property
+    def is_never_negative(self) -> bool:
+        return all(own.is_squared and c > 0 for own, c in self.terms.items())
+
+    @property
+    def unit(self) -> float:
+        """Return the power of 2 nearest to its largest coefficient.
+
+        A solver gets the quantity in this unit, since its tolerances suit terms of about 1.
+        """
+        return 2.0 ** round(math.log2(max(map(abs, self.terms.values()))))
+
+
+class Observable(Quantity):
+    """One number of the amplitude. Each direct subclass is a kind that configs can name."""
+
+    @classmethod
+    def named(cls, name: str) -> Self | None:
+        """Return the one of this kind that has the name. This default is for a kind with one."""
+        return cls() if cls().name == name else None
+
+    def obstacle(self, theory: "Theory") -> str:
+        """Return why the theory does not have this observable, or nothing if it does."""
+        return ""
+
+    @property
+    def tex(self) -> str:
+        """Return its symbol on figures. Without one, they show its name."""
+        return ""
+
+    @property
+    def terms(self) -> dict["Observable", Fraction]:
+        return {self: Fraction(1)}
+
+    @property
+    def solved_name(self) -> str:
+        """Return the name that it has as a term of a combination."""
+        return f"{self.name}^2" if self.is_squared else self.name
+
+
+@dataclass(frozen=True)
+class Taylor(Observable):
+    """The coefficient of sigma**m (s't'u')**n in the amplitude less its scalar poles, (3.1).
+
+    With s' = s - 4/3, likewise t' and u', and sigma = s'**2 + t'**2 + u'**2,
+
+        M / (32 pi) = g0 + g2 sigma + g3 s't'u' + g4 sigma**2 + g5 sigma s't'u' + ...
+    """
+
+    m: int
+    n: int
+
+    @classmethod
+    def named(cls, name: str) -> "Taylor | None":
+        return next((own for own in TAYLOR_COEFFICIENTS if own.name == name), None)
+
+    def obstacle(self, theory: "Theory") -> str:
+        cause = f"{self} is taken at t = 4/3, beyond the lightest spinning pole"
+        return "" if theory.t_limit > SYMMETRIC_POINT else cause
+
+    @property
+    def name(self) -> str:
+        return f"g{2 * self.m + 3 * self.n}"
+
+    @property
+    def tex(self) -> str:
+        return f"g_{self.name[1:]}"
+
+
+G0, G2, G3, G4, G5 = Taylor(0, 0), Taylor(1, 0), Taylor(0, 1), Taylor(2, 0), Taylor(1, 1)
+TAYLOR_COEFFICIENTS = (G0, G2, G3, G4, G5)
+
+
+@dataclass(frozen=True)
+class Coupling(Observable):
+    """The coupling |g| of the bound state with this name. Its pole has the residue g**2, (4.1)."""
+
+    particle: str
+    is_squared = True
+
+    @classmethod
+    def named(cls, name: str) -> Self | None:
+        return cls(name[2:]) if re.fullmatch(r"g_[^ ^]+", name) else None
+
+    @property
+    def name(self) -> str:
+        return f"g_{self.particle}"
+
+    @property
+    def tex(self) -> str:
+        can_be_typeset = self.particle.isascii() and self.particle.rstrip("*'").isalnum()
+        return rf"|g_{{\mathrm{{{self.particle}}}}}|" if can_be_typeset else ""
+
+
+@dataclass(frozen=True)
+class Combination(Quantity):
+    """A sum of observables, such as `g3 - 1/2*g2`. A coupling enters squared, as `g_H^2`.
+
+    Each coefficient is kept as text, so that a decimal stays a decimal in the name.
+    """
+
+    coefficients: tuple[tuple[Observable, str], ...]
+
+    @cached_property
+    def name(self) -> str:
+        parts = []
+        for observable, coefficient in self.coefficients:
+            size = coefficient.removeprefix("-")
+            factor = "" if size == "1" else size + ("*" if "/" in size else " ")
+            parts.append(f"{'-' * (size != coefficient)}{factor}{observable.solved_name}")
+        return " + ".join(parts).replace(" + -", " - ")
+
+    @cached_property
+    def terms(self) -> dict[Observable, Fraction]:
+        return {observable: Fraction(text) for observable, text in self.coefficients}
+
+
+def sum_of(coefficients: Mapping[Observable, str]) -> Quantity:
+    """Return the combination with these coefficients, or the observable if that is all it is."""
+    combination = Combination(tuple(coefficients.items()))
+    return next((own for own in coefficients if own.name == combination.name), combination)
+
+
+def find_observable(name: str) -> Observable | None:
+    return next(filter(None, (kind.named(name) for kind in Observable.__subclasses__())), None)
+
+
+def observable_named(name: str) -> Observable:
+    """Return the observable of a name that dispboot has written to a file."""
+    if observable := find_observable(name):
+        return observable
+    raise StorageError(f"this dispboot has no observable {name!r}; a later one may have stored it")
+
+
+@lru_cache(maxsize=1024)
+def quantity_named(name: str) -> Quantity:
+    """Return the observable or the combination of a name that dispboot has written to a file."""
+    if observable := find_observable(name):
+        return observable
+    terms = (_TERM.findall(term)[0] for term in name.replace(" - ", " + -").split(" + "))
+    return sum_of(
+        {
+            observable_named(own.removesuffix("^2")): sign + (size or "1")
+            for sign, size, own in terms
+        }
+    )
+
+
+def expanded(weights: Mapping[Quantity, Number]) -> dict[Observable, Number]:
+    """Return a weighted sum of quantities as one of observables. Exact weights stay exact."""
+    total: dict[Observable, Number] = {}
+    for quantity, weight in weights.items():
+        for observable, coefficient in quantity.terms.items():
+            term = weight * (coefficient if isinstance(weight, Fraction) else float(coefficient))
+            total[observable] = total.get(observable, 0) + term
+    return total

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from dispboot.physics.goals import Goal
-from dispboot.physics.problem import Particle
+from dispboot.physics.observables import G0, G2, Taylor
+from dispboot.physics.theory import Particle
 
 # A bound state without its name: its mass squared and its spin.
 State = tuple[Fraction, int]
@@ -21,13 +22,13 @@ class ProvedBound:
 
     states: frozenset[State]
     sign: int  # 1 for an upper bound, and -1 for a lower one
-    subject: str | State
+    subject: Taylor | State
     value: float
 
     def goal_among(self, particles: Iterable[Particle]) -> Goal | None:
         """Return its goal in a study's own names, or None if the study lacks the state."""
         couplings = (b.coupling for b in particles if state_of(b) == self.subject)
-        observable = self.subject if isinstance(self.subject, str) else next(couplings, None)
+        observable = self.subject if isinstance(self.subject, Taylor) else next(couplings, None)
         return Goal("max" if self.sign > 0 else "min", observable) if observable else None
 
 
@@ -40,9 +41,9 @@ _G, _H, _G_STAR = (Fraction(1), 0), (Fraction("1.437") ** 2, 2), (Fraction("1.72
 _GLUEBALLS = frozenset({_G, _H, _G_STAR})
 
 PROVED_BOUNDS = (
-    ProvedBound(frozenset(), 1, "g0", 2.663648),
-    ProvedBound(frozenset(), -1, "g0", -7.266659),
-    ProvedBound(frozenset(), 1, "g2", 0.9682245),
+    ProvedBound(frozenset(), 1, G0, 2.663648),
+    ProvedBound(frozenset(), -1, G0, -7.266659),
+    ProvedBound(frozenset(), 1, G2, 0.9682245),
     ProvedBound(frozenset({_G}), 1, _G, 50.87584),
     ProvedBound(_GLUEBALLS, 1, _G, 180.4956),
     ProvedBound(_GLUEBALLS, 1, _H, 123.3627),

@@ -1,18 +1,20 @@
 """M(s, t) of a solution of the dispersion relation, without its scalar poles."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.cut_integral import CutIntegral
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.physics.bound_states import scalar_waves, spinning_poles, spinning_subtraction
-from dispboot.physics.dispersion import tied_subtraction
+from dispboot.physics.dispersion import Fractional, TwiceSubtracted, tied_subtraction
 from dispboot.physics.kinematics import ABOVE_CUT, cosine, crossed, phase_space
 from dispboot.physics.normalisation import wave_weights
-from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.legendre import legendre
 from dispboot.precision.reals import working_precision
@@ -21,17 +23,41 @@ from dispboot.precision.reals import working_precision
 _SIDESTEP = 1e-10
 
 
-class Continuation:
-    """The dispersion relation with a solution's discontinuity, for flat arrays of s and t."""
+def amplitude_of(
+    problem: DispersiveProblem, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """Return the relation with a solution's discontinuity, for flat arrays of s and t."""
+    if isinstance(problem.relation, TwiceSubtracted):
+        return _Subtracted(problem, problem.relation, unknowns, energies, waves)
+    return partial(_fractional, CutIntegral(problem, unknowns), problem.relation)
+
+
+def _fractional(
+    integral: CutIntegral, relation: Fractional, s: np.ndarray, t: np.ndarray
+) -> np.ndarray:
+    for split in relation.splits:
+        branch = float(split.energy)
+        s = s - _SIDESTEP * (np.abs(s - branch) < _SIDESTEP / 2)
+        s = s + _SIDESTEP * (np.abs(crossed(s, t) - branch) < _SIDESTEP / 2)
+    return integral(s, t)
+
+
+class _Subtracted:
+    """The twice-subtracted relation: the integral, the spinning poles and b(t)."""
 
     def __init__(
-        self, problem: Problem, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+        self,
+        problem: DispersiveProblem,
+        relation: TwiceSubtracted,
+        unknowns: Fixed,
+        energies: np.ndarray,
+        waves: np.ndarray,
     ) -> None:
-        self._problem, ansatz = problem, Ansatz(problem)
+        self._problem, self._relation, ansatz = problem, relation, Ansatz(problem)
         self._integral = CutIntegral(problem, unknowns)
         self._constants = unknowns[ansatz.constant_columns].to_floats()
         couplings = unknowns[ansatz.coupling_columns].to_floats()
-        self._couplings = dict(zip(problem.particles, couplings, strict=True))
+        self._couplings = dict(zip(problem.theory.particles, couplings, strict=True))
         self._free = bool(ansatz.free_nodes)
         if self._free:
             self._top, self._series = self._top_series(energies, waves)
@@ -41,19 +67,13 @@ class Continuation:
             self._rounding = at_nodes - self._matched(self._nodes)
 
     def __call__(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        if self._problem.splits:
-            for split in self._problem.splits:
-                branch = float(split.energy)
-                s = s - _SIDESTEP * (np.abs(s - branch) < _SIDESTEP / 2)
-                s = s + _SIDESTEP * (np.abs(crossed(s, t) - branch) < _SIDESTEP / 2)
-            return self._integral(s, t)
         distinct, places = np.unique(t, return_inverse=True)
         return self._channels(s, t) + self._subtraction(distinct)[places]
 
     def _channels(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
         """All that depends on s: the two cuts and the spinning poles."""
         total = self._integral(s, t)
-        for b in self._problem.spinning:
+        for b in self._problem.theory.spinning:
             total += self._couplings[b] * spinning_poles(float(b.mass2), b.spin, s, t)
         return total
 
@@ -65,7 +85,7 @@ class Continuation:
 
     def _tied(self, t: np.ndarray) -> np.ndarray:
         """The b(t) of M(t0, t) = M(t, t0)."""
-        s0, t0 = map(float, self._problem.point)
+        s0, t0 = map(float, self._relation.point)
         # At t = -t0 both sides have u at the threshold, and only their difference is finite.
         t = np.where(np.abs(t + t0) < _SIDESTEP, _SIDESTEP - t0, t)
         total = tied_subtraction(
@@ -73,9 +93,9 @@ class Continuation:
             (s0, t0),
             list(t),
         )
-        for particle in self._problem.spinning:
+        for particle in self._problem.theory.spinning:
             terms = [
-                spinning_subtraction(self._problem, particle, x)
+                spinning_subtraction(self._relation.point, particle, x)
                 if x != particle.mass2
                 else math.nan
                 for x in map(Fraction, t)

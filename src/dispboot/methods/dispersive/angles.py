@@ -12,9 +12,9 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.errors import PrecisionError
-from dispboot.physics.kinematics import falloff_slope
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, falloff_slope
 from dispboot.physics.lines import Line, central_slope
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.legendre import legendre
 from dispboot.precision.products import matmul
@@ -28,11 +28,11 @@ _MOST_ANGLES = 4000
 class AngularRule:
     """The central lines and the angles that give the waves at `energies` to `bits` places."""
 
-    def __init__(self, problem: Problem, bits: int, energies: Sequence[Fraction]) -> None:
+    def __init__(self, problem: DispersiveProblem, bits: int, energies: Sequence[Fraction]) -> None:
         self._problem, self._bits, self._energies = problem, bits, energies
         # M is singular at t = limit. Two lines meet that t: the one through the lowest of the
         # energies, and the one that tends to it at infinite energy. The smaller slope counts.
-        limit = problem.t_limit
+        limit = problem.theory.t_limit
         self._singular = float(min(central_slope(min(energies), limit), limit - SYMMETRIC_POINT))
         self._angle_count = self._needed_angles()
         self.lines = self._chebyshev_lines()
@@ -80,7 +80,7 @@ class AngularRule:
     def _needed_angles(self) -> int:
         """Return the number n of nodes with z > 0. The error falls like rho**(4n - l), (5.6)."""
         excess = float(max(self._energies) - THRESHOLD)
-        rho = excess * falloff_slope(excess, float(self._problem.t_limit))
+        rho = excess * falloff_slope(excess, float(self._problem.theory.t_limit))
         if self._bits > 4 * _MOST_ANGLES * -math.log2(rho):
             raise PrecisionError(f"s = {excess + 4:g} is too high to project the partial waves")
         return math.ceil((self._bits / -math.log2(rho) + 2 * self._problem.lmax) / 4)

@@ -4,15 +4,17 @@ On each segment of the cut, phase_space D_l = sum over families of rho**l sum_k 
 E + iD = a_l exp(i psi): (2.13), (5.7), (6.9). The twice-subtracted relation has one, with psi = 0.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from dispboot.physics.kinematics import falloff_slope, phase_space
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.dispersion import Fractional, TwiceSubtracted
+from dispboot.physics.kinematics import THRESHOLD, falloff_slope, phase_space
 from dispboot.physics.lines import Line
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.legendre import even_waves, legendre
 from dispboot.precision.reals import Reals, real
 
@@ -46,7 +48,7 @@ class Family:
     name: str
     segment: Segment
     mass2: Fraction  # of the t-channel singularity that sets the fall-off with spin
-    spins: range
+    spins: Sequence[int]
     kmax: int
     softened: bool  # times phase_space for l >= 2, for finite scattering lengths, (2.15)
 
@@ -79,11 +81,11 @@ class Family:
 class Ansatz:
     """The unknowns: each family's c_lk, then M(s0, t0), the free db_j and each g**2."""
 
-    problem: Problem
+    problem: DispersiveProblem
 
     @cached_property
     def segments(self) -> list[Segment]:
-        splits = self.problem.splits
+        splits = self.problem.relation.splits
         starts = [THRESHOLD, *(split.energy for split in splits)]
         phases = [sum((s.power for s in splits[:j]), Fraction(0)) for j in range(len(starts))]
         return [Segment(*row) for row in zip(starts, [*starts[1:], None], phases, strict=True)]
@@ -92,7 +94,7 @@ class Ansatz:
     def families(self) -> list[Family]:
         problem = self.problem
         softened = problem.ansatz == "finite_scattering_lengths"
-        degrees = [problem.kmax, *(split.kmax for split in problem.splits)]
+        degrees = [problem.kmax, *(split.kmax for split in problem.relation.splits)]
         plain = [
             Family(
                 f"segment{j}" if j else "plain", segment, THRESHOLD, problem.spins, kmax, softened
@@ -100,11 +102,11 @@ class Ansatz:
             for j, (segment, kmax) in enumerate(zip(self.segments, degrees, strict=True))
         ]
         # States of one mass have the same basis, and share it.
-        widest = {b.mass2: b for b in sorted(problem.spinning, key=lambda b: b.kmax)}
+        poles = list(zip(problem.theory.spinning, problem.pole_degrees, strict=True))
+        widest = {pole[0].mass2: pole for pole in sorted(poles, key=lambda pole: pole[1])}
         return plain + [
-            Family(f"pole {b.name}", self.segments[0], b.mass2, problem.spins[1:], b.kmax, softened)
-            for b in problem.spinning
-            if b is widest[b.mass2]
+            Family(f"pole {b.name}", self.segments[0], b.mass2, problem.spins[1:], kmax, softened)
+            for b, kmax in (pole for pole in poles if pole is widest[pole[0].mass2])
         ]
 
     @cached_property
@@ -119,21 +121,20 @@ class Ansatz:
     @property
     def free_nodes(self) -> list[int]:
         """The t nodes with an unknown db_j. The middle one stays tied and anchors g0."""
-        count = len(self.problem.spins)
-        if self.problem.splits or self.problem.subtraction == "tied":
-            return []
-        return [j for j in range(count) if j != count // 2]
+        count, relation = len(self.problem.spins), self.problem.relation
+        is_free = isinstance(relation, TwiceSubtracted) and relation.subtraction == "free"
+        return [j for j in range(count) if is_free and j != count // 2]
 
     @property
     def constant_columns(self) -> slice:
         """M(s0, t0) and the db_j. The fractional relation has none."""
-        count = 0 if self.problem.splits else 1 + len(self.free_nodes)
+        count = 0 if isinstance(self.problem.relation, Fractional) else 1 + len(self.free_nodes)
         return slice(self.basis_size, self.basis_size + count)
 
     @property
     def coupling_columns(self) -> slice:
         start = self.constant_columns.stop
-        return slice(start, start + len(self.problem.particles))
+        return slice(start, start + len(self.problem.theory.particles))
 
     @property
     def size(self) -> int:
@@ -154,8 +155,7 @@ class Ansatz:
             f"c {family.name}": values[columns].reshape(len(family.spins), family.kmax + 1)
             for family, columns in zip(self.families, self.family_columns, strict=True)
         }
-        if not self.problem.splits:
-            constants = values[self.constant_columns]
+        if len(constants := values[self.constant_columns]):
             named["M0"], named["db"] = constants[:1], np.zeros(len(self.problem.spins))
             named["db"][self.free_nodes] = constants[1:]
         return named

@@ -1,25 +1,31 @@
 """The rules that a dispersive problem must obey. Each refusal names the key to change."""
 
+from fractions import Fraction
 from itertools import pairwise
 
 from dispboot.errors import Refusal, require
 from dispboot.exact import exact_text
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.projection import can_project
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.physics.dispersion import Fractional, TwiceSubtracted
+from dispboot.physics.kinematics import THRESHOLD
 
 _MAX_ENERGY = 10_000
 
 
-def check(problem: Problem) -> None:
-    _check_relation(problem)
+def check(problem: DispersiveProblem) -> None:
+    _check_ranges(problem)
+    if isinstance(problem.relation, TwiceSubtracted):
+        _check_point(problem.relation, problem.theory.t_limit)
     _check_projection(problem)
     if problem.grid == "clustered":
         least = 2 * len(grids.beside_poles(problem)) + 4
         cause = f"the clustered grid needs at least {least} energies at this lmax"
         require(problem.ns >= least, "truncation.ns", cause)
-    _check_splits(problem)
+    if isinstance(problem.relation, Fractional):
+        _check_splits(problem)
     widest = len(Ansatz(problem).wave_columns(problem.lmax))
     require(
         problem.ns + problem.nlin > widest + 1,
@@ -28,7 +34,7 @@ def check(problem: Problem) -> None:
     )
 
 
-def _check_relation(problem: Problem) -> None:
+def _check_ranges(problem: DispersiveProblem) -> None:
     smin, smax, window = map(exact_text, (problem.smin, problem.smax, problem.t_window))
     require(problem.smin > THRESHOLD, "dispersion.smin", f"smin must be above 4; got {smin}")
     require(
@@ -37,25 +43,28 @@ def _check_relation(problem: Problem) -> None:
         f"smax must be above the threshold 4 and above smin = {smin}; got {smax}",
     )
     require(problem.smax <= _MAX_ENERGY, "truncation.smax", f"the limit is {_MAX_ENERGY}")
-    limit = exact_text(problem.t_limit)
-    obstacle = "the lightest spinning pole" if problem.spinning else "the threshold"
+    limit = exact_text(problem.theory.t_limit)
+    obstacle = "the lightest spinning pole" if problem.theory.spinning else "the threshold"
     require(
-        0 < problem.t_window < problem.t_limit,
+        0 < problem.t_window < problem.theory.t_limit,
         "dispersion.t_window",
         f"the window must be above 0 and stay below {obstacle} at t = {limit}; got {window}",
     )
-    s0, t0 = problem.point
+
+
+def _check_point(relation: TwiceSubtracted, t_limit: Fraction) -> None:
+    (s0, t0), limit = relation.point, exact_text(t_limit)
     require(
-        max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < problem.t_limit,
+        max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < t_limit,
         "dispersion.point",
         f"the point needs s0 and 4 - s0 - t0 below 4, and t0 between -{limit} and {limit}",
     )
 
 
-def _check_projection(problem: Problem) -> None:
+def _check_projection(problem: DispersiveProblem) -> None:
     if (end := problem.collocate_to) is None:
         return
-    place = "dispersion.collocate_to"
+    place, limit = "dispersion.collocate_to", exact_text(problem.theory.t_limit)
     require(
         end > problem.smin,
         place,
@@ -65,15 +74,17 @@ def _check_projection(problem: Problem) -> None:
         can_project(problem, end),
         place,
         f"at s = {exact_text(end)} the central lines come too close to the spinning pole at "
-        f"t = {exact_text(problem.t_limit)}: give a larger number, or leave out collocate_to",
+        f"t = {limit}: give a larger number, or leave out collocate_to",
     )
 
 
-def _check_splits(problem: Problem) -> None:
-    if not problem.splits:
-        return
-    require(not problem.particles, "particles", "a fractional order does not take bound states")
-    energies = [split.energy for split in problem.splits]
+def _check_splits(problem: DispersiveProblem) -> None:
+    require(
+        not problem.theory.particles,
+        "particles",
+        "a fractional order does not take bound states",
+    )
+    energies = [split.energy for split in problem.relation.splits]
     place = "dispersion.splits"
     require(all(a < b for a, b in pairwise(energies)), place, "the splits must be in rising order")
     require(
@@ -81,7 +92,7 @@ def _check_splits(problem: Problem) -> None:
         place,
         f"the splits must lie between smin and smax = {exact_text(problem.smax)}",
     )
-    for split in problem.splits:
+    for split in problem.relation.splits:
         require(
             0 < split.power < 1,
             place,

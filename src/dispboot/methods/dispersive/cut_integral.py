@@ -6,10 +6,10 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
-from dispboot.physics.dispersion import kernel_poles
-from dispboot.physics.kinematics import falloff_slope, phase_space
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.dispersion import Fractional
+from dispboot.physics.kinematics import THRESHOLD, crossed, falloff_slope, phase_space
 from dispboot.physics.normalisation import wave_weights
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.legendre import legendre
 from dispboot.precision.panels import Panels, Stretch
@@ -29,8 +29,8 @@ _SPARE_BITS = 80
 class CutIntegral:
     """The s- and u-channel integrals: M up to its poles and, if it has one, its b(t)."""
 
-    def __init__(self, problem: Problem, unknowns: Fixed) -> None:
-        self._problem = problem
+    def __init__(self, problem: DispersiveProblem, unknowns: Fixed) -> None:
+        self._problem, self._is_fractional = problem, isinstance(problem.relation, Fractional)
         ansatz = Ansatz(problem)
         self._panels = Panels([part for s in ansatz.segments for part in _stretches(ansatz, s)])
         self._excess = (self._panels.anchors - 4) + self._panels.offsets
@@ -39,7 +39,7 @@ class CutIntegral:
 
     def __call__(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
         """For flat arrays. A real s on a cut must carry a tiny imaginary part."""
-        poles = [x for x, _ in kernel_poles(s, t, subtracted=False)]
+        poles = (s, crossed(s, t))
         values = np.empty(len(s), complex)
         cells = np.floor(t / _CELL)
         step = max(1, _ENTRIES_PER_BATCH // len(self._excess))
@@ -51,7 +51,7 @@ class CutIntegral:
                 batch = members[start : start + step]
                 density = lagrange[start : start + step] @ samples
                 values[batch] = sum(self._channel(x[batch], density) for x in poles)
-        for split in self._problem.splits:
+        for split in self._problem.relation.splits:
             branch, power = float(split.energy), float(split.power)
             values *= math.prod((branch - x) ** power for x in poles)
         return values
@@ -59,11 +59,11 @@ class CutIntegral:
     def _channel(self, x: np.ndarray, density: np.ndarray) -> np.ndarray:
         """Twice subtracted, it is taken at x = 0, as in (2.3): b(t) absorbs the difference."""
         integral = np.einsum("pn,pn->p", self._panels.cauchy(x), density)
-        return integral if self._problem.splits else x * integral
+        return integral if self._is_fractional else x * integral
 
     def _cell(self, cell: int) -> tuple[BarycentricInterpolator, np.ndarray]:
         if cell not in self._cells:
-            count = self._problem.lmax + 2 + _KERNEL_DEGREE * bool(self._problem.splits)
+            count = self._problem.lmax + 2 + _KERNEL_DEGREE * self._is_fractional
             ts = _CELL * (cell + (1 + np.polynomial.chebyshev.chebpts2(count)) / 2)
             weights = (-1.0) ** np.arange(count)
             weights[[0, -1]] /= 2
@@ -74,15 +74,15 @@ class CutIntegral:
     def _density(self, t: np.ndarray) -> np.ndarray:
         """Disc M / pi, times |G| or else 1 / mu: [t, node]."""
         total = np.zeros((len(t), len(self._excess)))
-        mass2 = float(self._problem.t_limit)
+        mass2 = float(self._problem.theory.t_limit)
         for inside, radial in self._waves:
             excess = self._excess[inside]
             slope = falloff_slope(excess, mass2)
             angular = legendre((excess + 2 * t) * slope, self._problem.lmax, excess * slope)
             total[:, inside] = np.einsum("tnl,nl->tn", angular[..., ::2], radial)
-        if not self._problem.splits:
+        if not self._is_fractional:
             return total / (self._excess + 4)
-        for split in self._problem.splits:
+        for split in self._problem.relation.splits:
             branch = float(split.energy)
             distance = np.abs((self._panels.anchors - branch) + self._panels.offsets)
             total *= (distance * (branch + self._excess + t)) ** -float(split.power)
@@ -110,7 +110,7 @@ class CutIntegral:
                     by_degree = unknowns[columns].reshape(len(family.spins), family.kmax + 1)
                     sums = matmul(polynomials, by_degree.transpose(1, 0), low_for(_SPARE_BITS))
                     total[:, -len(family.spins) :] += sums.to_reals() * family.envelopes(excess)
-            largest = excess * falloff_slope(excess, real(self._problem.t_limit))
+            largest = excess * falloff_slope(excess, real(self._problem.theory.t_limit))
             total *= wave_weights(spins, 1) / (
                 largest[:, None] ** spins * phase_space(excess)[:, None]
             )
@@ -123,10 +123,12 @@ def _stretches(ansatz: Ansatz, segment: Segment) -> list[Stretch]:
     degree = problem.lmax + max(f.kmax for f in ansatz.families if f.segment == segment)
     count = degree // (2 * _DEGREES_PER_PANEL) + 2
     angles = np.pi / 4 * np.arange(1, 2 * count) / count
-    powers = {THRESHOLD: 0.5} | {split.energy: float(split.power) for split in problem.splits}
+    powers = {THRESHOLD: 0.5} | {
+        split.energy: float(split.power) for split in problem.relation.splits
+    }
     start = float(segment.start)
     if segment.end is None:
-        decay = float(problem.order) if problem.splits else 1.0
+        decay = float(problem.relation.order) if isinstance(problem.relation, Fractional) else 1.0
         marks = start * np.tan(angles) ** 2
         return [Stretch(start, 1, marks.tolist(), powers[segment.start], decay)]
     end = float(segment.end)

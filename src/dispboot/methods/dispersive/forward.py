@@ -15,13 +15,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.compute import tabulate
 from dispboot.methods.dispersive.tables.sampling import Samples
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS
-from dispboot.physics.kinematics import phase_space
+from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.lines import Line
 from dispboot.physics.normalisation import wave_unit
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.products import scaled_rows
 from dispboot.precision.reals import cos_sin_pi, pi, reals, working_precision
@@ -31,7 +31,10 @@ TRANSFERS = (Fraction(0), Fraction(-2), Fraction(-7, 2))
 
 
 def forward_forms(
-    problem: Problem, bits: int, energies: Sequence[Fraction], unknowns: Fixed | None = None
+    problem: DispersiveProblem,
+    bits: int,
+    energies: Sequence[Fraction],
+    unknowns: Fixed | None = None,
 ) -> Fixed:
     """Return Im M(s, 0), then Im M(s, 0) + 2 Im M(s, t) for each other t: [energy, form, column].
 
@@ -43,7 +46,7 @@ def forward_forms(
 
 
 def _imaginary_parts(
-    problem: Problem, bits: int, energies: Sequence[Fraction], unknowns: Fixed | None
+    problem: DispersiveProblem, bits: int, energies: Sequence[Fraction], unknowns: Fixed | None
 ) -> list[Fixed]:
     """Return Im M [energy, column] at each of the `TRANSFERS`."""
     ansatz, low, parts = Ansatz(problem), low_for(bits), []

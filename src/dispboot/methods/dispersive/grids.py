@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from dispboot.physics.kinematics import INFINITE_ENERGY
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.dispersion import Fractional
+from dispboot.physics.kinematics import INFINITE_ENERGY, THRESHOLD
 
 _POLE_DISTANCE = Fraction(1, 1000)
 _SINGULAR_SHIFT = Fraction(1, 10**9)
@@ -17,14 +18,14 @@ _PROJECTED_AT_ENDS, _PROJECTED_PER_RADIAN = 0.1, 1.0
 _FORWARD_PER_DEGREE = 3
 
 
-def t_nodes(problem: Problem) -> list[Fraction]:
+def t_nodes(problem: DispersiveProblem) -> list[Fraction]:
     steps = problem.lmax // 2
     if not steps:
         return [Fraction(0)]
     return [problem.t_window * Fraction(2 * j - steps, steps) for j in range(steps + 1)]
 
 
-def energies(problem: Problem) -> list[Fraction]:
+def energies(problem: DispersiveProblem) -> list[Fraction]:
     """The energies at which the relation is collocated. The `power` grid is (2.22)."""
     if problem.grid != "power":
         return off_singularities(problem, _clustered(problem))
@@ -33,12 +34,12 @@ def energies(problem: Problem) -> list[Fraction]:
     return off_singularities(problem, grid)
 
 
-def energy_count(problem: Problem) -> int:
+def energy_count(problem: DispersiveProblem) -> int:
     """How many `energies` there are: on the auto grid, those beside the poles come on top of ns."""
     return problem.ns + (len(beside_poles(problem)) if problem.grid == "auto" else 0)
 
 
-def projected_energies(problem: Problem) -> list[Fraction]:
+def projected_energies(problem: DispersiveProblem) -> list[Fraction]:
     """The energies above `collocate_to`, up to smax, at which Re a_l is projected.
 
     The basis oscillates evenly in the angle arcsin(2 / sqrt(s)), which falls from pi/2 at the
@@ -54,34 +55,36 @@ def projected_energies(problem: Problem) -> list[Fraction]:
     return [*sorted(s for s in inner if problem.collocate_to < s < problem.smax), problem.smax]
 
 
-def follows_degrees(problem: Problem) -> bool:
+def follows_degrees(problem: DispersiveProblem) -> bool:
     """Whether the `energies` may change with kmax."""
-    return problem.grid == "clustered" or (problem.grid == "auto" and bool(problem.splits))
+    is_fractional = isinstance(problem.relation, Fractional)
+    return problem.grid == "clustered" or (problem.grid == "auto" and is_fractional)
 
 
-def linear_energies(problem: Problem) -> list[Fraction]:
+def linear_energies(problem: DispersiveProblem) -> list[Fraction]:
     """The energies above smax, with linear unitarity only. The `power` grid is (2.23)."""
     if problem.grid == "auto":
         return [*_chebyshev_tail(problem.smax, problem.nlin), INFINITE_ENERGY]
     grid = [problem.smax / (1 - Fraction(i, problem.nlin)) for i in range(1, problem.nlin)]
-    return [*grid, INFINITE_ENERGY] if problem.splits or problem.grid == "clustered" else grid
+    is_closed = isinstance(problem.relation, Fractional) or problem.grid == "clustered"
+    return [*grid, INFINITE_ENERGY] if is_closed else grid
 
 
-def forward_energies(problem: Problem) -> list[Fraction]:
+def forward_energies(problem: DispersiveProblem) -> list[Fraction]:
     """Return the energies above smax at which Im M(s, 0) is watched, at an order below 2."""
-    if problem.order == 2:
+    if problem.relation.order == 2:
         return []
-    enough = _FORWARD_PER_DEGREE * (problem.splits[-1].kmax + 1) + problem.lmax
+    enough = _FORWARD_PER_DEGREE * (problem.relation.splits[-1].kmax + 1) + problem.lmax
     return _chebyshev_tail(problem.smax, min(problem.nlin, enough))
 
 
-def singular_energies(problem: Problem) -> set[Fraction]:
+def singular_energies(problem: DispersiveProblem) -> set[Fraction]:
     """Where two t nodes are the same angle, s - 4 = -(t_i + t_j), and Re a_l has a pole."""
     nodes = t_nodes(problem)
     return {THRESHOLD - nodes[0] - node for node in nodes[1:-1]}
 
 
-def beside_poles(problem: Problem) -> list[Fraction]:
+def beside_poles(problem: DispersiveProblem) -> list[Fraction]:
     """Energies on both sides of each singular one.
 
     The residue there is M(s, t_i) - M(s, t_j), which tu crossing sets to zero. A grid that passes
@@ -89,18 +92,21 @@ def beside_poles(problem: Problem) -> list[Fraction]:
     """
     poles = singular_energies(problem)
     beside = {pole + side * _POLE_DISTANCE for pole in poles for side in (-1, 1)}
-    beside -= poles | {split.energy for split in problem.splits}
+    beside -= poles | {split.energy for split in problem.relation.splits}
     return sorted(s for s in beside if problem.smin < s < problem.collocation_end)
 
 
-def clear_of_poles(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+def clear_of_poles(problem: DispersiveProblem, grid: Iterable[Fraction]) -> list[Fraction]:
     """Without the energies that are on a split, or nearer to a pole than those beside it."""
     poles = [float(pole) for pole in singular_energies(problem)]
-    splits, reach = {split.energy for split in problem.splits}, 0.999 * float(_POLE_DISTANCE)
+    splits, reach = (
+        {split.energy for split in problem.relation.splits},
+        0.999 * float(_POLE_DISTANCE),
+    )
     return [s for s in grid if s not in splits and all(abs(float(s) - p) > reach for p in poles)]
 
 
-def off_singularities(problem: Problem, grid: Iterable[Fraction]) -> list[Fraction]:
+def off_singularities(problem: DispersiveProblem, grid: Iterable[Fraction]) -> list[Fraction]:
     """Move an energy at which the collocation is singular just below.
 
     There, unitarity forces the amplitude to agree at the two nodes, which is the limit of the
@@ -121,9 +127,9 @@ def _chebyshev_tail(smax: Fraction, count: int) -> list[Fraction]:
     return [smax * (1 + excess) for excess in excesses]
 
 
-def _segment_counts(problem: Problem, total: int) -> list[int]:
+def _segment_counts(problem: DispersiveProblem, total: int) -> list[int]:
     """`total` energies, shared by the segments in proportion to their bases."""
-    sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.splits)]
+    sizes = [problem.kmax + 1, *(split.kmax + 1 for split in problem.relation.splits)]
     least = [0] * len(sizes)
     if problem.grid == "auto":
         # Only the last segment has linear rows, so the others first get an energy more than
@@ -139,9 +145,13 @@ def _shares(total: int, weights: list[int]) -> list[int]:
     return [end - start for start, end in pairwise(marks)]
 
 
-def _clustered(problem: Problem) -> list[Fraction]:
+def _clustered(problem: DispersiveProblem) -> list[Fraction]:
     """Both ends, the energies beside the poles, and Chebyshev points on each segment."""
-    edges = [problem.smin, *(split.energy for split in problem.splits), problem.collocation_end]
+    edges = [
+        problem.smin,
+        *(split.energy for split in problem.relation.splits),
+        problem.collocation_end,
+    ]
     poles = beside_poles(problem)
     counts = _segment_counts(problem, energy_count(problem) - 2 - len(poles))
     grid = [problem.smin]

@@ -7,23 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from dispboot.methods.dispersive import budget, checks, grids, residuals
+from dispboot.methods.dispersive import budget, checks, grids, reach, residuals
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable, read_spec
 from dispboot.methods.interface import Extent, PrimalMethod
-from dispboot.physics import reach
+from dispboot.physics.dispersion import Fractional
 from dispboot.precision.fixed import Fixed
 
 _BELOW_SPLIT = Fraction(1, 10**10)
 
 
 class Dispersive(PrimalMethod):
-    sizes = ("lmax", "kmax", "smax", "ns", "nlin")
-    sections = ("dispersion",)
+    problem: DispersiveProblem
+
+    def __init__(self, problem: DispersiveProblem) -> None:
+        super().__init__(problem)
+        self.order, self.seam = problem.relation.order, problem.collocate_to
+        if problem.smin > DispersiveProblem.smin:
+            self.threshold_gap = (DispersiveProblem.smin, problem.smin)
 
     def check(self) -> None:
+        super().check()
         checks.check(self.problem)
 
     def bits(self) -> int:
@@ -33,7 +40,13 @@ class Dispersive(PrimalMethod):
         problem = self.problem
         projected = len(grids.projected_energies(problem))
         energies = grids.energy_count(problem) + projected
-        return Extent(Ansatz(problem).size, energies, 1, self.bits(), projected)
+        waves, segments = len(problem.waves), len(problem.relation.splits) + 1
+        unknowns = Ansatz(problem).size
+        return Extent(waves, unknowns, energies, 1, self.bits(), problem.nlin, segments, projected)
+
+    @property
+    def work(self) -> int:
+        return len(self.problem.waves) ** 3 * self.problem.ns * (self.problem.kmax + 1) ** 2
 
     @property
     def size_label(self) -> str:
@@ -41,12 +54,9 @@ class Dispersive(PrimalMethod):
 
     @property
     def setting(self) -> dict[str, Any]:
-        problem = self.problem
-        return (
-            {"order": float(problem.order)}
-            if problem.splits
-            else {"subtraction": problem.subtraction}
-        )
+        if isinstance(relation := self.problem.relation, Fractional):
+            return {"order": float(relation.order)}
+        return {"subtraction": relation.subtraction}
 
     @property
     def choices(self) -> dict[str, Any]:
@@ -65,9 +75,9 @@ class Dispersive(PrimalMethod):
         self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
     ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
         # SciPy's interpolation takes longer to load than many jobs do to run.
-        from dispboot.methods.dispersive.amplitude import Continuation
+        from dispboot.methods.dispersive.amplitude import amplitude_of
 
-        return Continuation(self.problem, unknowns, energies, waves)
+        return amplitude_of(self.problem, unknowns, energies, waves)
 
     def t_range(self, s_max: float) -> tuple[float, float]:
         return -float(self.problem.t_window), float(self.problem.t_window)
@@ -85,7 +95,7 @@ class Dispersive(PrimalMethod):
         return grids.beside_poles(self.problem)
 
     def regular(self, energies: Sequence[Fraction]) -> list[Fraction]:
-        splits = {split.energy for split in self.problem.splits}
+        splits = {split.energy for split in self.problem.relation.splits}
         moved = (s - _BELOW_SPLIT * (s in splits) for s in energies)
         return grids.off_singularities(self.problem, moved)
 

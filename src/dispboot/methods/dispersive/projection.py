@@ -21,12 +21,12 @@ import numpy as np
 from dispboot.methods.dispersive import budget, relation
 from dispboot.methods.dispersive.angles import AngularRule
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.calibration import calibrate_central
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS, CentralTransform
 from dispboot.physics.bound_states import central_poles
-from dispboot.physics.kinematics import falloff_slope
+from dispboot.physics.kinematics import THRESHOLD, falloff_slope
 from dispboot.physics.lines import Line
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
@@ -42,7 +42,11 @@ class Projection:
     """Re M on the central lines that serve some physical energies, and its way to the waves."""
 
     def __init__(
-        self, problem: Problem, bits: int, energies: Sequence[Fraction], is_rough: bool = False
+        self,
+        problem: DispersiveProblem,
+        bits: int,
+        energies: Sequence[Fraction],
+        is_rough: bool = False,
     ) -> None:
         """The scaled real parts r of `physics.unitarity` will be right to `bits` places.
 
@@ -50,7 +54,7 @@ class Projection:
         """
         self._problem, self._energies = problem, energies
         excess = float(min(energies) - THRESHOLD)
-        rho = excess * falloff_slope(excess, float(problem.t_limit))
+        rho = excess * falloff_slope(excess, float(problem.theory.t_limit))
         # There, Re a_l is divided by the root of rho**l, which magnifies the errors of Re M.
         lost = math.ceil(-problem.lmax / 2 * math.log2(rho))
         self.bits = -LIMB_BITS * low_for(bits + lost + _SUM_BITS)
@@ -98,7 +102,7 @@ class Projection:
 
     def _pole_terms(self, energies: Sequence[Fraction], lines: Sequence[Line]) -> Fixed:
         """Return the terms of the spinning states with g = 1: [energy, line, particle]."""
-        particles = self._problem.particles
+        particles = self._problem.theory.particles
         with working_precision(self.bits + GUARD_BITS):
             terms = np.full((len(energies), len(lines), len(particles)), real(0), dtype=object)
             for index, particle in enumerate(particles):
@@ -107,17 +111,17 @@ class Projection:
             return Fixed.from_reals(terms, low_for(self.bits))
 
 
-def can_project(problem: Problem, s: Fraction) -> bool:
+def can_project(problem: DispersiveProblem, s: Fraction) -> bool:
     """Tell whether the central lines through the physical angles at s have a dispersion relation.
 
     A line has one if its t at infinite energy is below the lightest spinning pole. The largest
     such t belongs to the forward direction, and falls from 4/9 at the threshold towards 0.
     Its integral converges slowly near the pole, so t may go only half of the way there.
     """
-    return Line.central_through(s, Fraction(0)).t < problem.t_limit / 2
+    return Line.central_through(s, Fraction(0)).t < problem.theory.t_limit / 2
 
 
 @lru_cache(maxsize=2)
-def _forward_row(problem: Problem, bits: int) -> Fixed:
+def _forward_row(problem: DispersiveProblem, bits: int) -> Fixed:
     """Return Re M(s, 0) of the paper's relation where the collocation ends: [1, unknown]."""
     return relation.amplitude_rows(problem, bits, {Fraction(0): [problem.collocation_end]})[0]

@@ -7,12 +7,12 @@ import numpy as np
 
 from dispboot.methods.dispersive import grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.projection import can_project
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.compute import tabulate
-from dispboot.physics.kinematics import cosine, crossed
+from dispboot.physics.kinematics import THRESHOLD, cosine, crossed
 from dispboot.physics.normalisation import coupling_unit
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.legendre import even_interpolation, legendre
 from dispboot.precision.products import matmul
@@ -25,7 +25,7 @@ _SAMPLED_NODES = 6
 _OVERLAP_SHARES = tuple(Fraction(n, 8) for n in (2, 3, 4))
 
 
-def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
+def columns(problem: DispersiveProblem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
     ansatz, defect = Ansatz(problem), _crossing_defect(problem, bits, unknowns)
     # The size of M between the cuts: each bound state adds about its g**2.
     scale = 1 + np.abs(unknowns[ansatz.coupling_columns].to_floats()).sum(axis=0) / _UNIT
@@ -39,7 +39,7 @@ def columns(problem: Problem, bits: int, unknowns: Fixed) -> dict[str, np.ndarra
 
 
 def _projection_mismatch(
-    problem: Problem, bits: int, unknowns: Fixed
+    problem: DispersiveProblem, bits: int, unknowns: Fixed
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the largest difference of the projected and the collocated phase_space Re a_l.
 
@@ -58,7 +58,9 @@ def _projection_mismatch(
     return apart[:-1].max(axis=0) if len(apart) > 1 else apart[-1] * np.nan, apart[-1]
 
 
-def _mismatch(problem: Problem, bits: int, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
+def _mismatch(
+    problem: DispersiveProblem, bits: int, unknowns: Fixed
+) -> tuple[np.ndarray, np.ndarray]:
     """The partial-wave sum against the relation, half-way between the t nodes, per solution.
 
     Relative to coupling_unit + |M|: the worst at physical angles in the inner half of the window,
@@ -93,14 +95,14 @@ def _mismatch(problem: Problem, bits: int, unknowns: Fixed) -> tuple[np.ndarray,
     return relative[inner].max(axis=0, initial=0), relative.max(axis=(0, 1))
 
 
-def _crossing_defect(problem: Problem, bits: int, unknowns: Fixed) -> np.ndarray:
+def _crossing_defect(problem: DispersiveProblem, bits: int, unknowns: Fixed) -> np.ndarray:
     """The largest |M(s,t) - M(t,s)| in units of g0, at pairs of nodes from 0 to half the window.
 
     A small lmax has no such pair, and takes its first two nodes from 0 on. lmax 2 gives NaN.
     """
     upper = [t for t in grids.t_nodes(problem) if t >= 0]
     nodes = [t for index, t in enumerate(upper) if index < 2 or t <= problem.t_window / 2]
-    poles = {b.mass2 for b in problem.spinning}
+    poles = {b.mass2 for b in problem.theory.spinning}
     pairs = [
         (s, t)
         for s, t in combinations(nodes[:: len(nodes) // _SAMPLED_NODES + 1], 2)
@@ -117,7 +119,7 @@ def _crossing_defect(problem: Problem, bits: int, unknowns: Fixed) -> np.ndarray
     return np.max([np.abs(values[s, t] - values[t, s]) for s, t in pairs], axis=0) / _UNIT
 
 
-def _largest_shift(problem: Problem, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
+def _largest_shift(problem: DispersiveProblem, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
     """The largest |db_j| in units of g0, in the inner half of the window and in all of it."""
     ansatz, nodes = Ansatz(problem), grids.t_nodes(problem)
     shifts = np.abs(unknowns[ansatz.constant_columns].to_floats()[1:]) / _UNIT

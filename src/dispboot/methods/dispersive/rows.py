@@ -9,12 +9,13 @@ from itertools import groupby
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
 from dispboot.methods.dispersive import budget, forward, grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.projection import Projection
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, tabulate
 from dispboot.methods.dispersive.waves import Waves
-from dispboot.methods.interface import ProblemRows
+from dispboot.methods.rows import ProblemRows
+from dispboot.physics.dispersion import Fractional
 from dispboot.physics.kinematics import Points
-from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 from dispboot.threads import in_threads
@@ -29,10 +30,15 @@ _PROJECTED_AT_ONCE = 96
 class DispersiveRows(ProblemRows):
     """H comes from `table` on the problem's grid, or else is computed."""
 
-    def __init__(self, problem: Problem, bits: int, table: TableReader | None = None) -> None:
+    problem: DispersiveProblem
+
+    def __init__(
+        self, problem: DispersiveProblem, bits: int, table: TableReader | None = None
+    ) -> None:
         super().__init__(problem, bits)
         self._table, self._ansatz = table, Ansatz(problem)
-        self.size = self._ansatz.size
+        self.size, relation = self._ansatz.size, problem.relation
+        self.imposes_forward = isinstance(relation, Fractional) and relation.forward_rows
 
     @property
     def noise(self) -> float:
@@ -40,6 +46,10 @@ class DispersiveRows(ProblemRows):
 
     def grid(self) -> list[Fraction]:
         return grids.energies(self.problem) + grids.projected_energies(self.problem)
+
+    @property
+    def smax(self) -> Fraction:
+        return self.problem.smax
 
     def linear_grid(self) -> list[Fraction]:
         return grids.linear_energies(self.problem)

@@ -11,11 +11,12 @@ import numpy as np
 
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS
 from dispboot.physics.bound_states import scalar_waves
-from dispboot.physics.kinematics import cosine, phase_space
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.kinematics import THRESHOLD, cosine, phase_space
 from dispboot.physics.normalisation import wave_weights
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.physics.unitarity import linear_bounds
 from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, scattered
 from dispboot.precision.legendre import even_interpolation
@@ -31,7 +32,7 @@ class Waves:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DispersiveProblem,
         bits: int,
         energies: Sequence[Fraction],
         projection: Reals | None = None,
@@ -78,7 +79,7 @@ class Waves:
 
     def dense_forms(self, real_part: Fixed, low: int) -> Fixed:
         """The other form of each disc: r, or p at the swapped energies. Arguments as in `discs`."""
-        if not self._problem.splits:
+        if isinstance(self._problem.relation, TwiceSubtracted):
             return self.discs(real_part, low)[0]
         with working_precision(self._precision):
             swapped = self.swapped[:, None]
@@ -107,8 +108,8 @@ class Waves:
                 values[inside] = family.polynomials(self._excess[inside])
                 weights = Fixed.from_reals(envelopes / self._scale * factors, low - 1)
                 rows = matmul(weights[:, :, None], Fixed.from_reals(values, low - 1)[:, None], low)
-                for spin in family.spins:
-                    parts[spin // 2].append(rows[:, spin // 2])
+                for wave in map(self._problem.spins.index, family.spins):
+                    parts[wave].append(rows[:, wave])
         return [concatenate(part, axis=1) for part in parts]
 
     def discs(self, real_part: Fixed, low: int, unknowns: Fixed | None = None) -> list[Fixed]:
@@ -120,9 +121,9 @@ class Waves:
             root = sqrt(self._scale)
             to_waves = self._to_waves()
             r = _waves_of(to_waves, self._cos / root, real_part, low)
-            if any(not particle.spin for particle in self._problem.particles):
+            if any(not particle.spin for particle in self._problem.theory.particles):
                 r = r + self._scalar_poles(root, low, unknowns)
-            if not self._problem.splits:
+            if isinstance(self._problem.relation, TwiceSubtracted):
                 return [r] if unknowns is None else [r, self._spread(low, 1, unknowns)]
             r = r + self._spread(low, self._sin * root, unknowns)
             p = _waves_of(to_waves, -self._sin / self._scale, real_part, low)
@@ -155,8 +156,8 @@ class Waves:
 
     def _scalar_poles(self, root: Reals, low: int, unknowns: Fixed | None) -> Fixed:
         problem, columns = self._problem, self._ansatz.coupling_columns
-        waves = np.full((*root.shape, len(problem.particles)), real(0), dtype=object)
-        for index, particle in enumerate(problem.particles):
+        waves = np.full((*root.shape, len(problem.theory.particles)), real(0), dtype=object)
+        for index, particle in enumerate(problem.theory.particles):
             if not particle.spin:
                 exact = scalar_waves(particle, problem.spins, self._energies)
                 waves[:, :, index] = exact * phase_space(self._excess)[:, None] / root

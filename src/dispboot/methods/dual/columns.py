@@ -10,10 +10,12 @@ from dispboot.errors import PrecisionError
 from dispboot.methods.dual.energies import Energies
 from dispboot.methods.dual.kernels import pole_terms
 from dispboot.methods.dual.lines import Line
+from dispboot.methods.dual.observables import sum_rule
 from dispboot.methods.dual.panels import Panels, Profile, converged
 from dispboot.methods.dual.rows import RuleRows, importance
-from dispboot.methods.dual.rules import Name, null_names, null_rule, taylor_rule
-from dispboot.physics.problem import Particle
+from dispboot.methods.dual.rules import Name, null_names, null_rule
+from dispboot.physics.observables import Observable
+from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 
 _WANTED_BITS = 44
@@ -24,17 +26,17 @@ _STRIDE = 4
 
 @dataclass(frozen=True)
 class Columns:
-    """The last axis has the null rules' combinations, then one column for each of `taylor`."""
+    """The last axis has the null rules' combinations, then one column for each of `observables`."""
 
     lines: tuple[Line, ...]
     names: list[Name]
-    taylor: tuple[str, ...]
+    observables: tuple[Observable, ...]
     bits: int
     panels: Panels
     weights: np.ndarray  # [panel, node, v or u, k, column]: of Newton's form
     poles: np.ndarray  # [particle, column]
     whitening: Whitening
-    of_taylor: np.ndarray  # from the last columns' weights to their whitened ones
+    of_observables: np.ndarray  # from the last columns' weights to their whitened ones
 
     def profile(self, y: np.ndarray) -> Profile:
         weights, inverse = self.weights @ y, self.panels.form(self.panels.nodes.ravel()).inverse()
@@ -45,7 +47,7 @@ class Columns:
     def coefficients(self, y: np.ndarray) -> dict[Name, Fraction]:
         """Of the null rules, exactly."""
         size = len(self.names)
-        whitened = np.concatenate([y[:size], self.of_taylor @ y[size:]])
+        whitened = np.concatenate([y[:size], self.of_observables @ y[size:]])
         x = self.whitening.unwhiten(whitened[:, None]).rounded(low_for(self.bits))
         unit = Fraction(2) ** (LIMB_BITS * x.low)
         return {
@@ -57,7 +59,7 @@ class Columns:
 def columns_of(
     lines: tuple[Line, ...],
     nmax: int,
-    taylor: tuple[str, ...],
+    observables: tuple[Observable, ...],
     particles: tuple[Particle, ...],
     bits: int,
     whitening: Whitening | None = None,
@@ -65,7 +67,7 @@ def columns_of(
     """A search's own `whitening` gives its unknowns again, which rounding would change."""
     names = null_names(lines, nmax)
     size = len(names)
-    rules = [null_rule(lines, name) for name in names] + [taylor_rule(lines, o) for o in taylor]
+    rules = [null_rule(lines, name) for name in names] + [sum_rule(o, lines) for o in observables]
     first = Panels.first(Energies(lines), nmax)
     rows, weights = RuleRows(first.energies, rules, bits), None
     if not whitening:
@@ -77,12 +79,14 @@ def columns_of(
     weights = weights_on(first) if weights is None else weights
     panels, weights = converged(first, weights, weights_on, _ACCURACY, _noise)
     poles = np.array([pole_terms(lines, rules, p, bits) for p in particles]).reshape(-1, len(rules))
-    own = Fixed.from_floats(np.eye(len(taylor) + 1, len(rules), size), 0)
-    of_taylor = np.linalg.inv(whitening.floats(own)[:-1, size:])
+    own = Fixed.from_floats(np.eye(len(observables) + 1, len(rules), size), 0)
+    of_observables = np.linalg.inv(whitening.floats(own)[:-1, size:])
     poles = whitening.floats(Fixed.from_reals(poles, low_for(bits))) if particles else poles
     for part in (weights, poles):
-        part[..., size:] = part[..., size:] @ of_taylor
-    return Columns(lines, names, taylor, bits, panels, weights, poles, whitening, of_taylor)
+        part[..., size:] = part[..., size:] @ of_observables
+    return Columns(
+        lines, names, observables, bits, panels, weights, poles, whitening, of_observables
+    )
 
 
 def _whitened(rows: RuleRows, panels: Panels) -> tuple[Whitening, np.ndarray]:

@@ -14,9 +14,8 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.methods.dual.lines import Line
-from dispboot.physics.kinematics import phase_space
+from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI, coupling_unit
-from dispboot.physics.problem import THRESHOLD
 from dispboot.precision.reals import sqrt
 
 SCALING = 2500

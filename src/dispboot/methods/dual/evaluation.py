@@ -40,9 +40,9 @@ def evaluate(functional: Functional) -> Evaluation:
     if name := _unbounded_coupling(functional, rule, bits):
         return Evaluation(Status.FAILED, f"the functional has the wrong sign at the pole of {name}")
     profile = profile_of(Energies(functional.lines), rule, functional.problem.nmax, bits)
-    scale = max(abs(functional.objective), least_scale(functional.task))
+    scale = max(abs(functional.objective), least_scale(functional.question))
     integral = integrate(profile, scale, _TOLERANCE, chebyshev.split(profile.panels.cells, 3))
-    held = zip(functional.multipliers, functional.task.hold, strict=True)
+    held = zip(functional.multipliers, functional.question.hold, strict=True)
     error = float(integral.errors.sum())
     limit = float(integral.values.sum()) + error + sum(m * value for m, (_, value) in held)
     excess = (limit - functional.objective) / scale
@@ -56,7 +56,7 @@ def evaluate(functional: Functional) -> Evaluation:
 def _unbounded_coupling(functional: Functional, rule: Rule, bits: int) -> str | None:
     """The integral bounds each g**2 with at least the weight that the goal gives it, or not."""
     weights = functional.weights()
-    for particle in functional.problem.particles:
+    for particle in functional.problem.theory.particles:
         (term,) = pole_terms(functional.lines, [rule], particle, bits)
         if not Fraction(*(-term).as_integer_ratio()) >= weights.get(particle.coupling, 0):
             return particle.name

@@ -12,8 +12,9 @@ import numpy as np
 
 from dispboot.assembly.whitening import Whitening
 from dispboot.methods.dual.columns import Columns, columns_of
-from dispboot.methods.dual.functional import Functional, least_scale, taylor_of
+from dispboot.methods.dual.functional import Functional, least_scale
 from dispboot.methods.dual.limits import aim_of
+from dispboot.methods.dual.observables import with_sum_rules
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.sample import Sample
 from dispboot.precision.fixed import Fixed, low_for
@@ -36,11 +37,11 @@ def kept_sample(
 
 def posed(functional: Functional) -> tuple[ExactProgram, Task]:
     """Its unknowns are those of the search, then the panels' lifts."""
-    question, kept = _question(functional), functional.sample
-    sample = Sample(question.columns.panels, kept["positions"], kept["spins"])
-    scale = max(abs(functional.objective), least_scale(functional.task))
+    search, kept = _posed_again(functional), functional.sample
+    sample = Sample(search.columns.panels, kept["positions"], kept["spins"])
+    scale = max(abs(functional.objective), least_scale(functional.question))
     allowed, lifts = aim_of(functional.problem) * scale, sample.panels.of(sample.positions)
-    planes = _Planes(question.program(sample, kept["margins"]), kept["y"], allowed / 8, lifts)
+    planes = _Planes(search.program(sample, kept["margins"]), kept["y"], allowed / 8, lifts)
     gain = Fixed.from_floats(-planes.total() / allowed, low_for(_BITS))
     return ExactProgram(_BITS, {"gain": gain}, planes.slabs), Task({"gain": 1.0})
 
@@ -102,18 +103,24 @@ def answered(functional: Functional, solution: Solution) -> Functional:
     if solution.y is None:
         # The program has a solution, whatever SDPB concluded.
         return replace(spent, status=Status.STALLED, reason=solution.reason, coefficients={})
-    question = _question(functional)
+    search = _posed_again(functional)
     y = solution.y[: len(functional.sample["y"])]
     return replace(
         spent,
-        coefficients=question.columns.coefficients(question.weights(y)),
-        multipliers=y[len(question.columns.names) :].tolist(),
+        coefficients=search.columns.coefficients(search.weights(y)),
+        multipliers=y[len(search.columns.names) :].tolist(),
         sample=functional.sample | {"y": y},
     )
 
 
-def _question(functional: Functional) -> Posed:
-    problem, task, kept = functional.problem, functional.task, functional.sample
+def _posed_again(functional: Functional) -> Posed:
+    problem, question, kept = functional.problem, functional.question, functional.sample
     whitening = Whitening(tuple(kept["factors"]), int(kept["shift"]))
-    own = (functional.lines, problem.nmax, taylor_of(task), problem.particles, functional.bits)
-    return Posed.of(problem, task, columns_of(*own, whitening))
+    own = (
+        functional.lines,
+        problem.nmax,
+        with_sum_rules(question),
+        problem.theory.particles,
+        functional.bits,
+    )
+    return Posed.of(problem, question, columns_of(*own, whitening))

@@ -8,8 +8,9 @@ import numpy as np
 
 from dispboot.methods.dual.lines import Line
 from dispboot.methods.dual.rules import Kernel, Rule
+from dispboot.physics.kinematics import SYMMETRIC_POINT
 from dispboot.physics.normalisation import coupling_unit
-from dispboot.physics.problem import SYMMETRIC_POINT, Particle
+from dispboot.physics.theory import Particle
 from dispboot.precision.legendre import legendre
 from dispboot.precision.reals import Real, Reals, pi, real, reals, working_precision
 

@@ -1,14 +1,15 @@
 """The lines of `physics.lines` on which the dual takes its sum rules."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.physics import lines
-from dispboot.physics.problem import SYMMETRIC_POINT, Problem
+from dispboot.physics.kinematics import SYMMETRIC_POINT
 from dispboot.precision.reals import sqrt
 
 # Below t = -4 a line meets each x at two energies, with opposite signs, so v cannot be negative.
@@ -21,8 +22,6 @@ _MOST_FIXED_ONLY = 10
 # energy their z is imaginary, and from -a = 17 on their P_l would outgrow that of the highest t.
 _STEEP = (3, 15)
 _ANCHOR = Fraction(-64)
-# The further central lines that a Taylor coefficient needs, by their a.
-_FOR_SLOPE = {"g3": (Fraction(-1, 4),), "g5": (Fraction(-1, 4), Fraction(-1, 2))}
 
 
 @dataclass(frozen=True)
@@ -38,21 +37,21 @@ class Line(lines.Line):
         return 2 / (1 + root) - 1
 
 
-def lines_of(problem: Problem, observables: Collection[str] = ()) -> tuple[Line, ...]:
-    """Forward scattering is the first."""
+def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Line, ...]:
+    """Return the lines, with forward scattering first. `central` are the slopes of further ones."""
     nt, positive = problem.nt, _positive_nodes(problem)
     negative = [_short(-_LOWEST_T * math.sin(math.pi * j / (2 * nt - 2)) ** 2) for j in range(nt)]
-    slopes = sorted({a for name in observables for a in _FOR_SLOPE.get(name, ())})
-    if nt > _MOST_FIXED_ONLY and not problem.spinning:
+    slopes = list(central)
+    if nt > _MOST_FIXED_ONLY and not problem.theory.spinning:
         roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - 7) // 2)
         slopes += [-_short(root**2) for root in roots]
     return (*map(Line.of_fixed, [*negative, *positive]), *(Line(a, Fraction(0)) for a in slopes))
 
 
-def _positive_nodes(problem: Problem) -> list[Fraction]:
-    limit = float(problem.t_limit)
+def _positive_nodes(problem: DualProblem) -> list[Fraction]:
+    limit = float(problem.theory.t_limit)
     nodes = [_short(share * limit) for share in _POSITIVE]
-    if problem.t_limit > SYMMETRIC_POINT:
+    if problem.theory.t_limit > SYMMETRIC_POINT:
         nodes.remove(min(nodes[:-1], key=lambda t: abs(t - SYMMETRIC_POINT)))
         nodes.append(SYMMETRIC_POINT)
     return sorted(nodes)

@@ -1,14 +1,17 @@
 """The dual method behind the common interface."""
 
-from collections.abc import Callable, Mapping
-from fractions import Fraction
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
 from dispboot.methods.dual.functional import Functional, read_functional, write_functional
+from dispboot.methods.dual.observables import is_served
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.interface import Effort, OuterMethod
+from dispboot.physics.goals import Conditions, Question
+from dispboot.physics.observables import Observable
 from dispboot.solvers.program import Solution, Task
 
 if TYPE_CHECKING:
@@ -22,14 +25,14 @@ _DISCS, _DISCS_A_NODE, _FURTHER_UNKNOWNS = 7500, 100, 16
 class Dual(OuterMethod):
     """Every config loads this class, so what only jobs need is imported by them."""
 
-    sizes = ("nt", "nmax")
-    default_sizes = (limits.DEFAULT_NT, limits.DEFAULT_NMAX)
+    problem: DualProblem
 
     def check(self) -> None:
+        super().check()
         limits.check(self.problem)
 
-    def check_task(self, maximise: dict[str, float], hold: list) -> None:
-        limits.check_task(self.problem, Task(maximise, hold))
+    def serves(self, observable: Observable) -> bool:
+        return is_served(observable)
 
     def bits(self) -> int:
         bits, least = map(limits.bits_of, (self.problem, self.problem.without_overrides()))
@@ -49,13 +52,17 @@ class Dual(OuterMethod):
         )
 
     @property
+    def work(self) -> int:
+        return self.problem.nt**3 * self.problem.nmax**2
+
+    @property
     def size_label(self) -> str:
         return f"t{self.problem.nt}-n{self.problem.nmax}"
 
-    def search(self, task: Task, log: Callable[[str], None] | None = None) -> Functional:
+    def search(self, question: Question, log: Callable[[str], None] | None = None) -> Functional:
         from dispboot.methods.dual.search import search
 
-        return search(self.problem, task, log)
+        return search(self.problem, question, log)
 
     def evaluate(self, functional: Functional) -> "Evaluation":
         from dispboot.methods.dual.evaluation import evaluate
@@ -63,11 +70,11 @@ class Dual(OuterMethod):
         return evaluate(functional)
 
     def certificate(
-        self, functional: Functional, limit: float, held: Mapping[str, Fraction]
+        self, functional: Functional, limit: float, conditions: Conditions
     ) -> dict[str, Any]:
         from dispboot.methods.dual.certificate import certificate_of
 
-        return certificate_of(functional, limit, held)
+        return certificate_of(functional, limit, conditions)
 
     def posed(self, functional: Functional) -> "tuple[ExactProgram, Task]":
         from dispboot.methods.dual.exact import posed

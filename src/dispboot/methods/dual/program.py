@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dispboot.methods.dual.columns import Columns
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.sample import Sample, basis_at
-from dispboot.physics.combinations import expanded
-from dispboot.physics.problem import Problem
+from dispboot.physics.goals import Question
+from dispboot.physics.observables import Observable, expanded
 from dispboot.solvers.disc_sum import DiscSum, Minimum
-from dispboot.solvers.program import Task
 
 # The size to which the row of a huge v is scaled. The solver's first slacks are 1.
 _ROW_SIZE = 1e-2
@@ -20,19 +20,22 @@ class Posed:
     """The weights of the observables are `goal` less the multipliers times `held`."""
 
     columns: Columns
-    observables: tuple[str, ...]  # the Taylor coefficients, then all couplings
+    observables: tuple[Observable, ...]  # those with a sum rule, then all couplings
     goal: np.ndarray
     held: np.ndarray  # [multiplier, observable]
     values: np.ndarray
 
     @staticmethod
-    def of(problem: Problem, task: Task, columns: Columns) -> "Posed":
-        names = (*columns.taylor, *(particle.coupling for particle in problem.particles))
+    def of(problem: DualProblem, question: Question, columns: Columns) -> "Posed":
+        names = (
+            *columns.observables,
+            *(particle.coupling for particle in problem.theory.particles),
+        )
         goal, *held = (
             [expanded(weights).get(name, 0.0) for name in names]
-            for weights in (task.maximise, *(weights for weights, _ in task.hold))
+            for weights in (question.maximise, *(weights for weights, _ in question.hold))
         )
-        values = np.array([value for _, value in task.hold])
+        values = np.array([value for _, value in question.hold])
         return Posed(columns, names, np.array(goal), np.reshape(held, (-1, len(names))), values)
 
     def program(self, sample: Sample, margins: np.ndarray) -> DiscSum:
@@ -52,32 +55,32 @@ class Posed:
 
     def weights(self, y: np.ndarray) -> np.ndarray:
         """Of the columns."""
-        size, taylor = len(self.columns.names), len(self.columns.taylor)
-        return np.concatenate([y[:size], (self.goal - y[size:] @ self.held)[:taylor]])
+        size, ruled = len(self.columns.names), len(self.columns.observables)
+        return np.concatenate([y[:size], (self.goal - y[size:] @ self.held)[:ruled]])
 
-    def point(self, sample: Sample, program: DiscSum, minimum: Minimum) -> dict[str, float]:
+    def point(self, sample: Sample, program: DiscSum, minimum: Minimum) -> dict[Observable, float]:
         """Each observable is the derivative of the minimum with respect to its weight."""
         own = self.columns.weights[..., len(self.columns.names) :]
         lift = self.columns.panels.interpolated(own, sample.positions)
-        taylor = np.einsum("ead,eadk,eakc->c", minimum.slopes, program.basis, lift, optimize=True)
+        ruled = np.einsum("ead,eadk,eakc->c", minimum.slopes, program.basis, lift, optimize=True)
         squares = -minimum.positive_slopes / self._positive()[2]
-        taylor += squares @ self.columns.poles[:, len(self.columns.names) :]
-        return dict(zip(self.observables, [*taylor.tolist(), *squares.tolist()], strict=True))
+        ruled += squares @ self.columns.poles[:, len(self.columns.names) :]
+        return dict(zip(self.observables, [*ruled.tolist(), *squares.tolist()], strict=True))
 
     def _cost(self) -> np.ndarray:
         return np.concatenate([np.zeros(len(self.columns.names)), self.values])
 
     def _positive(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Minus each pole's term, less its coupling's weight; and the size that divides it."""
-        size, taylor = len(self.columns.names), len(self.columns.taylor)
+        size, ruled = len(self.columns.names), len(self.columns.observables)
         rows, offsets = self._in_unknowns(-self.columns.poles)
-        rows[:, size:] += self.held[:, taylor:].T
+        rows[:, size:] += self.held[:, ruled:].T
         sizes = np.linalg.norm(self.columns.poles, axis=1)
-        return rows / sizes[:, None], (offsets - self.goal[taylor:]) / sizes, sizes
+        return rows / sizes[:, None], (offsets - self.goal[ruled:]) / sizes, sizes
 
     def _in_unknowns(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        size, taylor = len(self.columns.names), len(self.columns.taylor)
-        held = -rows[..., size:] @ self.held[:, :taylor].T
+        size, ruled = len(self.columns.names), len(self.columns.observables)
+        held = -rows[..., size:] @ self.held[:, :ruled].T
         return np.concatenate([rows[..., :size], held], axis=-1), rows[..., size:] @ self.goal[
-            :taylor
+            :ruled
         ]

@@ -5,14 +5,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
 from dispboot.methods.dual.lines import Line
-from dispboot.physics.problem import THRESHOLD
-
-# On a central line, M / coupling_unit = g0 + (2 g2 - a g3) x + (4 g4 - 2 a g5 + ..) x**2 + ..
-# Each coefficient has its powers of x and a, and its factor.
-_SERIES = {"g2": (1, 0, 2), "g3": (1, 1, -1), "g4": (2, 0, 4), "g5": (2, 1, -2)}
+from dispboot.physics.kinematics import THRESHOLD
 
 
 class Kernel(NamedTuple):
@@ -46,18 +40,7 @@ def null_rule(lines: Sequence[Line], name: Name) -> Rule:
     if kind == "null":
         return {Kernel(first, "null", second): Fraction(1)}
     x = lines[first].meets(lines[second])
-    return combined((1, _value(lines, first, x)), (-1, _value(lines, second, x)))
-
-
-def taylor_rule(lines: Sequence[Line], name: str) -> Rule:
-    """Its integral is `coupling_unit` times the coefficient."""
-    central = _central(lines)
-    if name == "g0":
-        return _value(lines, central[0], Fraction(0))
-    order, power, factor = _SERIES[name]
-    own = central[: order + 1 if power else 1]
-    weights = _polynomial(lines, own)[power]
-    return {Kernel(j, "taylor", order): w / factor for j, w in zip(own, weights, strict=True)}
+    return combined((1, value_rule(lines, first, x)), (-1, value_rule(lines, second, x)))
 
 
 def combined(*terms: tuple[Fraction | int, Rule]) -> Rule:
@@ -82,26 +65,11 @@ def _crossings(lines: Sequence[Line]) -> Iterator[tuple[int, int]]:
         yield from ((first, j) for j in others if first or lines[j].physical_from)
 
 
-def _central(lines: Sequence[Line]) -> list[int]:
-    return [j for j, line in enumerate(lines) if not line.c]
-
-
-def _value(lines: Sequence[Line], j: int, x: Fraction) -> Rule:
+def value_rule(lines: Sequence[Line], j: int, x: Fraction) -> Rule:
     """M at a point. A line that is nowhere physical has its anchor from the forward one."""
     at = {Kernel(j, "difference", x): Fraction(1)}
     if lines[j].physical_from:
         return at | {Kernel(j, "anchor"): Fraction(1)}
     shared = lines[j].meets(lines[0])
     back = {Kernel(j, "difference", shared): Fraction(1)}
-    return combined((1, at), (-1, back), (1, _value(lines, 0, shared)))
-
-
-def _polynomial(lines: Sequence[Line], own: Sequence[int]) -> np.ndarray:
-    """From values on these lines to the coefficients of the polynomial in a: [power, line]."""
-    columns = []
-    for j in own:
-        column = np.array([Fraction(1)])
-        for other in (lines[i].a for i in own if i != j):
-            column = np.convolve(column, np.array([-other, 1]) / (lines[j].a - other))
-        columns.append(column)
-    return np.array(columns).T
+    return combined((1, at), (-1, back), (1, value_rule(lines, 0, shared)))

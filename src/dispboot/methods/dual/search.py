@@ -11,16 +11,17 @@ import numpy as np
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual.columns import columns_of
 from dispboot.methods.dual.exact import kept_sample
-from dispboot.methods.dual.functional import Functional, least_scale, taylor_of, usual_size
+from dispboot.methods.dual.functional import Functional, least_scale, usual_size
 from dispboot.methods.dual.integral import integrate
 from dispboot.methods.dual.limits import aim_of, bits_of
-from dispboot.methods.dual.lines import lines_of
+from dispboot.methods.dual.observables import lines_for, with_sum_rules
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.repair import probe, refined
 from dispboot.methods.dual.sample import Sample
-from dispboot.physics.problem import Problem
+from dispboot.physics.goals import Question
 from dispboot.solvers.disc_sum import minimise
-from dispboot.solvers.program import Status, Task
+from dispboot.solvers.program import Status
 from dispboot.threads import without_blas_threads
 
 _ROUNDS = 10
@@ -34,13 +35,17 @@ _MEANING = {
 
 
 @without_blas_threads()
-def search(problem: Problem, task: Task, log: Callable[[str], None] | None = None) -> Functional:
-    began, posed = time.perf_counter(), _pose(problem, task, bits_of(problem))
-    columns, floor, aim = posed.columns, least_scale(task), aim_of(problem)
-    best = Functional(problem, task, Status.FAILED, bits=columns.bits, lines=columns.lines)
+def search(
+    problem: DualProblem, question: Question, log: Callable[[str], None] | None = None
+) -> Functional:
+    began, posed = time.perf_counter(), _pose(problem, question, bits_of(problem))
+    columns, floor, aim = posed.columns, least_scale(question), aim_of(problem)
+    best = Functional(problem, question, Status.FAILED, bits=columns.bits, lines=columns.lines)
     sample, least, iterations = Sample.first(columns.panels), math.inf, 0
     margins = np.zeros(sample.spins.shape)
-    slack = usual_size(task) * problem.nt**3 / 100  # the functionals of a larger nt lie further out
+    slack = (
+        usual_size(question) * problem.nt**3 / 100
+    )  # the functionals of a larger nt lie further out
     for _ in range(_ROUNDS):
         program = posed.program(sample, margins)
         minimum = minimise(program, aim / 4, floor, slack)
@@ -78,16 +83,16 @@ def search(problem: Problem, task: Task, log: Callable[[str], None] | None = Non
     return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
 
 
-def _pose(problem: Problem, task: Task, bits: int) -> Posed:
+def _pose(problem: DualProblem, question: Question, bits: int) -> Posed:
     """With more bits if it needs them, unless the user set them."""
-    taylor = taylor_of(task)
-    lines = lines_of(problem, taylor)
+    observables = with_sum_rules(question)
+    lines = lines_for(problem, observables)
     while True:
         try:
-            columns = _columns_of(lines, problem.nmax, taylor, problem.particles, bits)
+            columns = _columns_of(lines, problem.nmax, observables, problem.theory.particles, bits)
         except PrecisionError as error:
             if problem.bits or not error.enough_bits or error.enough_bits > 4 * bits_of(problem):
                 raise
             bits = error.enough_bits
         else:
-            return Posed.of(problem, task, columns)
+            return Posed.of(problem, question, columns)

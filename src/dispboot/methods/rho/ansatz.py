@@ -14,7 +14,7 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.reals import real, sqrt, working_precision
 

@@ -8,6 +8,7 @@ import numpy as np
 from dispboot.errors import require
 from dispboot.methods.interface import Extent, PrimalMethod
 from dispboot.methods.rho.ansatz import RhoAmplitude
+from dispboot.methods.rho.problem import RhoProblem
 from dispboot.methods.rho.rows import RhoRows, rho_bits
 from dispboot.precision.fixed import Fixed
 
@@ -15,18 +16,28 @@ _MOST_NMAX = 40
 
 
 class Rho(PrimalMethod):
-    sizes = ("lmax", "nmax", "ns")
+    problem: RhoProblem
 
     def check(self) -> None:
+        super().check()
         nmax = self.problem.nmax
         require(nmax <= _MOST_NMAX, "truncation.nmax", f"the limit is {_MOST_NMAX}; got {nmax}")
-        require(not self.problem.spinning, "particles", "method rho takes scalar bound states only")
+        require(
+            not self.problem.theory.spinning,
+            "particles",
+            "method rho takes scalar bound states only",
+        )
 
     def bits(self) -> int:
         return rho_bits(self.problem)
 
     def extent(self) -> Extent:
-        return Extent((self.problem.nmax + 3) ** 2 // 4, self.problem.ns, 2, working_bits=200)
+        waves, unknowns = len(self.problem.waves), (self.problem.nmax + 3) ** 2 // 4
+        return Extent(waves, unknowns, self.problem.ns, 2, working_bits=200)
+
+    @property
+    def work(self) -> int:
+        return len(self.problem.waves) ** 3 * self.problem.ns * (self.problem.nmax + 1) ** 2
 
     @property
     def size_label(self) -> str:

@@ -11,7 +11,8 @@ import gmpy2
 import numpy as np
 
 from dispboot.methods.rho.ansatz import powers, rho
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.methods.rho.problem import RhoProblem
+from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.legendre import legendre
 from dispboot.precision.products import matmul
@@ -33,7 +34,7 @@ def needed_nodes(s: Fraction, lmax: int, bits: int) -> int:
     return _NODE_STEP * math.ceil((count + 1) / _NODE_STEP)
 
 
-def crossed_moments(s: Fraction, problem: Problem, bits: int) -> tuple[Fixed, Reals]:
+def crossed_moments(s: Fraction, problem: RhoProblem, bits: int) -> tuple[Fixed, Reals]:
     """Projections (1/2) int dz P_l(z), to `bits` binary places, at the working precision.
 
     First those of rho_t**b rho_u**c + (t <-> u), [l, b, c], for c up to nmax / 2. Then those of

@@ -9,13 +9,13 @@ import numpy as np
 
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Discs, chosen_bits
 from dispboot.errors import PrecisionError
-from dispboot.methods.interface import ProblemRows
 from dispboot.methods.rho.ansatz import monomials, powers, rho, terms
+from dispboot.methods.rho.problem import RhoProblem
 from dispboot.methods.rho.projection import crossed_moments, needed_nodes
+from dispboot.methods.rows import ProblemRows
 from dispboot.physics.bound_states import scalar_waves
-from dispboot.physics.kinematics import Points, falloff_slope, phase_space
+from dispboot.physics.kinematics import THRESHOLD, Points, falloff_slope, phase_space
 from dispboot.physics.normalisation import wave_unit
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.precision.reals import Real, Reals, pi, real, reals, sqrt, working_precision
@@ -26,7 +26,7 @@ _GUARD_BITS = 42
 _BITS_PER_ORDER, _SPARE_BITS = 3, 24
 
 
-def rho_bits(problem: Problem) -> int:
+def rho_bits(problem: RhoProblem) -> int:
     """The binary places of the rows. Whether they were enough is checked after whitening."""
     least = ROW_BITS + _NOISE_BITS
     safe = least + _BITS_PER_ORDER * problem.nmax + _SPARE_BITS
@@ -36,10 +36,12 @@ def rho_bits(problem: Problem) -> int:
 class RhoRows(ProblemRows):
     """Every unknown enters every wave, so p and r are both dense and there are no blocks."""
 
-    def __init__(self, problem: Problem, bits: int) -> None:
+    problem: RhoProblem
+
+    def __init__(self, problem: RhoProblem, bits: int) -> None:
         super().__init__(problem, bits)
         self._exponents = np.array(monomials(problem.nmax))
-        self.size = len(self._exponents) + 1 + len(problem.particles)
+        self.size = len(self._exponents) + 1 + len(problem.theory.particles)
 
     @property
     def noise(self) -> float:
@@ -53,7 +55,7 @@ class RhoRows(ProblemRows):
         with working_precision(bits + _GUARD_BITS):
             for t, energies in points.items():
                 values = terms(self.problem.nmax, reals(energies), reals([t] * len(energies)))
-                couplings = Fixed.zeros((len(energies), len(self.problem.particles)))
+                couplings = Fixed.zeros((len(energies), len(self.problem.theory.particles)))
                 rows.append(concatenate([Fixed.from_reals(values, low_for(bits)), couplings], 1))
         return rows
 
@@ -104,10 +106,12 @@ class RhoRows(ProblemRows):
             turns = Fixed.from_reals(_parts(powers(direct, problem.nmax)[0]), fine - 1)
             symmetric = matmul(by_turn.transpose(1, 0, 2), turns[self._exponents], fine)
 
-            others = np.full((len(scales), 1 + len(problem.particles)), real(0), dtype=object)
+            others = np.full(
+                (len(scales), 1 + len(problem.theory.particles)), real(0), dtype=object
+            )
             others[:, 0] = crossed_threshold
             others[0, 0] += 1 / (direct[0] - 1)
-            for column, particle in enumerate(problem.particles, start=1):
+            for column, particle in enumerate(problem.theory.particles, start=1):
                 others[:, column] = wave_unit(pi()) * scalar_waves(particle, problem.spins, [s])[0]
             waves = concatenate(
                 [

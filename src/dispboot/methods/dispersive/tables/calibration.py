@@ -9,6 +9,7 @@ import numpy as np
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import (
     GUARD_BITS,
@@ -17,9 +18,9 @@ from dispboot.methods.dispersive.tables.transform import (
     SegmentTransform,
     pole_position,
 )
-from dispboot.physics.kinematics import Points, crossed
+from dispboot.physics.dispersion import Fractional, Relation
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, Points, crossed
 from dispboot.physics.lines import Line
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
 from dispboot.precision.fixed import LIMB_BITS, concatenate
 from dispboot.precision.quadrature import CLEARANCE
 from dispboot.precision.reals import reals, working_precision
@@ -29,7 +30,9 @@ MAX_NODES = 20_000
 _MARGIN_BITS = 4
 
 
-def calibrate(problem: Problem, bits: int, points: Points, count: int | None = None) -> Quadrature:
+def calibrate(
+    problem: DispersiveProblem, bits: int, points: Points, count: int | None = None
+) -> Quadrature:
     """A quadrature good to `bits` binary places at all `points`. A given `count` is checked."""
     ansatz = Ansatz(problem)
     probes, threshold_gap = _hardest(ansatz, points)
@@ -39,7 +42,7 @@ def calibrate(problem: Problem, bits: int, points: Points, count: int | None = N
     counts = []
     with working_precision(bits + GUARD_BITS):
         for segment in ansatz.segments:
-            variable = SplitCut(segment, problem.splits) if problem.splits else _bent(threshold_gap)
+            variable = _variable(problem.relation, segment, threshold_gap)
             gauge = _gauge(problem, segment, variable, bits, listed, SegmentTransform)
             enough = gauge.checked(count) if count else gauge.search()
             counts.append(gauge.clear_of(enough, [x for x in on_cut if segment.holds(x)]))
@@ -48,7 +51,7 @@ def calibrate(problem: Problem, bits: int, points: Points, count: int | None = N
 
 
 def calibrate_central(
-    problem: Problem, bits: int, energies: Sequence[Fraction], lines: Sequence[Line]
+    problem: DispersiveProblem, bits: int, energies: Sequence[Fraction], lines: Sequence[Line]
 ) -> tuple[WholeCut, int]:
     """Return the variable and the number of nodes of a quadrature for central lines.
 
@@ -58,7 +61,7 @@ def calibrate_central(
     ends = tuple(sorted({min(energies), max(energies)}))
     probes = tuple((t, ends) for t in sorted({min(ts), max(ts)}))
     # The integrand has poles at mu = s and mu = 4/3, and a branch point at mu = 4 - t_limit.
-    gaps = (min(energies) - THRESHOLD, THRESHOLD - SYMMETRIC_POINT, problem.t_limit)
+    gaps = (min(energies) - THRESHOLD, THRESHOLD - SYMMETRIC_POINT, problem.theory.t_limit)
     variable = _bent(float(min(gaps)))
     (cut,) = Ansatz(problem).segments
     with working_precision(bits + GUARD_BITS):
@@ -75,6 +78,12 @@ def _pole_positions(points: Points) -> set[Fraction]:
             positions.update(pole_position(s, t) for s in energies)
             previous = energies if min(energies) > THRESHOLD else None
     return positions
+
+
+def _variable(relation: Relation, segment: Segment, threshold_gap: float) -> WholeCut | SplitCut:
+    if isinstance(relation, Fractional):
+        return SplitCut(segment, relation.splits)
+    return _bent(threshold_gap)
 
 
 def _bent(threshold_gap: float) -> WholeCut:
@@ -110,13 +119,13 @@ def _hardest(ansatz: Ansatz, points: Points) -> tuple[dict[Fraction, list[Fracti
             probes[t].append(s)
     gaps_at_threshold = [found[0] for key, found in nearest.items() if key[0] == THRESHOLD]
     # The kernel also has a pole at a = 0, and a light spinning state a branch point.
-    others = [float(2 + ts[0] / 2), float(ansatz.problem.t_limit)]
+    others = [float(2 + ts[0] / 2), float(ansatz.problem.theory.t_limit)]
     return probes or {ts[0]: [Fraction(1)]}, min(gaps_at_threshold + others)
 
 
 @lru_cache(maxsize=256)
 def _gauge(
-    problem: Problem,
+    problem: DispersiveProblem,
     segment: Segment,
     variable: WholeCut | SplitCut,
     bits: int,

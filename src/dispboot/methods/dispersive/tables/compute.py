@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from dispboot.methods.dispersive import grids
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.separated import SeparatedTransform
 from dispboot.methods.dispersive.tables.transform import Transform
-from dispboot.physics.problem import THRESHOLD, Problem
+from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.fixed import Fixed, concatenate, stack
 
 # Energies per product: enough to amortise the samples, few enough to bound the memory.
 SLAB_ENERGIES = 512
 
 
-def table_transform(problem: Problem, bits: int) -> SeparatedTransform:
+def table_transform(problem: DispersiveProblem, bits: int) -> SeparatedTransform:
     """The transform of a problem's own grid. It is the same for every shard and rank."""
     grid = grids.energies(problem)
     points = dict.fromkeys(grids.t_nodes(problem), grid)
@@ -23,7 +24,7 @@ def table_transform(problem: Problem, bits: int) -> SeparatedTransform:
 
 
 def tabulate(
-    problem: Problem,
+    problem: DispersiveProblem,
     bits: int,
     energies: Sequence[Fraction],
     ts: Sequence[Fraction],

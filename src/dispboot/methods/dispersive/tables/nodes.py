@@ -7,7 +7,8 @@ import gmpy2
 import numpy as np
 
 from dispboot.methods.dispersive.ansatz import Segment
-from dispboot.physics.problem import THRESHOLD, Split
+from dispboot.physics.dispersion import Split
+from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.quadrature import Rule, gauss_legendre, tanh_sinh
 from dispboot.precision.reals import Reals, exp, log, real, sqrt
 

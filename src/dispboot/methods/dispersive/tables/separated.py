@@ -14,13 +14,12 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS, Quadrature, subtraction_factors
-from dispboot.physics.dispersion import kernel_poles
-from dispboot.physics.kinematics import phase_space
+from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.lines import Line
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
-from dispboot.physics.problem import THRESHOLD, Problem
 from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.legendre import legendre
@@ -40,7 +39,11 @@ class SeparatedTransform:
     """
 
     def __init__(
-        self, problem: Problem, bits: int, quadrature: Quadrature, grid: Sequence[Fraction]
+        self,
+        problem: DispersiveProblem,
+        bits: int,
+        quadrature: Quadrature,
+        grid: Sequence[Fraction],
     ) -> None:
         self._precision = bits + GUARD_BITS
         ansatz = Ansatz(problem)
@@ -111,7 +114,7 @@ class _SegmentShare:
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
         count, fine, line = len(energies), self._fine, Line.of_fixed(t)
         direct = self._direct_pole(energies)
-        _, *others = kernel_poles(np.array(energies, dtype=object), t, not self._problem.splits)
+        _, *others = self._problem.relation.kernel_poles(np.array(energies, dtype=object), t)
         poles = [direct.poles]
         poles += [self._poles(reals(np.ravel(x - THRESHOLD)), residue) for x, residue in others]
         weights, factors = subtraction_factors(self._problem, self._nodes.excess, energies, t)

@@ -1,12 +1,15 @@
 """What a table is: H(s_i, t_j) of every basis function, on a problem's grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dispboot.identity import REVISIONS, identity
 from dispboot.methods.dispersive import budget, grids
 from dispboot.methods.dispersive.ansatz import Ansatz
-from dispboot.physics.problem import Particle, Problem
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.dispersion import Fractional, Relation, Split, TwiceSubtracted
+from dispboot.physics.theory import Particle, Theory
 from dispboot.storage import digest
 
 # Table entries that one shard holds, unless the user sets the number of shards.
@@ -19,21 +22,21 @@ _HALVED_ENTRIES = 10_000_000
 class TableSpec:
     """`problem` keeps only what determines the table, with its bits filled in."""
 
-    problem: Problem
+    problem: DispersiveProblem
 
     @staticmethod
-    def of(problem: Problem) -> "TableSpec":
-        spinning = sorted(problem.spinning, key=lambda particle: particle.mass2)
+    def of(problem: DispersiveProblem) -> "TableSpec":
+        masses = (particle.mass2 for particle in problem.theory.spinning)
+        poles = sorted(zip(masses, problem.pole_degrees, strict=True), key=lambda pole: pole[0])
         return TableSpec(
             replace(
                 problem,
+                theory=Theory(tuple(Particle("", mass2, 2) for mass2, _ in poles)),
+                pole_degrees=tuple(kmax for _, kmax in poles),
+                relation=_with_splits(problem.relation.splits),
                 smax=problem.collocation_end,
                 collocate_to=None,
-                forward_rows=False,
                 nlin=0,
-                subtraction="free",
-                point=Problem.point,
-                particles=tuple(Particle("", b.mass2, 2, b.kmax) for b in spinning),
                 bits=budget.table_bits(problem),
             )
         )
@@ -60,7 +63,7 @@ class TableSpec:
         return max(-(-self.entries // _SHARD_ENTRIES), 1 + (self.entries > _HALVED_ENTRIES))
 
     @property
-    def unsized(self) -> Problem:
+    def unsized(self) -> DispersiveProblem:
         """What two tables must share for one to be cut from the other."""
         return self._with_sizes([0] * len(self._sizes())).problem
 
@@ -71,7 +74,7 @@ class TableSpec:
         """The smallest table that covers both, if they are the same `unsized`."""
         return self._with_sizes(list(map(max, self._sizes(), other._sizes())))
 
-    def columns_for(self, problem: Problem) -> list[int]:
+    def columns_for(self, problem: DispersiveProblem) -> list[int]:
         """This table's columns in the order of a problem that it covers."""
         own = Ansatz(self.problem)
         places = {
@@ -91,12 +94,11 @@ class TableSpec:
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "TableSpec":
-        return TableSpec(Problem.from_json(data))
+        return TableSpec(DispersiveProblem.from_json(data))
 
     def _sizes(self) -> list[int]:
         problem = self.problem
-        degrees = [problem.kmax, *(b.kmax for b in problem.particles)]
-        degrees += [split.kmax for split in problem.splits]
+        degrees = [problem.kmax, *problem.pole_degrees, *(s.kmax for s in problem.relation.splits)]
         # A table on a grid that follows the degrees serves its own degrees only.
         return [self.bits, *(() if grids.follows_degrees(problem) else degrees)]
 
@@ -105,10 +107,15 @@ class TableSpec:
         problem = replace(self.problem, bits=bits)
         if degrees:
             rest = iter(degrees[1:])
-            particles = tuple(replace(b, kmax=next(rest)) for b in problem.particles)
-            splits = tuple(replace(split, kmax=next(rest)) for split in problem.splits)
-            problem = replace(problem, kmax=degrees[0], particles=particles, splits=splits)
+            poles = tuple(next(rest) for _ in problem.pole_degrees)
+            relation = _with_splits([replace(s, kmax=next(rest)) for s in problem.relation.splits])
+            problem = replace(problem, kmax=degrees[0], pole_degrees=poles, relation=relation)
         return TableSpec(problem)
+
+
+def _with_splits(splits: Sequence[Split]) -> Relation:
+    """Return the relation with these splits. A table depends on none of its other settings."""
+    return Fractional(tuple(splits)) if splits else TwiceSubtracted()
 
 
 def shard_energies(spec: TableSpec, index: int, count: int) -> range:

@@ -2,22 +2,26 @@
 
 import contextlib
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from dispboot import storage
 from dispboot.errors import DamagedFile, StorageError
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
-from dispboot.physics.problem import Problem
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 
+# The path of a shard within a folder of tables. Shards are counted from 1.
+SHARD_FILE = "{table}/shard-{shard}-of-{shards}.h5"
 # A t node, the first energy, and H [energy, basis function] there, `packed`.
 Piece = tuple[int, int, np.ndarray]
 
 
 def shard_paths(root: Path, spec: TableSpec, count: int) -> list[Path]:
-    return [root / spec.name / f"shard-{index}-of-{count}.h5" for index in range(1, count + 1)]
+    named = partial(SHARD_FILE.format, table=spec.name, shards=count)
+    return [root / named(shard=index) for index in range(1, count + 1)]
 
 
 def packed(values: Fixed, spec: TableSpec) -> np.ndarray:
@@ -67,7 +71,7 @@ def read_spec(shard: Path) -> TableSpec:
 def complete_tables(root: Path) -> list[tuple[TableSpec, int]]:
     """The tables under `root` that have all their shards, with their number; oldest first."""
     found = []
-    for first in root.glob("*/shard-1-of-*.h5"):
+    for first in root.glob(SHARD_FILE.format(table="*", shard=1, shards="*")):
         # A damaged one is not offered. A study that needs it names it when it reads it.
         with contextlib.suppress(StorageError, OSError, ValueError):
             spec, count = read_spec(first), int(first.stem.rpartition("-")[2])
@@ -79,7 +83,9 @@ def complete_tables(root: Path) -> list[tuple[TableSpec, int]]:
 class StoredTable:
     """Reads the columns and the bits that `problem` needs from a table that covers it."""
 
-    def __init__(self, paths: Sequence[Path], spec: TableSpec, problem: Problem, bits: int) -> None:
+    def __init__(
+        self, paths: Sequence[Path], spec: TableSpec, problem: DispersiveProblem, bits: int
+    ) -> None:
         self._nodes, self._low = len(problem.spins), low_for(bits)
         self._columns = spec.columns_for(problem)
         self._shards = [(path, shard_energies(spec, i, len(paths))) for i, path in enumerate(paths)]

@@ -10,13 +10,12 @@ from fractions import Fraction
 import gmpy2
 
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.sampling import Samples
-from dispboot.physics.dispersion import kernel
-from dispboot.physics.kinematics import crossed, phase_space
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed, phase_space
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
-from dispboot.physics.problem import SYMMETRIC_POINT, THRESHOLD, Problem
 from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul, outer
@@ -43,11 +42,11 @@ def pole_position(s: Fraction, t: Fraction) -> Fraction:
 
 
 def subtraction_factors(
-    problem: Problem, excess: Reals, energies: Sequence[Fraction], t: Fraction
+    problem: DispersiveProblem, excess: Reals, energies: Sequence[Fraction], t: Fraction
 ) -> tuple[Reals, Reals]:
     """The part of |G(mu, t)|, (6.2), that depends on t, at mu = 4 + excess; and 1 / |G(s, t)|."""
     at_nodes, at_energies = excess * 0 + 1, reals([1] * len(energies))
-    for split in problem.splits:
+    for split in problem.relation.splits:
         power, branch = real(split.power), split.energy
         at_nodes = at_nodes * (excess + real(branch + t)) ** -power
         distances = reals(abs((branch - s) * (branch - crossed(s, t))) for s in energies)
@@ -60,7 +59,7 @@ class Transform:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DispersiveProblem,
         bits: int,
         quadrature: Quadrature,
         unknowns: Fixed | None = None,
@@ -125,7 +124,7 @@ class SegmentTransform:
         problem, excess, centre = self._ansatz.problem, self._nodes.excess, 2 - t / 2
         weights, factors = subtraction_factors(problem, excess, energies, t)
         offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)
-        a, x, y, b = kernel(*offsets, not problem.splits)
+        a, x, y, b = problem.relation.kernel(*offsets)
         return self._cauchy(a * weights, x, y, b * factors)
 
     def _cauchy(self, weights: Reals, x: Reals, y: Reals, factors: Reals) -> tuple[Fixed, Reals]:

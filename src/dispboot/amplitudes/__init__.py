@@ -1,0 +1,1 @@
+"""The amplitude of a stored solution, and what is measured on it."""

@@ -1,0 +1,245 @@
+"""The amplitude of a stored solution. docs/api.md describes its use."""
+
+import contextlib
+import json
+import math
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dispboot import paths
+from dispboot.amplitudes.partial_waves import PartialWaves
+from dispboot.audit import flags
+from dispboot.audit.known import evident_flags
+from dispboot.errors import DispbootError
+from dispboot.methods import primal_of
+from dispboot.physics.bound_states import scalar_poles
+from dispboot.physics.goals import by_name
+from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
+from dispboot.physics.unitarity import s_matrix
+from dispboot.solving.accuracy import shown_values
+from dispboot.solving.record import Record, read_record
+
+# A point that is at the edge of the reliable range but for rounding is inside it.
+_EDGE = 1 + 1e-9
+
+
+class ReliabilityWarning(UserWarning):
+    """A solution that the audit flagged, or a value from outside the range that it constrains."""
+
+
+def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
+    """The amplitude in a solution file. Only an optimal solution has one.
+
+    A `ReliabilityWarning` says so if the audit flagged or refuted it.
+    """
+    file = paths.expanded(path)
+    record = read_record(file)
+    audit = record.audit or _audit_beside(file, record)
+    return audited_amplitude(replace(record, audit=audit), str(path))
+
+
+def audited_amplitude(record: Record, name: str) -> "Amplitude":
+    """For a public function, whose caller gets the warning."""
+    if not record.optimal:
+        reason = f" ({record.solution.reason})" if record.solution.reason else ""
+        raise DispbootError(
+            f"{name} holds no amplitude: its solve ended as {record.solution.status}{reason}"
+        )
+    amplitude = Amplitude(record)
+    if amplitude.audit not in (flags.OK, flags.NOT_AUDITED):
+        finding = "refuted" if flags.refutes(amplitude.audit) else "flagged"
+        causes = ". ".join(flags.explanations([amplitude.audit]))
+        warnings.warn(f"the audit {finding} {name}. {causes}", ReliabilityWarning, stacklevel=3)
+    return amplitude
+
+
+def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
+    """Format version 1 left a solution's audit in its study's folder, named by the objective."""
+    studies = [folder.parent for folder in path.resolve().parents if folder.name == "solutions"]
+    for file in (studies[0] / "audit").rglob("*.json") if studies else ():
+        with contextlib.suppress(OSError, ValueError):
+            for name, report in json.loads(file.read_bytes()).items():
+                same_name = name.rpartition("/")[2] == path.name
+                if same_name and report["objective"] == record.solution.primal_objective:
+                    return report
+    return {}
+
+
+class Amplitude:
+    """M(s, t) and its partial waves, for a particle of mass 1.
+
+    Get one from `open_solution`, or from the result of `solve`.
+
+    M = 16 pi sum (2l + 1) a_l P_l, and S_l = 1 + i sqrt(1 - 4/s) a_l = eta_l exp(2i delta_l).
+    The arguments of every method are broadcast against each other.
+    """
+
+    def __init__(self, record: Record) -> None:
+        if record.extremum is None:
+            raise DispbootError(f"the solution of {record.label!r} holds no amplitude")
+        self._record, self._problem, self._extremum = record, record.problem, record.extremum
+        self._method = primal_of(record.problem)
+        self._waves = PartialWaves(record.problem, record.bits, record.extremum)
+
+    def __repr__(self) -> str:
+        problem = self._problem
+        return f"<Amplitude {self._record.label!r}: {problem.method}, lmax {problem.lmax}>"
+
+    @property
+    def observables(self) -> dict[str, float]:
+        """g0, g2 and the further Taylor coefficients, and each coupling |g|."""
+        return by_name(shown_values(self._record))
+
+    @property
+    def audit(self) -> str:
+        """`ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
+        stored = self._record.audit.get("audit", flags.NOT_AUDITED)
+        # An earlier release may have called it ok, for lack of the flags that came later.
+        return flags.joined(evident_flags(self._record)) if stored == flags.OK else stored
+
+    @property
+    def spins(self) -> np.ndarray:
+        """The spins of the partial waves: 0, 2, ..., lmax."""
+        return np.array(self._problem.spins)
+
+    @property
+    def energies(self) -> np.ndarray:
+        """The values of s at which unitarity was imposed in full, in rising order."""
+        return np.unique(self._extremum.energies)
+
+    @property
+    def t_nodes(self) -> np.ndarray:
+        """The values of t at which the dispersion relation was imposed; none for the rho method."""
+        return np.array(self._method.t_nodes(), dtype=float)
+
+    @property
+    def s_max(self) -> float:
+        """The amplitude is reliable for |s| up to this."""
+        return float(self._extremum.energies.max())
+
+    @property
+    def collocate_to(self) -> float:
+        """Re a_l is projected above this energy, and has a small step there. Else it is `s_max`."""
+        return float(self._method.seam or self.s_max)
+
+    @property
+    def t_range(self) -> tuple[float, float]:
+        """The amplitude is reliable for t in this range."""
+        return self._method.t_range(self.s_max)
+
+    def __call__(self, s: ArrayLike, t: ArrayLike) -> np.ndarray:
+        """M(s, t), poles included, for complex s and real t. A real s on a cut means s + i0.
+
+        It is NaN exactly on a threshold or a pole, where it has no value.
+        """
+        s, t = np.broadcast_arrays(_finite("s", s), _real("t", t))
+        self._warn_outside(s, t)
+        return self._values(s, t)
+
+    def partial_wave(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+        """a_l(s), for s > 4."""
+        waves, s = self._physical(spin, s)
+        return self._scaled_waves(waves, s) / phase_space(s - 4)
+
+    def s_matrix(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+        """S_l(s), for s > 4."""
+        return s_matrix(self._scaled_waves(*self._physical(spin, s)))
+
+    def inelasticity(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+        """eta_l = |S_l|, which is 1 where the scattering is elastic."""
+        return np.abs(s_matrix(self._scaled_waves(*self._physical(spin, s))))
+
+    def phase_shift(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+        """delta_l(s) in radians, continuous from the threshold however far apart the s are."""
+        waves, s = self._physical(spin, s)
+        distinct, places = np.unique(waves.ravel(), return_inverse=True)
+        phases = self._waves.phases(s.ravel(), distinct)
+        return phases[np.arange(s.size), places].reshape(s.shape)[()]
+
+    def cross_section(self, s: ArrayLike) -> np.ndarray:
+        """The total cross section, Im M(s, 0) / sqrt(s (s - 4)), for s > 4."""
+        s = _above_threshold(s)
+        self._warn_outside(s)
+        return self._values(s, np.zeros(s.shape)).imag / np.sqrt(s * (s - 4))
+
+    @cached_property
+    def _without_scalars(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        found = self._extremum
+        return self._method.amplitude(found.unknowns, found.energies, found.waves)
+
+    def _values(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        shape, particles = s.shape, self._problem.theory.particles
+        s, t = s.ravel().astype(complex), t.ravel()
+        u = crossed(s, t)
+        defined = np.ones(len(s), bool)
+        for x in (4, *(float(particle.mass2) for particle in particles)):
+            defined &= (s != x) & (u != x) & (t != x)
+        between_cuts = (s.imag == 0) & (np.maximum(np.maximum(s.real, u.real), t) < 4)
+
+        s, t = np.where(s.imag == 0, s.real + ABOVE_CUT, s)[defined], t[defined]
+        total = self._without_scalars(s, t)
+        for b in particles:
+            if not b.spin:
+                total += self._record.values[b.coupling] * scalar_poles(float(b.mass2), s, t)
+        values = np.full(len(defined), complex(math.nan, math.nan))
+        values[defined] = total
+        values.imag[between_cuts & defined] = 0
+        return values.reshape(shape)[()]
+
+    def _scaled_waves(self, waves: np.ndarray, s: np.ndarray) -> np.ndarray:
+        distinct, places = np.unique(s.ravel(), return_inverse=True)
+        return self._waves.at(distinct)[places, waves.ravel()].reshape(s.shape)[()]
+
+    def _physical(self, spin: ArrayLike, s: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """The index of each spin's wave and its energy, checked and broadcast."""
+        spin, s = np.broadcast_arrays(_real("spin", spin), _above_threshold(s))
+        unknown = np.setdiff1d(spin, self.spins)
+        if len(unknown):
+            raise DispbootError(
+                f"there is no partial wave of spin {unknown[0]:g}: "
+                f"this solution has the even spins up to {self._problem.lmax}"
+            )
+        self._warn_outside(s, depth=1)
+        return np.searchsorted(self.spins, spin), s
+
+    def _warn_outside(self, s: np.ndarray, t: np.ndarray | None = None, depth: int = 0) -> None:
+        (low, high), faults = self.t_range, []
+        if (np.abs(s) > self.s_max * _EDGE).any():
+            faults.append(f"|s| reaches {np.abs(s).max():.6g}, beyond {self.s_max:.6g}")
+        if t is not None and ((t < low * _EDGE) | (t > high * _EDGE)).any():
+            faults.append(f"t leaves the range from {low:.6g} to {high:.6g}")
+        if faults:
+            message = f"the amplitude is not reliable here: {', and '.join(faults)}"
+            warnings.warn(message, ReliabilityWarning, stacklevel=3 + depth)
+
+
+def _finite(name: str, values: ArrayLike) -> np.ndarray:
+    try:
+        array = np.asarray(values, dtype=complex)
+    except (TypeError, ValueError) as error:
+        raise DispbootError(f"{name} must be a number or an array of numbers") from error
+    if not np.isfinite(array).all():
+        raise DispbootError(f"{name} must be finite")
+    return array
+
+
+def _real(name: str, values: ArrayLike) -> np.ndarray:
+    array = _finite(name, values)
+    if array.imag.any():
+        raise DispbootError(f"{name} must be real")
+    return array.real
+
+
+def _above_threshold(s: ArrayLike) -> np.ndarray:
+    array = _real("s", s)
+    if (array <= 4).any():
+        raise DispbootError(f"s must be above the threshold, 4, and {array.min():g} is not")
+    return array

@@ -1,1 +1,0 @@
-"""From solutions to boundaries, amplitudes, audits and convergence verdicts."""

@@ -1,1 +1,0 @@
-"""Outer bounds: their searches, their polygons and their tables."""

@@ -1,0 +1,1 @@
+"""The second look at each answer: audits of solutions, and evaluations and proofs of bounds."""

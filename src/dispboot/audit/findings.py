@@ -1,0 +1,122 @@
+"""What the evaluation of each functional found, as it is stored."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from dispboot.errors import StorageError
+from dispboot.methods import outer_of
+from dispboot.methods.problem import Problem
+from dispboot.physics.goals import Weights, by_name, by_quantity
+from dispboot.solvers.program import Status
+from dispboot.solving.shares import solution_files
+from dispboot.storage import write_text
+
+FORMAT_VERSION = 1
+CERTIFICATES = "certificates"
+UNFINISHED = "its job did not finish; see the logs"
+_OF_PROOF = ("certificate", "proved", "unproved")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """If it is optimal, no amplitude has more than `limit` of `maximise`, in solved units."""
+
+    status: str
+    reason: str = ""
+    maximise: Weights = field(default_factory=dict)
+    limit: float = math.nan  # with `error` added
+    error: float = math.nan
+    excess: float = math.nan
+    closed: bool = False
+    solver: str = ""
+    bits: int | None = None
+    iterations: int | None = None
+    seconds: float = math.nan
+    functional: str = ""  # its file, from the study's folder
+    # Only a proof has these: its certificate with the exact limit, or else why it has none.
+    certificate: dict[str, Any] = field(default_factory=dict)
+    proved: str = ""
+    unproved: str = ""
+
+    @property
+    def optimal(self) -> bool:
+        return self.status == Status.OPTIMAL
+
+    @property
+    def exact_limit(self) -> Fraction:
+        """The one that is shown."""
+        return Fraction(self.proved or self.limit)
+
+    @property
+    def certificate_file(self) -> str:
+        """From the study's folder."""
+        _, *parts = PurePosixPath(self.functional).with_suffix(".json").parts
+        return "/".join([CERTIFICATES, *parts])
+
+
+_SKIPPED = Finding(Status.SKIPPED, "the ends of the axes gave no region to aim at")
+
+
+def evaluate_files(problem: Problem, searched: Path, summary: Path, study: Path) -> None:
+    """`searched` is a goal's file or a share's folder."""
+    method, findings = outer_of(problem), []
+    for path in solution_files([searched]):
+        functional = method.read(path)
+        found = method.evaluate(functional)
+        print(f"{path.name}: {found.status} {found.reason or found.limit}")
+        finding = Finding(
+            str(found.status),
+            found.reason,
+            dict(functional.question.maximise),
+            float(found.limit),
+            float(found.error),
+            float(found.excess),
+            bool(found.closed),
+            functional.solver,
+            int(functional.bits),
+            int(functional.iterations),
+            round(functional.seconds, 2),
+            path.relative_to(study).as_posix(),
+        )
+        if finding.optimal and not math.isfinite(finding.limit):
+            finding = replace(finding, status=Status.FAILED, reason="its integral is not finite")
+        findings.append(finding)
+    write_findings(summary, findings)
+
+
+def read_checked(checks: Sequence[Path], count: int) -> list[Finding]:
+    """Return the findings of the proof that follows an evaluation, or else the evaluation's own."""
+    if len(checks) == 1 or checks[-1].is_file():
+        return read_findings(checks[-1], count)
+    return [replace(finding, unproved=UNFINISHED) for finding in read_findings(checks[0], count)]
+
+
+def write_findings(path: Path, findings: list[Finding]) -> None:
+    """JSON has no NaN, so a number that is not there is left out, as is a proof that is not."""
+
+    def is_there(key: str, value: Any) -> bool:
+        return math.isfinite(value) if isinstance(value, float) else value or key not in _OF_PROOF
+
+    plain = (vars(own) | {"maximise": by_name(own.maximise)} for own in findings)
+    entries = [{k: v for k, v in own.items() if is_there(k, v)} for own in plain]
+    data = {"format_version": FORMAT_VERSION, "functionals": entries}
+    write_text(path, json.dumps(data, indent=1))
+
+
+def read_findings(path: Path, count: int) -> list[Finding]:
+    """`count` were asked for."""
+    if not path.is_file():
+        return [Finding(Status.FAILED, UNFINISHED)] * count
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format_version"] > FORMAT_VERSION:
+            raise StorageError(f"a later dispboot wrote {path}: upgrade dispboot")
+        entries = (own | {"maximise": by_quantity(own["maximise"])} for own in data["functionals"])
+        return [Finding(**entry) for entry in entries] or [_SKIPPED] * count
+    except (ValueError, KeyError, TypeError) as error:
+        raise StorageError(f"{path} is damaged: delete it and run again ({error})") from error

@@ -1,0 +1,84 @@
+"""The jobs that make what a user reads of a study: its config, its tables and its figures."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dispboot.campaign import costs, stages
+from dispboot.campaign.job import Job
+from dispboot.campaign.sides import SidePlan
+from dispboot.campaign.stages import Stage
+from dispboot.config.resolved import resolved_entries
+from dispboot.config.study import Study
+from dispboot.identity import identity
+from dispboot.methods.problem import Side
+
+# The plan of each side of each study, by the study's name.
+Plans = Mapping[str, Mapping[Side, SidePlan]]
+
+
+class Summaries:
+    """`shown` is a study, followed by those that join its figures.
+
+    All these jobs have one identity, so that a study's files are current together.
+    """
+
+    def __init__(self, shown: Sequence[Study], plans: Plans, out: Path) -> None:
+        self._shown, self._study, self._out = shown, shown[0], out
+        self._checks = [
+            j for own in shown for plan in plans[own.name].values() for j in plan.checks
+        ]
+        curves = [curve.drawn.tolist() for curve in self._study.overlays.values()]
+        checked = [job.identity for job in self._checks]
+        self._identity = identity("summary", resolved_entries(shown), checked, curves)
+        self.tables = {job.stage: job for job in self._tables(plans[self._study.name])}
+
+    def figures(self, others: Mapping[str, "Summaries"]) -> Iterator[Job]:
+        """Yield the jobs that draw. They need the tables of the `others`, which are by name."""
+
+        def tables(studies: Iterable[Study], *wanted: Stage) -> list[Job]:
+            own = (job for study in studies for job in others[study.name].tables.values())
+            return [job for job in own if job.stage in wanted]
+
+        study, shown, cost = self._study, self._shown, costs.FIGURE_COST
+        if study.goals and len({tuple(case.truncation.items()) for case in study.cases}) > 1:
+            yield self._job(stages.CONVERGENCE, cost, tables([study], stages.BOUNDS))
+        if study.goals and study.scanned:
+            with_goals = [own for own in shown if own.goals]
+            yield self._job(stages.SCAN, cost, tables(shown, stages.BOUNDS), studies=with_goals)
+        if study.axes:
+            alike = [own for own in shown if own.axes == study.axes]
+            needs = tables(alike, stages.BOUNDARY, stages.OUTER_BOUNDARY)
+            yield self._job(stages.REGION, cost, needs, studies=alike)
+        analysed = [own for own in shown if own.estimates]
+        with_points = (own for own in analysed if own.entry.analysis.points)
+        needs = tables(analysed, stages.BOUNDS) + tables(with_points, stages.BOUNDARY)
+        for kind in dict.fromkeys(study.entry.analyse):
+            stage = stages.REGGE if kind == "regge" else stages.ANALYSIS
+            cost = costs.analysis_cost(analysed, kind)
+            yield self._job(stage, cost, needs, studies=analysed, kind=kind)
+
+    def _tables(self, plans: Mapping[Side, SidePlan]) -> Iterator[Job]:
+        """Each table needs the config, so that it is never there without it."""
+        study, cost = self._study, costs.SUMMARY_COST
+        yield (config := self._job(stages.CONFIG, cost, [], studies=self._shown))
+        beside = {side: plan for side, plan in plans.items() if side is not study.side}
+        for stage, part, sides in (
+            (stages.BOUNDS, "bounds", plans if study.goals else {}),
+            (stages.BOUNDARY, "boundary", plans if study.axes else {}),
+            (stages.OUTER_BOUNDARY, "boundary", beside if study.axes else {}),
+        ):
+            if answers := {side: plan.answers(part) for side, plan in sides.items()}:
+                needs = [job for plan in sides.values() for job in plan.jobs_of(part)]
+                yield self._job(stage, cost, [config, *needs], answers=answers)
+        if study.entry.certify:
+            proofs = [job for job in plans[Side.OUTER].checks if job.stage is stages.PROOF]
+            files = [job.files[0] for job in proofs]
+            yield self._job(stages.CERTIFICATES, cost, [config, *proofs], proofs=files)
+
+    def _job(self, stage: Stage, cost: costs.Cost, needs: list[Job], **arguments: Any) -> Job:
+        place = {"study": self._study.name, "kind": arguments.get("kind", "")}
+        arguments["study"] = self._study
+        return Job(
+            stage, self._out, place, self._identity, cost, {"read": needs}, arguments, self._checks
+        )

@@ -1,0 +1,99 @@
+"""From the section `dispersion` of a study to the settings of the paper's method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, Literal
+
+from dispboot.config.schema import Dispersion, StudyEntry
+from dispboot.errors import require
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.dispersive.reach import automatic_collocation
+from dispboot.physics.dispersion import Fractional, Split, TwiceSubtracted
+
+# With a spinning state, the window of t reaches this share of the way to its pole, and the
+# subtraction is at this point (s0, t0), since the symmetric point may lie beyond the pole.
+_WINDOW_BESIDE_A_POLE = Fraction(2, 3)
+_POINT_BESIDE_A_POLE = (Fraction(2), Fraction(0))
+
+
+def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProblem]]:
+    """Return, for each subtraction and order, what makes a problem from a theory and sizes."""
+    given = entry.dispersion
+    require(
+        given.chosen_grid != "auto" or given.power == DispersiveProblem.power,
+        "dispersion.power",
+        "grid: auto has no power: leave out one of the two",
+    )
+    orders = _orders(given)
+    return [
+        partial(_problem, entry, s, order) for s in given.chosen_subtractions for order in orders
+    ]
+
+
+def _problem(
+    entry: StudyEntry, subtraction: Literal["free", "tied"], order: Fraction | None, **settings: Any
+) -> DispersiveProblem:
+    given = entry.dispersion
+    problem = DispersiveProblem(
+        smin=given.smin, power=given.power, grid=given.chosen_grid, ansatz=given.ansatz, **settings
+    )
+    theory, end = problem.theory, given.collocate_to
+    window, point = problem.t_window, TwiceSubtracted.point
+    if theory.spinning:
+        window, point = theory.t_limit * _WINDOW_BESIDE_A_POLE, _POINT_BESIDE_A_POLE
+    if isinstance(end, str):
+        end, window = automatic_collocation(theory.particles)
+    s0, t0 = given.point or point
+    degrees = (entry.particles[b.name].kmax for b in theory.spinning)
+    return replace(
+        problem,
+        relation=_fractional(given, order, problem)
+        if order
+        else TwiceSubtracted(subtraction, (s0, t0)),
+        t_window=window if given.t_window is None else given.t_window,
+        collocate_to=end if end is not None and end < problem.smax else None,
+        pole_degrees=tuple(problem.kmax if kmax is None else kmax for kmax in degrees),
+    )
+
+
+def _fractional(given: Dispersion, order: Fraction, problem: DispersiveProblem) -> Fractional:
+    count = len(given.splits)
+    powers = given.r or [order / (2 * count)] * count
+    splits = tuple(map(Split, given.splits, powers, given.kmax_above or [problem.kmax] * count))
+    # At order 2 the linear rows bound Im a_l itself, and the cross section needs no rows.
+    return Fractional(splits, forward_rows=problem.grid == "auto" and order < 2)
+
+
+def _orders(dispersion: Dispersion) -> list[Fraction | None]:
+    splits, given = dispersion.splits, dispersion.model_fields_set
+    orders = dispersion.order or ([2 * sum(dispersion.r, Fraction(0))] if dispersion.r else [])
+    for order in orders:
+        require(0 < order <= 2, "dispersion.order", f"the order must be in (0, 2]; got {order}")
+    if not splits:
+        plain = orders in ([], [2]) and not {"r", "kmax_above"} & given
+        require(plain, "dispersion.splits", "a fractional order needs splits")
+        return [None]
+    require(orders, "dispersion.order", "splits need an order")
+    require(
+        dispersion.collocate_to is None,
+        "dispersion.collocate_to",
+        "the central lines have no relation of fractional order: leave out collocate_to",
+    )
+    for key in ("kmax_above", "r"):
+        values = getattr(dispersion, key)
+        require(
+            values is None or len(values) == len(splits), f"dispersion.{key}", "give one a split"
+        )
+    require(
+        not dispersion.r or orders == [2 * sum(dispersion.r)],
+        "dispersion.r",
+        "the r_i must add up to half the order",
+    )
+    require(
+        dispersion.subtraction == ["free"] and dispersion.point is None,
+        "dispersion",
+        "a fractional relation has no subtraction constant: leave out subtraction and point",
+    )
+    return list(orders)

@@ -1,0 +1,141 @@
+"""Figures of amplitudes, partial waves, phase shifts and cross sections."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+
+from dispboot.figures.comparison import NO_SPINS, S_LABEL, add_legend, by_goal, key, notice, panels
+from dispboot.figures.style import plain
+
+_RAY_STYLES = ("-", "--", ":")
+# With more solutions than this, each ray gets panels of its own.
+_OVERLAID_GOALS = 2
+# The cross section may diverge at threshold, which must not set the scale.
+_PAST_THRESHOLD = 4.5
+# The colours are spent on the waves that rise above this.
+_VISIBLE_WAVE = 0.05
+_RATE_TICKS = (0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
+_SEAM_LABEL = "the projection starts; a ripple here is no resonance"
+_WAVE_LABEL = r"$|S_\ell - 1|\,/\,2$"
+
+
+def growth(frame: pd.DataFrame) -> Figure:
+    """|M| against |s| for each t, along the first, the middle and the last ray."""
+    ts, angles = frame["t"].unique(), frame["arg_s"].unique()
+    rays = np.unique(angles[[0, len(angles) // 2, -1]])
+    overlaid = frame["goal"].nunique() <= _OVERLAID_GOALS
+    figure, axes = panels(len(ts)) if overlaid else panels(len(ts) * len(rays), len(rays))
+    for row, t in enumerate(ts):
+        for column, angle in enumerate(rays):
+            panel = axes[row if overlaid else row * len(rays) + column]
+            for _, rows, colour in by_goal(frame[(frame["t"] == t) & (frame["arg_s"] == angle)]):
+                style = _RAY_STYLES[column if overlaid else 0]
+                panel.loglog(rows["abs_s"], rows["abs_M"], style, color=colour, linewidth=1.3)
+            title = f"$t = {t:.3g}\\,m^2$" + ("" if overlaid else f",  {_ray(angle)}")
+            panel.set(title=title, xlabel="$|s|/m^2$", ylabel=r"$|\mathcal{M}(s,t)|$")
+            _plain_log_ticks(panel)
+    keys = [key(_ray(angle), linestyle=s) for angle, s in zip(rays, _RAY_STYLES, strict=False)]
+    add_legend(figure, frame, keys if overlaid else [])
+    return figure
+
+
+def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
+    """Every wave of each solution; then, if there are several, each chosen wave of them all."""
+    goals = list(by_goal(frame))
+    compared = spins if len(goals) > 1 else []
+    count = len(goals) + len(compared)
+    figure, axes = panels(count, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
+    highest = max([2, *frame.loc[frame["abs_T"] > _VISIBLE_WAVE, "spin"]])
+    shades = ScalarMappable(Normalize(0, highest), colormaps["viridis"])
+    for panel, (label, rows, _) in zip(axes, goals, strict=False):
+        for spin, wave in rows.groupby("spin"):
+            shade = shades.to_rgba(spin)
+            panel.plot(wave["s"], wave["abs_T"], color=shade, linewidth=1, zorder=3 - spin / 1e3)
+        panel.set_title(plain(label))
+    for panel, spin in zip(axes[len(goals) :], compared, strict=True):
+        for _, wave, colour in by_goal(frame[frame["spin"] == spin]):
+            panel.plot(wave["s"], wave["abs_T"], color=colour, linewidth=1.3)
+        panel.set_title(rf"$\ell = {spin}$")
+    for panel in axes:
+        panel.set(xlabel=S_LABEL, ylabel=_WAVE_LABEL, xlim=(4, None), ylim=(0, None))
+    ticks = MaxNLocator(integer=True, steps=[2, 4, 10])
+    extend = "max" if highest < frame["spin"].max() else "neither"
+    figure.colorbar(
+        shades, ax=axes, label=r"spin $\ell$", ticks=ticks, extend=extend, aspect=40, pad=0.015
+    )
+    if compared:
+        add_legend(figure, frame)
+    return figure
+
+
+def phase_shifts(frame: pd.DataFrame, seams: Sequence[float] = ()) -> Figure:
+    """Draw a row for each wave: its phase shift, |S_l| and d delta / ds.
+
+    `seams` are the energies s at which a solution goes over from the collocation to the projection.
+    """
+    spins = sorted(frame["spin"].unique())
+    if not spins:
+        return notice(NO_SPINS)
+    figure, axes = panels(3 * len(spins))
+    for index, spin in enumerate(spins):
+        phase, modulus, rate = axes[3 * index : 3 * index + 3]
+        waves = frame[frame["spin"] == spin]
+        for _, wave, colour in by_goal(waves):
+            phase.plot(wave["s"], wave["delta"] / np.pi, color=colour, linewidth=1.3)
+            modulus.plot(wave["s"], wave["eta"], color=colour, linewidth=1.3)
+        draw_rates(rate, waves)
+        phase.set(xlabel=S_LABEL, ylabel=rf"$\delta_{{{spin}}}\,/\,\pi$")
+        top = min(1.5, max(1.0, waves["eta"].max())) + 0.05
+        modulus.set(xlabel=S_LABEL, ylabel=rf"$|S_{{{spin}}}|$", ylim=(0, top))
+    for panel, seam in product(axes, seams):
+        panel.axvline(seam, color="0.3", linestyle=":", linewidth=1, zorder=1)
+    add_legend(figure, frame, [key(_SEAM_LABEL, linestyle=":")] if seams else [])
+    return figure
+
+
+def draw_rates(panel: Axes, waves: pd.DataFrame) -> None:
+    """d delta / ds of one spin. The scale turns logarithmic, since peaks differ by decades."""
+    for _, wave, colour in by_goal(waves):
+        panel.plot(wave["s"], wave["ddelta_ds"], color=colour, linewidth=1.1)
+    rates = waves.loc[waves["s"] > _PAST_THRESHOLD, "ddelta_ds"]
+    if len(rates) and rates.max() > 3:
+        panel.set_yscale("asinh", linear_width=0.3)
+        panel.set_yticks(_RATE_TICKS, [f"{tick:g}" for tick in _RATE_TICKS])
+        panel.set_yticks([], minor=True)
+    if len(rates) and (spread := rates.max() - rates.min()) > 0:
+        panel.set_ylim(max(rates.min() - 0.05 * spread, -0.5), rates.max() + 0.1 * spread)
+    spin = waves["spin"].iloc[0]
+    panel.set(xlabel=S_LABEL, ylabel=rf"$m^2\,\mathrm{{d}}\delta_{{{spin}}}/\mathrm{{d}}s$")
+
+
+def cross_section(frame: pd.DataFrame) -> Figure:
+    figure, (panel,) = panels(1)
+    for _, rows, colour in by_goal(frame):
+        panel.plot(rows["s"], rows["sigma"], color=colour, linewidth=1.3)
+    highest = frame.loc[frame["s"] > _PAST_THRESHOLD, "sigma"].max()
+    if highest > 0:
+        panel.set_ylim(0, 1.1 * highest)
+    panel.set(xlabel=S_LABEL, ylabel=r"$m^2\,\sigma_\mathrm{total}$")
+    add_legend(figure, frame)
+    return figure
+
+
+def _ray(angle: float) -> str:
+    share = Fraction(angle / np.pi).limit_denominator(1000)
+    multiple = "" if share.numerator == 1 else share.numerator
+    return rf"$\arg s = {multiple}\pi/{share.denominator}$"
+
+
+def _plain_log_ticks(panel: Axes) -> None:
+    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    panel.xaxis.set_minor_formatter(NullFormatter())

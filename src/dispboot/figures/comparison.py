@@ -1,0 +1,62 @@
+"""What the figures that compare several solutions have in common."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from dispboot.figures.style import COLOURS, new_figure, plain
+
+S_LABEL = "$s/m^2$"
+NO_SPINS = "No solution has a partial wave of the chosen spins."
+_PANEL_INCHES = (3.5, 2.7)
+_LEGEND_ROW_INCHES = 0.22
+_INCHES_PER_LETTER = 0.075
+
+
+def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """`count` panels, row by row."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    width, height = _PANEL_INCHES
+    size = (max(width * columns, 5.6), max(height * rows, 3.6))
+    figure, grid = new_figure(rows, columns, size, squeeze=False)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
+def by_goal(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    """Each solution's label, rows and colour. The colour is the same in every figure."""
+    for index, label in enumerate(frame["goal"].cat.categories):
+        rows = frame[frame["goal"] == label]
+        if len(rows):
+            yield label, rows, COLOURS[index % len(COLOURS)]
+
+
+def key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=label, **{"color": "0.3", **style})
+
+
+def add_legend(figure: Figure, frame: pd.DataFrame, others: Sequence[Line2D] = ()) -> None:
+    """The solutions, then `others`, under the panels. The figure grows to make room."""
+    handles = [key(plain(label), color=colour) for label, _, colour in by_goal(frame)]
+    handles += others
+    width, height = figure.get_size_inches()
+    longest = max(len(str(handle.get_label()).replace("\\", "")) for handle in handles)
+    columns = min(len(handles), max(1, int(width / (0.7 + _INCHES_PER_LETTER * longest))))
+    figure.set_size_inches(width, height + _LEGEND_ROW_INCHES * -(-len(handles) // columns))
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def notice(text: str) -> Figure:
+    """A figure that says why it has nothing to show."""
+    figure, axes = new_figure(size=(5.6, 1.5))
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center", va="center")
+    return figure

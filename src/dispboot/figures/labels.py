@@ -1,0 +1,68 @@
+"""Names of observables and columns, as they are typeset on figures."""
+
+from fractions import Fraction
+
+import pandas as pd
+
+from dispboot.figures.style import plain
+from dispboot.physics.goals import Goal
+from dispboot.physics.observables import Combination, Coupling, Observable, Quantity
+
+_SYMBOLS = {
+    "lmax": r"$\ell_\mathrm{max}$",
+    "kmax": r"$k_\mathrm{max}$",
+    "smax": r"$s_\mathrm{max}$",
+    "nmax": r"$N_\mathrm{max}$",
+    "nt": r"$N_t$",
+    "ns": r"$N_s$",
+    "nlin": r"$N'_s$",
+    "order": "subtraction order $2r$",
+}
+_TERMS_IN_A_LINE = 3
+
+
+def symbol(column: str) -> str:
+    """Return the label of a column that tells cases apart: a size, a mass or the order."""
+    if column.startswith("mass2_"):
+        name = column.removeprefix("mass2_")
+        return rf"$m^2_{{\mathrm{{{name}}}}}$" if Coupling(name).tex else plain(f"mass² of {name}")
+    return _SYMBOLS.get(column, plain(column))
+
+
+def quantity_symbol(quantity: Quantity) -> str:
+    if isinstance(quantity, Observable) and quantity.tex:
+        return f"${quantity.tex}$"
+    if isinstance(quantity, Combination):
+        return _combination(quantity)
+    return plain(f"|{quantity}|" if quantity.is_squared else quantity.name)
+
+
+def goal_symbol(goal: Goal) -> str:
+    is_sum = len(goal.quantity.terms) > 1 or goal.quantity.name.startswith("-")
+    text = quantity_symbol(goal.quantity)
+    return f"{goal.sense} ({text})" if is_sum else f"{goal.sense} {text}"
+
+
+def _combination(combination: Combination) -> str:
+    """Return its terms, in lines that fit along an axis."""
+    parts: list[str] = []
+    for own, coefficient in combination.coefficients:
+        size = coefficient.removeprefix("-")
+        factor = "" if size == "1" else f"({size}) " if "/" in size else f"{size} "
+        sign = (("+ ", "− ") if parts else ("", "−"))[size != coefficient]
+        parts.append(f"{sign}{factor}{quantity_symbol(own)}{'²' * own.is_squared}")
+    lines = (parts[i : i + _TERMS_IN_A_LINE] for i in range(0, len(parts), _TERMS_IN_A_LINE))
+    return "\n".join(map(" ".join, lines))
+
+
+def number(column: str, value: float) -> str:
+    return str(Fraction(value).limit_denominator(1024)) if column == "order" else f"{value:g}"
+
+
+def describe(columns: list[str], values: tuple) -> str:
+    """A legend entry for one combination of values."""
+    return ", ".join(
+        plain(value) if isinstance(value, str) else f"{symbol(column)} = {number(column, value)}"
+        for column, value in zip(columns, values, strict=True)
+        if not pd.isna(value)
+    )

@@ -1,0 +1,186 @@
+"""Outer bounds in a panel of bounds against a size, a mass or the order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
+from matplotlib.patches import Patch
+
+from dispboot.figures import flagged, outer
+from dispboot.figures.comparison import key
+from dispboot.physics.goals import Goal
+from dispboot.tables.cells import doubt_of_dual, doubt_word
+from dispboot.tables.marks import is_flagged
+
+# The column that a figure's table needs if some of its values are themselves outer bounds.
+IS_OUTER = "is_outer"
+# Rows of a bounds.csv, and their colour.
+Curve = tuple[pd.DataFrame, str]
+
+
+@dataclass
+class _Shared:
+    """An outer bound, and the curves of estimates that have it."""
+
+    bounds: pd.DataFrame
+    curves: list[Curve]
+
+    def admits(self, rows: pd.DataFrame, bounds: pd.DataFrame, masses: list[str]) -> bool:
+        same = rows[masses].iloc[0].equals(self.curves[0][0][masses].iloc[0])
+        both = self.bounds.index.intersection(bounds.index)
+        return same and self.bounds.loc[both].equals(bounds.loc[both])
+
+
+def is_outer(rows: pd.DataFrame) -> np.ndarray:
+    return rows[IS_OUTER].to_numpy(bool) if IS_OUTER in rows else np.zeros(len(rows), bool)
+
+
+def on_scale(rows: pd.DataFrame) -> pd.DataFrame:
+    """One goal's rows, without the numbers of the loose bounds that dwarf the rest."""
+    if not (far := _is_off_scale(rows)).any():
+        return rows
+    rows = rows.assign(value=rows["value"].mask(far & is_outer(rows)))
+    return rows.assign(dual=rows["dual"].mask(far)) if "dual" in rows else rows
+
+
+def draw_alone(panel: Any, rows: pd.DataFrame, across: str, label: str | None) -> None:
+    """A curve of a study that has no estimates."""
+    _line(panel, _bounds(rows, across), _sign(rows), label=label)
+
+
+def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
+    """Each outer bound once, shaded up to the nearest of the estimates that share it."""
+    shared: list[_Shared] = []
+    for rows, colour in curves:
+        if (rows := rows[_has_dual(rows)]).empty:
+            continue
+        bounds = _bounds(rows, across)
+        masses = [name for name in rows if name.startswith("mass2_") and name != across]
+        if group := next((g for g in shared if g.admits(rows, bounds, masses)), None):
+            group.bounds = group.bounds.combine_first(bounds)
+            group.curves.append((rows, colour))
+        else:
+            shared.append(_Shared(bounds, [(rows, colour)]))
+    for group in shared:
+        rows = pd.concat(rows for rows, _ in group.curves)
+        # Of several outer bounds, each takes the colour of its first estimate.
+        colour, sign = group.curves[0][1] if len(shared) > 1 else outer.COLOUR, _sign(rows)
+        _line(panel, group.bounds, sign, color=colour)
+        _shade(panel, group.bounds["bound"], _nearest(rows, across, sign), sign, colour)
+        if (past := outer.is_past(rows)).any():
+            panel.plot(rows[across][past], rows["value"][past], **outer.PAST)
+
+
+def notes(rows: pd.DataFrame) -> list[str]:
+    """For a panel's title: the outer bounds that are loose, and those that are missing."""
+    loose = int(_is_loose(rows).sum())
+    failed = int((_has_dual(rows) & np.isnan(_values(rows))).sum())
+    far = f" ({count} off the scale)" if (count := _is_off_scale(rows).sum()) else ""
+    counts = {f"with a {doubt_word(rows['audit'])} outer bound{far}": loose}
+    counts["without an outer bound"] = failed
+    return [f"{count} {what}" for what, count in counts.items() if count]
+
+
+def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
+    """What the kinds of line mean, under the panels. Estimates alone need none."""
+    drawn = np.isfinite(_values(bounds))
+    if not drawn.any():
+        return
+    loose = _is_loose(bounds)
+    keys: list[Any] = []
+    if not is_outer(bounds)[(bounds["status"] == "optimal").to_numpy()].all():
+        keys.append(key("estimate", marker="o", ms=3.5, ls="--", lw=0.9))
+    if (drawn & ~loose).any():
+        label = f"{outer.NAME}, pointing inwards"
+        keys.append(key(label, color=outer.COLOUR, **_sound(_sign(bounds))))
+    if loose.any():
+        keys.append(key(**outer.doubted_key(bounds)))
+    if any(panel.collections for panel in figure.axes):
+        keys.append(Patch(color=outer.COLOUR, **outer.GAP_KEY))
+    if outer.is_past(bounds).any():
+        keys.append(key(**outer.PAST_KEY))
+    width, height = figure.get_size_inches()
+    columns = 2 if width < 9 else 3 if width < 13 else len(keys)
+    figure.set_size_inches(width, height + 0.2 * -(-len(keys) // columns))
+    style: dict[str, Any] = {"fontsize": 8, "frameon": False, "loc": "outside lower center"}
+    figure.legend(handles=keys, ncols=columns, **style)
+
+
+def _has_dual(rows: pd.DataFrame) -> np.ndarray:
+    return rows.reindex(columns=["dual_status"])["dual_status"].notna().to_numpy()
+
+
+def _values(rows: pd.DataFrame) -> np.ndarray:
+    """Each row's outer bound, or NaN."""
+    values = np.where(is_outer(rows) & (rows["status"] == "optimal"), rows["value"], np.nan)
+    if "dual_status" in rows:
+        values = np.where(rows["dual_status"] == "optimal", rows["dual"], values)
+    return values.astype(float)
+
+
+def _is_loose(rows: pd.DataFrame) -> np.ndarray:
+    """Tell which rows have an outer bound that is loose or flagged. Both are drawn alike."""
+    loose = is_outer(rows) & is_flagged(rows)
+    if "dual_status" in rows:
+        doubts = np.array([bool(doubt_of_dual(row)) for _, row in rows.iterrows()], bool)
+        loose |= doubts & _has_dual(rows)
+    return loose
+
+
+def _is_off_scale(rows: pd.DataFrame) -> np.ndarray:
+    bounds, loose = _values(rows), _is_loose(rows)
+    others = np.append(bounds[~loose], rows["value"].to_numpy(float)[~is_outer(rows)])
+    return loose & outer.is_off_scale(bounds, others)
+
+
+def _bounds(rows: pd.DataFrame, across: str) -> pd.DataFrame:
+    """By `across`. A failed one stays as NaN, so that no line is drawn through it."""
+    columns = {"bound": _values(rows), "loose": _is_loose(rows)}
+    table = pd.DataFrame(columns, index=rows[across].to_numpy(float))
+    return table[~table.index.duplicated()].sort_index()
+
+
+def _sign(rows: pd.DataFrame) -> int:
+    return Goal.named(rows["goal"].iloc[0]).sign
+
+
+def _sound(sign: int) -> dict[str, Any]:
+    return {"marker": CARETDOWNBASE if sign > 0 else CARETUPBASE, "ms": 5, **outer.LINE}
+
+
+def _line(panel: Any, bounds: pd.DataFrame, sign: int, **style: Any) -> None:
+    x, y, loose = (
+        bounds.index.to_numpy(),
+        bounds["bound"].to_numpy(),
+        bounds["loose"].to_numpy(bool),
+    )
+    (line,) = panel.plot(x, np.where(loose, np.nan, y), **_sound(sign), **style)
+    flagged.draw_doubted(panel, x, y, loose, line.get_color(), outer.LOOSE)
+
+
+def _nearest(rows: pd.DataFrame, across: str, sign: int) -> pd.Series:
+    """By `across`, the outermost estimate; a flagged one only where there is no other."""
+    solved = rows[rows["status"] == "optimal"]
+    ranked = solved.assign(_sound=~is_flagged(solved), _reach=sign * solved["value"])
+    best = ranked.sort_values(["_sound", "_reach"]).drop_duplicates(across, keep="last")
+    return pd.Series(best["value"].to_numpy(float), best[across].to_numpy(float))
+
+
+def _shade(panel: Any, bound: pd.Series, estimate: pd.Series, sign: int, colour: str) -> None:
+    """Only where the estimate is inside: past the bound there is no gap."""
+    x, edge = bound.index.to_numpy(), bound.to_numpy()
+    inner = estimate.reindex(bound.index).to_numpy()
+    inside, known = sign * (edge - inner) >= 0, np.isfinite(edge - inner)
+    # Run by run, since a crossing can only be interpolated between known points.
+    for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(known)) + 1):
+        if not inside[run].any():
+            continue
+        if len(run) == 1:
+            panel.vlines(x[run], inner[run], edge[run], color=colour, **outer.GAP | {"lw": 6})
+        else:
+            style = {"interpolate": True, "color": colour, **outer.GAP}
+            panel.fill_between(x[run], inner[run], edge[run], inside[run], **style)

@@ -1,0 +1,103 @@
+"""A study's figures, from its tables. Of several studies, the first is the one that is drawn."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dispboot.config.study import Study
+from dispboot.figures import boundary, outer, outer_trends, trends
+from dispboot.figures.labels import describe
+from dispboot.figures.saving import save
+from dispboot.figures.style import plain
+from dispboot.physics.observables import G0, G2
+from dispboot.tables.csvfile import read_table
+from dispboot.tables.study import write_convergence
+
+# A study's table, by the stem of its file.
+Tables = Callable[[Study, str], pd.DataFrame]
+
+
+def tables_in(out: Path) -> Tables:
+    """Return what reads the tables from the results folder."""
+    return lambda study, stem: read_table(out / study.name / f"{stem}.csv")
+
+
+def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
+    study = alike[0]
+    assert study.axes
+    regions: dict[str, pd.DataFrame] = {}
+    polygons: dict[str, pd.DataFrame] = {}
+    for shown in alike:
+        cases = table(shown, "boundary").groupby("case", sort=False)
+        beside = table(shown, "dual_boundary") if len(shown.sides) > 1 else None
+        for case, (label, rows) in zip(shown.cases, cases, strict=True):
+            parts = [plain(shown.name)] if len(alike) > 1 else []
+            sizes = describe(list(case.truncation), tuple(case.truncation.values()))
+            named = shown.label(case.name, label)
+            parts += [plain(named)] if named else [] if parts else [sizes]
+            name = ", ".join(parts)
+            while name in regions or name in polygons:
+                name += " "
+            (regions if shown.estimates else polygons)[name] = rows
+            if beside is not None:
+                polygons[name] = beside[beside["case"] == label]
+    curves = {label: curve.drawn for label, curve in study.overlays.items()}
+    almond = set(study.axes) == {G0, G2} and not study.entry.fix and not study.entry.particles
+    unfixed = not any(shown.entry.fix for shown in alike)
+    return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
+
+
+def save_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
+    """Write the tables and the figure of each bound against its truncation."""
+    write_convergence(study, bounds := read_table(bounds_file), stem)
+    save(lambda: convergence_figure(study, bounds), stem)
+
+
+def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:
+    return trends.convergence_figure(_marked(study, bounds), study.varied)
+
+
+def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
+    study = shown[0]
+    bounds = pd.concat(_marked(s, table(s, "bounds")).assign(method=_kind(s)) for s in shown)
+    bounds = bounds.dropna(subset=study.scanned)
+    return trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
+
+
+def _kind(study: Study) -> str:
+    return study.entry.method if study.estimates else f"{outer.NAME}: {study.name}"
+
+
+def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
+    return bounds.assign(**{outer_trends.IS_OUTER: not study.estimates})
+
+
+def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
+    """By their labels."""
+    solutions = {}
+    for study in shown:
+        for label, row in _analysed(study, out):
+            notes = [study.name] if study is not shown[0] else []
+            notes += filter(None, [study.label(row["name"], row["case"])])
+            suffix = f" ({', '.join(notes)})" if notes else ""
+            solutions[label + suffix] = out / study.name / row["solution"]
+    return solutions
+
+
+def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
+    """The optimal bounds, and in each case the boundary point nearest to each chosen angle."""
+    chosen = []
+    if study.goals:
+        bounds = read_table(out / study.name / "bounds.csv").query("status == 'optimal'")
+        chosen += [(row["goal"], row) for _, row in bounds.iterrows()]
+    if angles := study.entry.analysis.points:
+        points = read_table(out / study.name / "boundary.csv").query("status == 'optimal'")
+        for _, rows in points.groupby("case", sort=False):
+            for angle in angles:
+                away = ((rows["theta"] - float(angle) + math.pi) % math.tau - math.pi).abs()
+                row = rows.loc[away.idxmin()]
+                chosen.append((f"theta {row['theta']:.4f}", row))
+    return chosen

@@ -1,0 +1,17 @@
+"""The settings of a search for an outer bound."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from dispboot.methods.problem import Problem, Side
+
+
+@dataclass(frozen=True, kw_only=True)
+class DualProblem(Problem):
+    method = "dual"
+    side = Side.OUTER
+    sizes = ("nt", "nmax")
+    default_sizes: ClassVar[dict[str, int]] = {"nt": 10, "nmax": 18}
+
+    nt: int  # the number of lines at fixed t <= 0
+    nmax: int  # the number of null sum rules on each line that is physical somewhere

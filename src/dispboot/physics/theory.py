@@ -1,0 +1,92 @@
+"""What is scattered: the channels of the amplitude, their crossing, and the bound states."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from dispboot.physics.kinematics import THRESHOLD
+from dispboot.physics.observables import TAYLOR_COEFFICIENTS, Coupling, Observable
+
+
+@dataclass(frozen=True)
+class Particle:
+    """A bound state of two of the scattered particles."""
+
+    name: str
+    mass2: Fraction
+    spin: int = 0
+
+    @property
+    def coupling(self) -> Coupling:
+        return Coupling(self.name)
+
+
+class Channel(NamedTuple):
+    """An amplitude T(s, t) whose partial waves are unitary each by itself, such as one isospin.
+
+    It takes the sign `parity` when t and u are exchanged, so its spins are all even or all odd.
+    """
+
+    name: str
+    parity: int = 1
+
+    def has_spin(self, spin: int) -> bool:
+        return (-1) ** spin == self.parity
+
+
+class Wave(NamedTuple):
+    """The partial wave a_l(s) of one channel."""
+
+    channel: Channel
+    spin: int
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Scalars of mass 1 in four dimensions. By default there is one, with the one amplitude M.
+
+    The matrix `crossing` exchanges s and u: T_i(u, t) = sum_j crossing[i][j] T_j(s, t), where i
+    and j run over the channels.
+    """
+
+    particles: tuple[Particle, ...] = ()
+    channels: tuple[Channel, ...] = (Channel("M"),)
+    crossing: tuple[tuple[Fraction, ...], ...] = ((Fraction(1),),)
+
+    def waves(self, lmax: int) -> list[Wave]:
+        """Return the partial waves up to the spin lmax, in the order that all arrays have."""
+        return [Wave(c, l) for c in self.channels for l in range(lmax + 1) if c.has_spin(l)]
+
+    def has_spin(self, spin: int) -> bool:
+        return any(channel.has_spin(spin) for channel in self.channels)
+
+    @property
+    def is_fully_symmetric(self) -> bool:
+        """Tell whether there is one amplitude, which no permutation of s, t and u changes."""
+        return self.crossing == ((1,),) and self.channels[0].parity == 1
+
+    @property
+    def spinning(self) -> tuple[Particle, ...]:
+        return tuple(particle for particle in self.particles if particle.spin)
+
+    @property
+    def t_limit(self) -> Fraction:
+        """Return the t of the first singularity of Im M. A dispersion relation holds below it."""
+        return min([THRESHOLD, *(particle.mass2 for particle in self.spinning)])
+
+    @property
+    def forbidden(self) -> tuple[Particle, ...]:
+        """Return the states of spin 4 or more with no lighter one of spin 2. They cannot couple.
+
+        Below the lightest spinning pole in t, the coefficients c_n of s**n in M are moments of a
+        positive function for n >= 2, so that c_J**2 <= c_(J-2) c_(J+2). If that pole's highest
+        spin were J >= 4, the left side would have a double pole and the right side a single one.
+        """
+        lightest = min((b.mass2 for b in self.particles if b.spin == 2), default=THRESHOLD)
+        return tuple(b for b in self.particles if b.spin > 2 and b.mass2 <= lightest)
+
+    @property
+    def observables(self) -> tuple[Observable, ...]:
+        """Return those that every solution reports: the Taylor coefficients, then the couplings."""
+        taylor = (own for own in TAYLOR_COEFFICIENTS if not own.obstacle(self))
+        return (*taylor, *(particle.coupling for particle in self.particles))

@@ -1,0 +1,1 @@
+"""What a run says of its results: the summary in the terminal, and report.html."""

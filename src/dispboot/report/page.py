@@ -1,0 +1,119 @@
+"""A campaign as one HTML page that needs no other file."""
+
+import contextlib
+import csv
+import platform
+from base64 import b64encode
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from dispboot.report.sentences import (
+    AUDIT_FIGURES,
+    FLAGGED_NOTE,
+    LOOSE_NOTE,
+    bounds_rows,
+    flag_lines,
+    polygons_beside,
+    read_rows,
+    sweep_lines,
+)
+from dispboot.tables import cells
+from dispboot.units import bytes_text, duration_text
+from dispboot.version import __version__
+
+_CAPTIONS = {
+    "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them. "
+    "A cross is one that the audit flagged.",
+    "convergence": "Each bound against the sizes of its truncation.",
+    "scan": "Each bound against the mass or the subtraction order.",
+    "amplitude": "The growth of the amplitude at fixed t, along rays in the complex s plane.",
+    "partial_waves": "The partial waves of the extremal amplitudes.",
+    "phase_shifts": "Phase shifts and the moduli of the partial-wave S-matrix.",
+    "cross_section": "The total cross section.",
+    "regge": "The fitted growth exponent α(t), with its straight line.",
+    "resonances": "Peaks of dδ/ds beside the resonances that the trajectory predicts.",
+}
+_BESIDE_CAPTION = " The solid line is the outer bound, and the gap between the two is shaded."
+_OUTER_CAPTIONS = {
+    "boundary": "The outer bound on the allowed region: no amplitude lies outside the polygon.",
+    "convergence": "Each outer bound against the sizes of its search.",
+    "scan": "Each outer bound against the mass.",
+}
+_BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
+_BOUND_COLUMNS += ["dual_status", "rigour", "excess", *AUDIT_FIGURES]
+_BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
+_SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
+_LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
+
+
+def _section(name: str, files: list[Path]) -> dict[str, Any]:
+    named = {path.name: path for path in files}
+    bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
+    rows = read_rows(bounds) or read_rows(boundary)
+    values = {size: {row.get(size, "") for row in rows} for size in _SIZES}
+    shared = {size: found.pop() for size, found in values.items() if len(found) == 1}
+    pictures = (path for path in files if path.suffix == ".png")
+    is_outer = any(map(cells.is_outer_table, rows))
+    has_dual = any("dual_status" in row for row in rows)
+    every_row = [*read_rows(bounds), *read_rows(boundary), *polygons_beside(boundary)]
+    captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
+    if has_dual:
+        captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
+    return {
+        "name": name,
+        "is_outer": is_outer,
+        "has_dual": has_dual,
+        "rigours": {row.get("rigour") for row in every_row},
+        "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
+        "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
+        "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
+        "sweeps": sweep_lines(boundary),
+        "flags": flag_lines(bounds, boundary),
+        "figures": [(b64encode(p.read_bytes()).decode(), captions[p.stem]) for p in pictures],
+    }
+
+
+def benchmarks(logs: Path) -> dict[str, list[dict[str, float]]]:
+    """What Snakemake measured of each stage's jobs. One that it cannot read is left out."""
+    stages: dict[str, list[dict[str, float]]] = {}
+    for file in sorted(logs.glob("*/**/*.tsv")):
+        with contextlib.suppress(ValueError, KeyError, AttributeError, IndexError, csv.Error):
+            row = read_rows(file, "\t")[-1]
+            job = {
+                name: float(row[name].replace("NA", "0")) for name in ("s", "cpu_time", "max_rss")
+            }
+            stages.setdefault(file.relative_to(logs).parts[0], []).append(job)
+    return stages
+
+
+def report_html(
+    files: dict[str, list[Path]],
+    logs: Path,
+    overlays: dict[str, list[str]] | None = None,
+    failed: Sequence[list[str]] = (),
+) -> str:
+    """`files` and `overlays` are by study. A failed job has its rule, output, cause and log."""
+    studies = [
+        _section(name, own) | {"overlays": (overlays or {}).get(name, [])}
+        for name, own in files.items()
+    ]
+    times = [["stage", "jobs", "time", "peak memory"]]
+    for stage, jobs in benchmarks(logs).items():
+        seconds, memory = sum(job["s"] for job in jobs), max(job["max_rss"] for job in jobs)
+        figures = [str(len(jobs)), duration_text(seconds), bytes_text(memory * 2**20)]
+        times.append([stage.replace("_", " "), *figures])
+    versions = {"dispboot": __version__, "Python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in _LIBRARIES}
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dispboot.report", "."), autoescape=True
+    )
+    template = environment.get_template("report.html.jinja")
+    note = cells.rigour_note(word for study in studies for word in study["rigours"])
+    words = {"flagged": (FLAGGED_NOTE, LOOSE_NOTE), "rigour_note": note}
+    failures = [["rule", "output", "cause", "log"], *sorted(failed)] if failed else []
+    tables = {"times": times, "failures": failures}
+    return template.render(studies=studies, versions=versions, **tables, **words)

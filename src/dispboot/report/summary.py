@@ -1,0 +1,48 @@
+"""A study in a few lines: the end of a run, and a result in a notebook."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+from dispboot.config.study import Study
+from dispboot.report.sentences import bounds_rows, flag_lines, sweep_lines, verdict_lines
+from dispboot.units import aligned
+
+_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
+_COLUMNS += ["rigour", "verdict", "reason"]
+_MOST_ROWS = 24
+
+
+@dataclass(frozen=True)
+class Summary:
+    table: list[list[str]]  # with its header, or empty
+    notes: list[str]
+
+    def lines(self) -> list[str]:
+        return aligned(self.table).splitlines() + self.notes
+
+    def html(self) -> str:
+        rows = (
+            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+            for index, row in enumerate(self.table)
+            for tag in ["td" if index else "th"]
+        )
+        table = "".join(f"<tr>{row}</tr>" for row in rows)
+        notes = "".join(f"<div>{escape(note)}</div>" for note in self.notes)
+        return f"<table>{table}</table>{notes}" if table else notes
+
+
+def summary_of(study: Study, files: Iterable[Path]) -> Summary:
+    """Of those of its files that are there."""
+    named = {file.name: file for file in files}
+    bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
+    table = bounds_rows(bounds, _COLUMNS)
+    verdicts = verdict_lines(bounds, list(study.cases[0].setting))
+    notes = [*_more(len(table) - 1), *verdicts[:_MOST_ROWS], *_more(len(verdicts))]
+    notes += sweep_lines(boundary) + flag_lines(bounds, boundary)
+    return Summary(table[: _MOST_ROWS + 1], notes + (study.overlay_lines if table or notes else []))
+
+
+def _more(count: int) -> list[str]:
+    return [f"and {count - _MOST_ROWS} more in bounds.csv"] if count > _MOST_ROWS else []

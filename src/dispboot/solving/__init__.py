@@ -1,0 +1,1 @@
+"""From a question to stored solutions and functionals: single solves, sweeps and refinement."""

@@ -1,0 +1,179 @@
+"""A solve as it is stored: its problem, its outcome and, if it is optimal, its amplitude."""
+
+from dataclasses import asdict, dataclass, field, fields, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from dispboot import storage
+from dispboot.assembly.build import Assembly
+from dispboot.methods import primal_of, stored_problem
+from dispboot.methods.problem import PrimalProblem
+from dispboot.physics.goals import Question, by_name
+from dispboot.physics.observables import Observable, observable_named
+from dispboot.physics.unitarity import scaled_wave
+from dispboot.precision.fixed import Fixed, low_for
+from dispboot.solvers.program import Duals, Solution, Status
+
+_ADDED = ("added_energies", "added_linear")
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What the audit needs to confirm an optimum without its program.
+
+    The problem's own unknowns are so dependent that wrong multipliers look right along each of
+    them. So they are tested along `probe`, a random point in the whitened ones.
+    """
+
+    duals: Duals  # of the problem's own forms: on its grids, then at the added energies
+    probe: Fixed
+    reach: float  # the length of the solution in the whitened unknowns
+    added_energies: tuple[Fraction, ...] = ()
+    added_linear: tuple[Fraction, ...] = ()
+
+
+@dataclass(frozen=True)
+class Extremum:
+    """The amplitude of an optimal solve."""
+
+    unknowns: Fixed  # in the order of the method's rows
+    energies: np.ndarray  # with full unitarity, those added by refinement last
+    waves: np.ndarray  # phase_space a_l as the solver saw it: [wave, energy], complex
+    certificate: Certificate | None = None  # format version 1 has none
+
+
+@dataclass(frozen=True)
+class Record:
+    problem: PrimalProblem
+    bits: int
+    label: str
+    solver: str
+    question: Question
+    solution: Solution
+    values: dict[Observable, float] = field(default_factory=dict)  # as solved
+    extremum: Extremum | None = None
+    thin: bool = False  # as the assembly says of its program
+    audit: dict[str, Any] = field(default_factory=dict)  # its flags and figures, once it has run
+
+    @property
+    def optimal(self) -> bool:
+        return self.solution.status == Status.OPTIMAL
+
+
+def record_of(
+    assembly: Assembly, label: str, solver: str, question: Question, solution: Solution
+) -> Record:
+    """Map a solution back to the problem's own unknowns."""
+    outcome = replace(solution, y=None, duals=None)
+    problem = stored_problem(assembly.source)
+    record = Record(problem, assembly.bits, label, solver, question, outcome)
+    if solution.y is None:
+        return record
+    program = assembly.program
+    p, r, _ = program.forms(solution.y)
+    extremum = Extremum(
+        _unwhitened(assembly, solution.y),
+        np.array(
+            [*primal_of(problem).rows(assembly.bits).grid(), *assembly.added_energies], dtype=float
+        ),
+        scaled_wave(program.curvature, p, r),
+        _certificate(assembly, solution.y, solution.duals) if solution.duals else None,
+    )
+    reported = (*problem.theory.observables, *map(observable_named, program.observables))
+    values = {own: float(program.observables[own.name] @ solution.y) for own in reported}
+    return replace(record, values=values, extremum=extremum, thin=assembly.thin)
+
+
+def _certificate(assembly: Assembly, y: np.ndarray, duals: Duals) -> Certificate:
+    return Certificate(
+        assembly.magnification.undone(duals),
+        _unwhitened(assembly, np.random.default_rng(0).choice([-1.0, 1.0], len(y))),
+        float(np.linalg.norm(y)),
+        assembly.added_energies,
+        assembly.added_linear,
+    )
+
+
+def _unwhitened(assembly: Assembly, y: np.ndarray) -> Fixed:
+    return assembly.whitening.unwhiten(y[:, None])[:, 0].rounded(low_for(assembly.bits) - 2)
+
+
+def write_record(path: Path, record: Record) -> None:
+    outcome = asdict(record.solution)
+    del outcome["y"], outcome["duals"]
+    with storage.create(path, "solution") as file:
+        file.attrs.update(bits=record.bits, label=record.label, solver=record.solver)
+        file.attrs.update(status=str(record.solution.status), thin=record.thin)
+        storage.put_json(file, "problem", record.problem.to_json())
+        storage.put_json(file, "task", record.question.to_json())
+        storage.put_json(file, "outcome", outcome)
+        storage.put_json(file, "values", by_name(record.values))
+        if extremum := record.extremum:
+            _put_numbers(file, "unknowns", extremum.unknowns)
+            storage.put_array(file, "energies", extremum.energies)
+            storage.put_array(file, "waves", extremum.waves)
+            named = primal_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
+            for name, values in named.items():
+                storage.put_array(file, f"rounded/{name}", values)
+            if extremum.certificate:
+                _put_certificate(file.create_group("certificate"), extremum.certificate)
+        if record.audit:
+            storage.put_json(file, "audit", record.audit)
+
+
+def keep_audit(path: Path, report: dict[str, Any]) -> None:
+    """In the solution's own file, so that no copy of it loses its flags."""
+    with storage.amended(path) as file:
+        file.pop("audit", None)
+        storage.put_json(file, "audit", report)
+
+
+def read_record(path: Path) -> Record:
+    with storage.opened(path, "solution") as file:
+        values, outcome = storage.get_json(file, "values"), storage.get_json(file, "outcome")
+        outcome.update(status=Status(outcome["status"]), multipliers=tuple(outcome["multipliers"]))
+        extremum = None
+        if "unknowns" in file:
+            certificate = _get_certificate(file["certificate"]) if "certificate" in file else None
+            unknowns = _get_numbers(file, "unknowns")
+            extremum = Extremum(unknowns, file["energies"][...], file["waves"][...], certificate)
+        return Record(
+            stored_problem(storage.get_json(file, "problem")),
+            int(file.attrs["bits"]),
+            str(file.attrs["label"]),
+            str(file.attrs["solver"]),
+            Question.from_json(storage.get_json(file, "task")),
+            Solution(**outcome),
+            {observable_named(name): value for name, value in values.items()},
+            extremum,
+            bool(file.attrs.get("thin")),
+            storage.get_json(file, "audit") if "audit" in file else {},
+        )
+
+
+def _put_certificate(group: h5py.Group, certificate: Certificate) -> None:
+    for name, values in asdict(certificate.duals).items():
+        storage.put_array(group, name, values)
+    _put_numbers(group, "probe", certificate.probe)
+    group.attrs["reach"] = certificate.reach
+    for name in _ADDED:
+        storage.put_json(group, name, list(map(str, getattr(certificate, name))))
+
+
+def _get_certificate(group: h5py.Group) -> Certificate:
+    duals = Duals(*(group[part.name][...] for part in fields(Duals)))
+    added = (tuple(map(Fraction, storage.get_json(group, name))) for name in _ADDED)
+    return Certificate(duals, _get_numbers(group, "probe"), float(group.attrs["reach"]), *added)
+
+
+def _put_numbers(group: h5py.Group, name: str, values: Fixed) -> None:
+    storage.put_array(group, name, values.to_words())
+    group[name].attrs["low"] = values.low
+
+
+def _get_numbers(group: h5py.Group, name: str) -> Fixed:
+    return Fixed.from_words(group[name][...], int(group[name].attrs["low"]))

@@ -1,0 +1,90 @@
+"""The searches of one job of an outer bound, with either solver, and their files."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dispboot.methods import outer_of
+from dispboot.methods.problem import Problem
+from dispboot.physics.goals import Axes, Conditions, Goal, Question
+from dispboot.solvers.program import Status
+from dispboot.solvers.sdpb.reader import read_solution
+from dispboot.solvers.sdpb.writer import SCRIPT, write_problems
+from dispboot.solving.directions import Tangent, next_directions
+from dispboot.solving.shares import Asked, solution_files
+
+
+class Searches:
+    """What is asked of one job. `earlier` are the files and folders of a polygon's earlier rounds.
+
+    The `output` of a method is the file of a goal, or the folder of a share.
+    """
+
+    def __init__(
+        self,
+        asked: Asked,
+        conditions: Conditions,
+        problem: Problem,
+        axes: Axes | None,
+        earlier: Sequence[Path],
+    ) -> None:
+        self._asked, self._conditions, self._axes, self._earlier = asked, conditions, axes, earlier
+        self._method = outer_of(problem)
+
+    def solve(self, output: Path) -> None:
+        """Search with the embedded solver, and store the functionals."""
+        self._search_into(self._folder(output))
+
+    def pose(self, problems: Path, form: str) -> None:
+        """Write SDPB's input, in the `form` json or xml, on each sample that a search ends with.
+
+        A search that fails with the embedded solver is not posed.
+        """
+        for path in self._search_into(problems):
+            if (sampled := self._method.read(path)).status == Status.OPTIMAL:
+                program, task = self._method.posed(sampled)
+                write_problems(problems, program, {path.stem: task}, form)
+        shutil.copy(SCRIPT, problems)  # The next job runs it even if nothing is posed.
+
+    def collect(self, output: Path, problems: Path, answers: Path) -> None:
+        """Store SDPB's functionals as the embedded solver's would be."""
+        (folder := self._folder(output)).mkdir(parents=True, exist_ok=True)
+        for path in sorted(problems.glob("[!.]*.h5")):
+            if (functional := self._method.read(path)).status == Status.OPTIMAL:
+                solution = read_solution(problems / path.stem, answers / path.stem)
+                functional = self._method.answered(functional, solution)
+            print(f"{path.stem}: {functional.status} {functional.reason}")
+            self._method.write(folder / path.name, functional)
+
+    def _folder(self, output: Path) -> Path:
+        return output.parent if isinstance(self._asked, Goal) else output
+
+    def _search_into(self, folder: Path) -> list[Path]:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, question in (questions := self._questions(folder)).items():
+            functional = self._method.search(question, print)
+            print(f"{path.stem}: {functional.status} {functional.reason}")
+            self._method.write(path, functional)
+        return list(questions)
+
+    def _questions(self, folder: Path) -> dict[Path, Question]:
+        """Return the question for each file. A share has none if no region was found so far."""
+        asked, asking = self._asked, self._conditions.asking
+        if isinstance(asked, Goal):
+            return {folder / f"{asked.file_stem}.h5": asking(asked.weights_on(self._axes))}
+        found = [self._method.read(path) for path in solution_files(self._earlier)]
+        statuses = {functional.status for functional in found}
+        if Status.INFEASIBLE in statuses or Status.OPTIMAL not in statuses:
+            return {}
+        tangents = []
+        for functional in found:
+            normal = np.array([functional.question.maximise[axis] for axis in asked.axes])
+            point = np.array([axis.value_in(functional.point) for axis in asked.axes])
+            tangents.append(Tangent(normal, point if functional.status == Status.OPTIMAL else None))
+        normals = next_directions(tangents, asked.indices.stop)
+        return {
+            path: asking(dict(zip(asked.axes, normals[index].tolist(), strict=True)))
+            for index, path in asked.files(folder).items()
+        }

@@ -1,0 +1,47 @@
+"""Why a solve with held values has no optimum: they lie outside the region, or at its edge."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dispboot.assembly.build import Assembly
+from dispboot.physics.goals import Question
+from dispboot.solvers.edge import edge_towards
+from dispboot.solvers.program import Solution, Status
+from dispboot.solving.accuracy import value_text
+from dispboot.solving.questions import task_of
+
+# A slice is at the edge if this relative change takes it across. Values count as at least this.
+_NEAR = 1e-3
+
+
+def explained(assembly: Assembly, question: Question, solution: Solution) -> Solution:
+    """A solve that stalled becomes infeasible if the edge's multipliers prove that."""
+    # A sum of two quantities is held only to keep a solve of a sweep on its ray.
+    fixed = [next(iter(weights)) if len(weights) == 1 else None for weights, _ in question.hold]
+    if solution.status not in (Status.STALLED, Status.INFEASIBLE) or not any(fixed):
+        return solution
+    # The edge of a thin program may lie further out than a solve finds.
+    if assembly.thin or not (edge := edge_towards(assembly.program, task_of(question))):
+        return solution
+    values = np.array([value for _, value in question.hold])
+    reached = zip(fixed, edge.point.tolist(), strict=True)
+    ends = [(own, end * own.unit) for own, end in reached if own]
+    place = ", ".join(f"{own} = {value_text(own, own.as_shown(end))}" for own, end in ends)
+    play = (
+        _NEAR
+        * np.maximum(np.abs(values), _NEAR)
+        * [2 if own and own.is_squared else 1 for own in fixed]
+    )
+    is_near = abs(edge.normal @ values - edge.limit) <= np.abs(edge.normal) @ play
+    if solution.status == Status.STALLED and edge.excludes(values):
+        proof = "no point satisfies the constraints"
+        solution = Solution(Status.INFEASIBLE, proof, iterations=solution.iterations)
+    if solution.status == Status.INFEASIBLE:
+        side = "at the edge of the region, just outside" if is_near else "outside the region"
+        reason = f"{solution.reason}: the slice is {side}; the region ends at {place}"
+        return replace(solution, reason=reason)
+    if is_near:
+        reason = f"the slice is at the edge of the region, which ends at {place}: move it inwards"
+        return replace(solution, reason=f"{reason} ({solution.reason})")
+    return solution

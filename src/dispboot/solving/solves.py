@@ -1,0 +1,113 @@
+"""The solves of one job of an estimate, with either solver, and their files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from dispboot.assembly.build import Assembly
+from dispboot.assembly.exact import exact_duals, exact_program
+from dispboot.assembly.store import read_program
+from dispboot.methods import primal_of, stored_problem
+from dispboot.physics.goals import Conditions, Goal, Question
+from dispboot.solvers.embedded import solve
+from dispboot.solvers.program import Solution, Status
+from dispboot.solvers.sdpb.reader import read_solution
+from dispboot.solvers.sdpb.writer import write_problems
+from dispboot.solvers.trail import Waypoint
+from dispboot.solving.questions import task_of, with_rows_of
+from dispboot.solving.record import read_record, record_of, write_record
+from dispboot.solving.refine import solve_refined
+from dispboot.solving.shares import Asked, solution_files
+from dispboot.solving.slices import explained
+from dispboot.solving.sweep import Sweep
+from dispboot.solving.warm_start import read_trail, trail_file, warm_start, write_trail
+
+_SKIPPED = Solution(Status.SKIPPED, "an earlier solve of the sweep was not optimal")
+
+
+@dataclass(frozen=True)
+class _Planned:
+    """One solve. It has no question if an earlier round of its sweep failed."""
+
+    path: Path
+    label: str
+    question: Question | None
+    start: Callable[[], Waypoint | None] = lambda: None
+    leaves_trail: bool = False
+
+
+class Solves:
+    """What is asked of one job. `earlier` are the folders of the earlier rounds of a sweep.
+
+    The `output` of a method is the file of a goal, or the folder of a share.
+    """
+
+    def __init__(
+        self, asked: Asked, conditions: Conditions, program: Path, earlier: Sequence[Path]
+    ) -> None:
+        self._asked, self._conditions, self._earlier = asked, conditions, earlier
+        quantities = [asked.quantity] if isinstance(asked, Goal) else asked.axes
+        self._observables = conditions.asking(dict.fromkeys(quantities, 1.0)).observables
+        self._assembly = with_rows_of(self._observables, read_program(program))
+
+    def solve(self, output: Path, refine: tuple[float, int] | None = None) -> None:
+        """Solve with the embedded solver. `refine` is a tolerance and the most rounds."""
+        assembly = self._assembly
+        for one in self._planned(output):
+            if one.question and refine:
+                write_record(
+                    one.path, solve_refined(assembly, one.label, one.question, *refine, print)
+                )
+                continue
+            trail: list[Waypoint] | None = [] if one.leaves_trail else None
+            task = one.question and task_of(one.question)
+            solution = (
+                solve(assembly.program, task, None, print, one.start(), trail) if task else None
+            )
+            if trail:
+                write_trail(trail_file(one.path), trail)
+            _store(assembly, one, "embedded", solution)
+
+    def pose(self, problems: Path, form: str, shards: Sequence[Path]) -> None:
+        """Write SDPB's input, in the `form` json or xml, from the table in the `shards`."""
+        rows = primal_of(stored_problem(self._assembly.source)).rows(shards=shards)
+        exact = exact_program(rows.reporting(self._observables), self._assembly)
+        solves = self._planned(problems)
+        tasks = {one.path.stem: task_of(one.question) for one in solves if one.question}
+        write_problems(problems, exact, tasks, form)
+
+    def collect(self, output: Path, problems: Path, answers: Path) -> None:
+        """Store SDPB's answers as the embedded solver's would be."""
+        duals = partial(exact_duals, self._assembly.program)
+        for one in self._planned(output):
+            folders = problems / one.path.stem, answers / one.path.stem
+            solution = read_solution(*folders, duals) if one.question else None
+            _store(self._assembly, one, "sdpb", solution)
+
+    def _planned(self, output: Path) -> list[_Planned]:
+        asked, conditions = self._asked, self._conditions
+        if isinstance(asked, Goal):
+            return [_Planned(output, str(asked), conditions.asking(asked.weights))]
+        files = solution_files(self._earlier)
+        records = [read_record(path) for path in files]
+        sweep, paths = Sweep(asked.axes, conditions, records), asked.files(output)
+        if not (questions := sweep.questions(asked.indices.stop)):
+            return [_Planned(path, "boundary", None) for path in paths.values()]
+        trails = {id(record): trail_file(path) for record, path in zip(records, files, strict=True)}
+        start = partial(warm_start, sweep, trail_of=lambda record: read_trail(trails[id(record)]))
+        return [
+            _Planned(path, "boundary", questions[i], partial(start, questions[i]), not asked.last)
+            for i, path in paths.items()
+        ]
+
+
+def _store(assembly: Assembly, one: _Planned, solver: str, solution: Solution | None) -> None:
+    """`solution` is None for a solve without a question."""
+    if one.question and solution:
+        solution = explained(assembly, one.question, solution)
+    record = record_of(
+        assembly, one.label, solver, one.question or Question({}), solution or _SKIPPED
+    )
+    print(f"{one.path.name}: {record.solution.status} {record.solution.reason}")
+    write_record(one.path, record)

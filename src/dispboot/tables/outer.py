@@ -1,0 +1,213 @@
+"""Outer bounds as rows of the tables: on their own, or beside estimates."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from dispboot.audit import flags
+from dispboot.audit.findings import Finding, read_checked
+from dispboot.audit.known import ACCURACY, spectrum_flags
+from dispboot.audit.rounding import shown_bound
+from dispboot.physics.goals import Axes, Goal
+from dispboot.solvers.program import Status
+from dispboot.solving.shares import count_of
+from dispboot.tables.polygon import Corner, Polygon
+from dispboot.tables.rows import HAS_PROOF, CaseRows, Row
+from dispboot.units import percent_text
+
+CHECKED, CERTIFIED = "checked", "certified"
+# A gap is relative to the bound, which counts as at least this large.
+_NEGLIGIBLE = 1e-3
+# A gap above this leaves the answer open. A sound estimate can be 15% inside a bound at nt 10.
+_WIDE_GAP = 0.25
+# A polygon with few directions lies much further outside the region, between its tangents.
+_WIDE_GAP_TO_A_POLYGON = 0.5
+
+
+class OuterRows(CaseRows):
+    own_columns = ("rigour", "excess")
+    beside_columns = ("dual", "dual_gap", "dual_status", "rigour")
+
+    def bounds(self) -> list[Row]:
+        return self._with_spectrum_flags(map(bound_row, self._study.goals, self._findings()))
+
+    def boundary(self) -> list[Row]:
+        return self._with_spectrum_flags(self._region().rows())
+
+    def beside_bounds(self, rows: Iterable[Row]) -> list[Row]:
+        return list(map(beside_bound, rows, self._study.goals, self._findings()))
+
+    def beside_boundary(self, rows: Iterable[Row]) -> list[Row]:
+        return list(map(self._region().beside, rows))
+
+    def _findings(self) -> list[Finding]:
+        return [own for a in self._answers for own in read_checked(a.checks, count_of(a.asked))]
+
+    def _region(self) -> "Region":
+        assert self._study.axes
+        return Region(self._study.axes, self._findings())
+
+    def _with_spectrum_flags(self, rows: Iterable[Row]) -> list[Row]:
+        """Flag the rows that have a number. An estimate gets these flags from its audit."""
+        raised = spectrum_flags(self._problem)
+        return [
+            row | {"audit": flags.joined(raised + flags.flags_in(row["audit"]))}
+            if "audit" in row
+            else row
+            for row in rows
+        ]
+
+
+def bound_row(goal: Goal, finding: Finding) -> Row:
+    row = {"goal": str(goal), **_search_columns(finding)}
+    if finding.optimal:
+        row |= {"value": _value(goal, finding), "audit": flags.OK}
+        if not finding.closed:
+            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(finding)}
+        row = _with_rigour(row, [finding]) | _certificate_column(finding)
+    return row
+
+
+def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
+    """A row of an estimate, with its outer bound."""
+    row = row | {"dual_status": finding.status}
+    if not finding.optimal:
+        return _without_bound(row, finding)
+    dual = _value(goal, finding)
+    row = _with_rigour(row | {"dual": dual}, [finding]) | _certificate_column(finding)
+    if row["status"] == Status.OPTIMAL:
+        unit = goal.quantity.unit
+        gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
+        solved, limit = (goal.quantity.as_solved(value) for value in (row["value"], dual))
+        is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
+        is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
+        row = _with_gap(row, gap, f"its outer bound, {dual:.7g}", is_past, is_wide)
+    return (
+        row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
+    )
+
+
+class Region:
+    """What the directions of a boundary leave. One that failed is left out."""
+
+    def __init__(self, axes: Axes, findings: Sequence[Finding]) -> None:
+        self._axes = axes
+        self._found = [finding for finding in findings if finding.optimal]
+        self._failed = [finding for finding in findings if not finding.optimal]
+        self._polygon = Polygon(axes, [(self._normal(f), f.exact_limit) for f in self._found])
+        self._corners = self._polygon.corners
+        self._edges = [edge for corner in self._corners for edge in self._edges_at(corner)]
+
+    def rows(self) -> list[Row]:
+        """The corners, counter-clockwise, and then the directions that failed."""
+        corners = sorted(map(self._corner_row, self._corners), key=lambda row: row["theta"])
+        lacking = [] if self._corners or not self._found else [self._lack()]
+        return corners + [
+            _search_columns(finding) | self._normal_columns(finding)
+            for finding in lacking + self._failed
+        ]
+
+    def beside(self, row: Row) -> Row:
+        """A row of an estimate's point, with how far it lies inside."""
+        if not self._corners:
+            lack = self._lack()
+            return _without_bound(row | {"dual_status": lack.status}, lack)
+        row = _with_rigour(row | {"dual_status": str(Status.OPTIMAL)}, self._edges)
+        if row["status"] != Status.OPTIMAL:
+            return row
+        if f"normal_{self._axes[0]}" in row:
+            row["dual"] = float(self._polygon.support([row[f"normal_{x}"] for x in self._axes]))
+        if len(self._corners) < 3:
+            return row
+        gap = 1 - self._polygon.gauge([axis.as_solved(row[axis.name]) for axis in self._axes])
+        is_tight = not self._failed and all(edge.closed for edge in self._edges)
+        is_past, is_wide = gap < -10 * ACCURACY, is_tight and gap > _WIDE_GAP_TO_A_POLYGON
+        return _with_gap(row, gap, "the outer polygon", is_past, is_wide)
+
+    def _lack(self) -> Finding:
+        """Why there is no polygon."""
+        if self._found and not self._polygon.is_open:
+            return Finding(Status.INFEASIBLE, "the outer bounds leave no point")
+        first = min(self._failed, key=lambda finding: finding.status != Status.INFEASIBLE)
+        if self._found and first.status != Status.INFEASIBLE:
+            return Finding(first.status, "the directions that were found do not close a polygon")
+        return first
+
+    def _edges_at(self, corner: Corner) -> list[Finding]:
+        return [self._found[edge] for edge in corner.edges if edge is not None]
+
+    def _corner_row(self, corner: Corner) -> Row:
+        edges = self._edges_at(corner)
+        x, y = [float(value) for value in corner.solved] - self._polygon.centre
+        row = _search_columns(edges[-1]) if edges else {"status": str(Status.OPTIMAL)}
+        row |= {"theta": math.atan2(y, x) % math.tau, "audit": flags.OK}
+        row |= {
+            axis.name: float(value) for axis, value in zip(self._axes, corner.shown, strict=True)
+        }
+        if corner.edges[1] is not None:
+            row |= self._normal_columns(edges[-1]) | _certificate_column(edges[-1])
+        if loose := [edge for edge in edges if not edge.closed]:
+            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(loose[-1])}
+        return _with_rigour(row, edges or self._edges)
+
+    def _normal(self, finding: Finding) -> list[float]:
+        return [finding.maximise.get(axis, 0.0) for axis in self._axes]
+
+    def _normal_columns(self, finding: Finding) -> Row:
+        normal = self._normal(finding)
+        pairs = zip(self._axes, normal, strict=True) if any(normal) else ()
+        return {f"normal_{axis}": part / math.hypot(*normal) for axis, part in pairs}
+
+
+def _value(goal: Goal, finding: Finding) -> float:
+    size = Fraction(abs(goal.weights[goal.quantity]))
+    return float(shown_bound(goal, finding.exact_limit / size))
+
+
+def _with_rigour(row: Row, findings: Sequence[Finding]) -> Row:
+    """Of a number that rests on all of these."""
+    if findings and all(finding.certificate for finding in findings):
+        return row | {"rigour": CERTIFIED}
+    faults = [finding.unproved for finding in findings if finding.unproved]
+    return (_noted(row, f"not certified: {faults[0]}") if faults else row) | {"rigour": CHECKED}
+
+
+def _certificate_column(finding: Finding) -> Row:
+    return {"certificate": finding.certificate_file} if finding.certificate else {}
+
+
+def _search_columns(finding: Finding) -> Row:
+    names = ("reason", "excess", "solver", "bits", "iterations", "seconds")
+    row = {name: getattr(finding, name) for name in names}
+    return row | {"status": str(finding.status), "solution": finding.functional}
+
+
+def _looseness(finding: Finding) -> str:
+    return f"it lies {percent_text(finding.excess)} outside what its search aimed at"
+
+
+def _without_bound(row: Row, finding: Finding) -> Row:
+    if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
+        reason = "the search for an outer bound finds no amplitude with these values"
+        return _flagged(row, flags.PAST_BOUND, reason)
+    return _noted(row, f"no outer bound: {finding.reason or finding.status}")
+
+
+def _with_gap(row: Row, gap: float, bound: str, is_past: bool, is_wide: bool) -> Row:
+    """Add the gap to the `bound`, and flag a row that lies past it or far inside it."""
+    row = row | {"dual_gap": gap if is_past else max(gap, 0.0)}
+    if is_past:
+        return _flagged(row, flags.PAST_BOUND, f"it lies {percent_text(-gap)} past {bound}")
+    # An outer bound knows nothing of a low order of subtraction, so there a wide gap can be real.
+    if is_wide and row.get("order", 2) == 2:
+        return _flagged(row, flags.WIDE_GAP, f"it lies {percent_text(gap)} inside {bound}")
+    return row
+
+
+def _flagged(row: Row, flag: str, reason: str) -> Row:
+    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flag])
+    return _noted(row | {"audit": audit}, reason)
+
+
+def _noted(row: Row, note: str) -> Row:
+    return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}

@@ -1,0 +1,90 @@
+"""Write a study's tables. The first side gives the rows, and any other adds columns beside it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dispboot import storage
+from dispboot.audit.solutions import AUDIT_COLUMNS
+from dispboot.config.case import TRUNCATION_COLUMNS, case_labels
+from dispboot.config.study import Study
+from dispboot.methods.problem import Side
+from dispboot.tables import typeset
+from dispboot.tables.csvfile import write_csv
+from dispboot.tables.estimates import SOLVER_COLUMNS, EstimateRows
+from dispboot.tables.outer import OuterRows
+from dispboot.tables.rows import Answers, CaseRows, Row
+from dispboot.tables.verdicts import VERDICT_COLUMNS, with_verdicts
+
+_ROWS: dict[Side, type[CaseRows]] = {Side.ESTIMATE: EstimateRows, Side.OUTER: OuterRows}
+_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits")
+
+
+def write_bounds(study: Study, answers: Answers, table: Path) -> None:
+    rows = []
+    for columns, (first, *others) in _by_case(study, answers, table.parent):
+        own = [row | columns for row in first.bounds()]
+        for other in others:
+            own = other.beside_bounds(own)
+        rows += own
+    first_columns = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"]
+    last = [*_side_columns(list(answers)), *["certificate"] * study.entry.certify]
+    frame = _frame(study, rows, first_columns, last)
+    judged = with_verdicts(frame, list(study.cases[0].setting), study.side)
+    write_csv(table, _frame(study, judged, [*first_columns, *VERDICT_COLUMNS], last))
+
+
+def write_boundary(study: Study, answers: Answers, table: Path) -> None:
+    """Write boundary.csv, or with the answers of the outer side alone dual_boundary.csv."""
+    rows = []
+    for columns, (first, *others) in _by_case(study, answers, table.parent):
+        own = [row | columns for row in first.boundary()]
+        for other in others:
+            own = other.beside_boundary(own)
+        rows += own
+    axes = list(map(str, study.axes or ()))
+    polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
+    # An estimate's point rests on the whole polygon, and so has no one certificate.
+    has_certificates = study.entry.certify and Side.ESTIMATE not in answers
+    last = [*_side_columns(list(answers)), *["certificate"] * has_certificates]
+    first_columns = ["theta", *axes, "status", "gap", *polygon, *TRUNCATION_COLUMNS]
+    write_csv(table, _frame(study, rows, first_columns, last))
+
+
+def write_convergence(study: Study, bounds: pd.DataFrame, stem: Path) -> None:
+    """Write each bound of bounds.csv against its truncations, as CSV, Markdown and LaTeX."""
+    settings, named = study.varied, ["name"] if bounds["name"].any() else []
+    columns = ["goal", *settings, *named, *study.cases[0].truncation, "value", "status", "audit"]
+    # Beside an estimate, `reason` is what tells of a loose outer bound.
+    added = [name for name in _side_columns(list(study.sides)) if name != "excess"]
+    added += ["reason"] if len(study.sides) > 1 else []
+    table = bounds.sort_values(["goal", *settings], kind="stable")
+    write_csv(stem.with_suffix(".csv"), table[[*columns, *VERDICT_COLUMNS, *added]])
+    parts = [table[columns + added], table[["goal", *settings, *VERDICT_COLUMNS]].drop_duplicates()]
+    storage.write_text(stem.with_suffix(".md"), "\n".join(map(typeset.markdown, parts)))
+    storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
+
+
+def _by_case(study: Study, answers: Answers, folder: Path) -> Iterator[tuple[Row, list[CaseRows]]]:
+    """Yield the columns that describe each case, with what each side has to say of it."""
+    for i, (case, label) in enumerate(zip(study.cases, case_labels(study.cases), strict=True)):
+        columns = {"name": case.name, "case": label, **case.truncation, **case.setting}
+        sides = [_ROWS[s](study, study.sides[s][i], answers[s][i], folder) for s in answers]
+        yield columns | case.choices, sides
+
+
+def _side_columns(sides: Sequence[Side]) -> list[str]:
+    first, *others = (_ROWS[side] for side in sides)
+    return [*first.own_columns, *(name for other in others for name in other.beside_columns)]
+
+
+def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd.DataFrame:
+    """Return the rows as a table that has every column, whatever the outcome of the solves."""
+    case = study.cases[0]
+    columns = [*first, *map(str, case.problem.theory.observables), *case.truncation, *case.setting]
+    columns += ["name", "case", *AUDIT_COLUMNS, "solver", "bits", *SOLVER_COLUMNS]
+    columns += ["iterations", "seconds", *case.choices, "reason", "solution", *last]
+    frame = pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns)))
+    return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})

@@ -1,0 +1,94 @@
+"""A table as plain text, Markdown and LaTeX."""
+
+import re
+from typing import Any
+
+import pandas as pd
+from tabulate import tabulate
+
+from dispboot.tables.cells import (
+    LOOSE_REASON,
+    bound_text,
+    doubt_of_dual,
+    estimate_text,
+    gap_text,
+    is_bound,
+    rigour_note,
+)
+from dispboot.tables.latex import latex_text
+from dispboot.tables.marks import MARK, flags_note, is_flagged
+
+_LOOSE_MARK = "‡"
+_MARKS = MARK + _LOOSE_MARK
+_DOUBTS = {"flagged": MARK, "loose": _LOOSE_MARK}
+_DIGITS = {"spread": 2, "gap": 2}
+
+
+def cells(frame: pd.DataFrame) -> list[list[str]]:
+    """The header and the rows, with numbers to the digits that a solve gives, marked if flagged."""
+    columns = _columns(frame)
+    body = [
+        [_cell(name, row) for name in columns] for row in frame.astype(object).to_dict("records")
+    ]
+    for row, marked in zip(body, _marked(frame), strict=True):
+        if marked:
+            row[columns.index("value")] += MARK
+    return [columns, *body]
+
+
+def markdown(frame: pd.DataFrame) -> str:
+    header, *body = ([re.sub(r"([\\|*_`<\[])", r"\\\1", c) for c in row] for row in cells(frame))
+    lines = [tabulate(body, header, "github", disable_numparse=True)]
+    lines += [line for note in _footnotes(frame) for line in ("", note)]
+    return "\n".join(lines) + "\n"
+
+
+def latex(frame: pd.DataFrame) -> str:
+    header, *body = (list(map(_latex_cell, row)) for row in cells(frame))
+    numeric = (pd.api.types.is_numeric_dtype(frame[name]) for name in _columns(frame))
+    columns = ["right" if is_number else "left" for is_number in numeric]
+    table = tabulate(body, header, "latex_raw", disable_numparse=True, colalign=columns)
+    lines = table.splitlines()[:-1]
+    for note in _footnotes(frame):
+        lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{{_latex_cell(note)}}} \\")
+    return "\n".join([*lines, r"\end{tabular}"]) + "\n"
+
+
+def _columns(frame: pd.DataFrame) -> list[str]:
+    """Beside an outer bound, `reason` becomes a mark."""
+    return [name for name in frame if name != "reason" or "dual" not in frame]
+
+
+def _marked(frame: pd.DataFrame) -> list[bool]:
+    has_bounds = {"value", "status", "audit"} <= set(frame)
+    return is_flagged(frame).tolist() if has_bounds else [False] * len(frame)
+
+
+def _footnotes(frame: pd.DataFrame) -> list[str]:
+    notes = []
+    if any(marked := _marked(frame)):
+        notes.append(f"{MARK} {flags_note(frame['audit'][marked])}")
+    if "dual" in frame and any(LOOSE_REASON in reason for reason in frame["reason"]):
+        notes.append(f"{_LOOSE_MARK} loose outer bound")
+    if "rigour" in frame and (note := rigour_note(frame["rigour"])):
+        notes.append(f"“{'dual' if 'dual' in frame else 'value'}” is an outer bound; {note}.")
+    return notes
+
+
+def _cell(column: str, row: dict[Any, Any]) -> str:
+    if pd.isna(value := row[column]):
+        return ""
+    if is_bound(column, row):
+        doubt = doubt_of_dual(row) if column == "dual" else ""
+        return bound_text(row["goal"], value) + _DOUBTS.get(doubt, "")
+    if column == "value" and "goal" in row:
+        return estimate_text(row)
+    if column == "dual_gap":
+        return gap_text(value)
+    return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
+
+
+def _latex_cell(text: str) -> str:
+    if negative := re.fullmatch(rf"(-[\d.]+)([{_MARKS}%]?)", text):
+        return f"${negative[1]}${_latex_cell(negative[2])}"
+    return latex_text(text)

@@ -1,0 +1,158 @@
+"""The running Snakemake, as the workflow asks and steers it.
+
+The files of the workflow never touch Snakemake's own `workflow` object. They use an `Engine`, so
+that what Snakemake does not document is used here alone. `contract` lists those parts.
+"""
+
+import asyncio
+import re
+from collections.abc import Callable, Container, Iterable
+from pathlib import Path
+from typing import Any
+
+from snakemake.dag import DAG
+
+# These resources name something at a site, such as a partition.
+_NAMES = ("slurm_partition", "slurm_account", "slurm_cluster", "clusters", "qos", "constraint")
+
+
+class Engine:
+    """Make one while the workflow is read, from its `workflow` object and its `globals()`."""
+
+    def __init__(self, workflow: Any, namespace: dict[str, Any]) -> None:
+        self._workflow, self._namespace = workflow, namespace
+        # Otherwise another workflow has imported this one, and owns the command line and the hooks.
+        self.is_on_its_own: bool = workflow.modifier.is_main_snakefile()
+        # Otherwise this Snakemake runs one job, or one group of them, on a node of a cluster.
+        self.is_main: bool = workflow.is_main_process
+
+    @property
+    def command_line(self) -> tuple[list[Path], dict[str, Any]]:
+        """Return the files of --configfile and the settings of --config."""
+        if not self.is_on_its_own:
+            return [], {}
+        return self._workflow.overwrite_configfiles, self._workflow.config_settings.config or {}
+
+    @property
+    def is_for_real(self) -> bool:
+        """Tell whether this process will start jobs. That is known once the planning has begun."""
+        own = self._workflow
+        return own.executor_plugin is not None and self.is_main and not (own.dryrun or own.touch)
+
+    @property
+    def is_forcing(self) -> bool:
+        settings = self._workflow.dag_settings
+        return bool(settings.forcerun or settings.forceall or settings.forcetargets)
+
+    @property
+    def is_local(self) -> bool:
+        """Tell whether this process runs its jobs itself, and does not submit them."""
+        return bool(self._workflow.local_exec)
+
+    @property
+    def is_on_a_node(self) -> bool:
+        return bool(self._workflow.remote_exec)
+
+    @property
+    def is_verbose(self) -> bool:
+        return bool(self._workflow.output_settings.verbose)
+
+    @property
+    def uses_slurm(self) -> bool:
+        return self._workflow.executor_plugin.name == "slurm"
+
+    @property
+    def cores(self) -> int:
+        return self._workflow.resource_settings.cores or 1
+
+    @property
+    def container_arguments(self) -> str:
+        return self._workflow.deployment_settings.apptainer_args or ""
+
+    def default_resource(self, name: str) -> Any:
+        """Return what the profile gives for it, as written."""
+        return self._workflow.resource_settings._parsed_default_resources.get(name).raw
+
+    def keep_names_as_text(self) -> None:
+        """Snakemake evaluates them as Python, where `all` is a function and `2026-1` is 2025."""
+        settings = self._workflow.resource_settings
+        for own in (
+            settings._parsed_default_resources,
+            *settings._parsed_overwrite_resources.values(),
+        ):
+            for name in _NAMES:
+                if re.fullmatch(r"[\w.,+&|-]+", text := str(own.get(name).raw or "")):
+                    own[name] = text
+
+    def use_our_executor(self, out: Path) -> None:
+        from dispboot_snakemake.executor import Executor
+
+        Executor.out, self._workflow.executor_plugin.executor = out, Executor
+
+    def take_turns_in(self, groups: Iterable[str]) -> None:
+        """Let these groups hold unrelated jobs, which run one by one if they each take a `turn`.
+
+        The default profile has the setting for that under the name `small`.
+        """
+        self._workflow.parent_groupids.update(dict.fromkeys(groups, "small"))
+        self._workflow.register_resource("turn", 1)
+
+    def before_planning(self, prepare: Callable[[], None]) -> None:
+        """Call `prepare` once, before any input function of our rules, if one of them is needed.
+
+        Snakemake's own hook `onstart` would be too late, and is ignored in an imported workflow.
+        """
+        new_job, waiting = DAG.new_job, [prepare]
+
+        async def preparing(dag: Any, rule: Any, *others: Any, **options: Any) -> Any:
+            if waiting and rule.module_globals is self._namespace:
+                waiting.pop()()
+            return await new_job(dag, rule, *others, **options)
+
+        DAG.new_job = preparing
+
+    def after_planning(self, redone: Callable[[list[str]], Iterable[Path]]) -> None:
+        """Call `redone` with the outputs of all jobs that the targets involve.
+
+        It may move files, since Snakemake has yet to decide which jobs run. It returns the files
+        that must be made again whatever their dates.
+        """
+        update_needrun = DAG.update_needrun
+
+        async def deciding(dag: Any, create_inventory: bool = False) -> None:
+            # Only the first decision of a run takes an inventory of the files.
+            if create_inventory and self.is_main:
+                dag.forcefiles.update(map(str, redone([f for job in dag.jobs for f in job.output])))
+                self._workflow.iocache.clear()
+                # That keeps the list of folders that were read, whose files would count as missing.
+                self._workflow.iocache.exists_local.has_inventory.clear()
+            await update_needrun(dag, create_inventory)
+
+        DAG.update_needrun = deciding
+
+    def spare_checks(self, outputs: Container[str]) -> None:
+        """Exempt the jobs with these outputs from two checks that would fail them wrongly.
+
+        Snakemake takes a name that repeats a letter 20 times for a sign of an endless recursion.
+        And to protect reruns by date, it fails a job whose input is dated in the future.
+        """
+        periodic, by_date = DAG.check_periodic_wildcards, DAG.check_output_mtime
+
+        def is_ours(job: Any) -> bool:
+            return any(file in outputs for file in job.output)
+
+        DAG.check_periodic_wildcards = lambda dag, job: None if is_ours(job) else periodic(dag, job)
+        DAG.check_output_mtime = lambda dag, job, files: (
+            asyncio.sleep(0) if is_ours(job) else by_date(dag, job, files)
+        )
+
+    def jobs_to_run(self) -> dict[int, str]:
+        """Return the first output of each job that will run, by its number in the log."""
+        return {job.jobid: next(iter(job.output), "") for job in self._workflow.dag.needrun_jobs()}
+
+    def images_to_run(self) -> set[str]:
+        jobs = self._workflow.dag.needrun_jobs()
+        return {job.container_img_path for job in jobs if job.container_img}
+
+    def start_no_more_jobs(self) -> None:
+        self._workflow.scheduler.exit_gracefully()

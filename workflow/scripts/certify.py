@@ -1,0 +1,7 @@
+"""Write a certificate for each bound that was proved, which `dispboot verify` proves again."""
+
+from dispboot.audit.proofs import write_certificates
+from dispboot.campaign.script import script
+
+with script(snakemake) as (input, output, params):
+    write_certificates(params.study, params.proofs, output)
