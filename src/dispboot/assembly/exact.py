@@ -1,4 +1,17 @@
-"""A problem's whitened program at the precision of its table: no entry passes through a double."""
+"""An assembled program in high precision, for SDPB. No row passes through a double.
+
+The rows are computed again, and take the whitening and the magnification of the assembly. They are
+all dense here, with no lifts and no form swap. Each constraint becomes a matrix that must be
+positive semidefinite, in this order:
+
+    [[p, r], [r, 2 - curvature p]]       for each energy, and within it each wave;
+    (form - lower) / max(1, |lower|)     for each wave, in slabs of SLAB_ROWS bounded forms: first
+    (upper - form) / max(1, |upper|)     a slab's lower bounds, then its upper ones;
+    2**k form                            for each positive form.
+
+The divisors, and the k that brings a row's largest entry to about 1, give all the inequalities
+similar sizes. `exact_duals` relies on this order and undoes these scales.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,11 +27,15 @@ from dispboot.precision.reals import Reals, real, working_precision
 from dispboot.solvers.program import Duals, Program
 from dispboot.solvers.sdpb.program import ExactProgram
 
+# MPFR numbers carry two limbs more than the rows, so that their own rounding does not show.
 _GUARD_BITS = 42
 
 
 def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
-    """Of `assembly` it takes the choice of unknowns and of scales, which change no optimum."""
+    """Return the program of `assembly` at the precision of the rows, or its own if that is higher.
+
+    Only the choice of unknowns and of scales comes from `assembly`, and that changes no optimum.
+    """
     if rows.bits < assembly.bits:
         rows = rows.with_bits(assembly.bits)
     names, own = rows.observables()
@@ -29,7 +46,11 @@ def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
 
 
 def exact_duals(program: Program, weights: np.ndarray) -> Duals:
-    """From the multiplier of each entry of the exact program, in the order of its slabs."""
+    """Return the multipliers of `program` from those that SDPB found for its exact version.
+
+    `weights` has a multiplier for each entry of the matrices, in the order of the module's
+    docstring. A disc's three entries are p, r and q = 2 - curvature p.
+    """
     (waves, energies), count = program.curvature.shape, program.lower.shape[1]
     discs, lines, positive = np.split(weights, np.cumsum([3 * energies, 2 * count]) * waves)
     p, r, q = discs.reshape(energies, waves, 3).T
@@ -41,16 +62,21 @@ def exact_duals(program: Program, weights: np.ndarray) -> Duals:
 
 
 def _positive_shifts(program: Program) -> np.ndarray:
-    """The powers of two that bring each positive form's row to about 1."""
+    """Return the exponents of 2 that bring the largest entry of each positive row to about 1."""
     return -np.frexp(np.abs(program.positive).max(axis=1))[1]
 
 
 def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
+    """Yield the matrices in slabs [matrix, entry, constant then unknown].
+
+    `positive` has the rows of the positive forms, already whitened.
+    """
     grid, bits, size, magnified = rows.grid(), rows.bits, rows.size, assembly.magnification
     largest = 2 * int(max(magnified.discs.max(), magnified.bounded.max(initial=0)))
     blocks = rows.blocks(grid, rows.linear_grid(), bits + largest)
 
     def block(wave: int, start: int, stop: int) -> Fixed:
+        """Return some rows of a wave's block, as rows over all the unknowns."""
         return scattered(blocks.rows[wave][start:stop], blocks.columns[wave], size)
 
     def whitened(forms: Fixed, shifts: np.ndarray) -> Fixed:
@@ -82,7 +108,7 @@ def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
 
 
 def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
-    """[[p, r], [r, 2 - curvature p]]."""
+    """Return the entries p, r and 2 - curvature p: [disc, entry, constant then unknown]."""
     with working_precision(bits + _GUARD_BITS):
         last = scaled_rows(p, -curvature, low_for(bits))
     zeros = np.zeros(len(curvature))
@@ -90,7 +116,11 @@ def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
 
 
 def _half_lines(forms: Fixed, bounds: Reals, side: int, bits: int) -> Fixed:
-    """side (form - bound) >= 0. A far bound is scaled to a slack of about 1, like the near ones."""
+    """Return side (form - bound) / max(1, |bound|), as 1x1 matrices.
+
+    `side` is 1 for lower bounds and -1 for upper ones. The divisor gives a far bound a slack of
+    about 1, like the near ones.
+    """
     with working_precision(bits + _GUARD_BITS):
         slopes = side / np.maximum(real(1), abs(bounds))
         constants = Fixed.from_reals(-slopes * bounds, low_for(bits))
@@ -99,15 +129,17 @@ def _half_lines(forms: Fixed, bounds: Reals, side: int, bits: int) -> Fixed:
 
 
 def _whitened(forms: Fixed, whitening: Whitening, bits: int) -> Fixed:
+    """Return forms @ T, with its power of two, to `bits` binary places."""
     shifts = np.full(forms.shape[0], whitening.shift)
     return shifted_rows(whitening.apply(forms, bits), shifts).rounded(low_for(bits))
 
 
 def _scaled(values: Reals, shifts: np.ndarray, bits: int) -> Reals:
-    """values * 2**shifts."""
+    """Return values * 2**shifts."""
     with working_precision(bits + _GUARD_BITS):
         return values * real(2) ** shifts.astype(object)
 
 
 def _affine(constants: np.ndarray, forms: Fixed) -> Fixed:
+    """Return the rows with their constant terms in front, as a first column."""
     return concatenate([Fixed.from_floats(constants[:, None], 0), forms], axis=1)

@@ -1,4 +1,8 @@
-"""Add energies to an assembled program, in the unknowns that it was whitened to."""
+"""Add energies to an assembled program, as refinement does, without whitening it again.
+
+The new rows are multiplied by the assembly's own T, so the unknowns y keep their meaning. The
+columns are then no longer exactly orthonormal.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,23 +16,33 @@ from dispboot.assembly.rows import Rows
 from dispboot.precision.fixed import Fixed, concatenate, scattered, stack
 from dispboot.precision.products import shifted_rows
 
+# Singular values of a lift below this share of the largest are rounding errors, or come from the
+# rows of zeros that pad it.
+_NEGLIGIBLE = 1e-15
+
 
 def extended(
     assembly: Assembly, rows: Rows, energies: Sequence[Fraction], linear: Sequence[Fraction]
 ) -> Assembly:
-    """`energies` get discs, and `linear` bounded forms."""
+    """Return the assembly with discs at `energies` and bounded forms at `linear`, for every wave.
+
+    `rows` are those that it was assembled from. The new discs follow the old discs, and the new
+    bounded forms the old ones, so the energies are no longer in rising order.
+    """
     program = assembly.program
-    disc_shifts = _nearest(assembly.magnification.discs, rows.grid(), energies)
-    bounded_shifts = _nearest(assembly.magnification.bounded, rows.linear_grid(), linear)
+    disc_shifts = _inherited(assembly.magnification.discs, rows.grid(), energies)
+    bounded_shifts = _inherited(assembly.magnification.bounded, rows.linear_grid(), linear)
 
     def whitened(values: Fixed, shifts: np.ndarray) -> np.ndarray:
+        """Return rows [wave, row, unknown] times 2**shifts [wave, row], whitened and rounded."""
         magnified = shifted_rows(values.reshape(-1, rows.size), shifts.ravel())
         return assembly.whitening.floats(magnified).reshape(values.shape)
 
     def joined(old: np.ndarray, new: np.ndarray) -> np.ndarray:
         return np.concatenate([old, new], axis=1)
 
-    # A fractional program of format version 1 holds both r and p densely.
+    # The new discs must be held as the old ones are. Both r and p are dense with the rho method,
+    # and in a fractional program that was read from a file of format version 1.
     in_blocks = energies if program.p_rows is None else []
     dense = rows.held_discs if program.p_rows is None else rows.discs
     changes, r_shifts, p_shifts = {}, disc_shifts, 2 * disc_shifts
@@ -52,9 +66,11 @@ def extended(
             scattered(*pair, rows.size) for pair in zip(blocks.rows, blocks.columns, strict=True)
         ]
         new = whitened(stack(spread), joined(p_shifts[:, :fresh], 2 * bounded_shifts))
-        # The new rows lie in the span of each wave's lift, so they need only their coordinates.
+        # A wave's new rows are combinations of the rows of its lift. So the lift stays, and the
+        # coefficients of those combinations become new rows of the basis.
         pairs = zip(program.lift, new, strict=True)
-        added = np.array([np.linalg.lstsq(a.T, b.T, rcond=1e-15)[0].T for a, b in pairs])
+        added = np.array([np.linalg.lstsq(a.T, b.T, rcond=_NEGLIGIBLE)[0].T for a, b in pairs])
+        # The basis keeps the rows of all the discs before those of the bounded forms.
         parts = [program.basis[:, :old], added[:, :fresh], program.basis[:, old:], added[:, fresh:]]
         changes["basis"] = np.concatenate(parts, axis=1)
     lower, upper = bounds_of(blocks, bounded_shifts)
@@ -71,7 +87,10 @@ def extended(
     )
 
 
-def _nearest(shifts: np.ndarray, grid: Sequence[Fraction], new: Sequence[Fraction]) -> np.ndarray:
-    """A new energy is magnified like the next one of the grid."""
+def _inherited(shifts: np.ndarray, grid: Sequence[Fraction], new: Sequence[Fraction]) -> np.ndarray:
+    """Return the exponents [wave, new energy] that magnify the new energies.
+
+    Each takes those of the next energy of the rising `grid`, or of the last one if it lies beyond.
+    """
     after = np.searchsorted(np.array(grid, dtype=float), np.array(new, dtype=float))
     return shifts[:, np.minimum(after, len(grid) - 1)]

@@ -1,4 +1,9 @@
-"""Constraints and observables as rows over a problem's own unknowns, in high precision."""
+"""What a method must supply: its constraints and observables as rows, in high precision.
+
+The docstring of `dispboot.assembly` defines forms, rows, discs, bounded forms and blocks. The rows
+here are over the method's own unknowns x, before any whitening. To limit the memory they are
+handled in *slabs*, which are runs of consecutive rows.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -13,34 +18,60 @@ from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.reals import Reals
 from dispboot.threads import thread_count
 
+# The rows in a slab. More make the matrix products faster and take more memory; the value is
+# empirical.
 SLAB_ROWS = 900
 # Whitened rows must be right to this many bits: the solver works to about 1e-12.
 ROW_BITS = 44
+# The most binary places that a problem may take, as the manual states the limit.
 STATED_BITS = 900
 MAX_BITS = -(-STATED_BITS // LIMB_BITS) * LIMB_BITS  # The stated limit, rounded up to whole limbs.
 
 
 @dataclass(frozen=True)
 class Discs:
-    """The discs of some energies. Columns are the unknowns, or given solutions."""
+    """The discs of all the waves at some energies.
+
+    The last axis of r and p runs over the unknowns. If solutions were given to `Rows.discs`, it
+    runs over those, and the entries are the values of the forms.
+    """
 
     curvature: Reals  # [energy, wave]
     r: Fixed  # [energy, wave, column]
-    p: Fixed | None  # the same, unless p is among the block rows
+    p: Fixed | None  # the same axes; None if the disc's second form is in the wave's block
 
 
 @dataclass(frozen=True)
 class FormSwap:
-    """Energies at which p is the dense form, in the place of r, and r + p_share p the block one."""
+    """Which two forms a program holds for each disc: a dense one, and one in the wave's block.
 
-    swapped: np.ndarray  # [energy]
-    p_share: np.ndarray  # [wave, energy]
+                          dense form    block form
+        as a rule         r             p
+        where `swapped`   p             r + p_share p
+
+    At a fractional order the ansatz is for D = Im(a_l exp(i psi)); see "The relation" in
+    docs/method.md. Where sin(psi) is not zero, p and r are both dense, but D is a multiple of
+    r + p_share p with p_share = sqrt(curvature) cot(psi). Holding that form saves a second dense
+    row, which halves the time and the memory of assembly and of each step of the solver.
+    """
+
+    swapped: np.ndarray  # [energy], of booleans
+    p_share: np.ndarray  # [wave, energy]; zero where not swapped
 
     def shifts(self, magnified: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The powers of two on the dense and the block form that magnify r by 2**magnified."""
+        """Return the exponents of 2 that magnify the dense form and the block form.
+
+        `magnified` is each disc's exponent m, [wave, energy]. The form p takes 2 m. The form r
+        takes m, and so does r + p_share p.
+        """
         return magnified * (1 + self.swapped), magnified * (2 - self.swapped)
 
     def mixing(self, magnified: np.ndarray) -> np.ndarray:
+        """Return the matrices [2, 2, wave, energy] that take (block form, dense form) to (p, r).
+
+        All four forms are magnified, with the exponents m in `magnified`. So the matrix is
+        [[0, 1], [1, -p_share / 2**m]] at a swapped energy, and the identity elsewhere.
+        """
         swapped = np.broadcast_to(self.swapped, self.p_share.shape).astype(float)
         last = 1 - swapped - np.ldexp(self.p_share, -magnified)
         return np.array([[1 - swapped, swapped], [swapped, last]])
@@ -48,23 +79,27 @@ class FormSwap:
 
 @dataclass(frozen=True)
 class Blocks:
-    """Rows that touch one wave's unknowns only: any form of a disc, then the bounded forms."""
+    """The rows that involve only one wave's own unknowns.
+
+    A wave's rows are the block form of each disc (see `FormSwap`), unless the discs have none,
+    and then its bounded forms.
+    """
 
     rows: list[Fixed]  # for each wave, [row, own unknown]
-    columns: list[list[int]]  # for each wave, its own unknowns
+    columns: list[list[int]]  # for each wave, the indices of its own unknowns among all
     lower: Reals  # [bounded form, wave]
     upper: Reals
 
 
 class Rows(ABC):
-    """What is whitened into a program, for either solver."""
+    """A problem's constraints and observables, from which both solvers' programs are made."""
 
-    bits: int
-    bits_are_chosen: bool  # by the user, so that assembly must not raise them
-    source: dict[str, Any]  # what they are the rows of, as JSON; a program keeps it
+    bits: int  # the binary places that the rows are computed to
+    bits_are_chosen: bool  # whether the user set them, in which case assembly must not raise them
+    source: dict[str, Any]  # the problem as JSON, which is stored with its program
     size: int  # the number of unknowns
-    waves: int
-    positive: list[str]  # the observables that cannot be negative
+    waves: int  # the number of waves
+    positive: list[str]  # the names of the observables that cannot be negative
 
     @abstractmethod
     def with_bits(self, bits: int) -> Self: ...
@@ -72,35 +107,48 @@ class Rows(ABC):
     @property
     @abstractmethod
     def noise(self) -> float:
-        """log2 of the error of the entries of the discs."""
+        """Return log2 of the absolute error of an entry in the rows of the discs."""
 
     @abstractmethod
     def grid(self) -> list[Fraction]:
-        """The energies that have a disc for each wave."""
+        """Return the energies at which each wave has a disc."""
 
     def linear_grid(self) -> list[Fraction]:
-        """The energies that have a bounded form for each wave."""
+        """Return the energies at which each wave has a bounded form."""
         return []
 
     @abstractmethod
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
-        """The discs of the energies, slab by slab. With `unknowns`, p is always there."""
+        """Yield the discs at the energies, in their order, slab by slab.
+
+        With `unknowns` [unknown, solution], yield the values of the forms in the place of their
+        rows. Then p is never None.
+        """
 
     def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
-        """The dense rows that a program holds: those of `discs`, but for the `form_swap`."""
+        """Yield the dense rows that a program holds for the discs at the energies.
+
+        They are those of `discs`, unless there is a form swap. In that case the field `r` has the
+        dense form of `FormSwap`, which is p at the swapped energies, and the field `p` is None.
+        """
         return self.discs(energies)
 
     def form_swap(self, energies: Sequence[Fraction]) -> FormSwap:
+        """Return the form swap at the energies. By default none of them is swapped."""
         return FormSwap(np.zeros(len(energies), bool), np.zeros((self.waves, len(energies))))
 
     def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
-        """The block rows of energies with discs and with bounded forms."""
+        """Return the blocks of the discs at `energies` and the bounded forms at `linear`.
+
+        Their entries have `bits` binary places. By default the blocks are empty, which suits a
+        method whose forms are all dense.
+        """
         bounds = np.empty((0, self.waves), dtype=object)
         return Blocks([Fixed.zeros((0, 0))] * self.waves, [[]] * self.waves, bounds, bounds)
 
     @abstractmethod
     def observables(self) -> tuple[Sequence[str], Fixed]:
-        """Their names and rows. The positive ones are the last."""
+        """Return the observables' names and rows. Those named in `positive` come last."""
 
     def positive_forms(self) -> Fixed:
         """Return the rows of all other dense forms that cannot be negative: [form, unknown]."""
@@ -114,12 +162,15 @@ def positive_rows(rows: Rows, observables: Fixed) -> Fixed:
 
 
 def slab_rows() -> int:
-    """For each thread, so that the memory does not grow with their number."""
+    """Return the rows in one thread's slab, so that more threads take no more memory."""
     return max(1, SLAB_ROWS // thread_count())
 
 
 def chosen_bits(given: int | None, needed: int, safe: int) -> int:
-    """The user's bits if they can do, or else the safe number; in whole limbs."""
+    """Return the binary places to work with, rounded up to whole limbs.
+
+    They are the user's `given` bits, which must be at least `needed`, or else the `safe` number.
+    """
     if given is not None and given < needed:
         raise PrecisionError(
             f"{given} bits are too few for this truncation: it needs at least {needed}, "

@@ -1,7 +1,13 @@
-"""A few random sums of many rows, which stand for all of them.
+"""A sketch: a few random sums of many rows, which stand for all of them in whitening.
 
-Each row is added, with a random sign, to some of the sums. Then every combination of the columns
-keeps its length within a small factor, however dependent they are, since the sums are exact.
+The sketch of a tall matrix A is S A, where the sparse matrix S adds each row of A, with random
+signs, to 8 of the sums. If there are somewhat more sums than A has columns, then with high
+probability
+
+    |S A x| = sqrt(8) |A x|   within a small factor, for all x at once.
+
+So a T that makes the columns of S A T orthonormal leaves A T well conditioned, and it is much
+cheaper to find. This holds however dependent the columns of A are, because the sums are exact.
 """
 
 import math
@@ -13,20 +19,30 @@ from scipy import sparse
 from dispboot.precision.fixed import Fixed
 from dispboot.threads import in_threads
 
+# Each row enters this many sums. More cost time, but make it less likely that the sketch loses a
+# direction which only a few rows decide. The value is empirical.
 _SUMS_OF_A_ROW = 8
-# log2 of the factor by which a sketch's columns are typically longer.
+# A sketch's columns are typically longer by sqrt(_SUMS_OF_A_ROW). This is its log2, rounded down.
 GAIN_BITS = 1
-# This many limbs add up within an int32.
+# A sum has at most this many terms, so that their limbs of up to 2**20 add up within an int32.
 _MOST_TERMS = 2000
+# With this many sums for each column, and the extra ones, the ratio |S A x| / |A x| varies with x
+# by less than a factor of ten. More sums would narrow that range and take longer to whiten.
+_SUMS_PER_COLUMN, _EXTRA_SUMS = 1.5, 256
 
 
 def sketch_size(rows: int, columns: int) -> int:
-    """With this many sums, the lengths change by factors that differ by less than ten."""
-    by_group = max((1.5 * columns + 256) / _SUMS_OF_A_ROW, rows / _MOST_TERMS)
+    """Return the number of sums in the sketch of a matrix of this shape."""
+    by_group = max((_SUMS_PER_COLUMN * columns + _EXTRA_SUMS) / _SUMS_OF_A_ROW, rows / _MOST_TERMS)
     return _SUMS_OF_A_ROW * math.ceil(by_group)
 
 
 def sketch(parts: Sequence[Fixed]) -> Fixed:
+    """Return S A, [sum, column], where A is the slabs `parts` one below the other.
+
+    The sums come in groups, and each group deals out all the rows evenly, in a random order. The
+    seed is fixed, so that the same rows always give the same sketch.
+    """
     rows, columns = sum(part.shape[0] for part in parts), parts[0].shape[1]
     size, rng = sketch_size(rows, columns) // _SUMS_OF_A_ROW, np.random.default_rng(0)
     groups = []
@@ -37,6 +53,7 @@ def sketch(parts: Sequence[Fixed]) -> Fixed:
     sums = sparse.vstack(groups, format="csr")
 
     def of_limb(weight: int) -> np.ndarray:
+        """Return S times the limbs of this weight, without carrying."""
         having = [part.low <= weight < part.high for part in parts]
         if not any(having):
             return np.zeros((sums.shape[0], columns), np.int32)

@@ -1,4 +1,4 @@
-"""Programs on disk."""
+"""Write an assembly to its HDF5 file and read it back. docs/formats.md describes the file."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -37,7 +37,8 @@ def read_program(path: Path) -> Assembly:
         factors = tuple(file[f"whitening/{i}"][...] for i in range(len(file["whitening"])))
         program = Program(**arrays, observables=observables)
         discs, bounded = file["magnification/discs"][...], file["magnification/bounded"][...]
-        # Versions 1 and 2 do not say. Only one that was magnified can have stayed thin.
+        # Files of format versions 1 and 2 lack this attribute, so their program is tested. Only a
+        # program that was magnified can have stayed thin, which spares the others that test.
         thin = file.attrs.get("thin")
         if thin is None:
             thin = (discs.any() or bounded.any()) and needed_magnification(program)
