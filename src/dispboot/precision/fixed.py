@@ -1,7 +1,15 @@
 """Arrays of big fixed-point numbers.
 
-A number is sum_i limb[i] * 2**(21 * (low + i)), with signed limbs of at most 2**20. Precision is
-absolute: an operation is told the weight `low` of the last limb to keep.
+A number is written in base 2**21, with signed digits that are called *limbs*:
+
+    number = sum_i limbs[i] * 2**(21 * (low + i)),   |limbs[i]| <= 2**20.
+
+The *weight* of limb i is low + i, and "the limb w" is the one of weight w, whose unit is 2**(21 w).
+All the numbers of an array have the same weights. So the limbs of one weight are an ordinary
+array, and BLAS can multiply such arrays exactly (see `products`).
+
+Precision is absolute, not relative. An operation that rounds is told `low`, the weight of the
+lowest limb to keep, and `low_for` gives that weight for a number of binary places.
 """
 
 import math
@@ -14,6 +22,8 @@ import numpy as np
 
 from dispboot.precision.reals import Reals
 
+# With 21 bits a limb is exact in a float32, three limbs fit an int64, and 2**13 products of two
+# limbs add up exactly in a float64.
 LIMB_BITS = 21
 _BASE = float(1 << LIMB_BITS)
 _HALF = 1 << (LIMB_BITS - 1)
@@ -21,17 +31,26 @@ _MASK = (1 << LIMB_BITS) - 1
 # Carries run over this many numbers at a time, to stay in cache.
 CARRY_SPAN = 1 << 15
 _LIMBS_PER_WORD = 3
+_DOUBLE_BITS = 53
+# All the limbs below a given one add up to less than this many of its units.
+_TAIL = 0.51
 
 
 def low_for(bits: int) -> int:
-    """Weight of the last limb of a number with at least `bits` binary places."""
+    """Return the weight of the lowest limb of a number with at least `bits` binary places."""
     return -bits // LIMB_BITS
 
 
 @dataclass(frozen=True)
 class Fixed:
-    limbs: np.ndarray  # float32, least significant first, then the array's own axes
-    low: int
+    """An array of fixed-point numbers.
+
+    Indexing, `shape`, `reshape` and `transpose` refer to the array's own axes, not to that of the
+    limbs. Sums and differences are exact.
+    """
+
+    limbs: np.ndarray  # float32 [limb, ...], lowest limb first
+    low: int  # the weight of the lowest limb
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -39,7 +58,7 @@ class Fixed:
 
     @property
     def high(self) -> int:
-        """Weight just above the first limb."""
+        """Return the weight just above that of the highest limb."""
         return self.low + len(self.limbs)
 
     @staticmethod
@@ -48,27 +67,31 @@ class Fixed:
 
     @staticmethod
     def from_integers(values: np.ndarray, low: int) -> "Fixed":
-        """Integers (an object array) in units of the last limb."""
+        """Convert an object array of integers, which count units of the limb `low`."""
         return Fixed(Fixed.from_reals(values, 0).limbs, low)
 
     @staticmethod
     def from_bytes(data: bytes, shape: Sequence[int], width: int, low: int) -> "Fixed":
-        """Signed little-endian integers of `width` 64-bit words, in units of the last limb."""
+        """Convert packed integers, which count units of the limb `low`.
+
+        Each is signed and little-endian, and takes `width` 64-bit words of `data`.
+        """
         words = np.frombuffer(data, "<u8").reshape(-1, width).T
+        # The highest limbs reach past the last word, so one more word extends the sign.
         signs = (words[-1:].view("<i8") >> 63).view("<u8")
         count = 64 * width // LIMB_BITS + 2
         return _carried(_fields(np.concatenate([words, signs]), count).reshape(count, *shape), low)
 
     @staticmethod
     def from_reals(values: Reals, low: int) -> "Fixed":
-        """Rounded to the nearest unit of the last limb."""
+        """Convert MPFR numbers, rounded to the nearest unit of the limb `low`."""
         flat = values.ravel()
         largest = gmpy2.mpfr(max(flat.max(initial=0), -flat.min(initial=0)))
         count = max(0, gmpy2.get_exp(largest) - LIMB_BITS * low + 2) // LIMB_BITS + 1
         width = (count * LIMB_BITS + 2) // 64 + 1
-        # Added to this, every number has the same exponent, and its mantissa is the number in two's
-        # complement. gmpy2's portable binary form ends with the mantissa, and is five times as
-        # fast as a trip through integers.
+        # Once the bias is added, every number has the same exponent, and the low bits of its
+        # mantissa are the rounded number in two's complement. gmpy2's portable binary form ends
+        # with the mantissa, and reading that is five times as fast as converting to integers.
         with gmpy2.context(precision=64 * width):
             bias = 3 * gmpy2.exp2(64 * width - 2 + LIMB_BITS * low)
             data = b"".join(map(gmpy2.to_binary, (flat + bias).tolist()))
@@ -78,12 +101,12 @@ class Fixed:
 
     @staticmethod
     def from_floats(values: np.ndarray, low: int | None = None) -> "Fixed":
-        """Doubles, exactly unless `low` cuts them short."""
+        """Convert doubles: exactly, or rounded to the limb `low` if that is given."""
         exponents = np.frexp(values[values != 0])[1]
         if not exponents.size:
             return Fixed.zeros(values.shape, low or 0)
         if low is None:
-            low = (int(exponents.min()) - 53) // LIMB_BITS
+            low = (int(exponents.min()) - _DOUBLE_BITS) // LIMB_BITS
         count = max(1, (int(exponents.max()) + 1) // LIMB_BITS + 1 - low)
         limbs = np.empty((count, *values.shape), np.float32)
         rest = np.array(values, dtype=np.float64)
@@ -95,7 +118,7 @@ class Fixed:
         return Fixed(limbs, low).trimmed()
 
     def to_floats(self, shift: int = 0) -> np.ndarray:
-        """The nearest doubles to self * 2**shift."""
+        """Return the numbers times 2**shift, rounded to doubles."""
         total = np.zeros(self.shape)
         for index, limb in enumerate(self.limbs):
             total += np.multiply(
@@ -104,18 +127,18 @@ class Fixed:
         return total
 
     def to_integers(self) -> np.ndarray:
-        """Python integers in units of the last limb."""
+        """Return an object array of Python integers, which count units of the lowest limb."""
         total = np.zeros(self.shape, dtype=object)
         for word in self.to_words()[::-1]:
             total = (total << (_LIMBS_PER_WORD * LIMB_BITS)) + word.astype(object)
         return total
 
     def to_reals(self) -> Reals:
-        """MPFR numbers at the working precision."""
+        """Return the numbers as MPFR numbers, at the working precision."""
         return self.to_integers() * gmpy2.exp2(LIMB_BITS * self.low)
 
     def to_words(self) -> np.ndarray:
-        """The stored form: three limbs to an int64, least significant word first."""
+        """Return the form that files store: int64 [word, ...] of three limbs, lowest first."""
         words = np.zeros((-(-len(self.limbs) // _LIMBS_PER_WORD), *self.shape), np.int64)
         flat, limbs = words.reshape(len(words), -1), self.limbs.reshape(len(self.limbs), -1)
         for start in range(0, flat.shape[1], CARRY_SPAN):
@@ -128,6 +151,7 @@ class Fixed:
 
     @staticmethod
     def from_words(words: np.ndarray, low: int) -> "Fixed":
+        """Convert int64 words [word, ...], as `to_words` gives them, from the limb `low` up."""
         limbs = np.empty((len(words), _LIMBS_PER_WORD, *words.shape[1:]), np.float32)
         for word, parts in zip(words, limbs, strict=True):
             for place in range(_LIMBS_PER_WORD - 1):
@@ -139,9 +163,10 @@ class Fixed:
 
     @staticmethod
     def from_sums(sums: list[np.ndarray], low: int) -> "Fixed":
-        """Limbs as integers well within their type, and below 2**41, least significant first.
+        """Convert limbs that have been added up without carrying, from the limb `low` up.
 
-        The list is emptied, to free its memory on the way.
+        They are integer arrays. Their entries must be below 2**41, and leave room for a carry in
+        their own type. The list is emptied, to free its memory on the way.
         """
         limbs, carry = np.empty((len(sums) + 1, *sums[0].shape), np.float32), np.int32(0)
         for limb in limbs[:-1]:
@@ -152,34 +177,40 @@ class Fixed:
         return Fixed(limbs, low).trimmed()
 
     def magnitude(self) -> float:
-        """An upper bound on log2 of the largest entry, tight to one bit; -inf for zeros."""
+        """Return an upper bound on log2 of the largest absolute value, or -inf if all are zero.
+
+        The bound is less than two bits too high.
+        """
         top = self.trimmed()
         largest = float(max(top.limbs[-1].max(initial=0), -top.limbs[-1].min(initial=0)))
-        return math.log2(largest + 0.51) + LIMB_BITS * (top.high - 1) if largest else -math.inf
+        return math.log2(largest + _TAIL) + LIMB_BITS * (top.high - 1) if largest else -math.inf
 
     def trimmed(self) -> "Fixed":
-        """Without leading limbs that are zero everywhere."""
+        """Return the same numbers without the highest limbs that are zero in all of them."""
         count = len(self.limbs)
         while count > 1 and not self.limbs[count - 1].any():
             count -= 1
         return Fixed(self.limbs[:count], self.low)
 
     def shortened(self) -> "Fixed":
-        """Without last limbs that are zero everywhere."""
+        """Return the same numbers without the lowest limbs that are zero in all of them."""
         return self.rounded(self.low + int(np.argmax([limb.any() for limb in self.limbs])))
 
     def compact(self) -> "Fixed":
-        """A copy to keep: `trimmed` and `rounded` hold on to the limbs that they leave out."""
+        """Return a copy that owns its memory.
+
+        `trimmed`, `rounded` and slices give views, which keep alive the limbs that they leave out.
+        """
         return Fixed(self.limbs.copy(), self.low)
 
     def rounded(self, low: int) -> "Fixed":
-        """Without the limbs below `low`. Limbs are signed, so cutting them off rounds."""
+        """Drop the limbs below `low`. Limbs are signed, so that rounds to the nearest unit."""
         if low >= self.high:
             return Fixed.zeros(self.shape, low)
         return self if low <= self.low else Fixed(self.limbs[low - self.low :], low)
 
     def spanning(self, low: int, high: int) -> np.ndarray:
-        """The limbs of weights low to high - 1, padded with zeros."""
+        """Return the limbs, padded with zeros to cover the weights from low to high - 1."""
         if (low, high) == (self.low, self.high):
             return self.limbs
         limbs = np.zeros((high - low, *self.shape), np.float32)
@@ -197,13 +228,13 @@ class Fixed:
         return Fixed(self.limbs.transpose(0, *(axis + 1 for axis in axes)), self.low)
 
     def stretched(self, rows: int) -> "Fixed":
-        """With its one row repeated, unless it has `rows` already."""
+        """Return the array with its one row repeated `rows` times, unless it has that many."""
         return Fixed(
             np.broadcast_to(self.limbs, (len(self.limbs), rows, *self.shape[1:])), self.low
         )
 
     def placed(self, places: Sequence[int], rows: int) -> "Fixed":
-        """Its rows at `places` among `rows` rows of zeros."""
+        """Return an array of `rows` rows, with these rows at `places` and zeros elsewhere."""
         limbs = np.zeros((len(self.limbs), rows, *self.shape[1:]), np.float32)
         limbs[:, places] = self.limbs
         return Fixed(limbs, self.low)
@@ -236,14 +267,17 @@ def stack(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
 
 
 def scattered(rows: Fixed, columns: Sequence[int] | slice, size: int) -> Fixed:
-    """Rows over some columns as rows over all `size` of them."""
+    """Return rows of `size` columns, with the given entries in `columns` and zeros elsewhere."""
     limbs = np.zeros((*rows.limbs.shape[:-1], size), np.float32)
     limbs[..., columns] = rows.limbs
     return Fixed(limbs, rows.low)
 
 
 def _carried(limbs: np.ndarray, low: int) -> Fixed:
-    """Bring limbs of up to 2**23 back into range, in place; the first must have room."""
+    """Return the numbers with these limbs of up to 2**23, brought back into range by carrying.
+
+    The array is changed in place. Its highest limb must have room for the carry that it receives.
+    """
     flat = limbs.reshape(len(limbs), -1)
     for start in range(0, flat.shape[1], CARRY_SPAN):
         part = flat[:, start : start + CARRY_SPAN]
@@ -256,7 +290,10 @@ def _carried(limbs: np.ndarray, low: int) -> Fixed:
 
 
 def _fields(words: np.ndarray, count: int) -> np.ndarray:
-    """Cut two's complement numbers [word, number] into limbs, of which the first is signed."""
+    """Cut integers in two's complement, uint64 [word, number], into `count` fields of 21 bits.
+
+    Only the highest field is signed. The others lie between 0 and 2**21, and still need `_carried`.
+    """
     limbs = np.empty((count, words.shape[1]), np.float32)
     for index in range(count):
         word, offset = divmod(index * LIMB_BITS, 64)

@@ -1,4 +1,8 @@
-"""Legendre functions of arrays of MPFR numbers or doubles. The degree is the last axis."""
+"""Legendre functions, and interpolation by the even Legendre polynomials.
+
+Functions of several degrees are returned with the degree as their last axis. `legendre` takes
+doubles or MPFR numbers, and the others work in MPFR numbers.
+"""
 
 import math
 
@@ -9,7 +13,10 @@ from dispboot.precision.reals import Real, Reals, working_precision
 
 
 def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.ndarray:
-    """P_n(x) for n up to `degree`; with `scale`, scale**n P_n(x / scale), finite at scale = 0."""
+    """Return P_n(x) for n from 0 to `degree`.
+
+    With `scale`, return scale**n P_n(x / scale), which is finite at scale = 0.
+    """
     values = [x * 0 + 1, x]
     square = None if scale is None else scale * scale
     for n in range(1, degree):
@@ -37,7 +44,11 @@ def even_waves(square: Reals, unit: Reals, degree: int, factors: Reals | int) ->
 
 
 def legendre_second_kind(z: Real, degree: int) -> Reals:
-    """Q_n(z) for z > 1. The upward recurrence is unstable, so it runs with the bits it loses."""
+    """Return Q_n(z) for n from 0 to `degree`, at one z > 1.
+
+    The upward recurrence is unstable: an error grows like P_n while Q_n falls, and their ratio
+    gains up to (2 z)**2 with each degree. So it runs with as many extra bits as it loses.
+    """
     lost = math.ceil(2 * (degree + 1) * math.log2(2 * float(z)))
     with working_precision(gmpy2.get_context().precision + lost):
         values = [gmpy2.log((z + 1) / (z - 1)) / 2]
@@ -48,14 +59,17 @@ def legendre_second_kind(z: Real, degree: int) -> Reals:
 
 
 def even_interpolation(z: Reals) -> Reals:
-    """Invert sum_m a_m P_2m(z_j) = f_j: the matrices [..., m, j] that take f to a.
+    """Return the matrices [..., m, j] that solve sum_m a_m P_2m(z_j) = f_j for a, given f.
 
-    Column j is the Lagrange polynomial of node j in w = z**2, found by dividing the polynomial
-    that vanishes at every node by (w - w_j), in the basis P_2m. That is n**2 work, not n**3.
+    `z` is [..., j]. Column j holds the coefficients, in the basis P_2m, of the Lagrange polynomial
+    of node j in w = z**2. That is the polynomial which vanishes at every node, divided by (w - w_j)
+    and normalised to 1 at w_j. For n nodes this takes n**2 operations, where a general inverse
+    takes n**3.
     """
     count = z.shape[-1]
     nodes = z * z
     up, same, down = _times_square(count + 1)
+    # Build the product of all the (w - w_j), one factor at a time.
     vanishing = np.zeros((*z.shape[:-1], count + 1), dtype=object)
     vanishing[..., 0] = gmpy2.mpfr(1)
     for j in range(count):
@@ -64,10 +78,12 @@ def even_interpolation(z: Reals) -> Reals:
         vanishing[..., 1 : j + 2] += known * up[: j + 1]
         vanishing[..., :j] += known[..., 1:] * down[1 : j + 1]
 
+    # Each quotient is normalised by its value at its own node, the product of the (w_j - w_k).
     slopes = nodes[..., :, None] - nodes[..., None, :]
     slopes[..., range(count), range(count)] = 1
     norms = 1 / np.prod(slopes, axis=-1)
 
+    # Divide by every (w - w_j) at once, from the highest coefficient down.
     current, above = nodes * 0, nodes * 0
     rows = []
     for m in range(count, 0, -1):
@@ -78,7 +94,10 @@ def even_interpolation(z: Reals) -> Reals:
 
 
 def _times_square(count: int) -> tuple[Reals, Reals, Reals]:
-    """z**2 P_2m = up_m P_2m+2 + same_m P_2m + down_m P_2m-2."""
+    """Return the arrays up, same and down, for m from 0 to `count`, of the recurrence
+
+    z**2 P_2m = up_m P_2m+2 + same_m P_2m + down_m P_2m-2.
+    """
     l = np.array([gmpy2.mpfr(2 * m) for m in range(count + 1)], dtype=object)
     up = (l + 1) * (l + 2) / ((2 * l + 1) * (2 * l + 3))
     down = l * (l - 1) / ((2 * l + 1) * (2 * l - 1))

@@ -1,7 +1,13 @@
-"""Matrix products of fixed-point numbers, on BLAS.
+"""Matrix products of fixed-point numbers (see `fixed`), on BLAS.
 
-Up to 2**13 limb products add up exactly in a float64, so a product is a few calls of dgemm and
-gives the same bits on any BLAS and thread count. Large products go through residues instead.
+If A_i and B_j are the matrices of the limbs of weights i and j, then before carrying
+
+    (A B)_w = sum over i + j = w of A_i B_j.
+
+A product of two limbs is at most 2**40, so 2**13 of them add up exactly in a float64. Each weight
+is therefore a call of dgemm, BLAS's matrix product, that makes no rounding error, and the result
+has the same bits on any BLAS and with any number of threads. This *pairing* of limbs costs the
+square of their number, so large products go through `residues` instead.
 """
 
 import math
@@ -20,18 +26,33 @@ from dispboot.precision.residues import (
 from dispboot.threads import in_threads
 
 _BASE = float(1 << LIMB_BITS)
-# Just under 2**13, to leave room for the carry from the limb below.
+# One call of dgemm adds up at most this many products. It is just under 2**13, to leave room for
+# the carry from the limb below.
 _EXACT_TERMS = 8000
 # Converting one entry to or from one residue takes as long as this many of dgemm's multiply-adds.
 _CONVERSION = 40
+# With a side shorter than this, a product pairs its limbs without comparing the costs, since the
+# conversions to residues would dominate. The value is empirical.
 _LEAST_SIDE = 16
+# A triangle is multiplied in panels of at most this many columns. Narrower ones skip more zeros,
+# but make more and smaller calls. The value is empirical.
 _PANEL = 320
+# A result must stay this many bits below its bound. An entry that has wrapped round does so only
+# with a chance of about 2**-8.
 _WRAP_MARGIN = 8
+# A row's entries amplify the rounding of its factor, so the factor keeps this many more limbs.
+_SPARE_LIMBS = 2
 
 
 def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
-    """The product over the last two axes: exact, or to a few units of the limb `low`."""
+    """Return the matrix product over the last two axes. Any other axes are broadcast.
+
+    The product is exact without `low`. With it, the result ends at the limb `low`, and pairs of
+    limbs of a weight below low - 1 may be left out. Each of those is at most a quarter of a unit of
+    the limb `low`, so the error is some of these units, and more in a long sum.
+    """
     left, right = left.trimmed(), right.trimmed()
+    # The pairs of limbs with weights from `first` to `last` are summed.
     first = left.low + right.low
     low = first if low is None else max(low, first)
     first = max(first, low - 1)
@@ -52,6 +73,7 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
     tall = np.moveaxis(right.limbs[::-1], 0, -3).astype(np.float64, order="C")
     tall = tall.reshape(*right.shape[:-2], len(right.limbs) * inner, shape[-1])
 
+    # Two more limbs above the weight `last` take the final carry.
     limbs = np.empty((last + 3 - first, *shape), np.float32)
     carry, partial = np.zeros(shape), np.empty(shape)
     for weight in range(first, last + 1):
@@ -62,6 +84,7 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
         overflow = None
         for begin in range(0, terms, _EXACT_TERMS):
             if begin:
+                # The sum is too long for one call. Set its carry aside, and go on from its limb.
                 overflow = carry if overflow is None else overflow + carry
                 carry = limbs[weight - first].astype(np.float64)
             end = begin + _EXACT_TERMS
@@ -76,9 +99,11 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
 
 
 def times_triangle(blocks: list[Fixed], triangle: Fixed, low: int, bound: float = math.inf) -> None:
-    """Replace each block of rows by its product with an upper triangle, at half the full cost.
+    """Replace each matrix in `blocks` by its product with an upper triangular matrix.
 
-    If the terms are known to cancel to well below 2**bound, it costs less.
+    The products end at the limb `low`. Skipping the triangle's zeros saves up to half of the work.
+    If the terms are known to cancel to well below 2**bound, fewer residues are needed, which saves
+    more. A result that comes near that bound raises `PrecisionError`.
     """
     blocks[:] = (block.rounded(low - triangle.high) for block in blocks)
     largest = max(blocks, key=lambda block: block.limbs.size)
@@ -91,30 +116,33 @@ def times_triangle(blocks: list[Fixed], triangle: Fixed, low: int, bound: float 
         blocks[index] = residues.times(block) if residues else _by_panels(block, triangle, low)
 
     in_threads(multiply, range(len(blocks)))
-    # A result beyond the bound wraps round, to anywhere below it.
+    # Residues give a result only modulo the product of their primes. One beyond the bound wraps
+    # round to an arbitrary value, which is unlikely to be far below the bound.
     if max(block.magnitude() for block in blocks) > bound - _WRAP_MARGIN:
         raise PrecisionError("a product did not cancel as far as it should")
 
 
 def _by_panels(rows: Fixed, triangle: Fixed, low: int) -> Fixed:
+    """Return rows @ triangle, by panels of columns that each end at the diagonal."""
     spans = panel_spans(triangle.shape[0], _PANEL)
     panels = [matmul(rows[:, :end], triangle[:end, start:end], low) for start, end in spans]
     return concatenate(panels, axis=1)
 
 
 def outer(left: Fixed, right: Fixed, low: int) -> Fixed:
-    """Row by row, every entry of `left` times every entry of `right`: [n, p * q]."""
+    """Return the outer product of each pair of rows: left[n, i] right[n, j] as [n, (i, j)]."""
     product = matmul(left[:, :, None], right[:, None, :], low)
     return product.reshape(left.shape[0], left.shape[1] * right.shape[1])
 
 
 def scaled_rows(rows: Fixed, factors: Reals, low: int) -> Fixed:
-    """Each row, or the only one, times its factor."""
-    return outer(Fixed.from_reals(factors[:, None], low - 2), rows.stretched(len(factors)), low)
+    """Return each row times its factor. A single row is repeated for all the factors."""
+    column = Fixed.from_reals(factors[:, None], low - _SPARE_LIMBS)
+    return outer(column, rows.stretched(len(factors)), low)
 
 
 def shifted_rows(rows: Fixed, shifts: np.ndarray) -> Fixed:
-    """Each row times 2**shift, exactly."""
+    """Return each row times 2**shift, exactly, with one of `shifts` for each row."""
     if not shifts.any():
         return rows
     powers = Fixed.from_floats(np.ldexp(1.0, shifts), int(shifts.min()) // LIMB_BITS)
@@ -122,6 +150,10 @@ def shifted_rows(rows: Fixed, shifts: np.ndarray) -> Fixed:
 
 
 def _residues_pay(left: Fixed, right: Fixed, first: int) -> bool:
+    """Tell whether residues are faster than pairing the limbs from the weight `first` up.
+
+    Both costs are counted in products of one matrix of limbs with another.
+    """
     (rows, inner), columns = left.shape[-2:], right.shape[-1]
     if min(rows, inner, columns) < _LEAST_SIDE:
         return False
@@ -132,7 +164,7 @@ def _residues_pay(left: Fixed, right: Fixed, first: int) -> bool:
 
 
 def _split(partial: np.ndarray, carry: np.ndarray, limb: np.ndarray) -> None:
-    """Write partial + carry as limb + 2**21 carry, in place."""
+    """Write partial + carry as limb + 2**21 carry, in place. `partial` is overwritten too."""
     sums, carries, digits = partial.reshape(-1), carry.reshape(-1), limb.reshape(-1)
     scratch = np.empty(min(sums.size, CARRY_SPAN))
     for start in range(0, sums.size, CARRY_SPAN):

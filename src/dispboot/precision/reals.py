@@ -1,4 +1,9 @@
-"""Arrays of MPFR numbers, for the factors of a product. Work on them costs about 0.2 us each."""
+"""MPFR floating-point numbers, from gmpy2, and NumPy object arrays of them.
+
+Each result is rounded to the *working precision*, which `working_precision` sets. An operation
+costs about 0.2 microseconds for each number, so these arrays are for the small factors of a
+product, and `fixed` is for the product itself.
+"""
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -17,11 +22,12 @@ log = np.frompyfunc(gmpy2.log, 1, 1)
 
 
 def sqrt(values: Any) -> Any:
-    """Of doubles too, so that one formula serves both."""
+    """Return the square roots of MPFR numbers or of doubles, so that one formula serves both."""
     return _sqrt(values) if np.asarray(values).dtype == object else np.sqrt(values)
 
 
 def working_precision(bits: int) -> AbstractContextManager[Any]:
+    """Return a context in which MPFR results have `bits` significant bits."""
     return gmpy2.context(precision=bits)
 
 
@@ -38,7 +44,7 @@ def pi() -> Real:
 
 
 def cos_sin_pi(turns: Fraction) -> tuple[Real, Real]:
-    """cos and sin of pi * turns, exact at multiples of a right angle."""
+    """Return cos(pi turns) and sin(pi turns), which are exact at multiples of a right angle."""
     if (2 * turns).denominator == 1:
         cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[int(2 * turns) % 4]
         return real(cos), real(sin)

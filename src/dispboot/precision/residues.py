@@ -1,8 +1,16 @@
-"""Exact matrix products of big numbers, modulo many primes.
+"""Exact matrix products of fixed-point numbers (see `fixed`), by the Chinese remainder theorem.
 
-Numbers of n limbs have a product of 2n limbs, which about 2n residues determine. So a product is
-2n calls of dgemm where pairing the limbs takes n**2 / 2. The conversions are small matrix products
-too, and pay off once the matrices have some dozens of rows and columns.
+In units of its lowest limb, an entry of a product is an integer x. Take primes p, the *moduli*,
+whose product P is at least 3 |x|. They are so small that dgemm, BLAS's matrix product, multiplies
+the matrices of remainders modulo p, the *residues*, without rounding. Then
+
+    y_p = x (P / p)**-1 mod p,   q = the integer nearest to sum_p y_p / p,
+    x   = sum_p y_p P / p  -  q P.
+
+Numbers of n limbs have a product of 2n limbs, which takes about 2n moduli. So a product is 2n calls
+of dgemm, where pairing the limbs (see `products`) takes n**2 / 2. The conversions to residues and
+back are small matrix products too, and pay off once the matrices have some dozens of rows and
+columns.
 """
 
 import math
@@ -19,21 +27,32 @@ from dispboot.precision.fixed import LIMB_BITS, Fixed
 from dispboot.threads import in_threads
 
 _BASE = 1 << LIMB_BITS
-# Residues are signed, and wait in float32.
+# Residues are stored as float32, which is exact up to 2**24. They are signed, and rounding can
+# leave one a little above half of its modulus.
 _LARGEST_MODULUS = 2**25 - 2**12
-# Numbers that are converted at a time, and residues that are reduced at a time, to stay in cache.
+# A modulus may be this many times the limit on a residue: just under 2, for the same reason.
+_NEARLY_TWO = 1.999
+# The product P of the moduli is at least this many times |x|. The sum of the y_p / p is then within
+# 1/3 of q, so that doubles find q safely.
+_HEADROOM = 3
+# To stay in cache, _CARRIED numbers are converted back to limbs at a time, and _REDUCED residues
+# are reduced at a time.
 _CARRIED = 1 << 12
 _REDUCED = 1 << 15
-# The limbs below these change the rounding of one number in 2**55.
+# Of the limbs that rounding drops, only this many are computed. The lower ones would change the
+# rounding of one number in 2**55.
 _GUARD_LIMBS = 4
-# Columns of a triangle that are multiplied at a time, each panel down to its diagonal.
+# A triangle is multiplied in panels of at most this many columns, each down to the diagonal.
+# Narrower ones skip more zeros, but make more and smaller calls. The value is empirical.
 _PANEL = 192
 
 
 def sum_of_products(terms: Sequence[tuple[Fixed, Fixed]], low: int) -> Fixed:
-    """The sum of left @ right, in the shape of the first term, rounded at `low`.
+    """Return the sum of left @ right over the `terms`, rounded to the limb `low`.
 
-    It follows from the exact sum alone, and so does not depend on which rows come together.
+    The products may differ in shape if they have the same number of entries. They are added in
+    flattened order, and the result has the shape of the first. Each entry follows from its exact
+    sum alone, and so does not depend on which rows are computed together.
     """
     terms = [(left.trimmed(), right.trimmed()) for left, right in terms]
     first = min(left.low + right.low for left, right in terms)
@@ -57,16 +76,17 @@ def sum_of_products(terms: Sequence[tuple[Fixed, Fixed]], low: int) -> Fixed:
 
 
 class TriangleResidues:
-    """An upper triangle, converted once for its products with each of some blocks of rows.
+    """The residues of an upper triangular matrix, computed once for its products with `blocks`.
 
-    The residues need only tell apart results up to 2**bound, however large their terms are.
+    The products are rounded to the limb `low`. The moduli need only tell apart results of up to
+    2**bound, however large the terms that cancel in them. A larger result comes out wrong.
     """
 
     def __init__(self, triangle: Fixed, blocks: Sequence[Fixed], low: int, bound: float) -> None:
         self._bound = bound
         self._magnitude, self._last, self._low = triangle.magnitude(), triangle.low, low
         self._size = size = triangle.shape[0]
-        # The moduli of a smaller product are the first of a larger one's.
+        # A smaller product uses the first of a larger one's moduli, so the largest set serves all.
         system = max(map(self._system, blocks), key=lambda system: len(system.moduli))
         self._spans = panel_spans(size, _PANEL)
         self._panels = in_threads(
@@ -74,6 +94,7 @@ class TriangleResidues:
         )
 
     def times(self, rows: Fixed) -> Fixed:
+        """Return rows @ triangle, where `rows` is one of the blocks."""
         system = self._system(rows)
         left = system.residues(rows.limbs, 0, system.inverses)
 
@@ -86,32 +107,42 @@ class TriangleResidues:
         return system.numbers(system.reduced(products), rows.low + self._last, self._low)
 
     def _system(self, rows: Fixed) -> "_System":
+        """Return the moduli that the product of these rows with the triangle needs."""
         largest = min(rows.magnitude() + self._magnitude, self._bound - math.log2(self._size))
         return _system_for(largest, self._size, rows.low + self._last, self._low)
 
 
 def panel_spans(size: int, widest: int) -> list[tuple[int, int]]:
-    """The start and the end of each of the fewest even panels."""
+    """Cut range(size) evenly into the fewest panels of at most `widest`: (start, stop) of each."""
     return list(pairwise(np.linspace(0, size, -(-size // widest) + 1).astype(int).tolist()))
 
 
 def moduli_needed(bits: float, inner: int) -> float:
-    """About how many calls of dgemm a product of that many bits takes."""
+    """Estimate the number of moduli, and so of calls of dgemm, that a matrix product takes.
+
+    Each entry is a sum of `inner` terms of `bits` bits. The added half stands for rounding up.
+    """
     return (bits + math.log2(inner)) / math.log2(_widest_modulus(inner)) + 0.5
 
 
 @dataclass(frozen=True)
 class _System:
-    """Moduli p with the product P. A number is sum(y P / p) - q P, with y = x (P / p)**-1 mod p."""
+    """A set of moduli, with the constants of the formula in the module's docstring."""
 
     moduli: tuple[int, ...]
-    inverses: tuple[int, ...]
-    cofactors: np.ndarray  # [limb, term]: the limbs of each P / p, of -P, and a half
+    inverses: tuple[int, ...]  # (P / p)**-1 mod p
+    # The columns hold the limbs of each P / p, then those of -P, then _BASE / 2 in every limb. All
+    # are divided by _BASE. So cofactors @ (y_p, q, 1) gives the limbs of x before carrying.
+    cofactors: np.ndarray  # [limb, term]
 
     def residues(
         self, limbs: np.ndarray, shift: int = 0, factors: tuple[int, ...] | None = None
     ) -> np.ndarray:
-        """[modulus, ...] of the numbers times _BASE**shift and each modulus's factor."""
+        """Return the signed residues [modulus, ...] of the integers with these limbs [limb, ...].
+
+        The integers are first multiplied by _BASE**shift and by each modulus's factor. If one side
+        of a product takes `inverses` as its factors, the residues of the product are the y_p.
+        """
         count, moduli = len(self.moduli), np.array(self.moduli, float)[:, None]
         powers = _powers(self.moduli, factors or (1,) * count, range(shift, shift + len(limbs)))
         flat = limbs.reshape(len(limbs), -1)
@@ -121,7 +152,10 @@ class _System:
         return residues.reshape(count, *limbs.shape[1:])
 
     def reduced(self, terms: Callable[[int], list[np.ndarray]]) -> np.ndarray:
-        """[modulus, ...] of the sum of the `terms` for each modulus's index."""
+        """Return the signed residues [modulus, ...] of a sum of arrays.
+
+        terms(index) gives the arrays to add for the modulus of that index, as integers in doubles.
+        """
         sums = np.empty(0, np.float32)
         for index, modulus in enumerate(self.moduli):
             total, *others = terms(index)
@@ -135,12 +169,15 @@ class _System:
         return sums
 
     def numbers(self, residues: np.ndarray, first: int, low: int) -> Fixed:
-        """Those with these y in units of the limb `first`, rounded at `low`."""
+        """Return the numbers x from their y_p [modulus, ...], rounded to the limb `low`.
+
+        The integers x count units of the limb `first`.
+        """
         limbs = self._limbs(residues.reshape(len(residues), -1), max(0, low - first))
         return Fixed(limbs.reshape(len(limbs), *residues.shape[1:]), max(low, first)).trimmed()
 
     def _limbs(self, residues: np.ndarray, dropped: int) -> np.ndarray:
-        """The limbs of the numbers with these y, without the lowest `dropped`."""
+        """Return the limbs of x from y_p [modulus, number], without the lowest `dropped`."""
         count, size = residues.shape
         guards = min(dropped, _GUARD_LIMBS)
         cofactors = self.cofactors[dropped - guards :]
@@ -151,8 +188,8 @@ class _System:
             terms = buffer[:, : span.stop - span.start]
             terms[:count] = residues[:, span]
             np.rint(reciprocals @ terms[:count], out=terms[count])
-            # In units of the limb above, with a half added: the whole part is the carry. Ties
-            # always go up, which makes the limbs unique.
+            # Each total is in units of the limb above, and has a half added, so its whole part is
+            # the carry. Ties always go up, which makes the limbs unique.
             carry = np.zeros(terms.shape[1])
             for place, total in enumerate(cofactors @ terms, -guards):
                 blas.daxpy(carry, total, a=1 / _BASE)
@@ -166,21 +203,28 @@ class _System:
 
 
 def _widest_modulus(inner: int) -> int:
-    """With a margin for residues a little above half of it, the sums stay below 2**53."""
-    return min(_LARGEST_MODULUS, int(1.999 * math.sqrt(2**53 / max(1, inner))))
+    """Return the limit on a modulus p for which a sum of `inner` products of residues is exact.
+
+    The residues are signed, so the condition is inner (p / 2)**2 < 2**53.
+    """
+    return min(_LARGEST_MODULUS, int(_NEARLY_TWO * math.sqrt(2**53 / max(1, inner))))
 
 
 def _system_for(largest: float, inner: int, first: int, low: int) -> _System:
-    """For sums of `inner` terms up to 2**largest, in units of the limb `first`."""
+    """Return the moduli for sums of `inner` terms, each of up to 2**largest.
+
+    The sums are integers in units of the limb `first`. The product of the moduli reaches at least
+    to the limb `low`, so that rounding there leaves a limb.
+    """
     bits = max(largest, LIMB_BITS * max(low, first)) - LIMB_BITS * first + math.log2(max(1, inner))
     return _system(_widest_modulus(inner), math.ceil(bits))
 
 
 @lru_cache(maxsize=256)
 def _system(widest: int, bits: int) -> _System:
-    """For numbers of magnitude up to 2**bits."""
+    """Return the fewest primes below `widest`, from the top down, for integers up to 2**bits."""
     moduli = [int(gmpy2.prev_prime(widest))]
-    while (product := math.prod(moduli)) < 3 << bits:
+    while (product := math.prod(moduli)) < _HEADROOM << bits:
         moduli.append(int(gmpy2.prev_prime(moduli[-1])))
     count = (product.bit_length() + 1) // LIMB_BITS + 1
     columns = [_limbs_of(value, count) for value in (*(product // p for p in moduli), -product)]
@@ -190,6 +234,7 @@ def _system(widest: int, bits: int) -> _System:
 
 
 def _limbs_of(value: int, count: int) -> list[int]:
+    """Return the lowest `count` signed limbs of an integer, lowest first."""
     limbs = []
     for _ in range(count):
         value, limb = divmod(value + _BASE // 2, _BASE)
@@ -199,12 +244,13 @@ def _limbs_of(value: int, count: int) -> list[int]:
 
 @lru_cache(maxsize=256)
 def _powers(moduli: tuple[int, ...], factors: tuple[int, ...], places: range) -> np.ndarray:
+    """Return factor * _BASE**place mod p, as [modulus, place]. It takes limbs to residues."""
     pairs = zip(moduli, factors, strict=True)
     return np.array([[f * pow(_BASE, i, p) % p for i in places] for p, f in pairs], float)
 
 
 def _reduce(values: np.ndarray, modulus: np.ndarray | int, out: np.ndarray) -> None:
-    """Write the signed remainders."""
+    """Write to `out` the signed remainders of the values, of about half the modulus at most."""
     multiples = values * (1 / modulus)
     np.rint(multiples, out=multiples)
     multiples *= modulus
