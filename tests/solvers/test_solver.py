@@ -99,25 +99,12 @@ def test_random_programs_match_clarabel(seed):
     assert ours.multipliers == pytest.approx(theirs.z[: len(task.hold)], rel=1e-3, abs=1e-4)
 
 
-def test_offsets_move_a_disc_and_leave_its_multipliers():
-    task, offsets = Task({"p": 3.0, "r": 4.0}), np.array([0.25, -2.0]).reshape(2, 1, 1)
-    solution = solve(replace(disc(), disc_offsets=offsets), task)
-    assert solution.y == pytest.approx([1.6 - 0.25, 0.8 + 2], abs=1e-6)
+def test_a_disc_has_its_closed_form_point_and_duals():
+    solution = solve(disc(), Task({"p": 3.0, "r": 4.0}))
+    assert solution.y == pytest.approx([1.6, 0.8], abs=1e-6)
     # The goal plus the multipliers times p, 2 - p and r does not depend on the unknowns.
     duals = solution.duals
     assert (duals.p.item(), duals.q.item(), duals.r.item()) == pytest.approx((1, 4, -4), abs=1e-3)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_random_programs_with_offsets_match_clarabel(seed):
-    plain, rng = random_program(seed), np.random.default_rng(seed)
-    discs = rng.uniform(-0.2, 0.2, (2, *plain.curvature.shape))
-    program = replace(plain, disc_offsets=discs, positive_offsets=-0.3 * plain.positive[:, 0])
-    task = Task({"a": 1.0, "b": -0.5}, [({"one": 1.0}, 0.7)] if seed % 3 else [])
-    ours, theirs = solve(program, task), solve_with_clarabel(program, task)
-    assert (ours.status, str(theirs.status)) == (Status.OPTIMAL, "Solved")
-    assert ours.primal_objective == pytest.approx(-theirs.obj_val, abs=1e-6)
-    assert abs(ours.primal_objective - solve(plain, task).primal_objective) > 1e-4
 
 
 @pytest.mark.parametrize(

@@ -70,12 +70,10 @@ class Constraints:
         self._upper_slope = -1 / np.maximum(1, np.abs(program.upper))
         self._positive_norms = np.linalg.norm(program.positive, axis=1) + 1e-300
         self._positive = program.positive / self._positive_norms[:, None]
-        discs, positive = program.disc_offsets, program.positive_offsets
-        p, r = np.zeros((2, *program.curvature.shape)) if discs is None else discs
-        parts = [p, 2 - program.curvature * p, r]
+        zeros = np.zeros(program.curvature.shape)
+        parts = [zeros, zeros + 2, zeros]
         parts += [-program.lower * self._lower_slope, -program.upper * self._upper_slope]
-        parts.append((0 if positive is None else positive) / self._positive_norms)
-        self.offset = np.concatenate(parts, axis=None)
+        self.offset = np.concatenate([*parts, np.zeros(len(program.positive))], axis=None)
 
     def restricted(self, elimination: Elimination) -> "Constraints":
         """The same constraints as functions of w."""

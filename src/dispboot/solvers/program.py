@@ -5,7 +5,6 @@ The unknowns are y. For each wave w and energy i there are two linear forms p an
     r**2 <= p (2 - curvature p),   that is   [[p, r], [r, 2 - curvature p]] >= 0.
 
 Further forms of each wave lie between `lower` and `upper`, and the `positive` forms are >= 0.
-With offsets, p, r and the positive forms each have a constant added.
 """
 
 import math
@@ -43,8 +42,6 @@ class Program:
     positive: np.ndarray  # [form, unknown]
     observables: Mapping[str, np.ndarray]  # name -> [unknown]
     mixing: np.ndarray | None = None  # [2, 2, wave, energy]
-    disc_offsets: np.ndarray | None = None  # [2, wave, energy]: of p and r
-    positive_offsets: np.ndarray | None = None  # [form]
 
     def __post_init__(self) -> None:
         waves, energies, size = self.r_rows.shape
@@ -59,8 +56,6 @@ class Program:
             "upper": (waves, bounded),
             "positive": (len(self.positive), size),
             "mixing": (2, 2, waves, energies),
-            "disc_offsets": (2, waves, energies),
-            "positive_offsets": (len(self.positive),),
         }
         for name, shape in expected.items():
             array = getattr(self, name)
@@ -72,7 +67,7 @@ class Program:
         return self.r_rows.shape[2]
 
     def forms(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """p, r and the bounded forms at y, without their offsets."""
+        """p, r and the bounded forms at y."""
         shape = self.curvature.shape
         blocks = (self.basis @ (self.lift @ y)[:, :, None])[:, :, 0]
         r = (self.r_rows.reshape(-1, self.size) @ y).reshape(shape)
