@@ -1,8 +1,10 @@
-"""Where the region of the held values ends, on the way from its middle to those of a task.
+"""A proof that a task's held values are infeasible, from the edge of their allowed region.
 
-Just outside the region, a proof that a slice is empty needs multipliers too large for doubles.
-The way to the edge is an ordinary optimum, and its multipliers give a plane that bounds the
-region. A slice beyond that plane is empty.
+The feasible points fill a convex region in the space of the held combinations. For values just
+outside it, a direct certificate of infeasibility needs multipliers too large for doubles. But to go
+from the middle of the region towards those values, as far as possible, is an ordinary maximisation.
+Its multipliers give a plane that bounds the region, and values beyond that plane are infeasible.
+See docs/method.md, "Slices near the edge".
 """
 
 from dataclasses import dataclass
@@ -12,13 +14,17 @@ import numpy as np
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import TOLERANCE, Program, Solution, Task
 
-# A plane excludes what lies this many of its own errors beyond it.
+# Values are excluded only if they lie beyond the plane by this many times the error of the solve
+# that found it. The factor is an empirical margin of safety.
 _MARGIN = 10
 
 
 @dataclass(frozen=True)
 class Edge:
-    """Every feasible point has normal @ (held combinations) <= limit, by `solution`'s duals."""
+    """A `point` on the edge of the region, in the held combinations x, and the plane through it.
+
+    Every feasible point has normal @ x <= limit, as the duals of `solution` prove.
+    """
 
     point: np.ndarray
     normal: np.ndarray
@@ -26,13 +32,18 @@ class Edge:
     solution: Solution
 
     def excludes(self, values: np.ndarray) -> bool:
+        """Return whether these held values lie safely beyond the plane."""
         error = max(TOLERANCE, self.solution.error, self.solution.dual_residual)
         size = 1 + abs(self.solution.primal_objective)
         return bool(self.normal @ values - self.limit > _MARGIN * error * size)
 
 
 def edge_towards(program: Program, task: Task) -> Edge | None:
-    """None if a solve fails, or the region has no end that way."""
+    """Return the edge on the ray from the middle of the region through the task's held values.
+
+    The middle is where a solve without a goal ends. Return None if a solve finds no optimum, as
+    when the region has no end that way, or if the held values are the middle itself.
+    """
     rows = np.array([program.combination(weights) for weights, _ in task.hold])
     if (inside := solve(program, Task({})).y) is None:
         return None
@@ -40,7 +51,7 @@ def edge_towards(program: Program, task: Task) -> Edge | None:
     way = np.array([value for _, value in task.hold]) - middle
     if not way.any():
         return None
-    # The combination that moves most is maximised, and the others keep in step with it.
+    # The combination that moves most is maximised, and the rows `across` hold x on the ray.
     lead, units = int(np.abs(way).argmax()), np.eye(len(way))
     goal = np.sign(way[lead]) * units[lead]
     across = np.delete(units - np.outer(way / way[lead], units[lead]), lead, axis=0)
@@ -48,11 +59,13 @@ def edge_towards(program: Program, task: Task) -> Edge | None:
     found = solve(program, Task(_combined(task, goal), held))
     if found.y is None:
         return None
+    # The duals prove goal @ x <= dual objective + multipliers @ across @ (x - middle).
     turn = np.array(found.multipliers) @ across
     return Edge(rows @ found.y, goal - turn, found.dual_objective - turn @ middle, found)
 
 
 def _combined(task: Task, factors: np.ndarray) -> dict[str, float]:
+    """Return the sum of the task's held combinations times `factors`, as weights by name."""
     weights: dict[str, float] = {}
     for factor, (own, _) in zip(factors.tolist(), task.hold, strict=True):
         for name, weight in own.items():

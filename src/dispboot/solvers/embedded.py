@@ -1,7 +1,8 @@
-"""A primal-dual interior-point method in double precision, for whitened programs.
+"""The embedded solver: a primal-dual interior-point method in double precision.
 
-It follows the homogeneous self-dual embedding of `newton`. When tau stays positive the limit is
-an optimum; when it vanishes, a proof that there is none.
+It takes the steps of `newton` until the iterate is an optimum, or a certificate that there is none.
+`constraints` and `newton` define the symbols. Doubles suffice only for a *whitened* program, in
+which the matrix of all forms has orthonormal columns; see `dispboot.assembly.whitening`.
 """
 
 import math
@@ -19,23 +20,35 @@ from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
 from dispboot.solvers.trail import Waypoint, decade_of
 from dispboot.threads import without_blas_threads
 
+# The values below are empirical.
+# A certificate may miss its equations by this share of its objective. A larger value finds one
+# sooner, but could mistake a very distant optimum for one.
 _CERTIFICATE = 1e-10
-_PATIENCE = 15
-# Scaled high waves are far above 1 at an optimum, and a start that is too small doubles the steps.
+# If the held values leave a single point, it may lie this far outside the cones, for rounding.
+_POINT_TOLERANCE = 1e-10
+# A solve has stalled if, over this many iterates, mu has not fallen to this share of its value.
+_PATIENCE, _LEAST_PROGRESS = 15, 0.8
+# Once it has an acceptable point, a solve ends after more than this many steps without a better.
+_FINAL_PATIENCE = 2
+# The forms start at this size. Those of the rescaled high waves are far above 1 at an optimum, and
+# a start that is too small doubles the number of steps.
 TYPICAL_FORM = 500.0
-# With large multipliers the path becomes feasible first, while it is still far from the cones'
-# boundaries. Where the feasible set is thin, that halves the steps.
+# This is the first mu. With large multipliers the path becomes feasible first, while it is still
+# far from the cones' boundaries. Where the feasible set is thin, that halves the number of steps.
 _FIRST_MULTIPLIER = 1e4
-# Relaxed by less than this, a thin set's forms are lost in the rounding of the others.
+# The search for an interior point gives up when the constraints are met to this. The small forms
+# of a thinner set are lost in the rounding of the others.
 _LEAST_RELAXATION = 1e-9
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A solve is optimal when its gap and residuals, relative to 1 + |objective|, are small.
+    """When a solve ends.
 
-    It aims for `tolerance`. If rounding stops it short, its best point counts at `acceptable`,
-    and the audit flags it.
+    It aims for a `Solution.error` within `tolerance`. If it stops short of that, its best point
+    still counts as optimal if the error is within `acceptable`, and the audit flags it.
+
+    The defaults are empirical: with a tighter `acceptable` or fewer iterations, more solves stall.
     """
 
     tolerance: float = TOLERANCE
@@ -52,9 +65,11 @@ def solve(
     start: Waypoint | None = None,
     trail: list[Waypoint] | None = None,
 ) -> Solution:
-    """If the path from `start` ends at no optimum, the usual one is followed after it.
+    """Return the optimum of a task, or a solution whose status says why there is none.
 
-    `trail` receives the waypoints of the path that gave the answer.
+    `log` gets a line for each iterate. `start` is a point from the solve of a similar task (see
+    `trail`); if the path from there reaches no optimum, the task is solved again from scratch.
+    The list `trail` is extended by the waypoints of the path that gave the answer.
     """
     started = time.perf_counter()
     elimination = Elimination(program, task)
@@ -77,13 +92,11 @@ def solve(
 
 
 def _single_point(program: Program, task: Task, elimination: Elimination) -> Solution:
-    """The held values leave no unknown."""
-    constraints, y, goal = (
-        Constraints(program),
-        elimination.origin,
-        program.combination(task.maximise),
-    )
-    slack = constraints.offset + constraints.apply(y) + _CERTIFICATE * constraints.typical_slack(1)
+    """Return the solution of a task whose held values determine every unknown."""
+    constraints, y = Constraints(program), elimination.origin
+    goal = program.combination(task.maximise)
+    margin = _POINT_TOLERANCE * constraints.typical_slack(1)
+    slack = constraints.offset + constraints.apply(y) + margin
     if not constraints.cones.is_interior(slack):
         return Solution(Status.INFEASIBLE, "no point satisfies the constraints")
     value, multipliers = float(goal @ y), tuple(elimination.multipliers(goal).tolist())
@@ -93,10 +106,11 @@ def _single_point(program: Program, task: Task, elimination: Elimination) -> Sol
 
 @without_blas_threads()
 def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
-    """How large each p and each bounded form's distance from zero is inside the feasible set.
+    """Return the sizes of the forms at a point inside the feasible set, and whether it is inside.
 
-    The flag is false if the set is too thin to enter in double precision. The sizes are then
-    those inside a slightly relaxed set, so that the small ones are upper bounds.
+    The sizes are those of `Constraints.sizes`. The flag is false if the set is too thin to enter in
+    double precision. The point is then inside a slightly relaxed set, so that the small sizes are
+    upper bounds.
     """
     task = Task({})
     with np.errstate(all="ignore"):
@@ -104,6 +118,12 @@ def interior_sizes(program: Program) -> tuple[np.ndarray, np.ndarray, bool]:
 
 
 class _Path:
+    """One run of the method on a task, with the conversions between its variables and the task's.
+
+    The run's unknowns are those that the held values leave, after each of `_rotations`. At a
+    feasible point, the goal is `_constant` - `_unit` c . w / tau.
+    """
+
     def __init__(
         self,
         program: Program,
@@ -122,11 +142,16 @@ class _Path:
         self._unit = (float(np.linalg.norm(cost)) or 1.0) / math.sqrt(self._full.cones.degree)
         self._cost = cost / self._unit
         self._rotations: list[np.ndarray] = []
-        # Where a positive form is zero, a whole face is optimal, and the path picks the point.
+        # Where a positive form is zero at the optimum, a whole face of the feasible set can be
+        # optimal. The path then decides which point is returned, so it is kept well centred.
         self._correctors = CENTRED if len(program.positive) else FAST
 
     def follow(self, start: Waypoint | None, waypoints: dict[int, Waypoint] | None) -> Solution:
-        """Cholesky can run out of digits unnoticed in the last steps. QR then takes them again."""
+        """Return the solution at the end of the path, and fill `waypoints` by their decades.
+
+        The Cholesky factor can run out of digits unnoticed in the last steps. So a solve that ends
+        acceptable but short of the tolerance goes on from its best point, with QR.
+        """
         point = self._resumed(start) if start else self._first_point()
         found = self._descend(point, 0, NormalEquations(self._constraints), waypoints)
         if found.status != Status.OPTIMAL or found.error <= self._settings.tolerance:
@@ -146,6 +171,10 @@ class _Path:
         equations: NormalEquations,
         waypoints: dict[int, Waypoint] | None,
     ) -> Solution:
+        """Step from `point` until the solve ends, and return its best iterate or its certificate.
+
+        The best acceptable iterate is also kept in `_best`, with the number of rotations before it.
+        """
         settings, best, least_error = self._settings, Solution(Status.STALLED), math.inf
         reason, history = "it ran out of iterations", []
         for iteration in range(steps_done, settings.max_iterations + 1):
@@ -162,10 +191,10 @@ class _Path:
                 break
             if proof := self._certificate(point, iteration):
                 return proof
-            if least_error <= settings.acceptable and iteration > best.iterations + 2:
+            if least_error <= settings.acceptable and iteration > best.iterations + _FINAL_PATIENCE:
                 break
             history.append(point.mu)
-            if len(history) > _PATIENCE and point.mu > 0.8 * history[-_PATIENCE]:
+            if len(history) > _PATIENCE and point.mu > _LEAST_PROGRESS * history[-_PATIENCE]:
                 reason = "its steps became too short"
                 break
             if (following := self._step(point, equations)) is None:
@@ -178,6 +207,7 @@ class _Path:
         return replace(best, iterations=iteration)
 
     def enter(self) -> tuple[np.ndarray, np.ndarray, bool]:
+        """Step until w is strictly feasible, or nearly so; return what `interior_sizes` does."""
         point, equations = self._first_point(), NormalEquations(self._constraints)
         for _ in range(self._settings.max_iterations):
             inside = self._constraints.cones.is_interior(point.s + point.primal_residual)
@@ -190,6 +220,7 @@ class _Path:
         return *self._constraints.sizes(point.s / point.tau), inside
 
     def _first_point(self) -> Point:
+        """Return a start at w = 0 in which every product of s and z is the same."""
         s = self._constraints.typical_slack(TYPICAL_FORM)
         z = np.divide(_FIRST_MULTIPLIER, s, out=np.zeros_like(s), where=s > 0)
         w = np.zeros_like(self._cost)
@@ -198,12 +229,14 @@ class _Path:
         return Point(self._constraints, self._cost, w, s, z, tau, _FIRST_MULTIPLIER / tau)
 
     def _resumed(self, start: Waypoint) -> Point:
+        """Return a waypoint as an iterate, with y projected on to this task's held values."""
         cones, z = self._constraints.cones, start.z / self._unit
         w = self._elimination.restrict(start.y - self._elimination.origin)
         mu = cones.inner(start.s, z) / cones.degree
         return Point(self._constraints, self._cost, w, start.s, z, 1.0, mu)
 
     def _keep(self, point: Point, report: Solution, waypoints: dict[int, Waypoint]) -> None:
+        """Add the point to `waypoints` if it is the first in its decade of the relative gap."""
         factor = self._unit / point.tau
         gap = point.complementarity * factor / point.tau
         decade = decade_of(gap / (1 + abs(report.primal_objective)))
@@ -211,24 +244,26 @@ class _Path:
             waypoints[decade] = Waypoint(self._y(point), point.s / point.tau, point.z * factor, gap)
 
     def _step(self, point: Point, equations: NormalEquations) -> Point | None:
+        """Return the next iterate, or None if rounding errors leave none."""
         scaling = Scaling(self._constraints.cones, point.s, point.z)
         if not np.isfinite(scaling.point).all():
             return None
         if (rotation := equations.factor(scaling)) is not None:
             self._rotations.append(rotation)
             point = point.rotated(rotation)
+        # A dual residual below this moves the goal by less than the tolerance.
         floor = self._settings.tolerance * point.tau / (self._unit * _reach(point))
         return Newton(point, scaling, equations, floor, self._correctors).step()
 
     def _report(self, point: Point, iteration: int) -> Solution:
-        """The point as a candidate optimum."""
+        """Return the objectives and errors that the point would have as the optimum."""
         factor = self._unit / point.tau
         primal = self._constant - point.primal_cost * factor
         dual = self._constant - point.dual_cost * factor
         size = 1 + abs(primal)
         relative = np.abs(point.primal_residual) / (point.tau + np.abs(point.s))
         primal_residual = float(relative.max())
-        # How far the dual's infeasibility can move the bound, over points as large as this one.
+        # This bounds how far the dual residual moves the bound, for any w as large as this one.
         dual_residual = float(np.linalg.norm(point.dual_residual)) * factor * _reach(point) / size
         complementarity = point.complementarity * factor / point.tau / size
         if self._log:
@@ -243,6 +278,7 @@ class _Path:
         return replace(report, complementarity=complementarity)
 
     def _certificate(self, point: Point, iteration: int) -> Solution | None:
+        """Return the verdict if the point proves that there is no optimum; `newton` says how."""
         dual_ray = np.linalg.norm(point.dual_residual + point.cost * point.tau)
         if dual_ray < _CERTIFICATE * point.dual_cost:
             reason = "no point satisfies the constraints"
@@ -254,6 +290,8 @@ class _Path:
         return None
 
     def _with_point(self, report: Solution, point: Point) -> Solution:
+        """Return the report with y, the multipliers of the held values and the duals."""
+        # At an optimum, this gradient of the Lagrangian is a combination of the held rows.
         gradient = self._goal + self._full.adjoint(point.z) * self._unit / point.tau
         multipliers = self._elimination.multipliers(gradient)
         duals = self._full.duals(point.z * self._unit / point.tau)
@@ -262,6 +300,7 @@ class _Path:
         )
 
     def _y(self, point: Point) -> np.ndarray:
+        """Return the program's own unknowns at the point."""
         w = point.w / point.tau
         for rotation in reversed(self._rotations):
             w = rotation @ w
@@ -269,4 +308,5 @@ class _Path:
 
 
 def _reach(point: Point) -> float:
+    """Return 1 + |w| / tau, the size of the unknowns that a dual residual multiplies."""
     return 1 + float(np.linalg.norm(point.w)) / point.tau

@@ -1,7 +1,12 @@
-"""A program's forms in the few combinations of unknowns that each wave depends on.
+"""A program's forms, compressed to the few combinations of the unknowns that each wave depends on.
 
-A wave's forms are smooth in the energy, so hundreds of them span about a hundred combinations,
-up to rounding. A solver's step then takes a product over those, and not over all the energies.
+A wave's forms are smooth in the energy, so hundreds of them span only about a hundred linear
+combinations of y, up to rounding. They are therefore held as
+
+    forms = basis @ lift @ y,
+
+where the *lift* gives the wave's combinations, and the *basis* gives its forms from those. The
+costly product of a solver's step then runs over the combinations, and not over all the energies.
 """
 
 from collections.abc import Callable
@@ -10,34 +15,47 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 
+from dispboot.solvers.cones import TINY
 from dispboot.threads import in_threads
 
-# What is left out of a row, for its length. A short row counts as this share of the longest.
-_LEFT_OUT, _SHORT = 1e-14, 0.1
+# The values below are empirical.
+# The compression may leave out this share of a row's length, which is a little above rounding.
+_LEFT_OUT = 1e-14
+# For that purpose a short row counts as at least this share of the longest. A smaller value keeps
+# more digits of the short rows, and needs more combinations.
+_SHORT = 0.1
+# Directions are added this many at a time. More take fewer rounds, but overshoot the rank further.
 _DIRECTIONS_A_ROUND = 32
+# LAPACK's QR works on this many columns at once, which sets its speed.
 _QR_BLOCK = 16
 
 
 @dataclass(frozen=True)
 class LowRank:
-    """A form is its row of a basis, times its wave's rows of `lift`, times the unknowns."""
+    """The bases of r, p and the bounded forms, and the lifts of all waves, one below the other.
+
+    Waves differ in their number of combinations, so the bases are padded with zeros. A basis with
+    fewer columns than `used` has depends only on the first combinations of each wave. That is so
+    for the bounded forms, and often for p.
+    """
 
     r: np.ndarray  # [wave, energy, combination]
-    p: np.ndarray  # the same, but often of the first combinations only
-    bounded: np.ndarray  # [wave, bounded form, combination]: of the first only
-    lift: np.ndarray  # [one wave's combinations after another's, unknown]
-    used: np.ndarray  # [wave, combination]: whether the wave has that many
+    p: np.ndarray  # [wave, energy, combination]
+    bounded: np.ndarray  # [wave, bounded form, combination]
+    lift: np.ndarray  # [combination of any wave, unknown]
+    used: np.ndarray  # [wave, combination]: whether the wave has this combination
 
     @property
     def size(self) -> int:
+        """The number of unknowns."""
         return self.lift.shape[1]
 
     def transformed(self, change: Callable[[np.ndarray], np.ndarray]) -> "LowRank":
-        """In other unknowns; `change` takes rows there."""
+        """Return the same forms in other unknowns, to which `change` converts a matrix of rows."""
         return replace(self, lift=change(self.lift))
 
     def forms(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """p, r and the bounded forms."""
+        """Return p, r and the bounded forms at y, as `Program.forms` does."""
         combinations = np.zeros((*self.used.shape, 1))
         combinations[self.used, 0] = self.lift @ y
         p, r, bounded = (
@@ -47,7 +65,7 @@ class LowRank:
         return p, r, bounded
 
     def adjoint(self, p: np.ndarray, r: np.ndarray, bounded: np.ndarray) -> np.ndarray:
-        """The transpose of `forms`."""
+        """Return the gradient in y of the sum of all forms, each times its weight given here."""
         combinations = np.zeros(self.used.shape)
         for weights, basis in ((p, self.p), (r, self.r), (bounded, self.bounded)):
             combinations[:, : basis.shape[2]] += (weights[:, None] @ basis)[:, 0]
@@ -56,7 +74,8 @@ class LowRank:
     def write_factor(self, discs: np.ndarray, bounded: np.ndarray, out: np.ndarray) -> None:
         """Fill `out`, shaped like `lift`, with rows that have the weighted forms' Gram matrix.
 
-        A disc gives a r + b p and c p, with `discs` [a, b or c, wave, energy].
+        Each disc has the two weighted forms a r + b p and c p, with `discs` as [a or b or c, wave,
+        energy]. The bounded forms have the weights `bounded`, as [wave, form].
         """
         edges = np.cumsum([0, *self.used.sum(axis=1)])
 
@@ -66,6 +85,7 @@ class LowRank:
             a, b, c = discs[:, wave, :, None]
             first = a * r
             first[:, : p.shape[1]] += b * p
+            # Rows that involve only the first combinations are reduced apart, which is cheaper.
             narrow, wide = [self.bounded[wave] * bounded[wave, :, None]], [first]
             (narrow if p.shape[1] == self.bounded.shape[2] else wide).append(c * p)
             triangle = small_triangle(*wide, small_triangle(*narrow))
@@ -75,9 +95,14 @@ class LowRank:
 
 
 def spanned(rows: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """rows = coordinates @ directions, of which the orthonormal `known` are the first."""
+    """Return coordinates and few orthonormal directions, with rows = coordinates @ directions.
+
+    The equality holds to about `_LEFT_OUT`. The orthonormal rows `known` are the first directions.
+    The others come from a randomised range finder: random sums of what is left of the rows are
+    added until nothing is left. Its seed is fixed, so that the result can be repeated.
+    """
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
-    lengths = np.maximum(lengths, _SHORT * lengths.max(initial=0)) + 1e-300
+    lengths = np.maximum(lengths, _SHORT * lengths.max(initial=0)) + TINY
     rest, directions, rng = rows / lengths, known, np.random.default_rng(0)
     coordinates = [rest @ known.T]
     rest -= coordinates[0] @ known
@@ -85,12 +110,14 @@ def spanned(rows: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray
     while len(directions) < most and np.einsum("ij,ij->i", rest, rest).max() > _LEFT_OUT**2:
         count = min(_DIRECTIONS_A_ROUND, most - len(directions))
         new = rng.standard_normal((count, len(rest))) @ rest
+        # One pass of orthogonalisation leaves rounding errors, which a second removes.
         for _ in range(2):
             new = np.linalg.qr((new - new @ directions.T @ directions).T)[0].T
         coordinates.append(rest @ new.T)
         rest -= coordinates[-1] @ new
         directions = np.concatenate([directions, new])
-    # Random directions are more than the rows need.
+    # The rounds find more directions than the rows need. A singular value decomposition orders
+    # them by importance, and the last are dropped as far as no row loses more than is allowed.
     further = np.concatenate([coordinates[0][:, :0], *coordinates[1:]], axis=1)
     turn = np.linalg.svd(small_triangle(further))[2]
     further = further @ turn.T
@@ -101,7 +128,10 @@ def spanned(rows: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def small_triangle(*parts: np.ndarray) -> np.ndarray:
-    """The square R of a QR decomposition of stacked rows, of which later ones may be shorter."""
+    """Return the square factor R of the QR decomposition of the parts, one below the other.
+
+    A part that is narrower than the first is padded with zeros on the right.
+    """
     size, edges = parts[0].shape[1], np.cumsum([0, *map(len, parts)])
     rows = np.zeros((max(edges[-1], size), size), order="F")
     for part, start in zip(parts, edges, strict=False):

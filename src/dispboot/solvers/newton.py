@@ -1,8 +1,29 @@
-"""One step along the central path of the homogeneous self-dual embedding
+"""One step of the interior-point method, for the standard form of `constraints`.
 
-    s = h tau + G w,    G^T z = c tau,    kappa = -c.w - h.z,    s, z in the cones,
+The program and its dual are solved together, in the *homogeneous self-dual embedding*
 
-with Nesterov-Todd scaling, Mehrotra's predictor and Gondzio's centrality correctors.
+    s = h tau + G w,    G^T z = c tau,    kappa = -c . w - h . z,
+
+with s and z in the cones and two more numbers tau, kappa >= 0. Its solutions have
+s . z = tau kappa = 0, and are of two useful kinds:
+
+- If tau > 0, then (w, s, z) / tau is an optimum with its multipliers.
+- If kappa > 0, there is no optimum. Either G^T z = 0 and h . z < 0, which proves that no w is
+  feasible, since any would have s . z = h . z < 0. Or G w lies in the cones and c . w < 0, so that
+  the objective falls without end along w. Such a z or w is called a *certificate*.
+
+The iterates stay strictly inside the cones, but need not meet the three equations; what they miss
+by are the *residuals*. They follow the *central path*, on which the product of each cone's s and z
+is mu times the identity, and tau kappa = mu. (At fixed tau, that is the minimum of the objective
+plus mu times a logarithmic barrier.) Each step is Newton's, towards a smaller mu, and lowers the
+residuals in proportion. It is worked out in the variables of `cones.Scaling`, in three stages:
+
+1. Mehrotra's *predictor* aims at mu = 0. The further it can go inside the cones, the smaller the
+   *centring* sigma is chosen.
+2. His corrector aims at sigma mu, and allows for the predictor's term of second order.
+3. Gondzio's *centrality correctors* even out the products of s and z, which allows a longer step.
+
+All stages solve the same `normal_equations`, with different right-hand sides.
 """
 
 from dataclasses import dataclass
@@ -13,27 +34,53 @@ import numpy as np
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.normal_equations import LeastSquares, StandardForm
 
-# The correctors keep the point centred, so even a short predictor may aim far.
-_MOST_CENTRING = 0.1
+# Mehrotra's rule is sigma = (1 - the predictor's length)**3.
+_CENTRING_POWER = 3
+# The other values here are empirical.
+# Sigma is kept in this range. The upper end is low because the centrality correctors keep the
+# point near the path, so that a step may aim far even after a short predictor.
+_LEAST_CENTRING, _MOST_CENTRING = 1e-4, 0.1
+# A short step goes the first share of the way to the cones' boundary, and a long one the sum of
+# both. A short step thus stays further from the boundary, which lets the next one be long.
+_LEAST_SHARE, _EXTRA_SHARE = 0.85, 0.13
+# If rounding puts a step outside the cones, it is shortened by this factor, for so many tries.
+_SHORTENING, _STEP_TRIES = 0.7, 8
+# Each centrality corrector costs a solve. So they end when the step is this long, or when one
+# lengthens it by less than this factor.
+_LONG_ENOUGH, _LEAST_GAIN = 0.9, 1.01
+# The linear equations are solved to this share of the dual residual, which their error adds to.
+_RESIDUAL_SHARE = 0.01
+# This keeps the longest step finite along a direction that never leaves the cones.
+_LEAST_RATE = 1e-3
 
 
 @dataclass(frozen=True)
 class Correctors:
-    """Each pulls the products of s and z, at a longer step than is possible, into a window."""
+    """The settings of the centrality correctors, of which a step takes at most `count`.
+
+    A corrector looks at a trial step that is longer than the cones allow: trial[0] times the
+    longest possible one, plus trial[1]. It pulls the products of s and z there into `window`, which
+    is in units of the mu expected there. It is tried at full weight and, as Colombo and Gondzio do,
+    at each of `weights`.
+    """
 
     count: int
-    trial: tuple[float, float]  # that step is the possible one times the first, plus the second
-    window: tuple[float, float]  # in units of the products' aim
-    weights: tuple[float, ...] = ()  # that are tried beside 1, as Colombo and Gondzio do
+    trial: tuple[float, float]
+    window: tuple[float, float]
+    weights: tuple[float, ...] = ()
 
 
-# The first take a fifth fewer steps. The second keep closer to the central path.
+# Both are empirical. FAST takes a fifth fewer steps, and CENTRED keeps closer to the central path.
 FAST = Correctors(6, (1.5, 0.2), (1 / 2, 10), (0.3, 0.6))
 CENTRED = Correctors(4, (1.3, 0.1), (1 / 3, 3))
 
 
 class Point:
-    """An iterate with its residuals. s and z are in entries."""
+    """An iterate of the embedding, with s and z in entries, and `cost` as c.
+
+    Its residuals and its two objectives are not divided by tau, nor is s . z, its
+    `complementarity`, by tau**2.
+    """
 
     def __init__(
         self,
@@ -56,12 +103,15 @@ class Point:
         self.mu = (self.complementarity + tau * kappa) / (cones.degree + 1)
 
     def rotated(self, rotation: np.ndarray) -> "Point":
+        """Return this point in the new unknowns, once its constraints have been rotated."""
         cost, w = self.cost @ rotation, self.w @ rotation
         return Point(self.constraints, cost, w, self.s, self.z, self.tau, self.kappa)
 
 
 @dataclass(frozen=True)
 class _Direction:
+    """A change of each of a point's variables."""
+
     w: np.ndarray
     s: np.ndarray  # in entries
     scaled_s: np.ndarray
@@ -72,7 +122,10 @@ class _Direction:
 
 
 class Newton:
-    """The directions at one point, whose normal equations are factored."""
+    """The step from one point, for whose `scaling` the `equations` have been factored.
+
+    The linear equations are never asked for an error below `floor`, in the dual residual's units.
+    """
 
     def __init__(
         self,
@@ -84,47 +137,50 @@ class Newton:
     ) -> None:
         self._correctors = correctors
         self._point, self._scaling, self._equations = point, scaling, equations
-        self._tolerance = max(0.01 * float(np.linalg.norm(point.dual_residual)), floor)
+        self._tolerance = max(_RESIDUAL_SHARE * float(np.linalg.norm(point.dual_residual)), floor)
         self._residual = scaling.scale(point.primal_residual)
-        # The change of w is measured from w dtau / tau. That puts the slack in the place of h,
-        # which is huge once it is scaled.
+        # A change of tau enters the equations with h, which is huge once it is scaled. So the
+        # change of w is measured from w dtau / tau, which puts h + G w / tau in the place of h.
         self._slack = (point.s + point.primal_residual) / point.tau
         self._scaled_slack = (scaling.point + self._residual) / point.tau
 
     @cached_property
     def _per_tau(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The solution of the normal equations for a unit change of tau, which all stages use."""
         point = self._point
         return self._equations.solve(-self._scaled_slack, -point.cost, self._tolerance / point.tau)
 
     def step(self) -> Point | None:
-        """The next iterate, or None if rounding leaves none inside the cones."""
+        """Return the next iterate, or None if rounding leaves none inside the cones."""
         point, cones = self._point, self._scaling.cones
         direction = self._corrected()
-        # A short step stays further from the boundary, which lets the next one be long.
-        length = min(1.0, direction.longest * (0.85 + 0.13 * min(1.0, direction.longest) ** 2))
+        share = _LEAST_SHARE + _EXTRA_SHARE * min(1.0, direction.longest) ** 2
+        length = min(1.0, direction.longest * share)
         dual_change = self._scaling.unscale_dual(direction.scaled_z)
-        for _ in range(8):
+        for _ in range(_STEP_TRIES):
             s, z = point.s + length * direction.s, point.z + length * dual_change
             if cones.is_interior(s) and cones.is_interior(z):
                 w, tau = point.w + length * direction.w, point.tau + length * direction.tau
                 kappa = point.kappa + length * direction.kappa
                 return Point(point.constraints, point.cost, w, s, z, tau, kappa)
-            length *= 0.7
+            length *= _SHORTENING
         return None
 
     def _corrected(self) -> _Direction:
+        """Return the direction that results from the three stages of the module's opening."""
         point, scaling, cones = self._point, self._scaling, self._scaling.cones
         v, pair = scaling.point, point.tau * point.kappa
-        affine = self._direction(-v, -pair, 1.0)
-        centring = self._centring(affine)
+        predictor = self._direction(-v, -pair, 1.0)
+        centring = self._centring(predictor)
         target, share = centring * point.mu, 1 - centring
-        wanted = target * cones.unit() - cones.product(affine.scaled_s, affine.scaled_z)
-        change, pair_change = scaling.divide(wanted) - v, target - pair - affine.tau * affine.kappa
+        wanted = target * cones.unit() - cones.product(predictor.scaled_s, predictor.scaled_z)
+        change = scaling.divide(wanted) - v
+        pair_change = target - pair - predictor.tau * predictor.kappa
         direction = self._direction(change, pair_change, share)
 
         (factor, further), (low, high) = self._correctors.trial, self._correctors.window
         for _ in range(self._correctors.count):
-            if direction.longest > 0.9:
+            if direction.longest > _LONG_ENOUGH:
                 break
             trial = min(1.0, factor * direction.longest + further)
             products = cones.product(v + trial * direction.scaled_s, v + trial * direction.scaled_z)
@@ -133,15 +189,19 @@ class Newton:
             weight, candidate = self._weighted(
                 direction, self._direction(change + pull, pair_change, share)
             )
-            if candidate.longest < 1.01 * direction.longest:
+            if candidate.longest < _LEAST_GAIN * direction.longest:
                 break
             change, direction = change + weight * pull, candidate
+        # The stages only choose the right-hand side, so only the last solve may need refinement.
         if not self._equations.needs_refinement:
             return direction
         return self._direction(change, pair_change, share, self._tolerance)
 
     def _weighted(self, before: _Direction, after: _Direction) -> tuple[float, _Direction]:
-        """The weight of a corrector that allows the longest step."""
+        """Return the weight of a corrector that allows the longest step, and that direction.
+
+        `before` is the direction without the corrector, and `after` has it at full weight.
+        """
         best = 1.0, after
         for weight in self._correctors.weights:
             s = before.scaled_s + weight * (after.scaled_s - before.scaled_s)
@@ -149,26 +209,35 @@ class Newton:
             tau = before.tau + weight * (after.tau - before.tau)
             kappa = before.kappa + weight * (after.kappa - before.kappa)
             if (longest := self._longest(s, z, tau, kappa)) > best[1].longest:
-                w, entries = (
-                    before.w + weight * (after.w - before.w),
-                    before.s + weight * (after.s - before.s),
-                )
+                w = before.w + weight * (after.w - before.w)
+                entries = before.s + weight * (after.s - before.s)
                 best = weight, _Direction(w, entries, s, z, tau, kappa, longest)
         return best
 
     def _longest(
         self, scaled_s: np.ndarray, scaled_z: np.ndarray, tau: float, kappa: float
     ) -> float:
+        """Return the largest multiple of these changes that keeps the point in the cones."""
         rates = map(self._scaling.shrink_rate, (scaled_s, scaled_z))
-        return 1 / max(*rates, -tau / self._point.tau, -kappa / self._point.kappa, 1e-3)
+        return 1 / max(*rates, -tau / self._point.tau, -kappa / self._point.kappa, _LEAST_RATE)
 
-    def _centring(self, affine: _Direction) -> float:
-        return min(max((1 - min(1.0, affine.longest)) ** 3, 1e-4), _MOST_CENTRING)
+    def _centring(self, predictor: _Direction) -> float:
+        """Return sigma, the factor by which a full step is to lower mu."""
+        sigma = (1 - min(1.0, predictor.longest)) ** _CENTRING_POWER
+        return min(max(sigma, _LEAST_CENTRING), _MOST_CENTRING)
 
     def _direction(
         self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
     ) -> _Direction:
-        """Remove `share` of the residuals, with scaled ds + dz = change."""
+        """Return the direction whose full step removes `share` of the three residuals.
+
+        It also meets the linearised conditions on the products of the slacks and multipliers:
+
+            scaled ds + scaled dz = change,    kappa dtau + tau dkappa = pair_change.
+
+        The solution is that at fixed tau plus dtau times `_per_tau`, and the embedding's third
+        equation gives dtau. A finite `tolerance` asks for iterative refinement.
+        """
         point, slack = self._point, self._scaled_slack
         w, image, z = self._equations.solve(
             change - share * self._residual, share * point.dual_residual, tolerance
@@ -195,26 +264,28 @@ class Newton:
 
 
 class FeasibleNewton(Newton):
-    """Keeps tau, and removes all of the residuals.
+    """A step at fixed tau and kappa = 0, which at full length removes all of the residuals.
 
-    The embedding lowers them only as fast as the slacks, so its points never become feasible.
+    The embedding lowers the residuals only as fast as mu, so its iterates are never feasible before
+    the limit. These steps reach a feasible point of the central path at a finite mu.
     """
 
     def __init__(
         self, point: Point, scaling: Scaling, equations: LeastSquares, floor: float, mu: float
     ) -> None:
-        """It goes no further along the central path than `mu`."""
+        """The step aims no further along the central path than `mu`."""
         point = Point(point.constraints, point.cost, point.w, point.s, point.z, point.tau, 0.0)
         super().__init__(point, scaling, equations, floor)
         self._last_mu = mu
 
-    def _centring(self, affine: _Direction) -> float:
-        return max(super()._centring(affine), self._last_mu / self._point.mu)
+    def _centring(self, predictor: _Direction) -> float:
+        return max(super()._centring(predictor), self._last_mu / self._point.mu)
 
     def _direction(
         self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
     ) -> _Direction:
+        """Return the direction at fixed tau, in which `pair_change` and `share` play no part."""
         point = self._point
         w, image, z = self._equations.solve(change - self._residual, point.dual_residual, tolerance)
-        rate = max(self._scaling.shrink_rate(change - z), self._scaling.shrink_rate(z), 1e-3)
+        rate = max(self._scaling.shrink_rate(change - z), self._scaling.shrink_rate(z), _LEAST_RATE)
         return _Direction(w, image + point.primal_residual, change - z, z, 0, 0, 1 / rate)

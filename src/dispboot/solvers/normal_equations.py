@@ -1,4 +1,18 @@
-"""The linear algebra of an interior-point step: least squares with the scaled constraints."""
+"""The linear algebra of an interior-point step.
+
+Here G is the matrix of `constraints` after the step's `cones.Scaling`. Each direction of `newton`
+needs the w and z with
+
+    z = target - G w,    G^T z + load = 0.
+
+So w solves the *normal equations* of a least-squares problem,
+
+    G^T G w = G^T target + load.
+
+They are solved with an upper triangular R that has R^T R = G^T G. The Cholesky factor of the Gram
+matrix G^T G is the fast way to R, but it squares the condition number. The QR decomposition of G
+does not, and is slower. Any rows with the same Gram matrix may stand in for those of G.
+"""
 
 from typing import Protocol
 
@@ -9,14 +23,24 @@ from dispboot.solvers.cones import Cones, Scaling
 from dispboot.solvers.constraints import Constraints
 from dispboot.threads import in_threads, thread_count
 
-# A pivot this far below its diagonal entry means that the Gram matrix is running out of digits.
+# The values below are empirical.
+# A Cholesky pivot over its diagonal entry is the squared sine of the angle between a column and
+# the span of those before it. Below this, only about five of the pivot's digits are left.
 _LEAST_PIVOT = 1e-11
+# LAPACK's QR works on this many columns at once, which sets its speed.
 _QR_BLOCK = 96
-_REFINEMENTS = 6
+# QR takes in this many rows at a time, which limits the size of the copy that LAPACK needs.
+_QR_ROWS = 2048
+# Iterative refinement takes at most this many passes, and ends at one that divides the error by
+# less than this factor. Each pass costs as much as the first solve.
+_REFINEMENTS, _LEAST_GAIN = 6, 4
+# Other solves with the same factor go unrefined only if a checked one was this factor within its
+# tolerance at the first pass.
+_SAFETY = 10
 
 
 class StandardForm(Protocol):
-    """h + G w lies in the cones."""
+    """The constraints as a step needs them: `offset` is h, `apply` is G and `adjoint` is G^T."""
 
     cones: Cones
     offset: np.ndarray
@@ -27,7 +51,10 @@ class StandardForm(Protocol):
 
 
 class LeastSquares:
-    """Solves with a triangular factor of G^T G, which a subclass makes from its scaled rows."""
+    """The solution of the normal equations, with the factor R that a subclass makes for each step.
+
+    `needs_refinement` says whether a solve with the present factor has come out too inexact.
+    """
 
     _constraints: StandardForm
     _scaling: Scaling
@@ -37,9 +64,10 @@ class LeastSquares:
     def solve(
         self, target: np.ndarray, load: np.ndarray, tolerance: float = np.inf
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Find w and the scaled z = target - G w with G^T z + load = 0. Returns w, G w and z.
+        """Return w, the unscaled G w in entries, and the scaled z, for a scaled `target`.
 
-        Refines until that equation holds to `tolerance`, or no longer improves.
+        With a finite `tolerance`, the solution is refined until the norm of G^T z + load is within
+        it, or no longer falls quickly.
         """
         constraints, scaling = self._constraints, self._scaling
         w, image, z = np.zeros_like(load), np.zeros_like(target), target
@@ -55,29 +83,32 @@ class LeastSquares:
             previous, error = error, float(np.linalg.norm(defect))
             if error < previous:
                 w, image, z = w + change, image + moved, trial
-            self.needs_refinement |= not error <= tolerance / 10
-            if error <= tolerance or not error < previous / 4:
+            self.needs_refinement |= not error <= tolerance / _SAFETY
+            if error <= tolerance or not error < previous / _LEAST_GAIN:
                 break
         return w, image, z
 
     def _inverse(self, defect: np.ndarray) -> np.ndarray:
+        """Return (R^T R)^-1 times `defect`."""
         return blas.dtrsv(self._triangle, blas.dtrsv(self._triangle, defect, trans=1))
 
     def _qr(self) -> None:
         self._triangle = triangular_factor(self._rows)
 
     def _cholesky(self, gram: np.ndarray) -> bool:
+        """Set R to the Cholesky factor of `gram`, and return whether it is accurate enough."""
         self._triangle, failed = lapack.dpotrf(gram, clean=False)
         pivots = np.diagonal(self._triangle) ** 2
         return not failed and bool((pivots > _LEAST_PIVOT * np.diagonal(gram)).all())
 
 
 class NormalEquations(LeastSquares):
-    """Factors G^T G for one scaling after another, by Cholesky.
+    """The normal equations of a program, factored anew for each step's scaling.
 
-    Cholesky's accuracy does not depend on the sizes of the columns, only on their angles. When
-    those get too small, the unknowns are turned to the eigenvectors of the Gram matrix, which
-    costs a few steps' work once. QR, at three times the work of a step, is the last resort.
+    The accuracy of a Cholesky factor does not depend on the lengths of the columns, only on the
+    angles between them. When those get too small, the unknowns are rotated to the eigenvectors of
+    the Gram matrix, which costs a few steps' work once. QR, at three times the work of a step, is
+    the last resort, unless `always_qr` asks for it.
     """
 
     _constraints: Constraints
@@ -87,7 +118,11 @@ class NormalEquations(LeastSquares):
         self._rows = np.empty(constraints.factor_shape)
 
     def factor(self, scaling: Scaling) -> np.ndarray | None:
-        """Returns the rotation, if the constraints were turned: old w = rotation @ new w."""
+        """Factor the equations, and return the rotation of the unknowns if one was needed.
+
+        The constraints are then already rotated, and the caller must rotate its point:
+        old w = rotation @ new w.
+        """
         self._scaling, rotation = scaling, None
         self.needs_refinement = False
         if self._always_qr:
@@ -108,19 +143,19 @@ class NormalEquations(LeastSquares):
 
 
 def gram_of(rows: np.ndarray) -> np.ndarray:
-    """Only its upper triangle is to be read."""
+    """Return rows^T rows, of which only the upper triangle may be read."""
     if (count := thread_count()) == 1:
         return blas.dsyrk(1.0, rows.T)
-    # SciPy's would hold Python's lock.
+    # SciPy's dsyrk holds Python's global lock, so the threads use NumPy's product.
     first, *others = in_threads(lambda part: part.T @ part, np.array_split(rows, count))
     return sum(others, first).T
 
 
 def triangular_factor(rows: np.ndarray, floor: float = 0.0) -> np.ndarray:
-    """R of the QR decomposition of a tall matrix under `floor` times the identity."""
+    """Return the upper triangular R with R^T R = rows^T rows + floor**2 I, found by QR."""
     size = rows.shape[1]
     triangle = floor * np.eye(size, order="F")
-    for start in range(0, len(rows), 2048):
-        slab = np.asfortranarray(rows[start : start + 2048])
-        triangle = lapack.dtpqrt(0, min(_QR_BLOCK, size), triangle, slab, overwrite_a=True)[0]
+    for start in range(0, len(rows), _QR_ROWS):
+        part = np.asfortranarray(rows[start : start + _QR_ROWS])
+        triangle = lapack.dtpqrt(0, min(_QR_BLOCK, size), triangle, part, overwrite_a=True)[0]
     return triangle

@@ -1,6 +1,7 @@
-"""Points on a solve's way to its optimum, from which a similar task can start.
+"""Iterates from a solve's way to its optimum, from which the solve of a similar task can start.
 
-The optimum itself is of no use for that: it lies on the cones' boundary, where steps are short.
+Each is a *waypoint*, and those of one solve are its *trail*. The optimum itself is a poor start,
+because it lies on the boundary of the cones, where an interior-point method takes short steps.
 """
 
 import math
@@ -9,13 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# A trail has a point in each of these decades of the relative gap, from 1 down.
+# A trail has at most one waypoint in each of this many decades of the relative gap, from 1 down.
+# More decades would serve tasks that are closer together, and take more space.
 DECADES = 6
 
 
 @dataclass(frozen=True)
 class Waypoint:
-    """Unknowns, slacks and multipliers. The last and the gap are in the units of the goal."""
+    """An iterate: the program's unknowns y, the slacks s and multipliers z in entries, and s . z.
+
+    `constraints` defines these. The multipliers and the gap s . z are in the units of the goal.
+    """
 
     y: np.ndarray
     s: np.ndarray
@@ -24,10 +29,11 @@ class Waypoint:
 
 
 def decade_of(relative_gap: float) -> int | None:
-    """A point's place on a trail, if it has one."""
+    """Return n for a gap in (10**-(n + 1), 10**-n], or None if a trail has no such decade."""
     on_trail = 10.0**-DECADES < relative_gap <= 1
     return math.floor(-math.log10(relative_gap)) if on_trail else None
 
 
 def nearest(trail: Sequence[Waypoint], gap: float) -> Waypoint:
+    """Return the waypoint whose gap is closest to `gap` on a logarithmic scale."""
     return min(trail, key=lambda point: abs(math.log(point.gap / gap)))

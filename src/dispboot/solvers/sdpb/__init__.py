@@ -1,1 +1,4 @@
-"""SDPB as a solver: `writer` poses tasks, `run.sh` solves them, `reader` takes the answers."""
+"""SDPB, the semidefinite program solver in arbitrary precision, in place of the embedded solver.
+
+`writer` poses tasks as files, `run.sh` runs SDPB on them, and `reader` reads the answers.
+"""

@@ -1,4 +1,8 @@
-"""Which SDPB a campaign runs: the chosen container, else one on PATH, else the upstream image."""
+"""Which SDPB a campaign runs.
+
+That is the container `chosen` by the setting `sdpb.container`, else an `sdpb` on PATH, else the
+image that SDPB's authors publish.
+"""
 
 import os
 import shutil
@@ -11,13 +15,18 @@ UPSTREAM_IMAGE = "docker://bootstrapcollaboration/sdpb:3.1.0"
 
 
 def container(chosen: str | None) -> str | None:
-    """None without Apptainer, which Snakemake would want even for a dry run."""
+    """Return the image in which SDPB runs, or None if it runs without one.
+
+    Without Apptainer or Singularity this is always None, because Snakemake asks for one of them as
+    soon as a rule names a container, even in a dry run.
+    """
     if not (shutil.which("apptainer") or shutil.which("singularity")):
         return None
     return chosen or (None if shutil.which("sdpb") else UPSTREAM_IMAGE)
 
 
 def require(chosen: str | None) -> None:
+    """Raise an error that says what is missing, if this machine has no way to run SDPB."""
     image = container(chosen)
     if chosen and not image:
         raise DispbootError("sdpb.container needs apptainer or singularity on PATH")
@@ -31,7 +40,11 @@ def require(chosen: str | None) -> None:
 
 
 def mpirun(chosen: str | None) -> str:
-    """SDPB's own launcher. The one beside Python belongs to the mpich wheel, unless SDPB is too."""
+    """Return the command that starts SDPB's MPI ranks, which must be of the MPI it was built with.
+
+    The folder of `sdpb` is searched first. Python's own folder is otherwise passed over, because
+    the `mpirun` there belongs to the mpich wheel.
+    """
     sdpb = shutil.which("sdpb")
     if container(chosen) or not sdpb:
         return "mpirun"

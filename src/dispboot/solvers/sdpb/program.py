@@ -1,4 +1,8 @@
-"""The conic program in high precision, as matrix inequalities, with its equalities eliminated."""
+"""The conic program in high precision, as matrix inequalities, and the elimination of held values.
+
+SDPB takes no equalities besides its normalisation, so a task's held values are solved for some of
+the unknowns. Numbers are the fixed-point arrays of `dispboot.precision.fixed`.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -10,17 +14,21 @@ from dispboot.precision.products import matmul
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.solvers.program import Task
 
+# The elimination's results keep this many bits beyond the program's, and it works with twice as
+# many, to absorb its rounding. That is two limbs of a fixed-point number, an empirical margin.
 _GUARD_BITS = 42
-# Held values are doubles, so two of them can agree no better than this.
+# Dependent held values must agree to this, relative to 1 + |value|. They are only doubles, so
+# the program's precision cannot be asked of them. The embedded solver allows the same.
 _AGREEMENT = 1e-9
 
 
 @dataclass(frozen=True)
 class ExactProgram:
-    """Matrices that must be positive semidefinite, and whose entries are affine in y.
+    """Matrices that must be positive semidefinite, and whose entries are affine in the unknowns y.
 
-    `slabs` yields [matrix, entry, constant then unknown]. A 1x1 matrix has one entry, and a
-    2x2 matrix has (11, 12, 22).
+    `slabs()` yields the matrices in batches of one shape, so that they need not all be in memory.
+    Each such *slab* is [matrix, entry, column], and its columns are the constant and then the
+    coefficient of each unknown. A 1x1 matrix has one entry, and a 2x2 matrix has (11, 12, 22).
     """
 
     bits: int
@@ -29,10 +37,12 @@ class ExactProgram:
 
 
 class Substitution:
-    """Solves a task's equalities for some unknowns, the pivots. The others stay free.
+    """A task's equalities, solved for some unknowns, the *pivots*. The other unknowns stay free.
 
-    `of` turns forms in y into forms with the columns: constant, free unknowns, held values.
-    The last are derivatives only: the constant already counts the values.
+    A substituted form has these columns: the constant, the free unknowns, and the held values. The
+    last are only the form's derivatives with respect to those values, which the constant already
+    includes. `goal` is the task's goal as such a form. `consistent` is false if the held values
+    contradict each other.
     """
 
     def __init__(self, program: ExactProgram, task: Task) -> None:
@@ -62,13 +72,13 @@ class Substitution:
         return len(self._kept)
 
     def of(self, forms: Fixed) -> Fixed:
-        """`forms` is [form, constant then unknown]."""
+        """Return the substituted forms, for `forms` as [form, constant then unknown]."""
         held = self._solved.shape[1] - self.width
         kept = concatenate([forms[:, self._kept], Fixed.zeros((forms.shape[0], held))], axis=1)
         return kept + matmul(forms[:, self._pivots], self._solved, self._low)
 
     def unknowns(self) -> np.ndarray:
-        """y as a matrix that acts on (1, free unknowns)."""
+        """Return the matrix that gives y from (1, free unknowns), in doubles."""
         y = Fixed.from_floats(np.eye(self.size, 1 + self.size, 1), 0)
         return self.of(y)[:, : self.width].to_floats()
 
@@ -77,7 +87,10 @@ class Substitution:
         return sum(terms, reals([0] * self.size))
 
     def _reduce(self, equations: Reals, bits: int) -> dict[int, int]:
-        """Gauss-Jordan elimination in place. Returns the pivot of each independent equation."""
+        """Do Gauss-Jordan elimination in place, and return each independent row's pivot column.
+
+        A row counts as dependent if the rows before it cancel half of its `bits`.
+        """
         pivots, unknowns = {}, slice(1, 1 + self.size)
         sizes = [(max(abs(row[unknowns])), 1 + abs(row[0])) for row in equations]
         for index, (row, (largest, value)) in enumerate(zip(equations, sizes, strict=True)):

@@ -1,4 +1,9 @@
-"""Read what SDPB 1 or 3 wrote. Its dual is our primal: it calls our unknowns y, and our dual x."""
+"""Read the output of SDPB 1 or 3 as a `Solution`.
+
+What SDPB calls the dual problem is our primal one, so the two words are exchanged on reading. Its y
+are the unknowns that the held values leave free. Its x are our Lagrange multipliers, one for each
+entry of each matrix.
+"""
 
 import json
 import re
@@ -15,13 +20,17 @@ from dispboot.solvers.sdpb.writer import DECODING
 _OPTIMAL = "found primal-dual optimal solution"
 _DIVERGED = "maxComplementarity exceeded"
 _ADVICE = {"maxIterations exceeded": "; raise sdpb.max_iterations to go on"}
+# A diverging objective has run off if it is beyond this times 1 + its side's residual. The value
+# is empirical: far above any true optimum, so that a doubtful solve counts as stalled.
+_RUNAWAY = 1e10
+# These match a line "name = value;" of out.txt, and the line of one iteration in SDPB 1's log.
 _ASSIGNMENT = re.compile(r"^(\w[\w ]*?) *= (.*);$", re.MULTILINE)
 _ITERATION = re.compile(r"^ *\d+ +\d\d:\d\d:\d\d ", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`solution` has no point yet: y holds SDPB's own unknowns."""
+    """SDPB's output as it stands: a `solution` without a point, and SDPB's own y and x."""
 
     solution: Solution
     y: np.ndarray
@@ -31,9 +40,10 @@ class Answer:
 def read_solution(
     problem: Path, answer: Path, duals_of: Callable[[np.ndarray], Duals] | None = None
 ) -> Solution:
-    """From a task's folder and the folder of SDPB's output for it.
+    """Return the solution of the task in the folder `problem`, from SDPB's output in `answer`.
 
-    `duals_of` takes the multiplier of each entry of the exact program's matrices, in their order.
+    The solution has duals only if `duals_of` is given. That function makes them from the multiplier
+    of each entry of the exact program's matrices, in the order of its slabs.
     """
     if not (problem / DECODING).exists():
         return Solution(Status.INFEASIBLE, "the held values contradict each other")
@@ -44,7 +54,8 @@ def read_solution(
         unknowns, slopes = decoding["unknowns"], decoding["slopes"]
         if (len(found.y) + 1, len(found.x)) != (unknowns.shape[1], len(slopes)):
             raise StorageError(f"{answer} answers another problem: delete it and run again")
-        # The optimum is the goal's constant plus x times the constants of the matrices.
+        # The optimum is the goal's constant plus x times the constants of the matrices. The slopes
+        # are the derivatives of those constants with respect to the held values.
         multipliers = decoding["goal_slopes"] + found.x @ slopes
         duals = None
         # A problem that version 0.1 posed does not say which matrices it left out.
@@ -57,6 +68,7 @@ def read_solution(
 
 
 def read_answer(folder: Path) -> Answer:
+    """Return the output in `folder`. Only SDPB 1 writes y and x into out.txt itself."""
     try:
         fields = dict(_ASSIGNMENT.findall((folder / "out.txt").read_text()))
         if "y" in fields:
@@ -83,20 +95,24 @@ def read_answer(folder: Path) -> Answer:
 
 
 def _judged(solution: Solution, reason: str) -> Solution:
-    """SDPB has no test for infeasibility: one side stays feasible, and its objective runs off."""
+    """Return the solution with the status that SDPB's `reason` for ending implies.
+
+    SDPB gives no certificate that a program is infeasible or unbounded. The sign of either is that
+    one side stays feasible while its objective runs off.
+    """
     if reason == _OPTIMAL:
         return solution
     status, meaning = Status.STALLED, _ADVICE.get(reason, "")
     if reason == _DIVERGED:
-        if -solution.dual_objective > 1e10 * (1 + solution.dual_residual):
+        if -solution.dual_objective > _RUNAWAY * (1 + solution.dual_residual):
             status, meaning = Status.INFEASIBLE, "; no point satisfies the constraints"
-        elif solution.primal_objective > 1e10 * (1 + solution.primal_residual):
+        elif solution.primal_objective > _RUNAWAY * (1 + solution.primal_residual):
             status, meaning = Status.UNBOUNDED, "; the constraints do not bound the goal"
     return replace(solution, status=status, reason=f"SDPB: {reason}{meaning}")
 
 
 def _vector(path: Path) -> np.ndarray:
-    """The file holds columns one after the other, each under its height and width."""
+    """Return the joined column vectors of a file, in which each follows its height and width."""
     words, start = path.read_text().split(), 0
     values: list[str] = []
     while start < len(words):
