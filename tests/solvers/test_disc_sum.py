@@ -1,4 +1,4 @@
-"""Sums over discs, against a closed form and a general minimiser."""
+"""Sums over discs, against a closed form and SciPy's general minimiser SLSQP."""
 
 from dataclasses import replace
 
@@ -20,6 +20,7 @@ def random_sum(seed, blocks=4, discs=6, width=3, size=5):
 
 
 def test_a_term_keeps_its_digits_where_v_is_huge():
+    """In closed form, v + hypot(v, u) tends to u**2 / (2 |v|) = 2e-100, and 3 + 5 = 8."""
     assert disc_bound(np.array([-1e100, 3]), np.array([2.0, 4])) == pytest.approx(
         [2e-100, 8], abs=0
     )
@@ -35,12 +36,14 @@ def test_the_minimum_and_its_slopes_are_those_of_a_general_minimiser(seed):
     assert found.value == pytest.approx(other.fun, rel=1e-6)
     assert program.value(found.y) == pytest.approx(found.value, rel=1e-8)
 
+    # The slopes are compared with a finite difference of the minimum.
     change = 1e-4 * np.random.default_rng(seed).normal(size=program.offsets.shape)
     moved = minimise(replace(program, offsets=program.offsets + change), 1e-9, 1, 1)
     assert moved.value - found.value == pytest.approx((found.slopes * change).sum(), abs=2e-5)
 
 
 def test_sums_without_a_minimum_are_told_apart():
+    """No form f has both f >= 1 and -f >= 1, and a huge linear cost outweighs the terms."""
     program = random_sum(0)
     opposed = replace(program, positive=program.positive[[0, 0]] * [[1], [-1]])
     contradictory = replace(opposed, positive_offsets=-np.ones(2))

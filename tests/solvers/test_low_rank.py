@@ -17,7 +17,7 @@ CASES = {
 
 
 def dense_forms(program):
-    """p, r and the bounded forms, each [wave, row, unknown]."""
+    """Return the rows of p, r and the bounded forms, each as [wave, row, unknown]."""
     columns = zip(*map(program.forms, np.eye(program.size)), strict=True)
     return [np.stack(form, axis=-1) for form in columns]
 
@@ -42,6 +42,7 @@ def test_its_forms_their_transpose_and_their_gram_matrix_are_the_dense_ones(case
 
 
 def test_a_wave_has_far_fewer_combinations_than_energies():
+    """The factor of 2 is a regression value: no theory gives the rank."""
     program = assembled(CASES["plain"]).program
     assert program.low_rank.used.shape[1] < program.curvature.shape[1] / 2
 

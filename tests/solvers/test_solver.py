@@ -14,7 +14,7 @@ from dispboot.solvers.program import Program, Status, Task
 
 
 def disc(curvature=1.0):
-    """One disc in the unknowns (p, r)."""
+    """Return a program of one disc, r**2 <= p (2 - curvature p), in the unknowns (p, r)."""
     return Program(
         curvature=np.array([[curvature]]),
         r_rows=np.array([[[0.0, 1.0]]]),
@@ -29,6 +29,7 @@ def disc(curvature=1.0):
 
 
 def random_program(seed):
+    """Return a feasible program with random rows, whose p are dense if the seed is odd."""
     rng = np.random.default_rng(seed)
     waves, energies, bounded, combinations, size = 3, 9, 4, 3, 10
     dense = seed % 2
@@ -58,6 +59,10 @@ def random_program(seed):
 
 
 def test_a_disc_has_its_closed_form_optimum_and_multiplier():
+    """On the unit circle round (p, r) = (1, 0), the largest 3 p + 4 r is 3 + hypot(3, 4) = 8.
+
+    At p = 0.4 the largest r is sqrt(p (2 - p)) = 0.8, and its slope is (1 - p) / r = 0.6 / 0.8.
+    """
     free = solve(disc(), Task({"p": 3.0, "r": 4.0}))
     assert free.status == Status.OPTIMAL
     assert (free.primal_objective, free.dual_objective) == pytest.approx((8, 8), abs=1e-7)
@@ -78,6 +83,7 @@ def test_a_disc_has_its_closed_form_optimum_and_multiplier():
     ],
 )
 def test_what_is_not_optimal_says_so_and_has_no_point(program, task, settings, status):
+    """The disc has 0 <= p <= 2 and |r| <= 1. At zero curvature, p has no upper bound."""
     solution = solve(program, task, settings)
     assert (solution.status, solution.y) == (status, None)
     assert solution.reason
@@ -100,9 +106,12 @@ def test_random_programs_match_clarabel(seed):
 
 
 def test_a_disc_has_its_closed_form_point_and_duals():
+    """The largest 3 p + 4 r is at the centre (1, 0) plus the unit vector (3, 4) / 5.
+
+    The duals follow from 3 p + 4 r + [1 p + 4 (2 - p) - 4 r] = 8, which holds for all p and r.
+    """
     solution = solve(disc(), Task({"p": 3.0, "r": 4.0}))
     assert solution.y == pytest.approx([1.6, 0.8], abs=1e-6)
-    # The goal plus the multipliers times p, 2 - p and r does not depend on the unknowns.
     duals = solution.duals
     assert (duals.p.item(), duals.q.item(), duals.r.item()) == pytest.approx((1, 4, -4), abs=1e-3)
 
@@ -125,6 +134,7 @@ def test_a_program_with_mixed_forms_matches_clarabel():
 
 
 def test_qr_finishes_a_solve_that_cholesky_leaves_just_short(monkeypatch):
+    """Steps with Cholesky are made to fail near the end. The reference is a normal solve."""
     program, task = assembled(problem(8, 8, 12, 40, 40)).program, Task({"g0": -1.0})
     expected, step = solve(program, task), embedded._Path._step
 
@@ -141,6 +151,10 @@ def test_qr_finishes_a_solve_that_cholesky_leaves_just_short(monkeypatch):
 
 @pytest.mark.parametrize("g0", [2.78, 3, 1e3, -6.8, -1e9])
 def test_a_value_outside_the_region_is_infeasible(g0):
+    """Here g0 ranges from -6.7936867 to 2.7693985, so 2.78 and -6.8 lie just outside.
+
+    A separately written program gave that range; see tests/methods/dispersive/test_bounds.py.
+    """
     program = assembled(problem(8, 8, 12, 40, 40)).program
     assert solve(program, Task({"g2": 1.0}, [({"g0": 1.0}, g0)])).status == Status.INFEASIBLE
 

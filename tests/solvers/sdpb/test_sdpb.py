@@ -85,6 +85,10 @@ def assert_agrees(found: Solution, assembly: build.Assembly, task: Task) -> None
 
 
 def test_reference_values(tmp_path):
+    """Two separately written programs, which share no code with dispboot, agree on these values.
+
+    They are for the truncation (8, 8, 12, 40, 40) on the paper's grid, with the tied subtraction.
+    """
     require_sdpb()
     expected = {("g0", 1): 2.6614196, ("g0", -1): -6.4450191, ("g2", 1): 0.7359458}
     tasks = {f"{name}{sign}": Task({name: sign}) for name, sign in expected}
@@ -144,7 +148,10 @@ def test_a_coupling_held_at_zero_is_no_particle(tmp_path):
 
 
 def test_the_numbers_have_the_digits_of_the_table(tmp_path):
-    """Tables of 147 and 210 bits under one whitening agree far beyond a double's 53."""
+    """Tables of 147 and 210 bits under one whitening agree far beyond a double's 53.
+
+    The limit 1e-30 is a regression value. The last line shows that the entries are not doubles.
+    """
     assembly = programs(replace(PLAIN, bits=147))[0]
     entries = []
     for bits in (147, 210):
@@ -224,6 +231,7 @@ def test_the_checkpoint_of_another_problem_is_not_loaded(tmp_path):
 
 
 def like_sdpb_3(folder: Path, mpirun: str) -> dict[str, str]:
+    """Return an environment with a stand-in for SDPB 3, and this shell code as its mpirun."""
     require_sdpb()
     for name in ("sdpb", "pmp2sdp"):
         script(folder / name, f'exec "{sys.executable}" "{ROOT}/tests/rig/sdpb3.py" {name} "$@"')
@@ -251,6 +259,7 @@ def test_sdpb_3_keeps_its_many_files_on_the_node_and_its_shared_memory_bounded(t
     command = [*run_line(tmp_path, iterations=3, ranks=2), "700"]
     printed = succeeded(command, env=environment | {"TMPDIR": str(disk)})
     assert "--maxSharedMemory=700M" in printed
+    # The counts 50 and 25 are regression values, which tell a file for each matrix from a few.
     many = re.findall(r"(\d+) files in (.*)", printed)
     assert [int(n) > 50 and Path(at).is_relative_to(disk) for n, at in many] == [True, True]
     assert not list(disk.iterdir())
@@ -282,6 +291,7 @@ def test_sdpb_3_refuses_separate_worlds(tmp_path):
 
 
 def test_sdpb_3_avoids_the_precisions_at_which_elemental_can_fail(tmp_path):
+    """The 192 bits that are asked for become the next multiple of 64, in both commands."""
     environment = like_sdpb_3(tmp_path / "bin", 'echo "$*" >&2; shift 2; exec "$@"')
     write_problems(tmp_path / "in", programs(PLAIN)[1], {"task": SLICE})
     printed = succeeded(run_line(tmp_path, iterations=1, ranks=2), env=environment)
@@ -330,4 +340,5 @@ def test_open_mpi_starts_more_ranks_than_cores_unbound_and_for_root_in_a_contain
         command[command.index("mpirun")] = "mpirun.openmpi"
         succeeded(command, env=os.environ | variables)
     seen = (tmp_path / "cores").read_text().splitlines()
+    # Each run starts sdpb once by itself and once on each rank: 1 + 2, and 1 + cores + 1.
     assert len(seen) == os.cpu_count() + 5 and len(set(seen)) == 1

@@ -1,6 +1,8 @@
 """The writer, the script and the reader against SDPB 3's formats, on a program solved on paper.
 
-The largest y with [[1, y], [y, h]] and [3 - y] positive, at h = 2, is the root of h.
+The largest y for which [[1, y], [y, h]] and [3 - y] are positive semidefinite is sqrt(h). At h = 2
+that is sqrt(2), with the slope 1 / sqrt(8) in h. The multipliers of the entries (11, 12, 22) are
+(1 / sqrt(2), -1, 1 / sqrt(8)), and that of 3 - y is 0.
 """
 
 import json
@@ -30,7 +32,11 @@ def posed(tmp_path):
 
 
 def answered(folder, reason=formats.OPTIMAL):
-    """In SDPB 3's layout. x weighs each matrix's entries 11, 12, 22, and is joined as by run.sh."""
+    """Write the closed-form answer into `folder` in SDPB 3's layout, and return the folder.
+
+    The x of the two matrices are joined as run.sh joins them. The 7 iterations, the 12 seconds and
+    the tiny errors are made up.
+    """
     with mp.workdps(230):
         root, *x = (nstr(v, 230) for v in (mp.sqrt(2), 1 / mp.sqrt(2), 1 / mp.sqrt(8)))
     values = [f'"{reason}"', root, root, "1.25e-31", "3.5e-213", "0", "12"]

@@ -80,6 +80,7 @@ def test_the_reader_takes_the_sample_outputs(tmp_path, sample, blocks):
     (tmp_path / "x.txt").write_text("".join(output(f"out/x_{i}.txt") for i in range(blocks)))
     found = read_answer(tmp_path)
     assert found.solution.status == Status.OPTIMAL
+    # The count is that of SDPB's published samples; 100 is only a round number below it.
     assert found.solution.iterations > 100
 
     # The multipliers rest on this meaning of x.
