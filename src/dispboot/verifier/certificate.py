@@ -1,4 +1,9 @@
-"""What a certificate holds, and the refusal of a file that is none."""
+"""The contents of a certificate, and the reader that refuses any file that is not one.
+
+"The file" in docs/certificates.md describes the format. Every number on which the theorem depends
+is read as an exact fraction. This module checks only the form of the file; `proof` checks its
+claim.
+"""
 
 import json
 import re
@@ -8,52 +13,73 @@ from pathlib import Path
 from typing import Any
 
 FORMAT, FORMAT_VERSION = "dispboot certificate", 1
+# These are the two hypotheses of analyticity that a certificate can state.
 FIXED_T, CENTRAL = "fixed t", "fixed t and central lines"
 TAYLOR = ("g0", "g2", "g3", "g4", "g5")
+# A file may come from anyone, so all its sizes are capped, to limit the memory and work that it can
+# ask for. The caps are generous choices, on which no lemma depends.
 MOST_BYTES = 8_000_000
+_MOST_ENTRIES, _MOST_DIFFERENCES, _MOST_SPIN, _MOST_VERSION = 100, 200, 1000, 10**6
+_BITS_RANGE, _POINTS_RANGE = (64, 4096), (8, 200)
+# The goals reach the second order in x and y, which the kernels 1/x**2 and 1/x**3 extract.
+_MOST_TAYLOR = 2
+# A number is a fraction or a decimal, with fewer than 1000 digits in each part.
 _NUMBER = re.compile(r"-?\d{1,999}(/[1-9]\d{0,998}|(\.\d{1,999})?([eE][-+]?\d{1,3})?)", re.ASCII)
 _NAME = re.compile(r"[\w*'+]{1,60}")
 
+# A linear combination has the weight of each of its terms by name, such as "g0" or "g_b^2".
 Terms = dict[str, Fraction]
 
 
 class Refused(Exception):
-    """The file is no certificate."""
+    """The file is not a well-formed certificate."""
 
 
 class Unproved(Exception):
-    """The certificate does not prove its bound."""
+    """The certificate does not prove its bound, which may or may not be true."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """y = c - a x, with the coefficients of its kernel."""
+    """The line y = c - a x, with the coefficients of its kernel f(x), which `kernels` defines.
+
+    The file and the error messages call a line a node.
+    """
 
     a: Fraction
     c: Fraction
-    null: list[Fraction]
+    null: list[Fraction]  # of w**0, w**1, ...
     anchor: Fraction
-    differences: list[tuple[Fraction, Fraction]]  # x, and its coefficient
+    differences: list[tuple[Fraction, Fraction]]  # each x_k, with its weight
     taylor: list[Fraction]  # of 1/x**2, 1/x**3
 
 
 @dataclass(frozen=True)
 class Certificate:
+    """A claimed bound, its assumptions, and the lines and kernels that are to prove it.
+
+    The claim is goal <= bound if `sense` is "max", and goal >= bound if it is "min". Each entry of
+    `held` is a combination that is assumed to have a given value. It enters the sum rule with its
+    Lagrange multiplier.
+    """
+
     sense: str
     goal: Terms
-    bound: str
-    analyticity: str
+    bound: str  # as the file writes it
+    analyticity: str  # FIXED_T or CENTRAL
     states: list[tuple[str, Fraction, int]]  # name, mass squared, spin
-    held: list[tuple[Terms, Fraction, Fraction]]  # with its value and its multiplier
+    held: list[tuple[Terms, Fraction, Fraction]]  # combination, value, multiplier
     lines: list[Line]
-    # The effort. It decides whether a proof is found, never whether one is valid.
-    bits: int
-    points: int
-    absolute: Fraction
-    relative: Fraction
+    # The remaining fields are the effort. They decide whether a proof is found, never whether one
+    # is valid.
+    bits: int  # the working precision
+    points: int  # the number of Chebyshev points in a model
+    absolute: Fraction  # the tolerance of the whole integral
+    relative: Fraction  # the tolerance of each wave's integral, as a share of it
 
 
 def read(path: Path) -> Certificate:
+    """Return the certificate in a JSON file, or raise `Refused` with the reason."""
     with path.open("rb") as file:
         content = file.read(MOST_BYTES + 1)
     _need(len(content) <= MOST_BYTES, f"it has more than {MOST_BYTES // 10**6} MB")
@@ -64,20 +90,23 @@ def read(path: Path) -> Certificate:
 
 
 def parse(data: Any) -> Certificate:
+    """Return the certificate that decoded JSON describes, or raise `Refused` with the reason."""
     _need(isinstance(data, dict) and data.get("format") == FORMAT, f"its format is not {FORMAT!r}")
-    version = _whole(data.get("format_version"), "format_version", 1, 10**6)
+    version = _whole(data.get("format_version"), "format_version", 1, _MOST_VERSION)
     _need(version == FORMAT_VERSION, f"it has format version {version}: upgrade dispboot")
     keys = "format format_version goal bound assumptions nodes effort"
     *_, goal, bound, assumptions, nodes, effort = _fields(data, "the file", keys)
     analyticity, states, held = _fields(assumptions, "assumptions", "analyticity bound_states held")
     _need(analyticity in (FIXED_T, CENTRAL), f"analyticity must be {FIXED_T!r} or {CENTRAL!r}")
-    states = [_state(state) for state in _list(states, "bound_states", 100)]
+    states = [_state(state) for state in _list(states, "bound_states", _MOST_ENTRIES)]
     names = [name for name, _, _ in states]
     _need(len(set(names)) == len(names), "two bound states have one name")
     known = [*TAYLOR, *(f"g_{name}^2" for name in names)]
-    held = [_fields(own, "held", "terms value multiplier") for own in _list(held, "held", 100)]
+    held = _list(held, "held", _MOST_ENTRIES)
+    held = [_fields(own, "held", "terms value multiplier") for own in held]
     sense, terms = _fields(goal, "goal", "sense terms")
     _need(sense in ("max", "min"), "the goal's sense must be max or min")
+    # A coupling's absolute value may be the goal only on its own, since `prove` squares its bound.
     sizes = [f"|g_{name}|" for name in names if terms == {f"|g_{name}|": "1"}]
     _need(_number(bound, "bound") >= 0 or not sizes, "a bound on |g| cannot be negative")
     bits, points, absolute, relative = _fields(effort, "effort", "bits points absolute relative")
@@ -90,33 +119,34 @@ def parse(data: Any) -> Certificate:
         analyticity,
         states,
         [(_terms(t, known), _number(v, "value"), _number(m, "multiplier")) for t, v, m in held],
-        [_line(node) for node in _list(nodes, "nodes", 100)],
-        _whole(bits, "bits", 64, 4096),
-        _whole(points, "points", 8, 200),
+        [_line(node) for node in _list(nodes, "nodes", _MOST_ENTRIES)],
+        _whole(bits, "bits", *_BITS_RANGE),
+        _whole(points, "points", *_POINTS_RANGE),
         *tolerances,
     )
 
 
 def _line(node: Any) -> Line:
-    a, c, null, anchor, differences, taylor = _fields(
-        node, "a node", "a c null anchor differences taylor"
-    )
-    pairs = [_fields(d, "a difference", "x weight") for d in _list(differences, "differences", 200)]
+    keys = "a c null anchor differences taylor"
+    a, c, null, anchor, differences, taylor = _fields(node, "a node", keys)
+    differences = _list(differences, "differences", _MOST_DIFFERENCES)
+    pairs = [_fields(d, "a difference", "x weight") for d in differences]
     return Line(
         _number(a, "a"),
         _number(c, "c"),
-        [_number(n, "null") for n in _list(null, "null", 100)],
+        [_number(n, "null") for n in _list(null, "null", _MOST_ENTRIES)],
         _number(anchor, "anchor"),
         [(_number(x, "x"), _number(weight, "weight")) for x, weight in pairs],
-        [_number(n, "taylor") for n in _list(taylor, "taylor", 2)],
+        [_number(n, "taylor") for n in _list(taylor, "taylor", _MOST_TAYLOR)],
     )
 
 
 def _state(state: Any) -> tuple[str, Fraction, int]:
+    """Return the name, the mass squared and the spin of a bound state."""
     name, mass2, spin = _fields(state, "a bound state", "name mass2 spin")
     _need(isinstance(name, str) and _NAME.fullmatch(name), "a state's name must be one word")
     _need(0 < _number(mass2, "mass2") < 4, "mass2 must lie between 0 and 4")
-    _need(_whole(spin, "spin", 0, 1000) % 2 == 0, "a spin must be even")
+    _need(_whole(spin, "spin", 0, _MOST_SPIN) % 2 == 0, "a spin must be even")
     return name, Fraction(mass2), spin
 
 
@@ -127,6 +157,10 @@ def _terms(terms: Any, known: list[str]) -> Terms:
 
 
 def _fields(data: Any, what: str, keys: str) -> list[Any]:
+    """Return the values of a JSON object that has exactly the space-separated `keys`, in order.
+
+    Here and below, `what` names the entry in the message of a refusal.
+    """
     is_whole = isinstance(data, dict) and data.keys() == set(keys.split())
     _need(is_whole, f"{what} must have exactly the keys {', '.join(keys.split())}")
     return [data[key] for key in keys.split()]
@@ -138,6 +172,7 @@ def _list(data: Any, what: str, most: int) -> list[Any]:
 
 
 def _number(text: Any, what: str) -> Fraction:
+    """Return the exact value of a number in quotes. A bare JSON number could have been rounded."""
     is_number = isinstance(text, str) and _NUMBER.fullmatch(text)
     _need(is_number, f"{what} must be a decimal or a fraction in quotes, of under 1000 digits")
     return Fraction(text)
@@ -150,7 +185,10 @@ def _whole(number: Any, what: str, least: int, most: int) -> int:
 
 
 def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A reader of the file could take the other of two entries for the one that is proved."""
+    """Return a JSON object as a dict, and refuse one that has a key twice.
+
+    A person who reads such a file could take the wrong entry for the one that is proved.
+    """
     _need(len(dict(pairs)) == len(pairs), "it gives a key twice")
     return dict(pairs)
 

@@ -1,4 +1,14 @@
-"""The proof: the sum rule, and an upper enclosure of its integral over all energies and spins."""
+"""The whole proof: the sum rule, and an upper bound on its integral over all energies and spins.
+
+Let sign be 1 for an upper bound and -1 for a lower one. With the held combinations H_k, their
+values h_k and their Lagrange multipliers m_k, define
+
+    G = sign goal - sum_k m_k H_k,        allowed = sign bound - sum_k m_k h_k.
+
+An amplitude with H_k = h_k obeys the bound if and only if G <= allowed. By lemmas 1 and 2 of
+docs/certificates.md, G is at most the integral that `kernels` defines, provided that the checks of
+`sum_rule` pass. So the bound is proved if that integral is at most `allowed`.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -11,12 +21,17 @@ from dispboot.verifier.certificate import Certificate, Terms, Unproved
 from dispboot.verifier.cover import Cover
 from dispboot.verifier.kernels import Kernel, pieces_of
 
-# It is told the share of the energy ranges that are done, and the region that was last bounded.
+# A watcher is called after each region, with the share of the pieces that are done and the
+# description of that region.
 Watcher = Callable[[float, str], None]
 
 
 def prove(certificate: Certificate, watch: Watcher = lambda share, region: None) -> Fraction:
-    """Raises `Unproved`, or returns by how much the bound could be tightened, with |g| squared."""
+    """Prove the certificate's bound, and return by how much it could be tightened.
+
+    A bound on |g| is proved as one on g**2, and the returned margin is then one of g**2. Raise
+    `Unproved` if any step fails.
+    """
     sign, bound = (1 if certificate.sense == "max" else -1), Fraction(certificate.bound)
     weights: Terms = {}
     for name, weight in certificate.goal.items():
@@ -24,8 +39,9 @@ def prove(certificate: Certificate, watch: Watcher = lambda share, region: None)
             name, bound = f"{name[1:-1]}^2", bound * bound
         weights[name] = sign * weight
     allowed = sign * bound
+    # No squared coupling is negative, so a sum of them with weights <= 0 needs no sum rule.
     if allowed >= 0 and all(name.endswith("^2") and w <= 0 for name, w in weights.items()):
-        return allowed  # no square is negative
+        return allowed
     for terms, value, multiplier in certificate.held:
         allowed -= multiplier * value
         for name, weight in terms.items():
@@ -41,7 +57,10 @@ def prove(certificate: Certificate, watch: Watcher = lambda share, region: None)
 
 
 def _integral(certificate: Certificate, kernels: list[Kernel], allowed: arb, watch: Watcher) -> arb:
-    """No part is negative, so it stops as soon as it passes what is allowed."""
+    """Return a ball whose upper end bounds the integral, and is at most `allowed`.
+
+    No part is negative, so `Unproved` is raised as soon as the running total passes `allowed`.
+    """
     pieces, total, largest = pieces_of(kernels), arb(0), (0.0, "")
     absolute, relative = ball(certificate.absolute) / len(pieces), ball(certificate.relative)
     for done, piece in enumerate(pieces):

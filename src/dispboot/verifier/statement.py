@@ -1,4 +1,4 @@
-"""What a certificate proves, in words."""
+"""The theorem that a certificate claims, in words, which `dispboot verify` prints once proved."""
 
 from dispboot.verifier.certificate import CENTRAL, Certificate, Terms
 from dispboot.verifier.kernels import CENTRE
@@ -43,6 +43,7 @@ def statement(certificate: Certificate) -> str:
 
 
 def _spectrum(certificate: Certificate) -> str:
+    """Return the assumption that lists the bound states and defines their couplings."""
     states = [
         f"{name} (mass^2 {mass2}, spin {spin}, pole g_{name}^2 P_{spin}(z_b)/({mass2} - s))"
         for name, mass2, spin in certificate.states
@@ -56,6 +57,7 @@ def _spectrum(certificate: Certificate) -> str:
 
 
 def _warnings(certificate: Certificate) -> list[str]:
+    """Return a warning for each bound state that is too light for the assumptions to hold."""
     return [
         f"warning: the assumptions cannot hold if {name} couples. Its mass is below 1, "
         f"so two of them open a cut at s = {4 * mass2}, below the threshold s = 4."
@@ -65,5 +67,6 @@ def _warnings(certificate: Certificate) -> list[str]:
 
 
 def _sum(terms: Terms) -> str:
+    """Return a linear combination as text, such as "g0 - 8 g2"."""
     parts = (name if weight == 1 else f"{weight} {name}" for name, weight in terms.items())
     return " + ".join(parts).replace("+ -", "- ")
