@@ -10,7 +10,7 @@ from dispboot.units import bytes_text
 
 
 class DispbootError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """The base class of every error whose message is meant for the user."""
 
 
 class ConfigError(DispbootError, ValueError):
@@ -18,7 +18,10 @@ class ConfigError(DispbootError, ValueError):
 
 
 class PrecisionError(DispbootError):
-    """Too few bits or quadrature nodes for the truncation."""
+    """Too few bits or quadrature nodes for the truncation.
+
+    `enough_bits`, if it is known, is a precision with which the caller can try again.
+    """
 
     def __init__(self, message: str, enough_bits: int | None = None) -> None:
         super().__init__(message)
@@ -30,7 +33,10 @@ class StorageError(DispbootError):
 
 
 class DamagedFile(StorageError):
-    """One that does not hold what its name says, and that a run can make again."""
+    """A stored file that does not hold what its name says, and that a run can make again.
+
+    `fault` continues a sentence that starts with the path, such as "is damaged".
+    """
 
     def __init__(self, path: Path, fault: str) -> None:
         super().__init__(path, fault)
@@ -41,18 +47,24 @@ class DamagedFile(StorageError):
 
 
 class Refusal(Exception):
-    """A cause, and its place within a study as dotted keys."""
+    """A fault in a study's settings, raised by code that does not know the config file.
+
+    `place` is the path of the faulty key within the study, such as "precision.bits", or "" for the
+    study as a whole. `config.load` turns a refusal into a `ConfigError` that points into the file.
+    """
 
     def __init__(self, place: str, cause: str) -> None:
         self.place, self.cause = tuple(filter(None, place.split("."))), cause
 
 
 def require(condition: object, place: str, cause: str) -> None:
+    """Raise a `Refusal` of the key at `place` unless the condition holds."""
     if not condition:
         raise Refusal(place, cause)
 
 
 def cause_text(error: BaseException) -> str:
+    """Return one line that explains an error to the user, with the next step where one is known."""
     if isinstance(error, MemoryError):
         return limits.lack_of_memory()
     if isinstance(error, KeyboardInterrupt):
@@ -67,7 +79,10 @@ def cause_text(error: BaseException) -> str:
 
 @contextmanager
 def one_line_errors(code: int) -> Iterator[None]:
-    """End the process with `code` and one line, in the place of a traceback."""
+    """On an error that a user can act on, print one line and exit with the status `code`.
+
+    Any other exception is a bug, and keeps its traceback.
+    """
     try:
         yield
         return
@@ -79,7 +94,10 @@ def one_line_errors(code: int) -> Iterator[None]:
 
 
 def require_address_space() -> None:
-    """Before the libraries are loaded."""
+    """Under a cap on this process's memory, refuse one that is too low, or else economise.
+
+    Call this before the numerical libraries are loaded; `limits` says why.
+    """
     if cap := limits.process_cap():
         if cap.size < limits.LEAST_MAPPED:
             least = bytes_text(limits.LEAST_MAPPED)

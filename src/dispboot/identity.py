@@ -1,7 +1,12 @@
-"""What a stored result answers, by which it is current or not, whatever its date.
+"""The identities of stored results, which decide whether a result is current, whatever its date.
 
-An HDF5 file holds its identity. Any other has it in .identity/ beside it, with its checksum.
-There, the note of an HDF5 file says that a job found it damaged.
+An identity is a hash of all that determines a result (see "Identity" in docs/architecture.md). A
+job stamps each of its outputs with one. A file answers an identity if it bears that stamp and is
+intact as far as can cheaply be told.
+
+An HDF5 file holds its identity as an attribute. Any other file or folder has a note in the folder
+.identity/ beside it, with its identity and a checksum of its contents. An HDF5 file has a note
+there only if it is disowned, which means that a job found it damaged.
 """
 
 import hashlib
@@ -11,20 +16,25 @@ from typing import Any
 
 from dispboot import storage
 
-# Raise one when its stage gives other numbers: what it made is then redone, with all that follows.
+# Raise a stage's revision when a change of the code changes its results. What that stage made is
+# then made again, with all that depends on it.
 REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 2, "summary": 4}
 REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1}
 NOTES = ".identity"
-# The identity of what a failed run or job leaves, which the next run makes again.
+# What a failed run or job leaves is stamped with this identity, so the next run makes it again.
 PARTIAL = "partial"
 
 
 def identity(stage: str, *settings: Any) -> str:
-    """`settings` are all that determines a result, the identities of its inputs included."""
+    """Return the identity of a result of this stage.
+
+    `settings` must be all that determines the result, including the identities of its inputs.
+    """
     return storage.digest([stage, REVISIONS[stage], *settings])
 
 
 def stamp(path: Path, answered: str) -> None:
+    """Record the identity `answered` for a file, or for a folder and the HDF5 files in it."""
     if path.suffix == ".h5":
         with storage.written(path, "r+") as file:
             file.attrs["identity"] = answered
@@ -43,7 +53,7 @@ def stamp_failure(path: Path, cause: str) -> None:
 
 
 def failure_of(path: Path) -> str:
-    """Return the cause that `stamp_failure` noted for this very file, or nothing."""
+    """Return the cause that `stamp_failure` noted for the file as it is now, or ""."""
     try:
         note = json.loads(note_of(path).read_bytes())
         return note["failure"] if "failure" in note and answers(path, PARTIAL) else ""
@@ -52,7 +62,10 @@ def failure_of(path: Path) -> str:
 
 
 def answers(path: Path, asked: str) -> bool:
-    """False also for a file that is missing, unreadable or edited."""
+    """Tell whether a file or folder is stamped with the identity `asked`.
+
+    The answer is no if it is missing, unreadable or disowned, or no longer matches its note.
+    """
     try:
         if path.suffix == ".h5":
             with storage.reader(path) as file:
@@ -65,19 +78,29 @@ def answers(path: Path, asked: str) -> bool:
 
 
 def disown(path: Path) -> None:
-    """The next run makes this HDF5 file again. To find damage itself, it would have to read all."""
+    """Mark an HDF5 file as damaged, so that the next run makes it again.
+
+    That run could not find the damage by itself without reading every file in full.
+    """
     storage.write_text(note_of(path), json.dumps({"format_version": 1, "damaged": True}))
 
 
 def is_disowned(path: Path) -> bool:
+    """Tell whether `disown` has marked this HDF5 file."""
     return note_of(path).exists()
 
 
 def note_of(path: Path) -> Path:
+    """Return the path of the note that belongs to a file or folder, whether or not it exists."""
     return path.parent / NOTES / f"{path.name}.json"
 
 
 def _contents(path: Path) -> str:
+    """Return a text that changes when a file or folder is edited.
+
+    For a file it is the checksum. For a folder it has the names of the HDF5 files in it, and the
+    names and checksums of all JSON files below it, apart from the notes.
+    """
     if path.is_dir():
         texts = (text for text in sorted(path.rglob("*.json")) if text.parent.name != NOTES)
         own = [f"{text.relative_to(path).as_posix()}:{_contents(text)}" for text in texts]

@@ -8,8 +8,8 @@ from pathlib import Path
 from dispboot.errors import DispbootError
 
 _VARIABLE = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})", re.ASCII)
-# What may stand beside a variable in one component of a path. With any other character, such as a
-# space or a quote, the component is plain text.
+# Only these characters may stand beside a variable in one component of a path. With any other, such
+# as a space or a quote, the component is plain text.
 _BESIDE_A_VARIABLE = re.compile(r"[\w.,:+=@%()\[\]-]*")
 
 
@@ -43,11 +43,17 @@ def is_nameable(text: str) -> bool:
 
 
 def locale_fault() -> str:
+    """Return the message for a name that `is_nameable` rejects."""
     encoding = sys.getfilesystemencoding()
     return f"a file cannot have this name in your locale ({encoding}): set PYTHONUTF8=1"
 
 
 def _replaced(name: str, leads: bool) -> str:
+    """Return one component of a path with its variables replaced, and its `~` if it `leads`.
+
+    `leads` says that the component starts the path. Raise a `LookupError` for a home folder or a
+    variable that has no value.
+    """
     if leads and name.startswith("~"):
         if (home := os.path.expanduser(name)) == name:  # noqa: PTH111
             raise LookupError(f"there is no home folder {name}")
@@ -60,6 +66,7 @@ def _replaced(name: str, leads: bool) -> str:
 
 
 def _value(variable: re.Match[str]) -> str:
+    """Return the value of a matched variable, or raise a `LookupError` if it is unset or empty."""
     name = variable[1] or variable[2]
     if not os.environ.get(name):
         raise LookupError(f"the variable {name} is {'empty' if name in os.environ else 'not set'}")

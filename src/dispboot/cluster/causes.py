@@ -1,4 +1,9 @@
-"""Why a job failed, in the words of whatever stopped it."""
+"""The cause of a job's failure as one line, taken from the words of whatever stopped it.
+
+A job has up to two logs. Its own log has what dispboot and the programs that it starts printed. On
+SLURM there is also the batch log, with the messages of SLURM, of Snakemake and of a container's
+runtime.
+"""
 
 import re
 import signal
@@ -7,36 +12,43 @@ from pathlib import Path
 from dispboot import limits
 from dispboot.cluster.requests import Shortage
 
+# Causes are written with these phrases and later recognised by them, as in `is_refusal`.
 REFUSED, UNSTARTED = "sbatch refused it", "SLURM will never start it"
 NO_LOG = "wrote no log"
-# One of dispboot's or Python's.
+# This matches dispboot's line "error: ...", or the last line of a Python traceback.
 _ERROR = re.compile(r"^(?:error: |(?=[\w.]*Error\b))(.*)", re.MULTILINE)
 _STATES: dict[str, Shortage] = {"OUT_OF_MEMORY": "memory", "TIMEOUT": "time"}
-# Without cgroups, a job that is killed for its memory is only FAILED or CANCELLED.
+# The logs are searched too, since on a site without control groups the state of a job that is
+# killed for its memory is only FAILED or CANCELLED.
 _SIGNS: dict[Shortage, str] = {
     "time": r"DUE TO TIME LIMIT",
     "memory": r"exceeded (?:\w+ )?memory limit|oom[-_]kill|^error: out of memory|std::bad_alloc",
 }
-# A shell turns the signal that killed its command into a status of 128 or more.
+# A shell reports that a signal killed its command by an exit status of this plus its number.
+_SIGNAL_OFFSET = 128
 _EXIT = re.compile(r"died with <Signals\.\w+: (\d+)>|returned non-zero exit status (1[2-5]\d)\b")
 _UNALLOCATED = re.compile(
     r"bad_alloc|[Cc]annot (re)?allocate memory|[Mm]emory allocation.* failed|Unable to allocate"
     r"|failed to map segment"
 )
 _COLOURS = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
-# Apptainer's and Singularity's.
+# Apptainer and Singularity start the lines that are not errors with these words.
 _NOTICE = re.compile(r"(INFO|VERBOSE|DEBUG)\b")
-# An MPI library ends with the last byte of its error code, which can look like a signal's status.
+# An MPI library that aborts exits with the last byte of its error code. That can look like the
+# status of a signal, so the abort is recognised by its message.
 _MPI_ABORT = re.compile(r"^(?:Abort\(\d+\)|Fatal error in \w*(?:MPI|internal)_).*", re.MULTILINE)
+# These signals come from a limit, which the user must raise before the run can go on.
 _STEPS = {
     signal.SIGXCPU: "raise `ulimit -t`, and the same command resumes the run",
     signal.SIGXFSZ: "raise `ulimit -f`, and the same command resumes the run",
 }
+# A cause quotes at most this many lines, so that it stays readable, and only this much of the end
+# of a log is read, since a log can be long. Both values are choices.
 _MOST_LINES, _MOST_BYTES = 3, 100_000
 
 
 def tail(log: Path | None) -> str:
-    """Empty if there is none."""
+    """Return the end of a log without its colour codes, or "" if there is no log."""
     if log is None or not log.is_file():
         return ""
     with log.open("rb") as file:
@@ -45,18 +57,23 @@ def tail(log: Path | None) -> str:
 
 
 def last_words(text: str) -> str:
-    """Return the last lines of another program as one, without its colours and its notices."""
+    """Return the last distinct lines of a program's output as one, without colours and notices."""
     lines = dict.fromkeys(" ".join(line.split()) for line in _COLOURS.sub("", text).splitlines())
     said = [line for line in lines if re.search(r"\w", line) and not _NOTICE.match(line)]
     return "; ".join(said[-_MOST_LINES:]).replace(":; ", ": ")
 
 
 def is_refusal(cause: str) -> bool:
+    """Tell whether this cause says that SLURM refused the job or will never start it."""
     return cause.startswith((REFUSED, UNSTARTED))
 
 
 def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
-    """What ran out, if anything, and the state or the line of the logs that says so."""
+    """Return what a job ran out of, or None, and the evidence for it.
+
+    `state` is the job's state in SLURM, and `text` has its logs. The evidence is the line of the
+    logs that shows the shortage, or else the state.
+    """
     for shortage, sign in _SIGNS.items():
         if found := re.search(rf"^.*?(?:{sign}).*", text, re.MULTILINE):
             return shortage, found[0].strip()
@@ -64,13 +81,18 @@ def shortage_of(state: str, text: str) -> tuple[Shortage | None, str]:
 
 
 def killer(exception: str, own_log: str, kernel_lacked_memory: bool) -> str:
-    """What ended a local job that had no time to say so, from Snakemake's exception."""
+    """Return the cause if a signal or a failed allocation ended a local job, and otherwise "".
+
+    Such a job has no time to report an error of its own, so the signal is read from the text of
+    Snakemake's `exception`. `kernel_lacked_memory` says whether the kernel has killed any process
+    for lack of memory during the run.
+    """
     if re.search(r"(?m)^error: ", own_log) or _MPI_ABORT.search(own_log):
         return ""
     if _UNALLOCATED.search(last_words(own_log)):
         return limits.lack_of_memory()
     found = _EXIT.search(exception)
-    number = found and (int(found[1] or 0) or int(found[2]) - 128)
+    number = found and (int(found[1] or 0) or int(found[2]) - _SIGNAL_OFFSET)
     if not number or number not in set(signal.Signals):
         return ""
     if number == signal.SIGKILL and kernel_lacked_memory:
@@ -79,13 +101,14 @@ def killer(exception: str, own_log: str, kernel_lacked_memory: bool) -> str:
 
 
 def killed_text(number: int) -> str:
+    """Return the message for a process that this signal killed, with what to do next."""
     own = signal.Signals(number)
     step = _STEPS.get(own, "the same command resumes the run")
     return f"it was killed by {own.name} ({signal.strsignal(own)}); {step}"
 
 
 def _mpi_abort(log: str) -> str:
-    """Return MPI's first line, and the end of its stack of errors, which has the reason."""
+    """Return the first line of an MPI abort with the last reason in its error stack, or ""."""
     if not (found := _MPI_ABORT.search(log)):
         return ""
     stack = re.match(r"(?:\n\w+\(\d+\)\.*:.*)*", log[found.end() :])
@@ -95,7 +118,12 @@ def _mpi_abort(log: str) -> str:
 
 
 def cause_of(own_log: str, batch_log: str = "") -> str:
-    """The batch log has the words of SLURM and of the container's runtime, among Snakemake's."""
+    """Return the most telling cause in a failed job's logs, or "" if they say nothing.
+
+    In order of preference, that is the job's own last error, SLURM's notice that it stopped the
+    job, an abort of MPI, what precedes Snakemake's exception in the batch log (such as the words of
+    a container's runtime), the end of the job's own log, and Snakemake's exception.
+    """
     stopped = re.findall(r"^.*\*\*\* JOB .*", batch_log, re.MULTILINE)
     foreign, _, snakemakes = batch_log.partition("RuleException:")
     status = re.search(r"(?:returned non-zero exit status|died with) .*", snakemakes)

@@ -12,7 +12,7 @@ from pathlib import Path
 from dispboot.cluster.causes import last_words
 from dispboot.errors import DispbootError
 
-# In the values of --home and --bind these separate one path from the next, or quote it.
+# In the values of --home and --bind, these characters separate or quote paths.
 _SPECIAL = re.compile(r'[:,"\\]')
 
 
@@ -33,14 +33,15 @@ def start_command(image: str, script: str, arguments: str, folders: Iterable[Pat
     mounts = [word for path in tops if path not in (here, Path("/tmp")) for word in _mount(path)]
     # The shell's PWD may hold links, which the container would not see.
     variables = [f"PWD={here}"]
+    # Apptainer cannot unpack an image in a folder whose name has one of the special characters.
     if _SPECIAL.search(tempfile.gettempdir()) and "APPTAINER_TMPDIR" not in os.environ:
-        variables.append("APPTAINER_TMPDIR=/tmp")  # It cannot unpack an image in such a folder.
+        variables.append("APPTAINER_TMPDIR=/tmp")
     start = ["env", *variables, runtime, "--quiet", "exec", *home, *mounts]
     return f"{shlex.join(start)} {arguments} {shlex.join([image, 'sh', '-c', script])}"
 
 
 def try_container(image: str, arguments: str, folders: Iterable[Path]) -> None:
-    """Start the image as a job will, and raise the runtime's words if that fails."""
+    """Start the image as a job will. If that fails, raise an error with the runtime's message."""
     command = start_command(image, ":", arguments, folders)
     done = subprocess.run(command, shell=True, capture_output=True, text=True, errors="replace")
     if done.returncode:
@@ -49,7 +50,11 @@ def try_container(image: str, arguments: str, folders: Iterable[Path]) -> None:
 
 
 def _mount(folder: Path) -> list[str]:
-    """--mount takes any name, as a field of CSV, but Singularity before 3.9 only has --bind."""
+    """Return the runtime's options that make a folder visible in the container at the same path.
+
+    --mount takes any name, as a field of CSV. Singularity before 3.9 has only --bind, so that is
+    used wherever the name allows it.
+    """
     if not _SPECIAL.search(os.fspath(folder)):
         return ["--bind", str(folder)]
     name = str(folder).replace('"', '""')

@@ -1,4 +1,8 @@
-"""The SLURM jobs of a run that was killed, which still write to its results folder."""
+"""The SLURM jobs that a killed run leaves behind, which still write to its results folder.
+
+A run notes the name of its jobs in the results folder. The next run there reads the note, and
+starts only when those jobs have ended.
+"""
 
 import json
 import shutil
@@ -10,15 +14,21 @@ from dispboot import storage
 from dispboot.cluster.slurm import Run, SlurmError, pause
 from dispboot.errors import DispbootError
 
+# While earlier jobs run, SLURM is asked about them at most this often, to spare its controller.
+_LEAST_PAUSE_SECONDS = 1
+
 
 def note_run(out: Path, run: Run) -> None:
-    """Before its first job is submitted."""
+    """Record the run in the results folder `out`. Call this before its first job is submitted."""
     note = {"format_version": 1, "folder": str(out.resolve()), "name": run.name}
     storage.write_text(_note(out), json.dumps(note | {"clusters": sorted(run.clusters)}))
 
 
 def noted_run(out: Path) -> Run | None:
-    """None also in a copy of the folder, to which those jobs do not write."""
+    """Return the run that is noted in the results folder `out`, or None.
+
+    A note that came with a copy of the folder is ignored, since its jobs do not write to the copy.
+    """
     try:
         note = json.loads(_note(out).read_bytes())
         return Run(note["name"], note["clusters"]) if note["folder"] == str(out.resolve()) else None
@@ -31,7 +41,10 @@ def forget_run(out: Path) -> None:
 
 
 def see_out_earlier_run(out: Path) -> None:
-    """Cancel its queued jobs, and wait for those that have started, so that no work is lost."""
+    """Cancel the queued jobs of the noted run, and wait until those that have started end.
+
+    The running jobs are left to finish so that their work is not lost.
+    """
     if not (run := noted_run(out)) or not shutil.which("squeue"):
         return
     try:
@@ -49,11 +62,11 @@ def see_out_earlier_run(out: Path) -> None:
         ) from error
     began = time.monotonic()
     while started:
-        time.sleep(pause(began, least=1))
+        time.sleep(pause(began, least=_LEAST_PAUSE_SECONDS))
         try:
             started = run.live()
             if any(status.state == "PENDING" for status in started.values()):
-                run.cancel("--state=PENDING")  # It was requeued.
+                run.cancel("--state=PENDING")  # SLURM has put a job back in the queue.
         except SlurmError:
             continue
     forget_run(out)

@@ -1,4 +1,8 @@
-"""Share out work in MPFR numbers, which threads cannot do side by side, to a job's cores."""
+"""Parallel work in forked processes, on the cores of one job.
+
+Arithmetic in MPFR numbers holds Python's global lock, so threads cannot speed it up. A fork
+inherits its tasks with the parent's memory, and only the results are pickled.
+"""
 
 import multiprocessing
 import sys
@@ -11,16 +15,23 @@ from typing import Any
 from dispboot.cluster.stop import follow_parent
 from dispboot.threads import keep_to_one_thread, thread_count, without_blas_threads
 
+# In a fork, this holds the tasks of `in_forks`.
 _inherited: list[Callable[[], Any]] = []
 
 
 def fork_count() -> int:
-    """Elsewhere than on Linux, a process that has used BLAS may not survive a fork."""
+    """Return how many forks may work at once.
+
+    It is 1 except on Linux, since elsewhere a process that has used BLAS may not survive a fork.
+    """
     return thread_count() if sys.platform == "linux" else 1
 
 
 def in_forks(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-    """Their results. If a fork cannot start or is killed, this process does them all."""
+    """Run the tasks in forks, and return their results in order.
+
+    If a fork cannot start or is killed, this process runs all the tasks itself.
+    """
     if (count := min(len(tasks), fork_count())) > 1:
         context = multiprocessing.get_context("fork")
         with (
@@ -33,6 +44,7 @@ def in_forks(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 def _begin(tasks: Sequence[Callable[[], Any]]) -> None:
+    """Prepare a new fork: it ends with its parent, uses one thread, and keeps the tasks."""
     follow_parent()
     keep_to_one_thread()
     _inherited[:] = tasks

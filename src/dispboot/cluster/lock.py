@@ -1,4 +1,8 @@
-"""The hold of one run on its results folder."""
+"""The lock that keeps two runs from writing to one results folder.
+
+Snakemake's own lock does not serve: it belongs to the working folder, not to the results folder,
+and it stays behind when a run is killed.
+"""
 
 import atexit
 import fcntl
@@ -9,7 +13,11 @@ from dispboot.errors import DispbootError
 
 
 def lock(out: Path) -> None:
-    """Until this process ends. Snakemake's lock is a working folder's, and outlives a kill."""
+    """Lock the results folder `out` until this process ends, or raise if another run has it.
+
+    On a file system without locks, a marker folder takes the lock's place. The user must remove
+    that marker after a kill.
+    """
     path = out / ".snakemake" / "dispboot.lock"
     path.parent.mkdir(parents=True, exist_ok=True)
     busy, marker = f"another run is writing to {out.resolve()}", path.with_suffix(".held")

@@ -1,4 +1,8 @@
-"""The MPI library that mpi4py loads, the launcher that belongs to it, and the world it starts."""
+"""The MPI library that mpi4py loads, the launcher that belongs to it, and the world it starts.
+
+A launcher is a command such as mpiexec or srun, which starts the processes (ranks) of an MPI
+program. One that belongs to another library starts them as separate worlds of one rank each.
+"""
 
 import os
 import re
@@ -13,7 +17,8 @@ from typing import Any
 
 from dispboot.errors import DispbootError
 
-# In a process of its own, since a loaded MPI library stays, and may end a process that it dislikes.
+# This script prints the library's name and the files that are loaded. It runs in a process of its
+# own, since an MPI library cannot be unloaded, and may abort the process that loads it.
 _PROBE = """
 import os, mpi4py
 mpi4py.rc.initialize = False
@@ -21,22 +26,27 @@ from mpi4py import MPI
 print(MPI.Get_library_version().splitlines()[0])
 print(open("/proc/self/maps").read() if os.path.exists("/proc/self/maps") else "")
 """
-# By a word of the library's name, what its launcher's --version says. Cray's is srun.
+# Each key is a word of a library's name, and its pattern matches what that library's launcher
+# prints for --version. Cray's pattern matches nothing, since its launcher is srun. The empty key
+# takes any other library for MPICH, whose launcher is Hydra.
 _BANNERS = {"Open MPI": "OpenRTE|Open MPI", "Intel": "Intel", "CRAY": "(?!)", "": "HYDRA"}
 _NAMES = ("mpiexec", "mpiexec.openmpi", "mpiexec.hydra", "mpirun")
-# By these a launcher finds the other nodes of a job.
+# A launcher finds the other nodes of a SLURM job through these variables.
 _ALLOCATION = ("SLURM_JOBID", "SLURM_JOB_ID", "SLURM_NODELIST", "SLURM_JOB_NODELIST")
 _PYTHON = Path(sys.executable)
 
 
 @dataclass(frozen=True)
 class Library:
+    """An MPI library's name and version, and its shared object file if that could be found."""
+
     name: str
     file: Path | None
 
 
 @cache
 def library() -> Library | None:
+    """Return the MPI library that mpi4py loads, or None if it can load none."""
     done = subprocess.run([_PYTHON, "-c", _PROBE], capture_output=True, text=True, errors="replace")
     if done.returncode:
         return None
@@ -48,7 +58,12 @@ def library() -> Library | None:
 
 @cache
 def launcher(chosen: str, across_nodes: bool) -> tuple[str, ...]:
-    """The command that takes `-n RANKS`. Both `auto` and `mpiexec` mean the library's own."""
+    """Return the command that starts an MPI program, to which the caller adds `-n RANKS`.
+
+    `chosen` is the profile's `mpi_launcher`. Both "auto" and "mpiexec" mean the library's own
+    launcher, and "auto" falls back on srun. Unless `across_nodes` is set, the library's own
+    launcher is not shown SLURM's allocation, and so keeps all ranks on one node.
+    """
     if not (loaded := library()):
         raise DispbootError(
             "mpi4py finds no MPI library: install the mpich extra, load the site's MPI, "
@@ -69,7 +84,7 @@ def launcher(chosen: str, across_nodes: bool) -> tuple[str, ...]:
 
 
 def world(ranks: int) -> Any:
-    """Within a rank."""
+    """Return the communicator of all ranks, from within one, and check that it has that many."""
     try:
         from mpi4py import MPI
         from mpi4py.util import pkl5
@@ -82,12 +97,15 @@ def world(ranks: int) -> Any:
             f"the launcher started an MPI world of size {MPI.COMM_WORLD.size}, not {ranks}: "
             "it does not match the MPI library that mpi4py loaded"
         )
-    # It sends arrays without copying them into a pickle.
+    # This communicator sends arrays without copying them into a pickle.
     return pkl5.Intracomm(MPI.COMM_WORLD)
 
 
 def _own_launcher(loaded: Library) -> str | None:
-    """The nearest to the library's file that is of its make."""
+    """Return the path of a launcher of the same make as the library, or None.
+
+    The bin folders nearest to the library's file are searched first, and then PATH.
+    """
     banner = next(banner for word, banner in _BANNERS.items() if word in loaded.name)
     near = [folder / "bin" for folder in loaded.file.parents] if loaded.file else [_PYTHON.parent]
     for folder in dict.fromkeys([*near, *map(Path, os.get_exec_path())]):
@@ -99,6 +117,10 @@ def _own_launcher(loaded: Library) -> str | None:
 
 
 def _options(loaded: Library) -> list[str]:
-    """Open MPI would count cores itself, and pin the ranks of every job to the same ones."""
+    """Return the options that the library's own launcher needs.
+
+    Without them Open MPI would count the cores itself, pin the ranks of every job to the same
+    cores, and refuse to run as root.
+    """
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     return ["--oversubscribe", "--bind-to", "none", *as_root] if "Open MPI" in loaded.name else []

@@ -1,4 +1,4 @@
-"""Questions to SLURM's commands about the jobs of a run, which all have one name."""
+"""Queries to SLURM's commands about the jobs of a run, which all have the same job name."""
 
 import os
 import subprocess
@@ -8,19 +8,25 @@ from dataclasses import dataclass
 
 from dispboot.errors import DispbootError
 
+# A command that takes longer than this has failed, and no pause between queries is longer.
 _PATIENCE_SECONDS = _LONGEST_PAUSE_SECONDS = 60
+# A pause is the time since the last news over this number. Longer pauses spare SLURM's controller,
+# but notice the end of a job later. This number and the times above are choices.
+_PAUSE_DIVISOR = 10
 _ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "DEADLINE", "OUT_OF_MEMORY"}
 _ENDED |= {"NODE_FAIL", "BOOT_FAIL", "PREEMPTED"}
-# A user's defaults for these commands would hide jobs.
+# Environment variables with these prefixes hold a user's default options, which could hide jobs.
 _FILTERS = ("SQUEUE_", "SACCT_", "SCANCEL_")
 
 
 class SlurmError(DispbootError):
-    """A command of SLURM failed. The message is its own."""
+    """A command of SLURM failed. The message is the command's own, if it gave one."""
 
 
 @dataclass(frozen=True)
 class Status:
+    """A job's state, such as PENDING, and SLURM's reason for it, such as Priority."""
+
     state: str
     reason: str = ""
 
@@ -31,20 +37,29 @@ class Status:
 
 @dataclass(frozen=True)
 class Run:
+    """The SLURM jobs with this name, on the named clusters or else on the local one."""
+
     name: str
     clusters: Collection[str] = ()
 
     def queue(self) -> dict[str, Status]:
-        """By job id. SLURM forgets a job MinJobAge after its end."""
+        """Return the status of each job that `squeue` still knows, by job id.
+
+        SLURM forgets a job once the site's MinJobAge has passed since its end.
+        """
         lines = self._ask("squeue", "--all", "--noheader", "--states=all", "--format=%i|%T|%r")
         rows = (line.split("|", 2) for line in lines if "|" in line)
         return {number: Status(state, reason) for number, state, reason in rows}
 
     def live(self) -> dict[str, Status]:
+        """Return the status of each job that has not ended, by job id."""
         return {number: status for number, status in self.queue().items() if not status.ended}
 
     def accounted(self, numbers: Collection[str]) -> dict[str, Status]:
-        """How these jobs ended, as far as the site has accounting and it knows."""
+        """Return the final status of those of the job ids that `sacct` knows to have ended.
+
+        The result is empty on a site without accounting.
+        """
         options = ["--allocations", "--noheader", "--parsable2", "--format=JobIDRaw,State"]
         try:
             lines = self._ask("sacct", f"--jobs={','.join(numbers)}", *options)
@@ -56,7 +71,7 @@ class Run:
         return {number: status for number, status in found.items() if status.ended}
 
     def cancel(self, *which: str) -> None:
-        """All its jobs, or those that these job ids or options of scancel pick."""
+        """Cancel all the run's jobs, or those that these job ids or options of scancel select."""
         self._ask("scancel", *which)
 
     def _ask(self, command: str, *words: str) -> list[str]:
@@ -65,12 +80,15 @@ class Run:
 
 
 def pause(last_news: float, least: float) -> float:
-    """Seconds until the next question. They grow with the monotonic time since the last news."""
-    return max(least, min(_LONGEST_PAUSE_SECONDS, (time.monotonic() - last_news) / 10))
+    """Return the seconds to wait before the next query, which grow while nothing happens.
+
+    `last_news` is the `time.monotonic()` of the last change, and `least` is the shortest pause.
+    """
+    return max(least, min(_LONGEST_PAUSE_SECONDS, (time.monotonic() - last_news) / _PAUSE_DIVISOR))
 
 
 def ask(*command: str) -> list[str]:
-    """The lines that it prints."""
+    """Run a command of SLURM and return the lines that it prints, or raise `SlurmError`."""
     variables = {name: value for name, value in os.environ.items() if not name.startswith(_FILTERS)}
     try:
         done = subprocess.run(

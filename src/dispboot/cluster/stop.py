@@ -1,4 +1,7 @@
-"""Stopping a run with all that it has started. Its files appear whole, so any moment will do."""
+"""Signals, and the stopping of a run together with all the processes that it has started.
+
+A run may be stopped at any moment, since its files appear whole or not at all (see `storage`).
+"""
 
 import ctypes
 import signal
@@ -9,22 +12,30 @@ from typing import Any
 
 import psutil
 
+# A stopped run exits with the shell's status for Ctrl-C, 128 + SIGINT, and prints this message.
 STATUS, STOPPED = 130, "stopped; the same command resumes the run"
-# SDPB 3 writes a checkpoint when it is asked to end.
-_GRACE_SECONDS = 5
+# Processes get this long between SIGTERM and SIGKILL, since SDPB 3 writes a checkpoint when it is
+# asked to end. Meanwhile they are polled, often enough that a stop seems immediate. Both times are
+# choices.
+_GRACE_SECONDS, _POLL_SECONDS = 5, 0.02
+# These are options of Linux's prctl, from <linux/prctl.h>.
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 
 Handler = Callable[[int, Any], object]
 
 
 def listen(handler: Handler) -> dict[signal.Signals, Any]:
-    """Returns the earlier handlers. What is ignored, as under nohup, stays so, but for SIGTERM."""
+    """Install the handler for SIGTERM, SIGINT and SIGHUP, and return the earlier handlers.
+
+    If SIGINT or SIGHUP is ignored, as SIGHUP is under nohup, it stays ignored.
+    """
     heard = [n for n in (signal.SIGINT, signal.SIGHUP) if signal.getsignal(n) != signal.SIG_IGN]
     return {number: signal.signal(number, handler) for number in (signal.SIGTERM, *heard)}
 
 
 @contextmanager
 def listening(handler: Handler) -> Iterator[None]:
+    """Install the handler as `listen` does, and restore the earlier handlers afterwards."""
     earlier = listen(handler)
     try:
         yield
@@ -34,7 +45,11 @@ def listening(handler: Handler) -> Iterator[None]:
 
 
 def end_children(spared: Collection[psutil.Process] = ()) -> None:
-    """With all of theirs. They are held still first, so that none starts another unseen."""
+    """End the children of this process, except those `spared`, and all their descendants.
+
+    Each is suspended before its own children are listed, so that none can start another unseen.
+    They then get SIGTERM, and SIGKILL if they outlast the grace period.
+    """
     family = [child for child in psutil.Process().children() if child not in spared]
     for member in family:
         with suppress(psutil.Error):
@@ -44,19 +59,22 @@ def end_children(spared: Collection[psutil.Process] = ()) -> None:
     _send(family, signal.SIGCONT)
     deadline = time.monotonic() + _GRACE_SECONDS
     while any(map(_is_alive, family)) and time.monotonic() < deadline:
-        time.sleep(0.02)
+        time.sleep(_POLL_SECONDS)
     _send(family, signal.SIGKILL)
 
 
 def follow_parent() -> None:
-    """In a child: leave Ctrl-C to the parent, and on Linux get SIGTERM if it is killed."""
+    """Make this child process leave Ctrl-C to its parent and, on Linux, end when that does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 @contextmanager
 def adopting_orphans() -> Iterator[None]:
-    """On Linux, the children of a child that is killed then become this process's."""
+    """On Linux, make this process the parent of any descendant whose own parent dies.
+
+    `end_children` can then still find that descendant.
+    """
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
     try:
         yield
@@ -65,6 +83,7 @@ def adopting_orphans() -> Iterator[None]:
 
 
 def _prctl(option: int, value: int) -> None:
+    """Set an option of this process through Linux's prctl. On other systems, do nothing."""
     with suppress(AttributeError):
         ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)
 
@@ -76,7 +95,10 @@ def _send(processes: list[psutil.Process], number: int) -> None:
 
 
 def _is_alive(process: psutil.Process) -> bool:
-    """psutil's own wait would take the exit status from whoever started it."""
+    """Tell whether the process still runs, without collecting its exit status.
+
+    psutil's own wait would take that status away from the code that started the process.
+    """
     with suppress(psutil.Error):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False

@@ -1,4 +1,12 @@
-"""A user's curve for a boundary figure, as a program or a spreadsheet may have saved it."""
+"""The reader of overlays: users' own curves, which are drawn on a boundary figure.
+
+A file may come from any program or spreadsheet; "Overlay files" in docs/config.md lists what is
+accepted. A file that leaves open which column belongs to which axis is refused, since a wrong guess
+would silently draw a wrong curve.
+
+`lines` splits the text into comments and rows, `header` finds the columns with the help of `names`,
+and `table` collects the values that `numbers` reads from the cells.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,18 +19,20 @@ from dispboot.config.overlay.table import NoCurve, read_table
 from dispboot.config.text import read_text
 from dispboot.errors import ConfigError
 
+# A larger file is refused unread. The limit is a choice, far above what a drawn curve needs.
 MAX_MEGABYTES = 5
+# The note on rows that were left out names this many lines, and counts the others.
 _MOST_LINES_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Points (x, y) in order, or half-planes a x + b y <= c."""
+    """An overlay as it was read: points (x, y) in order, or half-planes a x + b y <= c."""
 
     axes: Axes
-    rows: np.ndarray
-    breaks: tuple[int, ...] = ()  # the points that no line joins to the one before
-    notes: tuple[str, ...] = ()
+    rows: np.ndarray  # [point, (x, y)] or [half-plane, (a, b, c)]
+    breaks: tuple[int, ...] = ()  # the indices of the points that are not joined to the one before
+    notes: tuple[str, ...] = ()  # remarks for the user on how the file was read
 
     @property
     def half_planes(self) -> bool:
@@ -30,11 +40,11 @@ class Curve:
 
     @property
     def drawn(self) -> np.ndarray:
-        """The rows, with one of NaN at each break."""
+        """Return the rows with a row of NaN at each break, where Matplotlib then leaves a gap."""
         return np.insert(self.rows, list(self.breaks), np.nan, axis=0)
 
     def lines(self, label: str) -> list[str]:
-        """What was read, so that swapped axes show at once."""
+        """Return lines that tell the user what was read. Their ranges reveal swapped axes."""
         count, (x, y) = len(self.rows), self.axes
         plural = "s" * (count != 1)
         if self.half_planes:
@@ -47,8 +57,13 @@ class Curve:
 
 
 def read_curve(path: Path, axes: Axes) -> Curve:
+    """Return the curve in a file, with its columns in the order of the figure's `axes`.
+
+    Raise a `ConfigError` that names the file, and the line if there is one to blame.
+    """
     try:
         table = read_table(lines_of(read_text(path, MAX_MEGABYTES)), axes)
+        # If every row was left out, the first of them is reported as the fault.
         for line, cell in [] if table.pieces else table.left_out.items():
             cause = f"{cell!r} is not a number" if cell else "a cell is empty"
             raise Unreadable(line, f"{cause}, and no row is whole")
@@ -59,7 +74,7 @@ def read_curve(path: Path, axes: Axes) -> Curve:
     if not table.pieces:
         raise ConfigError(f"{path}: no rows below the header")
     rows, sizes = np.concatenate(table.pieces), list(map(len, table.pieces))
-    # Blank lines between all rows are only wide spacing.
+    # Half-planes need no breaks, and blank lines between all rows are only wide spacing.
     joined = rows.shape[1] == len(HALF_PLANE) or max(sizes) == 1
     breaks = () if joined else tuple(np.cumsum(sizes[:-1]).tolist())
     left_out = _left_out([line.number for line in table.left_out])
@@ -68,6 +83,7 @@ def read_curve(path: Path, axes: Axes) -> Curve:
 
 
 def _left_out(numbers: list[int]) -> list[str]:
+    """Return a note on the rows with these line numbers, in a list that is empty without any."""
     named = ", ".join(map(str, numbers[:_MOST_LINES_NAMED]))
     if len(numbers) > _MOST_LINES_NAMED:
         named += f" and {len(numbers) - _MOST_LINES_NAMED} more"

@@ -1,38 +1,66 @@
-"""Which columns hold the curve, from a header, from the comments, or from there being just two."""
+"""The choice of the columns that hold an overlay's curve.
+
+A header decides it, whether that is a row of its own (`layout_of`) or stands in a comment
+(`commented`). Two columns without names are taken as x and y, unless the text above them says
+otherwise (`described`).
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from dispboot.config.overlay import names
-from dispboot.config.overlay.lines import DELIMITERS, Line, Unreadable
+from dispboot.config.overlay.lines import DELIMITERS, MOST_QUOTED, Line, Unreadable
 from dispboot.config.overlay.names import HALF_PLANE, Axes, key, places
 from dispboot.config.overlay.numbers import is_value
 
-_LONGEST = 2000  # characters of a comment that is searched for a header
+# A comment of more characters than this is not searched for a header, which limits the work of the
+# patterns below. The length is a choice.
+_LONGEST = 2000
+# An error message quotes at most this many cells.
+_MOST_CELLS_QUOTED = 5
+# This matches a row of numbers that was commented out.
 _COMMENTED_ROW = re.compile(r"[-+.,;\s\deEdD]*")
+# This matches the words before a list of names, such as "The columns are:".
 _LEAD_IN = r".*?\b(?:col(?:umn)?s?|fields?|header|format|variables|data|points)\b(?: are)?\s*[:=]?"
+# These patterns find an observable with its position, as in "x: g0" or "second column is g2".
 _POSITIONS = {"x": 0, "first": 0, "1st": 0, "y": 1, "second": 1, "2nd": 1}
 _POSITION = r"\b(x|y|first|second|1st|2nd|col(?:umn)? ?\d|\d(?=[:.)] *\D))"
 _PLACED = re.compile(rf"{_POSITION}(?:\W+(?:column|axis|is)\b)*[^\w,;]+(g[\w{{}}]+)", re.I)
+# These words show that a comment speaks of the order of the columns, or of what is plotted against
+# what.
 _OF_ORDER = re.compile(r"\b(first|second|last|col(umn)?s?|[xy]|horizontal|vertical)\b", re.I)
 _AGAINST = re.compile(r"\b(vs|versus|against|function of)\b", re.I)
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The number of cells in a row, and which of them hold the curve.
+
+    Each entry of `curves` has the column indices of (x, y), or of (a, b, c) for half-planes. There
+    are several entries if curves stand side by side, as a plot digitiser saves them. `is_named` is
+    false if the header does not name the figure's axes or a, b and c, so that the order of the
+    columns is only assumed.
+    """
+
     width: int
-    curves: tuple[tuple[int, ...], ...]  # the columns of each; a digitizer puts them side by side
+    curves: tuple[tuple[int, ...], ...]
     notes: tuple[str, ...] = ()
-    is_named: bool = True  # or else its columns are only x and y
+    is_named: bool = True
 
 
 def wanted(axes: Axes) -> str:
+    """Return the message for a file in which no usable header was found."""
     return f"no header with the columns {axes[0]} and {axes[1]}, or a, b and c"
 
 
 def layout_of(line: Line, cells: list[str], axes: Axes) -> Layout | None:
-    """If these cells are a header of the curve."""
+    """Return the layout that the cells of this line give as a header, or None if they are none.
+
+    A header names the axes, or a, b and c, or x and y. It may also be just two cells: x with a
+    label that names no other observable than the second axis, or the names that programs give to
+    numbered columns.
+    """
     if found := places(cells, axes) or places(cells, HALF_PLANE):
         return _named(line, cells, found)
     if found := places(cells, ("x", "y")):
@@ -49,6 +77,11 @@ def layout_of(line: Line, cells: list[str], axes: Axes) -> Layout | None:
 
 
 def _named(line: Line, cells: list[str], found: list[list[int]]) -> Layout:
+    """Return the layout of a header in which `found` lists the columns of each wanted name.
+
+    Refuse a header whose names do not pair up, or that has a unit with a numerical factor. A unit
+    in electronvolts gets a note, since it is not converted.
+    """
     if len(set(map(len, found))) > 1:
         twice = cells[max(found, key=len)[0]]
         raise Unreadable(line, f"several columns are called {twice!r}; keep one")
@@ -63,7 +96,11 @@ def _named(line: Line, cells: list[str], found: list[list[int]]) -> Layout:
 
 
 def commented(above: Sequence[Line], width: int, axes: Axes) -> Layout | None:
-    """The header among these comments and titles, for rows of this width."""
+    """Return the layout of a header among these comments and titles, or None if there is none.
+
+    The header must have `width` cells. One that names the axes is preferred to one that does not.
+    Refuse headers that contradict each other, and one that names other quantities.
+    """
     found: dict[tuple, tuple[Line, Layout]] = {}
     for line in above:
         if len(line.text) > _LONGEST or _COMMENTED_ROW.fullmatch(line.text):
@@ -80,7 +117,11 @@ def commented(above: Sequence[Line], width: int, axes: Axes) -> Layout | None:
 
 
 def _readings(text: str, width: int) -> list[list[str]]:
-    """The ways in which a comment is a row of as many words as there are columns."""
+    """Return each way in which a comment can be split into exactly `width` cells.
+
+    The comment is tried whole, after a colon, after a lead-in such as "columns are", without
+    enclosing brackets and without final punctuation, each with every delimiter.
+    """
     listed = re.sub(r",? (and|then) ", " ", re.sub(_LEAD_IN, "", text, count=1, flags=re.I))
     texts = [text, text.partition(":")[2], *[listed] * bool(re.match(_LEAD_IN, text, re.I))]
     texts += [own.strip(' ."')[1:-1] for own in texts if re.match(r'[ "]*[\[{(]', own)]
@@ -90,6 +131,7 @@ def _readings(text: str, width: int) -> list[list[str]]:
 
 
 def _names_others(cells: list[str], axes: Axes) -> bool:
+    """Tell whether cells that are no header of this curve look like a header of something else."""
     if all(map(names.is_symbol, cells)):
         return True
     own = [names.observables_in(cell) for cell in cells]
@@ -97,12 +139,20 @@ def _names_others(cells: list[str], axes: Axes) -> bool:
 
 
 def _others(cells: Sequence[str], axes: Axes) -> str:
-    shown = " and ".join(repr(cell[:40]) for cell in cells[:5])
+    """Return the message for a header or comment that names other quantities than the axes."""
+    shown = " and ".join(repr(cell[:MOST_QUOTED]) for cell in cells[:_MOST_CELLS_QUOTED])
     return f"it names {shown}, but the figure's axes are {axes[0]} and {axes[1]}"
 
 
 def described(above: Sequence[Line], layout: Layout, axes: Axes) -> Layout:
-    """Columns without names are x and y, unless the text above says or hints otherwise."""
+    """Return the layout of two unnamed columns, in the order that the text above them gives.
+
+    If the text gives each axis a position, as in "x: g2, y: g0", that order is used. Otherwise the
+    columns stay x and y. The file is refused if the text names other observables, or casts doubt on
+    that reading: by naming the axes in reverse, by a factor or a logarithm, or by words such as
+    "versus" or "first".
+    """
+    # The name of every observable has a g, so no other line can matter.
     above = [line for line in above if "g" in line.text.lower()]
     texts = (names.plain(line.text) for line in above)
     placed = {name: _position(where) for text in texts for where, name in _PLACED.findall(text)}
@@ -126,8 +176,10 @@ def described(above: Sequence[Line], layout: Layout, axes: Axes) -> Layout:
 
 
 def _position(where: str) -> int:
+    """Return the column index, from 0, that a word such as "y", "first" or "column 2" means."""
     return _POSITIONS[where.lower()] if where.lower() in _POSITIONS else int(where[-1]) - 1
 
 
 def header_cells(line: Line, delimiter: str) -> list[str]:
+    """Return the cells of a line that may be a header, without a remark "# ..." at its end."""
     return names.words(re.sub(r"(?<=[^\s,;|]) +#\s.*", "", line.text), delimiter)
