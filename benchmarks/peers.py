@@ -36,11 +36,8 @@ class Conic:
         lines = [bounded / below[:, None], -bounded / above[:, None], program.positive]
         discs = np.stack([p, r, -curvature[:, None] * p], axis=1).reshape(-1, program.size)
 
-        moved, positive = program.disc_offsets, program.positive_offsets
-        p0, r0 = np.zeros((2, len(p))) if moved is None else moved.reshape(2, -1)
         offsets = [[value for _, value in task.hold], -lower / below, upper / above]
-        offsets.append(np.zeros(len(program.positive)) if positive is None else positive)
-        offsets.append(np.stack([p0, r0, 2 - curvature * p0], axis=1).ravel())
+        offsets += [np.zeros(len(program.positive)), np.tile([0.0, 0.0, 2.0], len(p))]
         return Conic(
             -program.combination(task.maximise),
             np.concatenate([-held, *lines, discs]),
