@@ -6,7 +6,7 @@ from dispboot.solving.shares import solution_files
 from dispboot.solving.warm_start import trail_file
 
 with script(snakemake) as (input, output, params):
-    files = solution_files(input.solutions)
+    files = solution_files(input.solved)
     audit_files(files, output, params.out)
     # A sweep is over when it is audited, and its trails are far larger than its solutions.
     for file in files:

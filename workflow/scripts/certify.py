@@ -4,4 +4,5 @@ from dispboot.audit.proofs import write_certificates
 from dispboot.campaign.script import script
 
 with script(snakemake) as (input, output, params):
-    write_certificates(params.study, params.proofs, output)
+    _, *proofs = input.read  # The first is the study's config.
+    write_certificates(params.study, proofs, output)

@@ -5,4 +5,4 @@ from dispboot.campaign.script import script
 
 with script(snakemake) as (input, output, params):
     study = params.out / snakemake.wildcards.study
-    evaluate_files(params.problem, input.functionals[0], output, study)
+    evaluate_files(params.problem, input.read[0], output, study)

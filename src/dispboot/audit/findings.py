@@ -10,6 +10,7 @@ from typing import Any
 
 from dispboot.errors import StorageError
 from dispboot.methods import outer_of
+from dispboot.methods.dual.functional import read_functional
 from dispboot.methods.problem import Problem
 from dispboot.physics.goals import Weights, by_name, by_quantity
 from dispboot.solvers.program import Status
@@ -66,7 +67,7 @@ def evaluate_files(problem: Problem, searched: Path, summary: Path, study: Path)
     """`searched` is a goal's file or a share's folder."""
     method, findings = outer_of(problem), []
     for path in solution_files([searched]):
-        functional = method.read(path)
+        functional = read_functional(path)
         found = method.evaluate(functional)
         print(f"{path.name}: {found.status} {found.reason or found.limit}")
         finding = Finding(

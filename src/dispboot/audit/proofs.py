@@ -12,6 +12,7 @@ from dispboot.audit.findings import Finding, read_findings, write_findings
 from dispboot.audit.rounding import shown_bound
 from dispboot.config.study import Study
 from dispboot.methods import outer_of
+from dispboot.methods.dual.functional import read_functional
 from dispboot.methods.problem import Problem
 from dispboot.physics.goals import Conditions, Goal, ends_of
 from dispboot.storage import write_text
@@ -29,7 +30,7 @@ def prove_file(
     method, findings = outer_of(problem), []
     for finding in read_findings(evaluation, 0):
         if finding.optimal:
-            began, functional = time.perf_counter(), method.read(study / finding.functional)
+            began, functional = time.perf_counter(), read_functional(study / finding.functional)
             finding = proved(finding, method.certificate(functional, finding.limit, conditions))
             outcome = finding.unproved or f"proved {finding.certificate['bound']}"
             print(f"{finding.functional}: {outcome}, in {time.perf_counter() - began:.0f} s")

@@ -7,6 +7,7 @@ from pathlib import Path
 from dispboot.campaign import costs, stages
 from dispboot.campaign.foresight import warning_lines
 from dispboot.campaign.job import Job
+from dispboot.campaign.plan import Plan, round_by_round
 from dispboot.campaign.sides import PLANS
 from dispboot.campaign.stages import Stage
 from dispboot.campaign.summaries import Summaries
@@ -16,7 +17,7 @@ from dispboot.identity import identity
 from dispboot.methods import primal_of
 from dispboot.methods.dispersive.tables.choice import choose_tables
 from dispboot.methods.dispersive.tables.spec import TableSpec
-from dispboot.methods.problem import Problem
+from dispboot.methods.problem import Problem, Side
 from dispboot.storage import digest
 
 
@@ -34,19 +35,26 @@ class Campaign:
             wanted, folders, self.config.tables.shards, reusable
         )
         shards = {table: self._shards(*table) for table in tables.values()}
-        programs = {p: self._program(p, shards[tables[p]] if p in tables else []) for p in problems}
-        plans = {
-            name: {
-                side: PLANS[side](study, out, self.config.sdpb, programs) for side in study.sides
-            }
-            for name, study in self.studies.items()
+        programs = {
+            p: [self._program(p, shards[tables[p]] if p in tables else [])] for p in problems
         }
-        solves = (plan.jobs for own in plans.values() for plan in own.values())
+        plans: dict[str, dict[Side, list[Plan]]] = {name: {} for name in self.studies}
+        solves: list[Job] = []
+        for name, study in self.studies.items():
+            for side, own in study.sides.items():
+                # Cases with the same problem share its jobs.
+                distinct = {
+                    p: PLANS[side](study, p, programs.get(p, []), out, self.config.sdpb)
+                    for p in dict.fromkeys(own)
+                }
+                plans[name][side] = [distinct[problem] for problem in own]
+                solves += round_by_round(plan.steps for plan in distinct.values())
+                solves += round_by_round(plan.checks for plan in distinct.values())
         summaries = {name: Summaries(self.compared(name), plans, out) for name in self.studies}
         shown = [job for own in summaries.values() for job in own.tables.values()]
         shown += [job for own in summaries.values() for job in own.figures(summaries)]
         self.report = self._report(shown)
-        self.jobs = list(chain(*shards.values(), programs.values(), *solves, shown, [self.report]))
+        self.jobs = list(chain(*shards.values(), *programs.values(), solves, shown, [self.report]))
         self._index = {(job.stage, *sorted(job.wildcards.items())): job for job in self.jobs}
 
     def job(self, stage: Stage, wildcards: Mapping[str, str]) -> Job:

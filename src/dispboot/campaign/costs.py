@@ -11,6 +11,7 @@ from dispboot.config.study import Study
 from dispboot.methods import method_of, outer_of, primal_of
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
 from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.methods.interface import Extent
 from dispboot.methods.problem import Problem
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.solvers.trail import DECADES
@@ -36,31 +37,20 @@ class Cost:
     checkpoints: float = 0.0  # SDPB's, which are part of `disk`
 
 
-@dataclass(frozen=True)
-class Size:
-    waves: int
-    energies: int
-    linear: int
-    unknowns: int
-    limbs: int
-    dense_rows: int
-    segments: int
-    projected: int  # of the energies
+class Size(Extent):
+    """The sizes of an estimate's program, with what the model derives from them."""
 
     @staticmethod
     def of(problem: Problem) -> "Size":
-        own = primal_of(problem).extent()
-        rows, limbs = own.dense_forms * own.waves * own.energies, own.working_bits // LIMB_BITS
-        return Size(
-            own.waves,
-            own.energies,
-            own.linear,
-            own.unknowns,
-            limbs,
-            rows,
-            own.segments,
-            own.projected,
-        )
+        return Size(*primal_of(problem).extent())
+
+    @property
+    def limbs(self) -> int:
+        return self.working_bits // LIMB_BITS
+
+    @property
+    def dense_rows(self) -> int:
+        return self.dense_forms * self.waves * self.energies
 
     @property
     def nodes(self) -> float:

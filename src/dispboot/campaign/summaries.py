@@ -6,15 +6,15 @@ from typing import Any
 
 from dispboot.campaign import costs, stages
 from dispboot.campaign.job import Job
-from dispboot.campaign.sides import SidePlan
+from dispboot.campaign.plan import Plan, round_by_round
 from dispboot.campaign.stages import Stage
 from dispboot.config.resolved import resolved_entries
 from dispboot.config.study import Study
 from dispboot.identity import identity
 from dispboot.methods.problem import Side
 
-# The plan of each side of each study, by the study's name.
-Plans = Mapping[str, Mapping[Side, SidePlan]]
+# The plan of each case on each side of each study, by the study's name.
+Plans = Mapping[str, Mapping[Side, Sequence[Plan]]]
 
 
 class Summaries:
@@ -25,9 +25,8 @@ class Summaries:
 
     def __init__(self, shown: Sequence[Study], plans: Plans, out: Path) -> None:
         self._shown, self._study, self._out = shown, shown[0], out
-        self._checks = [
-            j for own in shown for plan in plans[own.name].values() for j in plan.checks
-        ]
+        sides = (side for study in shown for side in plans[study.name].values())
+        self._checks = [job for own in sides for job in round_by_round(p.checks for p in own)]
         curves = [curve.drawn.tolist() for curve in self._study.overlays.values()]
         checked = [job.identity for job in self._checks]
         self._identity = identity("summary", resolved_entries(shown), checked, curves)
@@ -58,23 +57,23 @@ class Summaries:
             cost = costs.analysis_cost(analysed, kind)
             yield self._job(stage, cost, needs, studies=analysed, kind=kind)
 
-    def _tables(self, plans: Mapping[Side, SidePlan]) -> Iterator[Job]:
+    def _tables(self, plans: Mapping[Side, Sequence[Plan]]) -> Iterator[Job]:
         """Each table needs the config, so that it is never there without it."""
         study, cost = self._study, costs.SUMMARY_COST
         yield (config := self._job(stages.CONFIG, cost, [], studies=self._shown))
-        beside = {side: plan for side, plan in plans.items() if side is not study.side}
+        beside = {side: own for side, own in plans.items() if side is not study.side}
         for stage, part, sides in (
             (stages.BOUNDS, "bounds", plans if study.goals else {}),
             (stages.BOUNDARY, "boundary", plans if study.axes else {}),
             (stages.OUTER_BOUNDARY, "boundary", beside if study.axes else {}),
         ):
-            if answers := {side: plan.answers(part) for side, plan in sides.items()}:
-                needs = [job for plan in sides.values() for job in plan.jobs_of(part)]
+            if answers := {side: [p.answers(part) for p in own] for side, own in sides.items()}:
+                each = (plan for own in sides.values() for plan in own)
+                needs = dict.fromkeys(j for p in each for a in p.parts[part] for j in p.makers(a))
                 yield self._job(stage, cost, [config, *needs], answers=answers)
         if study.entry.certify:
-            proofs = [job for job in plans[Side.OUTER].checks if job.stage is stages.PROOF]
-            files = [job.files[0] for job in proofs]
-            yield self._job(stages.CERTIFICATES, cost, [config, *proofs], proofs=files)
+            proofs = [j for j in self._checks if j.stage is stages.PROOF and j.study == study.name]
+            yield self._job(stages.CERTIFICATES, cost, [config, *proofs])
 
     def _job(self, stage: Stage, cost: costs.Cost, needs: list[Job], **arguments: Any) -> Job:
         place = {"study": self._study.name, "kind": arguments.get("kind", "")}

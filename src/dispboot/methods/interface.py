@@ -201,9 +201,3 @@ class OuterMethod(Method):
     @abstractmethod
     def answered(self, functional: "Functional", solution: "Solution") -> "Functional":
         """Return the functional that this solver's solution stands for."""
-
-    @abstractmethod
-    def write(self, path: Path, functional: "Functional") -> None: ...
-
-    @abstractmethod
-    def read(self, path: Path) -> "Functional": ...

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dispboot.methods import outer_of
+from dispboot.methods.dual.functional import read_functional, write_functional
 from dispboot.methods.problem import Problem
 from dispboot.physics.goals import Axes, Conditions, Goal, Question
 from dispboot.solvers.program import Status
@@ -43,7 +44,7 @@ class Searches:
         A search that fails with the embedded solver is not posed.
         """
         for path in self._search_into(problems):
-            if (sampled := self._method.read(path)).status == Status.OPTIMAL:
+            if (sampled := read_functional(path)).status == Status.OPTIMAL:
                 program, task = self._method.posed(sampled)
                 write_problems(problems, program, {path.stem: task}, form)
         shutil.copy(SCRIPT, problems)  # The next job runs it even if nothing is posed.
@@ -52,11 +53,11 @@ class Searches:
         """Store SDPB's functionals as the embedded solver's would be."""
         (folder := self._folder(output)).mkdir(parents=True, exist_ok=True)
         for path in sorted(problems.glob("[!.]*.h5")):
-            if (functional := self._method.read(path)).status == Status.OPTIMAL:
+            if (functional := read_functional(path)).status == Status.OPTIMAL:
                 solution = read_solution(problems / path.stem, answers / path.stem)
                 functional = self._method.answered(functional, solution)
             print(f"{path.stem}: {functional.status} {functional.reason}")
-            self._method.write(folder / path.name, functional)
+            write_functional(folder / path.name, functional)
 
     def _folder(self, output: Path) -> Path:
         return output.parent if isinstance(self._asked, Goal) else output
@@ -66,7 +67,7 @@ class Searches:
         for path, question in (questions := self._questions(folder)).items():
             functional = self._method.search(question, print)
             print(f"{path.stem}: {functional.status} {functional.reason}")
-            self._method.write(path, functional)
+            write_functional(path, functional)
         return list(questions)
 
     def _questions(self, folder: Path) -> dict[Path, Question]:
@@ -74,7 +75,7 @@ class Searches:
         asked, asking = self._asked, self._conditions.asking
         if isinstance(asked, Goal):
             return {folder / f"{asked.file_stem}.h5": asking(asked.weights_on(self._axes))}
-        found = [self._method.read(path) for path in solution_files(self._earlier)]
+        found = [read_functional(path) for path in solution_files(self._earlier)]
         statuses = {functional.status for functional in found}
         if Status.INFEASIBLE in statuses or Status.OPTIMAL not in statuses:
             return {}

@@ -23,12 +23,7 @@ _WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bit
 
 
 def write_bounds(study: Study, answers: Answers, table: Path) -> None:
-    rows = []
-    for columns, (first, *others) in _by_case(study, answers, table.parent):
-        own = [row | columns for row in first.bounds()]
-        for other in others:
-            own = other.beside_bounds(own)
-        rows += own
+    rows = list(_rows(study, answers, table.parent, "bounds"))
     first_columns = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"]
     last = [*_side_columns(list(answers)), *["certificate"] * study.entry.certify]
     frame = _frame(study, rows, first_columns, last)
@@ -38,12 +33,7 @@ def write_bounds(study: Study, answers: Answers, table: Path) -> None:
 
 def write_boundary(study: Study, answers: Answers, table: Path) -> None:
     """Write boundary.csv, or with the answers of the outer side alone dual_boundary.csv."""
-    rows = []
-    for columns, (first, *others) in _by_case(study, answers, table.parent):
-        own = [row | columns for row in first.boundary()]
-        for other in others:
-            own = other.beside_boundary(own)
-        rows += own
+    rows = list(_rows(study, answers, table.parent, "boundary"))
     axes = list(map(str, study.axes or ()))
     polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
     # An estimate's point rests on the whole polygon, and so has no one certificate.
@@ -67,12 +57,17 @@ def write_convergence(study: Study, bounds: pd.DataFrame, stem: Path) -> None:
     storage.write_text(stem.with_suffix(".tex"), "\n".join(map(typeset.latex, parts)))
 
 
-def _by_case(study: Study, answers: Answers, folder: Path) -> Iterator[tuple[Row, list[CaseRows]]]:
-    """Yield the columns that describe each case, with what each side has to say of it."""
+def _rows(study: Study, answers: Answers, folder: Path, part: str) -> Iterator[Row]:
+    """Yield the rows of the `bounds` or of the `boundary`, case by case."""
     for i, (case, label) in enumerate(zip(study.cases, case_labels(study.cases), strict=True)):
-        columns = {"name": case.name, "case": label, **case.truncation, **case.setting}
-        sides = [_ROWS[s](study, study.sides[s][i], answers[s][i], folder) for s in answers]
-        yield columns | case.choices, sides
+        first, *others = (
+            _ROWS[s](study, study.sides[s][i], answers[s][i], folder) for s in answers
+        )
+        own = {"name": case.name, "case": label, **case.truncation, **case.setting, **case.choices}
+        rows = [row | own for row in (first.bounds() if part == "bounds" else first.boundary())]
+        for other in others:
+            rows = other.beside_bounds(rows) if part == "bounds" else other.beside_boundary(rows)
+        yield from rows
 
 
 def _side_columns(sides: Sequence[Side]) -> list[str]:

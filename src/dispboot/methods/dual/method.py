@@ -1,12 +1,11 @@
 """The dual method behind the common interface."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
-from dispboot.methods.dual.functional import Functional, read_functional, write_functional
+from dispboot.methods.dual.functional import Functional
 from dispboot.methods.dual.observables import is_served
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.interface import Effort, OuterMethod
@@ -85,9 +84,3 @@ class Dual(OuterMethod):
         from dispboot.methods.dual.exact import answered
 
         return answered(functional, solution)
-
-    def write(self, path: Path, functional: Functional) -> None:
-        write_functional(path, functional)
-
-    def read(self, path: Path) -> Functional:
-        return read_functional(path)
