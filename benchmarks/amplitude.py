@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from dispboot import open_solution
-from dispboot.analysis.record import record_of, write_record
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving.record import record_of, write_record
 
 VALUES = 10_000
 PROBLEM = Problem(lmax=42, kmax=20, smax=Fraction(32), ns=140, nlin=300)

@@ -11,7 +11,7 @@ import yaml
 from timing import dgemm_seconds, report, timed
 
 from dispboot.campaign.workflow import bundle
-from dispboot.plots.report import benchmarks
+from dispboot.report.page import benchmarks
 
 OUTER = ("outer_bound", "outer_sweep", "evaluation")
 NUMERICS = ("table", "program", "bound", "sweep", "audit", *OUTER)

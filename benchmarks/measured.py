@@ -7,7 +7,7 @@ import pandas as pd
 
 def measured(campaign):
     """Each result with its benchmark, and so no job that the config no longer has."""
-    for result in campaign.results:
+    for result in campaign.jobs:
         place = result.wildcards
         if result.stage == "table":
             name = f"{place['table']}/{result.files[0].stem}"

@@ -10,7 +10,7 @@ from PIL import Image
 
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file
-from dispboot.plots.typeset import markdown
+from dispboot.tables.typeset import markdown
 from dispboot.units import bytes_text, duration_text
 
 PUBLISHED = Path(__file__).parents[1] / "results" / "published"

@@ -21,7 +21,7 @@ from dispboot.assembly.build import assemble
 from dispboot.assembly.exact import exact_program
 from dispboot.campaign.costs import default_precision
 from dispboot.methods import method_of
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program, Solution, Task
 from dispboot.solvers.sdpb.reader import read_solution

@@ -7,16 +7,16 @@ import numpy as np
 from peers import PEERS, Conic
 from timing import dgemm_seconds, problem, report, timed
 
-from dispboot.analysis.record import record_of
-from dispboot.analysis.sweep import Sweep, round_sizes
-from dispboot.analysis.warm_start import warm_start
 from dispboot.assembly.build import assemble
 from dispboot.assembly.store import read_program
 from dispboot.methods import method_of, outer_of
 from dispboot.methods.dual import search
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Task
+from dispboot.solving.record import record_of
+from dispboot.solving.sweep import Sweep, round_sizes
+from dispboot.solving.warm_start import warm_start
 
 TASK = Task({"g0": -1.0})
 PEER_SIZES = [(8, 8, 12, 40, 40), (16, 16, 16, 100, 100)]

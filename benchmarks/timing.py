@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 
 
 def timed(work, repeats=1):

@@ -70,5 +70,5 @@ def test_the_tests_are_laid_out_like_the_source():
 
 def test_the_summary_and_the_report_do_without_pandas():
     """Every run prints the summary, and pandas would add a third of a second to it."""
-    code = "import sys, dispboot.plots.summary; print('pandas' in sys.modules)"
+    code = "import sys, dispboot.figures.summary; print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -20,7 +20,7 @@ from commands import DISPBOOT, ROOT, rows, run
 from nbclient import NotebookClient
 from problems import solved
 
-from dispboot.analysis.audit import audit
+from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file
 
 FIRST_STUDY = "docs/first-study.md"
@@ -59,16 +59,14 @@ def assert_clean(study: Path) -> None:
     assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
 
 
-@pytest.mark.slow
-def test_the_readmes_example_is_clean(first_results, tmp_path):
-    """What it shares with the first study is not solved again."""
-    shutil.copytree(first_results, tmp_path / "results")
+@pytest.mark.runs
+def test_the_readmes_example_runs_as_written_and_is_clean(tmp_path):
     (example,) = (code for language, code in blocks("README.md") if language == "yaml")
     (tmp_path / "study.yaml").write_text(example, encoding="utf-8")
-    estimates_only = ("--config", "studies={almond: {dual: false}}")
-    tables = ("almond/bounds.csv", "almond/boundary.csv")
-    run(*DISPBOOT, "run", "study.yaml", *tables, *estimates_only, cwd=tmp_path)
+    run(*DISPBOOT, "run", "study.yaml", "--out", "results", cwd=tmp_path)
     assert_clean(tmp_path / "results" / "almond")
+    for row in rows(tmp_path / "results" / "almond" / "bounds.csv"):
+        assert row["dual_status"] == "optimal" and float(row["dual_gap"]) > 0
 
 
 @pytest.mark.runs

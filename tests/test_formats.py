@@ -9,11 +9,10 @@ import pytest
 from problems import assembled, bound, fractional, problem, rows_of, scalar
 
 from dispboot import DispbootError, ReliabilityWarning, open_solution
-from dispboot.analysis.audit import audit
-from dispboot.analysis.record import read_record
 from dispboot.assembly.build import assemble
 from dispboot.assembly.extend import extended
 from dispboot.assembly.store import read_program
+from dispboot.audit.solutions import audit
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable
@@ -21,6 +20,7 @@ from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.functional import read_functional
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving.record import read_record
 
 STORED = Path(__file__).parent / "stored"
 VERSION_1 = STORED / "version-1"
@@ -66,8 +66,8 @@ def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version)
 
 def test_a_stored_functional_gives_the_bound_that_it_gave_when_it_was_written():
     functional = read_functional(VERSION_1 / "functional.h5")
-    assert functional.task == Task({"g_b": 1.0}, [({"g3": 1.0}, -0.1)])
-    assert functional.problem.particles == (scalar(1),)
+    assert functional.question == Task({"g_b": 1.0}, [({"g3": 1.0}, -0.1)])
+    assert functional.problem.theory.particles == (scalar(1),)
     evaluation = evaluate(functional)
     assert evaluation.closed and evaluation.limit == pytest.approx(1148.23, rel=2e-5)
 

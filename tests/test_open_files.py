@@ -8,9 +8,9 @@ import h5py
 import pytest
 from commands import STORED
 
-from dispboot.analysis.record import read_record
 from dispboot.errors import DamagedFile, StorageError
 from dispboot.identity import answers, stamp
+from dispboot.solving.record import read_record
 from dispboot.storage import create, opened
 
 WAYS = [{"mode": "r"}, {"mode": "r+"}, {"mode": "r", "swmr": True}, {"mode": "r", "locking": True}]

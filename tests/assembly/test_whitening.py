@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from problems import assembled, bound, problem, solved
 
-from dispboot.analysis.audit import audit
 from dispboot.assembly.store import read_program, write_program
 from dispboot.assembly.whitening import Whitening, polished, whiten, whiten_roughly
+from dispboot.audit.solutions import audit
 from dispboot.precision.fixed import LIMB_BITS, Fixed
 
 SMALL = problem(8, 8, 12, 40, 40)

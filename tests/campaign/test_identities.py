@@ -14,9 +14,8 @@ from dispboot.campaign.workflow import open_campaign, pin
 from dispboot.cluster.lock import lock
 from dispboot.config.load import load_file, load_mapping
 from dispboot.errors import DispbootError, StorageError
-from dispboot.methods import METHODS, method_of
+from dispboot.methods import method_of
 from dispboot.methods.dispersive.tables.store import complete_tables
-from dispboot.physics import problem as problems
 
 SIZES = {"lmax": 4, "kmax": 3, "smax": 12, "ns": 14, "nlin": 10}
 STUDY = {"truncation": SIZES, "bounds": ["max g0"], "boundary": {"angles": 4}}
@@ -26,7 +25,7 @@ SOLVES = {"bound", "sweep", "audit", *SUMMARIES}
 
 def asked(out, study=STUDY, **config):
     campaign = Campaign(load_mapping({"studies": {"a": study}, **config}), out)
-    return {(r.stage, r.files[0], r.identity) for r in campaign.results}
+    return {(r.stage, r.files[0], r.identity) for r in campaign.jobs}
 
 
 @pytest.mark.parametrize(
@@ -166,7 +165,7 @@ def test_a_group_is_an_unbroken_run_of_small_jobs_of_one_study(tmp_path, seed):
         studies[name]["dual"] = generator.choice([True, False])
     campaign = Campaign(load_mapping({"studies": studies}), tmp_path)
     groups = groups_of(campaign)
-    jobs = [r for r in campaign.results if r.stage not in ("resolved_config", "report")]
+    jobs = [r for r in campaign.jobs if r.stage not in ("resolved_config", "report")]
     assert len(set(groups.values())) < len(groups)
     for group in set(groups.values()):
         places = [i for i, job in enumerate(jobs) if groups.get(id(job)) == group]

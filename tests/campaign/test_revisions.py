@@ -1,10 +1,13 @@
 """A stage whose numbers change must raise its revision, or stored results would stay stale.
 
-After raising one, run this file with `python` to record the new numbers. It never replaces those
-of a revision that is on record.
+The numbers in revisions.json are regression values: the code gave them, and other tests say whether
+they are right. After raising a revision, record the new ones with
+`PYTHONPATH=tests/support python tests/campaign/test_revisions.py`. That never replaces those of a
+revision that is on record.
 """
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from pathlib import Path
@@ -12,39 +15,39 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from problems import answered, assembled, fractional, rho_problem, swept
+from problems import problem as dispersive
+from stored_solutions import scaled
 
 from dispboot import Amplitude
-from dispboot.analysis import curves
-from dispboot.analysis.audit import audit
-from dispboot.analysis.convergence import judge
-from dispboot.analysis.outer.directions import Tangent, next_directions
-from dispboot.analysis.record import record_of
-from dispboot.analysis.refine import solve_refined
-from dispboot.analysis.regge import regge_frame
-from dispboot.analysis.sweep import Sweep, round_sizes
-from dispboot.assembly.build import assemble
+from dispboot.amplitudes import curves
+from dispboot.amplitudes.regge import regge_frame
+from dispboot.audit.solutions import audit
 from dispboot.config.settings import AnalysisSettings
 from dispboot.identity import REVISIONS
 from dispboot.methods import method_of, outer_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import table_transform
-from dispboot.physics.problem import Particle, Problem, Split
-from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
+from dispboot.methods.dual.problem import DualProblem
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.goals import Conditions, Question
+from dispboot.physics.observables import G0
+from dispboot.physics.theory import Particle, Theory
+from dispboot.solving.directions import Tangent, next_directions
+from dispboot.solving.refine import solve_refined
+from dispboot.tables.verdicts import judge
 
 RECORD = Path(__file__).with_name("revisions.json")
-PARTICLES = (Particle("a", Fraction(1)), Particle("b", Fraction(3), 2, 2))
-SPLITS = (Split(Fraction(10), Fraction(1, 2), 3),)
+PARTICLES = (Particle("a", Fraction(1)), Particle("b", Fraction(3), 2))
+TIED = {"relation": TwiceSubtracted("tied"), "t_window": Fraction(2), "pole_degrees": (2,)}
 PROBLEMS = [
-    Problem(6, 4, Fraction(12), 20, 16, grid="auto"),
-    Problem(
-        4, 3, Fraction(12), 24, 16, subtraction="tied", t_window=Fraction(2), particles=PARTICLES
-    ),
-    Problem(4, 3, Fraction(32), 30, 12, grid="clustered", splits=SPLITS),
-    Problem(method="rho", nmax=3, lmax=4, ns=16),
+    dispersive(6, 4, 12, 20, 16, grid="auto"),
+    dispersive(4, 3, 12, 24, 16, PARTICLES, **TIED),
+    dispersive(4, 3, 32, 30, 12, grid="clustered", relation=fractional(1, [10], [3])),
+    rho_problem(4, 3, 16),
 ]
-OUTER = Problem(0, method="dual", nt=4, nmax=6, particles=PARTICLES[:1])
-HIGHEST = Task({"g0": 1.0})
+OUTER = DualProblem(nt=4, nmax=6, theory=Theory(PARTICLES[:1]))
+HIGHEST = Question({G0: 1.0})
 
 
 def mixed(values):
@@ -53,14 +56,8 @@ def mixed(values):
     return float(values @ np.cos(np.arange(len(values))))
 
 
-@cache
-def assembled(problem):
-    return assemble(method_of(problem).rows())
-
-
-def solved(problem, task=HIGHEST):
-    assembly = assembled(problem)
-    return record_of(assembly, "", "embedded", task, solve(assembly.program, task))
+def solved(problem):
+    return answered(problem, HIGHEST)
 
 
 def table():
@@ -76,25 +73,33 @@ def program():
     for problem in PROBLEMS:
         found = assembled(problem).program
         forms = np.array([np.concatenate(found.forms(y), axis=None) for y in np.eye(found.size)])
-        rows = np.array([found.observables[name] for name in problem.observables])
+        rows = np.array([found.observables[own.name] for own in problem.theory.observables])
         yield from (mixed(found.curvature), mixed(1 / found.upper))
         yield mixed(rows @ np.linalg.solve(forms @ forms.T, forms))
 
 
 def solves():
-    yield from (solved(problem).values["g0"] for problem in PROBLEMS)
-    yield solve_refined(assembled(PROBLEMS[0]), "", HIGHEST, 1e-2, 20).values["g0"]
-    records = []
-    for count in round_sizes(8):
-        records += [solved(PROBLEMS[0], t) for t in Sweep(("g0", "g2"), [], records).tasks(count)]
-    yield from (record.values["g0"] for record in records)
+    yield from (solved(problem).values[G0] for problem in PROBLEMS)
+    yield solve_refined(assembled(PROBLEMS[0]), "", HIGHEST, 1e-2, 20).values[G0]
+    yield from (record.values[G0] for record in swept(PROBLEMS[0], 8)._records)
+
+
+def spoiled(record):
+    """Unknowns 10% too large and multipliers 10% too small, with the same claimed values."""
+    certificate = record.extremum.certificate
+    duals = replace(certificate.duals, r=0.9 * certificate.duals.r)
+    extremum = replace(scaled(record, 1.1).extremum, certificate=replace(certificate, duals=duals))
+    return replace(record, extremum=extremum)
 
 
 def audits():
+    """Some figures of a sound solution are rounding errors, so those are from a spoiled one."""
+    of_rounding = ("value_error", "grid_violation", "optimality_gap", "multiplier_error")
     for problem in PROBLEMS:
-        (report,) = audit([solved(problem)])
+        report, wrong = audit([solved(problem), spoiled(solved(problem))])
+        assert all(report[name] < 1e-6 < 1e-3 < wrong[name] for name in of_rounding)
         yield from (report.pop("audit"), " ".join(sorted(report)))
-        yield from (report[name] for name in sorted(report))
+        yield from ((wrong if name in of_rounding else report)[name] for name in sorted(report))
 
 
 def summaries():
@@ -111,7 +116,7 @@ def summaries():
 @cache
 def functionals():
     method = outer_of(OUTER)
-    return [method.search(Task(weights)) for weights in ({"g0": 1.0}, {"g_a": 1.0})]
+    return [method.search(Question({own: 1.0})) for own in (G0, PARTICLES[0].coupling)]
 
 
 def searches():
@@ -128,7 +133,7 @@ def proofs():
     """The stored certificate's proof is tested with the verifier."""
     for functional in functionals():
         limit = outer_of(OUTER).evaluate(functional).limit
-        effort = outer_of(OUTER).certificate(functional, limit, {})["effort"]
+        effort = outer_of(OUTER).certificate(functional, limit, Conditions())["effort"]
         yield from map(float, effort.values())
 
 
@@ -161,8 +166,9 @@ def test_every_stage_is_held_to_its_numbers():
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stage_gives_the_numbers_of_its_revision(stage):
     recorded, (numbers, error) = json.loads(RECORD.read_text()), STAGES[stage]
-    assert key_of(stage) in recorded, f"run python {__file__}"
-    close = partial(pytest.approx, rel=error, abs=error / 10, nan_ok=True)
+    assert key_of(stage) in recorded, f"record its numbers, as {__file__} says"
+    # Only a solve has numbers that are zero but for rounding: the g0 of the free theory.
+    close = partial(pytest.approx, rel=error, abs=1e-7 if stage == "solve" else 0, nan_ok=True)
     expected = [x if isinstance(x, str) else close(x) for x in recorded[key_of(stage)]]
     assert list(numbers()) == expected, f"raise REVISIONS[{stage!r}] in dispboot.identity"
 

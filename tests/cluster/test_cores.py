@@ -11,13 +11,13 @@ import pytest
 from problems import assembled, problem, rows_of, solved
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from dispboot.analysis.audit import audit
 from dispboot.assembly.build import assemble
+from dispboot.audit.solutions import audit
 from dispboot.cluster.forks import in_forks
 from dispboot.errors import PrecisionError
 from dispboot.methods import outer_of
 from dispboot.methods.dual.search import _columns_of
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 from dispboot.threads import in_threads, thread_count
@@ -72,7 +72,7 @@ def test_an_estimate_and_its_audit_are_the_same_on_three_cores():
     record = solved(case, "min g0")
     with threadpool_limits(3):
         program = assemble(rows_of(case)).program
-        solution, (shared,) = solve(program, record.task), audit([record])
+        solution, (shared,) = solve(program, record.question), audit([record])
     assert solution.primal_objective == pytest.approx(record.solution.primal_objective, rel=5e-8)
     assert np.abs(np.abs(program.r_rows) - np.abs(assembled(case).program.r_rows)).max() < 1e-10
     (alone,) = audit([record])

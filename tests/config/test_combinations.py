@@ -11,7 +11,6 @@ from dispboot.config.overlay import read_curve
 from dispboot.config.questions import Vocabulary
 from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError, Refusal
-from dispboot.physics.combinations import terms_of
 
 KNOWN = ["g0", "g2", "g3", "g_H", "g_h", "g_0++", "g_K*", "g_é'"]
 SIZES = {"lmax": 4, "kmax": 4, "smax": 12, "ns": 16, "nlin": 16}

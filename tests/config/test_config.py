@@ -16,8 +16,10 @@ from dispboot.config.load import Loaded, load_file, load_mapping
 from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError
 from dispboot.methods.dispersive.grids import energies
+from dispboot.methods.problem import Problem
+from dispboot.physics.dispersion import Split
 from dispboot.physics.goals import Goal
-from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.physics.theory import Particle
 from dispboot.storage import write_text
 
 CLEAN = """\
@@ -128,7 +130,10 @@ def test_anchors_and_merges(tmp_path):
 
 def test_names_that_yaml_would_take_for_other_types_stay_text(tmp_path):
     text = study("particles: {N: {mass: 1}, on: {mass: 1.5}}").replace("  a:", "  2.10:")
-    assert load(tmp_path, text).studies["2.10"].cases[0].problem.observables[-2:] == ("g_N", "g_on")
+    assert load(tmp_path, text).studies["2.10"].cases[0].problem.theory.observables[-2:] == (
+        "g_N",
+        "g_on",
+    )
 
 
 EXAMPLE = """\
@@ -161,7 +166,9 @@ def test_a_config_with_each_kind_of_study(tmp_path):
     assert almond.cases[0].problem == Problem(16, 20, Fraction(32), 140, 300, grid="auto")
     assert (sliced.held, sliced.entry.solver) == ({"g0": 0}, "sdpb")
     assert glueballs.axes == ("g_H", "g_G")
-    assert glueballs.cases[0].problem.spinning == (Particle("H", Fraction("1.437") ** 2, 2, 32),)
+    assert glueballs.cases[0].problem.theory.spinning == (
+        Particle("H", Fraction("1.437") ** 2, 2, 32),
+    )
     assert soft.cases[0].problem.splits == (
         Split(Fraction(9), Fraction(3, 8), 26),
         Split(Fraction(16), Fraction(3, 8), 46),

@@ -8,8 +8,8 @@ import yaml
 from dispboot.config.load import load_file, load_mapping
 from dispboot.config.resolved import resolved_entries, resolved_text
 from dispboot.errors import ConfigError
-from dispboot.methods.dual.limits import DEFAULT_NMAX, DEFAULT_NT
-from dispboot.physics.problem import Particle, Problem
+from dispboot.methods.problem import Problem
+from dispboot.physics.theory import Particle
 
 OUTER = "method: dual"
 PRIMAL = "truncation: {lmax: 8, kmax: 8, smax: 32, ns: 100, nlin: 40}"

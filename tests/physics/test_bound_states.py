@@ -8,10 +8,10 @@ import mpmath
 import pytest
 from problems import assembled, bound, problem, scalar, solved
 
-from dispboot.analysis.audit import audit
+from dispboot.audit.solutions import audit
 from dispboot.methods.dispersive import grids
 from dispboot.physics.bound_states import scalar_waves, spinning_poles, spinning_subtraction
-from dispboot.physics.problem import Particle
+from dispboot.physics.theory import Particle
 from dispboot.precision.reals import working_precision
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task

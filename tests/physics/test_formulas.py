@@ -7,9 +7,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from dispboot.physics.dispersion import kernel, kernel_poles, tied_subtraction
+from dispboot.physics.dispersion import tied_subtraction
 from dispboot.physics.kinematics import falloff_slope, phase_space
-from dispboot.physics.observables import taylor_rows
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.reals import reals, working_precision
 

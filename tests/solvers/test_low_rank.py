@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from problems import assembled, fractional, problem
 
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.low_rank import spanned
 
 CASES = {

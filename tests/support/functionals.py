@@ -3,17 +3,19 @@
 from fractions import Fraction
 from functools import cache
 
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.search import search
-from dispboot.physics.problem import Particle, Problem
-from dispboot.solvers.program import Task
+from dispboot.physics.goals import Question
+from dispboot.physics.observables import quantity_named
+from dispboot.physics.theory import Particle, Theory
 
 SCALAR = Particle("b", Fraction(1))
 
 
-def outer(nt=4, nmax=8, particles=()) -> Problem:
-    return Problem(0, method="dual", nt=nt, nmax=nmax, particles=particles)
+def outer(nt=4, nmax=8, particles=()):
+    return DualProblem(nt=nt, nmax=nmax, theory=Theory(tuple(particles)))
 
 
 @cache
-def found(observable, sign=1, particles=()):
-    return search(outer(particles=particles), Task({observable: float(sign)}))
+def found(name, sign=1, particles=()):
+    return search(outer(particles=particles), Question({quantity_named(name): float(sign)}))

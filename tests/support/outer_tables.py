@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from dispboot.analysis.outer.findings import Finding
-from dispboot.analysis.outer.rows import BESIDE_COLUMNS, Region, beside_bound, bound_row
-from dispboot.physics.goals import Goal, as_shown, as_solved
+from dispboot.audit.findings import Finding
+from dispboot.physics.goals import Goal, names_of
+from dispboot.physics.observables import G0
+from dispboot.tables.outer import OuterRows, Region, beside_bound, bound_row
 
 FAILED = Finding("stalled", "no progress")
 SOLVED = {"status": "optimal", "audit": "ok", "reason": "", "case": ""}
-MAX_G0 = Goal("max", "g0")
+MAX_G0 = Goal("max", G0)
 
 
 def found(bound, goal=MAX_G0, loose=False):
-    limit = goal.sign * as_solved(goal.observable, bound)
+    limit = goal.sign * goal.quantity.as_solved(bound)
     return Finding("optimal", limit=limit, excess=0.03 if loose else 0, closed=not loose)
 
 
@@ -29,7 +30,7 @@ def estimates(values, findings, goal=MAX_G0, **columns):
         beside_bound(SOLVED | {"goal": str(goal), "value": value}, goal, finding)
         for value, finding in zip(values, findings, strict=True)
     ]
-    return table(rows, BESIDE_COLUMNS).assign(**columns)
+    return table(rows, OuterRows.beside_columns).assign(**columns)
 
 
 def outer_bounds(findings, goal=MAX_G0, **columns):
@@ -53,11 +54,14 @@ def region(axes, radius=1.0, sides=8, loose=(), failed=()):
 
 
 def corners(axes, **shape):
-    return table(region(axes, **shape).rows(), [*axes, "rigour"])
+    return table(region(axes, **shape).rows(), [*names_of(axes), "rigour"])
 
 
 def points(axes, radii, **shape):
     """An estimate's boundary beside that polygon."""
     solved = 1 + _circle(len(radii)) * np.array(radii)[:, None]
-    rows = [SOLVED | dict(zip(axes, map(as_shown, axes, point), strict=True)) for point in solved]
-    return table(list(map(region(axes, **shape).beside, rows)), ["gap", *BESIDE_COLUMNS])
+    rows = [
+        SOLVED | {a.name: a.as_shown(x) for a, x in zip(axes, point, strict=True)}
+        for point in solved
+    ]
+    return table(list(map(region(axes, **shape).beside, rows)), ["gap", *OuterRows.beside_columns])

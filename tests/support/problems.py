@@ -3,18 +3,31 @@
 from fractions import Fraction
 from functools import cache
 
-from dispboot.analysis.record import record_of
-from dispboot.analysis.sweep import Sweep, round_sizes
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
-from dispboot.physics.goals import as_shown
-from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.rho.problem import RhoProblem
+from dispboot.physics.dispersion import Fractional, Split
+from dispboot.physics.goals import Conditions, Goal, Question, by_quantity
+from dispboot.physics.observables import G0, G2
+from dispboot.physics.theory import Particle, Theory
 from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
+from dispboot.solving.questions import task_of
+from dispboot.solving.record import record_of
+from dispboot.solving.sweep import Sweep, round_sizes
 
 
-def problem(lmax, kmax, smax, ns, nlin, **settings):
-    return Problem(lmax, kmax, Fraction(smax), ns, nlin, **settings)
+def problem(lmax, kmax, smax, ns, nlin, particles=(), **settings):
+    """A spinning state's second basis has the degree kmax, unless `pole_degrees` is given."""
+    theory = Theory(tuple(particles))
+    settings = {"theory": theory, "pole_degrees": (kmax,) * len(theory.spinning)} | settings
+    return DispersiveProblem(
+        lmax=lmax, kmax=kmax, smax=Fraction(smax), ns=ns, nlin=nlin, **settings
+    )
+
+
+def rho_problem(lmax, nmax, ns, particles=(), **settings):
+    return RhoProblem(lmax=lmax, nmax=nmax, ns=ns, theory=Theory(tuple(particles)), **settings)
 
 
 def rows_of(problem, bits=None):
@@ -25,9 +38,15 @@ def scalar(mass2, name="b"):
     return Particle(name, Fraction(mass2))
 
 
-def fractional(order, splits, degrees):
+def fractional(order, splits, degrees, forward_rows=False):
     power = Fraction(order) / (2 * len(splits))
-    return tuple(Split(Fraction(s), power, k) for s, k in zip(splits, degrees, strict=True))
+    pairs = zip(splits, degrees, strict=True)
+    return Fractional(tuple(Split(Fraction(s), power, k) for s, k in pairs), forward_rows)
+
+
+def question(maximise, hold=()):
+    """From weights by name, such as question({"g2": 1.0}, [({"g0": 1.0}, 0.5)])."""
+    return Question(by_quantity(maximise), [(by_quantity(own), value) for own, value in hold])
 
 
 @cache
@@ -35,25 +54,25 @@ def assembled(problem):
     return assemble(rows_of(problem))
 
 
+def answered(problem, asked, label=""):
+    assembly = assembled(problem)
+    return record_of(assembly, label, "embedded", asked, solve(assembly.program, task_of(asked)))
+
+
 @cache
 def solved(problem, goal):
-    sense, observable = goal.split()
-    task = Task({observable: 1.0 if sense == "max" else -1.0})
-    assembly = assembled(problem)
-    return record_of(assembly, goal, "embedded", task, solve(assembly.program, task))
+    return answered(problem, Question(Goal.named(goal).weights), goal)
 
 
 def swept(problem, angles):
-    assembly, records = assembled(problem), []
+    records = []
     for count in round_sizes(angles):
-        tasks = Sweep(("g0", "g2"), [], records).tasks(count)
-        records += [
-            record_of(assembly, "", "embedded", t, solve(assembly.program, t)) for t in tasks
-        ]
-    return Sweep(("g0", "g2"), [], records)
+        questions = Sweep((G0, G2), Conditions(), records).questions(count)
+        records += [answered(problem, asked) for asked in questions]
+    return Sweep((G0, G2), Conditions(), records)
 
 
 def bound(problem, goal):
-    record, observable = solved(problem, goal), goal.split()[1]
+    record, quantity = solved(problem, goal), Goal.named(goal).quantity
     assert record.optimal, record.solution.reason
-    return as_shown(observable, record.values[observable])
+    return quantity.as_shown(quantity.value_in(record.values))

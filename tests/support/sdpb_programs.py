@@ -9,7 +9,6 @@ from stored_solutions import small
 
 from dispboot.assembly import build
 from dispboot.assembly.exact import exact_program
-from dispboot.physics.problem import Problem
 from dispboot.solvers.program import Task
 from dispboot.solvers.sdpb.program import ExactProgram
 
@@ -18,7 +17,7 @@ SLICE = Task({"g2": 1.0}, [({"g0": 1.0}, 0.5)])
 
 
 @cache
-def programs(problem: Problem) -> tuple[build.Assembly, ExactProgram]:
+def programs(problem) -> tuple[build.Assembly, ExactProgram]:
     rows = rows_of(problem)
     assembly = build.assemble(rows)
     return assembly, exact_program(rows, assembly)

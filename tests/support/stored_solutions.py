@@ -6,60 +6,57 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from problems import assembled
+from problems import answered, fractional, problem, question, rho_problem
 
-from dispboot.analysis.record import Record, record_of, write_record
-from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.goals import Question
+from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.products import matmul
-from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
+from dispboot.solving.record import Record, write_record
 
 SCALAR = Particle("b", Fraction(1))
 
 
-def small(**changes) -> Problem:
-    return Problem(**{"lmax": 8, "kmax": 8, "smax": Fraction(12), "ns": 40, "nlin": 40, **changes})
+def small(**changes):
+    return problem(**{"lmax": 8, "kmax": 8, "smax": 12, "ns": 40, "nlin": 40, **changes})
 
 
-def fractional(order: Fraction) -> Problem:
-    splits = (Split(Fraction(10), order / 4, 4), Split(Fraction(16), order / 4, 6))
-    return small(lmax=4, kmax=4, smax=Fraction(32), ns=60, splits=splits)
+def of_order(order):
+    return small(lmax=4, kmax=4, smax=32, ns=60, relation=fractional(order, (10, 16), (4, 6)))
 
 
 PROBLEMS = {
     "free": small(),
-    "tied": small(subtraction="tied"),
+    "tied": small(relation=TwiceSubtracted("tied")),
     "softened": small(ansatz="finite_scattering_lengths"),
     "scalar": small(particles=(SCALAR,)),
     "spinning": small(
         ns=60,
         nlin=60,
-        subtraction="tied",
+        relation=TwiceSubtracted("tied", (Fraction(2), Fraction(0))),
         t_window=Fraction(4, 3),
-        point=(Fraction(2), Fraction(0)),
-        particles=(Particle("b", Fraction(2), 2, 8),),
+        particles=(Particle("b", Fraction(2), 2),),
     ),
-    "order 3/2": fractional(Fraction(3, 2)),
-    "order 1/64": fractional(Fraction(1, 64)),
-    "rho": Problem(method="rho", nmax=6, lmax=10, ns=60),
-    "rho scalar": Problem(method="rho", nmax=6, lmax=10, ns=60, particles=(SCALAR,)),
+    "order 3/2": of_order(Fraction(3, 2)),
+    "order 1/64": of_order(Fraction(1, 64)),
+    "rho": rho_problem(10, 6, 60),
+    "rho scalar": rho_problem(10, 6, 60, (SCALAR,)),
 }
 
 
-def solved(kind: str, task: Task) -> Record:
-    assembly = assembled(PROBLEMS[kind])
-    return record_of(assembly, kind, "embedded", task, solve(assembly.program, task))
+def solved(kind: str, asked: Question) -> Record:
+    return answered(PROBLEMS[kind], asked, kind)
 
 
 @cache
 def extreme(kind: str, sign: int = -1) -> Record:
     """The largest coupling if there is one, and else the lowest or highest g0."""
-    return solved(kind, Task({"g_b": 1.0} if PROBLEMS[kind].particles else {"g0": sign}))
+    return solved(kind, question({"g_b": 1.0} if PROBLEMS[kind].theory.particles else {"g0": sign}))
 
 
 def infeasible() -> Record:
-    return solved("free", Task({"g2": 1.0}, [({"g0": 1.0}, 100.0)]))
+    return solved("free", question({"g2": 1.0}, [({"g0": 1.0}, 100.0)]))
 
 
 def scaled(record, factor):

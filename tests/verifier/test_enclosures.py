@@ -20,7 +20,7 @@ from flint import acb, arb
 from dispboot.methods.dual import lines as search_lines
 from dispboot.methods.dual import rules
 from dispboot.methods.dual.kernels import pole_terms
-from dispboot.physics.problem import Particle
+from dispboot.physics.theory import Particle
 from dispboot.verifier import models
 from dispboot.verifier.cells import Cell
 from dispboot.verifier.certificate import Line, parse

@@ -14,7 +14,7 @@ from problems import rows_of
 
 from dispboot import __version__
 from dispboot.assembly.build import assemble
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 

@@ -14,10 +14,10 @@ from commands import DISPBOOT, ROOT, SNAKEMAKE, STORED, rows, run, stamps, write
 from problems import assembled, problem
 
 from dispboot import open_solution
-from dispboot.analysis.record import read_record
 from dispboot.assembly.store import read_program
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving.record import read_record
 
 pytestmark = pytest.mark.runs
 

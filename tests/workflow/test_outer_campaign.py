@@ -6,13 +6,12 @@ import shutil
 import pytest
 from commands import DISPBOOT, rows, run, stamps, write_config
 
-from dispboot.analysis.outer.findings import evaluate_files, read_findings
-from dispboot.analysis.outer.searches import planned_searches, search_into
-from dispboot.analysis.solves import Share
+from dispboot.audit.findings import evaluate_files, read_findings
 from dispboot.campaign import superseded
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file, load_mapping
 from dispboot.physics.goals import Goal
+from dispboot.solving.shares import Share
 
 pytestmark = pytest.mark.runs
 

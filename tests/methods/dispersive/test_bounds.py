@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from problems import bound, problem, solved
 
-from dispboot.analysis.audit import audit
+from dispboot.audit.solutions import audit
 from dispboot.methods import primal_of
 
 SMALL = problem(8, 8, 12, 40, 40)

@@ -9,15 +9,16 @@ import pytest
 from problems import assembled, bound, fractional, problem, rows_of, solved
 
 from dispboot import Amplitude, ReliabilityWarning
-from dispboot.analysis.audit import audit
-from dispboot.analysis.refine import solve_refined
+from dispboot.audit.solutions import audit
 from dispboot.methods.dispersive import forward, grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.physics.observables import G0
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import reals
 from dispboot.solvers.program import Task
+from dispboot.solving.refine import solve_refined
 
 BITS = 126
 ORDERS = ["2", "3/2", "1/64"]
@@ -177,6 +178,6 @@ def test_forward_rows_keep_the_cross_section_positive_and_lower_the_overshoot():
 def test_refinement_mends_a_coarse_grid():
     case = problem(2, 3, 32, 24, 6, grid="clustered", splits=fractional("1/2", (9, 16), (3, 3)))
     refined = solve_refined(assembled(case), "max g0", Task({"g0": 1.0}), 2e-2, 20)
-    assert refined.optimal and refined.values["g0"] < bound(case, "max g0")
+    assert refined.optimal and refined.values[G0] < bound(case, "max g0")
     report = audit([refined])[0]
     assert max(report["value_error"], report["grid_violation"]) < 1e-7

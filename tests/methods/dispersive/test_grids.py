@@ -9,13 +9,13 @@ import pytest
 from commands import STORED, rows
 from problems import bound, fractional, problem, solved
 
-from dispboot.analysis.audit import audit
+from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file, load_mapping
 from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.spec import TableSpec
-from dispboot.physics.problem import Particle
+from dispboot.physics.theory import Particle
 from dispboot.storage import digest, write_text
 
 RELEASED = STORED / "release-0.1"

@@ -13,7 +13,7 @@ from dispboot.methods.dispersive import budget, grids
 from dispboot.methods.dispersive.relation import amplitude_rows
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import table_transform
-from dispboot.physics.problem import Particle
+from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import working_precision
 

@@ -23,12 +23,13 @@ from sdpb_programs import PLAIN
 from stored_solutions import fractional
 from table_jobs import integers, shard_job
 
-from dispboot.analysis.record import read_record
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_mapping
 from dispboot.methods.dispersive.tables.shards import compute_shard, deal
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import shard_paths
+from dispboot.physics.observables import G0
+from dispboot.solving.record import read_record
 
 STUDIES = {"s": {"truncation": TINY, "bounds": ["max g0"]}}
 
@@ -111,7 +112,7 @@ def test_two_campaigns_share_a_folder(tmp_path):
     solution = "s/solutions/max_g0.h5"
     runs = [subprocess.Popen(run_command(config, out, solution)) for out in (first, second)]
     assert [run.wait(PATIENCE) for run in runs] == [0, 0]
-    assert read_record(first / solution).values["g0"] == read_record(second / solution).values["g0"]
+    assert read_record(first / solution).values[G0] == read_record(second / solution).values[G0]
 
     def shared() -> dict[str, tuple[int, bytes]]:
         return {p.name: (p.stat().st_ino, p.read_bytes()) for p in tmp_path.glob("shared/*/*")}

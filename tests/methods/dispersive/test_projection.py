@@ -11,21 +11,22 @@ import pytest
 from problems import assembled, bound, problem, rows_of, scalar, solved
 
 from dispboot import Amplitude, DispbootError, ReliabilityWarning
-from dispboot.analysis import curves, unitarity
-from dispboot.analysis.audit import audit
-from dispboot.analysis.record import record_of
-from dispboot.analysis.refine import solve_refined
+from dispboot.amplitudes import curves
+from dispboot.audit.solutions import audit
 from dispboot.config.settings import AnalysisSettings
+from dispboot.figures.analyses import analysis_of
 from dispboot.methods import primal_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz, Family
+from dispboot.methods.dispersive.reach import automatic_collocation
 from dispboot.physics.lines import Line, central_kernel
-from dispboot.physics.problem import Particle
-from dispboot.physics.reach import automatic_collocation
-from dispboot.plots.analyses import analysis_of
+from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving import unitarity
+from dispboot.solving.record import record_of
+from dispboot.solving.refine import solve_refined
 
 ENERGIES = [Fraction(s) for s in ("24.01", "37", "72")]
 

@@ -10,7 +10,7 @@ from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.separated import SeparatedTransform
 from dispboot.methods.dispersive.tables.transform import Transform
-from dispboot.physics.problem import Particle
+from dispboot.physics.theory import Particle
 from dispboot.precision.quadrature import gauss_legendre
 from dispboot.precision.reals import working_precision
 

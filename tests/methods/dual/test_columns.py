@@ -10,8 +10,8 @@ from dispboot.methods.dual.limits import bits_of
 from dispboot.methods.dual.lines import lines_of
 from dispboot.methods.dual.panels import Panels
 from dispboot.methods.dual.rows import RuleRows
-from dispboot.methods.dual.rules import null_rule, taylor_rule
-from dispboot.physics.problem import Problem
+from dispboot.methods.dual.rules import null_rule
+from dispboot.methods.problem import Problem
 from dispboot.precision.fixed import concatenate
 
 PROBLEM, TAYLOR = Problem(0, method="dual", nt=5, nmax=8), ("g0", "g3")

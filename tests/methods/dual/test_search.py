@@ -11,7 +11,8 @@ from dispboot.methods.dual import limits
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.functional import read_functional, write_functional
 from dispboot.methods.dual.search import search
-from dispboot.physics.problem import Particle, Problem
+from dispboot.methods.problem import Problem
+from dispboot.physics.theory import Particle
 from dispboot.solvers.program import Status, Task
 
 
@@ -70,7 +71,7 @@ def test_a_stored_functional_gives_the_same_bound(tmp_path):
     read = read_functional(tmp_path / "f.h5")
     assert (read.problem, read.task, read.point) == (
         outer(particles=(SCALAR,)),
-        functional.task,
+        functional.question,
         functional.point,
     )
     assert evaluate(read) == evaluate(functional)

@@ -9,8 +9,10 @@ import pytest
 
 from dispboot.methods.dual.kernels import OnLine, pole_terms
 from dispboot.methods.dual.lines import Line, lines_of
-from dispboot.methods.dual.rules import null_names, null_rule, taylor_rule
-from dispboot.physics.problem import TAYLOR_COEFFICIENTS, Particle, Problem
+from dispboot.methods.dual.rules import null_names, null_rule
+from dispboot.methods.problem import Problem
+from dispboot.physics.observables import TAYLOR_COEFFICIENTS
+from dispboot.physics.theory import Particle
 from dispboot.precision.reals import reals, working_precision
 
 FIXED = [Line.of_fixed(Fraction(t)) for t in ("0", "-1/3", "-3", "1/2", "4/3")]
@@ -123,4 +125,4 @@ def test_the_lines_stay_below_a_spinning_pole(mass2):
     lines = lines_of(problem)
     assert all(line.is_fixed and -4 < line.t < Fraction(mass2) for line in lines)
     assert len(set(lines)) == len(lines)
-    assert any(line.c == 0 for line in lines) == ("g0" in problem.observables)
+    assert any(line.c == 0 for line in lines) == ("g0" in problem.theory.observables)

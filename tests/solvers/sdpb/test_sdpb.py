@@ -17,18 +17,20 @@ from problems import rows_of
 from sdpb_programs import PLAIN, SLICE, programs
 from stored_solutions import PROBLEMS, SCALAR, small
 
-from dispboot.analysis.audit import audit
-from dispboot.analysis.record import record_of
 from dispboot.assembly import build
 from dispboot.assembly.exact import exact_duals, exact_program
+from dispboot.audit.solutions import audit
 from dispboot.errors import StorageError
-from dispboot.physics.problem import Particle, Problem, Split
+from dispboot.methods.problem import Problem
+from dispboot.physics.dispersion import Split
+from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import Fixed, concatenate
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Solution, Status, Task
 from dispboot.solvers.sdpb.program import ExactProgram
 from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import write_problems
+from dispboot.solving.record import record_of
 
 SPLITS = (Split(Fraction(10), Fraction(3, 8), 2), Split(Fraction(16), Fraction(3, 8), 3))
 KINDS = {

@@ -8,9 +8,9 @@ import matplotlib
 import pandas as pd
 import pytest
 
-from dispboot.csvfile import read_table, write_csv
-from dispboot.plots import saving, style, typeset
-from dispboot.plots.latex import latex_text
+from dispboot.figures import saving, style
+from dispboot.tables.csvfile import read_table, write_csv
+from dispboot.tables.latex import latex_text
 
 
 def test_any_name_is_guarded_in_a_csv_file_and_read_back_as_it_was(tmp_path):

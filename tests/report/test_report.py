@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 
 from dispboot import __version__
-from dispboot.plots.report import report_html
+from dispboot.report.page import report_html
 from dispboot.storage import write_text
 
 MARKUP = "</pre><script>alert('&')</script>"

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 from commands import rows
 
-from dispboot.analysis.outer.findings import Finding, read_findings, write_findings
-from dispboot.analysis.outer.rows import Region, beside_bound
-from dispboot.analysis.results import write_boundary, write_bounds
+from dispboot.audit.findings import Finding, read_findings, write_findings
 from dispboot.config.load import load_mapping
 from dispboot.errors import StorageError
 from dispboot.physics.goals import Goal
+from dispboot.tables.outer import Region, beside_bound
+from dispboot.tables.study import write_boundary, write_bounds
 
 STALLED = Finding("stalled", "it did not converge")
 INFEASIBLE = Finding("infeasible", "no amplitude has the held values")

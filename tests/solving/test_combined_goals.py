@@ -7,20 +7,19 @@ import pytest
 from functionals import outer
 from problems import assembled, problem, scalar
 
-from dispboot.analysis.accuracy import value_text
-from dispboot.analysis.audit import audit
-from dispboot.analysis.outer.findings import Finding
-from dispboot.analysis.outer.rows import bound_row
-from dispboot.analysis.record import read_record
-from dispboot.analysis.solves import Share, planned, solve_embedded
-from dispboot.analysis.sweep import Sweep, round_sizes
+from dispboot.audit.findings import Finding
+from dispboot.audit.solutions import audit
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.search import search
-from dispboot.physics.combinations import value_of
-from dispboot.physics.goals import Goal, hold_of
-from dispboot.physics.problem import Problem
+from dispboot.methods.problem import Problem
+from dispboot.physics.goals import Goal
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving.accuracy import value_text
+from dispboot.solving.record import read_record
+from dispboot.solving.shares import Share
+from dispboot.solving.sweep import Sweep, round_sizes
+from dispboot.tables.outer import bound_row
 
 H = (scalar(3, "H"),)
 DISPERSIVE = problem(6, 6, 12, 24, 24, subtraction="tied", particles=H)

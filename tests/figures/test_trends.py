@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 
-from dispboot.plots.trends import convergence_figure
+from dispboot.figures.trends import convergence_figure
 
 
 def grid(**sizes):

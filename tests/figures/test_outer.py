@@ -7,13 +7,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 from outer_tables import FAILED, corners, estimates, found, outer_bounds, points
 
-from dispboot.csvfile import write_csv
+from dispboot.figures.boundary import boundary_figure
+from dispboot.figures.trends import convergence_figure, scan_figure
 from dispboot.physics.goals import Goal
-from dispboot.plots.boundary import boundary_figure
-from dispboot.plots.outer_cells import bound_text
-from dispboot.plots.report import bounds_rows, flag_lines, report_html, sweep_lines
-from dispboot.plots.trends import convergence_figure, scan_figure
-from dispboot.plots.typeset import latex, markdown
+from dispboot.report.page import report_html
+from dispboot.report.sentences import bounds_rows, flag_lines, sweep_lines
+from dispboot.tables.cells import bound_text
+from dispboot.tables.csvfile import write_csv
+from dispboot.tables.typeset import latex, markdown
 
 TAYLOR, COUPLINGS = ("g0", "g2"), ("g_a", "g_b")
 GAP = "gap between estimate and outer bound"

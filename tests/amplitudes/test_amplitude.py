@@ -15,10 +15,10 @@ from stored_solutions import PROBLEMS, extreme, infeasible, stored
 
 import dispboot
 from dispboot import Amplitude, DispbootError, ReliabilityWarning, open_solution
-from dispboot.analysis.record import Extremum
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.cut_integral import CutIntegral
 from dispboot.precision.fixed import Fixed
+from dispboot.solving.record import Extremum
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from problems import bound, problem
 
-from dispboot.analysis.convergence import judge, with_verdicts
-from dispboot.plots.typeset import latex, markdown
+from dispboot.tables.typeset import latex, markdown
+from dispboot.tables.verdicts import judge, with_verdicts
 
 
 def rows(values, goal="min g0", subtraction="free", audit="ok", **sizes):

@@ -7,13 +7,14 @@ import pytest
 from problems import assembled, problem, rows_of, solved
 from stored_solutions import PROBLEMS, extreme, scaled
 
-from dispboot.analysis.audit import audit
-from dispboot.analysis.record import read_record, record_of, write_record
-from dispboot.analysis.refine import solve_refined
 from dispboot.assembly import build
 from dispboot.assembly.store import read_program, write_program
+from dispboot.audit.solutions import audit
+from dispboot.physics.observables import G0
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Duals, Task
+from dispboot.solving.record import read_record, record_of, write_record
+from dispboot.solving.refine import solve_refined
 
 SOUND = problem(8, 8, 12, 60, 60, subtraction="tied", grid="auto")
 HIGHEST = Task({"g0": 1.0})
@@ -58,7 +59,7 @@ def test_a_scaled_solution_is_not_optimal_whatever_is_done_to_its_multipliers(fa
     smaller = scaled(record, factor)
     sound, *planted = audit([record, smaller, with_duals(smaller, lambda _, z: factor * z)])
     assert sound["audit"] == "ok"
-    value = record.values["g0"]
+    value = record.values[G0]
     missing = (1 - factor) * value / (1 + factor * value)
     assert planted[0]["optimality_gap"] == pytest.approx(missing, rel=1e-4)
     assert [report["audit"].split("; ")[0] for report in planted] == ["not optimal"] * 2

@@ -8,13 +8,11 @@ import pytest
 from problems import assembled, bound, problem, scalar, solved
 
 from dispboot import Amplitude
-from dispboot.analysis.accuracy import value_text
-from dispboot.analysis.record import read_record
-from dispboot.analysis.solves import PlannedSolve, solve_embedded
-from dispboot.plots import typeset
 from dispboot.solvers.edge import edge_towards
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
+from dispboot.solving.accuracy import value_text
+from dispboot.solving.record import read_record
 
 SMALL = problem(6, 6, 12, 24, 24, grid="power")
 WITH_POLE = problem(6, 6, 12, 24, 24, particles=(scalar(1),))

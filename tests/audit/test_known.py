@@ -11,15 +11,15 @@ from outer_tables import estimates, found
 from problems import problem, scalar, solved
 
 import dispboot
-from dispboot.analysis import flags, known
-from dispboot.analysis.audit import audit_files
-from dispboot.analysis.record import write_record
-from dispboot.analysis.results import write_bounds
+from dispboot.audit import flags, known
+from dispboot.audit.solutions import audit_files
 from dispboot.campaign.foresight import warning_lines
 from dispboot.config.load import load_file, load_mapping
-from dispboot.physics.problem import Particle
 from dispboot.physics.proved import PROVED_BOUNDS
+from dispboot.physics.theory import Particle
 from dispboot.solvers.program import Task
+from dispboot.solving.record import write_record
+from dispboot.tables.study import write_bounds
 
 SMALL = "truncation: {lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 150}"
 TIED = "dispersion: {subtraction: tied, t_window: 2}"

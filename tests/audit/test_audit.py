@@ -8,19 +8,20 @@ import pytest
 from problems import assembled, bound, fractional, problem, rows_of, scalar, solved
 from stored_solutions import PROBLEMS
 
-from dispboot.analysis import unitarity
-from dispboot.analysis.audit import audit
-from dispboot.analysis.record import read_record, record_of, write_record
-from dispboot.analysis.refine import solve_refined
 from dispboot.assembly.build import assemble, assemble_with_enough_bits
 from dispboot.assembly.extend import extended
+from dispboot.audit.solutions import audit
 from dispboot.errors import PrecisionError
 from dispboot.methods.dispersive import budget, grids
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.physics.observables import G0, G2
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status, Task
+from dispboot.solving import unitarity
+from dispboot.solving.record import read_record, record_of, write_record
+from dispboot.solving.refine import solve_refined
 
 SOUND = problem(8, 8, 12, 120, 300, subtraction="tied")
 
@@ -79,7 +80,7 @@ def test_a_value_beyond_the_dual_bound_is_under_constrained():
 
 def test_a_negative_g2_is_under_constrained_and_the_free_theory_is_not():
     loose = solved(problem(2, 3, 12, 30, 20, splits=fractional(1, [9], [4])), "min g2")
-    assert abs(loose.values["g0"]) < 1 and loose.values["g2"] < -1e-4
+    assert abs(loose.values[G0]) < 1 and loose.values[G2] < -1e-4
     assert "under-constrained" in audit([loose])[0]["audit"]
     assert "under-" not in audit([solved(problem(8, 8, 12, 40, 40), "min g2")])[0]["audit"]
 
@@ -145,7 +146,7 @@ def test_refinement_reaches_its_tolerance_or_gives_no_bound():
     case, task = replace(SOUND, ns=16, nlin=10), Task({"g0": 1.0})
     record = solve_refined(assembled(case), "max g0", task, 1e-3, 20)
     assert record.optimal
-    assert record.values["g0"] < bound(case, "max g0")
+    assert record.values[G0] < bound(case, "max g0")
     unseen = [4 + Fraction(i, 25) + Fraction(1, 77) for i in range(199)]
     excess = unitarity.disc_forms(rows_of(case), unseen, record.extremum.unknowns[:, None])
     assert excess.violation().physical.max() < 3e-3

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dispboot.analysis.regge import Trajectory, fit_trajectory, growth_exponents
-from dispboot.analysis.resonances import find_resonances, resonance_frame
+from dispboot.amplitudes.regge import Trajectory, fit_trajectory, growth_exponents
+from dispboot.amplitudes.resonances import find_resonances, resonance_frame
 from dispboot.config.settings import AnalysisSettings
 
 T = np.linspace(-3, 3.9, 24)

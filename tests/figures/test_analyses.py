@@ -7,8 +7,8 @@ from stored_solutions import extreme, infeasible, stored
 
 from dispboot import ReliabilityWarning, open_solution
 from dispboot.config.settings import AnalysisSettings
-from dispboot.csvfile import write_csv
-from dispboot.plots.analyses import write_analysis
+from dispboot.figures.analyses import write_analysis
+from dispboot.tables.csvfile import write_csv
 
 KINDS = ["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
 NAMES = [*KINDS, "resonances"]

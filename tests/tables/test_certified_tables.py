@@ -8,16 +8,17 @@ import pytest
 from commands import rows
 from functionals import outer
 
-from dispboot.analysis.outer.findings import Finding, proof_file, write_findings
-from dispboot.analysis.outer.proofs import proved, write_certificates
-from dispboot.analysis.outer.rows import Region, beside_bound
-from dispboot.analysis.results import write_boundary, write_bounds
+from dispboot.audit.findings import Finding, write_findings
+from dispboot.audit.proofs import proved, write_certificates
 from dispboot.config.load import load_mapping
 from dispboot.errors import ConfigError
 from dispboot.methods import outer_of
 from dispboot.physics.goals import Goal
-from dispboot.plots.report import report_html, sweep_lines
+from dispboot.report.page import report_html
+from dispboot.report.sentences import sweep_lines
 from dispboot.solvers.program import Task
+from dispboot.tables.outer import Region, beside_bound
+from dispboot.tables.study import write_boundary, write_bounds
 from dispboot.verifier.certificate import parse
 from dispboot.verifier.proof import prove
 

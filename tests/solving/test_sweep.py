@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from problems import assembled, problem
 
-from dispboot.analysis.record import Record
-from dispboot.analysis.sweep import Sweep, round_sizes
-from dispboot.analysis.warm_start import read_trail, warm_start, write_trail
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program, Task
 from dispboot.solvers.trail import Waypoint
+from dispboot.solving.record import Record
+from dispboot.solving.sweep import Sweep, round_sizes
+from dispboot.solving.warm_start import read_trail, warm_start, write_trail
 
 
 def region(x, y, positive=(), offset=1.0):

@@ -12,13 +12,13 @@ from commands import DISPBOOT, STORED, rows, run, write_config
 from stored_solutions import extreme, scaled, stored
 
 from dispboot import ReliabilityWarning, open_solution
-from dispboot.analysis.record import read_record
 from dispboot.config.settings import AnalysisSettings
+from dispboot.figures import analyses
+from dispboot.figures.boundary import boundary_figure
+from dispboot.figures.trends import convergence_figure, scan_figure
 from dispboot.identity import stamp
-from dispboot.plots import analyses
-from dispboot.plots.boundary import boundary_figure
-from dispboot.plots.trends import convergence_figure, scan_figure
-from dispboot.plots.typeset import latex, markdown
+from dispboot.solving.record import read_record
+from dispboot.tables.typeset import latex, markdown
 
 RELEASED = STORED / "release-0.1"
 BOUNDS = pd.DataFrame(

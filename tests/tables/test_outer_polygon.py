@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from dispboot.analysis.outer.directions import Tangent, later_round_sizes, next_directions
-from dispboot.analysis.outer.polygon import Polygon
-from dispboot.analysis.outer.rounding import shown
+from dispboot.audit.rounding import shown
+from dispboot.solving.directions import Tangent, later_round_sizes, next_directions
+from dispboot.tables.polygon import Polygon
 
 AXES = ("g0", "g2")
 ENDS = [np.array(normal) for normal in ((1.0, 0), (-1.0, 0), (0, 1.0), (0, -1.0))]
