@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import dispboot
+from dispboot.campaign.stages import STAGES
 
 PACKAGE = Path(dispboot.__file__).parent
 TESTS = Path(__file__).parent
@@ -18,11 +19,15 @@ LAYERS["verifier"] = set()
 LAYERS["assembly"] = {"precision", "solvers"}
 LAYERS["methods"] = {"cluster", "precision", "solvers", "assembly", "physics", "verifier"}
 LAYERS["config"] = {"physics", "methods"}
-LAYERS["analysis"] = set(LAYERS)
-LAYERS["plots"] = {"physics", "config", "analysis"}
-LAYERS["campaign"] = set(LAYERS) - {"plots"}
-LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "plots", "campaign", "verifier"}
-LAYERS["api"] = {"cluster", "config", "analysis", "plots", "campaign", "cli"}
+LAYERS["solving"] = {"precision", "solvers", "assembly", "physics", "methods"}
+LAYERS["audit"] = set(LAYERS)
+LAYERS["amplitudes"] = {"physics", "methods", "config", "solving", "audit"}
+LAYERS["tables"] = {"solvers", "physics", "methods", "config", "solving", "audit"}
+LAYERS["figures"] = {"physics", "config", "solving", "audit", "amplitudes", "tables"}
+LAYERS["report"] = {"physics", "config", "solving", "audit", "tables"}
+LAYERS["campaign"] = set(LAYERS)
+LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "report", "campaign", "verifier"}
+LAYERS["api"] = set(LAYERS)
 
 
 def imports(path):
@@ -49,16 +54,28 @@ def test_the_library_never_imports_snakemake():
     assert not [p for p in PACKAGE.rglob("*.py") if any("snakemake" in n[0] for n in imports(p))]
 
 
-def test_nothing_outside_the_methods_asks_which_one_it_has():
-    """Only the campaign looks inside one, for the tables that it shares out."""
+def test_only_the_config_and_the_campaign_know_the_methods_apart():
+    """The config makes each one's problem, and the campaign shares out the tables of integrals."""
     asking = re.compile(r"""\.method (==|!=|in) |["'](rho|dispersive)["']""")
+    allowed = {"config": {"problem", "reach"}, "campaign": {"tables"}}
+    allowed |= {"solving": {"functional"}, "audit": {"functional"}}  # the file of an outer bound
     for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("methods/**/*.py")):
         assert not asking.search(path.read_text(encoding="utf-8")), path
-        inside = {tuple(n[2:4]) for n in imports(path) if n[1:2] == ["methods"] and len(n) > 3}
-        inside = {names for names in inside if names[0] != "interface"}
-        assert inside <= (
-            {("dispersive", "tables")} if path.parent.name == "campaign" else set()
-        ), path
+        own = (name for name in imports(path) if name[1:2] == ["methods"] and len(name) > 3)
+        inside = {name[3] for name in own if (PACKAGE / "methods" / name[2]).is_dir()}
+        assert inside <= allowed.get(path.parent.name, set()), path
+
+
+def test_each_stage_has_its_script_and_each_script_its_stage():
+    scripts = {path.stem for path in (TESTS.parent / "workflow" / "scripts").glob("*.py")}
+    assert scripts == {stage.script for stage in STAGES} - {""}
+
+
+def test_the_page_on_the_architecture_lists_the_packages_in_an_order_that_imports_keep():
+    page = (TESTS.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
+    listed = re.findall(r"(?m)^\| `([a-z]+)` \|", page)
+    assert set(listed) == set(LAYERS)
+    assert all(LAYERS[layer] <= set(listed[: listed.index(layer)]) for layer in listed)
 
 
 def test_the_tests_are_laid_out_like_the_source():
@@ -70,5 +87,5 @@ def test_the_tests_are_laid_out_like_the_source():
 
 def test_the_summary_and_the_report_do_without_pandas():
     """Every run prints the summary, and pandas would add a third of a second to it."""
-    code = "import sys, dispboot.figures.summary; print('pandas' in sys.modules)"
+    code = "import sys, dispboot.report.summary; print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

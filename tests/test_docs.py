@@ -24,6 +24,8 @@ from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file
 
 FIRST_STUDY = "docs/first-study.md"
+# Paulos, Penedones, Toledo, van Rees and Vieira, arXiv:1708.06765.
+MAX_G0 = 2.6613
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
@@ -81,7 +83,7 @@ def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tm
     assert sum("<table" in page for page in pages) == 2
     assert sum("image/png" in output.data for output in outputs) == 2
     highest, combined = rows(tmp_path / "tutorial" / "tip" / "bounds.csv")
-    assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
+    assert float(highest["value"]) == pytest.approx(MAX_G0, abs=0.02)
     assert float(combined["value"]) < float(combined["dual"]) < 1.05 * float(combined["value"])
 
 
@@ -115,8 +117,8 @@ def first_results(tmp_path_factory) -> Path:
 @pytest.mark.runs
 def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results):
     highest, lowest = rows(first_results / "almond" / "bounds.csv")
-    assert float(highest["value"]) == pytest.approx(2.6613, abs=0.02)
-    assert -8.08 < float(lowest["value"]) < -6
+    assert float(highest["value"]) == pytest.approx(MAX_G0, abs=0.02)
+    assert -8.08 < float(lowest["value"]) < -6  # The lower end is that of arXiv:2106.10257.
     assert_clean(first_results / "almond")
     listed = re.findall(r"^\| `([\w/]+[./]\w*)`", text_of(FIRST_STUDY), re.MULTILINE)
     assert listed

@@ -46,6 +46,7 @@ rule exchange_files:
 
 
 rule start_ranks:
+    """Two MPI ranks meet, and say where they ran."""
     output:
         answer="ranks.txt",
     log:
@@ -64,6 +65,7 @@ rule start_ranks:
 
 
 rule solve_with_sdpb:
+    """SDPB solves a small program, in whichever of the two formats it reads."""
     output:
         answers=directory("answers"),
     log:

@@ -1,4 +1,7 @@
-"""Snakemake without the notice of its profiles, which it prints before it has a logger."""
+"""Run Snakemake with a line of progress in the place of its log.
+
+That also hides the notice of its profiles, which it prints before it has a logger.
+"""
 
 import sys
 from contextlib import redirect_stderr

@@ -7,13 +7,14 @@ from typing import Any
 
 from dispboot.errors import DispbootError
 
-# A key is `module:Class`, or `module:` for the module itself. Its value lists what we need.
+# A key is `module:Class`, or `module:` for the module itself. Its value lists the attributes that
+# we use. `module_globals` is one that the workflow gives to each of its rules.
 RELIED_ON = {
     "snakemake.cli:": "args_to_api parse_args",
     "snakemake.workflow:Workflow": "modifier overwrite_configfiles parent_groupids iocache "
     "register_resource executor_plugin is_main_process remote_exec local_exec dag scheduler dryrun "
     "touch config_settings dag_settings deployment_settings output_settings resource_settings "
-    "module_globals",
+    "module_globals executor_settings execution_settings",
     "snakemake.modules:WorkflowModifier": "is_main_snakefile",
     "snakemake.settings.types:ResourceSettings": "_parsed_default_resources "
     "_parsed_overwrite_resources",
@@ -65,7 +66,10 @@ def _missing_from(place: str) -> Iterator[str]:
 
 
 def _attributes(owner: Any) -> set[str]:
-    """No instance exists yet, so the names that a class's methods use count as its own."""
+    """Return the names that a module or a class has.
+
+    No instance exists yet, so the names that a class's methods use count as its own.
+    """
     names = set(dir(owner))
     for kind in () if isinstance(owner, ModuleType) else owner.__mro__:
         names |= set(vars(kind).get("__annotations__", ()))

@@ -1,5 +1,7 @@
-"""Snakemake's SLURM executor as the workflow uses it. The plugin submits, and this follows up.
+"""Snakemake's SLURM executor as the workflow uses it.
 
+The plugin submits each job. This subclass fits the job's request to the partition, follows the job
+with squeue, names the cause if it fails, and asks for more of what ran out on the next attempt.
 It runs under the plugin's name, so a site's own profile and the `--slurm-*` flags apply.
 """
 
@@ -57,16 +59,18 @@ class Executor(plugin.Executor):
         return Run(self.run_uuid, self._clusters)
 
     def additional_general_args(self) -> str:
-        """The batch script runs the job itself. The plugin's step would hide SLURM's variables."""
+        """Let the batch script run the job itself. The plugin would start it in a step of srun,
+        which hides SLURM's variables from MPI.
+        """
         return "--keep-going" if self.workflow.execution_settings.keep_going else ""
 
     def format_job_exec(self, job: Any) -> str:
-        """Snakemake puts some paths in double quotes, where a shell would still expand them."""
+        """Quote the command again, since a shell would expand Snakemake's double-quoted paths."""
         words = shlex.split(super().format_job_exec(job))
         return " ".join(word if word == "&&" else shlex.quote(word) for word in words)
 
     def get_account_arg(self, job: Any) -> Iterator[str]:
-        """sbatch judges it. The plugin's own check fails at a site without accounting."""
+        """Pass the account to sbatch unchecked. The plugin's check fails without accounting."""
         accounts = str(job.resources.get("slurm_account") or "").replace(",", " ").split()
         yield f" -A {shlex.quote(accounts[0])}" if accounts else ""
 
@@ -76,7 +80,7 @@ class Executor(plugin.Executor):
             self._noted = self._run
             earlier.note_run(self.out, self._run)
         for member in groups.members(job):
-            # They show how far this attempt got.
+            # Its log and its benchmark will then show how far this attempt got.
             for record in filter(None, [*member.log, member.benchmark]):
                 Path(record).unlink(missing_ok=True)
         _ask_for(job, self._request_of(job))
@@ -114,7 +118,7 @@ class Executor(plugin.Executor):
         super().report_job_error(job_info, msg, **details)
 
     def print_job_error(self, job_info: Any, msg: str, **details: Any) -> None:
-        """Once for a whole group, with the cause where the logger looks for it."""
+        """Log one error for a whole group, with the cause where our logger looks for it."""
         groups.members(job_info.job)[0].log_error(cause=msg, **details)
 
     def handle_job_error(self, job: Any) -> None:
@@ -122,7 +126,7 @@ class Executor(plugin.Executor):
             groups.release_bystanders(job)
 
     def cancel_jobs(self, active_jobs: list[Any]) -> None:
-        """By name, since the list lacks those that are being submitted or checked."""
+        """Cancel by the run's name, since the list lacks jobs that are just being submitted."""
         self._job_submission_executor.shutdown(cancel_futures=True)
         try:
             self._run.cancel()
@@ -136,13 +140,13 @@ class Executor(plugin.Executor):
                 earlier.forget_run(self.out)
 
     def _submit_held(self) -> None:
-        """One at a time: each that sbatch accepts brings the next."""
+        """Submit one job that a full queue held back. If sbatch accepts it, the next follows."""
         if job := self._held.take():
             with suppress(RuntimeError):  # The run is being cancelled.
                 self._job_submission_executor.submit(self.run_job, job)
 
     def _limits_of(self, job: Any) -> Limits:
-        """With memory for each task, if that is how the job asks for it."""
+        """Return the limits of the job's partition, with the memory by task if it asks so."""
         place = ("".join(shlex.split(self.get_partition_arg(job))[1:]), _cluster_of(job))
         with suppress(SlurmError):  # Then sbatch is the only judge.
             self._limits[place] = self._limits.get(place) or limits_of(*place)
@@ -159,7 +163,7 @@ class Executor(plugin.Executor):
         return self._requests[key]
 
     def _statuses(self, active_jobs: list[Any]) -> dict[str, Status]:
-        """Empty while SLURM does not answer."""
+        """Return the status of each job by its number, or none while SLURM does not answer."""
         try:
             known, self._unanswered = self._run.queue(), False
         except SlurmError as error:
@@ -171,7 +175,7 @@ class Executor(plugin.Executor):
         return known | dict.fromkeys(gone, _FORGOTTEN) | (self._run.accounted(gone) if gone else {})
 
     def _settled(self, info: Any, status: Status) -> bool:
-        """Report the job if it has ended."""
+        """Report the job to Snakemake and return True, if it has ended."""
         job, log = info.job, info.aux["slurm_logfile"]
         if status.state == "PENDING":
             return self._is_given_up(info, status.reason)
@@ -194,7 +198,10 @@ class Executor(plugin.Executor):
         return True
 
     def _is_given_up(self, info: Any, reason: str) -> bool:
-        """sbatch may accept a job that then waits for ever. Any unusual wait is named once."""
+        """Cancel a pending job and return True, if its reason says that it would wait for ever.
+
+        The user is told once of any other unusual reason.
+        """
         if waiting.is_hopeless(reason):
             with suppress(SlurmError):
                 self._run.cancel(info.external_jobid)
@@ -206,7 +213,7 @@ class Executor(plugin.Executor):
         return False
 
     def _report_failure(self, info: Any, status: Status, finished: list[Any]) -> None:
-        """What finished in its group is kept, and what did not start has lost no attempt."""
+        """Report a failed job. In a group, what finished is kept and what did not start waits."""
         whole, members = info.job, groups.members(info.job)
         request, limits = self._request_of(whole), self._limits_of(whole)
         left = [job for job in members if job not in finished]
@@ -221,6 +228,7 @@ class Executor(plugin.Executor):
                 self._report_part(replace(info, job=part), status, request, limits)
 
     def _report_part(self, info: Any, status: Status, request: Request, limits: Limits) -> None:
+        """Report one job's failure with its cause, and raise its request if that was too small."""
         job, log = info.job, info.aux["slurm_logfile"]
         own, batch = causes.tail(next(map(Path, job.log), None)), causes.tail(log)
         shortage, sign = causes.shortage_of(status.state, f"{batch}\n{own}")
@@ -244,11 +252,12 @@ class Executor(plugin.Executor):
 
 
 def _give_up(job: Any) -> None:
+    """Use up the job's attempts, so that Snakemake does not retry it."""
     job.attempt = job.restart_times + 1
 
 
 def _has_finished(job: Any, in_a_group: bool) -> bool:
-    """Snakemake writes the benchmark when the job has succeeded.
+    """Tell whether a job has its outputs and its benchmark, which is written only on success.
 
     A later job of its group may have used and removed its temporary outputs.
     """

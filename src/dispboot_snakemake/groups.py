@@ -7,17 +7,17 @@ from snakemake.jobs import GroupJob
 
 
 def members(job: Any) -> list[Any]:
-    """In an order in which they can run."""
+    """Return the jobs of a group in an order in which they can run, or the one job."""
     return list(job) if job.is_group() else [job]
 
 
 def key(job: Any) -> frozenset:
-    """The same for a job as for a group of that job alone."""
+    """Return a key that is the same for a job as for a group of that job alone."""
     return frozenset(members(job))
 
 
 def split(scheduler: Any, group: Any, ran: Iterable[Any]) -> dict[Any, Any]:
-    """For each member that ran, a running job that awaits its report. The others wait again."""
+    """Return, for each member that ran, a running job of its own. The others wait again."""
     dag = group.dag
     with scheduler._lock:
         scheduler.running.remove(group)
@@ -35,7 +35,7 @@ def split(scheduler: Any, group: Any, ran: Iterable[Any]) -> dict[Any, Any]:
 
 
 def release_bystanders(failed: Any) -> None:
-    """A group waits for all that its members need, even those that need nothing that failed."""
+    """Take apart the groups that wait for a failed job, so that their other members can run."""
     dag = failed.dag
     blocked = dag.bfs(dag.depending, *members(failed), stop=lambda job: not dag.needrun(job))
     for group in {dag._group[job] for job in blocked if job in dag._group} - {failed}:
@@ -43,7 +43,7 @@ def release_bystanders(failed: Any) -> None:
 
 
 def _ungroup(group: Any) -> dict[Any, Any]:
-    """A job cannot leave its rule's group, so each gets one of its own."""
+    """Give each member a group of its own, since a job of a grouped rule must have one."""
     limits = group.global_resources
     alone = {job: GroupJob(group.groupid, frozenset([job]), limits) for job in group}
     for part in alone.values():

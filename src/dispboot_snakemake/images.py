@@ -34,6 +34,7 @@ def try_image(path: str, arguments: str) -> None:
 
 
 def take_over_commands() -> None:
+    """Make Snakemake use our command for the container of any shell command with the mark."""
     snakemakes = singularity.shellcmd
 
     def shellcmd(path: str, command: str, *others: Any, **options: Any) -> str:
@@ -45,5 +46,5 @@ def take_over_commands() -> None:
 
 
 def _image(path: str) -> str:
-    """The path of an image that Snakemake pulled is not encoded."""
+    """Undo `directive`. The path of an image that Snakemake pulled was never encoded."""
     return path if Path(path).exists() else unquote(path, errors="surrogateescape")

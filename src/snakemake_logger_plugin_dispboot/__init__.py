@@ -13,6 +13,10 @@ from dispboot.progress import Display, Relay, plain_console
 from dispboot.units import duration_text
 from snakemake_logger_plugin_dispboot.failures import Failures
 
+# The time left is estimated from the pace of the finished jobs and from that of the cost model,
+# which counts like one of this many parts of the whole work.
+_PRIOR_PARTS = 5
+
 
 @dataclass
 class LogHandlerSettings(LogHandlerSettingsBase):
@@ -64,8 +68,7 @@ class LogHandler(LogHandlerBase):
 
     def _show(self, done: int, total: int) -> None:
         left, elapsed = sum(self._expected.values()), time.monotonic() - self._started
-        # The model's own pace counts as a fifth of the whole, beside that of the finished jobs.
-        prior = self._whole / 5 + 1
+        prior = self._whole / _PRIOR_PARTS + 1
         pace = (elapsed + prior / self._cores) / (self._whole - left + prior)
         line = f"{done} of {total} jobs done, about {duration_text(left * pace)} left"
         self._display.show(1 - left / self._whole if self._whole else 0, line)

@@ -9,6 +9,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from dispboot.cluster.causes import cause_of, killer, tail
 from dispboot.limits import kills_for_memory
 
+# More causes than this would scroll off a terminal. The report lists them all.
 _MOST_LINES = 10
 
 
@@ -36,7 +37,7 @@ class Failures:
             self.jobs.pop(record.job_id, None)
 
     def lines(self) -> list[str]:
-        """One for each cause."""
+        """Return one line for each cause, which names the first job that failed of it."""
         alike: dict[str, list[Failure]] = {}
         for failure in self.jobs.values():
             alike.setdefault(failure.cause, []).append(failure)
@@ -50,7 +51,7 @@ class Failures:
         return lines
 
     def _failure(self, record: Any, exception: str) -> Failure:
-        """The cause that the executor found, or else that of the job's own log or exit status."""
+        """Take the cause that the executor found, or else that in the job's log or exit status."""
         logs = [path for name in record.log if (path := Path(name)).is_file()]
         log = next((path for path in logs if path.stat().st_size), None)
         cause = getattr(record, "aux", {}).get("cause")

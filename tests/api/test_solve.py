@@ -188,7 +188,7 @@ def test_a_failed_job_raises_with_its_cause_and_keeps_its_log(tmp_path, monkeypa
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     study = {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": "max g0"}
     (tmp_path / "sitecustomize.py").write_text(
-        "import os, sys\nif sys.orig_argv[-1].endswith('search_bound.py'): os.kill(os.getpid(), 9)"
+        "import os, sys\nif sys.orig_argv[-1].endswith('search.py'): os.kill(os.getpid(), 9)"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), os.pathsep)
     with pytest.raises(dispboot.DispbootError, match="search_bound: it was killed") as raised:

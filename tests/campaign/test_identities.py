@@ -7,15 +7,18 @@ from dataclasses import make_dataclass, replace
 import pytest
 from commands import STORED
 
-from dispboot import identity
+from dispboot import identity, methods
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.groups import groups_of
 from dispboot.campaign.workflow import open_campaign, pin
 from dispboot.cluster.lock import lock
 from dispboot.config.load import load_file, load_mapping
 from dispboot.errors import DispbootError, StorageError
-from dispboot.methods import method_of
+from dispboot.methods import method_of, stored_problem
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.dispersive.tables import spec as spec_module
 from dispboot.methods.dispersive.tables.store import complete_tables
+from dispboot.methods.rho.problem import RhoProblem
 
 SIZES = {"lmax": 4, "kmax": 3, "smax": 12, "ns": 14, "nlin": 10}
 STUDY = {"truncation": SIZES, "bounds": ["max g0"], "boundary": {"angles": 4}}
@@ -25,7 +28,7 @@ SOLVES = {"bound", "sweep", "audit", *SUMMARIES}
 
 def asked(out, study=STUDY, **config):
     campaign = Campaign(load_mapping({"studies": {"a": study}, **config}), out)
-    return {(r.stage, r.files[0], r.identity) for r in campaign.jobs}
+    return {(r.stage.name, r.files[0], r.identity) for r in campaign.jobs}
 
 
 @pytest.mark.parametrize(
@@ -38,7 +41,7 @@ def asked(out, study=STUDY, **config):
         ({"truncation": SIZES | {"ns": 15}}, SOLVES | {"program", "table"}),
         (
             {"solver": "sdpb"},
-            {"sdpb_write", "sdpb", "sdpb_bound", "sdpb_sweep", "audit", *SUMMARIES},
+            {"sdpb_format", "sdpb_write", "sdpb", "sdpb_bound", "sdpb_sweep", "audit", *SUMMARIES},
         ),
         ({"analysis": {"fit_angles": 3}}, SUMMARIES),
         ({"Dispersion": {"grid": "auto", "smin": "40001/10000"}, "solver": "embedded"}, set()),
@@ -108,16 +111,18 @@ def test_a_new_field_of_a_problem_keeps_the_stored_tables(monkeypatch):
     results = STORED / "results-0.1" / "results"
     before = [spec.name for spec, _ in complete_tables(results / "tables")]
     (case,) = load_file(results / "plain" / "config.yaml").studies["plain"].cases
-    later = make_dataclass("Problem", [("nx", int, 0)], bases=(problems.Problem,), frozen=True)
-    stored = replace(later(**vars(case.problem)), nx=3).to_json()
+    later = make_dataclass("Later", [("nx", int, 0)], bases=(DispersiveProblem,), frozen=True)
+    stored = replace(later.from_json(case.problem.to_json()), nx=3).to_json()
     with pytest.raises(StorageError, match="stored the setting nx: upgrade"):
-        problems.Problem.from_json(stored)
+        stored_problem(stored)
 
-    monkeypatch.setattr(problems, "Problem", later)
+    monkeypatch.setattr(spec_module, "DispersiveProblem", later)
+    monkeypatch.setitem(methods._METHODS, later, methods._METHODS[DispersiveProblem])
     tables = [spec for spec, _ in complete_tables(results / "tables")]
     assert len(before) == 3 and [spec.name for spec in tables] == before
     assert {type(spec.problem) for spec in tables} == {later}
-    assert any(spec.covers(method_of(later(**vars(case.problem))).table()) for spec in tables)
+    wanted = method_of(later.from_json(case.problem.to_json())).table()
+    assert any(spec.covers(wanted) for spec in tables)
     assert later.from_json(stored).nx == 3
 
 
@@ -140,18 +145,23 @@ def test_a_clusters_job_reads_the_config_as_it_was_when_the_run_began(monkeypatc
     config = {"studies": {"a": STUDY}, "out": str(tmp_path)}
     pin(first := open_campaign(config, [], {}, in_job=False))
     edited = config | {"studies": {"a": STUDY | {"fix": {"g3": 0}}}}
-    assert open_campaign(edited, [], {}, in_job=True).results == first.results
-    assert open_campaign(edited, [], {}, in_job=False).results != first.results
+    for in_job in (True, False):
+        report = open_campaign(edited, [], {}, in_job).report
+        assert (report.identity == first.report.identity) == in_job
 
 
 def test_a_method_is_known_by_its_line_alone(monkeypatch, tmp_path):
-    monkeypatch.setitem(METHODS, "third", METHODS["rho"])
+    third = make_dataclass(
+        "Third", [], bases=(RhoProblem,), namespace={"method": "third"}, frozen=True
+    )
+    monkeypatch.setitem(methods._METHODS, third, methods._METHODS[RhoProblem])
+    monkeypatch.setitem(methods.PROBLEM_TYPES, "rho", third)
     study = {"method": "rho", "truncation": {"nmax": 3, "lmax": 4, "ns": 16}, "bounds": "max g0"}
     loaded = load_mapping({"studies": {"a": study}})
-    cases = loaded.studies["a"].cases
-    cases[0] = replace(cases[0], problem=replace(cases[0].problem, method="third"))
-    assert cases[0].truncation == {"lmax": 4, "ns": 16, "nmax": 3}
-    stages = [result.stage for result in Campaign(loaded, tmp_path).results]
+    (case,) = loaded.studies["a"].cases
+    assert case.problem.to_json()["method"] == "third"
+    assert case.truncation == {"lmax": 4, "ns": 16, "nmax": 3}
+    stages = [job.stage.name for job in Campaign(loaded, tmp_path).jobs]
     assert stages == ["program", "bound", "audit", "resolved_config", "bounds_table", "report"]
 
 
@@ -165,10 +175,10 @@ def test_a_group_is_an_unbroken_run_of_small_jobs_of_one_study(tmp_path, seed):
         studies[name]["dual"] = generator.choice([True, False])
     campaign = Campaign(load_mapping({"studies": studies}), tmp_path)
     groups = groups_of(campaign)
-    jobs = [r for r in campaign.jobs if r.stage not in ("resolved_config", "report")]
+    jobs = [r for r in campaign.jobs if not r.stage.is_local]
     assert len(set(groups.values())) < len(groups)
     for group in set(groups.values()):
-        places = [i for i, job in enumerate(jobs) if groups.get(id(job)) == group]
+        places = [i for i, job in enumerate(jobs) if groups.get(job) == group]
         assert places == list(range(places[0], places[-1] + 1))
         assert len({jobs[i].wildcards.get("study") for i in places}) == 1
-        assert all(jobs[i].stage != "sdpb" and jobs[i].cost.seconds < 60 for i in places)
+        assert all(jobs[i].stage.name != "sdpb" and jobs[i].cost.seconds < 60 for i in places)

@@ -16,10 +16,12 @@ from dispboot.audit.solutions import audit
 from dispboot.cluster.forks import in_forks
 from dispboot.errors import PrecisionError
 from dispboot.methods import outer_of
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.search import _columns_of
-from dispboot.methods.problem import Problem
+from dispboot.physics.goals import Question
+from dispboot.physics.observables import G0
 from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
+from dispboot.solving.questions import task_of
 from dispboot.threads import in_threads, thread_count
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -72,7 +74,7 @@ def test_an_estimate_and_its_audit_are_the_same_on_three_cores():
     record = solved(case, "min g0")
     with threadpool_limits(3):
         program = assemble(rows_of(case)).program
-        solution, (shared,) = solve(program, record.question), audit([record])
+        solution, (shared,) = solve(program, task_of(record.question)), audit([record])
     assert solution.primal_objective == pytest.approx(record.solution.primal_objective, rel=5e-8)
     assert np.abs(np.abs(program.r_rows) - np.abs(assembled(case).program.r_rows)).max() < 1e-10
     (alone,) = audit([record])
@@ -81,9 +83,9 @@ def test_an_estimate_and_its_audit_are_the_same_on_three_cores():
 
 
 def test_an_outer_bound_is_the_same_on_three_cores():
-    method, limits = outer_of(Problem(0, method="dual", nt=4, nmax=6)), []
+    method, limits = outer_of(DualProblem(nt=4, nmax=6)), []
     for count in (1, 3):
         _columns_of.cache_clear()
         with threadpool_limits(count):
-            limits.append(method.evaluate(method.search(Task({"g0": 1.0}))).limit)
+            limits.append(method.evaluate(method.search(Question({G0: 1.0}))).limit)
     assert limits[1] == pytest.approx(limits[0], rel=1e-7)

@@ -5,16 +5,15 @@ import re
 import shutil
 import time
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
 from commands import DISPBOOT, KNOWN, KNOWN_MAX_G0, rows, run, stamps, write_config
-from problems import rows_of
+from problems import problem, rows_of
 
 from dispboot import __version__
 from dispboot.assembly.build import assemble
-from dispboot.methods.problem import Problem
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 
@@ -66,8 +65,8 @@ def edited(first, tmp_path_factory) -> Run:
 
 
 def max_g0_without_a_stored_table(kmax: int) -> float:
-    problem = Problem(8, kmax, Fraction(12), 40, 40, subtraction="tied")
-    return solve(assemble(rows_of(problem)).program, Task({"g0": 1.0})).primal_objective
+    tied = problem(8, kmax, 12, 40, 40, relation=TwiceSubtracted("tied"))
+    return solve(assemble(rows_of(tied)).program, Task({"g0": 1.0})).primal_objective
 
 
 def test_the_bound_and_its_documented_columns(first):

@@ -15,6 +15,8 @@ from problems import assembled, problem
 
 from dispboot import open_solution
 from dispboot.assembly.store import read_program
+from dispboot.audit.findings import read_findings
+from dispboot.methods.dual.functional import read_functional
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 from dispboot.solving.record import read_record
@@ -216,3 +218,28 @@ def test_a_results_folder_of_release_0_1(tmp_path):
                 read_record(results / kept).values
                 == read_record(table.parent / was["solution"]).values
             )
+
+
+@pytest.mark.filterwarnings("ignore::dispboot.ReliabilityWarning")
+def test_a_results_folder_of_release_0_2(tmp_path):
+    """All its files open, its certificate is proved, and its config gives its numbers again."""
+    old = STORED / "results-0.2" / "results"
+    assert all(open_solution(path).observables for path in old.glob("*/solutions/**/*.h5"))
+    assert len([read_program(path) for path in old.glob("programs/*")]) == 4
+    assert len([read_functional(path).rule() for path in old.glob("*/functionals/*.h5")]) == 6
+    assert all(read_findings(path, 1)[0].optimal for path in old.glob("*/evaluations/*.json"))
+    proved = run(*DISPBOOT, "verify", old / "proved/certificates/max_g_a.json", cwd=tmp_path)
+    assert rows(old / "proved/bounds.csv")[0]["value"] in proved.stdout
+
+    results = Path(shutil.copytree(old, tmp_path / "results"))
+    before = stamps(results)
+    tables = [table.relative_to(old.parent) for table in old.glob("*/*.csv")]
+    run(*DISPBOOT, "run", old.with_name("studies.yaml"), *tables, cwd=tmp_path)
+    # The fractional problem has gained rows since then, and solves have a later revision.
+    kept = {name for name, stamp in stamps(results).items() if before.get(name) == stamp}
+    assert kept == {name for name in before if "/solutions/" not in name}
+    for table in (table for table in tables if table.parent.name != "fractional"):
+        for was, now in zip(rows(old.parent / table), rows(tmp_path / table), strict=True):
+            assert set(was) <= set(now) and now["solution"] == was["solution"]
+            for name in filter(was.get, ("value", "dual", "g0", "g2")):
+                assert float(now[name]) == pytest.approx(float(was[name]), rel=1e-6, abs=1e-7)

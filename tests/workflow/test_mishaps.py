@@ -66,7 +66,7 @@ def test_a_stop_and_a_killed_job_and_then_a_closed_home_and_a_cap(folder):
     assert ending == (130, ["stopped; the same command resumes the run"])
     tables = stamps(folder, "results/tables/*/*")
 
-    status, (line,) = disturbed(folder, "solve_bound.py", lambda process, job: job.kill())
+    status, (line,) = disturbed(folder, "solve.py", lambda process, job: job.kill())
     assert status == 1 and line.startswith("error: solve_bound: it was killed by SIGKILL")
     report = (folder / "results/report.html").read_text()
     assert re.search(r"(?s)Failed jobs.*solve_bound.*_g0\.h5.*killed by SIGKILL", report)

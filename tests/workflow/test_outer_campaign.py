@@ -11,6 +11,8 @@ from dispboot.campaign import superseded
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_file, load_mapping
 from dispboot.physics.goals import Goal
+from dispboot.physics.observables import G0
+from dispboot.solving.searches import Searches
 from dispboot.solving.shares import Share
 
 pytestmark = pytest.mark.runs
@@ -80,7 +82,7 @@ def test_the_ends_of_the_axes_are_searched_once(campaign):
 
 def test_without_dual_its_files_are_set_aside_and_the_estimates_stay(campaign, tmp_path):
     out = shutil.copytree(campaign[0] / "results", tmp_path / "results")
-    assert all(r.was_current for r in Campaign(load_file(campaign[0] / "c.yaml"), out).results)
+    assert all(r.was_current for r in Campaign(load_file(campaign[0] / "c.yaml"), out).jobs)
     before = stamps(out / "beside", "[efs]*/**/*.*")
     config = write_config(tmp_path / "c.yaml", {"beside": ESTIMATE})
     superseded.set_aside(Campaign(load_file(config), out), "beside")
@@ -95,9 +97,10 @@ def test_without_dual_its_files_are_set_aside_and_the_estimates_stay(campaign, t
 def test_an_impossible_fix_has_no_bound_and_its_later_directions_are_skipped(tmp_path):
     entry = {"method": "dual", "truncation": {"nt": 3, "nmax": 4}, "fix": {"g3": 1000}}
     study = load_mapping({"studies": {"a": entry | {"boundary": {}}}}).studies["a"]
-    problem, first = study.cases[0].problem, str(tmp_path / "max_g0.h5")
-    search_into(tmp_path, problem, planned_searches(problem, Goal("max", "g0"), study.hold, None))
+    problem, first = study.cases[0].problem, tmp_path / "max_g0.h5"
+    Searches(Goal("max", G0), study.conditions, problem, None, []).solve(first)
     evaluate_files(problem, first, tmp_path / "max_g0.json", tmp_path)
     assert [found.status for found in read_findings(tmp_path / "max_g0.json", 1)] == ["infeasible"]
     share = Share(study.axes, 1, range(4), True)
-    assert planned_searches(problem, share, study.hold, study.axes, [first]) == {}
+    Searches(share, study.conditions, problem, study.axes, [first]).solve(tmp_path / "1-0")
+    assert list((tmp_path / "1-0").iterdir()) == []

@@ -20,7 +20,8 @@ from problems import problem, swept
 
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.search import search
-from dispboot.solvers.program import Task
+from dispboot.physics.goals import Question
+from dispboot.physics.observables import G0
 
 pytestmark = pytest.mark.runs
 
@@ -81,7 +82,7 @@ def test_an_outer_bound_through_sdpb_is_the_embedded_solvers(tmp_path):
     succeeded(run_command(config, tmp_path / "out", "bounds"))
     row = bounds(tmp_path / "out" / "s").loc["max g0"]
     assert (row.status, row.solver, row.audit) == ("optimal", "sdpb", "ok")
-    embedded = evaluate(search(outer(**OUTER["truncation"]), Task({"g0": 1.0})))
+    embedded = evaluate(search(outer(**OUTER["truncation"]), Question({G0: 1.0})))
     assert row.value == pytest.approx(embedded.limit, rel=1e-3)
 
 

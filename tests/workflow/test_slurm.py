@@ -58,6 +58,7 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
     assert set(found.solver) == {"sdpb"}
     assert list(found.value) == pytest.approx(expected, rel=1e-6)
     outer = bounds(root / "results" / "outer").loc["max g0"]
+    # No outer bound can lie below 2.6613, which arXiv:1708.06765 reaches.
     assert (outer.status, outer.rigour) == ("optimal", "certified") and 2.66 < outer.value < 3
 
     jobs = rig.jobs()[before:]
@@ -83,9 +84,9 @@ def test_a_shard_across_two_nodes_is_that_of_one_rank(rig, tmp_path, library):
 @pytest.mark.slow
 def test_a_campaign_loses_only_the_solve_that_fails(rig, tmp_path):
     root = project(tmp_path / "project", studies={"a": STUDY, "b": STUDY})
-    solve = root / "workflow" / "scripts" / "solve_bound.py"
+    solve = root / "workflow" / "scripts" / "solve.py"
     sound, failing = solve.read_text(), "a/solutions/min_g0.h5"
-    solve.write_text(f"{sound}    assert not output.solution.endswith({failing!r}), 'on purpose'\n")
+    solve.write_text(f"{sound}    assert not str(output).endswith({failing!r}), 'on purpose'\n")
     done = rig.finished([*SNAKEMAKE, *PROMPTLY], cwd=root)
     assert done.returncode and "error: solve_bound: AssertionError: on purpose" in done.stderr
     assert list(bounds(root / "results" / "b").status) == ["optimal"] * 2

@@ -30,7 +30,7 @@ def test_another_workflow_imports_it_as_a_module(tmp_path):
     run(*SNAKEMAKE, "bound.txt", "--cores", "1", "--scheduler", "greedy", cwd=tmp_path)
     goal, value, status, *_ = (tmp_path / "bound.txt").read_text().split(",")
     assert (goal, status) == ("max g0", "optimal")
-    assert 2.6 < float(value) < 2.7
+    assert 2.6 < float(value) < 2.7  # arXiv:1708.06765 has 2.6613.
     assert len(stamps(tmp_path / "bootstrap")) == 3
 
     write_config(tmp_path / "studies.yaml", {"a": f"truncation: {TINY}, bounds: min g0"})

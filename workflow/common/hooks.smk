@@ -16,7 +16,7 @@ def show_reasons_of_sdpb():
 
 
 def show_failed_figures():
-    """Their jobs succeed, so that the tables beside them and the report are kept."""
+    """Warn of each figure that was not drawn. Its job succeeds, so that the report is made."""
     for figure in (file for file in campaign.files(*stages.SUMMARIES) if file.suffix == ".png"):
         if cause := failure_of(figure):
             print(f"warning: {figure} could not be drawn: {cause}", file=sys.stderr)

@@ -12,7 +12,7 @@ SNAKEMAKE_MB = 250 if engine.is_on_its_own else 500
 SECONDS_A_CORE, MOST_CORES = 10, 8
 # A job's share of the local cores is rounded up if it lacks no more than this of a whole one.
 ROUNDING_UP = 0.25
-# A cluster charges for a job's cores whether it keeps them busy or not. These stages do.
+# A cluster charges for a job's cores whether they are busy or not. These stages keep them busy.
 SCALING_WELL = (stages.TABLE, stages.PROGRAM)
 # A job asks for these minutes beyond its work, to start. Those of a group's jobs add up.
 STARTING_MINUTES, STARTING_MINUTES_IN_A_GROUP = 5, 2
@@ -26,7 +26,7 @@ def group_of(job):
 
 
 def cores_of(job):
-    """Locally a job has its share of the cores, so one that runs alone has them all."""
+    """Return a job's cores. Locally it has its share of them, and all if it runs alone."""
     most, seconds = 1, job.cost.seconds
     if on_a_cluster():
         most = MOST_CORES if job.stage in SCALING_WELL and not group_of(job) else 1
@@ -60,7 +60,7 @@ def by_attempt(stage, value):
 
 
 def turn_of(job):
-    """The jobs of a group take turns on its one core."""
+    """Return the resource by which the jobs of a group take turns on its one core."""
     return 1 if group_of(job) else None
 
 

@@ -75,7 +75,7 @@ images.mount([Path(str(engine.default_resource("tmpdir")))])
 environment.name_the_user()
 
 engine.keep_names_as_text()
-# A batch log then holds only what went wrong.
+# On a node, Snakemake logs only what went wrong.
 if engine.is_on_a_node and engine.is_on_its_own and not engine.is_verbose:
     logger.setLevel(logging.WARNING)
 

@@ -25,14 +25,14 @@ def end_run(line, status):
 
 
 def on_signal(number, frame):
-    """Snakemake would wait for the running jobs. It cancels those of a cluster on an exception."""
+    """End the running jobs, for which Snakemake would wait. An exception cancels a cluster's."""
     end_run(stop.STOPPED, stop.STATUS)
     if JOBS_ARE_OVER.is_set():
         return
     if not engine.is_local:
         JOBS_ARE_OVER.set()
         raise SystemExit(ENDING["status"])
-    # In a thread, since the one that is interrupted may hold the scheduler's lock.
+    # This takes a new thread, since the one that is interrupted may hold the scheduler's lock.
     threading.Thread(target=end_local_jobs, daemon=True).start()
 
 
@@ -43,7 +43,10 @@ def end_local_jobs():
 
 
 def is_worth_logging(record):
-    """What fails because the run ends is not. A full disk keeps even a job's log from saying so."""
+    """Note each failure, and drop the errors of jobs that fail only because the run is ending.
+
+    A full disk keeps even a job's log from naming it, so each error prompts a look at the disks.
+    """
     event = getattr(record, "event", None)
     if event not in ERRORS or not engine.is_for_real:
         FAILURES.note(record)

@@ -14,7 +14,7 @@ from dispboot.campaign.job import Job
 from dispboot.errors import DispbootError
 from dispboot.units import bytes_text, duration_text
 
-# What `dispboot run` and Snakemake hold, in the jobs' control group.
+# `dispboot run` and Snakemake hold about this much of the memory that the jobs' cgroup allows.
 _OWN_BYTES = 300e6
 _SEARCHES, _SOLVES = ("outer_bound", "outer_sweep"), ("bound", "sweep", "sdpb")
 # The stages that can use several cores, each with those that may run at the same time.
@@ -27,6 +27,7 @@ BESIDE = {
 
 
 def expected_table(jobs: Iterable[Job]) -> list[list[str]]:
+    """Return the table of `dispboot plan`, with its header."""
     groups: dict[str, list[Job]] = {}
     for job in jobs:
         groups.setdefault(job.stage.name, []).append(job)
@@ -68,7 +69,7 @@ def check_fits(campaign: Campaign, local: bool) -> None:
 
 
 def usable_memory() -> tuple[float, str]:
-    """What the local jobs may have between them, and what limits it."""
+    """Return the bytes that the local jobs may have between them, and what limits them."""
     total, cap = psutil.virtual_memory().total, limits.group_cap()
     if cap and cap.size < total:
         return cap.size - _OWN_BYTES, f"{cap}, {bytes_text(_OWN_BYTES)} of which Snakemake takes"
@@ -76,14 +77,14 @@ def usable_memory() -> tuple[float, str]:
 
 
 def most_threads(job: Job) -> float:
-    """That fit beside its data, under a cap on each process."""
+    """Return how many threads fit beside the job's data, under a ulimit on each process."""
     if not (cap := limits.process_cap()):
         return math.inf
     return 1 + (cap.size - limits.UNTOUCHED - job.cost.memory) // limits.UNTOUCHED_BY_A_THREAD
 
 
 def seconds_side_by_side(campaign: Campaign, stage: str) -> float:
-    """The work still to be done that can run at the same time as a stage, with its own."""
+    """Return the work that is left in a stage and in those that can run at the same time."""
     jobs = (job for job in campaign.jobs if job.stage.name in {stage, *BESIDE[stage]})
     return sum(job.cost.seconds for job in jobs if not job.was_current)
 

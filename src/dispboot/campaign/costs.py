@@ -1,7 +1,9 @@
 """What each job takes on one core: the model behind `dispboot plan` and the cluster requests.
 
 Times are operation counts at the rate of a 2023 server core, with constants fitted to runs at
-the paper's sizes; docs/speed.md compares them.
+the paper's sizes; docs/speed.md compares them. The numbers within the formulas are such fits too.
+They decide only what is requested and what is announced, and never a result. A limb is one digit
+of `precision.fixed`, and `assembly` defines dense rows and magnification.
 """
 
 import math
@@ -18,11 +20,11 @@ from dispboot.solvers.trail import DECADES
 
 _FLOPS = 36e9
 _BIG_NUMBER_SECONDS = 0.8e-6  # one entry of the kernel, with its conversion to limbs
-_START_SECONDS = 0.7
+_START_SECONDS = 0.7  # to start Python and load the libraries
 # With more waves, a program is usually magnified.
 _THIN_WAVES = 25
-_CENTRAL_LINES = 30  # and one more for each wave
-_BASE_BYTES = 130e6
+_CENTRAL_LINES = 30  # A projection takes about so many, and one more for each wave.
+_BASE_BYTES = 130e6  # Python with the libraries
 _SDPB_LEAST_BITS = 192
 # At those bits: a multiply-add, all else of an iteration for each entry, and writing an entry.
 _SDPB_PRODUCT_SECONDS, _SDPB_ENTRY_SECONDS, _SDPB_WRITE_SECONDS = 40e-9, 1.2e-6, 3e-6
@@ -31,6 +33,8 @@ _SDPB_ENTRY_BYTES = 480  # SDPB 1.0 holds the whole of its XML in memory
 
 @dataclass(frozen=True)
 class Cost:
+    """The processor time of a job, its peak memory in bytes, and the bytes that it writes."""
+
     seconds: float = _START_SECONDS
     memory: float = _BASE_BYTES
     disk: float = 0.0
@@ -54,7 +58,7 @@ class Size(Extent):
 
     @property
     def nodes(self) -> float:
-        """On each segment."""
+        """Return the number of quadrature nodes on each segment of the cut."""
         return self.limbs * LIMB_BITS * (1.5 if self.segments == 1 else 5)
 
     @property
@@ -67,13 +71,16 @@ class Size(Extent):
 
     @property
     def combinations(self) -> float:
-        """Of the unknowns, that a wave's forms span."""
+        """Return how many combinations of the unknowns the forms of one wave span."""
         own = self.unknowns / self.waves
         return min(own + 20 + 1.1 * self.waves, own + self.dense_rows / self.waves, self.unknowns)
 
     @property
     def step_seconds(self) -> float:
-        """Of the embedded solver: its Gram matrix, each wave's QR, and products with vectors."""
+        """Return the time of a step of the embedded solver.
+
+        That is for its Gram matrix, each wave's QR decomposition, and products with vectors.
+        """
         rank, own = self.combinations, self.unknowns / self.waves
         gram = (self.waves * rank + self.unknowns / 3) * self.unknowns**2
         triangles = 4 * (self.dense_rows * rank**2 + self.waves * self.linear * own**2)
@@ -83,11 +90,12 @@ class Size(Extent):
 
     @property
     def projection_seconds(self) -> float:
-        """The kernel and the waves at each node of each central line, once for all energies."""
+        """Return the time for the kernel and the waves at each node of each central line."""
         lines = _CENTRAL_LINES + self.waves if self.projected else 0
         return 3 * lines * self.nodes * (self.projected + 4 * self.waves) * _BIG_NUMBER_SECONDS
 
     def kernel_seconds(self, energies: float) -> float:
+        """Return the time to evaluate the dispersion relation's kernel at so many energies."""
         return (
             energies
             * self.waves
@@ -123,7 +131,7 @@ def program_cost(problem: Problem) -> Cost:
 
 
 def solve_cost(problem: Problem, solves: int = 1) -> Cost:
-    """With the embedded solver."""
+    """Return the cost of so many solves from scratch with the embedded solver."""
     size = Size.of(problem)
     steps = 22 + 0.7 * size.waves + 8 * bool(problem.theory.particles)
     low_rank = 10 * size.combinations * size.dense_entries / _FLOPS
@@ -140,7 +148,10 @@ def refined_cost(problem: Problem) -> Cost:
 
 
 def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool) -> Cost:
-    """Rays start from the trails that the rounds before them leave."""
+    """Return the cost of a share of a round. If another round follows, it stores its iterates.
+
+    The rays from round 2 on start from such iterates, which saves steps.
+    """
     size, cold = Size.of(problem), solve_cost(problem, solves)
     trail = 16 * DECADES * size.waves * (3 * size.energies + 2 * size.linear)
     seconds = _START_SECONDS + (cold.seconds - _START_SECONDS) * (1 if round_number < 2 else 0.7)
@@ -171,12 +182,12 @@ def analysis_cost(studies: list[Study], kind: str) -> Cost:
 
 
 def default_precision(problem: Problem) -> int:
-    """SDPB's: enough for every digit of the table, in GMP's whole words."""
+    """Return SDPB's precision: enough bits for every digit of the table, in whole words."""
     return max(_SDPB_LEAST_BITS, 64 * math.ceil((method_of(problem).bits() + 32) / 64))
 
 
 def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cost, Cost]:
-    """Of posing, solving and collecting; fitted to SDPB 1.0 on one core, at small sizes."""
+    """Return the costs of posing, solving and collecting, as fitted to SDPB 1.0 at small sizes."""
     size, bits, assembly = Size.of(problem), method_of(problem).bits(), program_cost(problem)
     # Three forms for each disc, and two for each bounded form.
     forms = size.waves * (3 * size.energies + 2 * size.linear)
@@ -196,7 +207,7 @@ def search_cost(problem: Problem, searches: int) -> Cost:
 
 
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
-    """It follows one functional, where a search follows one for each unknown."""
+    """An evaluation integrates one functional, where a search has one for each unknown."""
     effort = outer_of(problem).effort()
     seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 5
     return Cost(seconds, _BASE_BYTES + effort.memory / 10, 600 * functionals)
@@ -204,14 +215,14 @@ def evaluation_cost(problem: Problem, functionals: int) -> Cost:
 
 def proof_cost(problem: Problem, functionals: int) -> Cost:
     effort = outer_of(problem).effort()
-    stored = 2 * 150 * effort.unknowns  # here, and as a certificate
+    stored = 2 * 150 * effort.unknowns  # Each is stored in its proof and as a certificate.
     return Cost(
         _START_SECONDS + functionals * effort.proof_seconds, _BASE_BYTES, functionals * stored
     )
 
 
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:
-    """Of posing, solving and collecting."""
+    """Return the costs of posing, solving and collecting."""
     method, search = outer_of(problem), search_cost(problem, searches)
     unknowns, forms = method.effort().unknowns, 3 * method.effort().discs
     return (

@@ -12,6 +12,7 @@ from dispboot.methods.problem import Problem
 
 # From this smin on, even a small basis can swing between the threshold and smin.
 _HIGH_SMIN = Fraction("4.1")
+# A warning names this many of the cases that it is about.
 _MOST_LABELS = 3
 
 

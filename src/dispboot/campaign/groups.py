@@ -4,10 +4,10 @@ from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.job import Job
 
-_GROUP_JOBS = 40
-_GROUP_SECONDS = 300
-_SMALL_SECONDS = 60
-_SMALL_TABLE_SECONDS = 10
+# A group's jobs run one after another, so it ends at this many jobs or this much expected work.
+_GROUP_JOBS, _GROUP_SECONDS = 40, 300
+# A longer job is worth its own wait in the queue. A table is so sooner, since it can use MPI.
+_SMALL_SECONDS, _SMALL_TABLE_SECONDS = 60, 10
 
 
 def groups_of(campaign: Campaign) -> dict[Job, str]:

@@ -46,7 +46,10 @@ def _patterns(wanted: Iterable[stages.Stage]) -> set[Path]:
 
 
 def clear_shared(campaign: Campaign) -> None:
-    """Snakemake makes a shard that is missing, but stops at a link to one that was deleted."""
+    """Remove damaged shards, links to deleted ones, and what killed jobs left of shared files.
+
+    Snakemake makes a shard that is missing, but stops at a link that leads nowhere.
+    """
     own = (shard for shard in campaign.files(stages.TABLE) if is_disowned(shard))
     links = (link for link in campaign.out.glob(f"{stages.TABLES}/*/*") if not link.exists())
     for shard in [*own, *links]:
@@ -57,7 +60,7 @@ def clear_shared(campaign: Campaign) -> None:
 
 
 def remove_damaged_records(folder: Path) -> None:
-    """Snakemake passes over a record of a job that is cut short, but not one that is no text."""
+    """Remove Snakemake's records of jobs that are no text, since it would stop at them."""
     for record in filter(Path.is_file, folder.glob("**/*")):
         try:
             record.read_text()
@@ -66,7 +69,7 @@ def remove_damaged_records(folder: Path) -> None:
 
 
 def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]]:
-    """Each study's config, tables and figures; with `partial`, those of a failed run too."""
+    """Return each study's config, tables and figures; with `partial`, a failed run's too."""
     found: dict[str, list[Path]] = {name: [] for name in campaign.studies}
     for job in campaign.jobs_of(*stages.SUMMARIES):
         asked = [job.identity, *[PARTIAL] * partial]
@@ -75,6 +78,7 @@ def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]
 
 
 def set_aside(campaign: Campaign, study: str) -> None:
+    """Move a study's outdated files to `superseded`. Scratch and partial files are deleted."""
     folder, report = campaign.out / study, campaign.report
     storage.remove_all_leftovers(folder)
     for path in outdated(campaign, study):
@@ -88,7 +92,7 @@ def set_aside(campaign: Campaign, study: str) -> None:
 
 
 def _move(path: Path, target: Path) -> None:
-    """An earlier file of that name gets a number."""
+    """Move a file or a folder. An earlier one of the target's name gets a number."""
     target.parent.mkdir(parents=True, exist_ok=True)
     if target.exists():
         numbered = (target.with_suffix(f".{number}{target.suffix}") for number in count(1))

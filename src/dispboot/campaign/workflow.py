@@ -14,7 +14,7 @@ from dispboot.paths import expanded
 
 
 def bundle() -> Path:
-    """The folder of the Snakefile: in the installed package, or else the checkout."""
+    """Return the folder of the Snakefile: in the installed package, or else the checkout."""
     package = Path(__file__).parents[1]
     return package / "bundle" if (package / "bundle").is_dir() else package.parents[1]
 
@@ -27,7 +27,11 @@ def default_config() -> Path:
 def open_campaign(
     config: Mapping[str, Any], files: Sequence[Path], overrides: Mapping[str, Any], in_job: bool
 ) -> Campaign:
-    """Snakemake has merged `files` and `overrides` into `config`, but rounded their numbers."""
+    """Return the campaign of Snakemake's `config`, or within a cluster's job the pinned one.
+
+    Snakemake has merged the `files` and the `overrides` of its command line into `config`, but has
+    rounded their numbers. So they are read again.
+    """
     out = expanded(str(config.get("out", "results")))
     if in_job and (pinned := os.environ.get(_pin_variable(out))):
         copy = json.loads(Path(pinned).read_bytes())
@@ -43,7 +47,10 @@ def open_campaign(
 
 
 def pin(campaign: Campaign) -> None:
-    """A cluster's jobs read the workflow again, when the config may be edited and tables added."""
+    """Store the config and the choice of tables for a cluster's jobs.
+
+    Each job reads the workflow again, by when the user may have edited the config or added tables.
+    """
     config = campaign.config.model_dump(mode="json", exclude_unset=True)
     copy = {"config": config, "reused_tables": campaign.reused_tables}
     pinned = campaign.out.absolute() / ".snakemake" / f"pinned-{storage.digest(copy)}.json"

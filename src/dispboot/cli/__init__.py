@@ -59,7 +59,7 @@ def _print_any_name() -> None:
 
 
 def _leave(number: int, frame: object) -> None:
-    """While no job runs. An exception could be lost in a library that is being loaded."""
+    """End at once on a signal, while no job runs. An exception could be lost in an import."""
     with suppress(OSError):
         os.write(2, f"{stop.STOPPED}\n".encode())
     os._exit(stop.STATUS)

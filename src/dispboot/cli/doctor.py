@@ -45,6 +45,8 @@ _LONGER = "give --wait more seconds, or try a partition with a shorter queue"
 
 @dataclass(frozen=True)
 class Line:
+    """One check of the doctor's, as it is printed."""
+
     verdict: str
     check: str
     finding: str
@@ -82,13 +84,14 @@ class Trial:
         self.cause = (said or f"Snakemake ended with status {code}") if code else ""
 
     def stop(self) -> None:
-        """On SIGINT, Snakemake cancels the job."""
+        """Interrupt Snakemake, which then cancels the job."""
         self._process.send_signal(signal.SIGINT)
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(20)
         self._process.kill()
 
     def line(self, check: str, finding: Callable[[], str]) -> Line:
+        """Return the verdict. `finding` reads the job's output, and raises if that is wrong."""
         if self.late:
             return Line(UNTRIED, check, self.cause, _LONGER)
         try:
@@ -104,6 +107,7 @@ class Trial:
 
 
 def examine(loaded: Loaded, out: Path, further: Sequence[str], seconds: float) -> Iterator[Line]:
+    """Yield a line for each check. `further` are Snakemake's arguments, and `seconds` the wait."""
     root, container = out.absolute() / "logs" / "doctor", loaded.config.sdpb.container
     question = uuid.uuid4().hex
     try:
@@ -147,7 +151,7 @@ def examine(loaded: Loaded, out: Path, further: Sequence[str], seconds: float) -
 
 
 def _without_consequences(lines: list[Line]) -> list[Line]:
-    """Where no job gets through, that the others did not either says nothing more."""
+    """Mark as untried the checks that failed only because no job gets through at all."""
     first = next((line for line in lines[:2] if line.verdict != OK), None)
     cause = first and first.finding
 
@@ -173,7 +177,7 @@ def _prepare(root: Path, question: str) -> None:
 
 
 def _exchange(trial: Trial, question: str, out: Path) -> tuple[Line, Line]:
-    """The lines of the submission and of the results folder."""
+    """Return the lines on the submission and on the results folder, which one job tries."""
     answer = causes.tail(trial.folder / "answer.txt").splitlines()
 
     def shared() -> str:

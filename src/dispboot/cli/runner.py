@@ -25,7 +25,7 @@ _DRY = ("-n", "--dry-run", "--dryrun")
 
 
 def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
-    """Snakemake's exit code."""
+    """Run Snakemake with these further arguments, and return its exit status."""
     command = snakemake_command(campaign, further)
     # Snakemake's own log has these warnings too.
     for line in campaign.warnings if _is_quiet(further) else ():
@@ -34,7 +34,10 @@ def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
 
 
 def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
-    """If the campaign fits. Snakemake's output shows if `further` does more than set the cores."""
+    """Return the command that runs the campaign, or raise an error if it does not fit.
+
+    Snakemake's own output is shown only if the `further` arguments do more than set the cores.
+    """
     local = is_local(further)
     check_fits(campaign, local)
     config = campaign.config.model_dump(mode="json", exclude_unset=True)
@@ -66,7 +69,7 @@ def is_dry(further: Sequence[str]) -> bool:
 
 
 def _see_through(command: list[str]) -> int:
-    """Snakemake gets each signal to stop as SIGTERM. Once the workflow listens, it says so."""
+    """Run the command to its end, and pass any signal to stop on to it as SIGTERM."""
     started: list[subprocess.Popen] = []
     stops: list[int] = []
 

@@ -16,7 +16,7 @@ from dispboot.verifier.statement import statement
 _FEW_LINES, _SECONDS_FOR_FEW_LINES, _GROWTH = 8, 60, 4.5
 # No default is longer than this, whatever the file holds.
 _LONGEST_SECONDS = 6 * 3600
-_TICK_SECONDS = 0.25
+_TICK_SECONDS = 0.25  # between two looks at the time and the progress
 
 
 def verify(file: Path, most_seconds: float | None = None) -> int:
@@ -41,7 +41,7 @@ def usual_cap(certificate: Certificate) -> float:
 
 
 def _prove_within(certificate: Certificate, seconds: float) -> None:
-    """A timer shows the progress and ends the proof, since one region alone can take for ever."""
+    """Prove under a timer, which shows the progress and can end even one region that hangs."""
     began, share, region = time.process_time(), 0.0, "no region yet"
 
     def note(done: float, bounded: str) -> None:
