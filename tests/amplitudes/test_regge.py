@@ -1,4 +1,4 @@
-"""The fits recover what is planted in them."""
+"""The fits recover what is planted in them. Every expected value follows from that."""
 
 import math
 

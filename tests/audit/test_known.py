@@ -1,4 +1,8 @@
-"""A number that is known to be wrong is never ok or settled, and its advice mends it."""
+"""A number that is known to be wrong is never ok or settled, and its advice mends it.
+
+The proved bounds are those of the certificates in results/published. Every other pinned value of a
+solve is a regression value, unless its test names a source.
+"""
 
 import json
 from dataclasses import replace
@@ -8,17 +12,21 @@ import pytest
 import yaml
 from commands import DISPBOOT, ROOT, rows, run, write_config
 from outer_tables import estimates, found
-from problems import problem, scalar, solved
+from problems import problem, question, scalar, solved
 
 import dispboot
 from dispboot.audit import flags, known
 from dispboot.audit.solutions import audit_files
 from dispboot.campaign.foresight import warning_lines
 from dispboot.config.load import load_file, load_mapping
+from dispboot.methods.problem import Side
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.goals import by_quantity
+from dispboot.physics.observables import observable_named
 from dispboot.physics.proved import PROVED_BOUNDS
 from dispboot.physics.theory import Particle
-from dispboot.solvers.program import Task
 from dispboot.solving.record import write_record
+from dispboot.solving.shares import Answer
 from dispboot.tables.study import write_bounds
 
 SMALL = "truncation: {lmax: 16, kmax: 20, smax: 32, ns: 140, nlin: 150}"
@@ -35,15 +43,14 @@ def study_of(*keys):
 
 def table_of(folder, *keys):
     """The rows of a study's bounds.csv, from the stages of a run, but in this process."""
-    study, files, audits = study_of(*keys), [], []
+    study, answers = study_of(*keys), []
     for index, case in enumerate(study.cases):
         own = [folder / "a" / f"{index}-{goal.file_stem}.h5" for goal in study.goals]
         for path, goal in zip(own, study.goals, strict=True):
             write_record(path, solved(case.problem, str(goal)))
-        audits.append(folder / f"{index}.json")
-        audit_files(own, audits[-1], folder)
-        files += own
-    write_bounds(study, files, audits, folder / "a" / "bounds.csv")
+        audit_files(own, audit := folder / f"{index}.json", folder)
+        answers.append([Answer(g, path, [audit]) for g, path in zip(study.goals, own, strict=True)])
+    write_bounds(study, {Side.ESTIMATE: answers}, folder / "a" / "bounds.csv")
     return rows(folder / "a" / "bounds.csv")
 
 
@@ -56,15 +63,16 @@ def test_the_proved_bounds_are_those_of_the_published_certificates():
         ((term, weight),) = goal["terms"].items()
         assert (weight, assumptions["held"]) == ("1", [])
         sign = 1 if goal["sense"] == "max" else -1
-        key = frozenset(states.values()), sign, states.get(term.strip("|")[2:], term)
+        subject = states.get(term.strip("|")[2:]) or observable_named(term)
+        key = frozenset(states.values()), sign, subject
         tightest[key] = min(sign * float(certificate["bound"]), tightest.get(key, 1e9))
     assert {(b.states, b.sign, b.subject): b.sign * b.value for b in PROVED_BOUNDS} == tightest
 
 
 def objections(particles, goal, hold=(), **values):
     record = solved(problem(4, 3, 12, 12, 12), "max g0")
-    made_up = {"problem": replace(record.problem, particles=particles), "task": Task(goal, hold)}
-    values = {"g0": 0.0, "g2": 0.1} | values
+    made_up = {"problem": problem(4, 3, 12, 12, 12, particles), "question": question(goal, hold)}
+    values = by_quantity({"g0": 0.0, "g2": 0.1} | values)
     return [one.flag for one in known.objections(replace(record, values=values, **made_up))]
 
 
@@ -93,7 +101,7 @@ def test_a_gap_is_wide_only_for_the_question_that_was_proved():
 def test_a_gap_to_a_sound_outer_bound_can_be_too_wide():
     table = estimates([15, 45, 15], [found(47), found(47), found(47, loose=True)])
     assert table["audit"].tolist() == ["wide gap", "ok", "ok"]
-    assert "68% inside" in table["reason"][0]
+    assert "68% inside" in table["reason"][0]  # 1 - 15/47
 
 
 def test_an_overshoot_is_flagged_without_an_outer_bound_of_its_own(tmp_path):
@@ -105,13 +113,15 @@ def test_an_overshoot_is_flagged_without_an_outer_bound_of_its_own(tmp_path):
 
 
 def test_a_solution_that_an_earlier_release_called_ok_warns_if_it_is_past_a_proof(tmp_path):
-    record = solved(problem(8, 8, 12, 40, 40, subtraction="tied", t_window=Fraction(2)), "max g0")
+    case = problem(8, 8, 12, 40, 40, relation=TwiceSubtracted("tied"), t_window=Fraction(2))
+    record = solved(case, "max g0")
     write_record(tmp_path / "old.h5", replace(record, audit={"audit": "ok"}))
     with pytest.warns(dispboot.ReliabilityWarning, match="past outer bound"):
         assert dispboot.open_solution(tmp_path / "old.h5").audit == "past outer bound"
 
 
 def test_a_steady_overshoot_is_not_settled_and_its_advice_settles_it(tmp_path):
+    """The settled value, 2.6613, is that of Paulos et al., arXiv:1708.06765."""
     sizes = "truncation: {lmax: [12, 16], kmax: [12, 20], smax: 24, ns: 80, nlin: 100}"
     largest = table_of(tmp_path, sizes, TIED, "bounds: [max g0]")[-1]
     assert float(largest["value"]) == pytest.approx(2.668075, abs=1e-6)
@@ -142,14 +152,14 @@ def test_collapsed_glueballs_are_flagged_and_foreseen(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("question", "right"), [(f"{GLUEBALLS}, bounds: [max g_H]", 122), (TWO_STATES, 46.5)]
+    ("keys", "right"), [(f"{GLUEBALLS}, bounds: [max g_H]", 122), (TWO_STATES, 46.5)]
 )
-def test_the_advice_on_a_collapse_leads_to_the_right_answer(tmp_path, question, right):
+def test_the_advice_on_a_collapse_leads_to_the_right_answer(tmp_path, keys, right):
     sizes = SMALL.replace("lmax: 16, kmax: 20", "lmax: 24, kmax: 24")
-    (row,) = table_of(tmp_path, sizes, AUTO, question)
+    (row,) = table_of(tmp_path, sizes, AUTO, keys)
     assert float(row["value"]) == pytest.approx(right, rel=0.02)
     assert row["audit"] == "loose tail" and "raise nlin" in row["advice"]
-    (row,) = table_of(tmp_path, sizes.replace("nlin: 150", "nlin: 300"), AUTO, question)
+    (row,) = table_of(tmp_path, sizes.replace("nlin: 150", "nlin: 300"), AUTO, keys)
     assert (row["audit"], float(row["value"])) == ("ok", pytest.approx(right, rel=0.02))
 
 
@@ -173,7 +183,7 @@ def test_spin_4_is_flagged_without_a_lighter_spin_2(tmp_path):
     assert "forbidden spin" in row["audit"] and "lighter state of spin 2" in row["advice"]
     assert "forbidden spin" in warning_lines([study_of(*keys)])[-1]
     tower = Particle("a", Fraction(2), 2), Particle("b", Fraction(3), 4)
-    assert not problem(8, 8, 12, 40, 40, particles=tower).forbidden
+    assert not problem(8, 8, 12, 40, 40, particles=tower).theory.forbidden
 
 
 @pytest.mark.parametrize(
@@ -210,15 +220,16 @@ def test_the_advice_on_a_high_smin_names_it_and_nothing_else(tmp_path):
         ({"collocate_to": Fraction(24)}, []),
         ({"collocate_to": Fraction(64)}, ["beyond reach"]),
         ({"collocate_to": Fraction(24), "smax": 1000}, ["few waves"]),
-        ({"subtraction": "free", "lmax": 66}, []),
-        ({"subtraction": "free", "lmax": 16}, ["beyond reach"]),
-        ({"subtraction": "free", "particles": (scalar(1),)}, ["beyond reach"]),
-        ({"subtraction": "free", "particles": (scalar(3),)}, []),
+        ({"relation": TwiceSubtracted("free"), "lmax": 66}, []),
+        ({"relation": TwiceSubtracted("free"), "lmax": 16}, ["beyond reach"]),
+        ({"relation": TwiceSubtracted("free"), "particles": (scalar(1),)}, ["beyond reach"]),
+        ({"relation": TwiceSubtracted("free"), "particles": (scalar(3),)}, []),
     ],
 )
 def test_a_collapse_is_foreseen_from_the_settings(changes, foreseen):
-    case = problem(24, 28, 72, 140, 140, subtraction="tied", t_window=Fraction(2))
-    assert known.truncation_flags(replace(case, **changes)) == foreseen
+    settings = {"lmax": 24, "kmax": 28, "smax": 72, "ns": 140, "nlin": 140}
+    settings |= {"relation": TwiceSubtracted("tied"), "t_window": Fraction(2)}
+    assert known.truncation_flags(problem(**settings | changes)) == foreseen
 
 
 @pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "projection"])

@@ -4,20 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from problems import assembled, problem, rows_of, solved
+from problems import answered, assembled, problem, question, rows_of, solved
 from stored_solutions import PROBLEMS, extreme, scaled
 
 from dispboot.assembly import build
 from dispboot.assembly.store import read_program, write_program
 from dispboot.audit.solutions import audit
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.physics.observables import G0
 from dispboot.solvers.embedded import Settings, solve
-from dispboot.solvers.program import Duals, Task
+from dispboot.solvers.program import Duals
+from dispboot.solving.questions import task_of
 from dispboot.solving.record import read_record, record_of, write_record
 from dispboot.solving.refine import solve_refined
 
-SOUND = problem(8, 8, 12, 60, 60, subtraction="tied", grid="auto")
-HIGHEST = Task({"g0": 1.0})
+SOUND = problem(8, 8, 12, 60, 60, relation=TwiceSubtracted("tied"), grid="auto")
+HIGHEST = question({"g0": 1.0})
 
 
 def stored_and_audited(record, folder):
@@ -43,13 +45,12 @@ def test_an_optimum_is_confirmed_from_its_file(tmp_path, kind):
 
 
 def test_random_slices_and_goals_are_confirmed():
-    assembly, generator = assembled(PROBLEMS["scalar"]), np.random.default_rng(5)
-    tasks = [Task({"g_b": -1.0}), Task({"g0": 1.0}, [({"g_b": 1.0}, 0.0)])]
+    generator = np.random.default_rng(5)
+    questions = [question({"g_b": -1.0}), question({"g0": 1.0}, [({"g_b": 1.0}, 0.0)])]
     for _ in range(6):
         goal = dict(zip(("g0", "g2"), generator.normal(size=2).tolist(), strict=True))
-        tasks.append(Task(goal, [({"g_b": 1.0, "g3": 5.0}, generator.uniform(10, 900))]))
-    records = [record_of(assembly, "", "embedded", t, solve(assembly.program, t)) for t in tasks]
-    for report in audit(records):
+        questions.append(question(goal, [({"g_b": 1.0, "g3": 5.0}, generator.uniform(10, 900))]))
+    for report in audit([answered(PROBLEMS["scalar"], asked) for asked in questions]):
         assert_confirmed(report)
 
 
@@ -67,8 +68,8 @@ def test_a_scaled_solution_is_not_optimal_whatever_is_done_to_its_multipliers(fa
 
 def test_the_optimum_of_a_smaller_problem_is_unproven():
     """Its gap is closed, so only the probe can tell that a direction was lost."""
-    assembly, lost = assembled(SOUND), Task({"g0": 1.0}, [({"g3": 1.0}, 0.0)])
-    solution = replace(solve(assembly.program, lost), multipliers=())
+    assembly, lost = assembled(SOUND), question({"g0": 1.0}, [({"g3": 1.0}, 0.0)])
+    solution = replace(solve(assembly.program, task_of(lost)), multipliers=())
     report = audit([record_of(assembly, "max g0", "embedded", HIGHEST, solution)])[0]
     assert report["optimality_gap"] < 1e-7
     assert report["audit"] == "unproven optimum"
@@ -89,15 +90,15 @@ def test_a_solution_without_multipliers_is_held_against_the_solvers_bound():
 
 def test_a_held_value_that_is_not_kept_is_inaccurate():
     record = solved(SOUND, "max g0")
-    task, solution = Task({"g0": 1.0}, [({"g2": 1.0}, 0.5)]), record.solution
-    moved = replace(record, task=task, solution=replace(solution, multipliers=(0.0,)))
+    asked, solution = question({"g0": 1.0}, [({"g2": 1.0}, 0.5)]), record.solution
+    moved = replace(record, question=asked, solution=replace(solution, multipliers=(0.0,)))
     assert audit([moved])[0]["audit"] == "inaccurate"
 
 
 def test_a_solve_that_stopped_short_of_its_tolerance_is_loose(tmp_path):
     assembly = assembled(SOUND)
     steps = solved(SOUND, "max g0").solution.iterations
-    solution = solve(assembly.program, HIGHEST, Settings(max_iterations=steps - 1))
+    solution = solve(assembly.program, task_of(HIGHEST), Settings(max_iterations=steps - 1))
     record = record_of(assembly, "max g0", "embedded", HIGHEST, solution)
     assert record.optimal and 1e-8 < solution.error <= 5e-7
     assert stored_and_audited(record, tmp_path)["audit"] == "loose solve"
@@ -107,7 +108,8 @@ def test_an_assembly_that_gives_up_is_thin(tmp_path, monkeypatch):
     monkeypatch.setattr(build, "_THIN", 1e9)
     write_program(tmp_path / "program.h5", build.assemble(rows_of(replace(SOUND, bits=252))))
     assembly = read_program(tmp_path / "program.h5")
-    record = record_of(assembly, "max g0", "embedded", HIGHEST, solve(assembly.program, HIGHEST))
+    solution = solve(assembly.program, task_of(HIGHEST))
+    record = record_of(assembly, "max g0", "embedded", HIGHEST, solution)
     report = stored_and_audited(record, tmp_path)
     assert "thin program" in report["audit"]
     assert not assembled(SOUND).thin
@@ -118,7 +120,7 @@ def test_a_magnified_and_refined_optimum_is_confirmed(tmp_path, monkeypatch, kin
     monkeypatch.setattr(build, "_THIN", 1.0)
     assembly = build.assemble(rows_of(replace(PROBLEMS[kind], nlin=12, bits=189)))
     assert assembly.magnification.discs.any()
-    record = solve_refined(assembly, "min g0", Task({"g0": -1.0}), 0.01, 20)
+    record = solve_refined(assembly, "min g0", question({"g0": -1.0}), 0.01, 20)
     certificate = record.extremum.certificate
     assert certificate.added_energies and certificate.added_linear
     assert_confirmed(stored_and_audited(record, tmp_path))

@@ -11,13 +11,16 @@ from dispboot.config.overlay import read_curve
 from dispboot.config.questions import Vocabulary
 from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError, Refusal
+from dispboot.physics.goals import by_name, names_of
+from dispboot.physics.theory import Particle, Theory
 
 KNOWN = ["g0", "g2", "g3", "g_H", "g_h", "g_0++", "g_K*", "g_é'"]
+THEORY = Theory(tuple(Particle(name[2:], Fraction(1)) for name in KNOWN[3:]))
 SIZES = {"lmax": 4, "kmax": 4, "smax": 12, "ns": 16, "nlin": 16}
 
 
 def goal(text):
-    return Vocabulary(KNOWN).goal(text)
+    return Vocabulary([THEORY]).goal(text)
 
 
 def loaded(**keys):
@@ -99,8 +102,8 @@ def test_random_combinations_keep_their_exact_values_and_get_safe_distinct_files
         if not expected:
             continue
         found = goal(f"max {text}")
-        assert sum(c * values[name] for name, c in terms_of(found.observable).items()) == expected
-        assert terms_of(goal(str(found)).observable) == terms_of(found.observable)
+        assert sum(c * values[own.name] for own, c in found.quantity.terms.items()) == expected
+        assert goal(str(found)).quantity.terms == found.quantity.terms
         assert re.fullmatch(r"max_[\w-]{1,60}", found.file_stem, re.ASCII)
         assert stems.setdefault(found.file_stem.lower(), found) == found
 
@@ -110,7 +113,7 @@ def test_garbage_is_refused_and_never_crashes():
     for _ in range(3000):
         text = "".join(generator.choices(pieces, k=generator.randint(1, 8)))
         try:
-            assert set(terms_of(goal(f"max {text}").observable)) <= set(KNOWN)
+            assert set(names_of(goal(f"max {text}").quantity.terms)) <= set(KNOWN)
         except Refusal as refusal:
             assert refusal.place == ("bounds",)
 
@@ -122,10 +125,12 @@ def test_one_combination_has_one_name_and_the_resolved_config_gives_it_back(tmp_
         boundary={"axes": ["g0+8 g2", "-g4"]},
     )
     assert list(map(str, study.goals)) == ["max g0 + 8 g2", "min g0 + 8 g2"]
-    assert (study.axes, study.held) == (("g0 + 8 g2", "-g4"), {"g3 - 1/2*g2": 0.25, "g_H^2": 9})
+    assert names_of(study.axes) == ["g0 + 8 g2", "-g4"]
+    assert by_name(study.conditions.held) == {"g3 - 1/2*g2": 0.25, "g_H^2": 9}
     (tmp_path / "c.yaml").write_text(resolved_text([study]))
     again = load_file(tmp_path / "c.yaml").studies["a"]
-    assert (again.goals, again.axes, again.held) == (study.goals, study.axes, study.held)
+    assert (again.goals, again.axes) == (study.goals, study.axes)
+    assert again.conditions == study.conditions
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from problems import problem
 
 from dispboot.campaign.campaign import Campaign
 from dispboot.config import cases
@@ -15,10 +16,11 @@ from dispboot.config.case import case_labels
 from dispboot.config.load import Loaded, load_file, load_mapping
 from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError
+from dispboot.methods import stored_problem
 from dispboot.methods.dispersive.grids import energies
-from dispboot.methods.problem import Problem
-from dispboot.physics.dispersion import Split
-from dispboot.physics.goals import Goal
+from dispboot.physics.dispersion import Split, TwiceSubtracted
+from dispboot.physics.goals import Goal, names_of
+from dispboot.physics.observables import G0, G2, Coupling
 from dispboot.physics.theory import Particle
 from dispboot.storage import write_text
 
@@ -37,12 +39,11 @@ studies:
       g2: 0.25
     bounds: [max g0, min g_é]
 """
-CLEAN_PROBLEM = Problem(
+CLEAN_PROBLEM = problem(
     *(8, 6, Fraction(25, 2), 40, 1000),
     grid="auto",
-    subtraction="tied",
+    relation=TwiceSubtracted("tied", (Fraction(4, 3), Fraction(-1, 10_000))),
     t_window=Fraction(3999, 1000),
-    point=(Fraction(4, 3), Fraction(-1, 10_000)),
     particles=(Particle("é", Fraction(121, 100)),),
 )
 SMALL = "{lmax: 8, kmax: 8, smax: 32, ns: 100, nlin: 40}"
@@ -110,8 +111,8 @@ FORMS = {
 def test_every_form_gives_the_exact_values(tmp_path, form):
     almond = load(tmp_path, FORMS[form]).studies["almond"]
     assert [case.problem for case in almond.cases] == [CLEAN_PROBLEM]
-    assert almond.goals == [Goal("max", "g0"), Goal("min", "g_é")]
-    assert almond.held == {"g2": 0.25}
+    assert almond.goals == [Goal("max", G0), Goal("min", Coupling("é"))]
+    assert almond.conditions.held == {G2: 0.25}
 
 
 def test_a_mapping_that_snakemake_has_parsed_keeps_its_decimals():
@@ -123,17 +124,14 @@ def test_a_mapping_that_snakemake_has_parsed_keeps_its_decimals():
 def test_anchors_and_merges(tmp_path):
     text = study(truncation=f"&small {SMALL}")
     text += "  b: {truncation: {<<: *small, lmax: 10}, bounds: min g0}\n"
-    assert load(tmp_path, text).studies["b"].cases[0].problem == Problem(
-        10, 8, Fraction(32), 100, 40, grid="auto"
-    )
+    (case,) = load(tmp_path, text).studies["b"].cases
+    assert case.problem == problem(10, 8, 32, 100, 40, grid="auto")
 
 
 def test_names_that_yaml_would_take_for_other_types_stay_text(tmp_path):
     text = study("particles: {N: {mass: 1}, on: {mass: 1.5}}").replace("  a:", "  2.10:")
-    assert load(tmp_path, text).studies["2.10"].cases[0].problem.theory.observables[-2:] == (
-        "g_N",
-        "g_on",
-    )
+    (case,) = load(tmp_path, text).studies["2.10"].cases
+    assert names_of(case.problem.theory.observables[-2:]) == ["g_N", "g_on"]
 
 
 EXAMPLE = """\
@@ -163,13 +161,12 @@ studies:
 
 def test_a_config_with_each_kind_of_study(tmp_path):
     almond, sliced, glueballs, soft = load(tmp_path, EXAMPLE).studies.values()
-    assert almond.cases[0].problem == Problem(16, 20, Fraction(32), 140, 300, grid="auto")
-    assert (sliced.held, sliced.entry.solver) == ({"g0": 0}, "sdpb")
-    assert glueballs.axes == ("g_H", "g_G")
-    assert glueballs.cases[0].problem.theory.spinning == (
-        Particle("H", Fraction("1.437") ** 2, 2, 32),
-    )
-    assert soft.cases[0].problem.splits == (
+    assert almond.cases[0].problem == problem(16, 20, 32, 140, 300, grid="auto")
+    assert (sliced.conditions.held, sliced.entry.solver) == ({G0: 0}, "sdpb")
+    assert glueballs.axes == (Coupling("H"), Coupling("G"))
+    assert glueballs.cases[0].problem.theory.spinning == (Particle("H", Fraction("1.437") ** 2, 2),)
+    assert glueballs.cases[0].problem.pole_degrees == (32,)
+    assert soft.cases[0].problem.relation.splits == (
         Split(Fraction(9), Fraction(3, 8), 26),
         Split(Fraction(16), Fraction(3, 8), 46),
     )
@@ -186,23 +183,24 @@ def test_a_config_with_each_kind_of_study(tmp_path):
     ],
 )
 def test_auto_chooses_the_collocation_from_the_particles(tmp_path, particles, end, window):
+    """The ends and the windows are regression values."""
     text = study("dispersion: {Collocate-To: AUTO}", f"particles: {particles}")
     loaded = load(tmp_path, text).studies["a"]
     (case,) = loaded.cases
     assert (case.problem.collocate_to, case.problem.t_window) == (Fraction(end), Fraction(window))
-    assert case.problem.subtraction == "tied"
-    assert Problem.from_json(case.problem.to_json()) == case.problem
+    assert case.problem.relation.subtraction == "tied"
+    assert stored_problem(case.problem.to_json()) == case.problem
     assert load(tmp_path, resolved_text([loaded])).studies["a"].cases == [case]
 
 
 def test_what_is_given_beside_collocate_to_is_kept(tmp_path):
-    def problem(keys):
+    def chosen(keys):
         return load(tmp_path, study(f"dispersion: {{{keys}}}")).studies["a"].cases[0].problem
 
-    given = problem("collocate_to: auto, t_window: 1, subtraction: free")
-    assert (given.collocate_to, given.t_window, given.subtraction) == (24, 1, "free")
-    assert problem("collocate_to: 49/2") == replace(problem(""), collocate_to=Fraction(49, 2))
-    assert problem("collocate_to: 32") == problem("collocate_to: 100") == problem("")
+    given = chosen("collocate_to: auto, t_window: 1, subtraction: free")
+    assert (given.collocate_to, given.t_window, given.relation.subtraction) == (24, 1, "free")
+    assert chosen("collocate_to: 49/2") == replace(chosen(""), collocate_to=Fraction(49, 2))
+    assert chosen("collocate_to: 32") == chosen("collocate_to: 100") == chosen("")
 
 
 @pytest.mark.parametrize(
@@ -229,12 +227,14 @@ def test_a_bad_collocate_to_is_refused(tmp_path, lines, cause):
 )
 def test_only_the_auto_grid_has_forward_rows_below_order_2(tmp_path, keys, has_rows):
     (case,) = load(tmp_path, study(f"dispersion: {{{keys}, splits: [9, 16]}}")).studies["a"].cases
-    assert case.problem.forward_rows == has_rows
+    assert case.problem.relation.forward_rows == has_rows
 
 
 def test_the_window_and_the_point_suit_a_spinning_particle(tmp_path):
+    """The window reaches 2/3 of the way to the pole."""
     scan = load(tmp_path, study("particles: {H: {mass2: [1.5, 3], spin: 2}}")).studies["a"]
-    assert [(c.problem.t_window, c.problem.point) for c in scan.cases] == [(1, (2, 0)), (2, (2, 0))]
+    chosen = [(case.problem.t_window, case.problem.relation.point) for case in scan.cases]
+    assert chosen == [(1, (2, 0)), (2, (2, 0))]
 
 
 LISTED = f"\n      - {SMALL}\n      - {SMALL.replace('lmax: 8', 'lmax: %s')}"
@@ -346,12 +346,12 @@ def test_the_cases_of_a_scan_over_a_named_truncation_have_labels_of_their_own(tm
 
 def test_an_energy_on_a_split_is_refused(tmp_path):
     text = study("dispersion: {order: 1, splits: [%s], power: 1, smin: 5}")
-    problem = load(tmp_path, text % "9.001").studies["a"].cases[0].problem
-    assert "is on the split" in refusal(tmp_path, text % energies(problem)[50])
+    (case,) = load(tmp_path, text % "9.001").studies["a"].cases
+    assert "is on the split" in refusal(tmp_path, text % energies(case.problem)[50])
 
 
 def test_too_many_cases_are_refused_before_any_is_made(tmp_path, monkeypatch):
-    monkeypatch.delattr(cases, "check_problem")
+    monkeypatch.delattr(cases, "method_of")
     many = list(range(100, 200))
     message = refusal(tmp_path, sized(kmax=many, smax=many, ns=many, nlin=many))
     assert message == ", line 2: studies.a: the lists make 100000000 cases, and the limit is 500"
@@ -424,7 +424,7 @@ def test_the_resolved_config_loads_to_the_same_study(tmp_path, kind):
     write_text(tmp_path / "config.yaml", resolved_text(campaign.compared("a")))
 
     first, again = campaign.studies["a"], load_file(tmp_path / "config.yaml").studies["a"]
-    for part in ("cases", "goals", "held", "axes", "analysis_settings"):
+    for part in ("cases", "goals", "conditions", "axes", "analysis_settings"):
         assert getattr(again, part) == getattr(first, part)
     for key in ("overlay", "compare", "analyse", "solver", "refine"):
         assert again.entry.model_dump()[key] == first.entry.model_dump()[key]

@@ -8,12 +8,13 @@ import yaml
 from dispboot.config.load import load_file, load_mapping
 from dispboot.config.resolved import resolved_entries, resolved_text
 from dispboot.errors import ConfigError
-from dispboot.methods.problem import Problem
-from dispboot.physics.theory import Particle
+from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.problem import Side
+from dispboot.physics.theory import Particle, Theory
 
 OUTER = "method: dual"
 PRIMAL = "truncation: {lmax: 8, kmax: 8, smax: 32, ns: 100, nlin: 40}"
-DEFAULT = Problem(0, method="dual", nt=DEFAULT_NT, nmax=DEFAULT_NMAX)
+DEFAULT = DualProblem(**DualProblem.default_sizes)
 
 
 def study(*keys):
@@ -24,17 +25,17 @@ def study(*keys):
 def test_the_truncation_is_optional_and_lists_make_a_grid():
     alone = study(OUTER)
     assert [case.problem for case in alone.cases] == [DEFAULT]
-    assert alone.is_outer and not alone.has_dual and alone.outer_cases == alone.cases
+    assert (alone.side, alone.sides) == (Side.OUTER, {Side.OUTER: [DEFAULT]})
     assert [case.truncation for case in study(OUTER, "truncation: {nt: [4, 6]}").cases] == [
-        {"nt": nt, "nmax": DEFAULT_NMAX} for nt in (4, 6)
+        {"nt": nt, "nmax": DEFAULT.nmax} for nt in (4, 6)
     ]
 
 
 @pytest.mark.parametrize("word", ["true", "True", "yes", "{}"])
 def test_dual_true_takes_the_defaults(word):
     beside = study(PRIMAL, f"dual: {word}")
-    assert beside.has_dual and not beside.is_outer
-    assert [case.problem for case in beside.outer_cases] == [DEFAULT]
+    assert (beside.side, list(beside.sides)) == (Side.ESTIMATE, [Side.ESTIMATE, Side.OUTER])
+    assert beside.sides[Side.OUTER] == [DEFAULT]
 
 
 def test_dual_false_is_no_dual():
@@ -44,8 +45,8 @@ def test_dual_false_is_no_dual():
 def test_an_outer_problem_keeps_only_the_particles():
     keys = ("particles: {H: {mass2: 2, spin: 2}}", "dispersion: {subtraction: [free, tied]}")
     beside = study(PRIMAL, *keys, "dual: {nt: 4, nmax: 6}")
-    expected = Problem(0, method="dual", nt=4, nmax=6, particles=(Particle("H", Fraction(2), 2),))
-    assert [case.problem for case in beside.outer_cases] == [expected] * 2
+    expected = DualProblem(nt=4, nmax=6, theory=Theory((Particle("H", Fraction(2), 2),)))
+    assert beside.sides[Side.OUTER] == [expected] * 2
     assert study(OUTER, keys[0], "truncation: {nt: 4, nmax: 6}").cases[0].problem == expected
 
 
@@ -55,7 +56,7 @@ def test_a_resolved_config_names_the_sizes_and_loads_again(tmp_path, keys):
     path.write_text(resolved_text([first]))
     assert "nt: " in path.read_text() and "nmax: " in path.read_text()
     again = load_file(path).studies["a"]
-    assert (again.cases, again.outer_cases) == (first.cases, first.outer_cases)
+    assert (again.cases, again.sides) == (first.cases, first.sides)
     assert resolved_entries([again]) == resolved_entries([first])
 
 

@@ -8,7 +8,6 @@ from stored_solutions import extreme, infeasible, stored
 from dispboot import ReliabilityWarning, open_solution
 from dispboot.config.settings import AnalysisSettings
 from dispboot.figures.analyses import write_analysis
-from dispboot.tables.csvfile import write_csv
 
 KINDS = ["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
 NAMES = [*KINDS, "resonances"]
@@ -78,10 +77,3 @@ def test_a_fit_beyond_smax_is_flagged_and_absent_spins_are_skipped(solutions, tm
         write_analyses({"min g0": solutions["min g0"]}, ["regge"], settings, tmp_path)
     assert not pd.read_csv(tmp_path / "regge.csv")["reliable"].any()
     assert pd.read_csv(tmp_path / "resonances.csv").empty
-
-
-def test_text_cells_are_never_formulas(tmp_path):
-    frame = pd.DataFrame({"goal": ["=1+1", "@a", "-2.5", "min g0"], "value": [-1.5, 0, 1, 2]})
-    write_csv(tmp_path / "table.csv", frame)
-    lines = (tmp_path / "table.csv").read_text().splitlines()
-    assert lines == ["goal,value", "'=1+1,-1.5", "'@a,0.0", "-2.5,1.0", "min g0,2.0"]

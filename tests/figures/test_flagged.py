@@ -17,6 +17,8 @@ from dispboot.figures import analyses
 from dispboot.figures.boundary import boundary_figure
 from dispboot.figures.trends import convergence_figure, scan_figure
 from dispboot.identity import stamp
+from dispboot.physics.goals import names_of
+from dispboot.physics.observables import G0, G2, Coupling
 from dispboot.solving.record import read_record
 from dispboot.tables.typeset import latex, markdown
 
@@ -57,10 +59,10 @@ def test_a_trend_draws_a_flagged_bound_as_a_cross_off_its_line(across):
     assert "1 flagged by the audit" in panel.get_title("right")
 
 
-@pytest.mark.parametrize("axes", [("g0", "g2"), ("g_a", "g_b")])
+@pytest.mark.parametrize("axes", [(G0, G2), (Coupling("a"), Coupling("b"))])
 def test_a_region_with_a_flagged_point_is_open_there_and_not_filled(axes):
     corners = [[3.0, 1.0], [4.0, 3.0], [3.0, 4.0], [1.0, 3.0]]
-    sound = pd.DataFrame(corners, columns=list(axes)).assign(status="optimal", audit="ok")
+    sound = pd.DataFrame(corners, columns=names_of(axes)).assign(status="optimal", audit="ok")
     doubted = sound.assign(audit=["ok", "ok", "coarse grid", "ok"])
     clean, marked = (boundary_figure(axes, {"a": r}, {}, False, True) for r in (sound, doubted))
     assert clean.axes[0].patches and not drawn(clean.axes[0], "x")
@@ -78,7 +80,7 @@ def test_a_region_with_a_flagged_point_is_open_there_and_not_filled(axes):
 def test_a_long_label_with_its_count_of_flags_stays_inside_the_figure():
     points = pd.DataFrame({"g0": [0, 1, 2], "g2": [0, 1, 0], "status": "optimal", "audit": "ok"})
     label = "lmax = 54, kmax = 38, smax = 72, ns = 500, nlin = 1500"
-    figure = boundary_figure(("g0", "g2"), {label: points.assign(audit="loose tail")}, {}, True)
+    figure = boundary_figure((G0, G2), {label: points.assign(audit="loose tail")}, {}, True)
     (legend,) = figure.legends
     assert legend.get_window_extent().width < figure.bbox.width
 

@@ -10,13 +10,14 @@ from outer_tables import FAILED, corners, estimates, found, outer_bounds, points
 from dispboot.figures.boundary import boundary_figure
 from dispboot.figures.trends import convergence_figure, scan_figure
 from dispboot.physics.goals import Goal
+from dispboot.physics.observables import G0, G2, Coupling
 from dispboot.report.page import report_html
 from dispboot.report.sentences import bounds_rows, flag_lines, sweep_lines
 from dispboot.tables.cells import bound_text
 from dispboot.tables.csvfile import write_csv
 from dispboot.tables.typeset import latex, markdown
 
-TAYLOR, COUPLINGS = ("g0", "g2"), ("g_a", "g_b")
+TAYLOR, COUPLINGS = (G0, G2), (Coupling("a"), Coupling("b"))
 GAP = "gap between estimate and outer bound"
 # Sound, passed by its estimate, sound, loose, failed, sound.
 FINDINGS = [found(5), found(6), found(7), found(8, loose=True), FAILED, found(4)]
@@ -58,7 +59,7 @@ def test_a_scan_tells_sound_loose_failed_and_passed_bounds_apart():
 
 @pytest.mark.parametrize(("other", "lines"), [({"lmax": 10}, 1), ({"mass2_b": 2}, 2)])
 def test_estimates_share_an_outer_bound_only_if_they_share_their_masses(other, lines):
-    goal = Goal("min", "g0")
+    goal = Goal("min", G0)
     first = estimates([-5, -6], [found(-7, goal)] * 2, goal, kmax=[4, 6], lmax=8, mass2_b=1)
     bounds = pd.concat([first, first.assign(value=[-4, -5], **other)])
     panel = convergence_figure(bounds, ["mass2_b"]).axes[0]

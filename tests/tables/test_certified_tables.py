@@ -13,10 +13,12 @@ from dispboot.audit.proofs import proved, write_certificates
 from dispboot.config.load import load_mapping
 from dispboot.errors import ConfigError
 from dispboot.methods import outer_of
-from dispboot.physics.goals import Goal
+from dispboot.methods.problem import Side
+from dispboot.physics.goals import Conditions, Goal, Question, by_quantity
+from dispboot.physics.observables import G0, G2, Coupling
 from dispboot.report.page import report_html
 from dispboot.report.sentences import sweep_lines
-from dispboot.solvers.program import Task
+from dispboot.solving.shares import Answer, Share
 from dispboot.tables.outer import Region, beside_bound
 from dispboot.tables.study import write_boundary, write_bounds
 from dispboot.verifier.certificate import parse
@@ -31,7 +33,8 @@ def study_of(**keys):
 
 
 def checked(limit, file="max_g0", **maximise):
-    return Finding("optimal", "", maximise, limit, 0, 0, True, functional=f"functionals/{file}.h5")
+    functional = f"functionals/{file}.h5"
+    return Finding("optimal", "", by_quantity(maximise), limit, 0, 0, True, functional=functional)
 
 
 def certified(finding, limit):
@@ -40,12 +43,15 @@ def certified(finding, limit):
 
 def tabulated(folder, write, study, pairs):
     """Each pair is an evaluation and its proof, which is None if its job did not finish."""
-    files = {folder / f"{index}.json": 1 for index in range(len(pairs))}
-    for file, (evaluation, proof) in zip(files, pairs, strict=True):
-        write_findings(file, [evaluation])
+    answers = []
+    for index, (evaluation, proof) in enumerate(pairs):
+        checks = [folder / f"{index}.json", folder / f"{index}.proof.json"]
+        write_findings(checks[0], [evaluation])
         if proof:
-            write_findings(proof_file(file), [proof])
-    write(study, [], [], folder / "table.csv", [files])
+            write_findings(checks[1], [proof])
+        asked = study.goals[index] if study.goals else Share(study.axes, 0, range(1), True)
+        answers.append(Answer(asked, folder / "functionals", checks))
+    write(study, {Side.OUTER: [answers]}, folder / "table.csv")
     return rows(folder / "table.csv")
 
 
@@ -65,7 +71,7 @@ def test_a_row_is_certified_only_with_its_certificates_own_bound(tmp_path):
 
 def test_an_estimate_is_compared_with_the_certified_bound():
     estimate = {"status": "optimal", "audit": "ok", "reason": "", "value": 2.0}
-    row = beside_bound(estimate, Goal("max", "g0"), certified(checked(2.4), "2.5"))
+    row = beside_bound(estimate, Goal("max", G0), certified(checked(2.4), "2.5"))
     assert (row["dual"], row["rigour"], row["dual_gap"]) == (2.5, "certified", pytest.approx(0.2))
 
 
@@ -81,9 +87,9 @@ def test_a_corner_is_certified_only_if_both_its_edges_are(tmp_path):
     }
     assert "4 corners, 2 checked and 2 certified" in sweep_lines(tmp_path / "table.csv")[0]
     point = {"status": "optimal", "audit": "ok", "reason": "", "g0": 0, "g2": 0.5}
-    assert Region(("g0", "g2"), proofs).beside(point)["rigour"] == "checked"
+    assert Region((G0, G2), proofs).beside(point)["rigour"] == "checked"
     proofs[0] = certified(box[0], "2.5")
-    assert Region(("g0", "g2"), proofs).beside(point)["rigour"] == "certified"
+    assert Region((G0, G2), proofs).beside(point)["rigour"] == "certified"
 
 
 @pytest.mark.parametrize(("masses", "top"), [([1], ["2.7"]), ([1, 2], [])])
@@ -108,14 +114,16 @@ def test_certify_needs_an_outer_bound():
 
 def test_held_values_are_exact():
     study = study_of(bounds="max g2", particles={"b": {"mass": 1}}, fix={"g0": 0.1, "g_b": "1/3"})
-    assert study.held_exactly == {"g0": Fraction(1, 10), "g_b": Fraction(1, 9)}
+    held = {own: own.as_solved(value) for own, value in study.conditions.fixed.items()}
+    assert held == {G0: Fraction(1, 10), Coupling("b"): Fraction(1, 9)}
 
 
 def searched(maximise):
-    method = outer_of(outer(3, 4))
-    functional = method.search(Task(maximise))
+    method, weights = outer_of(outer(3, 4)), by_quantity(maximise)
+    functional = method.search(Question(weights))
     limit = method.evaluate(functional).limit
-    return Finding("optimal", "", maximise, limit), method.certificate(functional, limit, {})
+    certificate = method.certificate(functional, limit, Conditions())
+    return Finding("optimal", "", weights, limit), certificate
 
 
 @pytest.mark.runs

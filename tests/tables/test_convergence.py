@@ -1,10 +1,10 @@
-"""Verdicts on bounds, and their tables."""
+"""Verdicts on bounds. The rows are made up, unless a test solves for them."""
 
 import pandas as pd
 import pytest
 from problems import bound, problem
 
-from dispboot.tables.typeset import latex, markdown
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.tables.verdicts import judge, with_verdicts
 
 
@@ -17,9 +17,10 @@ def rows(values, goal="min g0", subtraction="free", audit="ok", **sizes):
 
 @pytest.mark.slow
 def test_tied_collapses_and_free_does_not():
-    spins = [16, 24, 32]
+    """The two values of the free subtraction are from a separately written program."""
+    spins, tied = [16, 24, 32], TwiceSubtracted("tied")
     for goal in ("max g0", "min g0"):
-        values = [bound(problem(l, 20, 32, 140, 300, subtraction="tied"), goal) for l in spins]
+        values = [bound(problem(l, 20, 32, 140, 300, relation=tied), goal) for l in spins]
         found = judge(rows(values, goal, "tied", lmax=spins))
         assert found.verdict == "collapsing"
         assert "collocate_to: auto" in found.advice
@@ -103,9 +104,3 @@ def test_a_failed_point_is_left_out_and_each_setting_is_judged_alone():
     judged = with_verdicts(pd.concat([free, tied], ignore_index=True), ["subtraction"])
     assert judged["verdict"].tolist() == ["settled"] * 3 + ["collapsing"] * 3
     assert "1 of its solves failed" in judged["advice"][0]
-
-
-def test_names_stay_text_in_markdown_and_latex():
-    frame = pd.DataFrame({"name": ["a|b_c & 5% \\x"], "value": [-7.22450451]})
-    assert markdown(frame).splitlines()[2] == r"| a\|b\_c & 5% \\x | -7.224505 |"
-    assert r"a\textbar{}b\_c \& 5\% \textbackslash{}x & $-7.224505$ \\" in latex(frame)

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from dispboot.audit.rounding import shown
+from dispboot.physics.observables import G0, G2, Coupling, observable_named
 from dispboot.solving.directions import Tangent, later_round_sizes, next_directions
 from dispboot.tables.polygon import Polygon
 
-AXES = ("g0", "g2")
+AXES = (G0, G2)
 ENDS = [np.array(normal) for normal in ((1.0, 0), (-1.0, 0), (0, 1.0), (0, -1.0))]
 
 
@@ -47,6 +48,7 @@ def test_the_rounds_add_up(angles):
     "shape", [[[1, 0], [0, 1]], [[1e4, 0], [0, 1e-3]], [[5, 0], [-4000, 1500]]], ids=str
 )
 def test_an_ellipse_of_any_shape_gets_nearly_the_best_polygon(shape):
+    """The best polygon of n sides about the unit disc has the area n tan(pi / n)."""
     polygon = polygon_of(tangents_of(ellipse(shape, (3, 0)), 16))
     excess = area(polygon) / abs(np.linalg.det(shape)) - math.pi
     assert 0.999 < excess / (16 * math.tan(math.pi / 16) - math.pi) < 1.5
@@ -54,6 +56,7 @@ def test_an_ellipse_of_any_shape_gets_nearly_the_best_polygon(shape):
 
 
 def test_a_region_with_straight_sides_is_found_and_no_direction_repeats():
+    """The triangle has the area (3 * 4 - 1 * 1) / 2."""
     corners = np.array([(0, 0), (3, 1), (1, 4)], float)
     tangents = tangents_of(lambda normal: corners[np.argmax(corners @ normal)], 32)
     assert area(polygon_of(tangents)) == pytest.approx(5.5, rel=1e-5)
@@ -73,14 +76,14 @@ def test_half_planes_that_contradict_each_other_leave_nothing():
     assert not polygon.corners and not polygon.is_open
 
 
-@pytest.mark.parametrize("axes", [AXES, ("g0", "g_b"), ("g_a", "g_b")])
+@pytest.mark.parametrize("axes", [AXES, (G0, Coupling("b")), (Coupling("a"), Coupling("b"))])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_printed_corners_hold_every_exact_one(axes, seed):
     generator = np.random.default_rng(seed)
     turns = (np.arange(9) + generator.uniform(0, 0.9, 9)) * math.tau / 9
     lines = [((math.cos(t), math.sin(t) / 700), generator.uniform(1, 2)) for t in turns]
     polygon = Polygon(axes, lines)
-    powers = [2 if axis.startswith("g_") else 1 for axis in axes]
+    powers = [2 if isinstance(axis, Coupling) else 1 for axis in axes]
     printed = [
         [Fraction(f"{float(v):.7g}") ** n for v, n in zip(corner.shown, powers, strict=True)]
         for corner in polygon.corners
@@ -115,5 +118,6 @@ def test_the_printed_corners_hold_every_exact_one(axes, seed):
     ],
 )
 def test_rounding_goes_the_way_that_is_asked(observable, solved, down, up):
-    found = [shown(observable, Fraction(solved), sign) for sign in (-1, 1)]
+    """A coupling is shown as a root: that of 2 is 1.41421356..., and that of 2601 is 51."""
+    found = [shown(observable_named(observable), Fraction(solved), sign) for sign in (-1, 1)]
     assert found == [Decimal(down), Decimal(up)]

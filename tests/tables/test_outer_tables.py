@@ -9,7 +9,10 @@ from commands import rows
 from dispboot.audit.findings import Finding, read_findings, write_findings
 from dispboot.config.load import load_mapping
 from dispboot.errors import StorageError
-from dispboot.physics.goals import Goal
+from dispboot.methods.problem import Side
+from dispboot.physics.goals import Goal, by_quantity
+from dispboot.physics.observables import G0, G2, Coupling
+from dispboot.solving.shares import Answer, Share
 from dispboot.tables.outer import Region, beside_bound
 from dispboot.tables.study import write_boundary, write_bounds
 
@@ -18,7 +21,8 @@ INFEASIBLE = Finding("infeasible", "no amplitude has the held values")
 
 
 def found(limit, excess=1e-4, **maximise):
-    return Finding("optimal", "", maximise, limit, 1e-9, excess, excess <= 0.002, "embedded")
+    weights = by_quantity(maximise)
+    return Finding("optimal", "", weights, limit, 1e-9, excess, excess <= 0.002, "embedded")
 
 
 BOX = [found(2, g0=1), found(6, g0=-1), found(1, g2=1), found(0, g2=-1)]
@@ -27,13 +31,15 @@ BOX = [found(2, g0=1), found(6, g0=-1), found(1, g2=1), found(0, g2=-1)]
 def tabulated(folder, write, cases, **keys):
     """`cases` has the findings of each; None is a job that did not finish."""
     study = load_mapping({"studies": {"a": {"method": "dual", **keys}}}).studies["a"]
-    evaluations = [{} for _ in cases]
+    answers = [[] for _ in cases]
     for case, findings in enumerate(cases):
         for index, finding in enumerate(findings):
-            evaluations[case][path := folder / f"{case}-{index}.json"] = 1
+            path = folder / f"{case}-{index}.json"
+            asked = study.goals[index] if study.goals else Share(study.axes, 0, range(1), True)
+            answers[case].append(Answer(asked, folder / "functionals", [path]))
             if finding:
                 write_findings(path, [finding])
-    write(study, [], [], folder / "table.csv", evaluations)
+    write(study, {Side.OUTER: answers}, folder / "table.csv")
     return rows(folder / "table.csv")
 
 
@@ -75,7 +81,7 @@ def test_the_tightest_of_a_grid_is_the_result(tmp_path):
 
 
 def test_a_boundary_has_corners_in_order_and_no_number_for_a_failed_direction(tmp_path):
-    findings = [*BOX, found(2.5, 0.01, g0=1, g2=1), replace(STALLED, maximise={"g0": -1, "g2": 1})]
+    findings = [*BOX, found(2.5, 0.01, g0=1, g2=1), replace(STALLED, maximise={G0: -1, G2: 1})]
     *corners, failed = tabulated(tmp_path, write_boundary, [findings], boundary={})
     assert ",".join(failed).startswith("theta,g0,g2,status,")
     assert [(float(row["g0"]), float(row["g2"]), row["audit"]) for row in corners] == [
@@ -98,7 +104,7 @@ def test_a_boundary_has_corners_in_order_and_no_number_for_a_failed_direction(tm
     ],
 )
 def test_without_a_polygon_there_is_a_cause_and_no_corner(findings, status, reason):
-    region = Region(("g0", "g2"), findings)
+    region = Region((G0, G2), findings)
     assert region.rows()[0]["status"] == status and reason in region.rows()[0]["reason"]
     assert not any("g0" in row for row in region.rows())
     point = region.beside(estimate(g0=0, g2=0.5))
@@ -118,13 +124,13 @@ def test_without_a_polygon_there_is_a_cause_and_no_corner(findings, status, reas
     ],
 )
 def test_an_estimate_past_its_bound_is_flagged_with_the_amount(goal, value, limit, gap, reason):
-    row = beside_bound(estimate(value=value, audit="loose tail"), Goal(*goal.split()), found(limit))
+    row = beside_bound(estimate(value=value, audit="loose tail"), Goal.named(goal), found(limit))
     assert (row["dual_gap"], row["reason"]) == (pytest.approx(gap), reason)
     assert row["audit"] == "loose tail" + "; past outer bound" * bool(reason)
 
 
 def test_an_estimate_says_what_became_of_its_bound():
-    goal, row = Goal("max", "g0"), estimate(value=2.0)
+    goal, row = Goal("max", G0), estimate(value=2.0)
     failed, loose = beside_bound(row, goal, STALLED), beside_bound(row, goal, found(3, 0.1))
     assert (failed["dual_status"], failed["audit"], failed.get("dual")) == ("stalled", "ok", None)
     assert (loose["dual"], loose["audit"]) == (3, "ok") and "is loose" in loose["reason"]
@@ -134,8 +140,9 @@ def test_an_estimate_says_what_became_of_its_bound():
 
 
 def test_a_points_gap_is_one_less_its_gauge_in_solved_units():
+    """The box has its centre at (-2, 50), so the gauges are 3/4 and (121 - 50) / 50."""
     box = [found(2, g0=1), found(6, g0=-1), found(100, g_b=1)]
-    region = Region(("g0", "g_b"), box)
+    region = Region((G0, Coupling("b")), box)
     inside = region.beside(estimate(g0=1, g_b=8, normal_g0=1, normal_g_b=0))
     assert (inside["dual"], inside["dual_gap"], inside["audit"]) == (2, pytest.approx(0.25), "ok")
     past = region.beside(estimate(g0=0, g_b=11))

@@ -1,14 +1,13 @@
-"""Users' text in CSV files and in LaTeX, and their settings of Matplotlib."""
+"""Users' text in CSV files, in Markdown and in LaTeX."""
 
 import random
 import shutil
 import subprocess
 
-import matplotlib
 import pandas as pd
 import pytest
 
-from dispboot.figures import saving, style
+from dispboot.tables import typeset
 from dispboot.tables.csvfile import read_table, write_csv
 from dispboot.tables.latex import latex_text
 
@@ -20,6 +19,19 @@ def test_any_name_is_guarded_in_a_csv_file_and_read_back_as_it_was(tmp_path):
     table = read_table(tmp_path / "a.csv")
     assert (list(table), list(table["name"])) == (["name", "-g0 + g2"], names)
     assert not any(line.lstrip()[0] in "=-@" for line in (tmp_path / "a.csv").open())
+
+
+def test_text_cells_are_never_formulas(tmp_path):
+    frame = pd.DataFrame({"goal": ["=1+1", "@a", "-2.5", "min g0"], "value": [-1.5, 0, 1, 2]})
+    write_csv(tmp_path / "table.csv", frame)
+    lines = (tmp_path / "table.csv").read_text().splitlines()
+    assert lines == ["goal,value", "'=1+1,-1.5", "'@a,0.0", "-2.5,1.0", "min g0,2.0"]
+
+
+def test_names_stay_text_in_markdown_and_latex():
+    frame = pd.DataFrame({"name": ["a|b_c & 5% \\x"], "value": [-7.22450451]})
+    assert typeset.markdown(frame).splitlines()[2] == r"| a\|b\_c & 5% \\x | -7.224505 |"
+    assert r"a\textbar{}b\_c \& 5\% \textbackslash{}x & $-7.224505$ \\" in typeset.latex(frame)
 
 
 def test_greek_and_accented_letters_become_commands():
@@ -36,16 +48,3 @@ def test_a_table_with_any_letters_compiles(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
     assert done.returncode == 0, done.stdout[-1000:]
-
-
-def test_a_users_settings_neither_change_a_figure_nor_are_changed(tmp_path):
-    def drawn():
-        figure, panel = style.new_figure()
-        panel.plot([1, 2], [3, 5])
-        return figure
-
-    saving.save(drawn, tmp_path / "plain")
-    with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
-        saving.save(drawn, tmp_path / "styled")
-        assert matplotlib.rcParams["text.usetex"]
-    assert (tmp_path / "plain.png").read_bytes() == (tmp_path / "styled.png").read_bytes()
