@@ -14,19 +14,21 @@ import numpy as np
 from dispboot import open_solution
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
-from dispboot.methods.problem import Problem
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.goals import Question
+from dispboot.physics.observables import G0
 from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
+from dispboot.solving.questions import task_of
 from dispboot.solving.record import record_of, write_record
 
 VALUES = 10_000
-PROBLEM = Problem(lmax=42, kmax=20, smax=Fraction(32), ns=140, nlin=300)
+PROBLEM = DispersiveProblem(lmax=42, kmax=20, smax=Fraction(32), ns=140, nlin=300)
 
 
 def store_solution(path: Path) -> Path:
-    assembly, task = assemble(method_of(PROBLEM).rows()), Task({"g0": -1.0})
-    solution = solve(assembly.program, task)
-    write_record(path, record_of(assembly, "min g0", "embedded", task, solution))
+    assembly, question = assemble(method_of(PROBLEM).rows()), Question({G0: -1.0})
+    solution = solve(assembly.program, task_of(question))
+    write_record(path, record_of(assembly, "min g0", "embedded", question, solution))
     return path
 
 

@@ -14,15 +14,15 @@ LEAST_SECONDS, LEAST_BYTES = 5, 1e6
 
 
 def ratios(campaign):
-    for result, used in measured(campaign):
+    for job, used in measured(campaign):
         if used["s"] < LEAST_SECONDS:
             continue
-        disk = sum(path.stat().st_size for path in result.files if path.exists())
+        disk = sum(path.stat().st_size for path in job.files if path.exists())
         yield {
-            "stage": result.stage,
-            "time": result.cost.seconds / used["s"],
-            "memory": result.cost.memory / (used["max_rss"] * 2**20),
-            "disk": result.cost.disk / disk if disk > LEAST_BYTES else float("nan"),
+            "stage": job.stage.name,
+            "time": job.cost.seconds / used["s"],
+            "memory": job.cost.memory / (used["max_rss"] * 2**20),
+            "disk": job.cost.disk / disk if disk > LEAST_BYTES else float("nan"),
         }
 
 

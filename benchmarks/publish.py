@@ -47,7 +47,7 @@ def main():
             shutil.copytree(certificates, target / study / certificates.name, ignore=hidden)
 
     used = measured(Campaign(config, options.out))
-    jobs = pd.DataFrame({"stage": result.stage, **row} for result, row in used)
+    jobs = pd.DataFrame({"stage": job.stage.name, **row} for job, row in used)
     stages = pd.DataFrame(
         {
             "stage": stage,

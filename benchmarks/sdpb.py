@@ -5,6 +5,8 @@ python benchmarks/sdpb.py [--large]
 
 import os
 
+from dispboot.physics.dispersion import TwiceSubtracted
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import argparse
@@ -14,21 +16,21 @@ import subprocess
 import tempfile
 import time
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
+
+import timing
 
 from dispboot.assembly.build import assemble
 from dispboot.assembly.exact import exact_program
 from dispboot.campaign.costs import default_precision
 from dispboot.methods import method_of
-from dispboot.methods.problem import Problem
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program, Solution, Task
 from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import write_problems
 from dispboot.units import aligned
 
-# (lmax, kmax, smax, ns, nlin), with the reference values of max g0 and min g0.
+# (lmax, kmax, smax, ns, nlin), with max g0 and min g0 from a separately written program.
 SMALL = (14, 10, 32, 40, 40), (2.6096523, -5.0942863)
 LARGE = (16, 16, 16, 100, 100), (2.6739448, -7.0192020)
 AGREEMENT = 1e-6
@@ -40,10 +42,7 @@ def main(large: bool = False) -> None:
         print("no sdpb on PATH: `apt-get install sdpb`")
         return
     size, references = LARGE if large else SMALL
-    lmax, kmax, smax, ns, nlin = size
-    problem = Problem(
-        lmax=lmax, kmax=kmax, smax=Fraction(smax), ns=ns, nlin=nlin, subtraction="tied"
-    )
+    problem = timing.problem(*size, relation=TwiceSubtracted("tied"))
     rows, precision = method_of(problem).rows(), default_precision(problem)
     assembly = assemble(rows)
     exact = exact_program(rows, assembly)

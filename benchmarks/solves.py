@@ -11,9 +11,13 @@ from dispboot.assembly.build import assemble
 from dispboot.assembly.store import read_program
 from dispboot.methods import method_of, outer_of
 from dispboot.methods.dual import search
-from dispboot.methods.problem import Problem
+from dispboot.methods.dual.problem import DualProblem
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.goals import Conditions, Question
+from dispboot.physics.observables import G0, G2
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Task
+from dispboot.solving.questions import task_of
 from dispboot.solving.record import record_of
 from dispboot.solving.sweep import Sweep, round_sizes
 from dispboot.solving.warm_start import warm_start
@@ -26,7 +30,8 @@ PEER_SECONDS = 90
 def against_peers():
     """The same whitened program at the same tolerance."""
     for sizes in PEER_SIZES:
-        program = assemble(method_of(problem(*sizes, subtraction="tied")).rows()).program
+        tied = problem(*sizes, relation=TwiceSubtracted("tied"))
+        program = assemble(method_of(tied).rows()).program
         # A copy, so that each solve finds the program's low-rank form itself.
         seconds, ours = timed(lambda: solve(replace(program), TASK), 3)  # noqa: B023
         report(f"min g0 at {sizes}", f"{seconds:.3f} s, {ours.status}")
@@ -69,11 +74,12 @@ def sweep():
     assembly = assemble(method_of(problem(24, 28, 48, 200, 500)).rows())
     records, trails, scratch = [], {}, []
     for count in round_sizes(48):
-        known = Sweep(("g0", "g2"), [], list(records))
-        for task in known.tasks(count):
-            start, trail = warm_start(known, task, lambda record: trails[id(record)]), []
+        known = Sweep((G0, G2), Conditions(), list(records))
+        for question in known.questions(count):
+            task = task_of(question)
+            start, trail = warm_start(known, question, lambda record: trails[id(record)]), []
             solution = solve(assembly.program, task, start=start, trail=trail)
-            records.append(record_of(assembly, "boundary", "embedded", task, solution))
+            records.append(record_of(assembly, "boundary", "embedded", question, solution))
             trails[id(records[-1])] = trail
             scratch.append(solve(assembly.program, task))
     cold, warm = (
@@ -88,9 +94,9 @@ def sweep():
 
 def outer_bounds():
     """Search and evaluation at nt 16."""
-    method, unit = outer_of(Problem(0, method="dual", nt=16, nmax=18)), dgemm_seconds(1)
+    method, unit = outer_of(DualProblem(nt=16, nmax=18)), dgemm_seconds(1)
     for goal, sign in (("max g0", 1.0), ("min g0", -1.0)):
         search._columns_of.cache_clear()
-        seconds, found = timed(lambda: method.evaluate(method.search(Task({"g0": sign}))))  # noqa: B023
+        seconds, found = timed(lambda: method.evaluate(method.search(Question({G0: sign}))))  # noqa: B023
         figure = f"{seconds / unit:.1f} products ({seconds:.0f} s; {sign * found.limit:.7f})"
         report(f"an outer bound on {goal} at nt 16", figure)

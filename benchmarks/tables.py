@@ -21,7 +21,7 @@ from dispboot.precision.products import matmul
 from dispboot.precision.residues import moduli_needed
 
 LARGEST = problem(82, 54, 72, 1536, 1500)
-PAPER_CORE_HOURS = 3840
+PAPER_CORE_HOURS = 3840  # what the paper reports for this table
 
 
 def product():

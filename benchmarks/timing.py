@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from dispboot.methods.problem import Problem
+from dispboot.methods.dispersive.problem import DispersiveProblem
 
 
 def timed(work, repeats=1):
@@ -27,7 +27,9 @@ def dgemm_seconds(threads):
 
 
 def problem(lmax, kmax, smax, ns, nlin, **settings):
-    return Problem(lmax, kmax, Fraction(smax), ns, nlin, **settings)
+    return DispersiveProblem(
+        lmax=lmax, kmax=kmax, smax=Fraction(smax), ns=ns, nlin=nlin, **settings
+    )
 
 
 def report(what, figure):

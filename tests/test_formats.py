@@ -6,7 +6,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from problems import assembled, bound, fractional, problem, rows_of, scalar
+from problems import assembled, bound, fractional, problem, question, rows_of, scalar
 
 from dispboot import DispbootError, ReliabilityWarning, open_solution
 from dispboot.assembly.build import assemble
@@ -52,7 +52,7 @@ def test_a_stored_solution_keeps_its_audit_and_its_multipliers():
 
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version):
-    case = problem(2, 2, 32, 16, 4, grid="clustered", splits=fractional("1", (9, 16), (2, 2)))
+    case = problem(2, 2, 32, 16, 4, grid="clustered", relation=fractional("1", (9, 16), (2, 2)))
     stored = read_program(STORED / f"version-{version}" / "fractional-program.h5")
     assert (stored.source, stored.program.mixing is None) == (case.to_json(), version == 1)
     energies, linear = [Fraction(s) for s in ("6.1", "11.1", "21.3")], [Fraction(50)]
@@ -65,8 +65,9 @@ def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version)
 
 
 def test_a_stored_functional_gives_the_bound_that_it_gave_when_it_was_written():
+    """The limit is a regression value."""
     functional = read_functional(VERSION_1 / "functional.h5")
-    assert functional.question == Task({"g_b": 1.0}, [({"g3": 1.0}, -0.1)])
+    assert functional.question == question({"g_b": 1.0}, [({"g3": 1.0}, -0.1)])
     assert functional.problem.theory.particles == (scalar(1),)
     evaluation = evaluate(functional)
     assert evaluation.closed and evaluation.limit == pytest.approx(1148.23, rel=2e-5)

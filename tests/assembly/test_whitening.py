@@ -73,7 +73,7 @@ def test_rows_that_would_lose_digits_are_not_polished():
 def test_a_thin_feasible_set_is_magnified_and_keeps_its_optimum():
     case = problem(54, 10, 72, 50, 80)
     assert assembled(case).magnification.discs.max() > 10
-    # The same program, solved without magnification in 143 steps.
+    # A regression value: the embedded solver found it without magnification, in 143 steps.
     assert bound(case, "min g0") == pytest.approx(-6.0407897, rel=2e-7)
     assert audit([solved(case, "min g0")])[0]["grid_violation"] < 1e-7
 

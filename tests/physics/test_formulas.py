@@ -6,8 +6,9 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from problems import fractional, problem, rows_of
 
-from dispboot.physics.dispersion import tied_subtraction
+from dispboot.physics.dispersion import TwiceSubtracted, tied_subtraction
 from dispboot.physics.kinematics import falloff_slope, phase_space
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.precision.reals import reals, working_precision
@@ -21,14 +22,14 @@ def papers_kernel(mu, t0, s, t):
 def test_the_kernel_in_both_forms_and_b_give_the_papers_relation(seed):
     generator = random.Random(seed)
     s, t, s0, t0 = (Fraction(generator.randrange(-3000, 3000), 997) for _ in range(4))
-    mu = Fraction(generator.randrange(12, 90))
+    mu, subtracted = Fraction(generator.randrange(12, 90)), TwiceSubtracted()
 
-    def summed(s, t, subtracted=True):
-        return sum(residue / (mu - x) for x, residue in kernel_poles(s, t, subtracted))
+    def summed(s, t, relation=subtracted):
+        return sum(residue / (mu - x) for x, residue in relation.kernel_poles(s, t))
 
-    for subtracted in (True, False):
-        a, x, y, b = kernel(mu - 2 + t / 2, s - 2 + t / 2, subtracted)
-        assert a * b / (x - y) == summed(s, t, subtracted)
+    for relation in (subtracted, fractional(1, (9,), (0,))):
+        a, x, y, b = relation.kernel(mu - 2 + t / 2, s - 2 + t / 2)
+        assert a * b / (x - y) == summed(s, t, relation)
 
     def integral(ss, ts):
         """Of a discontinuity (3 + t) delta(mu' - mu)."""
@@ -49,7 +50,7 @@ def test_kinematics_in_doubles_and_in_high_precision():
             )
 
 
-def test_taylor_coefficients_of_a_polynomial():
+def test_taylor_coefficients_of_a_polynomial(monkeypatch):
     def amplitude(bits, points):
         def value(s, t):
             x, y = s - Fraction(4, 3), t - Fraction(4, 3)
@@ -62,5 +63,7 @@ def test_taylor_coefficients_of_a_polynomial():
             rows = [reals(value(s, t) for s in energies)[:, None] for t, energies in points.items()]
             return [Fixed.from_reals(row, low_for(bits)) for row in rows]
 
-    found = taylor_rows(amplitude, 80).to_floats()[:, 0] * float(32 * mpmath.pi)
+    rows = rows_of(problem(4, 3, 12, 12, 12), 80)
+    monkeypatch.setattr(rows, "amplitude", amplitude)
+    found = rows.observables()[1].to_floats()[:, 0] * float(32 * mpmath.pi)
     assert found == pytest.approx([2, 3, 5, 7, 11], rel=1e-14)

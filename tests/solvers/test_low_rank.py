@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from problems import assembled, fractional, problem
+from problems import assembled, fractional, problem, rho_problem
 
-from dispboot.methods.problem import Problem
 from dispboot.solvers.low_rank import spanned
 
 CASES = {
     "plain": problem(16, 20, 32, 140, 300),
-    "fractional": problem(4, 3, 32, 48, 20, splits=fractional("1", (9, 16), (3, 3))),
-    "rho": Problem(method="rho", nmax=3, lmax=4, ns=16),
+    "fractional": problem(4, 3, 32, 48, 20, relation=fractional("1", (9, 16), (3, 3))),
+    "rho": rho_problem(nmax=3, lmax=4, ns=16),
 }
 
 

@@ -126,7 +126,9 @@ def test_a_bootstrap_program_matches_clarabel(task):
 
 
 def test_a_program_with_mixed_forms_matches_clarabel():
-    program = assembled(problem(4, 3, 32, 48, 20, splits=fractional("1", (9, 16), (3, 3)))).program
+    program = assembled(
+        problem(4, 3, 32, 48, 20, relation=fractional("1", (9, 16), (3, 3)))
+    ).program
     task = Task({"g0": -1.0})
     theirs = solve_with_clarabel(program, task)
     assert program.mixing is not None

@@ -106,6 +106,10 @@ def test_a_false_bound_exits_with_1_and_prints_no_statement(tmp_path, capsys):
 
 
 def test_a_published_certificate_is_verified_without_the_search_or_numpy():
+    """The bound lies above the published amplitude of arXiv:1708.06765, which has g0 = 2.6613.
+
+    It lies below 2.7060, the unrefereed outer bound of "The Real EFThedron": see docs/results.md.
+    """
     code = (
         "import sys; from dispboot.cli import main; status = main(['verify', sys.argv[1]]); "
         "print(*sys.modules); sys.exit(status)"

@@ -20,7 +20,7 @@ from dispboot.verifier.proof import prove
 from dispboot.verifier.statement import statement
 
 TOP = "3.95"
-# The search's own evaluation of the stored certificate's functional, in doubles.
+# A regression value: the search's own evaluation of the stored certificate's functional.
 CHECKED = Fraction("33.88558")
 
 
@@ -80,7 +80,10 @@ def test_the_statement_has_the_bound_and_each_assumption():
 
 
 def test_the_statement_excludes_an_amplitude_with_a_pole_at_threshold():
-    """That of the manual, whose g2 is negative although g2 >= 0 can be proved."""
+    """That of the manual, whose g2 is negative although g2 >= 0 can be proved.
+
+    Its g2 = -2.4e-5 follows from the closed form, which mpmath differentiates here.
+    """
 
     def amplitude(s, t):
         u = 4 - s - t

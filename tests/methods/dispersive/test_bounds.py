@@ -8,6 +8,7 @@ from problems import bound, problem, solved
 
 from dispboot.audit.solutions import audit
 from dispboot.methods import primal_of
+from dispboot.physics.dispersion import TwiceSubtracted
 
 SMALL = problem(8, 8, 12, 40, 40)
 
@@ -23,20 +24,25 @@ SMALL = problem(8, 8, 12, 40, 40)
     ],
 )
 def test_reference_bounds(sizes, subtraction, values):
-    case = problem(*sizes, subtraction=subtraction)
+    """A separately written program, which shares no code with dispboot, gave these values.
+
+    A second such program agrees on the first two rows, and on the range of g0 in the last.
+    """
+    case = problem(*sizes, relation=TwiceSubtracted(subtraction))
     for goal, value in zip(("max g0", "min g0", "max g2"), values, strict=False):
         assert bound(case, goal) == pytest.approx(value, rel=2e-7)
 
 
 def test_bounds_do_not_depend_on_the_precision_or_on_s0():
-    tied = replace(SMALL, subtraction="tied")
-    moved = replace(tied, point=(Fraction(5, 2), Fraction(4, 3)), bits=250, nodes=600)
+    tied = replace(SMALL, relation=TwiceSubtracted("tied"))
+    relation = TwiceSubtracted("tied", (Fraction(5, 2), Fraction(4, 3)))
+    moved = replace(tied, relation=relation, bits=250, nodes=600)
     assert bound(moved, "min g0") == pytest.approx(bound(tied, "min g0"), rel=1e-7)
 
 
 def test_free_relaxes_tied_and_a_larger_basis_relaxes_a_smaller():
     values = [
-        bound(replace(SMALL, subtraction=subtraction, kmax=kmax), "min g0")
+        bound(replace(SMALL, relation=TwiceSubtracted(subtraction), kmax=kmax), "min g0")
         for subtraction, kmax in (("tied", 4), ("tied", 8), ("free", 8))
     ]
     assert values[0] > values[1] > values[2]
@@ -52,6 +58,7 @@ def test_free_relaxes_tied_and_a_larger_basis_relaxes_a_smaller():
     ],
 )
 def test_other_grids_and_the_second_ansatz_find_the_right_tip(change):
+    """The tip is the published max g0 of Paulos et al., arXiv:1708.06765."""
     case = problem(12, 10, 24, 100, 60, **change)
     assert bound(case, "max g0") == pytest.approx(2.6613, abs=0.04)
     assert audit([solved(case, "max g0")])[0]["grid_violation"] < 1e-7

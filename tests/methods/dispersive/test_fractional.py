@@ -14,10 +14,10 @@ from dispboot.methods.dispersive import forward, grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import tabulate
+from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import reals
-from dispboot.solvers.program import Task
 from dispboot.solving.refine import solve_refined
 
 BITS = 126
@@ -57,7 +57,7 @@ def closed_form(s):
 @pytest.mark.parametrize("order", ORDERS)
 def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
     """The product's rules, kernel and principal values, with the basis replaced by one function."""
-    case, t = problem(2, 0, 40, 9, 9, splits=fractional(order, (9, 16), (0, 0))), Fraction(-7, 10)
+    case, t = problem(2, 0, 40, 9, 9, relation=fractional(order, (9, 16), (0, 0))), Fraction(-7, 10)
     energies = [Fraction(x) for x in ("4.01", "6", "8.99", "12.5", "16.1", "39", "3/2")]
 
     def rotated(s, phase):
@@ -83,10 +83,10 @@ def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
 
 @pytest.mark.parametrize("order", ORDERS)
 def test_entries_match_mpmath(order):
-    case = problem(2, 2, 40, 9, 9, splits=fractional(order, (9, 16), (2, 2)))
+    case = problem(2, 2, 40, 9, 9, relation=fractional(order, (9, 16), (2, 2)))
     s, t = Fraction(12), Fraction(3)
     ours = to_mp(tabulate(case, BITS, [s], [t]))[0, 0]
-    s, t, power = mp(s), mp(t), mp(case.splits[0].power)
+    s, t, power = mp(s), mp(t), mp(case.relation.splits[0].power)
 
     def density(mu, x, distances=None):
         """For l = 2 and k = 1, without the pole's denominator."""
@@ -95,7 +95,9 @@ def test_entries_match_mpmath(order):
             80 * mpmath.sqrt(mu / (mu - 4)) * rho**2 * x * mpmath.legendre(2, 1 + 2 * t / (mu - 4))
         )
         crossed = 1 + (mu - s) / (mu - 4 + s + t)
-        ratio = kernel_modulus(case.splits, mu, t, distances) / kernel_modulus(case.splits, s, t)
+        ratio = kernel_modulus(case.relation.splits, mu, t, distances) / kernel_modulus(
+            case.relation.splits, s, t
+        )
         return wave * crossed * ratio
 
     def from_end(end, sign, length, integrand):
@@ -128,7 +130,7 @@ def test_entries_match_mpmath(order):
 def test_a_weak_order_takes_no_more_nodes():
     counts = []
     for order in ("2", "1/64"):
-        case = problem(4, 4, 32, 30, 9, splits=fractional(order, (9, 16), (4, 4)))
+        case = problem(4, 4, 32, 30, 9, relation=fractional(order, (9, 16), (4, 4)))
         counts.append(sum(calibrate(case, 105, {Fraction(1): grids.energies(case)}).counts))
     assert counts[1] < 1.2 * counts[0]
 
@@ -138,21 +140,22 @@ def test_a_weak_order_takes_no_more_nodes():
     [("1", (9, 16), (3.09487, -9.95822)), ("1/4", (10, 16), (2.90221, -2.30870))],
 )
 def test_reference_bounds(order, splits, values):
-    case = problem(8, 8, 32, 100, 60, splits=fractional(order, splits, (8, 12)))
+    """A separately written program, which shares no code with dispboot, gave these values."""
+    case = problem(8, 8, 32, 100, 60, relation=fractional(order, splits, (8, 12)))
     assert (bound(case, "max g0"), bound(case, "min g0")) == pytest.approx(values, rel=1e-5)
 
 
 @pytest.mark.parametrize("splits", [(12,), (8, 12, 20)])
 def test_any_number_of_splits_passes_the_audit(splits):
     degrees = [3] * len(splits)
-    case = problem(4, 3, 32, 48, 20, grid="clustered", splits=fractional("1/2", splits, degrees))
+    case = problem(4, 3, 32, 48, 20, grid="clustered", relation=fractional("1/2", splits, degrees))
     grid = grids.energies(case)
     assert (len(grid), grid[0], grid[-1]) == (48, case.smin, 32) and grid == sorted(grid)
     report = audit([solved(case, "max g0")])[0]
     assert max(report["value_error"], report["grid_violation"]) < 1e-7
 
 
-LEAKY = problem(8, 6, 32, 60, 40, grid="auto", splits=fractional("1", (10, 16), (6, 10)))
+LEAKY = problem(8, 6, 32, 60, 40, grid="auto", relation=fractional("1", (10, 16), (6, 10)))
 
 
 def test_the_forward_forms_are_sums_of_im_m():
@@ -166,7 +169,8 @@ def test_the_forward_forms_are_sums_of_im_m():
 
 
 def test_forward_rows_keep_the_cross_section_positive_and_lower_the_overshoot():
-    closed = replace(LEAKY, forward_rows=True)
+    """An amplitude with g0 = 2.6613 is published: Paulos et al., arXiv:1708.06765."""
+    closed = replace(LEAKY, relation=replace(LEAKY.relation, forward_rows=True))
     before, after = (audit([solved(case, "max g0")])[0] for case in (LEAKY, closed))
     assert "negative cross section" in before["audit"]
     assert after["forward_violation"] < 0.01 * before["forward_violation"]
@@ -176,8 +180,8 @@ def test_forward_rows_keep_the_cross_section_positive_and_lower_the_overshoot():
 
 @pytest.mark.slow
 def test_refinement_mends_a_coarse_grid():
-    case = problem(2, 3, 32, 24, 6, grid="clustered", splits=fractional("1/2", (9, 16), (3, 3)))
-    refined = solve_refined(assembled(case), "max g0", Task({"g0": 1.0}), 2e-2, 20)
+    case = problem(2, 3, 32, 24, 6, grid="clustered", relation=fractional("1/2", (9, 16), (3, 3)))
+    refined = solve_refined(assembled(case), "max g0", Question({G0: 1.0}), 2e-2, 20)
     assert refined.optimal and refined.values[G0] < bound(case, "max g0")
     report = audit([refined])[0]
     assert max(report["value_error"], report["grid_violation"]) < 1e-7

@@ -15,13 +15,18 @@ from dispboot.config.resolved import resolved_text
 from dispboot.errors import ConfigError
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.spec import TableSpec
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.physics.theory import Particle
 from dispboot.storage import digest, write_text
 
 RELEASED = STORED / "release-0.1"
 SIZES = {"lmax": 8, "kmax": 8, "smax": 12, "ns": 40, "nlin": 40}
-SPIN_2 = {"subtraction": "tied", "t_window": Fraction(4, 3), "point": (Fraction(2), Fraction(0))}
-# From config/paper/masses.yaml: no amplitude has a larger coupling to a spin-2 state of mass**2 2.
+SPIN_2 = {
+    "relation": TwiceSubtracted("tied", (Fraction(2), Fraction(0))),
+    "t_window": Fraction(4, 3),
+}
+# No amplitude has a larger coupling to a spin-2 state of mass**2 2. This is the dual method's
+# bound in results/published/masses/spin2-scan, rounded up.
 OUTER_BOUND = 113.51
 
 
@@ -57,6 +62,7 @@ def test_a_power_that_would_be_ignored_is_refused():
 
 
 def test_the_rho_method_keeps_the_name_of_its_programs():
+    """The name is a regression value. If it changed, stored programs would be made again."""
     sizes = {"nmax": 3, "lmax": 4, "ns": 16}
     for keys in ({}, {"dispersion": {"grid": "power"}}):
         assert digest(loaded(sizes, method="rho", **keys).to_json()) == "7f37d16be1165b6c"
@@ -86,7 +92,7 @@ def test_the_energies_beside_the_poles_come_on_top_of_ns():
 
 def test_a_table_serves_a_smaller_degree_unless_the_grid_follows_it():
     plain = problem(8, 8, 32, 60, 40, grid="auto")
-    split = replace(plain, splits=fractional(1, (9, 16), (4, 4)))
+    split = replace(plain, relation=fractional(1, (9, 16), (4, 4)))
     for case, serves in ((plain, True), (split, False)):
         smaller = replace(case, kmax=4)
         assert (grids.energies(case) == grids.energies(smaller)) == serves
@@ -122,7 +128,7 @@ def test_auto_takes_every_truncation_that_power_takes():
 @pytest.mark.parametrize(("grid", "expected"), [("power", 134.28344), ("auto", 114.09)])
 def test_only_the_auto_grid_keeps_a_spinning_state_near_its_outer_bound(grid, expected):
     """The expected values are those of a separately written program."""
-    particles = (Particle("b", Fraction(2), 2, 16),)
+    particles = (Particle("b", Fraction(2), 2),)
     case = problem(16, 16, 12, 150, 150, grid=grid, particles=particles, **SPIN_2)
     assert bound(case, "max g_b") == pytest.approx(expected, rel=1e-4)
     assert (bound(case, "max g_b") < 1.01 * OUTER_BOUND) == (grid == "auto")
@@ -131,5 +137,5 @@ def test_only_the_auto_grid_keeps_a_spinning_state_near_its_outer_bound(grid, ex
 
 
 def test_a_fractional_order_on_the_auto_grid_has_no_loose_tail():
-    case = problem(6, 4, 40, 50, 30, grid="auto", splits=fractional("1/64", (10, 16), (4, 4)))
+    case = problem(6, 4, 40, 50, 30, grid="auto", relation=fractional("1/64", (10, 16), (4, 4)))
     assert audit([solved(case, "min g0")])[0]["above_violation"] < 0.05

@@ -1,4 +1,4 @@
-"""The dispersive integrals against published digits, and against mpmath on the paper's own form."""
+"""The dispersive integrals against a separate program, and against mpmath on the paper's form."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -13,11 +13,12 @@ from dispboot.methods.dispersive import budget, grids
 from dispboot.methods.dispersive.relation import amplitude_rows
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import table_transform
-from dispboot.physics.theory import Particle
+from dispboot.physics.dispersion import TwiceSubtracted
+from dispboot.physics.theory import Particle, Theory
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import working_precision
 
-SMALL = problem(4, 3, 12, 12, 12, subtraction="tied")
+SMALL = problem(4, 3, 12, 12, 12, relation=TwiceSubtracted("tied"))
 BITS = 147
 
 
@@ -78,10 +79,12 @@ def by_contour(imaginary, s, t, point=(Fraction(4, 3), Fraction(4, 3))):
     ],
 )
 def test_reference_integrals(l, k, s, t, value):
+    """A separately written program gave these digits, by tanh-sinh and on a contour alike."""
     assert abs(ours(SMALL, l // 2 * 4 + k, s, t) / mpmath.mpf(value) - 1) < 1e-33
 
 
 def test_reference_coefficients_of_g2():
+    """A separately written program gave these values."""
     g2 = rows_of(SMALL).observables()[1].to_floats()[1]
     assert g2[[0, 5]] == pytest.approx([0.035281832500259162, 0.005555323845752653], rel=2e-16)
 
@@ -102,8 +105,8 @@ def test_entries_match_a_contour_integral(l, k, s, t):
 
 
 def test_t_and_t0_both_zero():
-    case = replace(SMALL, point=(Fraction(2), Fraction(0)))
-    expected = by_contour(imaginary_part(0, 2), 9, 0, case.point)
+    case = replace(SMALL, relation=TwiceSubtracted("tied", (Fraction(2), Fraction(0))))
+    expected = by_contour(imaginary_part(0, 2), 9, 0, case.relation.point)
     assert abs(ours(case, 2, 9, 0) - expected) < 1e-30
 
 
@@ -111,7 +114,7 @@ def test_second_ansatz_and_second_basis():
     soft = replace(SMALL, ansatz="finite_scattering_lengths")
     assert abs(ours(soft, 6, 5, -2) - by_contour(imaginary_part(2, 2, soft=True), 5, -2)) < 1e-30
     assert abs(ours(soft, 2, 5, -2) - ours(SMALL, 2, 5, -2)) < 1e-38
-    spinning = replace(SMALL, particles=(Particle("b", Fraction(2), 2, 1),))
+    spinning = replace(SMALL, theory=Theory((Particle("b", Fraction(2), 2),)), pole_degrees=(1,))
     expected = by_contour(imaginary_part(4, 1, mass2=2), 5, 1)
     assert abs(ours(spinning, 12 + 3, 5, 1) - expected) < 1e-30
 

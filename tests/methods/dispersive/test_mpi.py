@@ -20,9 +20,10 @@ from cluster_support import (
     write_config,
 )
 from sdpb_programs import PLAIN
-from stored_solutions import fractional
+from stored_solutions import of_order
 from table_jobs import integers, shard_job
 
+from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.load import load_mapping
 from dispboot.methods.dispersive.tables.shards import compute_shard, deal
@@ -39,7 +40,7 @@ needs_mpi = pytest.mark.skipif(not (BIN / "mpiexec").exists(), reason="the mpich
 @needs_mpi
 @pytest.mark.parametrize(
     ("problem", "shards", "ranks"),
-    [(PLAIN, 2, 2), (PLAIN, 1, 7), (replace(fractional(Fraction(3, 2)), lmax=2, ns=24), 1, 4)],
+    [(PLAIN, 2, 2), (PLAIN, 1, 7), (replace(of_order(Fraction(3, 2)), lmax=2, ns=24), 1, 4)],
 )
 def test_the_table_is_the_same_for_any_shards_and_ranks(tmp_path, problem, shards, ranks):
     spec = TableSpec.of(problem)
@@ -137,7 +138,6 @@ def test_a_queued_job_keeps_to_the_table_that_was_planned(tmp_path):
     planned = Campaign(loaded, tmp_path / "out")
     spec = TableSpec.of(loaded.studies["s"].cases[0].problem)
     compute_shard(shard_paths(tmp_path / "shared", spec, 1)[0], spec, 0, 1)
-    assert Campaign(loaded, tmp_path / "out").files("table") != planned.files("table")
-    assert Campaign(loaded, tmp_path / "out", planned.reused_tables).files(
-        "table"
-    ) == planned.files("table")
+    assert Campaign(loaded, tmp_path / "out").files(stages.TABLE) != planned.files(stages.TABLE)
+    queued = Campaign(loaded, tmp_path / "out", planned.reused_tables)
+    assert queued.files(stages.TABLE) == planned.files(stages.TABLE)

@@ -8,7 +8,7 @@ import gmpy2
 import mpmath
 import numpy as np
 import pytest
-from problems import assembled, bound, problem, rows_of, scalar, solved
+from problems import answered, assembled, bound, problem, question, rows_of, scalar, solved
 
 from dispboot import Amplitude, DispbootError, ReliabilityWarning
 from dispboot.amplitudes import curves
@@ -19,13 +19,11 @@ from dispboot.methods import primal_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz, Family
 from dispboot.methods.dispersive.reach import automatic_collocation
+from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import Fixed
-from dispboot.solvers.embedded import solve
-from dispboot.solvers.program import Task
 from dispboot.solving import unitarity
-from dispboot.solving.record import record_of
 from dispboot.solving.refine import solve_refined
 
 ENERGIES = [Fraction(s) for s in ("24.01", "37", "72")]
@@ -33,9 +31,10 @@ ENERGIES = [Fraction(s) for s in ("24.01", "37", "72")]
 
 def projected(lmax, kmax, smax, ns, nlin, particles=(), **changes):
     end, window = automatic_collocation(particles)
-    settings = {"collocate_to": end, "t_window": window, "subtraction": "tied", "grid": "auto"}
+    relation = TwiceSubtracted("tied")
     if any(b.spin for b in particles):
-        settings["point"] = (Fraction(2), Fraction(0))
+        relation = replace(relation, point=(Fraction(2), Fraction(0)))
+    settings = {"collocate_to": end, "t_window": window, "relation": relation, "grid": "auto"}
     return problem(lmax, kmax, smax, ns, nlin, particles=particles, **settings | changes)
 
 
@@ -155,6 +154,10 @@ def test_one_table_serves_every_smax():
 
 
 def test_the_estimate_is_flat_in_smax_where_the_collocation_collapses():
+    """2.66 is just below the published 2.6613 of arXiv:1708.06765.
+
+    2.663648 is the outer bound that results/published/certificates/tips proves.
+    """
     higher = replace(SMALL, smax=Fraction(72))
     assert bound(higher, "max g0") == pytest.approx(bound(SMALL, "max g0"), rel=5e-4)
     assert 2.66 < bound(higher, "max g0") < 2.663648
@@ -180,7 +183,7 @@ def test_the_audit_covers_the_projected_energies_and_compares_the_two_real_parts
 
 @pytest.mark.parametrize("subtraction", ["tied", "free"])
 def test_the_amplitude_and_its_phase_shifts_go_on_to_smax(subtraction):
-    case = replace(SMALL, subtraction=subtraction)
+    case = replace(SMALL, relation=TwiceSubtracted(subtraction))
     amplitude = Amplitude(solved(case, "max g0"))
     assert amplitude.s_max == 48
     s, spins = np.array([10.3, 30.3, 47.3]), amplitude.spins[:, None]
@@ -207,9 +210,8 @@ def test_waves_far_above_smax_are_refused_at_once():
 
 def test_a_slice_and_a_refinement():
     assembly, tip = assembled(SMALL), solved(SMALL, "min g0")
-    task = Task({"g2": 1.0}, [({"g0": 1.0}, -3.0)])
-    sliced = record_of(assembly, "", "embedded", task, solve(assembly.program, task))
-    refined = solve_refined(assembly, "min g0", Task({"g0": -1.0}), 1e-3, 20)
+    sliced = answered(SMALL, question({"g2": 1.0}, [({"g0": 1.0}, -3.0)]))
+    refined = solve_refined(assembly, "min g0", question({"g0": -1.0}), 1e-3, 20)
     assert any(s > SMALL.collocate_to for s in refined.extremum.certificate.added_energies)
     before, held, after = audit([tip, sliced, refined])
     assert (held["audit"], after["audit"]) == ("ok", "ok")
@@ -224,10 +226,11 @@ def test_a_slice_and_a_refinement():
         ((), "min g0", -7.266659, 5e-3, 0.025),
         ((), "max g2", 0.9682245, 5e-3, 0.035),
         ((scalar(1),), "max g_b", 50.87584, 3e-3, 0.02),
-        ((Particle("b", Fraction(2), 2, 28),), "max g_b", 113.6, 7e-3, 0.025),
+        ((Particle("b", Fraction(2), 2),), "max g_b", 113.6, 7e-3, 0.025),
     ],
 )
 def test_estimates_converge_inside_their_outer_bounds(particles, goal, outer, moves, within):
+    """The outer bounds are those of the dual method, from the first table of docs/results.md."""
     low, high = (bound(projected(28, 28, s, 140, 160, particles), goal) for s in (48, 72))
     assert high == pytest.approx(low, rel=moves)
     assert 1 - within < high / outer < low / outer < 1

@@ -19,10 +19,17 @@ CASES = {
     "plain": problem(6, 24, 500, 12, 2, smin=4 + Fraction(1, 10**9)),
     "softened": problem(4, 0, 32, 12, 2, ansatz="finite_scattering_lengths"),
     "two bases": problem(
-        4, 3, 12, 12, 2, particles=(Particle("b", Fraction(2), 2, 6),), t_window=Fraction(19, 10)
+        4,
+        3,
+        12,
+        12,
+        2,
+        particles=(Particle("b", Fraction(2), 2),),
+        pole_degrees=(6,),
+        t_window=Fraction(19, 10),
     ),
-    "order 2": problem(2, 5, 72, 12, 2, splits=fractional("2", (9, 16), (0, 7))),
-    "order 1/64": problem(2, 5, 72, 12, 2, splits=fractional("1/64", (10, 16), (6, 7))),
+    "order 2": problem(2, 5, 72, 12, 2, relation=fractional("2", (9, 16), (0, 7))),
+    "order 1/64": problem(2, 5, 72, 12, 2, relation=fractional("1/64", (10, 16), (6, 7))),
 }
 
 

@@ -22,6 +22,7 @@ from dispboot.methods.dual.kernels import terms
 from dispboot.methods.dual.panels import Profile, profile_of
 from dispboot.methods.dual.sample import basis_at
 from dispboot.methods.dual.waves import NewtonForm, growth, stable_order
+from dispboot.physics.observables import observable_named
 from dispboot.precision.reals import reals, working_precision
 from dispboot.solvers.program import Status
 
@@ -109,9 +110,10 @@ def test_the_waves_of_a_rho_solution_give_its_observable(kind, observable, parti
     s, weights = gauss([*breaks(functional), 20, 100, 1000], 16)
     waves = amplitude.partial_wave(amplitude.spins, s[:, None]) * np.sqrt(1 - 4 / s)[:, None]
     total = weights @ (plain_forms(functional, s, amplitude.spins) * waves).imag.sum(axis=1)
+    value = record.values[observable_named(observable)]
     # The solution has no waves above spin 10, and those of a light pole fall slowly.
-    assert total == pytest.approx(record.values[observable], rel=0.02 if particles else 5e-3)
-    assert record.values[observable] < evaluate(functional).limit
+    assert total == pytest.approx(value, rel=0.02 if particles else 5e-3)
+    assert value < evaluate(functional).limit
 
 
 def test_a_functional_that_is_right_only_on_its_sample_gives_no_bound(monkeypatch):

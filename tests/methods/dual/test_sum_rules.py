@@ -9,10 +9,11 @@ import pytest
 
 from dispboot.methods.dual.kernels import OnLine, pole_terms
 from dispboot.methods.dual.lines import Line, lines_of
+from dispboot.methods.dual.observables import sum_rule
+from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import null_names, null_rule
-from dispboot.methods.problem import Problem
-from dispboot.physics.observables import TAYLOR_COEFFICIENTS
-from dispboot.physics.theory import Particle
+from dispboot.physics.observables import G0, TAYLOR_COEFFICIENTS
+from dispboot.physics.theory import Particle, Theory
 from dispboot.precision.reals import reals, working_precision
 
 FIXED = [Line.of_fixed(Fraction(t)) for t in ("0", "-1/3", "-3", "1/2", "4/3")]
@@ -102,7 +103,7 @@ def test_the_taylor_rules_give_the_coefficients_without_scalar_poles(kind):
     values = without_scalars(PARTICLES[kind], 4 / 3 + s, 4 / 3 + t, 4 / 3 - s - t)
     series = np.fft.fft2(values).real / 32**2 / 0.15 ** np.add.outer(range(32), range(32)) / UNIT
     expected = [series[0, 0], series[2, 0] / 2, -series[2, 1], series[4, 0] / 4, -series[4, 1] / 2]
-    found = [given_by(taylor_rule(LINES, name), PARTICLES[kind])[0] for name in TAYLOR_COEFFICIENTS]
+    found = [given_by(sum_rule(own, LINES), PARTICLES[kind])[0] for own in TAYLOR_COEFFICIENTS]
     assert found == pytest.approx(expected, rel=1e-7, abs=1e-9)
 
 
@@ -121,8 +122,8 @@ def test_lines_that_meet_in_one_point_give_independent_rules():
 
 @pytest.mark.parametrize("mass2", ["1/2", "4/3", "1.34", "2", "3.99"])
 def test_the_lines_stay_below_a_spinning_pole(mass2):
-    problem = Problem(0, method="dual", nt=12, particles=(Particle("b", Fraction(mass2), 2),))
+    problem = DualProblem(nt=12, nmax=8, theory=Theory((Particle("b", Fraction(mass2), 2),)))
     lines = lines_of(problem)
     assert all(line.is_fixed and -4 < line.t < Fraction(mass2) for line in lines)
     assert len(set(lines)) == len(lines)
-    assert any(line.c == 0 for line in lines) == ("g0" in problem.theory.observables)
+    assert any(line.c == 0 for line in lines) == (G0 in problem.theory.observables)

@@ -14,6 +14,7 @@ from stored_solutions import PROBLEMS, extreme
 from dispboot.assembly.build import assemble
 from dispboot.errors import PrecisionError
 from dispboot.methods.rho.ansatz import monomials
+from dispboot.physics.observables import G0, G2
 from dispboot.precision.reals import working_precision
 
 SMALL = PROBLEMS["rho"]
@@ -21,8 +22,8 @@ SMALL = PROBLEMS["rho"]
 
 def test_the_largest_quartic_coupling_is_the_published_one():
     values = extreme("rho", 1).values
-    assert values["g0"] == pytest.approx(2.6613, abs=1e-3)  # arXiv:1708.06765
-    assert values["g2"] == pytest.approx(0.06175, abs=1e-4)  # arXiv:2605.06613
+    assert values[G0] == pytest.approx(2.6613, abs=1e-3)  # arXiv:1708.06765
+    assert values[G2] == pytest.approx(0.06175, abs=1e-4)  # arXiv:2605.06613
 
 
 def test_the_monomials_are_a_basis_on_the_surface_of_s_t_u():

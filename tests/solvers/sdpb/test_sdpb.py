@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cluster_support import ROOT, finished, require, require_sdpb, script, succeeded
-from problems import rows_of
+from problems import fractional, question, rho_problem, rows_of
 from sdpb_programs import PLAIN, SLICE, programs
 from stored_solutions import PROBLEMS, SCALAR, small
 
@@ -21,9 +21,7 @@ from dispboot.assembly import build
 from dispboot.assembly.exact import exact_duals, exact_program
 from dispboot.audit.solutions import audit
 from dispboot.errors import StorageError
-from dispboot.methods.problem import Problem
-from dispboot.physics.dispersion import Split
-from dispboot.physics.theory import Particle
+from dispboot.physics.theory import Theory
 from dispboot.precision.fixed import Fixed, concatenate
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Solution, Status, Task
@@ -32,21 +30,22 @@ from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import write_problems
 from dispboot.solving.record import record_of
 
-SPLITS = (Split(Fraction(10), Fraction(3, 8), 2), Split(Fraction(16), Fraction(3, 8), 3))
+FRACTIONAL = fractional("3/2", (10, 16), (2, 3))
 KINDS = {
     "plain": PLAIN,
-    "scalar": replace(PLAIN, particles=(SCALAR,)),
-    "spinning": replace(
-        PROBLEMS["spinning"],
-        **{"lmax": 4, "kmax": 3, "ns": 20, "nlin": 12},
-        particles=(Particle("b", Fraction(2), 2, 3),),
-    ),
-    "fractional": small(lmax=2, kmax=2, smax=Fraction(32), ns=24, nlin=10, splits=SPLITS),
+    "scalar": replace(PLAIN, theory=Theory((SCALAR,))),
+    "spinning": replace(PROBLEMS["spinning"], lmax=4, kmax=3, ns=20, nlin=12, pole_degrees=(3,)),
+    "fractional": small(lmax=2, kmax=2, smax=Fraction(32), ns=24, nlin=10, relation=FRACTIONAL),
     "forward rows": small(
-        lmax=2, kmax=2, smax=Fraction(32), ns=16, nlin=8, splits=SPLITS, forward_rows=True
+        lmax=2,
+        kmax=2,
+        smax=Fraction(32),
+        ns=16,
+        nlin=8,
+        relation=replace(FRACTIONAL, forward_rows=True),
     ),
     "projected": small(lmax=4, kmax=3, smax=Fraction(30), ns=14, nlin=8, collocate_to=Fraction(12)),
-    "rho": Problem(method="rho", nmax=3, lmax=4, ns=16),
+    "rho": rho_problem(nmax=3, lmax=4, ns=16),
 }
 
 
@@ -61,7 +60,8 @@ def answer(folder: Path, name: str = "task", duals_of=None) -> Solution:
 
 def assert_audit_confirms(folder: Path, assembly: build.Assembly, task: Task) -> None:
     found = answer(folder, duals_of=partial(exact_duals, assembly.program))
-    report = audit([record_of(assembly, "task", "sdpb", task, found)])[0]
+    asked = question(task.maximise, task.hold)
+    report = audit([record_of(assembly, "task", "sdpb", asked, found)])[0]
     assert max(report["optimality_gap"], report["multiplier_error"]) < 1e-8
     assert "loose solve" not in report["audit"]
 
