@@ -12,4 +12,4 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_collection_modifyitems(items):
     """Whole runs are the slowest, so they start first and the quick tests even out the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "tests", "analysis"))
+    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "tests", "audit"))

@@ -20,7 +20,7 @@ def claim_folder():
 
 
 def claim_studies(outputs):
-    """Set aside the outdated files of the studies with these outputs. Return what must be redone."""
+    """Set aside the outdated files of the studies with these outputs. Return what is redone."""
     involved = {MAKERS[file] for file in outputs if file in MAKERS}
     CLAIMED.update(job.study for job in involved if job.study)
     stale = [job for job in involved if not job.was_current]
