@@ -1,4 +1,14 @@
-"""The unknowns of a search: combinations of sum rules that are orthonormal over the energies."""
+"""The *columns*: well-conditioned combinations of sum rules, whose weights a search chooses.
+
+The sum rules are nearly linearly dependent, so a solver in doubles cannot work with their own
+coefficients. They are therefore whitened (see `assembly.whitening`): replaced, in high precision,
+by combinations whose Newton weights are orthonormal over the energies, with the rows of `rows`.
+Those can safely be rounded to doubles.
+
+The whitening is triangular, and the null rules come first. So the first columns are combinations of
+null rules alone, the *null columns*. The remaining ones are then recombined, so that each is the
+sum rule of one observable, with the weight 1, plus null rules.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,42 +28,57 @@ from dispboot.physics.observables import Observable
 from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 
-_WANTED_BITS = 44
-_ACCURACY = 1e-8
-_ROUNDING = 1e-16  # of a whitened row, whose entries have a fixed number of places
+# The values below are empirical.
+# The whitened rows must be right to _WANTED_BITS binary places, or more precision is asked for.
+# The rules' own rows are taken to be wrong in their last _NOISY_BITS.
+_WANTED_BITS, _NOISY_BITS = 44, 4
+# The columns' polynomials must converge to the first, relatively, so that the search sees the same
+# functional as the evaluation. The second is the absolute rounding error of a whitened row.
+_ACCURACY, _ROUNDING = 1e-8, 1e-16
+# The whitening is first sought on one node in this many. A larger value is faster if it succeeds.
 _STRIDE = 4
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The last axis has the null rules' combinations, then one column for each of `observables`."""
+    """The Newton weights and the pole terms of all columns.
+
+    The null columns come first, and are as many as the null rules, whose `names` are given. One
+    column follows for each of `observables`. The matrix `of_observables` takes the weights of those
+    last columns to the whitened unknowns that they stand for.
+    """
 
     lines: tuple[Line, ...]
     names: list[Name]
     observables: tuple[Observable, ...]
     bits: int
     panels: Panels
-    weights: np.ndarray  # [panel, node, v or u, k, column]: of Newton's form
+    weights: np.ndarray  # [panel, node, v or u, k, column]
     poles: np.ndarray  # [particle, column]
     whitening: Whitening
-    of_observables: np.ndarray  # from the last columns' weights to their whitened ones
+    of_observables: np.ndarray  # [whitened unknown, observable]
 
     def profile(self, y: np.ndarray) -> Profile:
+        """Return the profile of the functional that has the weights y [column].
+
+        Its line terms are recovered from the Newton weights in doubles, and its errors are left at
+        zero. That is enough to steer a search, while `evaluation` computes a profile of its own.
+        """
         weights, inverse = self.weights @ y, self.panels.form(self.panels.nodes.ravel()).inverse()
         terms = weights.reshape(len(inverse), 2, -1) @ inverse.transpose(0, 2, 1)
         values = np.stack([weights, terms.reshape(weights.shape)], axis=2)
         return Profile(self.panels, values, np.zeros_like(values[:, 0]))
 
     def coefficients(self, y: np.ndarray) -> dict[Name, Fraction]:
-        """Of the null rules, exactly."""
+        """Return the null rules' coefficients in the functional that has the weights y [column].
+
+        They are rounded to at least `bits` binary places, and those fractions define the result.
+        """
         size = len(self.names)
         whitened = np.concatenate([y[:size], self.of_observables @ y[size:]])
         x = self.whitening.unwhiten(whitened[:, None]).rounded(low_for(self.bits))
-        unit = Fraction(2) ** (LIMB_BITS * x.low)
-        return {
-            name: int(n) * unit
-            for name, n in zip(self.names, x.to_integers()[:size, 0], strict=True)
-        }
+        integers, unit = x.to_integers()[:size, 0], Fraction(2) ** (LIMB_BITS * x.low)
+        return {name: int(n) * unit for name, n in zip(self.names, integers, strict=True)}
 
 
 def columns_of(
@@ -64,24 +89,31 @@ def columns_of(
     bits: int,
     whitening: Whitening | None = None,
 ) -> Columns:
-    """A search's own `whitening` gives its unknowns again, which rounding would change."""
+    """Return the columns for the null rules of these lines and the rules of `observables`.
+
+    Raise a `PrecisionError` if `bits` are too few. Give an earlier search's `whitening` to get the
+    same columns again: one that is found afresh could differ through rounding.
+    """
     names = null_names(lines, nmax)
     size = len(names)
     rules = [null_rule(lines, name) for name in names] + [sum_rule(o, lines) for o in observables]
     first = Panels.first(Energies(lines), nmax)
-    rows, weights = RuleRows(first.energies, rules, bits), None
-    if not whitening:
-        whitening, weights = _whitened(rows, first)
+    rows = RuleRows(first.energies, rules, bits)
+    if whitening:
+        values = rows.whitened(first, whitening)
+    else:
+        whitening, values = _whitened(rows, first)
 
     def weights_on(panels: Panels) -> np.ndarray:
         return _unweighted(panels, rows.whitened(panels, whitening))
 
-    weights = weights_on(first) if weights is None else weights
-    panels, weights = converged(first, weights, weights_on, _ACCURACY, _noise)
+    panels, weights = converged(first, _unweighted(first, values), weights_on, _ACCURACY, _noise)
     poles = np.array([pole_terms(lines, rules, p, bits) for p in particles]).reshape(-1, len(rules))
+    poles = whitening.floats(Fixed.from_reals(poles, low_for(bits))) if particles else poles
+    # These unit rows pick out the observables' corner of the whitening, whose inverse gives each of
+    # their columns one observable only. A last row of zeros keeps the array from being empty.
     own = Fixed.from_floats(np.eye(len(observables) + 1, len(rules), size), 0)
     of_observables = np.linalg.inv(whitening.floats(own)[:-1, size:])
-    poles = whitening.floats(Fixed.from_reals(poles, low_for(bits))) if particles else poles
     for part in (weights, poles):
         part[..., size:] = part[..., size:] @ of_observables
     return Columns(
@@ -90,26 +122,32 @@ def columns_of(
 
 
 def _whitened(rows: RuleRows, panels: Panels) -> tuple[Whitening, np.ndarray]:
-    """The rows are smooth, so a few nodes of each panel usually do to whiten them all."""
+    """Return a whitening of the rows on these panels, and the whitened rows.
+
+    The rows are smooth in the energy, so a few nodes of each panel usually give a whitening that
+    can be finished in doubles. If they do not, all nodes are used.
+    """
     kernels = rows.kernels(panels)
     for stride in (_STRIDE, 1):
-        rough, error = whitening_of(rows.exact(kernels, stride), 4 - rows.bits)
+        rough, error = whitening_of(rows.exact(kernels, stride), _NOISY_BITS - rows.bits)
         if error > -_WANTED_BITS:
             continue
         values = rows.whitened(panels, rough, kernels)
         if whitening := polished(rough, [values]):
-            return whitening, _unweighted(panels, values)
+            return whitening, values
+    # The bits that are missing are asked for with one limb to spare.
     needed = rows.bits + _WANTED_BITS + round(error) + LIMB_BITS
     cause = f"{rows.bits} bits are too few for these sum rules, which need about {needed}"
     raise PrecisionError(cause, needed)
 
 
 def _noise(panels: Panels) -> np.ndarray:
-    """Of the weights: [panel, v or u, k]."""
+    """Return the largest rounding error of the Newton weights on each panel, as [panel, 1, k]."""
     return _ROUNDING / importance(panels).min(axis=1, keepdims=True)
 
 
 def _unweighted(panels: Panels, rows: np.ndarray) -> np.ndarray:
+    """Divide whitened rows by their importance, in place, and return them as `Columns.weights`."""
     weights = rows.reshape(*panels.nodes.shape, 2, -1, rows.shape[1])
     weights /= importance(panels)[:, :, None, :, None]
     return weights

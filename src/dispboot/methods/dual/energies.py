@@ -1,11 +1,41 @@
-"""All energies, as a finite interval of positions on which the kernels are piecewise smooth.
+"""The *position* p, a variable that covers all energies in a finite interval.
 
-Piece n, from position n to n + 1, runs from one branch point to the next, with 1/s linear in
-sin(pi position / 2)**2. That removes the square roots at both ends.
+Pieces
+------
+The kernels of a line have a square-root branch point at the energy where its angle becomes
+physical. Those energies, with SCALING and the one at which another line's P_l becomes the fastest
+to grow, are the breaks 4 = s_0 < s_1 < ... They cut the energies into *pieces*, of which the last
+ends at infinity. Piece n runs from p = n to n + 1, with
 
-The last piece is all s above SCALING. There P_l(cosh xi) = sqrt(xi / sinh xi) I_0(n xi), up to
-xi**4, with n**2 = (l + 1/2)**2 + 1/12. So the sum over its many spins is that over fewer, at
-angles that are wider by a factor sqrt(s / SCALING).
+    1/s = cos(theta)**2 / s_n + sin(theta)**2 / s_(n+1),    theta = (p - n) pi / 2.
+
+That removes the square roots at both ends, so the kernels are smooth functions of p on each piece.
+
+The measure
+-----------
+A kernel times dx/ds falls like 1/s**3. So all kernels are multiplied by s**3, which gives them a
+limit at infinity, and throughout the package v and u include that factor. The integral of "The
+bound" in docs/dual.md then reads
+
+    int dp measure(p) sum_l (2l + 1) T(v, u),    measure = (ds/dp) / (2 pi S s**3),
+
+with S = sqrt(1 - 4/s), and with the term T of `solvers.disc_sum`.
+
+Scaled energies
+---------------
+The number of spins that matter grows like sqrt(s). On the last piece, where s > SCALING, they are
+not summed one by one. There z = cosh(xi) is near 1 on every line, and up to terms of order xi**4,
+
+    P_l(cosh xi) = sqrt(xi / sinh xi) I_0(nu xi),    nu**2 = (l + 1/2)**2 + 1/12.
+
+Let k = sqrt(s / SCALING), and let the spin l' have nu' = nu / k. Then
+
+    P_l(cosh xi) = ratio**(1/4) P_l'(cosh k xi),    ratio = (sinh(k xi) / (k sinh xi))**2.
+
+So the sum over l is replaced by k**2 times a sum over even l', at angles that are k times wider.
+`angles` includes the widening, `factors` the ratio, and `measure` the k**2. Other modules can
+therefore treat a scaled energy like any other, except that `integral` allows for the true spins
+that lie between two l'.
 """
 
 from collections.abc import Sequence
@@ -18,59 +48,75 @@ from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI, coupling_unit
 from dispboot.precision.reals import sqrt
 
+# Above this s, fewer spins stand for all. A larger value makes that more accurate, but leaves more
+# spins to be summed. The value is empirical.
 SCALING = 2500
+# The series in `_widened` runs in powers of about 4 t / SCALING. For the lines in use, this many
+# terms leave an error below the rounding of doubles.
 _SERIES_TERMS = 6
 
 
 class Energies:
+    """The positions for one set of lines. They run from 0 to `pieces`."""
+
     def __init__(self, lines: Sequence[Line]) -> None:
         self.lines = lines
         fixed = [line.t for line in lines if line.is_fixed]
-        # Below this energy the lowest line's P_l outgrows the highest one's.
+        # Below this energy, P_l grows faster on the line of lowest t than on that of highest t.
         overtaking = max(THRESHOLD, THRESHOLD - min(fixed) - max(fixed))
         starts = [line.physical_from for line in lines if line.physical_from]
         breaks = sorted({overtaking, Fraction(SCALING), *starts})
         self.pieces = len(breaks)
         self._inverse = np.array([*(float(1 / s) for s in breaks), 0.0])
-        self._velocity = np.array([*(float(1 - THRESHOLD / s) for s in breaks), 1.0])
+        self._velocity2 = np.array([*(float(1 - THRESHOLD / s) for s in breaks), 1.0])
 
     def excess(self, positions: np.ndarray) -> np.ndarray:
-        return self._blend(self._velocity, positions) / self._blend(self._inverse, positions)
+        """Return s - 4, as (1 - 4/s) / (1/s), which keeps its digits at the threshold."""
+        return self._blend(self._velocity2, positions) / self._blend(self._inverse, positions)
 
     def is_scaled(self, positions: np.ndarray) -> np.ndarray:
+        """Tell for each position whether its s lies above SCALING."""
         return positions > self.pieces - 1
 
     def measure(self, positions: np.ndarray) -> np.ndarray:
-        """What multiplies (2l + 1) (v h + u r) d position, with v and u from `factors`."""
+        """Return the module's measure at these positions."""
         piece, excess = positions.astype(int), self.excess(positions)
         width = self._inverse[piece] - self._inverse[piece + 1]
+        # This is |d(1/s) / dp|, so that ds / s**3 = slope dp / s.
         slope = width * np.pi / 2 * np.sin(np.pi * (positions - piece))
+        # Above SCALING, the factor k**2 turns that 1/s into 1/SCALING.
         per_energy = np.maximum(1 / (excess + 4), 1 / SCALING) / phase_space(excess)
         return WAVE_UNIT_OVER_PI / coupling_unit() * slope * per_energy
 
     def angles(self, excess: np.ndarray) -> np.ndarray:
-        """z**2 - 1 at [energy, line], for doubles or MPFR numbers."""
+        """Return z**2 - 1 as [energy, line], with the angles widened above SCALING.
+
+        `excess` is s - 4, in doubles or in MPFR numbers, and the result is of the same kind.
+        """
         angles, stretch, ratios = self._widened(excess)
         return angles * stretch * ratios
 
     def factors(self, excess: np.ndarray) -> np.ndarray:
-        """What multiplies the kernels: [energy, line]. With s**3 they have a limit."""
+        """Return s**3 ratio**(1/4), by which the kernels are multiplied, as [energy, line]."""
         return sqrt(sqrt(self._widened(excess)[2])) * ((excess + 4) ** 3)[:, None]
 
     def _widened(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """sinh(k xi)**2 = sinh(xi)**2 k**2 ratio, as the three factors."""
+        """Return sinh(xi)**2, k**2 and the ratio, whose product is sinh(k xi)**2.
+
+        The last two are 1 below SCALING. Above it, the ratio is a hypergeometric series in
+        sinh(xi)**2, which is summed by Horner's rule. It holds for imaginary xi too.
+        """
         angles = np.stack([line.angle(excess) for line in self.lines], axis=1)
         stretch = np.maximum((excess + 4) / SCALING, 1)[:, None]
         ratios, high = np.ones_like(angles), excess + 4 > SCALING
-        for k in range(_SERIES_TERMS, 0, -1):
-            step = angles[high] * (stretch[high] - k * k) * 2 / ((k + 1) * (2 * k + 1))
+        for m in range(_SERIES_TERMS, 0, -1):
+            step = angles[high] * (stretch[high] - m * m) * 2 / ((m + 1) * (2 * m + 1))
             ratios[high] = 1 + step * ratios[high]
         return angles, stretch, ratios
 
     @staticmethod
     def _blend(ends: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """Return a quantity that is linear in 1/s, given its values at the pieces' `ends`."""
         piece = positions.astype(int)
-        left, right = (
-            np.sin(np.pi / 2 * x) ** 2 for x in (piece + 1 - positions, positions - piece)
-        )
+        left, right = np.sin(np.pi / 2 * np.array([piece + 1 - positions, positions - piece])) ** 2
         return ends[piece] * left + ends[piece + 1] * right

@@ -1,4 +1,18 @@
-"""A functional for one task, and its file."""
+"""A functional for one question, and its file. See "The bound" in docs/dual.md.
+
+A question asks how large a goal can be while some sums H_i of observables are held at the values
+H*_i. With a Lagrange multiplier m_i for each, let
+
+    G = goal - sum_i m_i H_i.
+
+The *functional* is the sum rule of G plus the null rules times their *coefficients*. If I is the
+integral of its terms, then G <= I, and so
+
+    goal <= I + sum_i m_i H*_i.
+
+This holds for any multipliers and coefficients that give the poles of the bound states the right
+sign (see `evaluation`). The search chooses them to make the right side small.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -17,15 +31,21 @@ from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.observables import Coupling, Observable, expanded, observable_named
 from dispboot.solvers.program import Status
 
+# These fields of a functional are stored as JSON without any conversion.
 _PLAIN = ("reason", "solver", "bits", "iterations", "seconds", "objective", "multipliers")
+# These are the values of `least_scale`, as shares of the goal's usual size. Smaller ones resolve a
+# bound near zero better, but are harder for a search to reach. They are empirical.
+_LEAST_SHARE, _LEAST_IF_HELD, _LEAST_IF_NEVER_ZERO = 1e-4, 1e-3, 1e-14
 
 
 @dataclass(frozen=True)
 class Functional:
-    """The rules of the task's goal, less `multipliers` times those held, plus null rules.
+    """The outcome of a search: a functional, or the `status` and the `reason` why there is none.
 
-    `objective` is its value on the search's sample, and no bound. `point` has the observables
-    where the sample's optimum lies. Only an optimal functional has these and coefficients.
+    `objective` is the minimum of the bound on the search's last sample. It is not itself a bound,
+    which only `evaluation.evaluate` gives. `point` has the observables of the sampled waves that
+    reach the minimum, with couplings squared. `sample` is what `exact.kept_sample` returns. These
+    three, the coefficients and the multipliers mean something only if the status is optimal.
     """
 
     problem: DualProblem
@@ -44,7 +64,7 @@ class Functional:
     sample: dict[str, np.ndarray] = field(default_factory=dict)
 
     def weights(self) -> dict[Observable, Fraction]:
-        """Return the weight of each observable in the sum that the integral bounds."""
+        """Return the weight of each observable in G, the sum that the integral bounds."""
         weights = {own: Fraction(weight) for own, weight in self.question.maximise.items()}
         for multiplier, (held, _) in zip(self.multipliers, self.question.hold, strict=True):
             for own, weight in held.items():
@@ -52,6 +72,7 @@ class Functional:
         return expanded(weights)
 
     def rule(self) -> Rule:
+        """Return the whole functional as one exact combination of kernels."""
         ruled = {own: w for own, w in self.weights().items() if not isinstance(own, Coupling)}
         return combined(
             *((weight, sum_rule(own, self.lines)) for own, weight in ruled.items()),
@@ -60,21 +81,28 @@ class Functional:
 
 
 def usual_size(question: Question) -> float:
+    """Return the goal's order of magnitude, with 1 for a Taylor coefficient and 32 pi for g**2."""
     goal = expanded(question.maximise).items()
     return sum(abs(w) * (coupling_unit() if isinstance(o, Coupling) else 1) for o, w in goal) or 1
 
 
 def least_scale(question: Question) -> float:
-    """Errors are relative to the limit, or to this if it is larger, since a limit may be zero."""
+    """Return the least size that errors are measured against.
+
+    Errors are relative to the *scale*, which is the larger of this and the size of the bound. A
+    purely relative error could not be reached for a bound of zero, such as that of min g2.
+    """
     if question.hold:
-        return 1e-3 * usual_size(question)  # their terms cancel against the integral
-    never_zero = all(
-        isinstance(o, Coupling) and w > 0 for o, w in expanded(question.maximise).items()
-    )
-    return (1e-14 if never_zero else 1e-4) * usual_size(question)
+        # The terms of the held values cancel against the integral, which costs digits.
+        return _LEAST_IF_HELD * usual_size(question)
+    # The largest value of a positive sum of squared couplings may be tiny, but is not zero.
+    goal = expanded(question.maximise).items()
+    never_zero = all(isinstance(own, Coupling) and weight > 0 for own, weight in goal)
+    return (_LEAST_IF_NEVER_ZERO if never_zero else _LEAST_SHARE) * usual_size(question)
 
 
 def write_functional(path: Path, functional: Functional) -> None:
+    """Write the HDF5 file that docs/formats.md describes. Fractions are text, and stay exact."""
     with storage.create(path, "functional") as file:
         plain = {name: getattr(functional, name) for name in (*_PLAIN, "status")}
         storage.put_json(file, "search", plain | {"point": by_name(functional.point)})

@@ -1,4 +1,7 @@
-"""The values of kernels, on the cut and at the poles of bound states, at the working precision."""
+"""The values of the kernels of `rules`, on the cut and at the poles of bound states.
+
+All values are MPFR numbers, real or complex. On the cut, the caller sets the working precision.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -7,19 +10,26 @@ import gmpy2
 import numpy as np
 
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.rules import Kernel, Rule
-from dispboot.physics.kinematics import SYMMETRIC_POINT
+from dispboot.methods.dual.rules import Kernel, Rule, part_on
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.theory import Particle
 from dispboot.precision.legendre import legendre
 from dispboot.precision.reals import Real, Reals, pi, real, reals, working_precision
 
+# A pole's terms are taken 2**-bits away from its mass, where they can be huge and cancel. They are
+# computed with this multiple of the bits, to leave room for that.
+_POLE_PRECISION = 3
+
+# An array's own .real and .imag do not reach into the objects that it holds.
 real_part = np.frompyfunc(lambda value: value.real, 1, 1)
 imaginary_part = np.frompyfunc(lambda value: value.imag, 1, 1)
 
 
 class OnLine:
-    """A line's kernels, times dx/ds and `factor`, at some energies."""
+    """The kernels of one line at the energies s, each multiplied by dx/ds and by `factor`.
+
+    `pole` is 1 / (x - x_r), multiplied likewise.
+    """
 
     def __init__(self, line: Line, s: Reals, factor: Reals | int = 1) -> None:
         x, slope = line.x(s)
@@ -33,6 +43,7 @@ class OnLine:
             self._nulls = [np.square(self._square) * (self._slope / length)]
 
     def kernel(self, kernel: Kernel) -> Reals:
+        """Return one kernel's values, as [energy]."""
         if kernel.kind == "null":
             while len(self._nulls) <= kernel.argument:
                 self._nulls.append(self._nulls[-1] * self._w)
@@ -41,11 +52,12 @@ class OnLine:
             return self._square * self.pole
         if kernel.kind == "taylor":
             return self._slope / self._x ** (int(kernel.argument) + 1)
+        # The two poles of a difference are put over one denominator, so that they do not cancel.
         reach = real(kernel.argument - self._line.anchor)
         return reach * self.pole / (self._apart - reach)
 
     def total(self, rule: Rule) -> Reals:
-        """Of kernels that are all on this line."""
+        """Return the weighted sum of a rule's kernels, all on this line, as [energy]."""
         nulls = {k.argument: real(weight) for k, weight in rule.items() if k.kind == "null"}
         others = (real(weight) * self.kernel(k) for k, weight in rule.items() if k.kind != "null")
         total = sum(others, 0 * self._x)
@@ -56,25 +68,30 @@ class OnLine:
 
 
 def terms(lines: Sequence[Line], rule: Rule, s: Reals, factors: Reals) -> Reals:
-    """The sum of a rule's kernels on each line, times `factors`: both [energy, line]."""
-    return np.stack(
-        [
-            OnLine(line, s, factors[:, j]).total({k: w for k, w in rule.items() if k.line == j})
-            for j, line in enumerate(lines)
-        ],
-        axis=1,
-    )
+    """Return a rule's line terms, x'_j(s) f_j times `factors`. Both are [energy, line]."""
+    own = [OnLine(line, s, factors[:, j]).total(part_on(rule, j)) for j, line in enumerate(lines)]
+    return np.stack(own, axis=1)
 
 
 def pole_terms(
     lines: Sequence[Line], rules: Sequence[Rule], particle: Particle, bits: int
 ) -> Reals:
-    """What each rule gives beyond its integral, for g**2 = 1 and over `coupling_unit`."""
-    with working_precision(3 * bits):
-        # Kernels that are infinite at the mass itself cancel within their rule.
+    """Return what a bound state adds to each rule's integral, as [rule].
+
+    This is T_b / `coupling_unit`, where T_b is the factor of g**2 in "1. The sum rule" of
+    docs/certificates.md. For a state of spin J > 0, a kernel f has
+
+        T_b = x'(m**2) f P_J(z),   at s = m**2.
+
+    For a scalar it differs, because the rules are stated for M less its scalar poles. Those poles
+    are real on the cut, so only the complex kernels see them.
+    """
+    with working_precision(_POLE_PRECISION * bits):
+        # A kernel can have its own pole exactly at the mass, as when two lines meet there. Such
+        # infinities cancel within a rule, so the limit is taken by moving the mass slightly.
         mass2 = particle.mass2 + Fraction(1, 2**bits)
         at_pole = [OnLine(line, reals([mass2])) for line in lines]
-        # z**2 may be negative.
+        # The root is complex since z**2 may be negative, but P_J is even in z, and so real.
         cosines = [gmpy2.sqrt(gmpy2.mpc(line.angle(real(mass2 - 4)) + 1)) for line in lines]
         angular = real_part(legendre(np.array(cosines, object), particle.spin)[:, particle.spin])
 
@@ -82,9 +99,9 @@ def pole_terms(
             own = at_pole[kernel.line]
             if particle.spin:
                 return own.kernel(kernel)[0].real * angular[kernel.line]
-            # The rules hold for M less its scalar poles, which only a complex kernel sees.
             if kernel.kind == "anchor":
-                constant = real(1 / (mass2 - SYMMETRIC_POINT - lines[kernel.line].a))
+                # Along the line, the scalar poles tend to this constant at infinity.
+                constant = real(1 / (mass2 - lines[kernel.line].t))
                 return (own.kernel(kernel) - own.pole)[0].real - constant
             return own.kernel(kernel)[0].real if kernel.kind == "null" else 0
 

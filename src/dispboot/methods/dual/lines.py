@@ -1,4 +1,14 @@
-"""The lines of `physics.lines` on which the dual takes its sum rules."""
+"""The lines y = c - a x on which the dual takes its sum rules.
+
+`physics.lines` defines x, y and the lines, and "The sum rules" in docs/dual.md has a table of those
+that are used. Rules refer to a line by its index, so their order matters:
+
+1. nt lines at fixed t <= 0, at Chebyshev points. The first is the *forward line*, t = 0.
+2. Three lines at fixed t > 0. Their angle is never physical.
+3. The central lines with small slopes that g3 and g5 need, if those are asked for.
+4. The *steep* central lines, if nt is large and no bound state spins. At high energy the steeper
+   ones reach t < -4, where no line at fixed t can be used.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,43 +22,57 @@ from dispboot.physics import lines
 from dispboot.physics.kinematics import SYMMETRIC_POINT
 from dispboot.precision.reals import sqrt
 
-# Below t = -4 a line meets each x at two energies, with opposite signs, so v cannot be negative.
+# The lines at fixed t go down to minus this. Below t = -4 a line meets an x at two energies, with
+# opposite signs of dx/ds, so its kernel cannot make v negative at both.
 _LOWEST_T = 3.9
-# Shares of the largest t that is allowed. The last decides the sign at high spins.
+# The lines with t > 0 lie at these shares of `Theory.t_limit`. The P_l of the last grows fastest,
+# so that line decides the sign of v at high spins. The values are empirical.
 _POSITIVE = (0.33, 0.65, 0.9875)
-# Up to this nt no line needs more than analyticity at fixed t.
-_MOST_FIXED_ONLY = 10
-# The range of -a of the central lines beyond that, which reach t < -4 at high energy. At low
-# energy their z is imaginary, and from -a = 17 on their P_l would outgrow that of the highest t.
+# Steep lines assume more than analyticity at fixed t, so there are none up to the first of these
+# values of nt. Above it there is one for every 2 by which nt exceeds the second. Both are choices.
+_MOST_FIXED_ONLY, _STEEP_OFFSET = 10, 7
+# This is the range of -a of the steep lines. At low energy their z is imaginary, and from -a = 17
+# on their P_l would outgrow that of the highest t.
 _STEEP = (3, 15)
+# The anchor is a point below the cut of every line. Certificates assume this value.
 _ANCHOR = Fraction(-64)
 
 
 @dataclass(frozen=True)
 class Line(lines.Line):
-    anchor: Fraction = _ANCHOR  # the x at which its relation is subtracted
+    """A line with its *anchor* x_r, the point at which its dispersion relation is subtracted."""
+
+    anchor: Fraction = _ANCHOR
 
     def w(self, s: np.ndarray) -> np.ndarray:
-        """The map of the x plane, cut where the angle is physical, to the unit disc."""
+        """Return the conformal variable w at the energies s, just above the cut.
+
+            w = (1 - q) / (1 + q),    q**2 = (x_c - x) / (x_c - x_r).
+
+        Here x_c is the x from which the angle is physical, so the line must have t <= 0. This maps
+        the x plane, cut from x_c on, to the unit disc. It takes x_r to 0, x_c to 1 and infinity to
+        -1, and the cut to the unit circle.
+        """
         number, edge = lines.number_like(s), self.x(self.physical_from)[0]
-        gap = (number(edge) - self.x(s)[0]) / number(edge - self.anchor)
-        root = sqrt(abs(gap)).astype(np.result_type(gap, complex))
-        root[gap < 0] *= -1j
-        return 2 / (1 + root) - 1
+        square = (number(edge) - self.x(s)[0]) / number(edge - self.anchor)
+        q = sqrt(abs(square)).astype(np.result_type(square, complex))
+        q[square < 0] *= -1j
+        return 2 / (1 + q) - 1
 
 
 def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Line, ...]:
-    """Return the lines, with forward scattering first. `central` are the slopes of further ones."""
+    """Return the lines in the module's order. `central` has the slopes a of the third group."""
     nt, positive = problem.nt, _positive_nodes(problem)
     negative = [_short(-_LOWEST_T * math.sin(math.pi * j / (2 * nt - 2)) ** 2) for j in range(nt)]
     slopes = list(central)
     if nt > _MOST_FIXED_ONLY and not problem.theory.spinning:
-        roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - 7) // 2)
+        roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - _STEEP_OFFSET) // 2)
         slopes += [-_short(root**2) for root in roots]
-    return (*map(Line.of_fixed, [*negative, *positive]), *(Line(a, Fraction(0)) for a in slopes))
+    return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes))
 
 
 def _positive_nodes(problem: DualProblem) -> list[Fraction]:
+    """Return the three t > 0. If 4/3 is allowed, it replaces the nearer of the first two."""
     limit = float(problem.theory.t_limit)
     nodes = [_short(share * limit) for share in _POSITIVE]
     if problem.theory.t_limit > SYMMETRIC_POINT:
@@ -58,4 +82,5 @@ def _positive_nodes(problem: DualProblem) -> list[Fraction]:
 
 
 def _short(value: float) -> Fraction:
+    """Round to six digits, so that a line's exact numbers are short in files and certificates."""
     return Fraction(f"{value:.6g}")

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
 from dispboot.methods.dual.functional import Functional
+from dispboot.methods.dual.lines import lines_of
 from dispboot.methods.dual.observables import is_served
 from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.dual.rules import null_names
 from dispboot.methods.interface import Effort, OuterMethod
 from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import Observable
@@ -17,12 +19,22 @@ if TYPE_CHECKING:
     from dispboot.methods.dual.evaluation import Evaluation
     from dispboot.solvers.sdpb.program import ExactProgram
 
-# What is posed to SDPB at most, measured from nt 2 to 10: discs, and unknowns beside the rules'.
-_DISCS, _DISCS_A_NODE, _FURTHER_UNKNOWNS = 7500, 100, 16
+# These are the coefficients of the cost model in `Dual.effort`. They change no result.
+# The first give the most discs that are posed to SDPB, and the most unknowns besides the null
+# rules. They were measured from nt 2 to 10.
+_DISCS, _DISCS_PER_NT, _FURTHER_UNKNOWNS = 7500, 100, 16
+# The others are empirical. A search's time is that on one core, and its number of rounds moves it
+# by a factor of 2 either way. Its memory grows like the array `columns.Columns.weights`.
+_SEARCH_SECONDS, _SEARCH_RATE, _MEGABYTES, _MEGABYTE_RATE = 2, 4.5e-7, 140, 1.8e-3
+_PROOF_SECONDS, _PROOF_RATE, _SPINNING_PROOF_RATE = 5, 0.02, 0.04
 
 
 class Dual(OuterMethod):
-    """Every config loads this class, so what only jobs need is imported by them."""
+    """The outer bounds of one problem. `OuterMethod` says what each method returns.
+
+    Reading any config loads this class. So the modules that only jobs need are imported inside the
+    methods that use them.
+    """
 
     problem: DualProblem
 
@@ -36,19 +48,19 @@ class Dual(OuterMethod):
     def bits(self) -> int:
         bits, least = map(limits.bits_of, (self.problem, self.problem.without_overrides()))
         if bits < least:
-            raise PrecisionError(
-                f"{bits} bits are too few for this nt and nmax: give {least} or more"
-            )
+            cause = f"{bits} bits are too few for this nt and nmax: give {least} or more"
+            raise PrecisionError(cause)
         return bits
 
     def effort(self) -> Effort:
-        problem = self.problem
-        unknowns = limits.unknowns_of(problem) + _FURTHER_UNKNOWNS
-        discs = _DISCS + _DISCS_A_NODE * problem.nt
-        memory = 1e6 * limits.megabytes_of(problem)
-        return Effort(
-            unknowns, discs, limits.seconds_of(problem), memory, limits.proof_seconds_of(problem)
-        )
+        problem, lines = self.problem, lines_of(self.problem)
+        count, rules = len(lines), len(null_names(lines, problem.nmax))
+        discs, panels = _DISCS + _DISCS_PER_NT * problem.nt, count + problem.nmax / 2
+        seconds = _SEARCH_SECONDS + _SEARCH_RATE * (count * rules) ** 2
+        memory = 1e6 * round(_MEGABYTES + _MEGABYTE_RATE * panels * count * rules)
+        proof_rate = _SPINNING_PROOF_RATE if problem.theory.spinning else _PROOF_RATE
+        proof_seconds = _PROOF_SECONDS + proof_rate * count**3
+        return Effort(rules + _FURTHER_UNKNOWNS, discs, seconds, memory, proof_seconds)
 
     @property
     def work(self) -> int:

@@ -1,6 +1,7 @@
 """The sum rule of each observable: kernels whose integral is `coupling_unit` times its value.
 
-A coupling needs none. Its pole adds a term to every rule, which `kernels.pole_terms` gives.
+A coupling needs no rule of its own. Its pole adds a term to every rule (`kernels.pole_terms`), and
+the coupling is bounded through that term. See "The bound" in docs/dual.md.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,8 @@ from dispboot.methods.dual.rules import Kernel, Rule, value_rule
 from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0, Coupling, Observable, Taylor
 
-# The further central lines of a Taylor coefficient have slopes a that are multiples of this.
+# The further central lines that g3 and g5 need have slopes a that are multiples of this. The
+# interpolation in a is exact for any step, so its size is only a choice.
 _SLOPE_STEP = Fraction(-1, 4)
 
 
@@ -26,6 +28,8 @@ def sum_rule(observable: Observable, lines: Sequence[Line]) -> Rule:
 
 
 def is_served(observable: Observable) -> bool:
+    """Tell whether the observable is a coupling, or of a kind that has registered a sum rule."""
+    # The last base class is `object`, for which the registry has only the function above.
     return any(kind in (Coupling, *sum_rule.registry) for kind in type(observable).__mro__[:-1])
 
 
@@ -42,12 +46,15 @@ def lines_for(problem: DualProblem, observables: Sequence[Observable]) -> tuple[
 
 @sum_rule.register
 def _taylor_rule(coefficient: Taylor, lines: Sequence[Line]) -> Rule:
-    """On the central line with the slope a, sigma = 2 x and s't'u' = -a x. There
+    """Return the rule for the coefficient of sigma**m (s't'u')**n, which `Taylor` defines.
+
+    On the central line with the slope a, sigma = 2 x and s't'u' = -a x. There
 
         M / coupling_unit = g0 + (2 g2 - a g3) x + (4 g4 - 2 a g5 + ...) x**2 + ...
 
     So the coefficient of x**(m + n) is a polynomial in a, and its term in a**n has the factor
-    2**m (-1)**n times the wanted number. The first central line is t = 4/3, with a = 0.
+    2**m (-1)**n times the wanted number. That term is found by interpolation on m + n + 1 central
+    lines. For n = 0 the first alone is enough, since it is the line t = 4/3, with a = 0.
     """
     central = [j for j, line in enumerate(lines) if not line.c]
     if coefficient == G0:

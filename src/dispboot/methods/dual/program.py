@@ -1,65 +1,95 @@
-"""A task on a sample, as a sum over discs. Its unknowns: null rules, then the held multipliers."""
+"""A question on a sample, as the sum over discs that `solvers.disc_sum` minimises.
+
+The unknowns y are the weights of the null columns (see `columns`), followed by the multipliers m_i
+of the held sums (see `functional`). The observables then have the weights
+
+    G = goal - sum_i m_i held_i.
+
+For an observable with a sum rule, that is the weight of its column. The program is
+
+    minimise    sum_i m_i values_i + sum over discs of T(v + margin, u)
+    such that   (the pole term of b) + (the weight of g_b**2 in G) <= 0 for each bound state b.
+
+Here v and u include the disc's quadrature weight from `sample`, and the margins are those of
+`repair`. See "The bound" and "Search" in docs/dual.md.
+"""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from dispboot.methods.dual.columns import Columns
 from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.dual.rules import Name
 from dispboot.methods.dual.sample import Sample, basis_at
 from dispboot.physics.goals import Question
 from dispboot.physics.observables import Observable, expanded
 from dispboot.solvers.disc_sum import DiscSum, Minimum
 
-# The size to which the row of a huge v is scaled. The solver's first slacks are 1.
+# A disc's curvature scales the row of its v down to this length, if it is longer. That sets the
+# size of the forms against the slacks that the solver starts with. The value is empirical.
 _ROW_SIZE = 1e-2
 
 
 @dataclass(frozen=True)
 class Posed:
-    """The weights of the observables are `goal` less the multipliers times `held`."""
+    """A question in terms of a set of columns, ready to be put on any sample."""
 
     columns: Columns
     observables: tuple[Observable, ...]  # those with a sum rule, then all couplings
-    goal: np.ndarray
+    goal: np.ndarray  # [observable]
     held: np.ndarray  # [multiplier, observable]
-    values: np.ndarray
+    values: np.ndarray  # [multiplier]
 
     @staticmethod
     def of(problem: DualProblem, question: Question, columns: Columns) -> "Posed":
-        names = (
-            *columns.observables,
-            *(particle.coupling for particle in problem.theory.particles),
-        )
-        goal, *held = (
-            [expanded(weights).get(name, 0.0) for name in names]
-            for weights in (question.maximise, *(weights for weights, _ in question.hold))
-        )
+        names = (*columns.observables, *(b.coupling for b in problem.theory.particles))
+        sums = [question.maximise, *(weights for weights, _ in question.hold)]
+        rows = np.array([[expanded(weights).get(name, 0.0) for name in names] for weights in sums])
         values = np.array([value for _, value in question.hold])
-        return Posed(columns, names, np.array(goal), np.reshape(held, (-1, len(names))), values)
+        return Posed(columns, names, rows[0], rows[1:], values)
 
     def program(self, sample: Sample, margins: np.ndarray) -> DiscSum:
+        """Return the module's program, for `margins` [energy, disc].
+
+        Each energy is a block of the `DiscSum`. Its `lift` gives the Newton weights of `waves` from
+        the unknowns, and its `basis` holds the divided differences of P_l, with all the factors.
+        """
         lift = self.columns.panels.interpolated(self.columns.weights, sample.positions)
         basis = basis_at(sample.form, sample.spins)
         basis *= (sample.weights * sample.magnification)[..., None]
+        # The rows of v are basis @ lift. With lift^T = Q R, they have the same lengths as the much
+        # shorter rows of basis @ R^T.
         triangles = np.asarray(np.linalg.qr(lift[:, 0].transpose(0, 2, 1), mode="r"))
         sizes = np.linalg.norm(basis @ triangles.transpose(0, 2, 1), axis=2)
         curvature = _ROW_SIZE / np.maximum(_ROW_SIZE, sizes)
         bases = basis[:, None] * np.stack([curvature, np.sqrt(curvature)], axis=1)[..., None]
-        # Only the first lines have a u, and the others' P_l are huge.
+        # Only the physical lines, which come first, give a u. The later Newton weights of u are
+        # zero, so the huge divided differences that would multiply them are set to zero as well.
         bases[:, 1] *= np.abs(lift[:, 1]).max(axis=2)[:, None] > 0
         lift, fixed = self._in_unknowns(lift)
         offsets = (bases @ fixed[..., None])[..., 0]
         offsets[:, 0] += curvature * margins
-        return DiscSum(curvature, bases, lift, offsets, self._cost(), *self._positive()[:2])
+        cost = np.concatenate([np.zeros(len(self.columns.names)), self.values])
+        return DiscSum(curvature, bases, lift, offsets, cost, *self._positive()[:2])
 
     def weights(self, y: np.ndarray) -> np.ndarray:
-        """Of the columns."""
+        """Return the weight of each column in the functional that the unknowns y stand for."""
         size, ruled = len(self.columns.names), len(self.columns.observables)
         return np.concatenate([y[:size], (self.goal - y[size:] @ self.held)[:ruled]])
 
+    def combination(self, y: np.ndarray) -> tuple[dict[Name, Fraction], list[float]]:
+        """Return the `coefficients` and the `multipliers` of the `Functional` at the unknowns y."""
+        return self.columns.coefficients(self.weights(y)), y[len(self.columns.names) :].tolist()
+
     def point(self, sample: Sample, program: DiscSum, minimum: Minimum) -> dict[Observable, float]:
-        """Each observable is the derivative of the minimum with respect to its weight."""
+        """Return the observables of the sampled waves that reach the minimum.
+
+        Each is the derivative of the minimum with respect to its weight in the goal. For a squared
+        coupling, that is the Lagrange multiplier of its pole's inequality. For any other observable
+        it is its sum rule, applied to those waves and poles.
+        """
         own = self.columns.weights[..., len(self.columns.names) :]
         lift = self.columns.panels.interpolated(own, sample.positions)
         ruled = np.einsum("ead,eadk,eakc->c", minimum.slopes, program.basis, lift, optimize=True)
@@ -67,11 +97,13 @@ class Posed:
         ruled += squares @ self.columns.poles[:, len(self.columns.names) :]
         return dict(zip(self.observables, [*ruled.tolist(), *squares.tolist()], strict=True))
 
-    def _cost(self) -> np.ndarray:
-        return np.concatenate([np.zeros(len(self.columns.names)), self.values])
-
     def _positive(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Minus each pole's term, less its coupling's weight; and the size that divides it."""
+        """Return the rows, the offsets and the sizes of the bound states' inequalities,
+
+            rows @ y + offsets = -(pole term + weight of g**2 in G) / size >= 0.
+
+        A state's size is the length of its row of `Columns.poles`.
+        """
         size, ruled = len(self.columns.names), len(self.columns.observables)
         rows, offsets = self._in_unknowns(-self.columns.poles)
         rows[:, size:] += self.held[:, ruled:].T
@@ -79,8 +111,7 @@ class Posed:
         return rows / sizes[:, None], (offsets - self.goal[ruled:]) / sizes, sizes
 
     def _in_unknowns(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        size, ruled = len(self.columns.names), len(self.columns.observables)
-        held = -rows[..., size:] @ self.held[:, :ruled].T
-        return np.concatenate([rows[..., :size], held], axis=-1), rows[..., size:] @ self.goal[
-            :ruled
-        ]
+        """Return A [..., unknown] and b [...] such that rows @ weights(y) = A @ y + b."""
+        nulls, own = np.split(rows, [len(self.columns.names)], axis=-1)
+        goal, held = self.goal[: own.shape[-1]], self.held[:, : own.shape[-1]]
+        return np.concatenate([nulls, -own @ held.T], axis=-1), own @ goal

@@ -1,8 +1,35 @@
-"""What a functional does between the samples, and the margins and samples that mend it.
+"""The step between two rounds of a search: a finer sample, and margins that keep v negative.
 
-At an optimum, the huge v of a high wave touches zero. Between two samples it would rise above
-zero, and ruin the bound. So each such sample keeps v below zero by what the last functional could
-gain before the next sample. Where that costs much, the sample is refined.
+The problem
+-----------
+A functional gives the imaginary part h and the real part r of each partial wave the weights v and
+u. The wave adds at most its *term* T = v + sqrt(v**2 + u**2) to the bound (docs/dual.md, "The
+bound"). A round minimises the sum of the terms on a `sample.Sample`, in which each pair of an
+energy and a spin is a *disc*. Here v, u and T include the disc's quadrature weight, so that they
+are in the units of the bound, unless they are called reduced.
+
+At a high spin |v| is huge. T is then tiny for v < 0, but about 2 v for v > 0. So the minimum in
+effect demands v <= 0 at each such disc, and at some of them v comes up to zero. Nothing holds v
+down between two samples, where it rises above zero and ruins the full integral.
+
+Margins
+-------
+The next round therefore minimises the sum of T(v + margin, u), with a *margin* >= 0 for each disc.
+That keeps a huge v below -margin at the sample, and so below zero nearby. The margin is a multiple
+of the disc's *rise*: an estimate, from the last functional, of how far v can climb between this
+disc and its neighbours. It has one part across energies and one across spins.
+
+Refinement
+----------
+A margin loosens the bound. Since dT/dv = h, it costs about h times the margin, where h in [0, 2] is
+that of the wave which reaches the minimum. For most discs h is nearly 0, and the margin is free.
+Where it is not, closer samples help, since a rise falls like the square of their distance.
+
+The sample can be refined in two kinds of place. A *gap* lies between two consecutive sampled spins
+at one energy, and can take a new spin in its middle. A *cell* is an interval of energies with a
+sample at each end and one in the middle, and can be halved. The *flaw* of a gap or a cell is the
+cost of the margins that it causes, plus its quadrature error. Those with the largest flaws are
+refined.
 """
 
 from dataclasses import dataclass
@@ -15,100 +42,146 @@ from dispboot.methods.dual.sample import Sample, basis_at
 from dispboot.methods.dual.waves import growth, magnification
 from dispboot.solvers.disc_sum import disc_bound
 
+# The values below are empirical.
+# A margin is this multiple of the rise, since the next functional will differ from the last. A
+# larger value makes another ruined round less likely, but loosens the bound.
 _SAFETY = 2
-_MOST_NEW_SPINS = 8
-_MOST_NEW_CELLS = 0.3
+# A rise below the allowed flaws over this number does little harm, and gets no margin.
+_HARMLESS_DIVISOR = 10
+# The quadrature error of a gap counts for at most the allowed flaws over this number. If v is
+# positive in a gap, that error is astronomical and would outrank all others. But the cure for it
+# is the margin that the next round has anyway, and not a new spin.
+_GAP_DIVISOR = 30
+# One round adds at most this many spins at each energy, and halves at most this share of the cells.
+# Larger values could save rounds, but would make each round slower.
+_MOST_NEW_SPINS, _MOST_HALVED = 8, 0.3
 
 
 @dataclass(frozen=True)
-class Probe:
-    """All are [energy, disc], and weighted as the terms of the sum are."""
+class _Probe:
+    """What a functional does at the discs of a sample and between them."""
 
-    terms: np.ndarray
-    across_energies: np.ndarray  # what v may gain before the next energy
-    across_spins: np.ndarray
-    skipped: np.ndarray  # [energy, gap]: what the spins in a gap add to their neighbours' mean
+    terms: np.ndarray  # [energy, disc]: T without a margin
+    across_energies: np.ndarray  # [energy, disc]: the rise towards the neighbouring energies
+    across_spins: np.ndarray  # [energy, disc]: the rise towards the neighbouring spins
+    gap_errors: np.ndarray  # [energy, gap]: the quadrature error of the sum over spins
 
-    def margins(self, harmless: float) -> np.ndarray:
-        gain = self.across_energies + self.across_spins
-        return np.where(gain > harmless, _SAFETY * gain, 0)
-
-
-def probe(sample: Sample, profile: Profile) -> Probe:
-    own, spins, discs = sample.positions, sample.spins, sample.spins.shape[1]
-    before, after = np.append(own[1], own[:-1]), np.append(own[1:], own[-2])
-    positions = np.concatenate([before, (before + own) / 2, (own + after) / 2, after])
-    beside = _forms(profile, positions, np.tile(spins, (4, 1)))[0].reshape(4, *spins.shape)
-    both = np.hstack([spins, sample.middle_spins()])
-    forms = _forms(profile, own, both)
-    v, between = forms[0, :, :discs], forms[0, :, discs:]
-
-    gaps = sample.open_gaps
-    middles = np.pad(np.where(gaps, between, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
-    edged = np.pad(v, ((0, 0), (1, 1)), "edge")
-    across_spins = _gain(v, edged[:, :-2], middles[:, :-1], middles[:, 1:], edged[:, 2:])
-    size = magnification(both, growth(sample.form.angles[:, -1:]))
-    bounds = disc_bound(*(forms * size))
-    terms = bounds[:, :discs]
-    skipped = np.abs(bounds[:, discs:] - (terms[:, 1:] + terms[:, :-1]) / 2) * gaps
-    weights = sample.weights * sample.magnification
-    return Probe(
-        terms * sample.weights,
-        _gain(v, *beside) * weights,
-        across_spins * weights,
-        skipped * sample.weights[:, 1:] / 2,
-    )
+    def margins(self, allowed: float) -> np.ndarray:
+        """Return the margins as [energy, disc], for the `allowed` of `repaired`."""
+        rise = self.across_energies + self.across_spins
+        return np.where(rise > allowed / _HARMLESS_DIVISOR, _SAFETY * rise, 0)
 
 
-def refined(
-    sample: Sample, found: Probe, waves: np.ndarray, integral: Integral, allowed: float
-) -> Sample:
-    """A margin costs its disc's h, from `waves`. All flaws together may be `allowed`."""
-    prices = waves * (found.margins(allowed / 10) > 0) * _SAFETY
-    in_spin = prices * found.across_spins
-    # A gap that is ruined needs a margin, not a place of its own.
-    gaps = (in_spin[:, 1:] + in_spin[:, :-1]) / 2 + np.minimum(found.skipped, allowed / 30)
-    ranked = np.sort(gaps, axis=1)[:, ::-1].sum(axis=0)
+def repaired(
+    sample: Sample, profile: Profile, h: np.ndarray, integral: Integral, allowed: float
+) -> tuple[Sample, np.ndarray]:
+    """Return the next round's sample, and its margins as [energy, disc].
+
+    The last round was solved on `sample`. `profile` is its functional, `h` [energy, disc] belongs
+    to the waves that reached its minimum, and `integral` is its integral over all energies and
+    spins. The flaws that are left unrefined may add up to `allowed`, in the units of the bound:
+    half of it in the gaps, and half in the cells.
+    """
+    probe = _probe(sample, profile)
+    # This is what one unit of rise costs the bound, at each disc.
+    prices = h * (probe.margins(allowed) > 0) * _SAFETY
+
+    # A disc's cost is shared by the gaps on its two sides.
+    costs, errors = prices * probe.across_spins, probe.gap_errors
+    gap_flaws = (costs[:, 1:] + costs[:, :-1]) / 2 + np.minimum(errors, allowed / _GAP_DIVISOR)
+    # All energies have equally many spins, so all get equally many new ones, each in its own worst
+    # gaps. Entry n of `ranked` is the flaw of the n-th worst gap, summed over the energies. The
+    # count is the least that leaves no more than is allowed in the other gaps.
+    ranked = np.sort(gap_flaws, axis=1)[:, ::-1].sum(axis=0)
     count = min(_MOST_NEW_SPINS, int((np.cumsum(ranked[::-1]) > allowed / 2).sum()))
 
+    # The integral's own cells are parts of the sample's. Adding them up gives each of those its
+    # true value, to be compared with the sum of its sampled terms.
     edges = sample.positions[::2]
-    exact = np.bincount(
-        np.searchsorted(edges[1:-1], integral.cells.mean(axis=1)),
-        integral.values + integral.errors,
-        len(edges) - 1,
-    )
-    flaws = np.abs(exact - _by_cell(sample, found.terms.sum(axis=1)))
-    flaws += _by_cell(sample, (prices * found.across_energies).sum(axis=1))
-    order = np.argsort(flaws)
-    halved = np.zeros(len(flaws), bool)
-    halved[order] = np.cumsum(flaws[order]) > allowed / 2
-    halved[order[: -int(_MOST_NEW_CELLS * len(order))]] = False
-    return sample.with_spins(gaps, count).with_halved(halved)
+    owners = np.searchsorted(edges[1:-1], integral.cells.mean(axis=1))
+    true = np.bincount(owners, integral.values + integral.errors, len(edges) - 1)
+    cell_flaws = np.abs(true - _by_cell(sample, probe.terms.sum(axis=1)))
+    cell_flaws += _by_cell(sample, (prices * probe.across_energies).sum(axis=1))
+    # The cells with the smallest flaws stay whole, for as long as their total is allowed.
+    order, halved = np.argsort(cell_flaws), np.zeros(len(cell_flaws), bool)
+    halved[order] = np.cumsum(cell_flaws[order]) > allowed / 2
+    halved[order[: -int(_MOST_HALVED * len(order))]] = False
+
+    finer = sample.with_spins(gap_flaws, count).with_halved(halved)
+    return finer, _probe(finer, profile).margins(allowed)
+
+
+def _probe(sample: Sample, profile: Profile) -> _Probe:
+    """Evaluate a functional at each disc, at its neighbours, and half way to them."""
+    own, spins, discs = sample.positions, sample.spins, sample.spins.shape[1]
+    both = np.hstack([spins, sample.middle_spins()])
+    forms = _forms(profile, own, both)
+    v, in_gaps = forms[0, :, :discs], forms[0, :, discs:]
+
+    # Across energies, each disc keeps its spin. The first and the last energy have one neighbour
+    # only, which serves for both sides.
+    before, after = np.append(own[1], own[:-1]), np.append(own[1:], own[-2])
+    positions = np.concatenate([before, (before + own) / 2, (own + after) / 2, after])
+    in_energy = _forms(profile, positions, np.tile(spins, (4, 1)))[0].reshape(4, *spins.shape)
+
+    # Across spins there is no middle, which NaN marks, at the two ends and in a gap that is not
+    # open, since it skips no spin.
+    is_open, ends = sample.open_gaps, ((0, 0), (1, 1))
+    middles = np.pad(np.where(is_open, in_gaps, np.nan), ends, constant_values=np.nan)
+    edged = np.pad(v, ends, "edge")
+    in_spin = np.stack([edged[:, :-2], middles[:, :-1], middles[:, 1:], edged[:, 2:]])
+
+    # The sample's sum takes T to be linear across a gap. The error of that is estimated from the
+    # term in the middle, with half the weight of the disc above the gap.
+    size = magnification(both, growth(sample.form.angles[:, -1:]))
+    terms, middle_terms = np.hsplit(disc_bound(*(forms * size)), [discs])
+    misses = np.abs(middle_terms - (terms[:, 1:] + terms[:, :-1]) / 2) * is_open
+    weights = sample.weights * sample.magnification
+    rises = _rise(v, in_energy) * weights, _rise(v, in_spin) * weights
+    return _Probe(terms * sample.weights, *rises, misses * sample.weights[:, 1:] / 2)
 
 
 def _forms(profile: Profile, positions: np.ndarray, spins: np.ndarray) -> np.ndarray:
+    """Return the reduced v and u as [v or u, energy, disc], for `spins` [energy, disc].
+
+    They have no quadrature weight, and their exponential growth with the spin is divided out (see
+    `waves`). That makes the values at neighbouring discs comparable.
+    """
     weights = profile.panels.interpolated(profile.weights, positions)
     return np.einsum("edk,eak->aed", basis_at(profile.panels.form(positions), spins), weights)
 
 
-def _gain(
-    v: np.ndarray, before: np.ndarray, left: np.ndarray, right: np.ndarray, after: np.ndarray
-) -> np.ndarray:
-    """From the neighbours and the middles, `left` and `right`, which may be missing.
+def _rise(v: np.ndarray, around: np.ndarray) -> np.ndarray:
+    """Return the reduced rise of each disc along one direction, as [energy, disc] like `v`.
 
-    The geometric mean is right for an exponential, and wrong by the peak's height for a parabola
-    that touches zero. Where v falls steeply the lesser neighbour is the limit.
+    `around` is [4, energy, disc]. It has v at the neighbour before, half way to that one, half way
+    to the neighbour after, and at that one. A middle may be NaN, and with no middle the rise is 0.
+
+    On each side the estimate is
+
+        | |v_middle| - sqrt(|v| |v_neighbour|) |,
+
+    and the larger one counts. It vanishes for an exponential, which may be steep but never changes
+    sign. Near the top of a parabola -a x**2 that touches zero, it is a D**2 / 4 for samples a
+    distance D apart on one side of the top. That is just how far such a parabola would rise above
+    zero if it were zero at both samples.
+
+    Where |v| falls steeply, the side with the larger values would swamp the estimate. So the rise
+    is capped at the largest of three sizes: the smaller neighbour, any positive v that was found at
+    a middle, and the rise whose margin is half of |v|.
     """
-    size = np.abs(v)
-    misses = [
-        np.abs(np.abs(m) - np.sqrt(size * np.abs(n))) for m, n in ((left, before), (right, after))
-    ]
-    limit = np.maximum(size / _SAFETY / 2, np.minimum(np.abs(before), np.abs(after)))
-    return np.nan_to_num(np.minimum(np.fmax(*misses), np.fmax(limit, np.fmax(left, right))))
+    size, neighbours, middles = np.abs(v), np.abs(around[[0, 3]]), around[[1, 2]]
+    misses = np.abs(np.abs(middles) - np.sqrt(size * neighbours))
+    cap = np.fmax(np.maximum(size / _SAFETY / 2, neighbours.min(axis=0)), np.fmax(*middles))
+    return np.nan_to_num(np.minimum(np.fmax(*misses), cap))
 
 
 def _by_cell(sample: Sample, values: np.ndarray) -> np.ndarray:
-    """Sums of weighted values, of which those on an edge are shared by the widths of its cells."""
+    """Add up `values` [energy], which include their quadrature weights, to one for each cell.
+
+    A value on the edge between two cells is shared in proportion to their widths, as its weight in
+    Simpson's rule is.
+    """
     widths = np.diff(sample.positions[::2])
     ends = values[::2] / np.convolve(widths, [1, 1])
     return values[1::2] + widths * (ends[1:] + ends[:-1])

@@ -1,4 +1,21 @@
-"""Sum rules: combinations of kernels whose integral is zero, or a Taylor coefficient."""
+"""Sum rules, as exact linear combinations of kernels. See "The sum rules" in docs/dual.md.
+
+A *kernel* is a function f(x) on one line. By Cauchy's theorem, (1/pi) int dx Im(f M) along the cut
+gives the residues of f M at the poles of f, apart from the terms of bound states:
+
+    kind         argument   f                               gives
+    null         n          (1 + w)**4 w**n / (x_c - x_r)   0
+    anchor                  (1 + w)**2 / (x - x_r)          M(x_r)
+    difference   x_1        1 / (x - x_1) - 1 / (x - x_r)   M(x_1) - M(x_r)
+    taylor       k          1 / x**(k + 1)                  the coefficient of x**k in M
+
+The anchor x_r, the branch point x_c and the variable w are those of `lines.Line`. The first two
+kinds are complex above x_c, where they bring in Re M. So they exist only on lines with t <= 0,
+whose angle is physical there.
+
+A *null rule* gives zero. It is either one kernel of the kind "null", or a *crossing rule*: the
+difference between the values that two lines give for M at the point where they meet.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -10,26 +27,21 @@ from dispboot.physics.kinematics import THRESHOLD
 
 
 class Kernel(NamedTuple):
-    """A function f(x) on a line. By its kind, int dx Im(f M) / pi gives:
-
-    null         zero; `argument` numbers these
-    anchor       M at the line's anchor
-    difference   M at x = `argument`, less M at the anchor
-    taylor       the coefficient of x**`argument` in M
-    """
+    """One of the functions f(x) in the module's table, on the line with the index `line`."""
 
     line: int
     kind: str
     argument: Fraction | int = 0
 
 
+# A rule maps each of its kernels to its weight.
 Rule = dict[Kernel, Fraction]
-# ("null", line, number), or ("crossing", line, line). Stored functionals refer to these.
+# A null rule is named ("null", line, n) or ("crossing", line, line). Stored functionals use these.
 Name = tuple[str, int, int]
 
 
 def null_names(lines: Sequence[Line], nmax: int) -> list[Name]:
-    """An independent set of the rules whose integral is zero."""
+    """Return the names of a linearly independent set of null rules."""
     physical = [j for j, line in enumerate(lines) if line.physical_from]
     nulls = [("null", j, n) for j in physical for n in range(nmax)]
     return [*nulls, *(("crossing", i, j) for i, j in _crossings(lines))]
@@ -44,6 +56,7 @@ def null_rule(lines: Sequence[Line], name: Name) -> Rule:
 
 
 def combined(*terms: tuple[Fraction | int, Rule]) -> Rule:
+    """Return the sum of factor times rule over the pairs, without the kernels that cancel."""
     total: Rule = {}
     for factor, rule in terms:
         for kernel, weight in rule.items():
@@ -51,8 +64,16 @@ def combined(*terms: tuple[Fraction | int, Rule]) -> Rule:
     return {kernel: weight for kernel, weight in total.items() if weight}
 
 
+def part_on(rule: Rule, line: int) -> Rule:
+    """Return the part of a rule whose kernels are on the line with this index."""
+    return {kernel: weight for kernel, weight in rule.items() if kernel.line == line}
+
+
 def _crossings(lines: Sequence[Line]) -> Iterator[tuple[int, int]]:
-    """M has one value where lines meet, below their cuts."""
+    """Yield the pairs of lines that meet below their cuts and give independent crossing rules.
+
+    Where more than two lines pass through one point (x, y), the first is paired with each other.
+    """
     through: dict[tuple[Fraction, Fraction], set[int]] = {}
     for (i, one), (j, other) in combinations(enumerate(lines), 2):
         if one.a == other.a:
@@ -61,12 +82,17 @@ def _crossings(lines: Sequence[Line]) -> Iterator[tuple[int, int]]:
         if x < one.x(THRESHOLD)[0]:
             through.setdefault((x, one.c - one.a * x), set()).update((i, j))
     for first, *others in map(sorted, through.values()):
-        # The forward line's meeting with an unphysical one is spent on that one's anchor.
+        # `value_rule` takes M on a line with t > 0 from its meeting with the forward line, which
+        # has the index 0. The crossing rule of that pair would therefore be empty.
         yield from ((first, j) for j in others if first or lines[j].physical_from)
 
 
 def value_rule(lines: Sequence[Line], j: int, x: Fraction) -> Rule:
-    """M at a point. A line that is nowhere physical has its anchor from the forward one."""
+    """Return the rule that gives M at the point x of line j, which must lie below the cut.
+
+    A line with t > 0 has no anchor kernel, and gives only differences of M. So its rule is the
+    difference from the point where it meets the forward line, plus that line's rule for M there.
+    """
     at = {Kernel(j, "difference", x): Fraction(1)}
     if lines[j].physical_from:
         return at | {Kernel(j, "anchor"): Fraction(1)}

@@ -1,4 +1,19 @@
-"""The energies and spins on which a search minimises."""
+"""The energies and spins on which a search minimises. See "Search" in docs/dual.md.
+
+The *sample* replaces the integral over all energies and spins by a weighted sum. Each pair of a
+sampled energy and one of its spins is a *disc*, after the unitarity disc of that partial wave.
+
+The energies are given by their positions (see `energies`), and are integrated by Simpson's rule. A
+*cell* is one interval of that rule, with an energy at each end and one in the middle. Each cell
+lies within one panel (see `panels`).
+
+Each energy has its own spins, but all have equally many. The low spins are close together, and the
+high ones ever further apart. A *gap* lies between two consecutive discs of an energy, and is *open*
+if it skips an even spin. Across a gap, the terms of the sum are interpolated linearly.
+
+The last disc of each energy stands for infinite spin. There only the line whose P_l grows fastest
+is left, so this disc in effect demands that its line term be negative, as `tail` needs.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,20 +25,29 @@ from dispboot.methods.dual.energies import SCALING, Energies
 from dispboot.methods.dual.panels import Panels
 from dispboot.methods.dual.waves import NewtonForm, Recurrence, growth, magnification
 
-# The finest step in the impact parameter 2 l / sqrt(s).
+# The values below are empirical. A denser first sample makes each round slower, and a sparser one
+# leaves more to be refined in later rounds.
+# At high energy, v and u depend on the spin through the impact parameter 2 l / sqrt(s). This is
+# the finest step in that parameter.
 _IMPACT_STEP = 0.35
-# In such steps: where they begin to widen, and where they end.
-_EVEN_STEPS, _LAST_STEP = 15, 500
+# Measured in such steps, the first sample's spins are evenly spaced up to _EVEN_STEPS. Then their
+# spacing grows like the power _WIDENING of the spin, until they have passed _LAST_STEP.
+_EVEN_STEPS, _WIDENING, _LAST_STEP = 15, 1.5, 500
+# The first sample cuts each panel into this many cells.
 _CELLS_PER_PANEL = 5
-# The first and last positions stand for threshold and infinity.
+# The threshold and infinity cannot be sampled, so the end positions are moved inwards by this.
 _INSIDE = 1e-4
-# The last spin at each energy: there only the term of the line that grows fastest is left.
+# An energy's measure is at least this share of the sum of its two neighbours' measures.
+_LEAST_MEASURE = 1e-4
+# A spin of at least this stands for infinite spin.
 _INFINITE = 10**7
+# `basis_at` takes this many spins of the recurrence before it drops the energies that are done.
+_BAND = 64
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Each three positions are a cell of Simpson's rule."""
+    """The discs of one round. Cell i has the positions with the indices 2i, 2i + 1 and 2i + 2."""
 
     panels: Panels
     positions: np.ndarray  # [energy], rising
@@ -31,83 +55,98 @@ class Sample:
 
     @staticmethod
     def first(panels: Panels) -> "Sample":
+        """Return the sample of a search's first round."""
         positions = np.append(0, chebyshev.split(panels.cells, 2 * _CELLS_PER_PANEL)[:, 1])
         positions[[0, -1]] += _INSIDE, -_INSIDE
         steps = [0.0]
         while steps[-1] < _LAST_STEP:
-            steps.append(steps[-1] + max(1, (steps[-1] / _EVEN_STEPS) ** 1.5))
+            steps.append(steps[-1] + max(1, (steps[-1] / _EVEN_STEPS) ** _WIDENING))
         spins = np.outer(_stride(panels.energies, positions), [*steps, _INFINITE])
         return Sample(panels, positions, _even(spins))
 
     @cached_property
     def form(self) -> NewtonForm:
+        """Newton's form of `waves` at the sampled energies."""
         return self.panels.form(self.positions)
 
     @cached_property
-    def measure(self) -> np.ndarray:
-        """It has a floor, since a wave of no weight must still have the right sign."""
-        cells = np.diff(self.positions[::2])
-        widths = np.zeros_like(self.positions)
+    def weights(self) -> np.ndarray:
+        """The quadrature weight of each disc, as [energy, disc].
+
+        It is the product of the energy's weight in Simpson's rule, the measure of `energies`, and
+        the sum of 2l + 1 over the spins that the disc stands for.
+        """
+        cells, widths = np.diff(self.positions[::2]), np.zeros_like(self.positions)
         widths[1::2], widths[::2] = 2 * cells / 3, np.convolve(cells, [1 / 6, 1 / 6])
         measure = widths * self.panels.energies.measure(self.positions)
-        return np.maximum(measure, 1e-4 * np.convolve(measure, [1, 0, 1], "same"))
-
-    @cached_property
-    def weights(self) -> np.ndarray:
-        """The measure, 2l + 1 and the spins that each stands for: [energy, disc]."""
+        # The measure vanishes at the ends of the pieces. It gets a floor, since a high wave must
+        # have a negative v there too, and a disc of no weight would not demand that.
+        measure = np.maximum(measure, _LEAST_MEASURE * np.convolve(measure, [1, 0, 1], "same"))
+        # With linear interpolation, a disc's share of the spins is a triangle that reaches to its
+        # neighbours. That covers (after - before) / 4 even spins, whose mean is that of its three
+        # corners. The first disc has the neighbour -2, and the last finite one a mirrored one.
         spins = self.spins[:, :-1]
         edged = np.pad(spins, ((0, 0), (1, 1)), "reflect", reflect_type="odd")
         edged[:, 0] = -2
         before, after = edged[:, :-2], edged[:, 2:]
         degeneracy = (after - before) / 4 * (2 * (before + spins + after) / 3 + 1)
-        return self.measure[:, None] * np.column_stack([degeneracy, self.form.leading() != 0])
+        # The infinite spin counts once, wherever a single line grows fastest.
+        return measure[:, None] * np.column_stack([degeneracy, self.form.leading() != 0])
 
     @cached_property
     def open_gaps(self) -> np.ndarray:
-        """Whether spins are missing between two discs: [energy, gap]."""
+        """Whether each gap skips a spin, as [energy, gap]. The one before infinity never counts."""
         return (np.diff(self.spins) > 2) & (self.spins[:, 1:] < _INFINITE)
 
     @cached_property
     def magnification(self) -> np.ndarray:
+        """The factor [energy, disc] that turns the reduced values of `basis_at` into true ones."""
         return magnification(self.spins, growth(self.form.angles[:, -1:]))
 
     def with_spins(self, priorities: np.ndarray, count: int) -> "Sample":
-        """With a spin in the middle of `count` gaps at each energy."""
+        """Return the sample with `count` more spins at each energy.
+
+        They go in the middles of the open gaps with the highest `priorities` [energy, gap].
+        """
         priorities = np.where(self.open_gaps, priorities, -np.inf)
         chosen = np.argsort(-priorities, axis=1)[:, :count]
         added = np.take_along_axis(self.middle_spins(), chosen, 1)
         return Sample(self.panels, self.positions, _even(np.sort(np.hstack([self.spins, added]))))
 
     def with_halved(self, cells: np.ndarray) -> "Sample":
-        """The new energies take the impact parameters of their cell's middle."""
-        middles = np.repeat(2 * np.flatnonzero(cells) + 1, 2)
-        added = (
-            self.positions[middles] + self.positions[middles + np.resize([-1, 1], len(middles))]
-        ) / 2
-        energies = self.panels.energies
+        """Return the sample in which each cell that the mask `cells` selects is halved.
+
+        That adds an energy on each side of the cell's middle. Its spins are those of the middle,
+        scaled so that they have the same impact parameters.
+        """
+        energies, middles = self.panels.energies, np.repeat(2 * np.flatnonzero(cells) + 1, 2)
+        ends = middles + np.resize([-1, 1], len(middles))
+        added = (self.positions[middles] + self.positions[ends]) / 2
         ratios = _stride(energies, added) / _stride(energies, self.positions[middles])
         scaled = _even(self.spins[middles] * ratios[:, None])
         scaled[:, -1] = _INFINITE
-        spins = np.vstack([self.spins, scaled])
-        positions = np.concatenate([self.positions, added])
+        positions, spins = np.append(self.positions, added), np.vstack([self.spins, scaled])
         order = np.argsort(positions)
         return Sample(self.panels, positions[order], spins[order])
 
     def middle_spins(self) -> np.ndarray:
+        """Return the even spin in the middle of each open gap, or else its lower spin."""
         middles = (self.spins[:, 1:] + self.spins[:, :-1]) // 4 * 2
         return np.where(self.open_gaps, middles, self.spins[:, :-1])
 
 
 def basis_at(form: NewtonForm, spins: np.ndarray) -> np.ndarray:
-    """[energy, disc, k], for `spins` [energy, disc]."""
+    """Return the reduced divided differences of P_l at `spins` [energy, disc].
+
+    The result is [energy, disc, k], and its product with the Newton weights is the reduced v or u
+    (see `waves`). At the infinite spin that product is the last line term instead.
+    """
     recurrence, active = Recurrence(form), np.arange(len(spins))
     basis, infinite = np.zeros((*spins.shape, len(recurrence.values))), spins >= _INFINITE
-    basis[..., -1], last = (
-        infinite * form.leading()[:, None],
-        np.where(infinite, 0, spins).max(axis=1),
-    )
+    basis[..., -1] = infinite * form.leading()[:, None]
+    last = np.where(infinite, 0, spins).max(axis=1)
     while len(active):
-        first, band = recurrence.spin, recurrence.take(64)
+        first, band = recurrence.spin, recurrence.take(_BAND)
         index = (spins[active] - first) // 2
         energy, disc = np.nonzero((index >= 0) & (index < len(band)))
         basis[active[energy], disc] = band[index[energy, disc], :, energy]
@@ -117,13 +156,12 @@ def basis_at(form: NewtonForm, spins: np.ndarray) -> np.ndarray:
 
 
 def _stride(energies: Energies, positions: np.ndarray) -> np.ndarray:
+    """Return the step in l that is `_IMPACT_STEP` at each position, or 2 if that is more."""
     s = np.minimum(energies.excess(positions) + 4, SCALING)
     return np.maximum(2, _IMPACT_STEP * np.sqrt(s) / 2)
 
 
 def _even(spins: np.ndarray) -> np.ndarray:
-    """The nearest even spins that rise."""
-    least = np.arange(spins.shape[1])
-    return 2 * (
-        np.maximum.accumulate(np.floor(spins / 2 + 0.5).astype(int) - least, axis=1) + least
-    )
+    """Round `spins` [energy, disc] to even integers, raised where needed so that they rise."""
+    halves, steps = np.floor(spins / 2 + 0.5).astype(int), np.arange(spins.shape[1])
+    return 2 * (np.maximum.accumulate(halves - steps, axis=1) + steps)

@@ -1,4 +1,16 @@
-"""Find a functional with a small integral: minimise on a sample, integrate, mend, and repeat."""
+"""The search for a functional with a small integral. See "Search" in docs/dual.md.
+
+A search goes in *rounds*, each of which has three steps:
+
+1. Minimise the bound on a sample of the energies and spins (`program`). That minimum, less the cost
+   of the margins, is the *objective*.
+2. Integrate the resulting functional over all energies and spins (`integral`). That gives its
+   *limit*, which lies far above the objective if v is positive between the samples.
+3. Refine the sample, and set the margins that keep v negative in the next round (`repair`).
+
+The rounds end when the lowest limit so far is within the *aim*, `limits.aim_of`, of the objective.
+The limits only steer the search. The bound that is reported comes from `evaluation`.
+"""
 
 import math
 import time
@@ -17,17 +29,29 @@ from dispboot.methods.dual.limits import aim_of, bits_of
 from dispboot.methods.dual.observables import lines_for, with_sum_rules
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.program import Posed
-from dispboot.methods.dual.repair import probe, refined
+from dispboot.methods.dual.repair import repaired
 from dispboot.methods.dual.sample import Sample
 from dispboot.physics.goals import Question
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status
 from dispboot.threads import without_blas_threads
 
+# The values below are empirical.
+# This limits the time of a search that does not reach its aim.
 _ROUNDS = 10
-# The directions of a boundary share their columns.
+# The aim is shared out. The solver's error, the integral's error and the flaws that `repair` leaves
+# may each be the aim over one of these numbers, so that together they stay within it.
+_SOLVER_DIVISOR, _INTEGRAL_DIVISOR, _REPAIR_DIVISOR = 4, 20, 2
+# The solver's first slacks are the goal's usual size, times nt**3, over this number. They grow with
+# nt because the best functional of a larger nt lies further from the start at y = 0.
+_SLACK_DIVISOR = 100
+# A search raises its precision to at most this multiple of the first guess, and then gives up.
+_MOST_BITS_FACTOR = 4
+
+# The searches for the directions of one boundary have the same columns, which are slow to compute.
 _columns_of = lru_cache(maxsize=1)(columns_of)
-# What the solver's verdict on the functionals says of the amplitudes.
+# The solver's verdict is on functionals, and means the opposite for amplitudes. If the bound can be
+# made as low as one likes, no amplitude exists. If there is no functional, nothing bounds the goal.
 _MEANING = {
     Status.UNBOUNDED: (Status.INFEASIBLE, "the sum rules exclude the held values, on the sample"),
     Status.INFEASIBLE: (Status.UNBOUNDED, "no combination of these sum rules bounds the goal"),
@@ -38,27 +62,34 @@ _MEANING = {
 def search(
     problem: DualProblem, question: Question, log: Callable[[str], None] | None = None
 ) -> Functional:
+    """Return the functional with the lowest full integral that any round has found.
+
+    Its `objective` is that of the last round that was solved. If not even the first was, the result
+    has only a status and a reason. `log` is given one line for each round.
+    """
     began, posed = time.perf_counter(), _pose(problem, question, bits_of(problem))
     columns, floor, aim = posed.columns, least_scale(question), aim_of(problem)
     best = Functional(problem, question, Status.FAILED, bits=columns.bits, lines=columns.lines)
     sample, least, iterations = Sample.first(columns.panels), math.inf, 0
     margins = np.zeros(sample.spins.shape)
-    slack = (
-        usual_size(question) * problem.nt**3 / 100
-    )  # the functionals of a larger nt lie further out
+    slack = usual_size(question) * problem.nt**3 / _SLACK_DIVISOR
     for _ in range(_ROUNDS):
         program = posed.program(sample, margins)
-        minimum = minimise(program, aim / 4, floor, slack)
+        minimum = minimise(program, aim / _SOLVER_DIVISOR, floor, slack)
         iterations += minimum.iterations
         if minimum.status != Status.OPTIMAL:
             status, reason = _MEANING.get(minimum.status, (minimum.status, minimum.reason))
             best = best if best.coefficients else replace(best, status=status, reason=reason)
             break
-        weights, waves = posed.weights(minimum.y), minimum.slopes[:, 0] * program.curvature
-        objective = minimum.value - float((waves * margins).sum())
-        profile, scale = columns.profile(weights), max(abs(objective), floor)
+        # The waves that reach the minimum have the imaginary parts h = dT/dv. So the objective is,
+        # to first order, what the minimum would be without the margins.
+        h = minimum.slopes[:, 0] * program.curvature
+        objective = minimum.value - float((h * margins).sum())
+        profile, scale = columns.profile(posed.weights(minimum.y)), max(abs(objective), floor)
+        # The integral starts from the sample's cells, stretched to the threshold and to infinity.
         edges = np.array([0, *sample.positions[2:-1:2], columns.panels.energies.pieces])
-        integral = integrate(profile, scale, aim / 20, np.stack([edges[:-1], edges[1:]], axis=1))
+        cells = np.stack([edges[:-1], edges[1:]], axis=1)
+        integral = integrate(profile, scale, aim / _INTEGRAL_DIVISOR, cells)
         limit = float((integral.values + integral.errors).sum() + program.cost @ minimum.y)
         if log:
             log(
@@ -66,33 +97,26 @@ def search(
                 f"{minimum.iterations} steps: {objective:.7g} on the sample, {limit:.7g} in all"
             )
         if limit < least or least == math.inf:
-            least = limit
-            best = replace(
-                best,
-                status=Status.OPTIMAL,
-                point=posed.point(sample, program, minimum),
-                coefficients=columns.coefficients(weights),
-                multipliers=minimum.y[len(columns.names) :].tolist(),
-                sample=kept_sample(columns, sample, margins, minimum.y),
-            )
-        best = replace(best, objective=objective)
+            least, point = limit, posed.point(sample, program, minimum)
+            coefficients, multipliers = posed.combination(minimum.y)
+            best = replace(best, point=point, coefficients=coefficients, multipliers=multipliers)
+            best = replace(best, sample=kept_sample(columns, sample, margins, minimum.y))
+        best = replace(best, status=Status.OPTIMAL, objective=objective)
         if least - objective <= aim * scale:
             break
-        sample = refined(sample, probe(sample, profile), waves, integral, aim * scale / 2)
-        margins = probe(sample, profile).margins(aim * scale / 20)
+        sample, margins = repaired(sample, profile, h, integral, aim * scale / _REPAIR_DIVISOR)
     return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
 
 
 def _pose(problem: DualProblem, question: Question, bits: int) -> Posed:
-    """With more bits if it needs them, unless the user set them."""
-    observables = with_sum_rules(question)
+    """Return the posed question, with more bits if its columns need them and the user set none."""
+    observables, most_bits = with_sum_rules(question), _MOST_BITS_FACTOR * bits_of(problem)
     lines = lines_for(problem, observables)
     while True:
         try:
             columns = _columns_of(lines, problem.nmax, observables, problem.theory.particles, bits)
+            return Posed.of(problem, question, columns)
         except PrecisionError as error:
-            if problem.bits or not error.enough_bits or error.enough_bits > 4 * bits_of(problem):
+            if problem.bits or not error.enough_bits or error.enough_bits > most_bits:
                 raise
             bits = error.enough_bits
-        else:
-            return Posed.of(problem, question, columns)
