@@ -1,4 +1,11 @@
-"""Kinematics, normalisations, unitarity, bound states and observables: each formula once.
+"""The physics that all methods share. Each formula stands here once.
 
-The scattered particle has mass 1. Equation numbers are those of arXiv:2506.22546.
+The scattered particle has mass 1, so s + t + u = 4 and the threshold is at s = 4. An "energy" is
+always a value of s. Equation numbers are those of the paper, arXiv:2506.22546.
+
+- `kinematics`, `normalisation` and `unitarity` have the conventions for partial waves.
+- `dispersion` has the dispersion relations at fixed t, and `lines` those along other lines.
+- `theory` says what is scattered, and `bound_states` has the poles of its bound states.
+- `observables` are the numbers that can be bounded, and `goals` the questions asked about them.
+- `proved` and `published` list known bounds, with which results are compared.
 """

@@ -1,4 +1,16 @@
-"""The poles of bound states with g = 1, at exact numbers or arrays of doubles."""
+"""The poles of bound states, for a coupling g = 1.
+
+A scalar of mass m has a pole in each of the three channels, (4.1):
+
+    1/(m**2 - s) + 1/(m**2 - t) + 1/(m**2 - u).
+
+That is crossing symmetric by itself, so it is kept outside the dispersion relation. A state of spin
+J > 0 is a term of that relation, (5.3), whose part that depends on s is
+
+    R(t) (1/(m**2 - s) + 1/(m**2 - u)),        R(t) = P_J(1 + 2t / (m**2 - 4)).
+
+Arguments of the type `Any` may be exact numbers or arrays of doubles.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,12 +27,17 @@ from dispboot.precision.reals import Reals, pi, real, reals
 
 
 def scalar_poles(mass2: Any, s: Any, t: Any) -> Any:
-    """In all three channels, (4.1)."""
+    """Return the sum of a scalar's three poles."""
     return sum(1 / (mass2 - x) for x in (s, t, crossed(s, t)))
 
 
 def scalar_waves(particle: Particle, spins: Sequence[int], energies: Sequence[Fraction]) -> Reals:
-    """The a_l of those poles, at the working precision: [energy, l]."""
+    """Return the partial waves [energy, l] of a scalar's three poles, at the working precision.
+
+        16 pi a_l = delta_l0 / (m**2 - s) + 4 Q_l(1 + 2 m**2 / (s - 4)) / (s - 4)
+
+    Q_l is the Legendre function of the second kind. `spins` must be 0, 2, 4 and so on.
+    """
     waves = np.empty((len(energies), len(spins)), dtype=object)
     for row, s in zip(waves, energies, strict=True):
         excess = s - THRESHOLD
@@ -31,7 +48,7 @@ def scalar_waves(particle: Particle, spins: Sequence[int], energies: Sequence[Fr
 
 
 def spinning_poles(mass2: Any, spin: int, s: Any, t: Any) -> Any:
-    """In the s and u channels, where they are a term of the dispersion relation, (5.3)."""
+    """Return the sum of a spinning state's poles in s and in u."""
     return _residue(mass2, spin, t)[0] * sum(1 / (mass2 - x) for x in (s, crossed(s, t)))
 
 
@@ -53,10 +70,15 @@ def central_poles(particle: Particle, line: Line, s: Reals) -> Reals:
 def spinning_subtraction(
     point: tuple[Fraction, Fraction], particle: Particle, t: Fraction
 ) -> Fraction:
-    """The rest of that term, which does not depend on s."""
+    """Return the rest of a spinning state's term in (5.3), which does not depend on s.
+
+    With the subtraction point (s0, t0) and f(x) = 1 / (m**2 - x), it is
+
+        (R(t0) - R(t)) f(4 - t - t0) + R(t0) f(t) - R(t) f(t0) - R(t0) (f(s0) + f(4 - s0 - t0)).
+    """
     (s0, t0), mass2 = point, particle.mass2
     (at_t, slope), (at_t0, _) = (_residue(mass2, particle.spin, x) for x in (t, t0))
-    # The residue is even about this zero, so the pole is removable.
+    # Where `apart` vanishes, t and t0 have opposite cosines. R is even, so the pole is removable.
     apart = mass2 - crossed(t, t0)
     term = (at_t0 - at_t) / apart if apart else -slope
     term += at_t0 / (mass2 - t) - at_t / (mass2 - t0)
@@ -65,7 +87,7 @@ def spinning_subtraction(
 
 
 def _residue(mass2: Any, spin: int, t: Any) -> tuple[Any, Any]:
-    """P_l at the pole's scattering angle, (5.2), and its derivative in t."""
+    """Return R(t), as in (5.2), and its derivative in t."""
     z = cosine(mass2 - 4, t)
     lower, value, slope = 0, 1, 0
     for n in range(spin):

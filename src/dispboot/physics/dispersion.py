@@ -2,13 +2,19 @@
 
     M(s, t) = H(s, t) + b(t),        H(s, t) = (1/pi) int_4^inf dmu Disc M(mu, t) K(mu, s, t).
 
-In the twice-subtracted relation, (2.8), Disc M is Im M, and the kernel is
+In the twice-subtracted relation, (2.7), Disc M is Im M, and the kernel is
 
     K = 1/(mu - s) + 1/(mu - u) - 2/(mu - 2 + t/2).
 
-The paper subtracts its kernel at s = t0. Here that is done at s = u, which moves a function of t
-between H and b(t). The fractional relation, (6.5), is written for M times a factor G(s, t) that
-falls like a power of s. Its kernel has only the first two terms, and it has no b(t).
+The paper's kernel, (2.8), vanishes at s = t0. This one vanishes at s = u, which moves a function of
+t between H and the *subtraction function* b(t).
+
+The fractional relation, (6.5), has that form for the product M G in the place of M, with
+
+    G(s, t) = prod_i ((s_i - s) (s_i - u))**-r_i,
+
+as in (6.2). The branch points s_i are the *splits*, and 2 sum_i r_i is the *order*. G falls like
+s**-order, so the kernel needs only its first two terms, and there is no b(t).
 """
 
 from collections.abc import Callable, Sequence
@@ -21,7 +27,7 @@ from dispboot.physics.kinematics import SYMMETRIC_POINT, crossed
 
 @dataclass(frozen=True)
 class Split:
-    """A branch point s_i of G, with its power r_i and the degree of the basis above it, (6.2)."""
+    """A branch point s_i of G, with its power r_i and the degree of the basis just above it."""
 
     energy: Fraction
     power: Fraction
@@ -32,8 +38,9 @@ class Split:
 class TwiceSubtracted:
     """The relation for an amplitude that grows more slowly than s**2.
 
-    Crossing ties b(t) to one constant, the amplitude at the `point` (s0, t0). That is the
-    `subtraction` "tied". With "free", b(t) has a further unknown at all nodes but one.
+    Crossing ties b(t) to the discontinuity and to one constant, the amplitude at the `point`
+    (s0, t0). That is the `subtraction` "tied". With "free", b(t) has a further unknown at all but
+    one of the values of t at which the relation is used (docs/subtraction.md).
     """
 
     subtraction: Literal["free", "tied"] = "free"
@@ -46,18 +53,20 @@ class TwiceSubtracted:
         return [(s, 1), (crossed(s, t), 1), (2 - t / 2, -2)]
 
     def kernel(self, mu_offset: Any, s_offset: Any) -> tuple[Any, Any, Any, Any]:
-        """Return a, x, y and b, for which K = a b / (x - y). That takes one division an entry.
+        """Return a, x, y and b, for which K = a b / (x - y).
 
-        The offsets are those of mu and s from s = u. Only a and x depend on mu.
+        The offsets are those of mu and of s from the point s = u, which is 2 - t/2. Only a and x
+        depend on mu, and only y and b on s, so a matrix of K takes one division for each entry.
         """
         return 2 / mu_offset, mu_offset * mu_offset, s_offset * s_offset, s_offset * s_offset
 
 
 @dataclass(frozen=True)
 class Fractional:
-    """The relation for an amplitude that grows more slowly than s**order, (6.5).
+    """The relation for an amplitude that grows more slowly than s**order, as in (6.1).
 
-    With `forward_rows`, Im M is also kept positive near t = 0 above smax.
+    With `forward_rows`, Im M is also kept positive near t = 0 above smax. The methods are those of
+    `TwiceSubtracted`.
     """
 
     splits: tuple[Split, ...]
@@ -78,7 +87,9 @@ Relation = TwiceSubtracted | Fractional
 
 
 def tied_subtraction(integral: Callable[[list, list], Any], point: Sequence, ts: Sequence) -> Any:
-    """Return b(t) - M(s0, t0) at the `ts`, from M(t0, t) = M(t, t0): (2.5), (2.6).
+    """Return b(t) - M(s0, t0) at the `ts`. By (2.5) and (2.6), M(t0, t) = M(t, t0) makes it
+
+        H(t, t0) - H(s0, t0) - H(t0, t).
 
     `point` is (s0, t0), and `integral(ss, ts)` gives H at pairs of s and t.
     """

@@ -1,4 +1,7 @@
-"""What a study asks: its goals, its conditions, and the question that one solve answers."""
+"""What a study asks: its goals, its conditions, and the question that one solve answers.
+
+`observables` defines a quantity, and what it means for a value to be "as solved" or "as shown".
+"""
 
 import hashlib
 import re
@@ -8,20 +11,17 @@ from fractions import Fraction
 from typing import Any, Literal, TypeVar
 
 from dispboot.paths import is_nameable
-from dispboot.physics.observables import (
-    Observable,
-    Quantity,
-    expanded,
-    quantity_named,
-    sum_of,
-)
+from dispboot.physics.observables import Observable, Quantity, expanded, quantity_named, sum_of
 
 # A weighted sum of quantities, as solved.
 Weights = dict[Quantity, float]
 # The horizontal and the vertical quantity of an allowed region.
 Axes = tuple[Quantity, Quantity]
 _Key = TypeVar("_Key", bound=Quantity)
+# The file name of a combination spells out its signs. The words are cut to a readable length, and
+# some digits of a hash keep the names apart.
 _SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
+_STEM_LETTERS, _HASH_DIGITS = 48, 10
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Question:
 
     @property
     def observables(self) -> list[Observable]:
-        """Return all that it involves, in the order of their names."""
+        """Return the observables in all of its sums, in the order of their names."""
         sums = [self.maximise, *(weights for weights, _ in self.hold)]
         return sorted({own for weights in sums for own in expanded(weights)}, key=str)
 
@@ -59,7 +59,7 @@ class Conditions:
         return {own: own.as_solved(float(value)) for own, value in self.fixed.items()}
 
     def asking(self, maximise: Weights, *further: tuple[Weights, float]) -> Question:
-        """Return the question for the largest such sum, with any `further` sums held too."""
+        """Return the question that maximises a sum and holds the fixed values and `further`."""
         hold = [({own: 1 / own.unit}, value / own.unit) for own, value in self.held.items()]
         return Question(maximise, [*hold, *further])
 
@@ -79,7 +79,10 @@ class Goal:
 
     @staticmethod
     def maximised(weights: Mapping[Quantity, float]) -> tuple["Goal", Fraction]:
-        """Return the goal of maximising this sum, and the size of the sum in units of the goal."""
+        """Return the goal that maximising this sum stands for, and the sum's size in its units.
+
+        For example, the sum -2 g0 gives the goal `min g0` and the size 2.
+        """
         exact = {quantity: Fraction(weight) for quantity, weight in weights.items() if weight}
         if len(exact) > 1:
             terms = {own: str(weight) for own, weight in expanded(exact).items() if weight}
@@ -100,7 +103,7 @@ class Goal:
         return {self.quantity: self.sign / self.quantity.unit}
 
     def weights_on(self, axes: Axes | None) -> Weights:
-        """Return the same sum. At the end of an axis the other axis joins it with the weight 0.
+        """Return `weights`. If the quantity is one of the axes, the other joins with the weight 0.
 
         A search for an outer bound then reports both coordinates of the point that it reaches.
         """
@@ -114,7 +117,8 @@ class Goal:
             plain = f"{self.sense}_{self.quantity}"
             return re.sub(r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", plain)
         words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))
-        return f"{words[:48]}-{hashlib.sha256(str(self).encode()).hexdigest()[:10]}"
+        digest = hashlib.sha256(str(self).encode()).hexdigest()
+        return f"{words[:_STEM_LETTERS]}-{digest[:_HASH_DIGITS]}"
 
 
 def ends_of(quantities: Iterable[Quantity]) -> list[Goal]:

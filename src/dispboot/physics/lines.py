@@ -1,9 +1,16 @@
 """The lines in the Mandelstam plane along which the amplitude obeys a dispersion relation.
 
-With s' = s - 4/3, crossing makes M a function of x = (s'**2 + t'**2 + u'**2) / 2 and y = s't'u'.
-On a line y = c - a x it is a function of x with one cut, and t' tends to a at high energy.
-Fixed t is the line with a = t' and c = t'**3. The central lines, with c = 0, pass through the
-symmetric point s = t = u = 4/3.
+Put s' = s - 4/3, and likewise t', u' and mu'. Crossing makes M a function of
+
+    x = (s'**2 + t'**2 + u'**2) / 2    and    y = s't'u'.
+
+A *line* is straight in these variables, y = c - a x. On it M is a function of x with one cut, and
+
+    x = (s'**3 - c) / (s' - a).
+
+At high energy t' tends to the *slope* a. Fixed t is the line with a = t' and c = t'**3. The
+*central lines* have c = 0, and so pass through the symmetric point s = t = u = 4/3. See also "The
+projection" in docs/method.md, where the slope is called alpha.
 """
 
 from collections.abc import Callable
@@ -43,7 +50,10 @@ class Line:
 
     @property
     def physical_from(self) -> Fraction | None:
-        """The energy from which its angle is physical, so that Re M has partial waves."""
+        """Return the energy above which the line's angle is physical, or None if it never is.
+
+        From there on, Re M on the line is the sum of its partial waves.
+        """
         if self.t > 0:
             return None
         return THRESHOLD - self.t if self.is_fixed else SYMMETRIC_POINT - 3 * self.a
@@ -72,7 +82,7 @@ class Line:
         return 1 + self.angle(excess)
 
     def meets(self, other: "Line") -> Fraction:
-        """Return the x at which two lines cross."""
+        """Return the x at which this line crosses the other."""
         return (self.c - other.c) / (self.a - other.a)
 
 
@@ -98,7 +108,7 @@ def central_kernel(line: Line, mu: Any, s: Any) -> tuple[Any, Any, Any]:
 
 
 def number_like(value: Any) -> Callable[[Fraction], Any]:
-    """Return what turns an exact number into one of the same kind: exact, double or MPFR."""
+    """Return the function that gives a fraction the type of `value`: exact, double or MPFR."""
     if isinstance(value, Fraction):
         return Fraction
     return real if np.asarray(value).dtype == object else float

@@ -1,4 +1,9 @@
-"""M = 16 pi sum (2l + 1) a_l P_l, (2.10). Give `pi` at the precision that is wanted."""
+"""The normalisations of the partial waves, (2.10), and of the Taylor coefficients, (3.1):
+
+    M(s, t) = 16 pi sum_l (2l + 1) a_l(s) P_l(z),        M(4/3, 4/3) = 32 pi g0.
+
+Each function takes `pi`, so that a caller can give it in high precision.
+"""
 
 import math
 from collections.abc import Iterable
@@ -15,10 +20,10 @@ def wave_unit(pi: Any = math.pi) -> Any:
 
 
 def wave_weights(spins: Iterable[int], pi: Any = math.pi) -> np.ndarray:
-    """What multiplies a_l P_l in M."""
+    """Return 16 pi (2l + 1) for each spin l, the factor of a_l P_l in M."""
     return np.array([wave_unit(pi) * (2 * l + 1) for l in spins])
 
 
 def coupling_unit(pi: Any = math.pi) -> Any:
-    """M at the symmetric point is this times g0, (3.1)."""
+    """Return 32 pi, the factor between M and its Taylor coefficients."""
     return 2 * wave_unit(pi)

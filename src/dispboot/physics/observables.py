@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from dispboot.physics.theory import Theory
 
 Number = TypeVar("Number", float, Fraction)
-# One term of a combination's name: its sign, the size of its coefficient, and its observable.
+# This splits a term of a combination's name into its sign, its coefficient's size and the rest.
 _TERM = re.compile(r"(-?)(?:(\d[-+\d./e]*)[ *])?(.*)", re.DOTALL)
 
 
@@ -57,6 +57,7 @@ class Quantity(ABC):
 
     @property
     def is_never_negative(self) -> bool:
+        """Tell whether it is a sum of squared couplings with positive coefficients."""
         return all(own.is_squared and c > 0 for own, c in self.terms.items())
 
     @property
@@ -73,16 +74,19 @@ class Observable(Quantity):
 
     @classmethod
     def named(cls, name: str) -> Self | None:
-        """Return the one of this kind that has the name. This default is for a kind with one."""
+        """Return the observable of this kind that has the name, or None if there is none.
+
+        This default serves a kind that has only one member.
+        """
         return cls() if cls().name == name else None
 
     def obstacle(self, theory: "Theory") -> str:
-        """Return why the theory does not have this observable, or nothing if it does."""
+        """Return why the theory does not have this observable, or an empty string if it does."""
         return ""
 
     @property
     def tex(self) -> str:
-        """Return its symbol on figures. Without one, they show its name."""
+        """Return its symbol on figures, in TeX. If that is empty, they show its name."""
         return ""
 
     @property
@@ -97,11 +101,13 @@ class Observable(Quantity):
 
 @dataclass(frozen=True)
 class Taylor(Observable):
-    """The coefficient of sigma**m (s't'u')**n in the amplitude less its scalar poles, (3.1).
+    """The coefficient of sigma**m (s't'u')**n in the amplitude less its scalar poles.
 
     With s' = s - 4/3, likewise t' and u', and sigma = s'**2 + t'**2 + u'**2,
 
         M / (32 pi) = g0 + g2 sigma + g3 s't'u' + g4 sigma**2 + g5 sigma s't'u' + ...
+
+    Its g0 and g2 are those of (3.1).
     """
 
     m: int
@@ -130,7 +136,7 @@ TAYLOR_COEFFICIENTS = (G0, G2, G3, G4, G5)
 
 @dataclass(frozen=True)
 class Coupling(Observable):
-    """The coupling |g| of the bound state with this name. Its pole has the residue g**2, (4.1)."""
+    """The coupling |g| of the bound state with this name. Its poles carry g**2: (4.1) and (5.2)."""
 
     particle: str
     is_squared = True
@@ -195,12 +201,8 @@ def quantity_named(name: str) -> Quantity:
     if observable := find_observable(name):
         return observable
     terms = (_TERM.findall(term)[0] for term in name.replace(" - ", " + -").split(" + "))
-    return sum_of(
-        {
-            observable_named(own.removesuffix("^2")): sign + (size or "1")
-            for sign, size, own in terms
-        }
-    )
+    named = ((own.removesuffix("^2"), sign + (size or "1")) for sign, size, own in terms)
+    return sum_of({observable_named(own): coefficient for own, coefficient in named})
 
 
 def expanded(weights: Mapping[Quantity, Number]) -> dict[Observable, Number]:

@@ -12,7 +12,7 @@ from dispboot.physics.goals import Goal
 from dispboot.physics.observables import G0, G2, Taylor
 from dispboot.physics.theory import Particle
 
-# A bound state without its name: its mass squared and its spin.
+# Names differ between studies, so a bound state is known here by its mass squared and its spin.
 State = tuple[Fraction, int]
 
 
@@ -20,13 +20,16 @@ State = tuple[Fraction, int]
 class ProvedBound:
     """The largest or the smallest value of a Taylor coefficient, or of a state's coupling |g|."""
 
-    states: frozenset[State]
+    states: frozenset[State]  # all the bound states of the theory
     sign: int  # 1 for an upper bound, and -1 for a lower one
     subject: Taylor | State
     value: float
 
     def goal_among(self, particles: Iterable[Particle]) -> Goal | None:
-        """Return its goal in a study's own names, or None if the study lacks the state."""
+        """Return the goal that is bounded, under the names of these particles.
+
+        The result is None if the bound is on the coupling of a state that is not among them.
+        """
         couplings = (b.coupling for b in particles if state_of(b) == self.subject)
         observable = self.subject if isinstance(self.subject, Taylor) else next(couplings, None)
         return Goal("max" if self.sign > 0 else "min", observable) if observable else None
@@ -36,7 +39,8 @@ def state_of(particle: Particle) -> State:
     return particle.mass2, particle.spin
 
 
-# The glueballs leave out the lattice's H* (mass 1.99, spin 2), and their bounds fail with it.
+# These are the glueballs of the paper's section 5.2. Like the paper we leave out the lattice's H*
+# (mass 1.99, spin 2), and the bounds do not hold for a theory that has it.
 _G, _H, _G_STAR = (Fraction(1), 0), (Fraction("1.437") ** 2, 2), (Fraction("1.72") ** 2, 0)
 _GLUEBALLS = frozenset({_G, _H, _G_STAR})
 

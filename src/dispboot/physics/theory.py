@@ -71,22 +71,26 @@ class Theory:
 
     @property
     def t_limit(self) -> Fraction:
-        """Return the t of the first singularity of Im M. A dispersion relation holds below it."""
+        """Return the t of the threshold or of the lightest spinning pole, whichever is lower.
+
+        The dispersion relations at fixed t are used only below it. It is the t* of (5.1).
+        """
         return min([THRESHOLD, *(particle.mass2 for particle in self.spinning)])
 
     @property
     def forbidden(self) -> tuple[Particle, ...]:
         """Return the states of spin 4 or more with no lighter one of spin 2. They cannot couple.
 
-        Below the lightest spinning pole in t, the coefficients c_n of s**n in M are moments of a
-        positive function for n >= 2, so that c_J**2 <= c_(J-2) c_(J+2). If that pole's highest
-        spin were J >= 4, the left side would have a double pole and the right side a single one.
+        Below the lightest spinning pole in t, the coefficients c_n of (s - u)**n in M are moments
+        of a positive function for even n >= 2, so that c_J**2 <= c_(J-2) c_(J+2). If that pole's
+        highest spin were J >= 4, the left side would have a double pole there and the right side a
+        single one.
         """
         lightest = min((b.mass2 for b in self.particles if b.spin == 2), default=THRESHOLD)
         return tuple(b for b in self.particles if b.spin > 2 and b.mass2 <= lightest)
 
     @property
     def observables(self) -> tuple[Observable, ...]:
-        """Return those that every solution reports: the Taylor coefficients, then the couplings."""
+        """Return what every solution reports: the Taylor coefficients, then the couplings."""
         taylor = (own for own in TAYLOR_COEFFICIENTS if not own.obstacle(self))
         return (*taylor, *(particle.coupling for particle in self.particles))

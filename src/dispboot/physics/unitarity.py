@@ -1,7 +1,16 @@
-"""Unitarity of a scaled wave w = phase_space a_l: |1 + i w| <= 1, (2.19).
+"""Partial-wave unitarity, and measures of how far a solution breaks it.
 
-With `curvature` the size that Im w may have, the forms p = Im w / curvature and
-r = Re w / sqrt(curvature) are of order 1, and that reads r**2 <= p (2 - curvature p).
+For the scaled wave w = sqrt(1 - 4/s) a_l, full unitarity, (2.19), is
+
+    |S_l| <= 1,    S_l = 1 + i w.
+
+High waves are tiny near the threshold, so each is measured in a unit of its own. With the
+*curvature* as the size that Im w may have, the forms
+
+    p = Im w / curvature,    r = Re w / sqrt(curvature)
+
+are of order 1, and unitarity becomes the *disc* r**2 <= p (2 - curvature p). Linear unitarity,
+(2.20), keeps only the range of Im w that follows from it.
 """
 
 from collections.abc import Sequence
@@ -20,16 +29,20 @@ def scaled_wave(curvature: np.ndarray, p: np.ndarray, r: np.ndarray) -> np.ndarr
 
 
 def linear_bounds(cos: Any) -> tuple[Any, Any]:
-    """The range of Im(w exp(i psi)), from cos psi. At psi = 0 it is (2.20)."""
+    """Return the range that unitarity allows for Im(w exp(i psi)), given cos(psi).
+
+    At psi = 0 it is (2.20). Other phases occur in the fractional dispersion relation, (6.9).
+    """
     return cos - 1, cos + 1
 
 
 @dataclass(frozen=True)
 class Violation:
-    """The worst wave at each energy: [energy, solution]. Zero where unitarity holds.
+    """By how much the worst wave breaks unitarity: [energy, solution]. It is zero where none does.
 
-    `physical` is |S_l| - 1, or the like for Im w. High waves are tiny near threshold, so that
-    it can hide a fault that matters: `scaled` is the same in the units of the solver's forms.
+    `physical` is |S_l| - 1, or for linear unitarity the distance of Im(w exp(i psi)) from its
+    range. That can hide a fault that matters in a tiny high wave. So `scaled` measures the fault in
+    the forms that the solver has, which are of order 1.
     """
 
     physical: np.ndarray
@@ -38,7 +51,7 @@ class Violation:
 
 @dataclass(frozen=True)
 class DiscForms:
-    """The forms of full unitarity: [energy, wave, solution]."""
+    """The values of the forms of full unitarity: [energy, wave, solution]."""
 
     curvature: np.ndarray  # the same for all solutions
     p: np.ndarray
@@ -46,7 +59,7 @@ class DiscForms:
 
     @staticmethod
     def joined(parts: Sequence["DiscForms"]) -> "DiscForms":
-        """One part's energies after another's."""
+        """Return the parts joined along the axis of the energies."""
         arrays = ((part.curvature, part.p, part.r) for part in parts)
         return DiscForms(*map(np.concatenate, zip(*arrays, strict=True)))
 
@@ -54,13 +67,14 @@ class DiscForms:
         p, r, q = self.p, self.r, 2 - self.curvature * self.p
         excess = self.curvature * (r * r - p * q)  # |S_l|**2 - 1
         physical = excess / (1 + np.sqrt(np.maximum(1 + excess, 0)))
+        # This is minus the smaller eigenvalue of [[p, r], [r, q]], which unitarity keeps positive.
         scaled = (r * r - p * q) / ((p + q) / 2 + np.hypot((p - q) / 2, r))
         return Violation(physical.max(axis=1, initial=0), scaled.max(axis=1, initial=0))
 
 
 @dataclass(frozen=True)
 class BoundedForms:
-    """The forms of linear unitarity: [energy, wave, solution]."""
+    """The values of the forms of linear unitarity, and their bounds: [energy, wave, solution]."""
 
     values: np.ndarray
     lower: np.ndarray  # the same for all solutions
@@ -68,4 +82,5 @@ class BoundedForms:
 
     def violation(self) -> Violation:
         beyond = np.maximum(np.maximum(self.lower - self.values, self.values - self.upper), 0)
+        # Before scaling, the range of `linear_bounds` has the width 2.
         return Violation((beyond * 2 / (self.upper - self.lower)).max(axis=1), beyond.max(axis=1))
