@@ -1,4 +1,4 @@
-"""The rho method behind the common interface."""
+"""The rho method as a `PrimalMethod`. `methods.interface` says what each function is for."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +12,10 @@ from dispboot.methods.rho.problem import RhoProblem
 from dispboot.methods.rho.rows import RhoRows, rho_bits
 from dispboot.precision.fixed import Fixed
 
+# The manual states this limit on the degree. It is a choice, and no limit of the mathematics.
 _MOST_NMAX = 40
+# The estimates of time and memory take this as the working precision at every size.
+_TYPICAL_BITS = 200
 
 
 class Rho(PrimalMethod):
@@ -22,18 +25,16 @@ class Rho(PrimalMethod):
         super().check()
         nmax = self.problem.nmax
         require(nmax <= _MOST_NMAX, "truncation.nmax", f"the limit is {_MOST_NMAX}; got {nmax}")
-        require(
-            not self.problem.theory.spinning,
-            "particles",
-            "method rho takes scalar bound states only",
-        )
+        cause = "method rho takes scalar bound states only"
+        require(not self.problem.theory.spinning, "particles", cause)
 
     def bits(self) -> int:
         return rho_bits(self.problem)
 
     def extent(self) -> Extent:
+        # The count of the unknowns is an estimate, which is close to that of the monomials.
         waves, unknowns = len(self.problem.waves), (self.problem.nmax + 3) ** 2 // 4
-        return Extent(waves, unknowns, self.problem.ns, 2, working_bits=200)
+        return Extent(waves, unknowns, self.problem.ns, dense_forms=2, working_bits=_TYPICAL_BITS)
 
     @property
     def work(self) -> int:

@@ -1,7 +1,14 @@
-"""Partial waves of the functions of t and u in the rho ansatz, by Gauss quadrature.
+"""The partial waves of the functions of t and u in the rho ansatz, by Gauss quadrature.
 
-The variable is v = log((4 - u) / (4 - t)), with cos(theta) = (s + 4) / (s - 4) tanh(v / 2). It
-opens up the forward peak, and puts both crossed thresholds at infinity whatever the energy.
+At a fixed s, the factors of rho_s are constants. What is left to project are the *moments*
+
+    (1/2) int_-1^1 dz P_l(z) f(t, u),
+
+where z is the cosine of the scattering angle. The variable of integration is
+
+    v = log((4 - u) / (4 - t)),    z = (s + 4) / (s - 4) tanh(v / 2),    |v| < log(s / 4).
+
+It opens up the forward peak, and puts both crossed thresholds at infinity whatever the energy.
 """
 
 import math
@@ -19,14 +26,21 @@ from dispboot.precision.products import matmul
 from dispboot.precision.quadrature import gauss_legendre
 from dispboot.precision.reals import Reals, exp, real
 
-# The integrand is analytic for |Im v| < pi, with |rho| < 1. The error is bounded on this strip.
+# The integrand is analytic for |Im v| < pi, with |rho| < 1. The error is bounded on the narrower
+# strip |Im v| < _STRIP. A wider one gives faster convergence, but z grows without bound towards pi.
 _STRIP = 2.7
+# These bits are a margin for the constant factors that the bound on the error leaves out.
 _BOUND_BITS = 12
+# The number of nodes is a multiple of this, so that many energies share one cached rule.
 _NODE_STEP = 16
 
 
 def needed_nodes(s: Fraction, lmax: int, bits: int) -> int:
-    """Gauss nodes for an error of 2**-bits, from the integrand's size on a Bernstein ellipse."""
+    """Return the number of Gauss nodes that gives the moments to `bits` binary places.
+
+    The error of n nodes is about R**(-2n) times the largest value of the integrand on the Bernstein
+    ellipse of radius R. We take the ellipse that just fits into the strip.
+    """
     reach = math.log1p((s - THRESHOLD) / THRESHOLD)
     largest_cosine = math.tan(_STRIP / 2) / math.tanh(reach / 2)
     growth = lmax * math.log(2 * largest_cosine) + math.log(largest_cosine)
@@ -35,10 +49,10 @@ def needed_nodes(s: Fraction, lmax: int, bits: int) -> int:
 
 
 def crossed_moments(s: Fraction, problem: RhoProblem, bits: int) -> tuple[Fixed, Reals]:
-    """Projections (1/2) int dz P_l(z), to `bits` binary places, at the working precision.
+    """Return the moments at the energy s, to `bits` binary places.
 
-    First those of rho_t**b rho_u**c + (t <-> u), [l, b, c], for c up to nmax / 2. Then those of
-    1 / (rho_t - 1) + (t <-> u).
+    The first array, [l, b, c], is for f = rho_t**b rho_u**c + (t <-> u), with c up to nmax / 2. The
+    second, [l], is for f = 1 / (rho_t - 1) + (t <-> u). The caller sets the working precision.
     """
     count = max(needed_nodes(s, problem.lmax, bits), problem.nodes or 0)
     half = -(-count // 2)
@@ -46,7 +60,7 @@ def crossed_moments(s: Fraction, problem: RhoProblem, bits: int) -> tuple[Fixed,
     excess, total = real(s - THRESHOLD), real(s + THRESHOLD)
     reach = gmpy2.log1p(excess / 4)
 
-    # The integrands are even, so half of the rule is enough.
+    # The integrands are even, so half of the rule is enough. At its nodes these are 4 - t, 4 - u.
     below_t = total / (1 + exp(reach * (rule.complements - rule.nodes)[:half]))
     below_u = total - below_t
     weights = rule.weights[:half] * below_t * below_u * (4 * reach / (total * excess))
