@@ -1,4 +1,4 @@
-"""The integral over the scattering angle that projects Re M on the partial waves.
+"""The integral over the scattering angle in `projection`, which gives the partial waves of Re M.
 
 At a given s, Re M is an analytic function of the slope a of the central line through (s, z). So it
 is computed on a few dozen lines that all energies share, and is interpolated from them to the
@@ -78,7 +78,11 @@ class AngularRule:
         return [Line(Fraction(self._singular - math.exp(place))) for place in places]
 
     def _needed_angles(self) -> int:
-        """Return the number n of nodes with z > 0. The error falls like rho**(4n - l), (5.6)."""
+        """Return the number n of Gauss nodes with z > 0.
+
+        The error falls like rho**(4n - l), with the rho of (5.6) at the highest energy. As a
+        margin, n is chosen for twice the largest l.
+        """
         excess = float(max(self._energies) - THRESHOLD)
         rho = excess * falloff_slope(excess, float(self._problem.theory.t_limit))
         if self._bits > 4 * _MOST_ANGLES * -math.log2(rho):

@@ -1,7 +1,22 @@
-"""The basis of the discontinuity, and the order of the unknowns.
+"""The ansatz for the discontinuity, and the order of the unknowns.
 
-On each segment of the cut, phase_space D_l = sum over families of rho**l sum_k c_lk P_k(X), where
-E + iD = a_l exp(i psi): (2.13), (5.7), (6.9). The twice-subtracted relation has one, with psi = 0.
+For the twice-subtracted relation the ansatz is that of (2.13) and (5.7):
+
+    beta D_l(s) = sum over families of rho**l sum_k c_lk P_k(X),    D_l = Im a_l.
+
+Here beta = sqrt(1 - 4/s) and X = 8/s - 1, and the c_lk are unknowns. Each term is a *basis
+function*, and rho**l is its *envelope*. A *family* is the basis functions with one rho
+(`physics.kinematics.falloff_slope`). One family has the rho of the threshold t = 4, and each mass
+of a spinning bound state adds another for l >= 2.
+
+At a fractional order, the splits s_i (`physics.dispersion`) divide the cut into *segments*. Each
+has one family, which vanishes outside it. On the segment above j splits, D_l is that of (6.9):
+
+    E_l + i D_l = a_l exp(i psi),    psi = pi (r_1 + ... + r_j).
+
+The dispersion relation then gives E_l in the place of Re a_l. D(s, t) and E(s, t) are the sums over
+the waves that correspond to M. The twice-subtracted relation is the case of one segment, with
+psi = 0.
 """
 
 from collections.abc import Sequence
@@ -21,6 +36,8 @@ from dispboot.precision.reals import Reals, real
 
 @dataclass(frozen=True)
 class Segment:
+    """A range of energies with one phase psi. The last segment has no `end`."""
+
     start: Fraction
     end: Fraction | None
     phase: Fraction  # psi / pi
@@ -29,13 +46,16 @@ class Segment:
         return self.start < energy and (self.end is None or energy < self.end)
 
     def argument(self, excess: Reals) -> Reals:
-        """X at s = 4 + excess."""
+        """Return the argument X of the Legendre polynomials at s = 4 + excess.
+
+        X is 2 start / s - 1 on the last segment. On the others it is linear in s, from -1 to 1.
+        """
         if self.end is None:
             return real(2 * self.start) / (excess + 4) - 1
         return (excess - real(self.start - THRESHOLD)) * real(2 / (self.end - self.start)) - 1
 
     def excess_at(self, argument: Reals) -> Reals:
-        """s - 4 at X."""
+        """Return the s - 4 at which X has the given values."""
         if self.end is None:
             return real(2 * self.start) / (argument + 1) - 4
         return (argument + 1) * real((self.end - self.start) / 2) + real(self.start - THRESHOLD)
@@ -43,30 +63,33 @@ class Segment:
 
 @dataclass(frozen=True)
 class Family:
-    """Basis functions that share an envelope and a segment. Columns run over l, then k."""
+    """The basis functions that share a rho and a segment. They are ordered by l, then by k."""
 
     name: str
     segment: Segment
     mass2: Fraction  # of the t-channel singularity that sets the fall-off with spin
     spins: Sequence[int]
     kmax: int
-    softened: bool  # times phase_space for l >= 2, for finite scattering lengths, (2.15)
+    softened: bool  # whether the envelopes of l >= 2 have a further factor beta, as in (2.15)
 
     @property
     def size(self) -> int:
         return len(self.spins) * (self.kmax + 1)
 
     def polynomials(self, excess: Reals) -> Reals:
-        """P_k(X): [energy, k]."""
+        """Return P_k(X) as [energy, k]."""
         return legendre(self.segment.argument(excess), self.kmax)
 
     def envelopes(self, excess: Reals) -> Reals:
-        """What multiplies the polynomial in phase_space D_l: [energy, l]."""
+        """Return the factors [energy, l] that multiply the polynomials in beta D_l."""
         ratio = excess * falloff_slope(excess, real(self.mass2))
         return self._soften(ratio[:, None] ** np.array(self.spins, dtype=object), excess)
 
     def angular(self, excess: Reals, line: Line, factors: Reals | int = 1) -> Reals:
-        """(2l + 1) P_l(z) on a line, times the envelope and each energy's factor: [energy, l]."""
+        """Return (2l + 1) P_l(z) times the envelope and each energy's factor: [energy, l].
+
+        The cosine z is that of the line. It diverges at the threshold, but the product does not.
+        """
         unit = (excess * falloff_slope(excess, real(self.mass2))) ** 2
         waves = even_waves(unit * line.cosine_squared(excess), unit, self.spins[-1], factors)
         return self._soften(waves[:, self.spins[0] // 2 :], excess)
@@ -79,7 +102,12 @@ class Family:
 
 @dataclass(frozen=True)
 class Ansatz:
-    """The unknowns: each family's c_lk, then M(s0, t0), the free db_j and each g**2."""
+    """The basis functions of a problem, and the places of its unknowns.
+
+    The unknowns are each family's c_lk, then the *constants*, and then the g**2 of each bound
+    state. The constants are M(s0, t0) and, if the subtraction is free, the shifts db_j of b(t) at
+    the t nodes (docs/subtraction.md).
+    """
 
     problem: DispersiveProblem
 
@@ -95,13 +123,12 @@ class Ansatz:
         problem = self.problem
         softened = problem.ansatz == "finite_scattering_lengths"
         degrees = [problem.kmax, *(split.kmax for split in problem.relation.splits)]
+        names = ["plain", *(f"segment{j}" for j in range(1, len(degrees)))]
         plain = [
-            Family(
-                f"segment{j}" if j else "plain", segment, THRESHOLD, problem.spins, kmax, softened
-            )
-            for j, (segment, kmax) in enumerate(zip(self.segments, degrees, strict=True))
+            Family(name, segment, THRESHOLD, problem.spins, kmax, softened)
+            for name, segment, kmax in zip(names, self.segments, degrees, strict=True)
         ]
-        # States of one mass have the same basis, and share it.
+        # States of one mass would have the same basis functions, so only the largest basis is kept.
         poles = list(zip(problem.theory.spinning, problem.pole_degrees, strict=True))
         widest = {pole[0].mass2: pole for pole in sorted(poles, key=lambda pole: pole[1])}
         return plain + [
@@ -120,14 +147,17 @@ class Ansatz:
 
     @property
     def free_nodes(self) -> list[int]:
-        """The t nodes with an unknown db_j. The middle one stays tied and anchors g0."""
+        """Return the indices of the t nodes that have an unknown db_j.
+
+        The middle node has none, since a shift of all the nodes would only repeat M(s0, t0).
+        """
         count, relation = len(self.problem.spins), self.problem.relation
         is_free = isinstance(relation, TwiceSubtracted) and relation.subtraction == "free"
         return [j for j in range(count) if is_free and j != count // 2]
 
     @property
     def constant_columns(self) -> slice:
-        """M(s0, t0) and the db_j. The fractional relation has none."""
+        """Return the places of the constants. The fractional relation has none."""
         count = 0 if isinstance(self.problem.relation, Fractional) else 1 + len(self.free_nodes)
         return slice(self.basis_size, self.basis_size + count)
 
@@ -141,7 +171,7 @@ class Ansatz:
         return self.coupling_columns.stop
 
     def wave_columns(self, spin: int) -> list[int]:
-        """The unknowns that make up D_l, family by family."""
+        """Return the places of the unknowns that make up one D_l, family by family."""
         return [
             columns.start + family.spins.index(spin) * (family.kmax + 1) + k
             for family, columns in zip(self.families, self.family_columns, strict=True)
@@ -150,7 +180,7 @@ class Ansatz:
         ]
 
     def named(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        """Each family's c_lk, M(s0, t0) and the db_j, from the values of the unknowns."""
+        """Return each family's c_lk, M(s0, t0) and the db_j by name, from all the unknowns."""
         named: dict[str, np.ndarray] = {
             f"c {family.name}": values[columns].reshape(len(family.spins), family.kmax + 1)
             for family, columns in zip(self.families, self.family_columns, strict=True)

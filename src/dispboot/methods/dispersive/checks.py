@@ -12,20 +12,24 @@ from dispboot.methods.dispersive.projection import can_project
 from dispboot.physics.dispersion import Fractional, TwiceSubtracted
 from dispboot.physics.kinematics import THRESHOLD
 
+# This limit on smax is a choice, which lies far above the paper's largest smax.
 _MAX_ENERGY = 10_000
 
 
 def check(problem: DispersiveProblem) -> None:
+    """Raise a `Refusal` for the first rule that the problem breaks."""
     _check_ranges(problem)
     if isinstance(problem.relation, TwiceSubtracted):
         _check_point(problem.relation, problem.theory.t_limit)
     _check_projection(problem)
     if problem.grid == "clustered":
+        # Both ends and the energies beside the poles are fixed. They may take half of the grid.
         least = 2 * len(grids.beside_poles(problem)) + 4
         cause = f"the clustered grid needs at least {least} energies at this lmax"
         require(problem.ns >= least, "truncation.ns", cause)
     if isinstance(problem.relation, Fractional):
         _check_splits(problem)
+    # With too few energies, some combination of a wave's coefficients would escape unitarity.
     widest = len(Ansatz(problem).wave_columns(problem.lmax))
     require(
         problem.ns + problem.nlin > widest + 1,
@@ -53,6 +57,7 @@ def _check_ranges(problem: DispersiveProblem) -> None:
 
 
 def _check_point(relation: TwiceSubtracted, t_limit: Fraction) -> None:
+    """Require that the subtraction point lies off the cuts, at a t where the relation holds."""
     (s0, t0), limit = relation.point, exact_text(t_limit)
     require(
         max(s0, THRESHOLD - s0 - t0) < THRESHOLD and abs(t0) < t_limit,
@@ -79,11 +84,8 @@ def _check_projection(problem: DispersiveProblem) -> None:
 
 
 def _check_splits(problem: DispersiveProblem) -> None:
-    require(
-        not problem.theory.particles,
-        "particles",
-        "a fractional order does not take bound states",
-    )
+    cause = "a fractional order does not take bound states"
+    require(not problem.theory.particles, "particles", cause)
     energies = [split.energy for split in problem.relation.splits]
     place = "dispersion.splits"
     require(all(a < b for a, b in pairwise(energies)), place, "the splits must be in rising order")
@@ -100,9 +102,9 @@ def _check_splits(problem: DispersiveProblem) -> None:
         )
     grid = grids.energies(problem)
     for energy in set(energies).intersection(grid):
-        raise Refusal(
-            place, f"an energy of the grid is on the split {exact_text(energy)}: change ns"
-        )
+        cause = f"an energy of the grid is on the split {exact_text(energy)}: change ns"
+        raise Refusal(place, cause)
+    # Each segment but the last has no linear unitarity, so it needs enough energies of its own.
     for family in Ansatz(problem).families[:-1]:
         held = sum(map(family.segment.holds, grid))
         require(

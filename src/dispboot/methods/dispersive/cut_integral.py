@@ -1,4 +1,16 @@
-"""The dispersive integral of one solution in double precision, at any complex s and real t."""
+"""The dispersive integral of one solution in double precision, at any complex s and real t.
+
+It is the sum of two *channels*, x = s and x = u. With the D(mu, t) of `ansatz`, each is
+
+    x int dmu density / (mu - x),              density = D / (pi mu),     twice subtracted,
+    (1 / G(s, t)) int dmu density / (mu - x),  density = D |G| / pi,      at a fractional order.
+
+The second is (6.5). The first has the kernel 1/(mu - x) - 1/mu, so the sum differs from the H of
+`physics.dispersion` by a function of t alone, which b(t) absorbs.
+
+`precision.panels` does the integrals. The density at its nodes is computed for a few values of t
+and interpolated between them.
+"""
 
 import math
 
@@ -16,18 +28,22 @@ from dispboot.precision.panels import Panels, Stretch
 from dispboot.precision.products import matmul
 from dispboot.precision.reals import real, reals, working_precision
 
-# The density is a polynomial in t, times a smooth kernel. It grows steeply with t, so it is
-# interpolated cell by cell, which keeps each rounding error at the local scale.
+# The values below are empirical, and trade accuracy against time or memory.
+# The density grows steeply with t. So it is interpolated separately in *cells* of t of this width,
+# which keeps each rounding error at the local scale.
 _CELL = 0.5
+# D is a polynomial in t of the degree lmax. The smooth factor |G| takes this many more degrees.
 _KERNEL_DEGREE = 16
-# Degrees of the basis that one panel resolves.
+# One panel resolves about this many degrees of the basis.
 _DEGREES_PER_PANEL = 3
+# The points are taken in batches whose arrays [point, node] have about this many entries.
 _ENTRIES_PER_BATCH = 1 << 17
+# The sums over the basis keep this many binary places, and MPFR numbers carry as many more.
 _SPARE_BITS = 80
 
 
 class CutIntegral:
-    """The s- and u-channel integrals: M up to its poles and, if it has one, its b(t)."""
+    """The sum of the two channels, which is M less its poles and less any b(t)."""
 
     def __init__(self, problem: DispersiveProblem, unknowns: Fixed) -> None:
         self._problem, self._is_fractional = problem, isinstance(problem.relation, Fractional)
@@ -38,7 +54,7 @@ class CutIntegral:
         self._cells: dict[int, tuple[BarycentricInterpolator, np.ndarray]] = {}
 
     def __call__(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        """For flat arrays. A real s on a cut must carry a tiny imaginary part."""
+        """Return the sum at flat arrays of s and t. An s on a cut needs a tiny imaginary part."""
         poles = (s, crossed(s, t))
         values = np.empty(len(s), complex)
         cells = np.floor(t / _CELL)
@@ -57,14 +73,16 @@ class CutIntegral:
         return values
 
     def _channel(self, x: np.ndarray, density: np.ndarray) -> np.ndarray:
-        """Twice subtracted, it is taken at x = 0, as in (2.3): b(t) absorbs the difference."""
+        """Return one channel without its 1 / G, from each point's density [point, node]."""
         integral = np.einsum("pn,pn->p", self._panels.cauchy(x), density)
         return integral if self._is_fractional else x * integral
 
     def _cell(self, cell: int) -> tuple[BarycentricInterpolator, np.ndarray]:
+        """Return the Lagrange polynomials of a cell's Chebyshev points, and the density there."""
         if cell not in self._cells:
             count = self._problem.lmax + 2 + _KERNEL_DEGREE * self._is_fractional
             ts = _CELL * (cell + (1 + np.polynomial.chebyshev.chebpts2(count)) / 2)
+            # These are the barycentric weights of Chebyshev points of the second kind.
             weights = (-1.0) ** np.arange(count)
             weights[[0, -1]] /= 2
             interpolation = BarycentricInterpolator(ts, np.eye(count), wi=weights)
@@ -72,7 +90,7 @@ class CutIntegral:
         return self._cells[cell]
 
     def _density(self, t: np.ndarray) -> np.ndarray:
-        """Disc M / pi, times |G| or else 1 / mu: [t, node]."""
+        """Return the density [t, node] for a column of values of t."""
         total = np.zeros((len(t), len(self._excess)))
         mass2 = float(self._problem.theory.t_limit)
         for inside, radial in self._waves:
@@ -91,12 +109,14 @@ class CutIntegral:
     def _sample(
         self, ansatz: Ansatz, segment: Segment, unknowns: Fixed
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A segment's nodes, and there each wave's Disc M / (pi rho**l), for the largest rho.
+        """Return the indices of a segment's nodes, and 16 (2l + 1) D_l / rho**l there as [node, l].
 
-        Coefficients cancel strongly, within a family and between families, so they are summed
-        in high precision.
+        Here rho is the largest among the families. `_density` multiplies by rho**l P_l(z), which is
+        finite at the threshold. The coefficients cancel strongly, within a family and between
+        families, so they are summed in high precision.
         """
         anchors, offsets = self._panels.anchors, self._panels.offsets
+        # A segment's nodes lie above an anchor at its start, or below one at its end.
         ends = np.where(offsets > 0, float(segment.start), float(segment.end or 0))
         inside = np.flatnonzero(anchors == ends)
         spins = np.array(self._problem.spins, dtype=object)
@@ -111,21 +131,22 @@ class CutIntegral:
                     sums = matmul(polynomials, by_degree.transpose(1, 0), low_for(_SPARE_BITS))
                     total[:, -len(family.spins) :] += sums.to_reals() * family.envelopes(excess)
             largest = excess * falloff_slope(excess, real(self._problem.theory.t_limit))
-            total *= wave_weights(spins, 1) / (
-                largest[:, None] ** spins * phase_space(excess)[:, None]
-            )
+            divisors = largest[:, None] ** spins * phase_space(excess)[:, None]
+            total *= wave_weights(spins, 1) / divisors
         return inside, total.astype(float)
 
 
 def _stretches(ansatz: Ansatz, segment: Segment) -> list[Stretch]:
-    """Edges at Chebyshev points of the segment's X, which follow the basis's oscillations."""
+    """Return the runs of panels that cover a segment, one from each of its finite ends.
+
+    The panels have edges at Chebyshev points of X, which follow the oscillations of the basis.
+    """
     problem = ansatz.problem
     degree = problem.lmax + max(f.kmax for f in ansatz.families if f.segment == segment)
     count = degree // (2 * _DEGREES_PER_PANEL) + 2
     angles = np.pi / 4 * np.arange(1, 2 * count) / count
-    powers = {THRESHOLD: 0.5} | {
-        split.energy: float(split.power) for split in problem.relation.splits
-    }
+    # The density diverges like 1 / beta at the threshold, and like |G| at a split.
+    powers = {THRESHOLD: 0.5} | {s.energy: float(s.power) for s in problem.relation.splits}
     start = float(segment.start)
     if segment.end is None:
         decay = float(problem.relation.order) if isinstance(problem.relation, Fractional) else 1.0

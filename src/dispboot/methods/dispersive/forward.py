@@ -1,8 +1,8 @@
 """Positivity near the forward direction above smax, at a fractional order.
 
-There the linear rows bound the discontinuity D of E + iD = a_l exp(i psi), and not Im a_l itself.
-So they would let the total cross section go negative. But the dispersion relation (6.7) gives the
-sum E(s, t) over all waves with no collocation, and with it, at any energy,
+There linear unitarity bounds the D_l of `ansatz`, the imaginary part of a_l exp(i psi), and not
+Im a_l itself. So it would let the total cross section go negative. But the dispersion relation
+(6.7) gives the sum E(s, t) over all waves with no collocation, and with it, at any energy,
 
     Im M(s, t) = cos(psi) D(s, t) - sin(psi) E(s, t).
 
@@ -26,7 +26,8 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.products import scaled_rows
 from dispboot.precision.reals import cos_sin_pi, pi, reals, working_precision
 
-# The forward direction comes first. The others are spread over the range of the relation, t > -4.
+# These are the values of t. The forward direction comes first, and the others are spread over the
+# range of the relation, t > -4.
 TRANSFERS = (Fraction(0), Fraction(-2), Fraction(-7, 2))
 
 

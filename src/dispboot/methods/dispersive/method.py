@@ -1,4 +1,4 @@
-"""The dispersive method behind the common interface."""
+"""The paper's method as a `PrimalMethod`. `methods.interface` says what each function is for."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -17,6 +17,7 @@ from dispboot.methods.interface import Extent, PrimalMethod
 from dispboot.physics.dispersion import Fractional
 from dispboot.precision.fixed import Fixed
 
+# The ansatz has no value on a split, so an energy there is moved down by this negligible step.
 _BELOW_SPLIT = Fraction(1, 10**10)
 
 

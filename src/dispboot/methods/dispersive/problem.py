@@ -24,7 +24,7 @@ class DispersiveProblem(PrimalProblem):
     ansatz: Literal["plain", "finite_scattering_lengths"] = "plain"
     t_window: Fraction = Fraction("3.999")
     collocate_to: Fraction | None = None  # It lies below smax. Above it, Re a_l is projected.
-    pole_degrees: tuple[int, ...] = ()  # for each spinning state, that of its second basis, (5.7)
+    pole_degrees: tuple[int, ...] = ()  # the kmax of each spinning state's own basis, (5.7)
 
     @property
     def collocation_end(self) -> Fraction:
@@ -36,10 +36,8 @@ class DispersiveProblem(PrimalProblem):
         for particle in data["particles"]:
             particle["kmax"] = next(degrees) if particle["spin"] else 0
         if isinstance(relation, TwiceSubtracted):
-            return data | {
-                "subtraction": relation.subtraction,
-                "point": [*map(str, relation.point)],
-            }
+            point = [*map(str, relation.point)]
+            return data | {"subtraction": relation.subtraction, "point": point}
         data["splits"] = [as_json(vars(split)) for split in relation.splits]
         return data | ({"forward_rows": True} if relation.forward_rows else {})
 

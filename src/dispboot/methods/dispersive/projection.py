@@ -34,12 +34,12 @@ from dispboot.threads import in_threads
 
 # The sums over lines and angles lose at most this many bits to rounding.
 _SUM_BITS = 12
-# The integral over angles is at least as exact as a double, unless a rough one is asked for.
+# The integral over the angles has at least a double's bits, or half as many if it may be rough.
 _LEAST_ANGLE_BITS, _ROUGH_ANGLE_BITS = 56, 28
 
 
 class Projection:
-    """Re M on the central lines that serve some physical energies, and its way to the waves."""
+    """Re M on the central lines that some energies need, and the matrices that give its waves."""
 
     def __init__(
         self,
@@ -48,14 +48,15 @@ class Projection:
         energies: Sequence[Fraction],
         is_rough: bool = False,
     ) -> None:
-        """The scaled real parts r of `physics.unitarity` will be right to `bits` places.
+        """Choose lines and angles that give the forms r of `physics.unitarity` to `bits` places.
 
         A rough projection takes far fewer lines, and gives Re a_l to about eight digits.
         """
         self._problem, self._energies = problem, energies
         excess = float(min(energies) - THRESHOLD)
         rho = excess * falloff_slope(excess, float(problem.theory.t_limit))
-        # There, Re a_l is divided by the root of rho**l, which magnifies the errors of Re M.
+        # The form r has Re a_l over the root of rho**l, which magnifies the errors of Re M. It does
+        # so most at the lowest energy.
         lost = math.ceil(-problem.lmax / 2 * math.log2(rho))
         self.bits = -LIMB_BITS * low_for(bits + lost + _SUM_BITS)
         # Where basis functions cancel, so do their errors in the angle, since one rule serves all.
@@ -89,16 +90,13 @@ class Projection:
         unknowns: Fixed | None,
     ) -> Fixed:
         """Return Re M without the subtraction constant: the cut and the spinning states."""
-        problem, ansatz, bits = self._problem, Ansatz(self._problem), self.bits
 
         def cut_on(line: Line) -> Fixed:
-            with working_precision(bits + GUARD_BITS):
+            with working_precision(self.bits + GUARD_BITS):
                 return transform.rows(energies, line.t)
 
         cut, poles = stack(in_threads(cut_on, lines), axis=1), self._pole_terms(energies, lines)
-        if unknowns is None:
-            return relation.complete(problem, cut, poles, Fixed.zeros((ansatz.size,)))
-        return cut + matmul(poles, unknowns[ansatz.coupling_columns], low_for(bits))
+        return relation.with_poles(self._problem, self.bits, cut, poles, unknowns)
 
     def _pole_terms(self, energies: Sequence[Fraction], lines: Sequence[Line]) -> Fixed:
         """Return the terms of the spinning states with g = 1: [energy, line, particle]."""

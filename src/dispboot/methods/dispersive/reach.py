@@ -16,15 +16,18 @@ from dispboot.physics.kinematics import THRESHOLD, falloff_slope
 from dispboot.physics.theory import Particle
 
 _REACH = 2 * (1 + math.sqrt(2))
+# The singularity at t* is either a cut or the pole of a spinning state, and most limits have a
+# value for each. All of them are empirical.
 # The automatic collocation ends at s = 4 + this times t*, a little past the reach. An earlier end
 # imposes too little crossing, and the estimate overshoots.
 _END_FOR_A_CUT, _END_FOR_A_POLE = 5, 6
-# Its window as a share of t*. A narrower one beside a pole lets a coupling overshoot.
+# Its t window is this share of t*. A narrower one beside a pole lets a coupling overshoot.
 _WINDOW_FOR_A_CUT, _WINDOW_FOR_A_POLE = Fraction(1, 2), Fraction(17, 20)
-# How many reaches a collocation can go with any number of waves, and how many with too few.
+# A collocation can go this many times as far as its reach, with a tied or with a free subtraction.
+# The last limit holds for either if the waves are too few.
 _TIED_FOR_A_CUT, _TIED_FOR_A_POLE, _FREE, _WITH_FEW_WAVES = 2.4, 2.0, 3.0, 1.5
-# The waves are too few if the last is above exp(-this) of the first: two limits for the end of the
-# collocation, and one for the end of the projection.
+# The waves are too few if rho**lmax is above exp(-this). The first two limits are for the end of
+# the collocation, and the last is for the end of the projection.
 _LEAST_FALL, _LEAST_FALL_FOR_A_TIED_POLE, _LEAST_FALL_AT_SMAX = 11, 15, 6
 
 
@@ -49,7 +52,8 @@ def is_beyond_reach(problem: DispersiveProblem) -> bool:
         return any(_reaches(problem, singular) > _FREE for singular in cuts + poles)
     limits = dict.fromkeys([THRESHOLD, *cuts], _TIED_FOR_A_CUT)
     limits |= dict.fromkeys(poles, _TIED_FOR_A_POLE)
-    # A window that comes right up to the singularity halves the limit.
+    # A window that comes right up to the singularity halves the limit. The fourth power, which
+    # spares narrow windows, is empirical.
     return any(
         _reaches(problem, singular)
         > limit * (1 - min(float(problem.t_window / singular), 1.0) ** 4 / 2)
@@ -59,10 +63,8 @@ def is_beyond_reach(problem: DispersiveProblem) -> bool:
 
 def lacks_waves(problem: DispersiveProblem) -> bool:
     """Tell whether lmax is too small for the projected energies, or for a pole in a tied b(t)."""
-    pole, nearest = (
-        problem.theory.t_limit,
-        min([problem.theory.t_limit, *_pair_cuts(problem.theory.particles)]),
-    )
+    pole = problem.theory.t_limit
+    nearest = min([pole, *_pair_cuts(problem.theory.particles)])
     if problem.collocate_to and _fall(problem.lmax, problem.smax, nearest) < _LEAST_FALL_AT_SMAX:
         return True
     fall = _fall(problem.lmax, problem.collocation_end, pole)

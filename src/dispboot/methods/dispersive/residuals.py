@@ -1,4 +1,9 @@
-"""How well stored amplitudes keep the symmetries that the program imposes at its nodes only."""
+"""The audit's measures of crossing symmetry, which the program imposes only in part.
+
+Each is zero for an exactly crossing-symmetric amplitude. "The audit" in docs/audit.md lists them.
+All functions take `unknowns` [unknown, solution], and their results have the axis [solution]. The
+*window* is the range of the t nodes.
+"""
 
 from fractions import Fraction
 from itertools import combinations, pairwise
@@ -18,16 +23,20 @@ from dispboot.precision.legendre import even_interpolation, legendre
 from dispboot.precision.products import matmul
 from dispboot.precision.reals import reals, working_precision
 
+# M divided by this is in the units of g0.
 _UNIT = coupling_unit()
-_SAMPLED_ENERGIES = 16
-_SAMPLED_NODES = 6
+# The residuals are sampled at no more than this many energies and t nodes, to keep an audit fast.
+_SAMPLED_ENERGIES, _SAMPLED_NODES = 16, 6
+# Interpolation through the t nodes cancels bits. This allowance for each node is empirical.
+_BITS_PER_NODE = 32
 # The two real parts are compared at these shares of the way from the threshold to collocate_to.
 _OVERLAP_SHARES = tuple(Fraction(n, 8) for n in (2, 3, 4))
 
 
 def columns(problem: DispersiveProblem, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:
+    """Return the residuals under the names of their columns in the audit."""
     ansatz, defect = Ansatz(problem), _crossing_defect(problem, bits, unknowns)
-    # The size of M between the cuts: each bound state adds about its g**2.
+    # This is the size of M between the cuts, to which each bound state adds about its g**2.
     scale = 1 + np.abs(unknowns[ansatz.coupling_columns].to_floats()).sum(axis=0) / _UNIT
     found = {"crossing_defect": defect, "crossing_scaled": defect / scale}
     found["wave_sum_mismatch"], found["wave_sum_mismatch_edge"] = _mismatch(problem, bits, unknowns)
@@ -61,25 +70,25 @@ def _projection_mismatch(
 def _mismatch(
     problem: DispersiveProblem, bits: int, unknowns: Fixed
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The partial-wave sum against the relation, half-way between the t nodes, per solution.
+    """Return how far the sum of the waves is from the relation, half-way between the t nodes.
 
-    Relative to coupling_unit + |M|: the worst at physical angles in the inner half of the window,
-    and the worst anywhere.
-    A free b(t) is unknown there, so the part of the difference that all energies share is dropped.
+    The difference is relative to 32 pi + |M|. The first result is the largest at physical angles in
+    the inner half of the window, and the second is the largest anywhere. The energies are taken
+    from the upper three quarters of the grid. A free b(t) is unknown between the nodes, so the part
+    of the difference that all energies share is dropped.
     """
     nodes, grid = grids.t_nodes(problem), grids.energies(problem)
     middles = [(a + b) / 2 for a, b in pairwise(nodes)]
     picks = np.unique(np.linspace(len(grid) // 4, len(grid) - 1, _SAMPLED_ENERGIES).astype(int))
     energies, ts, low = [grid[i] for i in picks], nodes + middles, low_for(bits)
-    couplings = unknowns[Ansatz(problem).coupling_columns]
     subtraction = [relation.node_subtraction(problem, bits)]
     subtraction += [relation.subtraction_rows(problem, bits, middles)] if middles else []
-    values = (
-        tabulate(problem, bits, energies, ts, unknowns)
-        + matmul(relation.pole_rows(problem, bits, energies, ts), couplings, low)
-        + matmul(concatenate(subtraction), unknowns, low)
-    )
-    with working_precision(2 * bits + 32 * len(nodes)):
+    table = tabulate(problem, bits, energies, ts, unknowns)
+    poles = relation.pole_rows(problem, bits, energies, ts)
+    values = relation.with_poles(problem, bits, table, poles, unknowns)
+    values += matmul(concatenate(subtraction), unknowns, low)
+    # The sum of the waves is the even polynomial in z through the values at the nodes.
+    with working_precision(2 * bits + _BITS_PER_NODE * len(nodes)):
         cosines = cosine(reals(s - THRESHOLD for s in energies)[:, None], reals(ts))
         angular = legendre(cosines[:, len(nodes) :], problem.lmax)[:, :, ::2]
         weights = Fixed.from_reals(angular @ even_interpolation(cosines[:, : len(nodes)]), low)
@@ -96,9 +105,10 @@ def _mismatch(
 
 
 def _crossing_defect(problem: DispersiveProblem, bits: int, unknowns: Fixed) -> np.ndarray:
-    """The largest |M(s,t) - M(t,s)| in units of g0, at pairs of nodes from 0 to half the window.
+    """Return the largest |M(s, t) - M(t, s)| in the units of g0, where s and t are both t nodes.
 
-    A small lmax has no such pair, and takes its first two nodes from 0 on. lmax 2 gives NaN.
+    The nodes are taken from 0 to half the window. A small lmax has no such pair, and takes its
+    first two nodes from 0 on. With no pair at all, as at lmax 2, the result is NaN.
     """
     upper = [t for t in grids.t_nodes(problem) if t >= 0]
     nodes = [t for index, t in enumerate(upper) if index < 2 or t <= problem.t_window / 2]
@@ -120,7 +130,7 @@ def _crossing_defect(problem: DispersiveProblem, bits: int, unknowns: Fixed) -> 
 
 
 def _largest_shift(problem: DispersiveProblem, unknowns: Fixed) -> tuple[np.ndarray, np.ndarray]:
-    """The largest |db_j| in units of g0, in the inner half of the window and in all of it."""
+    """Return the largest |db_j| in the units of g0, in the window's inner half and in all of it."""
     ansatz, nodes = Ansatz(problem), grids.t_nodes(problem)
     shifts = np.abs(unknowns[ansatz.constant_columns].to_floats()[1:]) / _UNIT
     inner = np.array([abs(nodes[j]) <= problem.t_window / 2 for j in ansatz.free_nodes], bool)

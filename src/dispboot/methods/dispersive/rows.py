@@ -1,6 +1,10 @@
-"""The rows of the dispersive ansatz."""
+"""The constraints of the dispersive ansatz, as the rows that `dispboot.assembly` asks for.
 
-import math
+This module only arranges the work. For each slab of energies it takes Re M from `relation`, or
+above `collocate_to` from `projection`, and has `waves` turn that into discs. The base classes in
+`assembly.rows` and `methods.rows` say what each public method returns.
+"""
+
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
@@ -20,15 +24,17 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 from dispboot.threads import in_threads
 
-# Reads H [energy, t node, basis function] for a range of the problem's own energies.
+# A reader returns H [energy, t node, basis function] for a range of the problem's own energies.
 TableReader = Callable[[range], Fixed]
-_DiscSource = Callable[[Sequence[Fraction]], Iterator[Discs]]
-# Projected energies share the samples on the lines. More at once would only take more memory.
+# This many projected energies share one sampling of the discontinuity on the central lines. More
+# would take more memory. The value is empirical.
 _PROJECTED_AT_ONCE = 96
+# The discs keep this many binary places below their `noise`, so that rounding adds little to it.
+_BELOW_NOISE_BITS = 6
 
 
 class DispersiveRows(ProblemRows):
-    """H comes from `table` on the problem's grid, or else is computed."""
+    """The rows of one problem. H is read from `table` on the problem's grid, or else computed."""
 
     problem: DispersiveProblem
 
@@ -66,8 +72,9 @@ class DispersiveRows(ProblemRows):
         return relation.amplitude_rows(self.problem, bits, points, free=False)
 
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
-        sources = (self.collocated_discs, self.projected_discs)
-        return self._by_source(energies, *(partial(own, unknowns=unknowns) for own in sources))
+        for is_projected, run in groupby(energies, self._is_projected):
+            source = self.projected_discs if is_projected else self.collocated_discs
+            yield from source(list(run), unknowns)
 
     def collocated_discs(
         self, energies: Sequence[Fraction], unknowns: Fixed | None
@@ -89,17 +96,14 @@ class DispersiveRows(ProblemRows):
             yield self._discs_of(waves, projection.real_part(unknowns), unknowns)
 
     def held_discs(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
-        return self._by_source(energies, self._held_collocated, self.projected_discs)
+        for is_projected, run in groupby(energies, self._is_projected):
+            yield from (self.projected_discs if is_projected else self._held_collocated)(list(run))
 
-    def _by_source(
-        self, energies: Sequence[Fraction], collocated: _DiscSource, projected: _DiscSource
-    ) -> Iterator[Discs]:
-        """Yield the discs in the order of the energies, which is fastest if they are rising."""
-        end = math.inf if self.problem.collocate_to is None else self.problem.collocate_to
-        for is_projected, run in groupby(energies, key=lambda s: s > end):
-            yield from (projected if is_projected else collocated)(list(run))
+    def _is_projected(self, s: Fraction) -> bool:
+        return self.problem.collocate_to is not None and s > self.problem.collocate_to
 
     def _held_collocated(self, energies: Sequence[Fraction]) -> Iterator[Discs]:
+        """Return the `held_discs` of collocated energies, with the slabs shared among threads."""
         slab_at = self._slab_reader(energies, None)
 
         def held(span: range) -> Discs:
@@ -118,16 +122,21 @@ class DispersiveRows(ProblemRows):
 
     @property
     def _low(self) -> int:
-        return low_for(6 - int(self.noise))
+        """Return the lowest limb of the rows of the discs."""
+        return low_for(_BELOW_NOISE_BITS - int(self.noise))
 
     def _spans(self, energies: Sequence[Fraction], rows: int) -> list[range]:
+        """Return the indices of the energies in each slab of at most about `rows` rows."""
         whole, step = range(len(energies)), max(1, rows // self.waves)
         return [whole[start : start + step] for start in whole[::step]]
 
     def _slab_reader(
         self, energies: Sequence[Fraction], unknowns: Fixed | None
     ) -> Callable[[range], tuple[Waves, Fixed]]:
-        """For some of the energies: their waves, and Re M there."""
+        """Return a function that gives the `Waves` and Re M [energy, t node, column] of a slab.
+
+        Its argument is a range of indices into `energies`. What the slabs share is computed here.
+        """
         problem, ts = self.problem, grids.t_nodes(self.problem)
         if self._table and unknowns is None and energies == grids.energies(problem):
             read = self._table
@@ -140,20 +149,11 @@ class DispersiveRows(ProblemRows):
 
         def slab_at(span: range) -> tuple[Waves, Fixed]:
             slab = energies[span.start : span.stop]
-            real_part = self._real_part(read(span), subtraction, slab, unknowns)
-            return Waves(problem, self.bits, slab), real_part
+            poles = relation.pole_rows(problem, self.bits, slab, ts)
+            real_part = relation.with_poles(problem, self.bits, read(span), poles, unknowns)
+            return Waves(problem, self.bits, slab), real_part + subtraction
 
         return slab_at
-
-    def _real_part(
-        self, table: Fixed, subtraction: Fixed, energies: Sequence[Fraction], unknowns: Fixed | None
-    ) -> Fixed:
-        """Re M at the t nodes, from H and b(t) there."""
-        poles = relation.pole_rows(self.problem, self.bits, energies, grids.t_nodes(self.problem))
-        if unknowns is None:
-            return relation.complete(self.problem, table, poles, subtraction)
-        couplings = unknowns[self._ansatz.coupling_columns]
-        return table + matmul(poles, couplings, low_for(self.bits)) + subtraction
 
     def blocks(self, energies: Sequence[Fraction], linear: Sequence[Fraction], bits: int) -> Blocks:
         problem, low = self.problem, low_for(bits)
@@ -164,4 +164,5 @@ class DispersiveRows(ProblemRows):
 
 
 def _cut(table: Fixed, energies: range) -> Fixed:
+    """Return a range of the energies of a table in memory, as a `TableReader` does."""
     return table[energies.start : energies.stop]

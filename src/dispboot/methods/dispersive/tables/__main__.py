@@ -1,4 +1,10 @@
-"""One shard, as each MPI rank runs it: `python -m ... OUTPUT SPEC SHARD SHARDS RANKS [SHARED]`."""
+"""The command that computes one shard of a table. With MPI, every rank runs it.
+
+    python -m dispboot.methods.dispersive.tables OUTPUT SPEC SHARD SHARDS RANKS [SHARED]
+
+SPEC is the `TableSpec` as JSON, and SHARD counts from 1 to SHARDS. SHARED is a folder of tables
+that several campaigns use.
+"""
 
 import json
 import sys
@@ -17,7 +23,11 @@ _ABANDONED_SECONDS = 24 * 3600
 def integrate(
     own: Path, spec: TableSpec, shard: int, shards: int, ranks: int, shared: str = ""
 ) -> None:
-    """With a shared folder `own` is a link, since Snakemake deletes the output of a failed job."""
+    """Compute the shard, unless an intact one is there, and make it available at the path `own`.
+
+    With a `shared` folder the file is written there, and `own` is a link to it. Snakemake deletes
+    the output of a job that fails, and must not delete a file that other campaigns use.
+    """
     path = shard_paths(Path(shared), spec, shards)[shard - 1] if shared else own
 
     def is_there() -> bool:

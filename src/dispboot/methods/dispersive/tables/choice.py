@@ -1,4 +1,4 @@
-"""Which table serves which problem."""
+"""Choose the table that serves each problem, so that as few as possible are computed."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,7 +8,7 @@ from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import complete_tables
 from dispboot.methods.problem import Problem
 
-Table = tuple[TableSpec, int]  # and its number of shards
+Table = tuple[TableSpec, int]  # a table and its number of shards
 
 
 def choose_tables(
@@ -17,15 +17,18 @@ def choose_tables(
     shards: int | None,
     reusable: list[str] | None,
 ) -> tuple[dict[Problem, Table], list[str]]:
-    """A finished table that covers a problem serves it, and the others share new ones.
+    """Return the table for each problem, and the names of the finished tables among them.
 
-    Also gives the names of the finished ones that serve. `reusable` limits them to such a list.
+    `wanted` has the smallest table that would serve each problem. If a finished table in one of the
+    `folders` covers that, it is chosen. `reusable`, if given, names the only finished tables that
+    may be. The other problems share new tables, which have `shards` shards if that is given.
     """
     found = {f"{spec.name}/{n}": (spec, n) for root in folders for spec, n in complete_tables(root)}
     finished = {
         name: table for name, table in found.items() if reusable is None or name in reusable
     }
-    # Merged over all problems, so that the choice stays the same while the campaign runs.
+    # The new tables are merged over all problems, even those that a finished table serves. So they
+    # stay the same as tables are finished during the campaign.
     merged: dict[DispersiveProblem, TableSpec] = {}
     for spec in wanted.values():
         merged[spec.unsized] = spec.merged(merged.get(spec.unsized, spec))

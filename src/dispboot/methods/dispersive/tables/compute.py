@@ -1,4 +1,4 @@
-"""H on a grid of energies and t nodes, in memory."""
+"""Compute the dispersive integral H on a grid of energies and values of t, in memory."""
 
 import math
 from collections.abc import Sequence
@@ -12,12 +12,16 @@ from dispboot.methods.dispersive.tables.transform import Transform
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.fixed import Fixed, concatenate, stack
 
-# Energies per product: enough to amortise the samples, few enough to bound the memory.
+# About this many energies go into one matrix product. They share the cost of sampling the
+# discontinuity, and more would take more memory. The value is empirical.
 SLAB_ENERGIES = 512
 
 
 def table_transform(problem: DispersiveProblem, bits: int) -> SeparatedTransform:
-    """The transform of a problem's own grid. It is the same for every shard and rank."""
+    """Return the transform for a problem's own energies and t nodes.
+
+    Its quadrature is chosen for the whole grid, so it is the same in every shard and MPI rank.
+    """
     grid = grids.energies(problem)
     points = dict.fromkeys(grids.t_nodes(problem), grid)
     return SeparatedTransform(problem, bits, calibrate(problem, bits, points, problem.nodes), grid)
@@ -30,9 +34,13 @@ def tabulate(
     ts: Sequence[Fraction],
     unknowns: Fixed | None = None,
 ) -> Fixed:
-    """[energy, t, column], for the basis functions or for the given solutions."""
+    """Return H [energy, t, column] to `bits` binary places.
+
+    The columns are the basis functions, or the solutions in `unknowns` [unknown, solution].
+    """
     quadrature = calibrate(problem, bits, dict.fromkeys(ts, energies))
     transform: Transform | SeparatedTransform
+    # The separated form takes longer to set up, which only many energies repay.
     if unknowns is None and len(energies) > problem.kmax and min(energies) > THRESHOLD:
         transform = SeparatedTransform(problem, bits, quadrature, energies)
     else:

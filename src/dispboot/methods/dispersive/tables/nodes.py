@@ -1,4 +1,9 @@
-"""Quadrature nodes along the cut, in variables that make each integrand smooth."""
+"""Quadrature rules along the cut, in variables that make the integrands smooth.
+
+A *variable* maps 0 < v < 1 to a segment of the cut (`dispersive.ansatz`). Its method `nodes`
+returns a rule with `count` nodes for integrals to `bits` binary places, and its method `variable`
+returns the v of the energies mu = 4 + excess. The caller sets the working precision.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,23 +17,29 @@ from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.quadrature import Rule, gauss_legendre, tanh_sinh
 from dispboot.precision.reals import Reals, exp, log, real, sqrt
 
-# The tanh-sinh rule runs this much closer to its ends than the accuracy asked of it.
+# For `bits` binary places, the tanh-sinh rule runs to within 2**-(bits + this) of its ends. Beyond
+# that it takes the integrand for a pure power. The margin is empirical.
 _END_GUARD_BITS = 40
 
 
 @dataclass(frozen=True)
 class CutNodes:
+    """A rule in v, with the energies and the weights that it gives for an integral over mu."""
+
     rule: Rule
     excess: Reals  # mu - 4
-    measure: Reals  # d mu, times the part of |G| that does not depend on t
+    measure: Reals  # d mu, times the factors |mu - s_i|**-r_i of |G| at a fractional order
 
 
 @dataclass(frozen=True)
 class WholeCut:
-    """Gauss-Legendre in v, with sqrt(rho) = bend ((1 + 1/bend)**v - 1).
+    """The variable of the twice-subtracted relation, with a Gauss-Legendre rule on the whole cut.
 
-    The integrand is analytic in sqrt(rho). The exponential moves the poles that lie just off
-    the threshold, at a distance of about `bend`, away from the interval.
+        mu - 4 = 16 rho / (1 - rho)**2,        sqrt(rho) = bend ((1 + 1/bend)**v - 1)
+
+    This is the rho of (2.12), and the integrand is analytic in sqrt(rho). But the kernel may have
+    poles close to the threshold, which would slow the convergence. The exponential stretches the
+    range of sqrt(rho) below about `bend`, and so moves those poles away from the end.
     """
 
     bend: Fraction
@@ -50,7 +61,16 @@ class WholeCut:
 
 @dataclass(frozen=True)
 class SplitCut:
-    """Tanh-sinh on one segment of the fractional relation, whose ends are branch points."""
+    """The variable of one segment of the fractional relation, with a tanh-sinh rule.
+
+    That rule copes with the branch points of G at the segment's ends. The variable is
+
+        mu = 4 + (end - 4) v**2          on the first segment,
+        mu = start + (end - start) v     on one between two splits,
+        mu = start / (1 - v)**2          on the last.
+
+    The squares make sqrt(mu - 4) smooth at the threshold, and 1 / sqrt(mu) at infinity.
+    """
 
     segment: Segment
     splits: tuple[Split, ...]
@@ -58,9 +78,12 @@ class SplitCut:
     def nodes(self, count: int, bits: int) -> CutNodes:
         start, end = self.segment.start, self.segment.end
         powers = {split.energy: split.power for split in self.splits}
+        # The integrand goes like v**(ends[0] - 1) and (1 - v)**(ends[1] - 1) at the two ends.
         ends = (1 - powers.get(start, 0), 1 - powers[end] if end else 4 * sum(powers.values()))
         rule = tanh_sinh(count, bits + _END_GUARD_BITS, (Fraction(ends[0]), Fraction(ends[1])))
         v, rest = rule.nodes, rule.complements
+        # `above` is mu - start, and `slope` is dmu/dv. The distance to the segment's end is taken
+        # from 1 - v, since a difference of two energies would round it to zero.
         distances = {}
         if end is None:
             above = real(start) * v * (1 + rest) / rest**2

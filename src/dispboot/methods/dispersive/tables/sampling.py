@@ -1,4 +1,12 @@
-"""The discontinuity at fixed points of the cut: of each basis function, or of given solutions."""
+"""The discontinuity at given points of the cut, such as the nodes of a quadrature.
+
+A *sample* of the basis function (l, k) of `dispersive.ansatz`, at the energy mu, is
+
+    beta Disc M / (16 pi) = (2l + 1) rho**l P_l(z) * P_k(X).
+
+The first factor is called *angular*, since the cosine z depends on the line (`physics.lines`) along
+which M is taken. The second is called *radial*, and is the same on all lines.
+"""
 
 from dispboot.methods.dispersive.ansatz import Ansatz, Segment
 from dispboot.physics.lines import Line
@@ -8,17 +16,18 @@ from dispboot.precision.reals import Reals
 
 
 class Samples:
-    """phase_space Disc M / wave_unit at the energies 4 + excess of one segment, on any line.
+    """The samples at the energies 4 + excess of one segment, on any line.
 
-    The columns are the segment's basis functions, or with `unknowns` [unknown, solution] the
-    solutions. All that does not depend on the line is computed once.
+    The columns are the segment's basis functions, or the solutions in `unknowns`
+    [unknown, solution]. The radial factors are computed once. For solutions they are summed over k
+    at once too, which leaves [point, l, solution].
     """
 
     def __init__(
         self, ansatz: Ansatz, segment: Segment, excess: Reals, low: int, unknowns: Fixed | None
     ) -> None:
         self._excess, self._low = excess, low
-        self._contracted = unknowns is not None
+        self._of_solutions = unknowns is not None
         self._radial = []
         for family, columns in zip(ansatz.families, ansatz.family_columns, strict=True):
             if family.segment != segment:
@@ -30,15 +39,18 @@ class Samples:
             self._radial.append((family, radial))
 
     def at(self, line: Line, factors: Reals | int = 1) -> Fixed:
-        """[point, column], each point times its factor."""
+        """Return the samples [point, column] on the line, each point's times its factor."""
         pairs = self._factors(line, factors)
-        if not self._contracted:
+        if not self._of_solutions:
             return concatenate([outer(*pair, self._low) for pair in pairs], axis=1)
         terms = [matmul(angular[:, None], radial, self._low)[:, 0] for angular, radial in pairs]
         return sum(terms[1:], terms[0])
 
     def integrated(self, kernel: Fixed, line: Line, low: int) -> Fixed:
-        """kernel [row, point] times the samples of the basis functions, for a few rows."""
+        """Return `kernel` [row, point] times the samples of the basis functions: [row, column].
+
+        This never forms the samples themselves, which is faster if the kernel has few rows.
+        """
         rows = kernel.shape[0]
         parts = [
             matmul(outer(kernel.transpose(1, 0), angular, low - 1).transpose(1, 0), radial, low)
@@ -47,6 +59,7 @@ class Samples:
         return concatenate([part.reshape(rows, -1) for part in parts], axis=1)
 
     def _factors(self, line: Line, factors: Reals | int) -> list[tuple[Fixed, Fixed]]:
+        """Return the angular and the radial factors of each family."""
         pairs = []
         for family, radial in self._radial:
             angular = family.angular(self._excess, line, factors)

@@ -1,10 +1,29 @@
 """H at many physical energies, in kmax + 1 terms an entry however many nodes the rule has.
 
-Let w be the Legendre polynomial of a degree above kmax, and Y the value of X at a pole x of the
-kernel. Then (P_k(X) - w(X) P_k(Y) / w(Y)) / (mu - x) is a polynomial of lower degree than w, and
-its values at the zeros of w give its integral. What is left is one integral of w for each wave
-and pole, times P_k(Y) / w(Y). That solves Legendre's recurrence in k in closed form, and unlike
-the recurrence it is stable for poles on and off the cut.
+The kernel is a sum of simple poles. For each pole x and each wave, the integrals wanted are
+
+    I_k(x) = int dmu A(mu) P_k(X) / (mu - x),    k = 0, ..., kmax,
+
+where P_k(X) is the radial factor of `sampling`, and A holds all the other factors. Let Y be the
+value of X at mu = x. On every segment
+
+    mu - x = n(mu) slope(x) (Y - X),
+
+with the *numerator* n = mu on the segment that runs to infinity, and n = 1 on the others. Let w be
+a Legendre polynomial of a degree above kmax. Then
+
+    n(mu) (P_k(X) - w(X) P_k(Y) / w(Y)) / (mu - x)
+
+is a polynomial in X of a lower degree than w, so its values at the zeros X_j of w determine it.
+With the Lagrange polynomials L_j of those zeros, and their energies mu_j, that gives
+
+    I_k(x) = sum_j P_k(X_j) n(mu_j) / (mu_j - x) * int dmu A(mu) L_j(X) / n(mu)
+             + P_k(Y) / w(Y) * int dmu A(mu) w(X) / (mu - x).
+
+The first integrals do not depend on x, and the last does not depend on k. So no sum over the nodes
+is taken for each x and k, as it is in `transform`, whose term for the principal value is added here
+too. The formula solves Legendre's recurrence in k in closed form. Unlike the recurrence, it is
+stable for poles both on and off the cut.
 """
 
 from collections.abc import Sequence
@@ -28,14 +47,15 @@ from dispboot.precision.quadrature import CLEARANCE, Rule, gauss_legendre
 from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.precision.residues import sum_of_products
 
-# An energy next to a node or to a zero of w cancels bits between the terms.
+# The factors have this many more limbs than the result, since bits cancel between the terms at an
+# energy next to a node or to a zero of w. `CLEARANCE` limits how near to them an energy can be.
 _GUARD_LIMBS = 3
 
 
 class SeparatedTransform:
-    """H of every basis function at any of `grid`, which lies above threshold.
+    """H of every basis function at any energies of `grid`, which must lie above the threshold.
 
-    A row has the same bits whatever rows it comes with.
+    An energy's row is the same to the last bit, whichever other energies it is computed with.
     """
 
     def __init__(
@@ -51,34 +71,39 @@ class SeparatedTransform:
             self._parts = [_SegmentShare(ansatz, *x, bits, grid) for x in quadrature.on(ansatz)]
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        """[energy, basis function]."""
+        """Return H [energy, basis function]."""
         with working_precision(self._precision):
             return concatenate([part.rows(energies, t) for part in self._parts], axis=1)
 
 
 @dataclass(frozen=True)
 class _Poles:
-    """One pole of the kernel for each energy."""
+    """The factors of I_k that depend on x, for one term residue / (mu - x) of the kernel.
 
-    at_nodes: Fixed  # [energy, node]: w(X) d mu / (mu - x)
-    at_zeros: Fixed  # [energy, zero of w]: the kernel, which is residue / (slope (Y - X))
+    Each energy has its own x. If x does not depend on the energy, the arrays have a single row.
+    """
+
+    at_nodes: Fixed  # [energy, node]: the measure times w(X) / (mu - x)
+    at_zeros: Fixed  # [energy, zero of w]: residue n(mu_j) / (mu_j - x)
     ratios: Fixed  # [energy, k]: residue P_k(Y) / (slope w(Y))
-    slopes: Reals
+    slopes: Reals  # [energy]
 
 
 @dataclass(frozen=True)
 class _Direct:
-    """The pole at s, which does not depend on t."""
+    """The pole at x = s, with its principal value. It does not depend on t, so it is kept."""
 
     energies: Sequence[Fraction]
     poles: _Poles
-    inside: list[int]
-    excess: Reals  # of the energies inside the segment
-    defects: Reals  # what the rule misses of their principal values
+    inside: list[int]  # the indices of the energies inside the segment
+    excess: Reals  # their s - 4
+    defects: Reals  # their defects, as in `transform`, times 16 / beta
     polynomials: Fixed  # [energy, k]: P_k(Y) inside the segment, and zero outside
 
 
 class _SegmentShare:
+    """H of one segment's basis functions. The caller sets the working precision."""
+
     def __init__(
         self,
         ansatz: Ansatz,
@@ -102,12 +127,14 @@ class _SegmentShare:
         at_nodes = legendre(segment.argument(self._nodes.excess), self._degree)
         measure = WAVE_UNIT_OVER_PI * self._nodes.measure / phase_space(self._nodes.excess)
         self._measure = measure * at_nodes[:, -1]
-        # The Lagrange polynomial of each zero, from Gauss's rule for its Legendre coefficients.
+        # Gauss's rule gives the Legendre coefficients of each L_j exactly. From them, `_lagrange`
+        # [zero, node] is the measure times L_j / n.
         coefficients = rule.weights[:, None] * at_zeros * (2 * np.arange(self._degree) + 1)
         moments = at_nodes[:, :-1].T * (measure / self._numerator(self._nodes.excess))
         self._lagrange = self._product(
             *(Fixed.from_reals(factor, self._fine - 1) for factor in (coefficients, moments))
         )
+        # In partial fractions, P_k(Y) / w(Y) is the sum of P_k(X_j) / (w'(X_j) (Y - X_j)).
         derivatives = self._degree * at_zeros[:, -1:] / (1 - zeros * zeros)[:, None]
         self._partial_fractions = Fixed.from_reals(at_zeros / derivatives, self._fine)
 
@@ -134,12 +161,18 @@ class _SegmentShare:
             missed = Fixed.from_reals(principal, fine + 1).placed(direct.inside, count)
             degrees = slice(family.kmax + 1)
             moments = self._product(self._lagrange, angular)
+            # The first pair of factors gives the sum over the zeros. The second gives the integral
+            # of w for each pole, and the term for the principal value.
             polynomial = kernel, outer(moments, self._at_zeros[:, degrees], fine)
             rest = stack([*integrals, missed], axis=2), radial[:, :, degrees]
             parts.append(sum_of_products([polynomial, rest], self._low))
         return concatenate(parts, axis=1)
 
     def _zeros_clear_of(self, grid: Sequence[Fraction]) -> Rule:
+        """Return the Gauss rule whose nodes are the zeros of w.
+
+        Its degree is the lowest above kmax at which no zero is next to an energy of the grid.
+        """
         inside = reals(s - THRESHOLD for s in grid if self._segment.holds(s))
         places = ((self._segment.argument(inside) + 1) / 2).astype(float)
         degree = max(2, *(family.kmax + 1 for family in self._families))
@@ -165,7 +198,7 @@ class _SegmentShare:
         return self._direct
 
     def _poles(self, excess: Reals, residue: int = 1) -> _Poles:
-        """Of residue / (mu - x), at x = 4 + excess."""
+        """Return the factors for the terms residue / (mu - x), at each x = 4 + excess."""
         at_nodes = cauchy(self._measure, self._nodes.excess, excess, self._fine)
         at_zeros = cauchy(residue * self._numerator(self._zeros), self._zeros, excess, self._fine)
         start, end = self._segment.start, self._segment.end
@@ -177,5 +210,5 @@ class _SegmentShare:
         return sum_of_products([(left, right)], self._fine)
 
     def _numerator(self, excess: Reals) -> Reals:
-        """Times this, 1 / (mu - x) is a constant over Y - X."""
+        """Return n(mu) at mu = 4 + excess."""
         return excess + 4 if self._segment.end is None else excess * 0 + 1

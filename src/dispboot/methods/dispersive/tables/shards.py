@@ -1,4 +1,8 @@
-"""Compute one shard, alone or with the t nodes dealt out to MPI ranks."""
+"""Compute one shard of a table, in one process or in several MPI ranks.
+
+Each rank computes some of the shard's pieces (see `store`) and sends them to rank 0, which alone
+writes the file.
+"""
 
 import os
 from collections.abc import Callable, Iterator
@@ -23,9 +27,10 @@ def compute_shard(
     ranks: int = 1,
     is_there: Callable[[], bool] = lambda: False,
 ) -> bool:
-    """Write the shard unless `is_there`. Returns whether this process is the one that leads.
+    """Write shard `index` of `count`, counted from 0, unless `is_there` finds it already written.
 
-    Every entry is exact integer arithmetic on the same factors, however the work is split.
+    Return whether this process is rank 0, or the only one. Every entry comes from exact integer
+    arithmetic on the same factors, so it does not depend on how the work is split.
     """
     energies = shard_energies(spec, index, count)
     if ranks == 1:
@@ -52,7 +57,11 @@ def compute_shard(
 
 
 def deal(energies: range, nodes: int, ranks: int) -> list[list[tuple[int, range]]]:
-    """Each rank's (t node, energies). Ranks work in rounds, and the last is cut to fill them."""
+    """Return the pieces of each rank, as pairs of a t node and a range of energies.
+
+    The pieces are dealt out in rounds, one to each rank. Those of an incomplete last round are cut
+    smaller, so that fewer ranks are idle.
+    """
     slabs = _cut(energies, -(-len(energies) // SLAB_ENERGIES))
     work = [(node, slab) for slab in slabs for node in range(nodes)]
     if rest := len(work) % ranks:
@@ -61,11 +70,13 @@ def deal(energies: range, nodes: int, ranks: int) -> list[list[tuple[int, range]
 
 
 def _cut(whole: range, count: int) -> list[range]:
+    """Return the range cut into `count` nearly equal parts, or into fewer if it is too short."""
     edges = sorted({len(whole) * part // count for part in range(count + 1)})
     return [whole[start:stop] for start, stop in pairwise(edges)]
 
 
 def _pieces(spec: TableSpec, energies: range, rank: int, ranks: int) -> Iterator[Piece]:
+    """Compute and yield the pieces that are dealt to one rank."""
     grid, nodes = grids.energies(spec.problem), grids.t_nodes(spec.problem)
     transform = table_transform(spec.problem, spec.bits)
     for node, slab in deal(energies, len(nodes), ranks)[rank]:
@@ -74,7 +85,10 @@ def _pieces(spec: TableSpec, energies: range, rank: int, ranks: int) -> Iterator
 
 
 def _gathered(world: Any, own: Iterator[Piece]) -> Iterator[Piece]:
-    """Rank 0's pieces, each followed by one from every rank that still has some."""
+    """Yield rank 0's own pieces, each followed by one from every rank that still has some.
+
+    A rank sends None when it has no more.
+    """
     senders = list(range(1, world.size))
     while (piece := next(own, None)) or senders:
         if piece:

@@ -1,4 +1,9 @@
-"""What a table is: H(s_i, t_j) of every basis function, on a problem's grid."""
+"""What determines a table, and when one table can serve in the place of another.
+
+A basis function's integral does not depend on kmax. So a table *covers* another with the same grid
+if it has at least as many bits and degrees, which are called its *sizes* here. The smaller table is
+then a selection of its columns.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,20 +17,26 @@ from dispboot.physics.dispersion import Fractional, Relation, Split, TwiceSubtra
 from dispboot.physics.theory import Particle, Theory
 from dispboot.storage import digest
 
-# Table entries that one shard holds, unless the user sets the number of shards.
+# A shard holds at most about this many entries, unless the user sets the number of shards. Smaller
+# shards make shorter jobs but more of them. This value and the next are empirical.
 _SHARD_ENTRIES = 50_000_000
-# All else waits for a table, so from this size on it has two shards to keep two cores busy.
+# All other jobs wait for the table, so above this size it has at least two shards, for two cores.
 _HALVED_ENTRIES = 10_000_000
 
 
 @dataclass(frozen=True)
 class TableSpec:
-    """`problem` keeps only what determines the table, with its bits filled in."""
+    """A table, described by a problem that keeps only the settings on which the table depends."""
 
     problem: DispersiveProblem
 
     @staticmethod
     def of(problem: DispersiveProblem) -> "TableSpec":
+        """Return the smallest table that serves the problem.
+
+        Of the bound states, only the masses of the spinning ones enter the basis. So the scalars
+        are dropped, and the others lose their names and all get spin 2.
+        """
         masses = (particle.mass2 for particle in problem.theory.spinning)
         poles = sorted(zip(masses, problem.pole_degrees, strict=True), key=lambda pole: pole[0])
         return TableSpec(
@@ -48,7 +59,10 @@ class TableSpec:
 
     @property
     def name(self) -> str:
-        """Its identity. Release 0.1 had revision 1, and left it out."""
+        """Return the table's identity (`dispboot.identity`), which names its folder.
+
+        Revision 1 is left out of the hash, so that the tables of release 0.1 keep their names.
+        """
         return (
             digest(self.to_json()) if REVISIONS["table"] == 1 else identity("table", self.to_json())
         )
@@ -64,18 +78,18 @@ class TableSpec:
 
     @property
     def unsized(self) -> DispersiveProblem:
-        """What two tables must share for one to be cut from the other."""
+        """Return the problem with all sizes zero. A table covers only others that share it."""
         return self._with_sizes([0] * len(self._sizes())).problem
 
     def covers(self, other: "TableSpec") -> bool:
         return self.unsized == other.unsized and self.merged(other) == self
 
     def merged(self, other: "TableSpec") -> "TableSpec":
-        """The smallest table that covers both, if they are the same `unsized`."""
+        """Return the smallest table that covers both. They must have the same `unsized`."""
         return self._with_sizes(list(map(max, self._sizes(), other._sizes())))
 
     def columns_for(self, problem: DispersiveProblem) -> list[int]:
-        """This table's columns in the order of a problem that it covers."""
+        """Return this table's column for each basis function of a problem that it covers."""
         own = Ansatz(self.problem)
         places = {
             (family.segment, family.mass2): (family, columns.start)
@@ -97,12 +111,14 @@ class TableSpec:
         return TableSpec(DispersiveProblem.from_json(data))
 
     def _sizes(self) -> list[int]:
+        """Return the bits, then the degrees in which the table may exceed one that it covers."""
         problem = self.problem
         degrees = [problem.kmax, *problem.pole_degrees, *(s.kmax for s in problem.relation.splits)]
         # A table on a grid that follows the degrees serves its own degrees only.
         return [self.bits, *(() if grids.follows_degrees(problem) else degrees)]
 
     def _with_sizes(self, sizes: list[int]) -> "TableSpec":
+        """Return the same table with other sizes, given in the order of `_sizes`."""
         bits, *degrees = sizes
         problem = replace(self.problem, bits=bits)
         if degrees:
@@ -119,6 +135,6 @@ def _with_splits(splits: Sequence[Split]) -> Relation:
 
 
 def shard_energies(spec: TableSpec, index: int, count: int) -> range:
-    """The indices of one shard's energies."""
+    """Return the indices of the energies in shard `index` of `count`, counted from 0."""
     total = grids.energy_count(spec.problem)
     return range(index * total // count, (index + 1) * total // count)

@@ -1,4 +1,9 @@
-"""Table shards on disk. A shard holds a range of energies, and is checked when it is opened."""
+"""Write and read the shards of a table. Each is an HDF5 file that holds a range of energies.
+
+A shard's integrals are stored in *pieces*, each for one t node and a run of energies. The dataset
+`integrals/NODE/FIRST` is the piece that starts at the energy with the index FIRST. Its axes are
+[word, energy, basis function], with the words of `Fixed.to_words`.
+"""
 
 import contextlib
 from collections.abc import Iterable, Sequence
@@ -13,10 +18,13 @@ from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.spec import TableSpec, shard_energies
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 
-# The path of a shard within a folder of tables. Shards are counted from 1.
+# This is the path of a shard within a folder of tables. Shards are counted from 1.
 SHARD_FILE = "{table}/shard-{shard}-of-{shards}.h5"
-# A t node, the first energy, and H [energy, basis function] there, `packed`.
+# A piece is the index of its t node, that of its first energy, and its `packed` integrals.
 Piece = tuple[int, int, np.ndarray]
+# HDF5 reads whole chunks. One holds this few energies, so a reader takes little that it does not
+# need.
+_CHUNK_ENERGIES = 8
 
 
 def shard_paths(root: Path, spec: TableSpec, count: int) -> list[Path]:
@@ -25,25 +33,26 @@ def shard_paths(root: Path, spec: TableSpec, count: int) -> list[Path]:
 
 
 def packed(values: Fixed, spec: TableSpec) -> np.ndarray:
+    """Return the values as the words that are stored, which start at the table's lowest limb."""
     low = low_for(spec.bits)
     return Fixed(values.spanning(low, values.high), low).to_words()
 
 
 def write_shard(path: Path, spec: TableSpec, energies: range, pieces: Iterable[Piece]) -> None:
-    """The pieces may come in any order."""
+    """Write the shard of these energies. Its pieces may come in any order."""
     with storage.create(path, "table") as file:
         storage.put_json(file, "spec", spec.to_json())
         file.attrs["energies"] = (energies.start, energies.stop)
         file.attrs["identity"] = spec.name
         file.attrs["low"] = low_for(spec.bits)
         for node, first, words in pieces:
-            # One chunk per word and few energies, so that readers take what they need.
-            chunks = (1, min(8, words.shape[1]), words.shape[2])
+            chunks = (1, min(_CHUNK_ENERGIES, words.shape[1]), words.shape[2])
             name = f"integrals/{node}/{first}"
             file.create_dataset(name, data=words, chunks=chunks, fletcher32=True)
 
 
 def check_shard(path: Path, spec: TableSpec, energies: range) -> None:
+    """Raise a `StorageError` unless the file says that it is this shard of this table."""
     with storage.opened(path, "table") as file:
         own = TableSpec.from_json(storage.get_json(file, "spec")) == spec
         if not own or range(*file.attrs["energies"]) != energies:
@@ -51,7 +60,7 @@ def check_shard(path: Path, spec: TableSpec, energies: range) -> None:
 
 
 def verify_shard(path: Path, spec: TableSpec, energies: range) -> None:
-    """Also reads every integral, which checks its checksum."""
+    """Do as `check_shard`, and also read every integral, so that HDF5 tests its checksums."""
     check_shard(path, spec, energies)
     with storage.opened(path, "table") as file:
         for node in range(len(spec.problem.spins)):
@@ -60,7 +69,7 @@ def verify_shard(path: Path, spec: TableSpec, energies: range) -> None:
 
 
 def read_spec(shard: Path) -> TableSpec:
-    """Of a shard in the folder that its table names."""
+    """Return the table that a shard belongs to. The shard's folder must have the table's name."""
     with storage.opened(shard, "table") as file:
         spec = TableSpec.from_json(storage.get_json(file, "spec"))
     if spec.name != shard.parent.name:
@@ -69,10 +78,10 @@ def read_spec(shard: Path) -> TableSpec:
 
 
 def complete_tables(root: Path) -> list[tuple[TableSpec, int]]:
-    """The tables under `root` that have all their shards, with their number; oldest first."""
+    """Return each table under `root` that has all its shards, with their number, oldest first."""
     found = []
     for first in root.glob(SHARD_FILE.format(table="*", shard=1, shards="*")):
-        # A damaged one is not offered. A study that needs it names it when it reads it.
+        # A damaged table is not offered. If a study needs that very table, reading it reports it.
         with contextlib.suppress(StorageError, OSError, ValueError):
             spec, count = read_spec(first), int(first.stem.rpartition("-")[2])
             if all(path.is_file() for path in shard_paths(root, spec, count)):
@@ -81,7 +90,7 @@ def complete_tables(root: Path) -> list[tuple[TableSpec, int]]:
 
 
 class StoredTable:
-    """Reads the columns and the bits that `problem` needs from a table that covers it."""
+    """A reader of the columns and the bits that a problem needs, from a table that covers it."""
 
     def __init__(
         self, paths: Sequence[Path], spec: TableSpec, problem: DispersiveProblem, bits: int
@@ -93,7 +102,7 @@ class StoredTable:
             check_shard(path, spec, energies)
 
     def __call__(self, wanted: range) -> Fixed:
-        """[energy, t node, basis function]."""
+        """Return H [energy, t node, basis function] at the energies with these indices."""
         return concatenate(
             [
                 self._read(path, wanted)
@@ -103,6 +112,7 @@ class StoredTable:
         )
 
     def _read(self, path: Path, wanted: range) -> Fixed:
+        """Return those of the wanted energies that one shard holds."""
         with storage.opened(path, "table") as file:
             low, by_node = int(file.attrs["low"]), []
             for node in range(self._nodes):

@@ -1,6 +1,15 @@
-"""The dispersive integral H(s, t), as a product of a kernel and samples of the discontinuity.
+"""The dispersive integral H(s, t), as a matrix product of a kernel and samples of Disc M.
 
-The fractional relation, (6.7), integrates D(mu, t) |G(mu, t)| and divides by |G(s, t)|.
+With the kernel K of `physics.dispersion`, and a rule of `nodes` with the weights dmu_n,
+
+    H(s, t) = (1/pi) sum_n dmu_n K(mu_n, s, t) Disc M(mu_n, t) + (1/pi) defect(x) Disc M(x, t).
+
+The last term is there only if K has a pole x on the cut, at s or at u. The *defect* is the rule's
+error on a bare pole (`precision.quadrature.Rule.pole_defect`), and adding it makes the sum a
+principal value. So H here is always real.
+
+At a fractional order, (6.7), Disc M stands for the D(mu, t) of `dispersive.ansatz`, and K is
+multiplied by |G(mu, t) / G(s, t)|. That ratio is 1 at the pole, and H is then the sum E(s, t).
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,13 +30,14 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul, outer
 from dispboot.precision.reals import Reals, real, reals, working_precision
 
-# For cancellations next to a pole and in the recurrences.
+# MPFR numbers carry this many more bits than the result needs, for what cancels next to a pole and
+# in the recurrences of the Legendre polynomials. The margin is empirical.
 GUARD_BITS = 96
 
 
 @dataclass(frozen=True)
 class Quadrature:
-    """For each segment of the cut, its change of variable and its number of nodes."""
+    """The variable and the number of nodes for each segment of the cut."""
 
     variables: tuple[WholeCut | SplitCut, ...]
     counts: tuple[int, ...]
@@ -37,14 +47,18 @@ class Quadrature:
 
 
 def pole_position(s: Fraction, t: Fraction) -> Fraction:
-    """The larger of s and u: where the kernel may have a pole on the cut."""
+    """Return the larger of s and u. It is the only pole of the kernel that can lie on the cut."""
     return s if s > 4 else max(s, crossed(s, t))
 
 
 def subtraction_factors(
     problem: DispersiveProblem, excess: Reals, energies: Sequence[Fraction], t: Fraction
 ) -> tuple[Reals, Reals]:
-    """The part of |G(mu, t)|, (6.2), that depends on t, at mu = 4 + excess; and 1 / |G(s, t)|."""
+    """Return the factors of |G(mu, t) / G(s, t)| that the measure of `nodes.CutNodes` lacks.
+
+    The first array has prod_i (s_i + mu - 4 + t)**-r_i at each mu = 4 + excess, and the second
+    1 / |G(s, t)| at each energy. Both are 1 for the twice-subtracted relation.
+    """
     at_nodes, at_energies = excess * 0 + 1, reals([1] * len(energies))
     for split in problem.relation.splits:
         power, branch = real(split.power), split.energy
@@ -55,7 +69,7 @@ def subtraction_factors(
 
 
 class Transform:
-    """H of every basis function, or with `unknowns` [unknown, solution] of those solutions."""
+    """H of every basis function, or of the solutions in `unknowns` [unknown, solution]."""
 
     def __init__(
         self,
@@ -65,7 +79,7 @@ class Transform:
         unknowns: Fixed | None = None,
     ) -> None:
         self._precision = bits + GUARD_BITS
-        self._contracted = unknowns is not None
+        self._of_solutions = unknowns is not None
         ansatz = Ansatz(problem)
         with working_precision(self._precision):
             self._parts = [
@@ -73,10 +87,10 @@ class Transform:
             ]
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        """[energy, column]; the real part where s or u is on the cut."""
+        """Return H [energy, column]. The energies may lie below the threshold too."""
         with working_precision(self._precision):
             parts = [part.rows(energies, t) for part in self._parts]
-        return sum(parts[1:], parts[0]) if self._contracted else concatenate(parts, axis=1)
+        return sum(parts[1:], parts[0]) if self._of_solutions else concatenate(parts, axis=1)
 
 
 class SegmentTransform:
@@ -95,7 +109,7 @@ class SegmentTransform:
         self._unknowns, self._low = unknowns, low_for(bits)
         self._nodes = variable.nodes(count, bits)
         self._measure = WAVE_UNIT_OVER_PI * self._nodes.measure / phase_space(self._nodes.excess)
-        self._samples = self._sample(self._nodes.excess, self._low - 2)
+        self._samples = Samples(ansatz, segment, self._nodes.excess, self._low - 2, unknowns)
         self._poles: tuple[list[Fraction], Samples, Reals] | None = None
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
@@ -105,7 +119,11 @@ class SegmentTransform:
     def _integrals(
         self, line: Line, weights: Fixed, factors: Reals, positions: Sequence[Fraction]
     ) -> Fixed:
-        """Sum the kernel against the samples on a line. Each energy's pole is at its position."""
+        """Return the integrals [energy, column] along a line.
+
+        The kernel, with the measure, is `weights` [energy, node] times `factors` [energy]. Each
+        energy's pole is at its entry of `positions`.
+        """
         if self._unknowns is None and len(positions) <= self._ansatz.problem.kmax:
             plain = self._samples.integrated(weights, line, weights.low + 1)
         else:
@@ -120,7 +138,7 @@ class SegmentTransform:
         return plain + residues.placed(inside, len(positions))
 
     def _kernel(self, energies: Sequence[Fraction], t: Fraction) -> tuple[Fixed, Reals]:
-        """[energy, node], and a factor for each energy."""
+        """Return the `weights` and the `factors` of `_integrals` for the relation at fixed t."""
         problem, excess, centre = self._ansatz.problem, self._nodes.excess, 2 - t / 2
         weights, factors = subtraction_factors(problem, excess, energies, t)
         offsets = excess + real(THRESHOLD - centre), reals(s - centre for s in energies)
@@ -128,29 +146,31 @@ class SegmentTransform:
         return self._cauchy(a * weights, x, y, b * factors)
 
     def _cauchy(self, weights: Reals, x: Reals, y: Reals, factors: Reals) -> tuple[Fixed, Reals]:
-        """Return weights / (x - y) times the measure, as exactly as the `factors` need."""
+        """Return the measure times weights / (x - y) as [energy, node], and the `factors`.
+
+        The matrix has as many more binary places as multiplying it by the factors will cost.
+        """
         low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())))
         return cauchy(weights * self._measure, x, y, low), factors
 
     def _principal_value_terms(self, positions: list[Fraction], line: Line) -> Fixed:
-        # A table asks for the same energies at every t.
+        """Return the term with the defect for each of these poles: [pole, column]."""
+        # The same poles are usually asked for at every t, so their samples are kept.
         if self._poles is None or self._poles[0] != positions:
             excess = reals(x - THRESHOLD for x in positions)
             defects = self._nodes.rule.pole_defect(self._variable.variable(excess))
             factors = WAVE_UNIT_OVER_PI * defects / phase_space(excess)
-            self._poles = positions, self._sample(excess, self._low - 1), factors
+            samples = Samples(self._ansatz, self._segment, excess, self._low - 1, self._unknowns)
+            self._poles = positions, samples, factors
         _, samples, factors = self._poles
         return samples.at(line, factors).rounded(self._low)
 
-    def _sample(self, excess: Reals, low: int) -> Samples:
-        return Samples(self._ansatz, self._segment, excess, low, self._unknowns)
-
 
 class CentralTransform(SegmentTransform):
-    """The integral of `physics.lines.central_kernel`. The caller sets the working precision."""
+    """The same integral along a central line, with the kernel of `physics.lines.central_kernel`."""
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
-        """Return [energy, column] on the central line that tends to `t` at high energy."""
+        """Return the integrals [energy, column] on the line that tends to `t` at high energy."""
         line = Line(t - SYMMETRIC_POINT)
         weights, at_nodes, x = central_kernel(line, self._nodes.excess + 4, reals(energies))
         return self._integrals(line, *self._cauchy(weights, at_nodes, x, x), energies)
