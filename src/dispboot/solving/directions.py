@@ -1,7 +1,17 @@
-"""The directions of an outer polygon, in rounds whose searches are independent.
+"""The directions of an outer polygon, chosen in rounds whose searches are independent.
 
-Round 0 is the two ends of each axis. A search also says where its line touches the region, so
-later rounds aim where the corners lie furthest from the chords. Nothing depends on the axes' units.
+A search in the direction n gives a line, n . x <= limit, and says where that line touches the
+region. Round 0 is the two ends of each axis. Later rounds aim where the corners of the polygon lie
+furthest from the chords between those points.
+
+Two neighbouring tangents have the unit normals n and m, and meet in a corner. The *legs* a and b
+are the distances from their points to that corner. The triangle between the corner and the chord
+has the area a b (n x m) / 2, by which `arcs.allotted` shares out the new directions. These are
+normals of the parabola that touches both tangents (`arcs`):
+
+    (1 - u) a n + u b m,    at evenly spaced u between 0 and 1.
+
+All this is done in units of the region's width and height, so the axes' own units do not matter.
 """
 
 import math
@@ -12,59 +22,67 @@ import numpy as np
 
 from dispboot.solving.arcs import allotted, cross, unit_vector
 
-ENDS = 4
-# Beside an estimate, whose own points show the shape.
+# Round 0 has this many directions.
+_ENDS = 4
+# Beside an estimate, whose own points show the shape, a polygon has at most this many directions.
 MOST_BESIDE_ESTIMATE = 14
+# The last round may multiply the directions by this, which saves waiting for one more short round.
+_LAST_GROWTH = 2.5
+# A relative width, or an angle between normals, that is below this counts as zero.
+_NEGLIGIBLE = 1e-9
+# A leg is at least the longer one over _LEG_RATIO, where the longer counts as at least _LEAST_LEG
+# times n x m. Inexact points could otherwise give a leg of zero or less, and a new direction would
+# repeat its neighbour. Both values are empirical.
+_LEG_RATIO, _LEAST_LEG = 50, 1e-3
 
 
 @dataclass(frozen=True)
 class Tangent:
+    """The outward normal of one search, and the point at which its line touches the region."""
+
     normal: np.ndarray
     point: np.ndarray | None  # None if its search failed
 
 
 def later_round_sizes(angles: int) -> list[int]:
-    """Each round at most doubles the directions, except that a short last one joins the other."""
-    sizes, total = [], ENDS
+    """Return the sizes of the rounds after round 0, which bring the directions to `angles`.
+
+    Each round but the last doubles their number.
+    """
+    sizes, total = [], _ENDS
     while total < angles:
-        sizes.append(angles - total if angles <= 2.5 * total else total)
+        sizes.append(angles - total if angles <= _LAST_GROWTH * total else total)
         total += sizes[-1]
     return sizes
 
 
 def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]:
-    """Normals, each of length 1 in units of the region's width and height."""
+    """Return `count` new normals, each of length 1 in units of the region's width and height."""
     points = np.array([tangent.point for tangent in tangents if tangent.point is not None])
     spans, sizes = np.ptp(points, axis=0), np.abs(points).max(axis=0)
-    scale = np.where(spans > 1e-9 * sizes, spans, np.where(sizes > 0, sizes, 1.0))
+    scale = np.where(spans > _NEGLIGIBLE * sizes, spans, np.where(sizes > 0, sizes, 1.0))
     scaled = [
         Tangent(unit_vector(t.normal * scale), None if t.point is None else t.point / scale)
         for t in tangents
     ]
     scaled.sort(key=lambda tangent: math.atan2(tangent.normal[1], tangent.normal[0]))
-    pairs = list(zip(scaled, scaled[1:] + scaled[:1], strict=True))
-    legs = [_legs(start, end) for start, end in pairs]
-    areas = [
-        first * second * cross(start.normal, end.normal) / 2
-        for (first, second), (start, end) in zip(legs, pairs, strict=True)
-    ]
-    # The normals of the parabola that touches both tangents, which is the best guess of the arc.
+    pairs = zip(scaled, scaled[1:] + scaled[:1], strict=True)
+    corners = [(start.normal, end.normal, *_legs(start, end)) for start, end in pairs]
+    areas = [a * b * cross(n, m) / 2 for n, m, a, b in corners]
     return [
-        unit_vector((1 - u) * first * start.normal + u * second * end.normal) / scale
-        for (start, end), (first, second), share in zip(
-            pairs, legs, allotted(areas, count), strict=True
-        )
+        unit_vector((1 - u) * a * n + u * b * m) / scale
+        for (n, m, a, b), share in zip(corners, allotted(areas, count), strict=True)
         for u in np.arange(1, share + 1) / (share + 1)
     ]
 
 
 def _legs(start: Tangent, end: Tangent) -> tuple[float, float]:
-    """How far the corner of two neighbours is from the point of each."""
+    """Return the distances from the points of two neighbouring tangents to their corner."""
     turn = cross(start.normal, end.normal)
-    if start.point is None or end.point is None or turn < 1e-9:
-        return turn / 4, turn / 4  # about those of a circle
+    if start.point is None or end.point is None or turn < _NEGLIGIBLE:
+        # The corner is not known, so take about the legs of a circle of diameter 1.
+        return turn / 4, turn / 4
     chord = end.point - start.point
     first, second = float(end.normal @ chord) / turn, -float(start.normal @ chord) / turn
-    # Inexact points can put a corner behind them; and a direction must not repeat its neighbour.
-    least = max(first, second, 1e-3 * turn) / 50
+    least = max(first, second, _LEAST_LEG * turn) / _LEG_RATIO
     return max(first, least), max(second, least)

@@ -1,4 +1,4 @@
-"""From a question about physics to what a solver takes, which knows only the names of rows."""
+"""Translate a question about physics for a solver, which knows only the names of rows."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,7 @@ from dispboot.solvers.program import Task
 
 
 def task_of(question: Question) -> Task:
+    """Return the question as a solver's task, with each combination expanded into observables."""
     hold = [(by_name(expanded(weights)), value) for weights, value in question.hold]
     return Task(by_name(expanded(question.maximise)), hold)
 
@@ -19,7 +20,8 @@ def task_of(question: Question) -> Task:
 def with_rows_of(observables: Sequence[Observable], assembly: Assembly) -> Assembly:
     """Return the assembly with a row for each of the observables.
 
-    A stored program has only those that every solution reports, so it serves any later goal.
+    A stored program has only the rows that every solution reports. Any others are computed here, so
+    that one program serves every goal.
     """
     known = dict(assembly.program.observables)
     if not (missing := [own for own in observables if own.name not in known]):

@@ -1,4 +1,9 @@
-"""A solve as it is stored: its problem, its outcome and, if it is optimal, its amplitude."""
+"""A solve as it is stored: its problem, its outcome and, if it is optimal, its amplitude.
+
+A solver works in the whitened unknowns y (`dispboot.assembly`). A record has the problem's own
+unknowns x instead, in high precision, so it can be used without its program. "HDF5 files" in
+docs/formats.md lists what its file holds.
+"""
 
 from dataclasses import asdict, dataclass, field, fields, replace
 from fractions import Fraction
@@ -19,21 +24,25 @@ from dispboot.precision.fixed import Fixed, low_for
 from dispboot.solvers.program import Duals, Solution, Status
 
 _ADDED = ("added_energies", "added_linear")
+# The unknowns keep this many limbs (`precision.fixed`) beyond the bits of their rows. The value is
+# a margin of safety, which costs a little space.
+_GUARD_LIMBS = 2
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """What the audit needs to confirm an optimum without its program.
+    """What the audit needs to confirm an optimum without its program (`audit.optimality`).
 
-    The problem's own unknowns are so dependent that wrong multipliers look right along each of
-    them. So they are tested along `probe`, a random point in the whitened ones.
+    The problem's own unknowns are so nearly dependent that wrong multipliers look right along each
+    of them. So the multipliers are tested along `probe`, the x for which each whitened unknown is
+    +1 or -1 at random. This class is unrelated to the certificate of an outer bound.
     """
 
     duals: Duals  # of the problem's own forms: on its grids, then at the added energies
     probe: Fixed
     reach: float  # the length of the solution in the whitened unknowns
-    added_energies: tuple[Fraction, ...] = ()
-    added_linear: tuple[Fraction, ...] = ()
+    added_energies: tuple[Fraction, ...] = ()  # where refinement added full unitarity
+    added_linear: tuple[Fraction, ...] = ()  # where it added linear unitarity
 
 
 @dataclass(frozen=True)
@@ -48,15 +57,17 @@ class Extremum:
 
 @dataclass(frozen=True)
 class Record:
+    """One solve of an estimate. Only an optimal one has `values` and an `extremum`."""
+
     problem: PrimalProblem
-    bits: int
-    label: str
+    bits: int  # the precision that its program was assembled at
+    label: str  # its goal, or "boundary"
     solver: str
     question: Question
-    solution: Solution
+    solution: Solution  # without its y and its duals
     values: dict[Observable, float] = field(default_factory=dict)  # as solved
     extremum: Extremum | None = None
-    thin: bool = False  # as the assembly says of its program
+    thin: bool = False  # whether its program's feasible set stayed thin (`dispboot.assembly`)
     audit: dict[str, Any] = field(default_factory=dict)  # its flags and figures, once it has run
 
     @property
@@ -67,7 +78,7 @@ class Record:
 def record_of(
     assembly: Assembly, label: str, solver: str, question: Question, solution: Solution
 ) -> Record:
-    """Map a solution back to the problem's own unknowns."""
+    """Return the record of a solution, mapped back to the problem's own unknowns."""
     outcome = replace(solution, y=None, duals=None)
     problem = stored_problem(assembly.source)
     record = Record(problem, assembly.bits, label, solver, question, outcome)
@@ -75,11 +86,10 @@ def record_of(
         return record
     program = assembly.program
     p, r, _ = program.forms(solution.y)
+    energies = [*primal_of(problem).rows(assembly.bits).grid(), *assembly.added_energies]
     extremum = Extremum(
         _unwhitened(assembly, solution.y),
-        np.array(
-            [*primal_of(problem).rows(assembly.bits).grid(), *assembly.added_energies], dtype=float
-        ),
+        np.array(energies, dtype=float),
         scaled_wave(program.curvature, p, r),
         _certificate(assembly, solution.y, solution.duals) if solution.duals else None,
     )
@@ -99,7 +109,8 @@ def _certificate(assembly: Assembly, y: np.ndarray, duals: Duals) -> Certificate
 
 
 def _unwhitened(assembly: Assembly, y: np.ndarray) -> Fixed:
-    return assembly.whitening.unwhiten(y[:, None])[:, 0].rounded(low_for(assembly.bits) - 2)
+    unknowns = assembly.whitening.unwhiten(y[:, None])[:, 0]
+    return unknowns.rounded(low_for(assembly.bits) - _GUARD_LIMBS)
 
 
 def write_record(path: Path, record: Record) -> None:
@@ -126,7 +137,7 @@ def write_record(path: Path, record: Record) -> None:
 
 
 def keep_audit(path: Path, report: dict[str, Any]) -> None:
-    """In the solution's own file, so that no copy of it loses its flags."""
+    """Put the audit's report into the solution's own file, so that no copy loses its flags."""
     with storage.amended(path) as file:
         file.pop("audit", None)
         storage.put_json(file, "audit", report)

@@ -1,4 +1,7 @@
-"""Solve, add the energies where the amplitude breaks unitarity most, and solve again."""
+"""Solve, add the energies where the amplitude breaks unitarity most, and solve again.
+
+See "Refinement" in docs/audit.md.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,6 +20,8 @@ from dispboot.solving.questions import task_of
 from dispboot.solving.record import Record, record_of
 from dispboot.solving.slices import explained
 
+# Unitarity is checked at the points that cut each interval of a grid into this many parts. More
+# would find narrower violations, and make each round slower.
 _PARTS = 4
 
 
@@ -28,17 +33,18 @@ def solve_refined(
     rounds: int,
     log: Callable[[str], None] | None = None,
 ) -> Record:
-    """Optimal only if |S_l| <= 1 + tolerance at the quarters of every interval of both grids,
-    and on both sides of each pole of the collocation, which the quarters could miss.
+    """Return the record of a solve, after at most `rounds` rounds of refinement.
+
+    It is optimal only if |S_l| <= 1 + tolerance, and linear unitarity holds as closely, at the
+    quarters of every interval of both grids. Both sides of each pole of the collocation are checked
+    too, since the quarters could miss them. If the rounds run out first, the solve has stalled.
     """
     method = primal_of(stored_problem(assembly.source))
     rows = method.rows(assembly.bits)
     grid, linear = rows.grid(), rows.linear_grid()
-    poles = method.beside_poles()
+    poles, task = method.beside_poles(), task_of(question)
     for done in range(rounds + 1):
-        solution = explained(
-            assembly, question, solve(assembly.program, task_of(question), log=log)
-        )
+        solution = explained(assembly, question, solve(assembly.program, task, log=log))
         record = record_of(assembly, label, "embedded", question, solution)
         if record.extremum is None:
             return record
@@ -64,6 +70,10 @@ def solve_refined(
 
 
 def _peaks(energies: Sequence[Fraction], excess: np.ndarray, tolerance: float) -> list[Fraction]:
+    """Return the energies at which the violation `excess` has a local maximum worth removing.
+
+    That includes maxima down to half the tolerance, which the next solve could push over it.
+    """
     padded = np.pad(excess, 1)
     peaks = (excess > tolerance / 2) & (excess >= padded[:-2]) & (excess >= padded[2:])
     return [energies[index] for index in np.flatnonzero(peaks).tolist()]

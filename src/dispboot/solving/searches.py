@@ -1,4 +1,9 @@
-"""The searches of one job of an outer bound, with either solver, and their files."""
+"""The searches of one job of an outer bound, with either solver, and their files.
+
+A *search* looks for the functional that gives the tightest bound in one direction (docs/dual.md).
+With the embedded solver a job calls `Searches.solve`. With SDPB one job calls `pose`, the next runs
+SDPB, and a third calls `collect`.
+"""
 
 import shutil
 from collections.abc import Sequence
@@ -18,9 +23,10 @@ from dispboot.solving.shares import Asked, solution_files
 
 
 class Searches:
-    """What is asked of one job. `earlier` are the files and folders of a polygon's earlier rounds.
+    """The searches that one job is asked for.
 
-    The `output` of a method is the file of a goal, or the folder of a share.
+    `earlier` are the files and folders of a polygon's earlier rounds. In each method, `output` is
+    the file of a goal or the folder of a share.
     """
 
     def __init__(
@@ -39,9 +45,10 @@ class Searches:
         self._search_into(self._folder(output))
 
     def pose(self, problems: Path, form: str) -> None:
-        """Write SDPB's input, in the `form` json or xml, on each sample that a search ends with.
+        """Write SDPB's input into the folder `problems`, in the `form` json or xml.
 
-        A search that fails with the embedded solver is not posed.
+        The embedded solver searches first, and SDPB gets the sample of energies and spins that this
+        search ended with. A search that fails with the embedded solver is not posed.
         """
         for path in self._search_into(problems):
             if (sampled := read_functional(path)).status == Status.OPTIMAL:
@@ -50,7 +57,7 @@ class Searches:
         shutil.copy(SCRIPT, problems)  # The next job runs it even if nothing is posed.
 
     def collect(self, output: Path, problems: Path, answers: Path) -> None:
-        """Store SDPB's functionals as the embedded solver's would be."""
+        """Store the functionals from SDPB's `answers` as the embedded solver's would be stored."""
         (folder := self._folder(output)).mkdir(parents=True, exist_ok=True)
         for path in sorted(problems.glob("[!.]*.h5")):
             if (functional := read_functional(path)).status == Status.OPTIMAL:
@@ -63,6 +70,7 @@ class Searches:
         return output.parent if isinstance(self._asked, Goal) else output
 
     def _search_into(self, folder: Path) -> list[Path]:
+        """Search with the embedded solver, and return the files that it wrote into the folder."""
         folder.mkdir(parents=True, exist_ok=True)
         for path, question in (questions := self._questions(folder)).items():
             functional = self._method.search(question, print)

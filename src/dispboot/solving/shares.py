@@ -1,7 +1,7 @@
 """How the solves of a boundary are dealt out to jobs.
 
-A boundary is found in rounds. The solves of one round are independent, and are aimed by the rounds
-before it. Each job takes a share of one round.
+A boundary is found in *rounds*. The solves of one round are independent, and are aimed by the
+rounds before it. Each job takes a *share* of one round.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ class Share:
 
     axes: Axes
     round: int
-    indices: range  # of its solves, within the round
+    indices: range  # of its solves within the round; `indices.stop` is the size of the round
     last: bool  # whether no round follows
 
     @property
@@ -27,10 +27,11 @@ class Share:
         return f"boundary/{self.round}-{self.indices.start}"
 
     def files(self, folder: Path) -> dict[int, Path]:
+        """Return the file of each of its solves in the folder, by the solve's index."""
         return {index: folder / f"{index}.h5" for index in self.indices}
 
 
-# What one job is asked to solve.
+# A job is asked to solve one of these.
 Asked = Goal | Share
 
 
@@ -53,12 +54,12 @@ def dealt(axes: Axes, first: int, sizes: list[int], jobs: Callable[[int], int]) 
 
 
 def count_of(asked: Asked) -> int:
-    """Return how many solves it takes."""
+    """Return the number of solves that a goal or a share takes."""
     return len(asked.indices) if isinstance(asked, Share) else 1
 
 
 def round_of(asked: Asked) -> int:
-    """Return its round. A goal waits for nothing, like the first round."""
+    """Return the round of a share. A goal waits for nothing, so it counts as round 0."""
     return asked.round if isinstance(asked, Share) else 0
 
 
@@ -70,4 +71,5 @@ def solution_files(solved: Iterable[str | Path]) -> list[Path]:
 
 
 def in_sweep_order(points: Iterable[Path]) -> list[Path]:
+    """Return the files of a boundary's solves, sorted by round and then by index."""
     return sorted(points, key=lambda point: (int(point.parent.name.split("-")[0]), int(point.stem)))

@@ -1,4 +1,8 @@
-"""Why a solve with held values has no optimum: they lie outside the region, or at its edge."""
+"""Why a solve with held values has no optimum: they lie outside the region, or at its edge.
+
+A *slice* is the part of the allowed region that has the held values. `solvers.edge` finds where the
+region ends on the way to them. See "Slices near the edge" in docs/method.md.
+"""
 
 from dataclasses import replace
 
@@ -11,12 +15,16 @@ from dispboot.solvers.program import Solution, Status
 from dispboot.solving.accuracy import value_text
 from dispboot.solving.questions import task_of
 
-# A slice is at the edge if this relative change takes it across. Values count as at least this.
+# A slice is at the edge if this relative change of its values, as shown, would take it across. A
+# value that is smaller than this number counts as that large. The choice affects only the wording.
 _NEAR = 1e-3
 
 
 def explained(assembly: Assembly, question: Question, solution: Solution) -> Solution:
-    """A solve that stalled becomes infeasible if the edge's multipliers prove that."""
+    """Return the solution, with a `reason` that says where the region ends if a slice failed.
+
+    A solve that stalled becomes infeasible if the multipliers at the edge prove that it is.
+    """
     # A sum of two quantities is held only to keep a solve of a sweep on its ray.
     fixed = [next(iter(weights)) if len(weights) == 1 else None for weights, _ in question.hold]
     if solution.status not in (Status.STALLED, Status.INFEASIBLE) or not any(fixed):
@@ -28,11 +36,9 @@ def explained(assembly: Assembly, question: Question, solution: Solution) -> Sol
     reached = zip(fixed, edge.point.tolist(), strict=True)
     ends = [(own, end * own.unit) for own, end in reached if own]
     place = ", ".join(f"{own} = {value_text(own, own.as_shown(end))}" for own, end in ends)
-    play = (
-        _NEAR
-        * np.maximum(np.abs(values), _NEAR)
-        * [2 if own and own.is_squared else 1 for own in fixed]
-    )
+    # A relative change of |g| is twice as large in g**2.
+    powers = [2 if own and own.is_squared else 1 for own in fixed]
+    play = _NEAR * np.maximum(np.abs(values), _NEAR) * powers
     is_near = abs(edge.normal @ values - edge.limit) <= np.abs(edge.normal) @ play
     if solution.status == Status.STALLED and edge.excludes(values):
         proof = "no point satisfies the constraints"

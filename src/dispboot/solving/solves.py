@@ -1,4 +1,8 @@
-"""The solves of one job of an estimate, with either solver, and their files."""
+"""The solves of one job of an estimate, with either solver, and their files.
+
+With the embedded solver a job calls `Solves.solve`. With SDPB one job calls `pose`, the next runs
+SDPB, and a third calls `collect`.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -33,14 +37,15 @@ class _Planned:
     path: Path
     label: str
     question: Question | None
-    start: Callable[[], Waypoint | None] = lambda: None
-    leaves_trail: bool = False
+    start: Callable[[], Waypoint | None] = lambda: None  # finds its `warm_start`, if it has one
+    leaves_trail: bool = False  # whether a later round may start from its iterates
 
 
 class Solves:
-    """What is asked of one job. `earlier` are the folders of the earlier rounds of a sweep.
+    """The solves that one job is asked for.
 
-    The `output` of a method is the file of a goal, or the folder of a share.
+    `earlier` are the folders of a sweep's earlier rounds. In each method, `output` is the file of a
+    goal or the folder of a share.
     """
 
     def __init__(
@@ -52,25 +57,31 @@ class Solves:
         self._assembly = with_rows_of(self._observables, read_program(program))
 
     def solve(self, output: Path, refine: tuple[float, int] | None = None) -> None:
-        """Solve with the embedded solver. `refine` is a tolerance and the most rounds."""
+        """Solve with the embedded solver, and store the records.
+
+        `refine` is the tolerance of refinement and its largest number of rounds.
+        """
         assembly = self._assembly
         for one in self._planned(output):
-            if one.question and refine:
-                write_record(
-                    one.path, solve_refined(assembly, one.label, one.question, *refine, print)
-                )
-                continue
-            trail: list[Waypoint] | None = [] if one.leaves_trail else None
-            task = one.question and task_of(one.question)
-            solution = (
-                solve(assembly.program, task, None, print, one.start(), trail) if task else None
-            )
-            if trail:
-                write_trail(trail_file(one.path), trail)
-            _store(assembly, one, "embedded", solution)
+            if not one.question:
+                _store(assembly, one, "embedded", _SKIPPED)
+            elif refine:
+                record = solve_refined(assembly, one.label, one.question, *refine, print)
+                write_record(one.path, record)
+            else:
+                trail: list[Waypoint] | None = [] if one.leaves_trail else None
+                task = task_of(one.question)
+                solution = solve(assembly.program, task, log=print, start=one.start(), trail=trail)
+                if trail:
+                    write_trail(trail_file(one.path), trail)
+                _store(assembly, one, "embedded", solution)
 
     def pose(self, problems: Path, form: str, shards: Sequence[Path]) -> None:
-        """Write SDPB's input, in the `form` json or xml, from the table in the `shards`."""
+        """Write SDPB's input into the folder `problems`, in the `form` json or xml.
+
+        `shards` are the files of the table of integrals, from which the rows are made again in high
+        precision.
+        """
         rows = primal_of(stored_problem(self._assembly.source)).rows(shards=shards)
         exact = exact_program(rows.reporting(self._observables), self._assembly)
         solves = self._planned(problems)
@@ -78,14 +89,15 @@ class Solves:
         write_problems(problems, exact, tasks, form)
 
     def collect(self, output: Path, problems: Path, answers: Path) -> None:
-        """Store SDPB's answers as the embedded solver's would be."""
+        """Store SDPB's `answers` to the `problems` as the embedded solver's would be stored."""
         duals = partial(exact_duals, self._assembly.program)
         for one in self._planned(output):
             folders = problems / one.path.stem, answers / one.path.stem
-            solution = read_solution(*folders, duals) if one.question else None
+            solution = read_solution(*folders, duals) if one.question else _SKIPPED
             _store(self._assembly, one, "sdpb", solution)
 
     def _planned(self, output: Path) -> list[_Planned]:
+        """Return the job's solves. Those of a share are aimed by the earlier rounds."""
         asked, conditions = self._asked, self._conditions
         if isinstance(asked, Goal):
             return [_Planned(output, str(asked), conditions.asking(asked.weights))]
@@ -102,12 +114,9 @@ class Solves:
         ]
 
 
-def _store(assembly: Assembly, one: _Planned, solver: str, solution: Solution | None) -> None:
-    """`solution` is None for a solve without a question."""
-    if one.question and solution:
-        solution = explained(assembly, one.question, solution)
-    record = record_of(
-        assembly, one.label, solver, one.question or Question({}), solution or _SKIPPED
-    )
+def _store(assembly: Assembly, one: _Planned, solver: str, solution: Solution) -> None:
+    question = one.question or Question({})
+    solution = explained(assembly, question, solution)
+    record = record_of(assembly, one.label, solver, question, solution)
     print(f"{one.path.name}: {record.solution.status} {record.solution.reason}")
     write_record(one.path, record)

@@ -1,8 +1,14 @@
 """The radial sweep of a convex region, in rounds whose solves are independent.
 
-Round 0 finds the two ends of the first axis. Round 1 finds the second axis's range at a value
-in between, whose middle is the centre. Later rounds shoot rays from the centre, aimed where the
-inner polygon of the points and the outer polygon of their tangents are furthest apart.
+Round 0 finds the two ends of the first axis. Round 1 finds the second axis's range at a value in
+between, and the middle of that range is the *centre* c. Later rounds shoot *rays* from the centre.
+With a unit vector e along the ray and a unit vector f across it, a ray's solve is
+
+    maximise e . x   such that   f . x = f . c.
+
+If m is the Lagrange multiplier of that constraint, then e - m f is an outward normal of the region
+at the point found. So each solve gives a point and a tangent. The points make an inner polygon and
+the tangents an outer one, and `arcs` aims the next rays where the two are furthest apart.
 """
 
 import math
@@ -15,16 +21,29 @@ from dispboot.physics.goals import Axes, Conditions, Question, Weights
 from dispboot.solving.arcs import cross, next_points, triangle_area, unit_vector
 from dispboot.solving.record import Record
 
+# Round 1 holds the first axis at 0, if that is further from both ends than the range over this
+# number. Otherwise it takes the middle, since a centre near the boundary would aim the rays badly.
+_MARGIN_PARTS = 10
+# Two tangents count as one line if each point's distance from the other tangent adds up to less
+# than this, relative to 1 + the size of the coordinates. That is ten times the solver's tolerance.
+_SAME_LINE = 1e-7
+
 
 def round_sizes(angles: int) -> list[int]:
+    """Return the number of solves in each round of a sweep with `angles` points.
+
+    Rounds 0 and 1 have two each. The others bring the total to a quarter, a half and all of them.
+    """
     totals = sorted({2, 4, *(max(4, angles // part) for part in (4, 2, 1))})
     return [total - before for before, total in zip([0, *totals], totals, strict=False)]
 
 
 @dataclass(frozen=True)
 class Vertex:
+    """The point of the boundary that an optimal solve found, with its tangent."""
+
     record: Record
-    theta: float
+    theta: float  # its angle about the centre
     point: np.ndarray
     normal: np.ndarray  # outward; the region lies behind the line through the point
 
@@ -32,7 +51,8 @@ class Vertex:
 class Sweep:
     """What the solves so far say of the region. `records` are in the order they were asked for.
 
-    Its points and vectors are in the `units` of the axes, so that a coefficient changes nothing.
+    Points and vectors are as solved, and in the `units` of the axes. So the size of the
+    coefficients in an axis that is a combination does not affect the sweep.
     """
 
     def __init__(self, axes: Axes, conditions: Conditions, records: Sequence[Record]) -> None:
@@ -40,7 +60,10 @@ class Sweep:
         self.units = np.array([axis.unit for axis in axes])
 
     def questions(self, count: int) -> list[Question] | None:
-        """The next round, or None if an earlier one left nothing to stand on."""
+        """Return the next round's questions, or None if a solve of round 0 or 1 was not optimal.
+
+        `count` is the size of the round, if it is one of rays.
+        """
         (x, y), (x_unit, y_unit) = self.axes, self.units.tolist()
         asking = self._conditions.asking
         if not all(record.optimal for record in self._records[:4]):
@@ -49,20 +72,25 @@ class Sweep:
             return [asking({x: sign / x_unit}) for sign in (1.0, -1.0)]
         if len(self._records) == 2:
             high, low = (float(self._point(record)[0]) for record in self._records)
-            margin = (high - low) / 10
+            margin = (high - low) / _MARGIN_PARTS
             inside = 0.0 if low + margin < 0 < high - margin else (low + high) / 2
             return [asking({y: sign / y_unit}, ({x: 1 / x_unit}, inside)) for sign in (1.0, -1.0)]
         return [self._ray(direction) for direction in self._directions(count)]
 
     @property
     def centre(self) -> np.ndarray | None:
+        """Return the middle of the two points of round 1, or None if they were not both found."""
         anchors = self._records[2:4]
         if len(anchors) < 2 or not all(record.optimal for record in anchors):
             return None
         return (self._point(anchors[0]) + self._point(anchors[1])) / 2
 
     def theta(self, record: Record) -> float:
-        """A point's angle from the centre, or the angle that a failed solve was aimed at."""
+        """Return the angle of a solve's point about the centre, from 0 to 2 pi.
+
+        Without a point or a centre, return the angle that the solve was aimed at, or NaN if it was
+        skipped. The angle is taken in the axes' values as solved, not in their `units`.
+        """
         if not record.question.maximise:
             return math.nan
         known = record.optimal and self.centre is not None
@@ -71,11 +99,12 @@ class Sweep:
         return math.atan2(y, x) % math.tau
 
     def vertices(self) -> list[Vertex]:
-        """The optimal points, counter-clockwise."""
+        """Return the optimal points, counter-clockwise."""
         vertices = []
         for record in self._records:
             if record.optimal:
                 normal = self.vector(record.question.maximise)
+                # From round 1 on, a solve holds one more sum after the study's own.
                 if len(record.question.hold) > len(self._conditions.fixed):
                     across = self.vector(record.question.hold[-1][0])
                     normal = normal - record.solution.multipliers[-1] * across
@@ -84,13 +113,13 @@ class Sweep:
         return sorted(vertices, key=lambda vertex: vertex.theta)
 
     def edges(self) -> list[tuple[Vertex, np.ndarray, Vertex]]:
-        """Neighbouring points, with the corner of the outer polygon between them."""
+        """Return each two neighbouring points, with the outer polygon's corner between them."""
         vertices = self.vertices() if self.centre is not None else []
         pairs = zip(vertices, vertices[1:] + vertices[:1], strict=True)
         return [(start, _corner(start, end), end) for start, end in pairs]
 
     def gap(self) -> float:
-        """The area between the outer and the inner polygon, as a share of the inner one."""
+        """Return the area between the outer and the inner polygon, as a share of the inner one."""
         edges, centre = self.edges(), self.centre
         if centre is None:
             return math.nan
@@ -99,6 +128,7 @@ class Sweep:
         return between / inner if inner else 0.0
 
     def _directions(self, count: int) -> list[np.ndarray]:
+        """Return the vectors from the centre to the guesses of the next `count` points."""
         centre = self.centre
         assert centre is not None
         edges = np.array([(start.point, corner, end.point) for start, corner, end in self.edges()])
@@ -106,6 +136,7 @@ class Sweep:
         return list(next_points(edges, centre, squared, count) - centre)
 
     def _ray(self, direction: np.ndarray) -> Question:
+        """Return the question for the furthest point from the centre in this direction."""
         theta = math.atan2(direction[1], direction[0])
         across = self._weights(-math.sin(theta), math.cos(theta))
         through_centre = (across, float(self.vector(across) @ self.centre))
@@ -116,16 +147,22 @@ class Sweep:
         return np.array([axis.value_in(record.values) for axis in self.axes]) / self.units
 
     def vector(self, weights: Weights) -> np.ndarray:
+        """Return the vector v for which v . point is the sum of the axes with these weights."""
         return np.array([weights.get(axis, 0.0) for axis in self.axes]) * self.units
 
     def _weights(self, *vector: float) -> Weights:
+        """Return the weights of the axes for a vector. This is the inverse of `vector`."""
         return dict(zip(self.axes, (vector / self.units).tolist(), strict=True))
 
 
 def _corner(start: Vertex, end: Vertex) -> np.ndarray:
-    """Where two tangents meet; the chord's middle if they are one line, up to rounding."""
+    """Return the point where two tangents meet, or the chord's middle if they are one line.
+
+    The middle also serves if rounding has put a point outside its neighbour's tangent.
+    """
     chord, turn = end.point - start.point, cross(start.normal, end.normal)
+    # The start lies `rise` behind the tangent at the end, and the end `fall` behind the other.
     rise, fall = float(end.normal @ chord), -float(start.normal @ chord)
-    if min(turn, rise, fall) <= 0 or rise + fall < 1e-7 * (1 + np.abs(start.point).max()):
+    if min(turn, rise, fall) <= 0 or rise + fall < _SAME_LINE * (1 + np.abs(start.point).max()):
         return start.point + chord / 2
     return start.point + np.array([-start.normal[1], start.normal[0]]) * rise / turn

@@ -1,4 +1,9 @@
-"""How far stored amplitudes break unitarity at any energies, computed in high precision."""
+"""The forms of unitarity for given solutions at any energies, and the energies to check them at.
+
+`physics.unitarity` defines the forms and how far they are violated. Here they are computed in high
+precision from the unknowns [unknown, solution], and only then rounded to doubles. Refinement and
+the audit use them to look between the energies that a program imposed.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,11 +19,15 @@ from dispboot.physics.unitarity import BoundedForms, DiscForms
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 from dispboot.precision.products import matmul
 
-_DOUBLINGS_TO_INFINITY = 40
-_PARTS_BELOW_SMIN = 8
+# A bounded form is computed to this many binary places, a few more than a double holds.
+FORM_PLACES = 64
+# These say how far `beyond` goes, as a power of 2, and into how many parts `below` cuts its range.
+# Both are empirical: larger values test more energies, and take longer.
+_DOUBLINGS_TO_INFINITY, _PARTS_BELOW_SMIN = 40, 8
 
 
 def disc_forms(rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed) -> DiscForms:
+    """Return the forms p and r of full unitarity, as [energy, wave, solution]."""
     slabs = []
     for discs in rows.discs(energies, unknowns):
         assert discs.p is not None
@@ -28,11 +37,13 @@ def disc_forms(rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed)
 
 
 def bounded_forms(
-    rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed, places: int = 64
+    rows: ProblemRows, energies: Sequence[Fraction], unknowns: Fixed, places: int = FORM_PLACES
 ) -> BoundedForms:
+    """Return the forms of linear unitarity, as [energy, wave, solution], to `places` bits."""
     if not energies:
         none = np.zeros((0, rows.waves, unknowns.shape[1]))
         return BoundedForms(none, none[:, :, :1], none[:, :, :1])
+    # The unknowns can be huge and cancel, so the rows need as many more bits as those are large.
     blocks = rows.blocks([], energies, places + LIMB_BITS * max(0, unknowns.high))
     waves = zip(blocks.rows, blocks.columns, strict=True)
     values = [matmul(block, unknowns[own], low_for(places)).to_floats() for block, own in waves]
@@ -41,7 +52,7 @@ def bounded_forms(
 
 
 def between(rows: ProblemRows, grid: Sequence[Fraction], parts: int) -> list[Fraction]:
-    """Energies that cut each interval of the grid into `parts`, except next to a pole."""
+    """Return energies that cut each interval of the grid into `parts`, except next to a pole."""
     return primal_of(rows.problem).clear_of_poles(_subdivided(grid, parts))
 
 
@@ -51,7 +62,10 @@ def below(rows: ProblemRows) -> list[Fraction]:
 
 
 def above(rows: ProblemRows, linear: Sequence[Fraction], parts: int) -> list[Fraction]:
-    """The same for the linear grid, evenly in 1/s, and on to infinity."""
+    """Return energies that cut each interval of the linear grid into `parts`, evenly in 1/s.
+
+    The intervals run from smax to infinity. Infinity itself is included, unless the grid has it.
+    """
     if not linear:
         return []
     inverses = {Fraction(0), *(1 / s for s in (rows.smax, *linear))}
@@ -60,7 +74,10 @@ def above(rows: ProblemRows, linear: Sequence[Fraction], parts: int) -> list[Fra
 
 
 def beyond(linear: Sequence[Fraction]) -> list[Fraction]:
-    """Doublings of the last finite energy: even steps in 1/s skip most of the way to infinity."""
+    """Return repeated doublings of the last finite energy of the linear grid.
+
+    They cover the range up to infinity that the even steps in 1/s of `above` mostly skip.
+    """
     finite = [s for s in linear if s < INFINITE_ENERGY]
     return [max(finite) * 2**n for n in range(1, _DOUBLINGS_TO_INFINITY)] if finite else []
 

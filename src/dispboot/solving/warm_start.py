@@ -1,4 +1,20 @@
-"""Where a sweep's ray starts: between the paths that led to the points on either side of it."""
+"""Where the solve of a ray starts: between the solver's paths to the points on either side.
+
+`sweep` defines rays and the centre, and `solvers.trail` defines waypoints and trails. Measured from
+the centre, the two neighbouring points are the *spokes* x_1 and x_2, and their tangents are the
+lines n_i . x = 1. The ray's unit vector e points along w_1 x_1 + w_2 x_2, with weights that are not
+negative and add up to 1. The two neighbours differ by
+
+    d = (1 - n_1 . x_2) + (1 - n_2 . x_1),
+
+which is how far each is from being optimal for the other's tangent. From each trail we take the
+waypoint (y_i, s_i, z_i) whose gap is nearest to a fixed share of d, and start the ray from
+
+    y = sum of w_i y_i,    s = sum of w_i s_i,    z = R sum of w_i z_i / G_i.
+
+The multipliers z and the gap are in the units of a goal. G_i is the value of a neighbour's goal at
+its spoke, and R = 1 / (sum of w_i n_i . e) estimates the ray's own.
+"""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,17 +29,24 @@ from dispboot.solving.arcs import cross
 from dispboot.solving.record import Record
 from dispboot.solving.sweep import Sweep
 
-# The start's gap, as a share of how far each neighbour is from being optimal for the other's
-# goal. The number of steps hardly changes between 0.2 and 1.
+# The start's gap is this share of d. The number of steps hardly changes between 0.2 and 1.
 _GAP_SHARE = 0.5
+# Neighbours on one straight side have d = 0, but a trail ends at about this gap.
 _LEAST_GAP = 1e-6
+# R is at most this multiple of the length of w_1 x_1 + w_2 x_2, since it would be huge for a ray
+# that is nearly parallel to the tangents. The value is empirical.
+_MOST_REACH = 2
 _PARTS = ("y", "s", "z", "gap")
 
 
 def warm_start(
     sweep: Sweep, question: Question, trail_of: Callable[[Record], Sequence[Waypoint]]
 ) -> Waypoint | None:
-    """None until the sweep has a centre, and if a neighbour has left no trail."""
+    """Return the waypoint from which to solve the question of a ray.
+
+    Return None if the sweep has no centre yet, or if the ray has no two usable neighbours that have
+    both left a trail.
+    """
     centre, ray = sweep.centre, sweep.vector(question.maximise)
     for start, _, end in sweep.edges():
         ends, spokes = (start, end), np.array([start.point, end.point]) - centre
@@ -33,17 +56,15 @@ def warm_start(
     else:
         return None
     weights /= weights.sum()
-    # Each neighbour's goal and tangent are scaled to be 1 at its point and 0 at the centre.
-    goals = (np.array([sweep.vector(end.record.question.maximise) for end in ends]) * spokes).sum(1)
-    normals = np.array([end.normal for end in ends])
-    heights, trails = (normals * spokes).sum(1), [trail_of(end.record) for end in ends]
+    goals = (np.array([sweep.vector(own.record.question.maximise) for own in ends]) * spokes).sum(1)
+    normals = np.array([own.normal for own in ends])
+    heights, trails = (normals * spokes).sum(1), [trail_of(own.record) for own in ends]
     if not all(trails) or min(*goals, *heights) <= 0:
         return None
     tangents = normals / heights[:, None]
     gap = max(_GAP_SHARE * (2 - (tangents * spokes[::-1]).sum()), _LEAST_GAP)
     points = [nearest(trail, gap * goal) for trail, goal in zip(trails, goals, strict=True)]
-    # The blended tangent meets the ray here, unless it is nearly parallel to it.
-    reach = 1 / max(weights @ tangents @ ray, 0.5 / np.linalg.norm(weights @ spokes))
+    reach = 1 / max(weights @ tangents @ ray, 1 / _MOST_REACH / np.linalg.norm(weights @ spokes))
     return Waypoint(
         weights @ [point.y for point in points],
         weights @ [point.s for point in points],
@@ -62,7 +83,7 @@ def write_trail(path: Path, trail: Sequence[Waypoint]) -> None:
 
 
 def read_trail(path: Path) -> list[Waypoint]:
-    """A trail only saves time, so one that is missing or damaged is empty."""
+    """Return a stored trail. It only saves time, so a missing or damaged one counts as empty."""
     try:
         with storage.opened(path, "trail") as file:
             columns = [file[part][...] for part in _PARTS]
