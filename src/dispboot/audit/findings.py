@@ -1,4 +1,9 @@
-"""What the evaluation of each functional found, as it is stored."""
+"""Evaluate the functionals of outer bounds, and store what was found as JSON.
+
+A search sees only a sample of the energies and spins. Its *evaluation* integrates the functional
+over all of them, which gives the bound (docs/dual.md). The result is a *finding*, to which `proofs`
+may add a certificate. "Outer bounds" in docs/formats.md describes the files.
+"""
 
 import json
 import math
@@ -18,28 +23,31 @@ from dispboot.solving.shares import solution_files
 from dispboot.storage import write_text
 
 FORMAT_VERSION = 1
-CERTIFICATES = "certificates"
+CERTIFICATES = "certificates"  # the name of a study's folder of them
 UNFINISHED = "its job did not finish; see the logs"
 _OF_PROOF = ("certificate", "proved", "unproved")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """If it is optimal, no amplitude has more than `limit` of `maximise`, in solved units."""
+    """The outcome of one search and its evaluation.
+
+    If it is optimal, no amplitude has more than `limit` of the sum `maximise`, as solved.
+    """
 
     status: str
     reason: str = ""
     maximise: Weights = field(default_factory=dict)
     limit: float = math.nan  # with `error` added
-    error: float = math.nan
-    excess: float = math.nan
-    closed: bool = False
+    error: float = math.nan  # of the evaluation's integral
+    excess: float = math.nan  # how far `limit` lies above what the search aimed at, relatively
+    closed: bool = False  # false for a loose bound, whose excess is too large
     solver: str = ""
     bits: int | None = None
     iterations: int | None = None
     seconds: float = math.nan
     functional: str = ""  # its file, from the study's folder
-    # Only a proof has these: its certificate with the exact limit, or else why it has none.
+    # A proof sets `certificate` and the exact limit `proved`, or says in `unproved` why it failed.
     certificate: dict[str, Any] = field(default_factory=dict)
     proved: str = ""
     unproved: str = ""
@@ -50,12 +58,12 @@ class Finding:
 
     @property
     def exact_limit(self) -> Fraction:
-        """The one that is shown."""
+        """Return the limit that the tables show: the proved one, or else the evaluated one."""
         return Fraction(self.proved or self.limit)
 
     @property
     def certificate_file(self) -> str:
-        """From the study's folder."""
+        """Return its certificate's path from the study's folder, laid out like `functional`."""
         _, *parts = PurePosixPath(self.functional).with_suffix(".json").parts
         return "/".join([CERTIFICATES, *parts])
 
@@ -64,7 +72,10 @@ _SKIPPED = Finding(Status.SKIPPED, "the ends of the axes gave no region to aim a
 
 
 def evaluate_files(problem: Problem, searched: Path, summary: Path, study: Path) -> None:
-    """`searched` is a goal's file or a share's folder."""
+    """Evaluate the functionals in `searched`, and write their findings to `summary`.
+
+    `searched` is a goal's file or a share's folder, and `study` is the study's folder.
+    """
     method, findings = outer_of(problem), []
     for path in solution_files([searched]):
         functional = read_functional(path)
@@ -91,14 +102,21 @@ def evaluate_files(problem: Problem, searched: Path, summary: Path, study: Path)
 
 
 def read_checked(checks: Sequence[Path], count: int) -> list[Finding]:
-    """Return the findings of the proof that follows an evaluation, or else the evaluation's own."""
+    """Return the findings of one job's `count` searches, with their proofs if there are any.
+
+    `checks` is the file of the evaluation and, with `certify`, that of the proof. If the proof's
+    file is missing, each finding of the evaluation says so in `unproved`.
+    """
     if len(checks) == 1 or checks[-1].is_file():
         return read_findings(checks[-1], count)
     return [replace(finding, unproved=UNFINISHED) for finding in read_findings(checks[0], count)]
 
 
 def write_findings(path: Path, findings: list[Finding]) -> None:
-    """JSON has no NaN, so a number that is not there is left out, as is a proof that is not."""
+    """Write the findings, leaving out empty fields of a proof and numbers that are not finite.
+
+    JSON has no NaN, and reading the file restores it as the default.
+    """
 
     def is_there(key: str, value: Any) -> bool:
         return math.isfinite(value) if isinstance(value, float) else value or key not in _OF_PROOF
@@ -110,7 +128,11 @@ def write_findings(path: Path, findings: list[Finding]) -> None:
 
 
 def read_findings(path: Path, count: int) -> list[Finding]:
-    """`count` were asked for."""
+    """Return the findings in a file.
+
+    If the file is missing, return `count` failed ones, one for each search that was asked for. If
+    it has no entries, return as many skipped ones.
+    """
     if not path.is_file():
         return [Finding(Status.FAILED, UNFINISHED)] * count
     try:

@@ -1,4 +1,8 @@
-"""What the audit can say of a solution, and what helps against each flag."""
+"""The flags that a result can get, what each means, and what helps against it.
+
+The `audit` column of a table is `ok`, or has flags separated by semicolons. An argument named
+`audit` is such a text. "Flags" in docs/audit.md says when each flag is raised.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -24,7 +28,7 @@ LIGHT_STATE = "light state"
 LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
 WIDE_GAP = "wide gap"
-# The advice for a row that is past its outer bound, in a study whose verdict is settled.
+# This is the advice for a row that lies past a known bound, although larger truncations settled.
 SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # With one of these a row loses its number.
@@ -115,15 +119,17 @@ def joined(flags: Iterable[str]) -> str:
 
 
 def flags_in(audit: str) -> list[str]:
+    """Return the flags in an `audit` column, which are none if it is `ok` or empty."""
     return [flag for flag in audit.split("; ") if flag not in ("", OK)]
 
 
 def raised_by(audits: Iterable[str]) -> list[str]:
-    """Each flag among these `audit` columns, once."""
+    """Return each flag among these `audit` columns, once."""
     return list(dict.fromkeys(flag for audit in audits for flag in flags_in(audit)))
 
 
 def refutes(audit: str) -> bool:
+    """Tell whether these flags say that the solution is not what it claims to be."""
     return not REFUTING.isdisjoint(flags_in(audit))
 
 
@@ -150,5 +156,6 @@ def explanations(audits: Iterable[str]) -> list[str]:
 
 
 def _to_mend(audit: str) -> list[str]:
+    """Return the flags whose cures are worth giving: all but the symptoms of a flagged cause."""
     raised = [flag for flag in flags_in(audit) if flag in _EXPLANATIONS]
     return raised if _CAUSES.isdisjoint(raised) else [f for f in raised if f not in _SYMPTOMS]

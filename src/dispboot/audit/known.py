@@ -1,4 +1,8 @@
-"""Judge an estimate by what is known beforehand: proved bounds, and the limits of its method."""
+"""Judge an estimate by what is known beforehand: proved bounds, and the limits of its method.
+
+These checks need only a solution's settings and observables, and no integrals. The bounds are those
+of `physics.proved`; see "Proved bounds" in docs/audit.md.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,9 +20,10 @@ from dispboot.physics.theory import Particle
 from dispboot.solving.record import Record
 from dispboot.units import percent_text
 
-# A solve cannot tell a value from another that is this near, relative to 1 + its size.
+# A solve cannot tell a value from another that is this near, relative to 1 + its size. That is ten
+# times the solver's tolerance.
 ACCURACY = 1e-7
-# The best estimates are within 3% of the proved bounds, so a gap of this size is the estimate's.
+# The best estimates are within 3% of the proved bounds, so a gap this wide is the estimate's fault.
 _WIDE_GAP = 0.1
 # Without bound states g2 is an integral of Im M(s, 4/3), so it is positive but for rounding.
 _LEAST_G2 = -1e-5
@@ -39,11 +44,9 @@ def evident_flags(record: Record) -> list[str]:
 
 def spectrum_flags(problem: Problem) -> list[str]:
     """Return the flags that every result with these bound states gets, whatever its method."""
-    return (
-        [flags.LIGHT_STATE]
-        if any(4 * b.mass2 < THRESHOLD for b in problem.theory.particles)
-        else []
-    )
+    # Two such states together weigh less than two of the scattered particles.
+    is_light = any(4 * b.mass2 < THRESHOLD for b in problem.theory.particles)
+    return [flags.LIGHT_STATE] if is_light else []
 
 
 def truncation_flags(problem: Problem) -> list[str]:
@@ -59,6 +62,7 @@ def objections(record: Record) -> list[Objection]:
     found += _passed_bounds(record)
     if bound := proved_bound_on_goal(record):
         gap = _gap(record, bound)
+        # A lower order of subtraction allows fewer amplitudes, so there a wide gap can be real.
         if gap > _WIDE_GAP and primal_of(record.problem).order == 2:
             reason = f"it lies {percent_text(gap)} inside the proved bound {bound.value}"
             found.append(Objection(flags.WIDE_GAP, reason))
@@ -79,7 +83,11 @@ def proved_bound_on_goal(record: Record) -> ProvedBound | None:
 
 
 def _passed_bounds(record: Record) -> Iterator[Objection]:
-    """Check every observable, whatever the goal. A bound also holds if some states are absent."""
+    """Yield an objection for each proved bound that an observable passes, whatever the goal.
+
+    A bound applies if it allows for every state that couples in the solution. It may allow for
+    more.
+    """
     coupled, passed = _coupled(record), set()
     for bound in PROVED_BOUNDS:
         goal = bound.goal_among(coupled)
@@ -108,6 +116,7 @@ def _coupled(record: Record) -> list[Particle]:
 
 
 def _is_excluded(record: Record) -> bool:
+    """Tell whether a solution without bound states has a g0 or a g2 that no amplitude has."""
     if record.problem.theory.particles:
         return False
     low, high = DUAL_G0_RANGE

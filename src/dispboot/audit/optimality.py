@@ -1,7 +1,23 @@
-"""Whether a solution's multipliers prove that no point of its program is better.
+"""Test whether a solution's multipliers prove that no point of its program is better.
 
-Add to the goal each constraint's slack times its multiplier. Where the constraints hold, that sum
-is at least the goal. So if it has one value for all unknowns, the value bounds the goal.
+Add to the goal each constraint's slack times its Lagrange multiplier. With the forms of
+`solvers.program`, and z for the multipliers of its `Duals`, that gives the Lagrangian
+
+    L(x) = goal + sum over discs of    z_p p + z_q (2 - curvature p) + z_r r
+                + sum over bounded f   z_lower (f - lower) + z_upper (upper - f)
+                + sum over positive f  z f
+                - sum over held h      m (h - its held value).
+
+Wherever the constraints hold, L(x) is at least the goal. Exact multipliers make L the same for all
+unknowns x, and then L(0), its value at the free theory, bounds the goal. With X the solution, v its
+goal and P the probe of `solving.record.Certificate`, the audit's figures are
+
+    optimality_gap   = max(|L(0) - v|, |L(X) - v|) / (1 + |v|),
+    multiplier_error = |L(P) - L(0)| reach / (1 + |v|).
+
+The probe has random signs in the whitened unknowns, so |L(P) - L(0)| estimates the length of L's
+gradient there. Times `reach`, the solution's own length, that is how far L could vary among points
+of the solution's size. This is a test, and not a proof.
 """
 
 from dataclasses import dataclass
@@ -16,7 +32,7 @@ from dispboot.solving.record import Record
 
 @dataclass(frozen=True)
 class Forms:
-    """All that is linear in the unknowns, at one point. Arrays are [wave, energy]."""
+    """The values of all the linear forms at one point x. The first four are [wave, energy]."""
 
     p: np.ndarray
     curved_p: np.ndarray  # the curvature times p
@@ -32,7 +48,10 @@ class Forms:
 def optimality(
     record: Record, own: Forms, probe: Forms, lower: np.ndarray, upper: np.ndarray
 ) -> dict[str, float]:
-    """The audit's figures, from the forms at the solution and at its certificate's probe."""
+    """Return the two figures, from the forms at the solution (`own`) and at the `probe`.
+
+    `lower` and `upper` are the bounds of the bounded forms, as [wave, energy].
+    """
     assert record.extremum and record.extremum.certificate
     certificate, question = record.extremum.certificate, record.question
     duals = _admissible(certificate.duals)
@@ -40,13 +59,14 @@ def optimality(
     couplings = [particle.coupling for particle in record.problem.theory.particles]
 
     def change(forms: Forms) -> float:
-        """Of the sum, from the free theory to a point."""
+        """Return L(x) - L(0), for the point x that has these forms."""
         total = (duals.p * forms.p - duals.q * forms.curved_p + duals.r * forms.r).sum()
         total += ((duals.lower - duals.upper) * forms.bounded).sum()
         total += duals.positive @ [*(forms.observables[g] for g in couplings), *forms.forward]
         total -= sum(multiplier * forms.combination(weights) for multiplier, (weights, _) in held)
         return float(total) + forms.combination(question.maximise)
 
+    # The bound is L(0).
     bound = float(2 * duals.q.sum() + (duals.upper * upper - duals.lower * lower).sum())
     bound += sum(multiplier * value for multiplier, (_, value) in held)
     value, along = own.combination(question.maximise), change(own)
@@ -58,7 +78,10 @@ def optimality(
 
 
 def _admissible(duals: Duals) -> Duals:
-    """Multipliers of the wrong sign prove nothing, so they are cut back to their cones."""
+    """Return the multipliers, cut back to the signs and sizes that `Duals` requires.
+
+    Multipliers outside those ranges would prove nothing.
+    """
     p, q, lower, upper, positive = (
         np.maximum(part, 0) for part in (duals.p, duals.q, duals.lower, duals.upper, duals.positive)
     )

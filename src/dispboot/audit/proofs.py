@@ -1,4 +1,8 @@
-"""Prove what the evaluations found, and write a study's certificates."""
+"""Prove what the evaluations found, and write a study's certificates.
+
+The proof itself is the work of `dispboot.verifier`; see docs/certificates.md. This module chooses
+the bound that a certificate claims.
+"""
 
 import json
 import time
@@ -19,14 +23,19 @@ from dispboot.storage import write_text
 from dispboot.verifier.certificate import Refused, Unproved, parse
 from dispboot.verifier.proof import prove
 
-# In units of a certificate's absolute tolerance, which is 0.01% of its bound: how much looser than
-# the checked bound it may be, and what is left for another version of Arb to split other cells.
+# Both are in units of a certificate's absolute tolerance, which is 0.01% of its bound. A certified
+# bound may be _LOOSER outside the evaluated one, which keeps it within 0.1%. It stays _SPARE
+# outside the tightest that could be proved, in case another version of Arb splits other cells.
 _LOOSER, _SPARE = 9, Fraction(1, 5)
 
 
 def prove_file(
     problem: Problem, conditions: Conditions, evaluation: Path, proof: Path, study: Path
 ) -> None:
+    """Prove each optimal finding in the file `evaluation`, and write all of them to `proof`.
+
+    `study` is the study's folder, in which the functionals lie.
+    """
     method, findings = outer_of(problem), []
     for finding in read_findings(evaluation, 0):
         if finding.optimal:
@@ -39,11 +48,20 @@ def prove_file(
 
 
 def proved(finding: Finding, certificate: dict[str, Any]) -> Finding:
-    """The verifier's steps do not depend on the bound, so it takes the same for the final one."""
+    """Return the finding with its certificate and exact limit, or with the reason it has none.
+
+    `certificate` lacks only its bound. A draft with a generous bound is proved, and the verifier
+    says by how much that could be tightened. Its steps do not depend on the bound, so the final,
+    tighter certificate needs no second proof.
+    """
     goal, size = Goal.maximised(finding.maximise)
     unit = Fraction(certificate["effort"]["absolute"])
 
     def claiming(limit: Fraction) -> tuple[dict[str, Any], Fraction]:
+        """Return the certificate that claims this limit rounded outwards, and the rounded limit.
+
+        Both limits are upper ones on the goal's quantity, as solved, times the goal's sign.
+        """
         bound = shown_bound(goal, limit)
         solved = goal.sign * goal.quantity.as_solved(Fraction(bound))
         return certificate | {"bound": f"{bound:f}"}, solved
@@ -58,11 +76,15 @@ def proved(finding: Finding, certificate: dict[str, Any]) -> Finding:
 
 
 def write_certificates(study: Study, proofs: Iterable[Path], folder: Path) -> None:
-    """Where the cases differ only in their truncation, a goal's tightest is also at the top."""
+    """Write each certificate from the files `proofs` into the study's `folder` of certificates.
+
+    If all cases have the same particles, each goal's tightest is also at the top of the folder.
+    """
     certified = [own for file in proofs for own in read_findings(file, 0) if own.certificate]
     files = {folder.parent / finding.certificate_file: finding for finding in certified}
     if len({case.problem.theory for case in study.cases}) == 1:
         goals = {f"{goal.file_stem}.json" for goal in [*study.goals, *ends_of(study.axes or ())]}
+        # A later entry of the same name replaces an earlier one, so the tightest stays.
         loosest_first = sorted(files.items(), key=lambda entry: -entry[1].exact_limit)
         files |= {folder / file.name: own for file, own in loosest_first if file.name in goals}
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,10 @@
 """Check solutions from their stored unknowns, with more bits than their table had.
 
-Nothing here reads a table, a whitening or a program: the integrals are done again, with
-another quadrature, for the solutions' own discontinuities.
+Nothing here reads a table, a whitening or a program: the integrals are done again, with another
+quadrature, for the solutions' own discontinuities. A solution's *report* has its flags under the
+key `audit`, and its *figures*, which "The audit" in docs/audit.md defines.
+
+All solutions of one problem are checked together, as the columns of one array of unknowns.
 """
 
 import json
@@ -18,7 +21,6 @@ from dispboot.audit import flags, known
 from dispboot.audit.optimality import Forms, optimality
 from dispboot.cluster.forks import fork_count, in_forks
 from dispboot.methods import primal_of
-from dispboot.methods.interface import PrimalMethod
 from dispboot.methods.rows import ProblemRows
 from dispboot.physics.unitarity import DiscForms
 from dispboot.precision.fixed import Fixed, low_for, stack
@@ -50,15 +52,21 @@ AUDIT_COLUMNS = (
     "forward_violation",
 )
 
+# The audit works with one more limb (`precision.fixed`) than the solve had, so that a lack of
+# precision in the solve shows.
 _EXTRA_BITS = 21
-# Beyond this, a solution is not the optimum of the program that it claims to solve.
+# With an error beyond this, a solution is not the optimum of the program that it claims to solve.
+# The value is empirical, and leaves room for the error of a loose solve.
 _ACCURACY = 1e-5
 # From this on, a violation of unitarity or crossing would show in a plot of the amplitude.
 _NOTABLE = 0.05
 
 
 def audit_files(files: Sequence[Path], summary: Path, root: Path) -> None:
-    """Each solution keeps its report. `summary` has them all, by their paths from `root`."""
+    """Audit the solutions of one problem, and put each report into the solution's own file.
+
+    The file `summary` gets all the reports, each under its solution's path from `root`.
+    """
     records, reports = [read_record(path) for path in files], {}
     for path, record, report in zip(files, records, audit(records), strict=True):
         if report:
@@ -70,17 +78,15 @@ def audit_files(files: Sequence[Path], summary: Path, root: Path) -> None:
 
 
 def audit(records: Sequence[Record]) -> list[dict[str, Any]]:
-    """The figures of each solution of one problem; none for one that is not optimal."""
+    """Return the report on each solution of one problem: empty, if the solve is not optimal."""
     solved = [record for record in records if record.extremum]
-    reports = iter(_figures(solved) if solved else ())
-    found = [next(reports) if record.extremum else {} for record in records]
-    return [
-        {"audit": flags.joined(_flags(record, figures)), **figures} if figures else {}
-        for record, figures in zip(records, found, strict=True)
-    ]
+    reports = map(_report, solved, _figures(solved) if solved else ())
+    return [next(reports) if record.extremum else {} for record in records]
 
 
 def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
+    """Return the figures of each of these optimal solutions."""
+    # The audit must not inherit a precision or a number of nodes that the user set too low.
     method = primal_of(solved[0].problem.without_overrides())
     bits = max(solved[0].bits, method.bits()) + _EXTRA_BITS
     extrema = [record.extremum for record in solved if record.extremum]
@@ -89,7 +95,7 @@ def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
     probes = [certificate.probe for certificate in certificates[:1]]
     unknowns = stack([extremum.unknowns for extremum in extrema] + probes, axis=1)
     rows = method.rows(bits).reporting(own for record in solved for own in record.values)
-    samples = _Samples(method, rows, unknowns, certificates)
+    samples = _Samples(rows, unknowns, certificates)
 
     columns = samples.violations() | samples.residuals
     return [
@@ -99,16 +105,18 @@ def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
 
 
 class _Samples:
-    """The forms of some unknowns, at the energies that were imposed and at those between."""
+    """The forms of the unknowns [unknown, column], at the imposed energies and between them.
+
+    `certificates` are those of the solutions, and say which energies refinement added. The
+    "forward" forms are the sums of Im M above smax, of `ProblemRows.forward_forms`.
+    """
 
     def __init__(
-        self,
-        method: PrimalMethod,
-        rows: ProblemRows,
-        unknowns: Fixed,
-        certificates: Sequence[Certificate],
+        self, rows: ProblemRows, unknowns: Fixed, certificates: Sequence[Certificate]
     ) -> None:
+        method = primal_of(rows.problem)
         self._grid, self._linear = rows.grid(), rows.linear_grid()
+        # Each grid is sampled at its own energies and half-way between them.
         between = unitarity.between(rows, self._grid, 2)
         self._below = unitarity.below(rows)
         forward = rows.forward_grid()
@@ -118,15 +126,17 @@ class _Samples:
         added = [s for certificate in certificates for s in certificate.added_energies]
         added_linear = [s for certificate in certificates for s in certificate.added_linear]
         self._off_grid = {*between, *added}.difference(self._grid)
+        # These give each energy's index in the arrays of forms.
         self._discs_at = _places(sorted({*self._grid, *self._off_grid, *self._below}))
         self._bounded_at = _places([*self._linear, *above, *added_linear])
-        # A form must be the more exact the larger its multiplier is.
+        # The test of optimality multiplies a form's error by its multiplier, so a form needs as
+        # many more bits as the largest multiplier has.
         weights = [(c.duals.lower + c.duals.upper).max(initial=1) for c in certificates]
-        places = 64 + math.frexp(max(weights, default=1))[1]
-        shares = _shares(list(self._discs_at), method.seam)
+        places = unitarity.FORM_PLACES + math.frexp(max(weights, default=1))[1]
+        batches = _batches(list(self._discs_at), method.seam)
         *discs, self.residuals, (_, observables), self._bounded, forward_forms = in_forks(
             [
-                *(partial(unitarity.disc_forms, rows, share, unknowns) for share in shares),
+                *(partial(unitarity.disc_forms, rows, batch, unknowns) for batch in batches),
                 partial(method.residuals, rows.bits, unknowns),
                 rows.observables,
                 partial(unitarity.bounded_forms, rows, list(self._bounded_at), unknowns, places),
@@ -140,7 +150,7 @@ class _Samples:
         self._full, self._tail = self._discs.violation(), self._bounded.violation()
 
     def violations(self) -> dict[str, np.ndarray]:
-        """Off the grids, for each column."""
+        """Return the figures for unitarity away from the problem's own grids, each as [column]."""
         between, linear = [self._discs_at[s] for s in self._off_grid], len(self._linear)
         parts = {
             "between_violation": self._full.physical[between],
@@ -156,14 +166,15 @@ class _Samples:
         return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
 
     def claims(self, record: Record, column: int) -> dict[str, float]:
-        """Whether a column has the record's values, keeps its constraints, and is optimal."""
+        """Return the figures that test what a record claims of the unknowns in this column.
+
+        The claims are that they have its values, keep its constraints, and are optimal.
+        """
         assert record.extremum
         certificate, grid, linear = record.extremum.certificate, self._grid, self._linear
         if certificate:
-            grid, linear = (
-                [*grid, *certificate.added_energies],
-                [*linear, *certificate.added_linear],
-            )
+            grid = [*grid, *certificate.added_energies]
+            linear = [*linear, *certificate.added_linear]
         discs, bounded = [self._discs_at[s] for s in grid], [self._bounded_at[s] for s in linear]
         own = self._forms(discs, bounded, column)
         errors = [_apart(own.observables[name], value) for name, value in record.values.items()]
@@ -172,12 +183,14 @@ class _Samples:
         broken += list(-own.forward)
         figures = {"value_error": float(np.max(errors)), "grid_violation": float(np.max(broken))}
         if not certificate:
+            # Without multipliers, all that can be compared is the bound that the solver reported.
             value = own.combination(record.question.maximise)
             return figures | {"optimality_gap": _apart(record.solution.dual_objective, value)}
         lower, upper = (b[bounded, :, 0].T for b in (self._bounded.lower, self._bounded.upper))
         return figures | optimality(record, own, self._forms(discs, bounded, -1), lower, upper)
 
     def _forms(self, discs: list[int], bounded: list[int], column: int) -> Forms:
+        """Return one column's forms, at the energies with the indices `discs` and `bounded`."""
         p, r = self._discs.p[discs, :, column].T, self._discs.r[discs, :, column].T
         return Forms(
             p,
@@ -189,12 +202,15 @@ class _Samples:
         )
 
 
-def _shares(energies: list[Fraction], seam: Fraction | None) -> list[list[Fraction]]:
-    """Divide rising energies among the cores. The projected ones share work, and stay together."""
+def _batches(energies: list[Fraction], seam: Fraction | None) -> list[list[Fraction]]:
+    """Divide rising energies among the cores.
+
+    The energies above `seam` are projected. They have much work in common, and so stay together.
+    """
     collocated = [s for s in energies if seam is None or s <= seam]
     size = math.ceil(len(collocated) / fork_count())
-    shares = [collocated[start : start + size] for start in range(0, len(collocated), size)]
-    return [share for share in (*shares, energies[len(collocated) :]) if share]
+    batches = [collocated[start : start + size] for start in range(0, len(collocated), size)]
+    return [batch for batch in (*batches, energies[len(collocated) :]) if batch]
 
 
 def _places(energies: list[Fraction]) -> dict[Fraction, int]:
@@ -202,11 +218,12 @@ def _places(energies: list[Fraction]) -> dict[Fraction, int]:
 
 
 def _apart(found: float, claimed: float) -> float:
+    """Return the difference of two values, relative to 1 + the size of the claimed one."""
     return abs(found - claimed) / (1 + abs(claimed))
 
 
-def _flags(record: Record, figures: dict[str, float]) -> list[str]:
-    """A figure that is NaN does not pass."""
+def _report(record: Record, figures: dict[str, float]) -> dict[str, Any]:
+    """Return the figures with the flags that they raise. A figure that is NaN does not pass."""
 
     def within(limit: float, *names: str) -> bool:
         return all(figures.get(name, math.nan) < limit for name in names)
@@ -227,4 +244,6 @@ def _flags(record: Record, figures: dict[str, float]) -> list[str]:
     }
     found = [flag for flag, is_raised in raised.items() if is_raised]
     # The values of a refuted solution mean nothing, so they are compared with nothing.
-    return found if flags.refutes(flags.joined(found)) else found + known.evident_flags(record)
+    if flags.REFUTING.isdisjoint(found):
+        found += known.evident_flags(record)
+    return {"audit": flags.joined(found), **figures}
