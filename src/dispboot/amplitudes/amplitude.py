@@ -27,18 +27,19 @@ from dispboot.physics.unitarity import s_matrix
 from dispboot.solving.accuracy import shown_values
 from dispboot.solving.record import Record, read_record
 
-# A point that is at the edge of the reliable range but for rounding is inside it.
+# The reliable range is widened by this factor, so that rounding puts no point at its edge outside.
 _EDGE = 1 + 1e-9
 
 
 class ReliabilityWarning(UserWarning):
-    """A solution that the audit flagged, or a value from outside the range that it constrains."""
+    """A warning of a solution that the audit flagged, or of a value outside the reliable range."""
 
 
 def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
-    """The amplitude in a solution file. Only an optimal solution has one.
+    """Return the amplitude in a solution file.
 
-    A `ReliabilityWarning` says so if the audit flagged or refuted it.
+    Raise a `DispbootError` if the solve was not optimal, since it then has no amplitude. Give a
+    `ReliabilityWarning` if the audit flagged or refuted it.
     """
     file = paths.expanded(path)
     record = read_record(file)
@@ -47,7 +48,11 @@ def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
 
 
 def audited_amplitude(record: Record, name: str) -> "Amplitude":
-    """For a public function, whose caller gets the warning."""
+    """Return a record's amplitude, with the error or the warning of `open_solution`.
+
+    Messages call the solution `name`. A public function must call this directly, so that the
+    warning points at the user's own line.
+    """
     if not record.optimal:
         reason = f" ({record.solution.reason})" if record.solution.reason else ""
         raise DispbootError(
@@ -62,7 +67,11 @@ def audited_amplitude(record: Record, name: str) -> "Amplitude":
 
 
 def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
-    """Format version 1 left a solution's audit in its study's folder, named by the objective."""
+    """Return the audit's report on a solution from its study's folder, or an empty one.
+
+    A file of format version 1 does not hold its own report. The right one has the solution's file
+    name and its objective.
+    """
     studies = [folder.parent for folder in path.resolve().parents if folder.name == "solutions"]
     for file in (studies[0] / "audit").rglob("*.json") if studies else ():
         with contextlib.suppress(OSError, ValueError):
@@ -74,12 +83,15 @@ def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
 
 
 class Amplitude:
-    """M(s, t) and its partial waves, for a particle of mass 1.
+    """The amplitude M(s, t) of one solution and its partial waves, for a particle of mass 1.
 
-    Get one from `open_solution`, or from the result of `solve`.
+    Get one from `open_solution`, or from the result of `solve`. The conventions are
 
-    M = 16 pi sum (2l + 1) a_l P_l, and S_l = 1 + i sqrt(1 - 4/s) a_l = eta_l exp(2i delta_l).
-    The arguments of every method are broadcast against each other.
+        M   = 16 pi sum over even l of (2l + 1) a_l(s) P_l(cos theta),
+        S_l = 1 + i sqrt(1 - 4/s) a_l = eta_l exp(2i delta_l).
+
+    The arguments of every method are broadcast against each other. A method gives a
+    `ReliabilityWarning` if |s| is above `s_max`, or t is outside `t_range`.
     """
 
     def __init__(self, record: Record) -> None:
@@ -95,87 +107,92 @@ class Amplitude:
 
     @property
     def observables(self) -> dict[str, float]:
-        """g0, g2 and the further Taylor coefficients, and each coupling |g|."""
+        """Return g0, g2 and the further Taylor coefficients, and each coupling |g|, by name."""
         return by_name(shown_values(self._record))
 
     @property
     def audit(self) -> str:
-        """`ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
+        """Return `ok`, the audit's flags as in `bounds.csv`, or `not audited`."""
         stored = self._record.audit.get("audit", flags.NOT_AUDITED)
         # An earlier release may have called it ok, for lack of the flags that came later.
         return flags.joined(evident_flags(self._record)) if stored == flags.OK else stored
 
     @property
     def spins(self) -> np.ndarray:
-        """The spins of the partial waves: 0, 2, ..., lmax."""
+        """Return the spins of the partial waves: 0, 2, ..., lmax."""
         return np.array(self._problem.spins)
 
     @property
     def energies(self) -> np.ndarray:
-        """The values of s at which unitarity was imposed in full, in rising order."""
+        """Return the values of s at which unitarity was imposed in full, in rising order."""
         return np.unique(self._extremum.energies)
 
     @property
     def t_nodes(self) -> np.ndarray:
-        """The values of t at which the dispersion relation was imposed; none for the rho method."""
+        """Return the t at which the dispersion relation was imposed. The rho method has none."""
         return np.array(self._method.t_nodes(), dtype=float)
 
     @property
     def s_max(self) -> float:
-        """The amplitude is reliable for |s| up to this."""
+        """Return the largest |s| at which the amplitude is reliable."""
         return float(self._extremum.energies.max())
 
     @property
     def collocate_to(self) -> float:
-        """Re a_l is projected above this energy, and has a small step there. Else it is `s_max`."""
+        """Return the energy above which Re a_l is projected, or `s_max` if it never is.
+
+        Re a_l has a small step at that energy; see "The projection" in docs/method.md.
+        """
         return float(self._method.seam or self.s_max)
 
     @property
     def t_range(self) -> tuple[float, float]:
-        """The amplitude is reliable for t in this range."""
+        """Return the range of t in which the amplitude is reliable."""
         return self._method.t_range(self.s_max)
 
     def __call__(self, s: ArrayLike, t: ArrayLike) -> np.ndarray:
-        """M(s, t), poles included, for complex s and real t. A real s on a cut means s + i0.
+        """Return M(s, t) with its bound-state poles, for complex s and real t.
 
-        It is NaN exactly on a threshold or a pole, where it has no value.
+        A real s on a cut means s + i0. Exactly on a threshold or a pole the result is NaN.
         """
         s, t = np.broadcast_arrays(_finite("s", s), _real("t", t))
         self._warn_outside(s, t)
         return self._values(s, t)
 
     def partial_wave(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
-        """a_l(s), for s > 4."""
+        """Return a_l(s), for s > 4."""
         waves, s = self._physical(spin, s)
         return self._scaled_waves(waves, s) / phase_space(s - 4)
 
     def s_matrix(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
-        """S_l(s), for s > 4."""
+        """Return S_l(s), for s > 4."""
         return s_matrix(self._scaled_waves(*self._physical(spin, s)))
 
     def inelasticity(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
-        """eta_l = |S_l|, which is 1 where the scattering is elastic."""
+        """Return eta_l = |S_l|, which is 1 where the scattering is elastic."""
         return np.abs(s_matrix(self._scaled_waves(*self._physical(spin, s))))
 
     def phase_shift(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
-        """delta_l(s) in radians, continuous from the threshold however far apart the s are."""
+        """Return delta_l(s) in radians, continuous from the threshold however far apart s are."""
         waves, s = self._physical(spin, s)
         distinct, places = np.unique(waves.ravel(), return_inverse=True)
         phases = self._waves.phases(s.ravel(), distinct)
         return phases[np.arange(s.size), places].reshape(s.shape)[()]
 
     def cross_section(self, s: ArrayLike) -> np.ndarray:
-        """The total cross section, Im M(s, 0) / sqrt(s (s - 4)), for s > 4."""
+        """Return the total cross section, Im M(s, 0) / sqrt(s (s - 4)), for s > 4."""
         s = _above_threshold(s)
         self._warn_outside(s)
         return self._values(s, np.zeros(s.shape)).imag / np.sqrt(s * (s - 4))
 
     @cached_property
     def _without_scalars(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """Return M less its scalar poles, as a function of flat arrays of s and t."""
         found = self._extremum
         return self._method.amplitude(found.unknowns, found.energies, found.waves)
 
     def _values(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """Return M(s, t) for arrays of one shape, which have been checked."""
         shape, particles = s.shape, self._problem.theory.particles
         s, t = s.ravel().astype(complex), t.ravel()
         u = crossed(s, t)
@@ -191,15 +208,17 @@ class Amplitude:
                 total += self._record.values[b.coupling] * scalar_poles(float(b.mass2), s, t)
         values = np.full(len(defined), complex(math.nan, math.nan))
         values[defined] = total
+        # M is real below all three thresholds, where the i0 would leave a tiny imaginary part.
         values.imag[between_cuts & defined] = 0
         return values.reshape(shape)[()]
 
     def _scaled_waves(self, waves: np.ndarray, s: np.ndarray) -> np.ndarray:
+        """Return phase_space a_l for arrays of one shape: the waves' indices, and the energies."""
         distinct, places = np.unique(s.ravel(), return_inverse=True)
         return self._waves.at(distinct)[places, waves.ravel()].reshape(s.shape)[()]
 
     def _physical(self, spin: ArrayLike, s: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """The index of each spin's wave and its energy, checked and broadcast."""
+        """Return the index of each spin's wave, and s, both checked and broadcast."""
         spin, s = np.broadcast_arrays(_real("spin", spin), _above_threshold(s))
         unknown = np.setdiff1d(spin, self.spins)
         if len(unknown):
@@ -211,6 +230,11 @@ class Amplitude:
         return np.searchsorted(self.spins, spin), s
 
     def _warn_outside(self, s: np.ndarray, t: np.ndarray | None = None, depth: int = 0) -> None:
+        """Warn of points outside the reliable range.
+
+        `depth` counts the calls between a public method and this one, so that the warning points at
+        the user's own line.
+        """
         (low, high), faults = self.t_range, []
         if (np.abs(s) > self.s_max * _EDGE).any():
             faults.append(f"|s| reaches {np.abs(s).max():.6g}, beyond {self.s_max:.6g}")

@@ -1,4 +1,7 @@
-"""An amplitude sampled along curves, as data frames. docs/analyses.md lists their columns."""
+"""An amplitude sampled along curves, as data frames. docs/analyses.md lists their columns.
+
+The argument `reach` is the largest |s| to sample. No curve goes beyond its amplitude's `s_max`.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -16,24 +19,37 @@ PARTIAL_WAVE_COLUMNS = ["spin", "s", "re_a", "im_a", "abs_T"]
 PHASE_SHIFT_COLUMNS = ["spin", "s", "delta", "eta", "ddelta_ds"]
 CROSS_SECTION_COLUMNS = ["s", "sigma"]
 
-# The paper's values of t, and two below them, as shares of the window.
+# M is drawn at about these shares of the t window. The last three follow the paper, which fits
+# alpha(t) from 1.07 to 3.2 in a window of 4, and looks at t = 1.85.
 _USUAL_T = (-0.5, 0.0, 0.27, 0.46, 0.8)
-_RAY_START, _RAY_POINTS = 2.0, 100
-_CUT_POINTS = 200
-# S_l is sampled until it moves by less than this, in a few rounds.
+# A ray starts at this |s|, below the threshold.
+_RAY_START = 2.0
+# These numbers of points are empirical: more give smoother curves, and take longer.
+_RAY_POINTS, _WAVE_POINTS, _CROSS_SECTION_POINTS = 100, 200, 600
+# An interval over which some S_l moves by more than _LARGEST_MOVE is cut into _PIECES, up to
+# _ROUNDS times. The values are empirical: finer ones resolve narrower resonances, and take longer.
 _LARGEST_MOVE, _ROUNDS, _PIECES = 0.15, 3, 4
-# As a share of the distance between those poles.
+# Added energies keep away from the poles of the collocation by this share of the poles' spacing.
+# The value is empirical: a larger one hides more of their spikes, but leaves wider gaps.
 _POLE_CLEARANCE = 0.15
+# A t that is this near to a node differs from it only by rounding.
+_AT_NODE = 1e-9
 
 
 def common_reach(amplitudes: Collection[Amplitude], settings: AnalysisSettings) -> float:
-    """The largest |s| to draw. The rho method has no limit of its own."""
+    """Return the largest |s| to draw, which is the largest `s_max` of a dispersive amplitude.
+
+    The rho method has no such limit, so on its own it is drawn to twice the end of the Regge fit.
+    """
     limits = [amplitude.s_max for amplitude in amplitudes if len(amplitude.t_nodes)]
     return max(limits, default=2 * settings.fit_s[1])
 
 
 def usual_t(amplitudes: Collection[Amplitude]) -> list[float]:
-    """A few nodes of the finest solution that are inside every window."""
+    """Return the t at which to draw M, if the settings name none.
+
+    They are inside every amplitude's window, and are nodes of the one that has the most nodes.
+    """
     window = min(amplitude.t_range[1] for amplitude in amplitudes)
     wanted = window * np.array(_USUAL_T)
     nodes = max((amplitude.t_nodes for amplitude in amplitudes), key=len)
@@ -44,19 +60,23 @@ def usual_t(amplitudes: Collection[Amplitude]) -> list[float]:
 
 
 def ray_angles(settings: AnalysisSettings) -> np.ndarray:
+    """Return arg s for each ray. The rays divide the upper half plane evenly."""
     return np.pi * np.arange(1, settings.fit_angles + 1) / (settings.fit_angles + 1)
 
 
 def between_nodes(amplitude: Amplitude, t: np.ndarray) -> np.ndarray:
-    """Where t is not a node of the dispersion relation. The rho method needs none."""
-    near = np.abs(t[:, None] - amplitude.t_nodes) < 1e-9
+    """Tell which t are not nodes of the dispersion relation, so that M is interpolated there.
+
+    The rho method has no nodes and does not interpolate, so its answer is always false.
+    """
+    near = np.abs(t[:, None] - amplitude.t_nodes) < _AT_NODE
     return ~near.any(axis=1) & bool(len(amplitude.t_nodes))
 
 
 def amplitude_frame(
     amplitude: Amplitude, ts: Sequence[float], angles: np.ndarray, reach: float
 ) -> pd.DataFrame:
-    """M along rays in the complex s plane."""
+    """Return M at each of the `ts`, along the rays of the complex s plane with these `angles`."""
     moduli = np.geomspace(_RAY_START, min(reach, amplitude.s_max), _RAY_POINTS)
     t, angle, modulus = (part.ravel() for part in np.meshgrid(ts, angles, moduli, indexing="ij"))
     values = amplitude(modulus * np.exp(1j * angle), t)
@@ -67,7 +87,7 @@ def amplitude_frame(
 
 
 def partial_wave_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
-    """Every wave, at the energies where unitarity was imposed."""
+    """Return every partial wave, at the energies where unitarity was imposed."""
     energies = amplitude.energies[amplitude.energies <= reach]
     spin, s = (part.ravel() for part in np.meshgrid(amplitude.spins, energies, indexing="ij"))
     waves = amplitude.partial_wave(spin, s)
@@ -76,9 +96,12 @@ def partial_wave_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
 
 
 def phase_shift_frame(amplitude: Amplitude, spins: Sequence[int], reach: float) -> pd.DataFrame:
-    """Those of `spins` that the solution has, on energies that resolve their resonances."""
+    """Return the phase shifts of those `spins` that the solution has.
+
+    Energies are added where S_l moves fast, so that resonances are resolved.
+    """
     chosen = np.intersect1d(spins, amplitude.spins).astype(int)[:, None]
-    s = _along_cut(amplitude, reach)
+    s = _along_cut(amplitude, reach, _WAVE_POINTS)
     s = s[np.isin(s, amplitude.energies) | _clear_of_poles(amplitude, s)]
     for _ in range(_ROUNDS):
         moves = np.abs(np.diff(amplitude.s_matrix(chosen, s), axis=1))
@@ -92,9 +115,11 @@ def phase_shift_frame(amplitude: Amplitude, spins: Sequence[int], reach: float) 
 
 
 def without_step(s: np.ndarray, delta: np.ndarray, collocate_to: float) -> np.ndarray:
-    """Return phase shifts [..., energy] without the step where the projection takes over.
+    """Return the phase shifts [..., energy] without the step where the projection takes over.
 
-    The two real parts differ a little there, and the step must not pass for a resonance.
+    The collocated and the projected Re a_l differ a little at `collocate_to`, and that must not
+    pass for a resonance. The step is taken to be the change of delta across that energy, less what
+    the slope in the next interval accounts for.
     """
     first = int(np.searchsorted(s, collocate_to, side="right"))
     if not 0 < first < len(s) - 1:
@@ -105,21 +130,28 @@ def without_step(s: np.ndarray, delta: np.ndarray, collocate_to: float) -> np.nd
 
 
 def cross_section_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
-    s = _along_cut(amplitude, reach, 3 * _CUT_POINTS)
+    s = _along_cut(amplitude, reach, _CROSS_SECTION_POINTS)
     data = [s, amplitude.cross_section(s)]
     return pd.DataFrame(dict(zip(CROSS_SECTION_COLUMNS, data, strict=True)))
 
 
 def _clear_of_poles(amplitude: Amplitude, s: np.ndarray) -> np.ndarray:
-    """Collocated waves have weak poles where two nodes are one angle. They are not resonances."""
+    """Tell which s are well away from the poles of the collocation, at s = 4 - t_i - t_j.
+
+    Those poles are no resonances; see "The poles of the collocation" in docs/audit.md.
+    """
     nodes = amplitude.t_nodes
+    # The nodes are evenly spaced, so the pairs with the first one give every negative sum.
     sums = nodes[:1] + nodes[1:]
     distances = np.abs(s[:, None] - (4 - sums[sums < 0]))
     return (distances > _POLE_CLEARANCE * np.diff(nodes[:2])).all(axis=1)
 
 
-def _along_cut(amplitude: Amplitude, reach: float, count: int = _CUT_POINTS) -> np.ndarray:
-    """The solution's own energies, with more wherever they are further apart than `count` are."""
+def _along_cut(amplitude: Amplitude, reach: float, count: int) -> np.ndarray:
+    """Return the solution's own energies, with enough added that no gap is too wide.
+
+    The widest gap allowed is that of `count` even steps from the threshold to the last energy.
+    """
     top = min(reach, amplitude.s_max)
     own = np.union1d(amplitude.energies[amplitude.energies < top], [top])
     step = (top - 4) / count

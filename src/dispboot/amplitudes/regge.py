@@ -1,4 +1,12 @@
-"""The exponent alpha(t) of |M| ~ |s|**alpha, and the straight trajectory through it."""
+"""The Regge exponent alpha(t), and the straight trajectory through it.
+
+At a fixed t and along a ray of the complex s plane, Regge growth is
+
+    |M(s, t)| ~ |s|**alpha(t),    alpha(t) = intercept + slope t.
+
+So alpha is the slope of log |M| against log |s|. As in the paper it is averaged over several rays.
+See "Fits" in docs/analyses.md.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,21 +24,27 @@ REGGE_COLUMNS = [
     *("line", "intercept", "slope", "reliable", "interpolated"),
 ]
 
-_FIT_POINTS = 9
-_LARGEST_T_STEP = 0.25
+# These are the number of points on each ray of a fit, and the widest spacing of the t at which
+# alpha is fitted. Both are empirical: finer sampling gives smoother curves, and takes longer.
+_FIT_POINTS, _LARGEST_T_STEP = 9, 0.25
+# The t are rounded to this many decimals, so that a table shows them without rounding errors.
+_T_DECIMALS = 12
 # An amplitude without t nodes is fitted on the paper's window, which ends just short of t = 4.
 _WIDEST_WINDOW = 3.999
-# Rays that agree better than this do so by chance.
+# The rays' alphas agree better than this only by chance, so no t gets more weight in the line than
+# this error would give it. The value is empirical.
 _LEAST_ERROR = 0.02
 
 
 @dataclass(frozen=True)
 class Trajectory:
+    """The line alpha(t) = intercept + slope t."""
+
     intercept: float
     slope: float
 
     def mass2(self, spin: int) -> float:
-        """Where alpha = spin; NaN unless the line rises."""
+        """Return the t at which alpha equals the spin, or NaN unless the line rises."""
         return (spin - self.intercept) / self.slope if self.slope > 0 else math.nan
 
 
@@ -39,9 +53,11 @@ def growth_exponents(
     t: np.ndarray,
     settings: AnalysisSettings,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two estimates [t, ray] of alpha: from |M|, and from its differences along the ray.
+    """Return two estimates of alpha, each as [t, ray].
 
-    The second is blind to whatever does not depend on s, such as b(t).
+    The first comes from |M|, and the second from the differences of M along the ray. Those grow
+    with the same power, since |s| rises by a constant factor, but lack any term that does not
+    depend on s, such as b(t).
     """
     moduli = np.geomspace(*settings.fit_s, _FIT_POINTS)
     s = moduli * np.exp(1j * ray_angles(settings))[:, None]
@@ -54,9 +70,10 @@ def growth_exponents(
 def fit_trajectory(
     t: np.ndarray, alpha: np.ndarray, error: np.ndarray, span: tuple[float, float]
 ) -> Trajectory:
-    """The weighted least-squares line on a range of t; NaN if it holds fewer than two points.
+    """Return the weighted least-squares line through alpha(t), for t in the range `span`.
 
-    The weights keep a zero of M, where the rays disagree, from tilting the line.
+    `error` is the scatter of the rays. It lowers the weight near a zero of M, where they disagree,
+    so that the zero does not tilt the line. With fewer than two points, the line is NaN.
     """
     used = (span[0] <= t) & (t <= span[1]) & np.isfinite(alpha)
     if used.sum() < 2:
@@ -67,6 +84,7 @@ def fit_trajectory(
 
 
 def regge_frame(amplitude: Amplitude, settings: AnalysisSettings) -> pd.DataFrame:
+    """Return alpha(t) across the amplitude's window, with the line that is fitted to it."""
     t = _t_values(amplitude)
     rays, of_derivative = growth_exponents(amplitude, t, settings)
     alpha, error = rays.mean(axis=1), rays.std(axis=1)
@@ -78,15 +96,15 @@ def regge_frame(amplitude: Amplitude, settings: AnalysisSettings) -> pd.DataFram
 
 
 def _t_values(amplitude: Amplitude) -> np.ndarray:
-    """The nodes, and even steps between them if they are few."""
+    """Return the t at which to fit alpha: the nodes, with even steps between if they are few."""
     nodes = amplitude.t_nodes
     window = amplitude.t_range[1] if len(nodes) else _WIDEST_WINDOW
     steps = len(nodes) - 1 if len(nodes) > 1 else 2
     pieces = math.ceil(2 * window / steps / _LARGEST_T_STEP)
-    return np.linspace(-window, window, steps * pieces + 1).round(12)
+    return np.linspace(-window, window, steps * pieces + 1).round(_T_DECIMALS)
 
 
 def _slopes(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Least-squares slopes along the last axis of y."""
+    """Return the least-squares slopes of y against x, along the last axis of y."""
     centred = x - x.mean()
     return y @ centred / (centred @ centred)

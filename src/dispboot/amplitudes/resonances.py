@@ -1,4 +1,12 @@
-"""Resonances as peaks of d delta / ds, beside those that a trajectory predicts."""
+"""Resonances as peaks of d delta / ds, beside those that a trajectory predicts.
+
+An elastic Breit-Wigner resonance of mass m and width Gamma has
+
+    d delta / ds = m Gamma / ((s - m**2)**2 + (m Gamma)**2).
+
+That peaks at s = m**2, and falls to half its height at s = m**2 - m Gamma and m**2 + m Gamma. The
+mass and the width of any peak are read off in the same way. See "Fits" in docs/analyses.md.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,14 +23,18 @@ RESONANCE_COLUMNS = [
     *("mass", "width", "rise", "nearest"),
 ]
 
-# A peak stands this far above its surroundings, as a share of its height.
+# A peak must stand this far above its surroundings, as a share of its height. The value is
+# empirical: a smaller one lists shoulders and ripples too.
 _PROMINENCE = 0.25
-# An elastic Breit-Wigner gains pi / 2 between its half maxima; ripples gain far less.
+# Between a peak's half maxima, delta must rise by this much. An elastic Breit-Wigner gains pi / 2
+# there, and ripples gain far less.
 _LEAST_RISE = 0.3
 
 
 @dataclass(frozen=True)
 class Peak:
+    """A peak of d delta / ds at the energy `s`."""
+
     s: float
     s_low: float  # where d delta / ds has fallen to half, or else to its lowest
     s_high: float
@@ -34,12 +46,12 @@ class Peak:
 
     @property
     def width(self) -> float:
-        """The Gamma of a Breit-Wigner with the same half maxima."""
+        """Return the Gamma of a Breit-Wigner with the same half maxima."""
         return (self.s_high - self.s_low) / (2 * self.mass)
 
 
 def find_resonances(s: np.ndarray, delta: np.ndarray) -> list[Peak]:
-    """The peaks of d delta / ds, in rising order of s."""
+    """Return the peaks of d delta / ds for one wave, in rising order of s."""
     middles, rate = (s[1:] + s[:-1]) / 2, np.diff(delta) / np.diff(s)
     tops, found = find_peaks(rate, height=0, prominence=_PROMINENCE * np.abs(rate))
     # Heights take the place of prominences, so that a width is that at half the maximum.
@@ -56,7 +68,10 @@ def find_resonances(s: np.ndarray, delta: np.ndarray) -> list[Peak]:
 def resonance_frame(
     phase_shifts: pd.DataFrame, trajectory: Trajectory, collocate_to: float = math.inf
 ) -> pd.DataFrame:
-    """A row for every peak of every wave. A wave without one still has its prediction."""
+    """Return a row for every peak of every wave in a `curves.phase_shift_frame`.
+
+    A wave without a peak still has a row, with the energy that the trajectory predicts.
+    """
     rows: list[dict[str, float]] = []
     for spin, wave in phase_shifts.groupby("spin"):
         predicted = trajectory.mass2(spin)
@@ -75,6 +90,9 @@ def resonance_frame(
 
 
 def _summit(s: np.ndarray, rate: np.ndarray) -> float:
-    """The top of the parabola through three points."""
+    """Return the s at the top of the parabola through three points.
+
+    If the parabola has no top, return the middle point's s.
+    """
     _, slope, bend = np.polynomial.polynomial.polyfit(s - s[1], rate, 2)
     return float(s[1] - slope / (2 * bend) if bend < 0 else s[1])
