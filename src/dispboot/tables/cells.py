@@ -1,17 +1,21 @@
-"""The bounds in the rows of a table: which cells hold an outer one, and how each is written."""
+"""How the bounds in a table's rows are written for a reader, and which of them are outer bounds.
+
+A `row` is one of bounds.csv, by the names of its columns. With `method: dual` its `value` is an
+outer bound. Otherwise `value` is an estimate, and `dual` may have an outer bound beside it.
+"""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from dispboot.audit import flags
-from dispboot.audit.rounding import rounded
+from dispboot.audit.rounding import DIGITS, rounded
 from dispboot.physics.goals import Goal
 from dispboot.solving.accuracy import value_text
-from dispboot.tables.outer import CERTIFIED, CHECKED
+from dispboot.tables.outer import CERTIFIED, CHECKED, LOOSE_REASON
 
-# Beside an estimate, `audit` is the estimate's own, and only `reason` tells of a loose bound.
-LOOSE_REASON = "its outer bound is loose"
+# A relative gap below this lies within the last digit of the bound, and is written as 0.
+_LEAST_GAP = 1e-6
 _RIGOUR = {
     CHECKED: "evaluated in floating point, which is no proof",
     CERTIFIED: "proved in ball arithmetic, under the assumptions of its certificate",
@@ -19,7 +23,7 @@ _RIGOUR = {
 
 
 def rigour_note(words: Iterable[object]) -> str:
-    """What those of them mean that are a rigour."""
+    """Return a note that explains each value of the `rigour` column that is among the words."""
     used = set(words)
     return "; ".join(f"“{word}” means {text}" for word, text in _RIGOUR.items() if word in used)
 
@@ -31,34 +35,35 @@ def doubt_of_dual(row: Mapping[str, Any]) -> str:
 
 
 def doubt_word(audits: Iterable[object]) -> str:
-    """Return what to call the doubted outer bounds in rows with these flags.
+    """Return `flagged` or `loose`, the word for doubted outer bounds in rows with these flags.
 
-    A loose bound still holds. One that is flagged rests on assumptions that cannot.
+    A loose bound still holds. A flagged one rests on assumptions that cannot hold.
     """
     return "flagged" if any(flags.LIGHT_STATE in str(audit) for audit in audits) else "loose"
 
 
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:
-    """Of a row of one study's bounds.csv."""
+    """Tell whether this column of the row holds an outer bound."""
     return column == "dual" or (column == "value" and is_outer_table(row))
 
 
 def is_outer_table(row: Mapping[str, Any]) -> bool:
+    """Tell whether the row is from a study that has outer bounds and no estimates."""
     return "rigour" in row and "dual_status" not in row
 
 
 def bound_text(goal: str, bound: str | float) -> str:
-    """To the digits of a table, rounded outwards."""
-    return f"{float(rounded(Fraction(str(bound)), Goal.named(goal).sign)):.7g}"
+    """Return an outer bound on the named goal as text, rounded outwards."""
+    return f"{float(rounded(Fraction(str(bound)), Goal.named(goal).sign)):.{DIGITS}g}"
 
 
 def estimate_text(row: Mapping[str, Any]) -> str:
-    """To the digits that its solve gives."""
+    """Return the row's estimate as text, with the digits that its solve supports."""
     is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
     return value_text(Goal.named(row["goal"]).quantity, float(row["value"]), is_loose)
 
 
 def gap_text(gap: str | float) -> str:
-    """A gap inside the bound's last digit is none."""
-    percent = 0 if 0 <= float(gap) < 1e-6 else 100 * float(gap)
+    """Return a relative gap as a percentage: to two digits, or as a whole number from 10% on."""
+    percent = 0 if 0 <= float(gap) < _LEAST_GAP else 100 * float(gap)
     return f"{percent:.0f}%" if abs(percent) >= 10 else f"{percent:.2g}%"

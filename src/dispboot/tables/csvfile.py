@@ -1,4 +1,4 @@
-"""CSV files that appear whole and are safe to open in a spreadsheet."""
+"""Write and read CSV files that are never left half written, and are safe in a spreadsheet."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from dispboot.tables.csvguard import guarded, unguarded
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a table, with an apostrophe before text that a spreadsheet would run as a formula."""
     safe = frame.copy()
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
@@ -20,7 +20,7 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
-    """One of a study's tables. Text that is missing is empty."""
+    """Return a table that `write_csv` wrote. A missing cell of text reads as an empty string."""
     text = ("goal", "case", "name", "audit", "verdict", "advice", "reason", "solution")
     frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
     present = [column for column in text if column in frame]

@@ -1,4 +1,7 @@
-"""The apostrophe that keeps a spreadsheet from running a cell of a CSV file as a formula."""
+"""The apostrophe that keeps a spreadsheet from running a cell of a CSV file as a formula.
+
+This is apart from `csvfile` so that the report can use it without loading pandas.
+"""
 
 from typing import Any
 
@@ -11,7 +14,11 @@ def unguarded(cell: str) -> str:
 
 
 def guarded(cell: Any) -> Any:
-    """Put an apostrophe before a formula. Text with its own gets one more, and so reads back."""
+    """Return the cell, with an apostrophe before it if it is text that starts like a formula.
+
+    A number such as -1.5 needs none. A formula that already has apostrophes before it gets one
+    more, so that `unguarded` always restores the original.
+    """
     if not isinstance(cell, str) or not cell.lstrip("' ").startswith(_FORMULA_STARTS):
         return cell
     try:

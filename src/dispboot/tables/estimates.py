@@ -23,6 +23,8 @@ SOLVER_COLUMNS = ("primal_objective", "dual_objective", "primal_residual", "dual
 
 
 class EstimateRows(CaseRows):
+    """The rows of one case's estimates, from its solution files and their audit."""
+
     def bounds(self) -> list[Row]:
         rows = (self._read(answer.solved)[1] for answer in self._answers)
         return [
@@ -55,13 +57,18 @@ class EstimateRows(CaseRows):
         return json.loads(file.read_text()) if file.is_file() else {}
 
     def _read(self, file: Path) -> tuple[Record, Row]:
-        """Return a solution and its row. One that its audit refutes counts as failed."""
+        """Return the record in a solution file, and its row.
+
+        A missing file counts as a failed solve. So does the record of a solution that the audit
+        refutes, whose row has the status `inaccurate`.
+        """
         study, name = self._study, file.relative_to(self._folder).as_posix()
         unfinished = Solution(Status.FAILED, UNFINISHED)
         missing = Record(self._problem, 0, "", study.entry.solver, Question({}), unfinished)
         record = read_record(file) if file.is_file() else missing
         solution, audit = record.solution, dict(self._audits.get(f"{study.name}/{name}", {}))
         status, reason = str(solution.status), solution.reason
+        # A report with another objective is about an earlier solve that had the same file name.
         if audit.pop("objective", None) != solution.primal_objective:
             audit = {"audit": flags.NOT_AUDITED} if record.optimal else {}
         if flags.refutes(audit.get("audit", "")):
@@ -77,7 +84,8 @@ class EstimateRows(CaseRows):
             weights = record.question.maximise
             row |= by_name(shown_values(record, [*weights, *(study.axes or ())]))
             row |= {name: getattr(solution, name) for name in SOLVER_COLUMNS}
-            # For a combination, the objectives are those of weights of length 1.
+            # The solver saw a combination in its `unit`. The table gives the objectives for weights
+            # of length 1, which undoes that.
             if any(isinstance(quantity, Combination) for quantity in weights):
                 length = math.hypot(*weights.values())
                 row |= {name: row[name] / length for name in ("primal_objective", "dual_objective")}

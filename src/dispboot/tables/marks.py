@@ -17,4 +17,5 @@ def is_flagged(rows: pd.DataFrame) -> np.ndarray:
 
 
 def flags_note(audits: Iterable[str]) -> str:
+    """Return the footnote to `MARK`, which names each flag among these `audit` columns."""
     return f"flagged by the audit: {', '.join(raised_by(audits))}"

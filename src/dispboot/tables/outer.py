@@ -1,4 +1,14 @@
-"""Outer bounds as rows of the tables: on their own, or beside estimates."""
+"""Outer bounds as rows of the tables: on their own, or beside estimates.
+
+The bounds come from the findings of `audit.findings`. Beside an estimate, a row also gets the
+relative *gap* by which the estimate lies inside its bound:
+
+    for a goal               gap = sign (bound - estimate) / |bound|,
+    for a boundary's point   gap = 1 - `Polygon.gauge` of the point,
+
+where the sign is 1 for a maximum and -1 for a minimum. A negative or a wide gap raises a flag.
+"Outer bounds" in docs/formats.md describes the columns.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,7 +18,7 @@ from dispboot.audit import flags
 from dispboot.audit.findings import Finding, read_checked
 from dispboot.audit.known import ACCURACY, spectrum_flags
 from dispboot.audit.rounding import shown_bound
-from dispboot.physics.goals import Axes, Goal
+from dispboot.physics.goals import Axes, Goal, names_of
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
 from dispboot.tables.polygon import Corner, Polygon
@@ -16,15 +26,21 @@ from dispboot.tables.rows import HAS_PROOF, CaseRows, Row
 from dispboot.units import percent_text
 
 CHECKED, CERTIFIED = "checked", "certified"
-# A gap is relative to the bound, which counts as at least this large.
+# Beside an estimate, `audit` is the estimate's own, and only this `reason` tells of a loose bound.
+LOOSE_REASON = "its outer bound is loose"
+# In a gap, a bound counts as at least this many of its quantity's units, since it may be 0.
 _NEGLIGIBLE = 1e-3
 # A gap above this leaves the answer open. A sound estimate can be 15% inside a bound at nt 10.
 _WIDE_GAP = 0.25
 # A polygon with few directions lies much further outside the region, between its tangents.
 _WIDE_GAP_TO_A_POLYGON = 0.5
+# A point is past the polygon if its gap is below minus this. The factor is an empirical margin.
+_POLYGON_ACCURACY = 10 * ACCURACY
 
 
 class OuterRows(CaseRows):
+    """The rows of one case's outer bounds, from the findings of its searches."""
+
     own_columns = ("rigour", "excess")
     beside_columns = ("dual", "dual_gap", "dual_status", "rigour")
 
@@ -48,17 +64,19 @@ class OuterRows(CaseRows):
         return Region(self._study.axes, self._findings())
 
     def _with_spectrum_flags(self, rows: Iterable[Row]) -> list[Row]:
-        """Flag the rows that have a number. An estimate gets these flags from its audit."""
-        raised = spectrum_flags(self._problem)
-        return [
-            row | {"audit": flags.joined(raised + flags.flags_in(row["audit"]))}
-            if "audit" in row
-            else row
-            for row in rows
-        ]
+        """Return the rows, with the flags of their bound states on each that has a number.
+
+        An estimate gets these flags from its audit instead.
+        """
+        raised, rows = spectrum_flags(self._problem), list(rows)
+        for row in rows:
+            if "audit" in row:
+                row["audit"] = flags.joined(raised + flags.flags_in(row["audit"]))
+        return rows
 
 
 def bound_row(goal: Goal, finding: Finding) -> Row:
+    """Return the row of an outer bound that stands on its own."""
     row = {"goal": str(goal), **_search_columns(finding)}
     if finding.optimal:
         row |= {"value": _value(goal, finding), "audit": flags.OK}
@@ -69,7 +87,7 @@ def bound_row(goal: Goal, finding: Finding) -> Row:
 
 
 def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
-    """A row of an estimate, with its outer bound."""
+    """Return the row of an estimate, with its outer bound, the gap and any flag that follows."""
     row = row | {"dual_status": finding.status}
     if not finding.optimal:
         return _without_bound(row, finding)
@@ -82,13 +100,14 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
         is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
         is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
         row = _with_gap(row, gap, f"its outer bound, {dual:.7g}", is_past, is_wide)
-    return (
-        row if finding.closed else _noted(row, f"its outer bound is loose: {_looseness(finding)}")
-    )
+    return row if finding.closed else _noted(row, f"{LOOSE_REASON}: {_looseness(finding)}")
 
 
 class Region:
-    """What the directions of a boundary leave. One that failed is left out."""
+    """The outer polygon of a boundary, from the finding in each of its directions.
+
+    A direction that failed is left out of the polygon, which then is larger but still holds.
+    """
 
     def __init__(self, axes: Axes, findings: Sequence[Finding]) -> None:
         self._axes = axes
@@ -99,7 +118,10 @@ class Region:
         self._edges = [edge for corner in self._corners for edge in self._edges_at(corner)]
 
     def rows(self) -> list[Row]:
-        """The corners, counter-clockwise, and then the directions that failed."""
+        """Return a row for each corner, counter-clockwise, and then for each failed direction.
+
+        If some directions were found but make no polygon, one more row says why.
+        """
         corners = sorted(map(self._corner_row, self._corners), key=lambda row: row["theta"])
         lacking = [] if self._corners or not self._found else [self._lack()]
         return corners + [
@@ -108,7 +130,7 @@ class Region:
         ]
 
     def beside(self, row: Row) -> Row:
-        """A row of an estimate's point, with how far it lies inside."""
+        """Return the row of an estimate's point, with how far it lies inside the polygon."""
         if not self._corners:
             lack = self._lack()
             return _without_bound(row | {"dual_status": lack.status}, lack)
@@ -121,29 +143,33 @@ class Region:
             return row
         gap = 1 - self._polygon.gauge([axis.as_solved(row[axis.name]) for axis in self._axes])
         is_tight = not self._failed and all(edge.closed for edge in self._edges)
-        is_past, is_wide = gap < -10 * ACCURACY, is_tight and gap > _WIDE_GAP_TO_A_POLYGON
+        is_past, is_wide = gap < -_POLYGON_ACCURACY, is_tight and gap > _WIDE_GAP_TO_A_POLYGON
         return _with_gap(row, gap, "the outer polygon", is_past, is_wide)
 
     def _lack(self) -> Finding:
-        """Why there is no polygon."""
+        """Return a finding whose status and reason say why there is no polygon."""
         if self._found and not self._polygon.is_open:
             return Finding(Status.INFEASIBLE, "the outer bounds leave no point")
+        # An infeasible search says more than any other failure, so it comes first.
         first = min(self._failed, key=lambda finding: finding.status != Status.INFEASIBLE)
         if self._found and first.status != Status.INFEASIBLE:
             return Finding(first.status, "the directions that were found do not close a polygon")
         return first
 
     def _edges_at(self, corner: Corner) -> list[Finding]:
+        """Return the findings of the edges that end and start at a corner, in that order.
+
+        An edge on which a coupling vanishes comes from no search, and is left out.
+        """
         return [self._found[edge] for edge in corner.edges if edge is not None]
 
     def _corner_row(self, corner: Corner) -> Row:
+        """Return a corner's row. Its normal and search are those of the edge that starts there."""
         edges = self._edges_at(corner)
         x, y = [float(value) for value in corner.solved] - self._polygon.centre
         row = _search_columns(edges[-1]) if edges else {"status": str(Status.OPTIMAL)}
         row |= {"theta": math.atan2(y, x) % math.tau, "audit": flags.OK}
-        row |= {
-            axis.name: float(value) for axis, value in zip(self._axes, corner.shown, strict=True)
-        }
+        row |= dict(zip(names_of(self._axes), map(float, corner.shown), strict=True))
         if corner.edges[1] is not None:
             row |= self._normal_columns(edges[-1]) | _certificate_column(edges[-1])
         if loose := [edge for edge in edges if not edge.closed]:
@@ -160,12 +186,13 @@ class Region:
 
 
 def _value(goal: Goal, finding: Finding) -> float:
+    """Return the bound on the goal as it is shown. The search maximised a multiple of the goal."""
     size = Fraction(abs(goal.weights[goal.quantity]))
     return float(shown_bound(goal, finding.exact_limit / size))
 
 
 def _with_rigour(row: Row, findings: Sequence[Finding]) -> Row:
-    """Of a number that rests on all of these."""
+    """Return the row with the `rigour` of a number that rests on all of these findings."""
     if findings and all(finding.certificate for finding in findings):
         return row | {"rigour": CERTIFIED}
     faults = [finding.unproved for finding in findings if finding.unproved]
@@ -187,6 +214,10 @@ def _looseness(finding: Finding) -> str:
 
 
 def _without_bound(row: Row, finding: Finding) -> Row:
+    """Return the row of an estimate whose outer bound was not found, with the reason.
+
+    If the search says that no amplitude exists, an estimate that found one is flagged.
+    """
     if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
         reason = "the search for an outer bound finds no amplitude with these values"
         return _flagged(row, flags.PAST_BOUND, reason)
@@ -194,7 +225,10 @@ def _without_bound(row: Row, finding: Finding) -> Row:
 
 
 def _with_gap(row: Row, gap: float, bound: str, is_past: bool, is_wide: bool) -> Row:
-    """Add the gap to the `bound`, and flag a row that lies past it or far inside it."""
+    """Return the row with its gap, flagged if it lies past the bound or far inside it.
+
+    `bound` is what the row's `reason` calls the bound.
+    """
     row = row | {"dual_gap": gap if is_past else max(gap, 0.0)}
     if is_past:
         return _flagged(row, flags.PAST_BOUND, f"it lies {percent_text(-gap)} past {bound}")
@@ -210,4 +244,5 @@ def _flagged(row: Row, flag: str, reason: str) -> Row:
 
 
 def _noted(row: Row, note: str) -> Row:
+    """Return the row with the note added to its `reason`."""
     return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}

@@ -1,4 +1,8 @@
-"""What each side of a study adds to its tables. `study` puts the sides together."""
+"""What each side of a study adds to its tables. `study` puts the sides together.
+
+A study has one or two *sides*: its estimates, and its outer bounds. A *case* is one choice of its
+truncation, masses and other settings. A row maps the names of columns to their values.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -14,14 +18,15 @@ Row = dict[str, Any]
 HAS_PROOF = "has_proof"
 
 
-# All that one table shows: for each side and each case, the answers in the order asked for.
+# A table is made from these: for each side and each case, the answers in the order asked for.
 Answers = dict[Side, list[list[Answer]]]
 
 
 class CaseRows(ABC):
     """The answers of one side to one case, as rows. `folder` is the study's."""
 
-    # The last columns of a table that has this side's values, and of one that has them beside.
+    # A table ends with `own_columns` if this side gives its rows, and with `beside_columns` if this
+    # side stands beside another.
     own_columns: ClassVar[tuple[str, ...]] = ()
     beside_columns: ClassVar[tuple[str, ...]] = ()
 

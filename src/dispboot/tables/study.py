@@ -1,4 +1,7 @@
-"""Write a study's tables. The first side gives the rows, and any other adds columns beside it."""
+"""Write a study's tables.
+
+The first side (`rows`) gives the rows, and any other adds columns beside them.
+"""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -19,10 +22,12 @@ from dispboot.tables.rows import Answers, CaseRows, Row
 from dispboot.tables.verdicts import VERDICT_COLUMNS, with_verdicts
 
 _ROWS: dict[Side, type[CaseRows]] = {Side.ESTIMATE: EstimateRows, Side.OUTER: OuterRows}
+# These are written as integers, even in a table in which some rows lack them.
 _WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits")
 
 
 def write_bounds(study: Study, answers: Answers, table: Path) -> None:
+    """Write bounds.csv, with a row for each goal and case, and the verdict on each bound."""
     rows = list(_rows(study, answers, table.parent, "bounds"))
     first_columns = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"]
     last = [*_side_columns(list(answers)), *["certificate"] * study.entry.certify]
@@ -71,12 +76,16 @@ def _rows(study: Study, answers: Answers, folder: Path, part: str) -> Iterator[R
 
 
 def _side_columns(sides: Sequence[Side]) -> list[str]:
+    """Return the columns that these sides add at the end of a table."""
     first, *others = (_ROWS[side] for side in sides)
     return [*first.own_columns, *(name for other in others for name in other.beside_columns)]
 
 
 def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd.DataFrame:
-    """Return the rows as a table that has every column, whatever the outcome of the solves."""
+    """Return the rows as a table that has every column, whatever the outcome of the solves.
+
+    The columns `first` and `last` go before and after those that all tables share.
+    """
     case = study.cases[0]
     columns = [*first, *map(str, case.problem.theory.observables), *case.truncation, *case.setting]
     columns += ["name", "case", *AUDIT_COLUMNS, "solver", "bits", *SOLVER_COLUMNS]

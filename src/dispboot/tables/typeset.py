@@ -1,4 +1,4 @@
-"""A table as plain text, Markdown and LaTeX."""
+"""A table as plain text, Markdown and LaTeX, with marks and footnotes for doubted numbers."""
 
 import re
 from typing import Any
@@ -21,15 +21,17 @@ from dispboot.tables.marks import MARK, flags_note, is_flagged
 _LOOSE_MARK = "‡"
 _MARKS = MARK + _LOOSE_MARK
 _DOUBTS = {"flagged": MARK, "loose": _LOOSE_MARK}
+# These columns are only rough measures, and get fewer significant digits than the usual 7.
 _DIGITS = {"spread": 2, "gap": 2}
 
 
 def cells(frame: pd.DataFrame) -> list[list[str]]:
-    """The header and the rows, with numbers to the digits that a solve gives, marked if flagged."""
-    columns = _columns(frame)
-    body = [
-        [_cell(name, row) for name in columns] for row in frame.astype(object).to_dict("records")
-    ]
+    """Return the header and then the rows, as text.
+
+    A number has the digits that its solve supports, and a mark if it is flagged or loose.
+    """
+    columns, rows = _columns(frame), frame.astype(object).to_dict("records")
+    body = [[_cell(name, row) for name in columns] for row in rows]
     for row, marked in zip(body, _marked(frame), strict=True):
         if marked:
             row[columns.index("value")] += MARK
@@ -37,6 +39,7 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
 
 
 def markdown(frame: pd.DataFrame) -> str:
+    """Return the table in GitHub's Markdown, followed by its footnotes."""
     header, *body = ([re.sub(r"([\\|*_`<\[])", r"\\\1", c) for c in row] for row in cells(frame))
     lines = [tabulate(body, header, "github", disable_numparse=True)]
     lines += [line for note in _footnotes(frame) for line in ("", note)]
@@ -44,6 +47,7 @@ def markdown(frame: pd.DataFrame) -> str:
 
 
 def latex(frame: pd.DataFrame) -> str:
+    """Return the table as a LaTeX tabular, with its footnotes as the last rows."""
     header, *body = (list(map(_latex_cell, row)) for row in cells(frame))
     numeric = (pd.api.types.is_numeric_dtype(frame[name]) for name in _columns(frame))
     columns = ["right" if is_number else "left" for is_number in numeric]
@@ -55,11 +59,12 @@ def latex(frame: pd.DataFrame) -> str:
 
 
 def _columns(frame: pd.DataFrame) -> list[str]:
-    """Beside an outer bound, `reason` becomes a mark."""
+    """Return the columns to show. Beside an outer bound, a mark takes the place of `reason`."""
     return [name for name in frame if name != "reason" or "dual" not in frame]
 
 
 def _marked(frame: pd.DataFrame) -> list[bool]:
+    """Tell which rows have a `value` that the audit flagged."""
     has_bounds = {"value", "status", "audit"} <= set(frame)
     return is_flagged(frame).tolist() if has_bounds else [False] * len(frame)
 
@@ -89,6 +94,7 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
 
 
 def _latex_cell(text: str) -> str:
+    """Return a cell as LaTeX. A negative number is set in math mode, for a true minus sign."""
     if negative := re.fullmatch(rf"(-[\d.]+)([{_MARKS}%]?)", text):
         return f"${negative[1]}${_latex_cell(negative[2])}"
     return latex_text(text)

@@ -1,4 +1,17 @@
-"""Whether a bound has stopped moving as its truncation grows."""
+"""Whether a bound has stopped moving as its truncation grows.
+
+One bound has a row of bounds.csv for each truncation. The *largest* is the last solved one, when
+they are sorted by the sizes in the order of `SIZE_COLUMNS`.
+
+- A *chain* is the rows that differ from the largest in one size only, up to the largest. The sizes
+  that have no such chain share one, which runs through all their solved values.
+- A step from a row to the largest is *real* in a size if that size grows by 15% or more.
+- A chain's *last step* is its rows from the last one that lies a real step below the largest.
+- The *spread* is the range of the bound over the last steps of all chains.
+
+For example, with lmax = 16, 20, 22 and 24 the last step has 20, 22 and 24, since 22 to 24 is no
+real step. "Convergence" in docs/audit.md says which verdict follows from the spread and the chains.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,10 +27,15 @@ from dispboot.physics.goals import Goal
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
 
-# Shares of the bound. A bound below _NEGLIGIBLE counts as that large.
+# All the thresholds below are empirical.
+# A settled bound has a spread within this share of its value.
 _SETTLED = 0.005
-_COLLAPSE = 0.1
-_STILL_FALLING = 0.02
+# A bound collapses if it has moved inwards by the share _COLLAPSED of its size. It also does if it
+# has moved by _COLLAPSING, is still falling by _STILL_FALLING in its last move, and is not slowing.
+_COLLAPSED, _COLLAPSING, _STILL_FALLING = 0.5, 0.1, 0.02
+# It is slowing if its last move is less than the one before over this.
+_SLOWING = 3
+# In those shares, a bound counts as at least this many of its quantity's units, since it may be 0.
 _NEGLIGIBLE = 1e-3
 # A size must grow by this factor before a steady bound says anything about it.
 _REAL_STEP = 1.15
@@ -27,7 +45,9 @@ _DECISIVE_SIZES = ("lmax", "smax", "kmax", "nt", "nmax")
 
 @dataclass(frozen=True)
 class Verdict:
-    verdict: str
+    """The three columns that the rows of one bound share."""
+
+    verdict: str  # settled, drifting or collapsing
     spread: float
     advice: str
 
@@ -35,10 +55,11 @@ class Verdict:
 def with_verdicts(
     bounds: pd.DataFrame, settings: list[str], side: Side = Side.ESTIMATE
 ) -> pd.DataFrame:
-    """Rows with the same goal and `settings` are one bound, and share its verdict.
+    """Return the table with the columns `verdict`, `spread` and `advice`.
 
-    But a row that lies past a known bound is never settled, though larger truncations may be.
-    A bound with one row has no verdict, and its advice is the cure for its flags.
+    Rows that agree in their goal and in the columns `settings` are one bound, and share its
+    verdict. But a row that lies past a known bound is never settled, though larger truncations may
+    be. A bound with one row has no verdict, and its advice is the cure for its flags.
     """
     cures = bounds["audit"].fillna("").map(flags.advice)
     bounds = bounds.assign(verdict="", spread=math.nan, advice=cures)
@@ -54,11 +75,15 @@ def with_verdicts(
 
 
 def varied_sizes(rows: pd.DataFrame) -> list[str]:
+    """Return the sizes that have more than one value among the rows."""
     return [size for size in SIZE_COLUMNS if size in rows and rows[size].nunique() > 1]
 
 
 def judge_outer(rows: pd.DataFrame) -> Verdict:
-    """Every outer bound holds, so none is extrapolated: the tightest is the result."""
+    """Return the verdict on an outer bound, with advice that starts with its tightest value.
+
+    Every outer bound holds, so none is extrapolated: the tightest is the result.
+    """
     found, solved = judge(rows), rows[rows["status"] == "optimal"]
     if solved.empty:
         return found
@@ -70,14 +95,13 @@ def judge_outer(rows: pd.DataFrame) -> Verdict:
 
 
 def judge(rows: pd.DataFrame) -> Verdict:
-    """The verdict on one bound, from its rows of bounds.csv."""
+    """Return the verdict on one bound, from its rows of bounds.csv."""
     sizes = varied_sizes(rows)
     solved = rows[rows["status"] == "optimal"].sort_values(sizes)
     if len(solved) < 2:
         return Verdict("drifting", math.nan, "fewer than two truncations were solved")
     largest = solved.iloc[-1]
-    # The truncations that differ from the largest in one size; for sizes that only ever change
-    # together, the whole sequence.
+    # Each chain is kept under the group of sizes that vary along it.
     chains: dict[tuple[str, ...], pd.DataFrame] = {}
     for size in sizes:
         others = [other for other in sizes if other != size]
@@ -120,9 +144,9 @@ def judge(rows: pd.DataFrame) -> Verdict:
 
 def _cure_of_collapse(largest: pd.Series, sizes: Sequence[str]) -> str:
     """Return the advice for a bound that collapses as these sizes grow."""
-    if pd.isna(largest.get("smax")):
+    if pd.isna(largest.get("smax")):  # The rho method has no smax.
         return "raise nmax"
-    if "order" in largest:
+    if "order" in largest:  # A fractional order has no projection to turn to.
         return "lower smax"
     if largest.get("collocate_to", math.inf) < largest["smax"] and "smax" in sizes:
         return "raise lmax and kmax, or lower smax"
@@ -138,13 +162,16 @@ def _negligible(rows: pd.DataFrame) -> float:
 
 
 def _last_step(chain: pd.DataFrame, sizes: Sequence[str]) -> pd.DataFrame:
-    """The end of a chain, from the last row that lies a real step below in each size; or all."""
+    """Return a chain's rows from the last one that lies a real step below in each of the sizes.
+
+    A size without any real step is ignored. If no size has one, return the whole chain.
+    """
     starts = [np.flatnonzero(real)[-1] for size in sizes if (real := _is_real(chain, size)).any()]
     return chain.iloc[min(starts, default=0) :]
 
 
 def _is_real(chain: pd.DataFrame, size: str) -> np.ndarray:
-    """For each row, whether the step from it to the last is a real one in this size."""
+    """Tell for each row whether the step from it to the last row is a real one in this size."""
     values = chain[size].to_numpy(float)
     return (values < values[-1]) & (values * _REAL_STEP <= values[-1])
 
@@ -154,13 +181,17 @@ def _listed(sizes: Sequence[str]) -> str:
 
 
 def _collapses(chain: pd.DataFrame) -> bool:
-    """The bound moves inwards a long way, and is not slowing down as an overshoot would."""
+    """Tell whether the bound moves far inwards along a chain.
+
+    A bound that overshot moves inwards too, but it slows down as it nears the true value. Rows that
+    are flagged as under-constrained are known to overshoot, and are left out.
+    """
     sound = chain[~chain["audit"].astype(str).str.contains(flags.UNDER_CONSTRAINED)]
     reach = (_goal(chain).sign * sound["value"]).tolist()
     if len(reach) < 2:
         return False
     scale = max(*map(abs, reach), _negligible(chain))
     lost, last = max(reach) - reach[-1], reach[-2] - reach[-1]
-    slowing = len(reach) > 2 and last < (reach[-3] - reach[-2]) / 3
-    falling = lost > _COLLAPSE * scale and last > _STILL_FALLING * scale and not slowing
-    return falling or lost > scale / 2
+    slowing = len(reach) > 2 and last < (reach[-3] - reach[-2]) / _SLOWING
+    falling = lost > _COLLAPSING * scale and last > _STILL_FALLING * scale and not slowing
+    return falling or lost > _COLLAPSED * scale
