@@ -16,11 +16,18 @@ from dispboot.methods.problem import Problem
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.theory import Particle, Theory
 
+# These limits refuse a mistyped study before its cases are made. They are choices, not limits of
+# the methods.
 MAX_CASES = 500
 MAX_PARTICLES = 100
 
 
 def cases_of(entry: StudyEntry) -> list[Case]:
+    """Return a checked case for each combination of the values in the study's lists.
+
+    A truncation that the user did not name has a name that starts with "#" (`schema.StudyEntry`),
+    and its cases get none.
+    """
     kind, truncations = PROBLEM_TYPES[entry.method], entry.truncation
     if truncations is None:
         require(kind.default_sizes, "truncation", "this key is missing")
@@ -34,7 +41,8 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     count *= len(variants) * math.prod(map(len, states))
     require(count <= MAX_CASES, "", f"the lists make {count} cases, and the limit is {MAX_CASES}")
 
-    names: dict[Problem, str] = {}  # The name is that of the problem's truncation.
+    # Each problem is kept once, under the name of the first truncation that gives it.
+    names: dict[Problem, str] = {}
     for variant, particles, (name, grid) in product(variants, product(*states), grids.items()):
         settings = entry.precision.model_dump(exclude_none=True) | {"theory": _theory(particles)}
         for sizes in product(*grid):
@@ -42,7 +50,8 @@ def cases_of(entry: StudyEntry) -> list[Case]:
             with _within_truncation(name):
                 method_of(problem).check()
             names.setdefault(problem, name)
-    # The largest is the likeliest to be refused, and each of these checks may take seconds.
+    # Each of these checks may take seconds, so the largest problem, which is the likeliest to be
+    # refused, comes first.
     for problem in sorted(names, key=lambda problem: -method_of(problem).work):
         with _within_truncation(names[problem]):
             _check_precision(problem)
@@ -61,7 +70,11 @@ def outer_problem(theory: Theory, dual: Dual) -> DualProblem:
 
 
 def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Callable[..., Problem]]:
-    """Return what makes a problem from a theory and sizes, for each setting that is scanned."""
+    """Return a function for each variant of the method, which makes its problems.
+
+    Each function takes the theory, the sizes and the precision as keywords. Only the paper's method
+    has several variants, one for each subtraction or order.
+    """
     if kind is DispersiveProblem:
         return dispersive_variants(entry)
     cause = f"method {entry.method} has no dispersion relation to set"
@@ -70,7 +83,7 @@ def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Callable[..., 
 
 
 def _sizes(kind: type[Problem], name: str, truncation: Truncation) -> list[list]:
-    """Return the values of each of the method's sizes."""
+    """Return the list of values of each size that the method has, in the order of `kind.sizes`."""
     given = {key: [size] for key, size in kind.default_sizes.items()}
     given |= {key: values for key, values in truncation if values is not None}
     for key in Truncation.model_fields:
@@ -92,13 +105,13 @@ def _states(name: str, particle: ParticleEntry) -> list[Particle]:
 
 
 def _theory(particles: tuple[Particle, ...]) -> Theory:
+    """Return the theory with these bound states, or refuse them if it cannot have them."""
     theory = Theory(particles)
     for b in particles:
         place, cause = f"particles.{b.name}", f"the spin must be even; got odd spin {b.spin}"
         require(theory.has_spin(b.spin), f"{place}.spin", cause)
-        cause = (
-            f"a bound state lies below the threshold, mass 2; got mass {float(b.mass2) ** 0.5:g}"
-        )
+        mass = float(b.mass2) ** 0.5
+        cause = f"a bound state lies below the threshold, mass 2; got mass {mass:g}"
         require(b.mass2 < THRESHOLD, place, cause)
     for a, b in combinations(particles, 2):
         cause = f"{a.name} and {b.name} have the same mass and spin, so they cannot be told apart"
@@ -107,6 +120,7 @@ def _theory(particles: tuple[Particle, ...]) -> Theory:
 
 
 def _check_precision(problem: Problem) -> None:
+    """Refuse a problem for which the method finds no adequate working precision."""
     try:
         method_of(problem).bits()
     except PrecisionError as error:

@@ -1,4 +1,8 @@
-"""From the section `dispersion` of a study to the settings of the paper's method."""
+"""Turn the section `dispersion` of a study into the settings of the paper's method.
+
+Several defaults depend on the bound states or on the sizes, so they are chosen here for each case,
+and not in `schema`. `physics.dispersion` states the two kinds of relation.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,20 +16,23 @@ from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.reach import automatic_collocation
 from dispboot.physics.dispersion import Fractional, Split, TwiceSubtracted
 
-# With a spinning state, the window of t reaches this share of the way to its pole, and the
-# subtraction is at this point (s0, t0), since the symmetric point may lie beyond the pole.
+# The t nodes must stay below the pole of a spinning state. By default they reach this share of the
+# way to it, which is an empirical choice.
 _WINDOW_BESIDE_A_POLE = Fraction(2, 3)
+# With a spinning state this is the default subtraction point (s0, t0), since the symmetric point
+# may lie beyond the pole.
 _POINT_BESIDE_A_POLE = (Fraction(2), Fraction(0))
 
 
 def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProblem]]:
-    """Return, for each subtraction and order, what makes a problem from a theory and sizes."""
+    """Return a function for each subtraction and order, which makes its problems.
+
+    Each function takes the theory, the sizes and the precision as keywords.
+    """
     given = entry.dispersion
-    require(
-        given.chosen_grid != "auto" or given.power == DispersiveProblem.power,
-        "dispersion.power",
-        "grid: auto has no power: leave out one of the two",
-    )
+    is_power_unused = given.chosen_grid == "auto" and given.power != DispersiveProblem.power
+    cause = "grid: auto has no power: leave out one of the two"
+    require(not is_power_unused, "dispersion.power", cause)
     orders = _orders(given)
     return [
         partial(_problem, entry, s, order) for s in given.chosen_subtractions for order in orders
@@ -35,6 +42,11 @@ def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProbl
 def _problem(
     entry: StudyEntry, subtraction: Literal["free", "tied"], order: Fraction | None, **settings: Any
 ) -> DispersiveProblem:
+    """Return the problem of one case, with every default chosen.
+
+    An `order` of None means the twice-subtracted relation. A `t_window` that the user gave comes
+    before that of `collocate_to: auto`, which comes before the default beside a spinning pole.
+    """
     given = entry.dispersion
     problem = DispersiveProblem(
         smin=given.smin, power=given.power, grid=given.chosen_grid, ansatz=given.ansatz, **settings
@@ -43,15 +55,14 @@ def _problem(
     window, point = problem.t_window, TwiceSubtracted.point
     if theory.spinning:
         window, point = theory.t_limit * _WINDOW_BESIDE_A_POLE, _POINT_BESIDE_A_POLE
-    if isinstance(end, str):
+    if isinstance(end, str):  # The only word that the schema allows is "auto".
         end, window = automatic_collocation(theory.particles)
     s0, t0 = given.point or point
     degrees = (entry.particles[b.name].kmax for b in theory.spinning)
+    twice_subtracted = TwiceSubtracted(subtraction, (s0, t0))
     return replace(
         problem,
-        relation=_fractional(given, order, problem)
-        if order
-        else TwiceSubtracted(subtraction, (s0, t0)),
+        relation=_fractional(given, order, problem) if order else twice_subtracted,
         t_window=window if given.t_window is None else given.t_window,
         collocate_to=end if end is not None and end < problem.smax else None,
         pole_degrees=tuple(problem.kmax if kmax is None else kmax for kmax in degrees),
@@ -59,6 +70,7 @@ def _problem(
 
 
 def _fractional(given: Dispersion, order: Fraction, problem: DispersiveProblem) -> Fractional:
+    """Return the fractional relation. By default its splits share the order equally."""
     count = len(given.splits)
     powers = given.r or [order / (2 * count)] * count
     splits = tuple(map(Split, given.splits, powers, given.kmax_above or [problem.kmax] * count))
@@ -67,6 +79,10 @@ def _fractional(given: Dispersion, order: Fraction, problem: DispersiveProblem) 
 
 
 def _orders(dispersion: Dispersion) -> list[Fraction | None]:
+    """Check the keys of a fractional relation, and return its orders.
+
+    The result is [None] if there are no splits, and so the relation is the twice-subtracted one.
+    """
     splits, given = dispersion.splits, dispersion.model_fields_set
     orders = dispersion.order or ([2 * sum(dispersion.r, Fraction(0))] if dispersion.r else [])
     for order in orders:
@@ -76,24 +92,14 @@ def _orders(dispersion: Dispersion) -> list[Fraction | None]:
         require(plain, "dispersion.splits", "a fractional order needs splits")
         return [None]
     require(orders, "dispersion.order", "splits need an order")
-    require(
-        dispersion.collocate_to is None,
-        "dispersion.collocate_to",
-        "the central lines have no relation of fractional order: leave out collocate_to",
-    )
+    cause = "the central lines have no relation of fractional order: leave out collocate_to"
+    require(dispersion.collocate_to is None, "dispersion.collocate_to", cause)
     for key in ("kmax_above", "r"):
         values = getattr(dispersion, key)
-        require(
-            values is None or len(values) == len(splits), f"dispersion.{key}", "give one a split"
-        )
-    require(
-        not dispersion.r or orders == [2 * sum(dispersion.r)],
-        "dispersion.r",
-        "the r_i must add up to half the order",
-    )
-    require(
-        dispersion.subtraction == ["free"] and dispersion.point is None,
-        "dispersion",
-        "a fractional relation has no subtraction constant: leave out subtraction and point",
-    )
+        has_one_each = values is None or len(values) == len(splits)
+        require(has_one_each, f"dispersion.{key}", "give one a split")
+    cause = "the r_i must add up to half the order"
+    require(not dispersion.r or orders == [2 * sum(dispersion.r)], "dispersion.r", cause)
+    cause = "a fractional relation has no subtraction constant: leave out subtraction and point"
+    require(dispersion.subtraction == ["free"] and dispersion.point is None, "dispersion", cause)
     return list(orders)

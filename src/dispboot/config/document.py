@@ -1,4 +1,7 @@
-"""YAML as plain data with the line of every key. Scalars stay text, so that none is rounded."""
+"""Read YAML as plain data, and remember the line of every key for the error messages.
+
+Numbers stay text, so that none is rounded before `schema` reads it as an exact fraction.
+"""
 
 import re
 import unicodedata
@@ -13,23 +16,28 @@ import yaml
 from dispboot.config.text import UNREADABLE, key_form, plain_typography, read_text
 from dispboot.errors import ConfigError
 
+# A place is the path to a value from the top of a document, as keys and indices of lists.
 Place = tuple[str | int, ...]
 
+# A larger file is refused unread. This limit and the next two are choices, far above any real need.
 MAX_MEGABYTES = 1
-# Aliases can make a small file expand without bound.
-_MAX_VALUES = 200_000
-_MAX_DEPTH = 20
+# YAML's aliases can make a small file expand without bound, or hold itself.
+_MAX_VALUES, _MAX_DEPTH = 200_000, 20
+# Editors usually show a tab with one of these widths.
+_TAB_WIDTHS = (2, 4, 8)
 
 
 @dataclass
 class Document:
-    name: str
+    """The data of a config file or mapping, with the line on which each place starts."""
+
+    name: str  # what error messages call it
     data: Any = None
-    folder: Path = field(default_factory=Path.cwd)  # that its paths are relative to
+    folder: Path = field(default_factory=Path.cwd)  # the base of its relative paths
     lines: dict[Place, int] = field(default_factory=dict)
 
     def error(self, place: Place, cause: str) -> ConfigError:
-        """One line that names the file, the place and the cause."""
+        """Return an error of one line that names the file, the place and the cause."""
         written = _as_written(self.data, place) if self.data else place
         line = f", line {self.lines[written]}" if written and written in self.lines else ""
         keys = ".".join(key for key in place if isinstance(key, str))
@@ -38,13 +46,13 @@ class Document:
 
 
 class Layers:
-    """Documents, each laid over those before it."""
+    """Several documents merged key by key, where a later one overrides those before it."""
 
     def __init__(self, documents: list[Document]) -> None:
         self._documents, self.data = documents, reduce(_merged, (d.data for d in documents))
 
     def giving(self, place: Place) -> Document:
-        """The last one that says most of a place."""
+        """Return the document that has most of the path `place`, and the last of several such."""
         return max(reversed(self._documents), key=lambda d: len(_as_written(d.data, place)))
 
     def error(self, place: Place, cause: str) -> ConfigError:
@@ -52,34 +60,41 @@ class Layers:
 
 
 def _merged(lower: Any, upper: Any) -> Any:
+    """Return `lower` overridden by `upper`. Mappings merge by key, and None overrides nothing."""
     if not (isinstance(lower, Mapping) and isinstance(upper, Mapping)):
         return lower if upper is None else upper
     return {**lower, **{key: _merged(lower.get(key), value) for key, value in upper.items()}}
 
 
 def _as_written(data: Any, place: Place) -> Place:
-    """The nearest place in the data, which may spell keys otherwise and leave out lists."""
+    """Return as much of the path `place` as the data have, in the user's spelling.
+
+    A place in the schema may have steps that the file lacks, such as the index of a list whose
+    single value stands alone. Those steps are skipped.
+    """
     found: Place = ()
     for key in place:
-        keys = list(
-            range(len(data)) if isinstance(data, list) else data if isinstance(data, dict) else ()
-        )
-        for match in (
-            [key] if key in keys else [k for k in keys if key_form(k) == key_form(key)][:1]
-        ):
-            found, data = (*found, match), data[match]
+        container = data if isinstance(data, dict | list) else []
+        keys = list(container if isinstance(container, dict) else range(len(container)))
+        matches = [key] if key in keys else [k for k in keys if key_form(k) == key_form(key)]
+        if matches:
+            found, data = (*found, matches[0]), data[matches[0]]
     return found
 
 
 def yaml_text(data: Any) -> str:
-    """What `read_document` reads back unchanged, even a path with a typographic dash in it."""
+    """Return YAML that `read_document` reads back unchanged.
+
+    Reading replaces typographic dashes and quotes by plain ones. So if the data have any, as a path
+    may, all characters beyond ASCII are written as escapes.
+    """
     options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "width": 100}
     text = yaml.safe_dump(data, allow_unicode=True, **options)
     return text if plain_typography(text) == text else yaml.safe_dump(data, **options)
 
 
 def assignments(words: Sequence[str]) -> dict[str, Any]:
-    """KEY=VALUE, as on Snakemake's command line."""
+    """Return the mapping that words KEY=VALUE give, as after Snakemake's `--config`."""
     if stray := [word for word in words if "=" not in word]:
         raise ConfigError(f"--config takes KEY=VALUE; got {stray[0]!r}. Put targets before it")
     pairs = (word.split("=", 1) for word in words)
@@ -87,10 +102,14 @@ def assignments(words: Sequence[str]) -> dict[str, Any]:
 
 
 def read_document(path: Path) -> Document:
+    """Return the document in a YAML file.
+
+    YAML forbids tabs in indentation. They are accepted here if every usual tab width at which the
+    file can be parsed gives it the same structure.
+    """
     text = read_text(path, MAX_MEGABYTES)
-    # YAML forbids tabs in indentation. Take them if their width does not change the meaning.
     readings, errors = [], []
-    for width in (2, 4, 8) if "\t" in text else (2,):
+    for width in _TAB_WIDTHS if "\t" in text else _TAB_WIDTHS[:1]:
         try:
             readings.append(_parse(str(path), text.expandtabs(width)))
         except ConfigError as error:
@@ -120,6 +139,7 @@ def _parse(name: str, text: str) -> Document:
 
 
 def _plain(node: Any, place: Place, document: Document) -> Any:
+    """Return a YAML node as dicts, lists, text and None, and note its lines in `document`."""
     document.lines.setdefault(place, node.start_mark.line + 1)
     if len(place) > _MAX_DEPTH or len(document.lines) > _MAX_VALUES:
         raise document.error(place[:1], "nested too deeply or too large")
@@ -133,6 +153,7 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
         if not isinstance(key_node, yaml.ScalarNode):
             raise document.error(place, "a key must be plain text")
         key = unicodedata.normalize("NFC", _text(key_node, place, document))
+        # YAML reads {smax: 12,5} as the key smax and a key 5 without a value.
         if key.isdigit() and value_node.value == "" and node.flow_style:
             raise document.error(place, f"a stray {key} after a comma: write decimals with a point")
         first = document.lines.get((*place, key))
@@ -140,6 +161,8 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
         if key in own:
             raise document.error((*place, key), f"repeated key, first given on line {first}")
         value = _plain(value_node, (*place, key), document)
+        # The key << merges other mappings into this one. Its own keys win, then the earlier
+        # sources.
         if key != "<<":
             own[key] = value
             continue
@@ -151,6 +174,7 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
 
 
 def _text(node: Any, place: Place, document: Document) -> str:
+    """Return the text of a scalar node, or refuse it if it has a byte that was not decoded."""
     if UNREADABLE in node.value:
         line = node.start_mark.line + 1
         raise ConfigError(f"{document.name}, line {line}: unknown encoding; save it as UTF-8")

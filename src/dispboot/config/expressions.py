@@ -1,4 +1,18 @@
-"""A user's text as a linear combination with exact coefficients. It is parsed, never evaluated."""
+"""Parse a user's text, such as `g3 - g2/2`, as a linear combination with exact coefficients.
+
+The text is never evaluated as Python. Its grammar is as follows, where [...] is optional, {...} may
+be repeated, and "or" separates choices:
+
+    sum     = product {product that starts with a sign}
+    product = factor {["*" or "/"] factor}
+    factor  = {"+" or "-"} (number [power] or "(" sum ")" [power] or term)
+    term    = (word or "|" word "|") [power]
+    power   = "^" number with any signs, which may stand in round or curly brackets
+
+The "*" may be left out only before a word, a bar or a bracket. Whatever fits the grammar but is not
+linear in the observables is refused with its own message. A coupling counts as linear when it is
+squared. "Linear combinations" in docs/config.md has examples.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,25 +22,29 @@ from dispboot.config.text import DECIMAL
 from dispboot.exact import exact_text
 from dispboot.physics.observables import Observable, Quantity, sum_of
 
-MAX_CHARACTERS, MAX_DIGITS = 500, 30
+# These limits are choices. They keep the exact arithmetic and the recursion small for any text. The
+# last two are the deepest nesting of brackets and the largest exponent of a number.
+MAX_CHARACTERS, MAX_DIGITS, _MAX_DEPTH, _MAX_EXPONENT = 500, 30, 20, 64
+# The size of a coefficient, and that of its inverse, may be at most 10 to this power.
 MAX_POWER_OF_TEN = 12
-_MAX_DEPTH = 20
 _CONSTANT = None  # the key of the term without an observable
 _SIGNS = {"+": 1, "-": -1}
 _SPELLINGS = {"**": "^", "·": "*", "⋅": "*", "×": "*"}
+# These words are refused as inexact coefficients, rather than as unknown observables.
 _IRRATIONAL = ("pi", "π", "e", "i")
-# The coefficient of each observable, and the constant term.
+# Terms hold the coefficient of each observable, and the constant term.
 Terms = dict[Observable | None, Fraction]
 
 
 class Unparsed(Exception):
-    """What is wrong with a text, as the rest of a sentence that starts with it."""
+    """A fault in a text. The message continues a sentence whose subject is that text."""
 
 
 def parse(text: str, known: Sequence[str], observable: Callable[[str], Observable]) -> Quantity:
-    """Return the quantity that the text means. `known` are the names that may hold + or *.
+    """Return the quantity that the text means, or raise `Unparsed`.
 
-    `observable` turns a word into an observable, or raises a `Refusal`.
+    `known` are the names of the study's observables, which may hold + or *. `observable` turns a
+    word into an observable, or raises a `Refusal`.
     """
     if len(text) > MAX_CHARACTERS:
         raise Unparsed(f"is longer than {MAX_CHARACTERS} characters")
@@ -46,7 +64,7 @@ def parse(text: str, known: Sequence[str], observable: Callable[[str], Observabl
 
 
 def _as_typed(coefficient: Fraction, tokens: Sequence[str]) -> str:
-    """A decimal stays a decimal, and a fraction a fraction."""
+    """Return a coefficient as text, in the notation that the user chose: 1e-3, 0.5 or 1/2."""
     typed = [own.lower() for own in tokens if _is_number(own) and Fraction(own) == abs(coefficient)]
     if typed and abs(coefficient) != 1 and re.fullmatch(r"\d[\d.]*e.*", typed[0]):
         return "-" * (coefficient < 0) + typed[0]
@@ -54,8 +72,13 @@ def _as_typed(coefficient: Fraction, tokens: Sequence[str]) -> str:
 
 
 def _tokens(text: str, known: Sequence[str]) -> list[str]:
-    """A particle's name may hold + and *, so the longest name that is known comes first."""
+    """Split the text into words, unsigned numbers and single marks.
+
+    A particle's name may hold + and *, so the `known` names are tried first, from the longest down.
+    """
     names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
+    # A word is a known name that no letter or digit follows, or else an identifier. Python counts ²
+    # as a character of a word, but here it is a power.
     word = rf"(?:{names})(?![^\W²])|[^\W\d²][^\W²]*"
     found = re.findall(rf"{word}|(?a:(?![+-]){DECIMAL})|\*\*|\S", text, re.IGNORECASE)
     return [own for t in found for own in (("^", "2") if t == "²" else [_SPELLINGS.get(t, t)])]
@@ -74,20 +97,26 @@ def _scaled(terms: Terms, factor: Fraction | int) -> Terms:
 
 
 def _number(terms: Terms) -> Fraction | None:
+    """Return the value of terms that are only a constant, and None for any others."""
     return terms[_CONSTANT] if terms.keys() == {_CONSTANT} else None
 
 
 class _Parser:
-    """sum: products between + and -. product: factors between *, / or nothing."""
+    """A recursive-descent parser, with a method for each rule of the module's grammar.
+
+    Each such method consumes the tokens of its rule. `depth` counts the brackets that are open.
+    """
 
     def __init__(self, tokens: list[str], observable: Callable[[str], Observable]) -> None:
         self._left, self._observable = tokens[::-1], observable
 
     @property
     def _next(self) -> str:
+        """Return the next token without consuming it, or "" at the end."""
         return self._left[-1] if self._left else ""
 
     def whole(self) -> Terms:
+        """Return the terms of the whole text, which must be one sum."""
         terms = self._sum(0)
         if self._left:
             raise self._unexpected("+ or -")
@@ -137,7 +166,8 @@ class _Parser:
         if (number := _number(base)) is None:
             raise Unparsed("is not linear: it has a power of observables")
         power = self._power()
-        if power.denominator != 1 or abs(power) > 64 or not number or len(str(number)) > MAX_DIGITS:
+        is_too_long = abs(power) > _MAX_EXPONENT or len(str(number)) > MAX_DIGITS
+        if power.denominator != 1 or not number or is_too_long:
             raise Unparsed("has a power that is no exact coefficient: write it as a decimal")
         return {_CONSTANT: sign * number ** int(power)}
 
@@ -174,12 +204,14 @@ class _Parser:
         return power
 
     def _sign(self) -> int:
+        """Consume any run of + and -, and return their product."""
         sign = 1
         while self._next in _SIGNS:
             sign *= _SIGNS[self._left.pop()]
         return sign
 
     def _takes(self, token: str) -> bool:
+        """Consume the next token if it is this one, and tell whether it was."""
         return self._next == token and bool(self._left.pop())
 
     def _expect(self, token: str) -> None:

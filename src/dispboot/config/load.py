@@ -1,4 +1,7 @@
-"""From a file or a mapping to checked studies. Every refusal is one line, before any work."""
+"""Load checked studies from config files or from a mapping.
+
+Any fault is found here, before work starts, and raised as a `ConfigError` of one line.
+"""
 
 import re
 from collections.abc import Mapping
@@ -17,8 +20,10 @@ from dispboot.config.study import Study, resolve
 from dispboot.config.types import suggestion
 from dispboot.errors import ConfigError, DispbootError, Refusal, require
 
-# The campaign's own folders and files, beside those of the studies.
+# A study's folder stands beside these folders and files of the campaign, so no study may have one
+# of their names.
 RESERVED_NAMES = ("tables", "programs", "logs", "published", "report.html")
+# These texts replace pydantic's messages, by the type of its error.
 _CAUSES = {
     "missing": "this key is missing",
     "model_type": "expected keys with values here",
@@ -34,14 +39,14 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Loaded:
-    """`config` has its paths made absolute."""
+    """A checked config, whose paths are absolute, and its studies by name."""
 
     config: Config
     studies: dict[str, Study]
 
 
 def load_file(*files: Path, overrides: Mapping[str, Any] | None = None) -> Loaded:
-    """Later files are laid over earlier ones key by key, and `overrides` over them all."""
+    """Load config files. Later ones override earlier ones key by key, and `overrides` all."""
     layers = [read_document(file) for file in files]
     return _load([*layers, Document("config", overrides)] if overrides else layers)
 
@@ -62,6 +67,7 @@ def _load(layers: list[Document]) -> Loaded:
     studies: dict[str, Study] = {}
     for name, entry in config.studies.items():
         try:
+            # Some file systems do not tell upper case from lower case.
             taken = [*RESERVED_NAMES, *(other.casefold() for other in studies)]
             require(name.casefold() not in taken, "", "this name is taken by another folder")
             require(paths.is_nameable(name), "", paths.locale_fault())
@@ -75,10 +81,9 @@ def _load(layers: list[Document]) -> Loaded:
         curves = []
         for index, overlay in enumerate(entry.overlay):
             assert study.axes
+            x, y = study.axes
             try:
-                curves.append(
-                    read_curve(Path(overlay.file), (study.axes[0].name, study.axes[1].name))
-                )
+                curves.append(read_curve(Path(overlay.file), (x.name, y.name)))
             except ConfigError as unread:
                 raise document.error(("studies", name, "overlay", index), str(unread)) from None
         studies[name] = replace(study, curves=tuple(curves))
@@ -86,6 +91,7 @@ def _load(layers: list[Document]) -> Loaded:
 
 
 def _cause(error: ErrorDetails) -> str:
+    """Return the cause of one of pydantic's errors, in words for the user."""
     if error["type"] in _CAUSES:
         return _CAUSES[error["type"]].format(**error.get("ctx", {}), input=error["input"])
     cause = error["msg"].removeprefix("Value error, ")
@@ -95,13 +101,20 @@ def _cause(error: ErrorDetails) -> str:
 
 
 def _shown(place: list[str | int]) -> Place:
-    """An unnamed truncation, #i in the model, is item i of a list in the file."""
+    """Return the place in the file that corresponds to a place in the schema.
+
+    The unnamed truncation "#i" is item i of a list in the file. The step "[key]" is pydantic's mark
+    of a fault in a key rather than in its value.
+    """
     keys = (key for key in place if key != "[key]")
     return tuple(int(str(key)[1:]) if re.fullmatch(r"#\d+", str(key)) else key for key in keys)
 
 
 def _with_absolute_paths(config: Config, document: Layers) -> Config:
-    """Each is relative to the file that gives it, or else to the working folder."""
+    """Return the config with each of its paths made absolute.
+
+    A relative path starts from the folder of the file that gives it, or else the working folder.
+    """
 
     def located(text: str, *place: str) -> str:
         try:

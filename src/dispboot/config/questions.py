@@ -1,4 +1,4 @@
-"""A study's goals, held values and axes, from the words that a user wrote for them."""
+"""Read a study's goals, held values and axes from the words that a user wrote for them."""
 
 import re
 import unicodedata
@@ -15,23 +15,23 @@ from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
 from dispboot.physics.goals import Axes, Conditions, Goal
-from dispboot.physics.observables import (
-    Coupling,
-    Observable,
-    Quantity,
-    find_observable,
-)
+from dispboot.physics.observables import Coupling, Observable, Quantity, find_observable
 from dispboot.physics.theory import Theory
 
 _SENSES: dict[str, Literal["max", "min"]] = {
     **dict.fromkeys(("max", "maximum", "maximise", "maximize"), "max"),
     **dict.fromkeys(("min", "minimum", "minimise", "minimize"), "min"),
 }
+# An error message quotes at most this many characters of the user's text, to stay readable.
 _MOST_QUOTED = 80
 
 
 class Vocabulary:
-    """The observables that all of some theories have. A combination keeps its first spelling."""
+    """The observables that all the given theories have, and the reader of texts that name them.
+
+    A combination that is written in two ways keeps its first spelling, so that it has one name in
+    all of a study's tables.
+    """
 
     def __init__(self, theories: Iterable[Theory]) -> None:
         self._theories = list(dict.fromkeys(theories))
@@ -40,6 +40,7 @@ class Vocabulary:
         self._spellings: dict[frozenset, Quantity] = {}
 
     def conditions(self, fix: Mapping[str, Fraction]) -> Conditions:
+        """Return the conditions that the key `fix` gives, which must be linearly independent."""
         fixed: dict[Quantity, Fraction] = {}
         for word, value in fix.items():
             own = self.quantity(word, "fix")
@@ -52,6 +53,7 @@ class Vocabulary:
         return Conditions(fixed)
 
     def axes(self, words: Sequence[str], conditions: Conditions) -> Axes:
+        """Return a boundary's axes, which must be independent of each other and of held values."""
         place, fixed = "boundary.axes", conditions.fixed
         first, second = (self.quantity(word, place) for word in words)
         require(first != second, place, "the two axes must differ")
@@ -62,11 +64,13 @@ class Vocabulary:
         return first, second
 
     def goal(self, text: str) -> Goal:
+        """Return the goal that a text such as `max g0` or `Minimise (g0 + 8 g2)` means."""
         found = re.fullmatch(r"[\s(]*([a-z]+)\b(.*\w.*)", plain_typography(text), re.I | re.S)
         if not found or found[1].lower() not in _SENSES:
             choices = f"one of {', '.join(self._known)}, or a linear combination"
             raise Refusal("bounds", f"unknown goal {text!r}; write max or min, then {choices}")
         sense, rest = _SENSES[found[1].lower()], found[2]
+        # A goal of one word, as in max(g0), is first tried as the name of an observable.
         if len(alone := rest.replace("(", " ").replace(")", " ").split()) == 1:
             with suppress(Refusal):
                 return Goal(sense, self._observable(alone[0], "bounds", ""))
@@ -81,6 +85,7 @@ class Vocabulary:
         try:
             return self._observable(text.strip("|"), place, what)
         except Refusal:
+            # A single unknown word cannot be a combination either, so its refusal stands.
             if re.fullmatch(r"\|?[^\W\d²][^\W²]*\|?", text):
                 raise
         try:
@@ -90,11 +95,16 @@ class Vocabulary:
         return self._spellings.setdefault(frozenset(found.terms.items()), found)
 
     def _observable(self, word: str, place: str, what: str) -> Observable:
+        """Return the observable that a word names. `place` and `what` are as in `quantity`.
+
+        The case of its letters and its underscores do not matter, unless they tell two names apart.
+        """
         bare = unicodedata.normalize("NFC", word).strip("|")
         loose = [name for name in self._known if _loosely(name) == _loosely(bare)]
         if bare in self._known or len(loose) == 1:
             return self._known.get(bare) or self._known[loose[0]]
-        # Any coupling that the study has is among the known ones.
+        # The word may still name an observable that solutions do not all report. It cannot be a
+        # coupling, since every coupling of the study is among the known ones.
         found = find_observable(bare) or find_observable(bare.lower())
         if not found or isinstance(found, Coupling):
             hint = suggestion(bare, self._known)
@@ -105,6 +115,7 @@ class Vocabulary:
 
 
 def _are_independent(quantities: Sequence[Quantity]) -> bool:
+    """Tell whether the quantities are linearly independent, in exact arithmetic."""
     columns = {observable for own in quantities for observable in own.terms}
     rows = [[fmpq(*own.terms.get(o, 0).as_integer_ratio()) for o in columns] for own in quantities]
     return fmpq_mat(rows).rank() == len(quantities)

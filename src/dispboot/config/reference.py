@@ -1,4 +1,4 @@
-"""The JSON schema and the reference page of the config, from its model: `make reference`."""
+"""Write config/schema.json and docs/config.md from the model in `schema`: `make reference`."""
 
 import inspect
 import json
@@ -73,8 +73,8 @@ studies:
     boundary: {{axes: [g0 + 8 g2, g_H^2]}}
 ```
 
-- Coefficients are exact: whole numbers, decimals, fractions and powers such as `10^-3`. `*` may be
-  left out, brackets are multiplied out, and `1/2 g2` is half of g2.
+- Coefficients are exact, and may be whole numbers, decimals, fractions or powers such as `10^-3`.
+  `*` may be left out, brackets are multiplied out, and `1/2 g2` is half of g2.
 - A coupling enters squared, as `g_H^2`. On its own, `g_H` is |g| and `g_H^2` is its square.
 - A product or a function of observables, and a constant term, are refused. So are held values and
   axes that are not independent.
@@ -87,14 +87,16 @@ studies:
 `dispboot plan` and the report say what was read, so check the ranges there:
 `overlay mine: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9`.
 
-- The header has the axes' names in any order, also as TeX or with units, or `X,Y`. Two columns need
-  none. It may stand below a title, or anywhere in the leading comments.
+- The header has the axes' names in any order, also as TeX or with units, or `X,Y`. It may stand
+  below a title, or anywhere in the leading comments. A file of two columns needs no header.
 - Cells are separated by commas, semicolons, tabs, bars or spaces. The file may also be a list of
   Mathematica, Python or NumPy.
 - Numbers may have any length, decimal commas, Fortran's `D`, or Mathematica's `*^` and precision
   marks, or be fractions.
-- A comment starts its line with `#`, `%`, `!` or `//`, follows a row with `#`, or is in `(* *)`.
-- Blocks are separated by blank lines or a new header, or stand side by side. No line joins them.
+- A comment is a line that starts with `#`, `%`, `!` or `//`, the rest of a row after `#`, or any
+  text within `(* *)`.
+- A file may hold several curves, separated by blank lines or a new header, or side by side. The
+  figure draws no line from one to the next.
 
 A row with NaN or an empty cell is left out, and a first row `0,1` is taken as pandas's header, each
 with a note. Units are not converted. A file is refused if it names other observables, if a unit has
@@ -115,13 +117,13 @@ a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which c
 Each size has its own limit, given above. `dispboot plan` shows whether a campaign fits the machine.
 """
 
-# Keys of a mapping that the user chooses.
+# The user chooses the keys of these mappings, so their headings show a placeholder.
 _NAMED = {"studies": "studies.NAME", "particles": "particles.NAME"}
 _TYPE_WORDS = {"integer": "integer", "string": "text", "boolean": "true or false"}
 
 
 def generated_files() -> dict[Path, str]:
-    """Their paths in the checkout, and their text."""
+    """Return the text of each generated file, by its path in the checkout."""
     schema = json.dumps(json_schema(), indent=1, ensure_ascii=False)
     return {Path("config/schema.json"): f"{schema}\n", Path("docs/config.md"): reference_page()}
 
@@ -129,7 +131,8 @@ def generated_files() -> dict[Path, str]:
 def json_schema() -> dict[str, Any]:
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     schema = dialect | Config.model_json_schema() | {"title": "dispboot config"}
-    # pydantic keeps its own names for limits that follow a validator.
+    # For a limit that follows a validator, pydantic writes its own word in the place of the
+    # standard one.
     names = {"ge": "minimum", "le": "maximum"}
     return json.loads(
         json.dumps(schema), object_hook=lambda node: {names.get(k, k): v for k, v in node.items()}
@@ -137,6 +140,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def reference_page() -> str:
+    """Return docs/config.md, which has a table of keys for each section of the config."""
     parts = [_INTRODUCTION]
     for path, section in _sections("", Config):
         heading = {Config: "Top level", StudyEntry: "A study"}.get(section, f"`{path}`")
@@ -147,6 +151,7 @@ def reference_page() -> str:
 
 
 def _sections(path: str, section: type[Section]) -> Iterator[tuple[str, type[Section]]]:
+    """Yield this section and all those within it, each with the key that its heading shows."""
     yield path, section
     for key, field in section.model_fields.items():
         if inner := _section_in(field.annotation):
@@ -154,12 +159,14 @@ def _sections(path: str, section: type[Section]) -> Iterator[tuple[str, type[Sec
 
 
 def _section_in(annotation: Any) -> type[Section] | None:
+    """Return the section that a field's type holds, however deeply, or None."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
     return next(filter(None, map(_section_in, get_args(annotation))), None)
 
 
 def _rows(section: type[Section]) -> Iterator[list[str]]:
+    """Yield the cells of each key of a section: its name, value, default and meaning."""
     properties = section.model_json_schema()["properties"]
     defaults = section.model_construct().model_dump(mode="json")
     for key, field in section.model_fields.items():
@@ -172,6 +179,7 @@ def _rows(section: type[Section]) -> Iterator[list[str]]:
 
 
 def _value_text(schema: dict[str, Any]) -> str:
+    """Return what the column "value" says of a key with this JSON schema."""
     if "anyOf" in schema:
         options = [option for option in schema["anyOf"] if option.get("type") != "null"]
         if schema.get("x-scan"):
@@ -190,6 +198,7 @@ def _value_text(schema: dict[str, Any]) -> str:
 
 
 def _default_text(default: Any) -> str:
+    """Return a default as a user would write it in YAML, or "" if it is empty."""
     if default in (None, [], {}):
         return ""
     text = yaml.safe_dump([default], default_flow_style=True).strip()[1:-1]

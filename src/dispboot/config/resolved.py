@@ -1,4 +1,4 @@
-"""A study as a config of its own, with every default written out."""
+"""Write a study as a config of its own, with its defaults spelt out: its config.yaml."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,11 +12,15 @@ from dispboot.version import __version__
 
 
 def resolved_text(studies: Sequence[Study]) -> str:
+    """Return the config.yaml of the first study, which is compared with the others."""
     return f"# dispboot {__version__}\n{yaml_text({'studies': resolved_entries(studies)})}"
 
 
 def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
-    """The study first, then those that it is compared with."""
+    """Return the entries of a study and of those that it is compared with, by name.
+
+    The others lose their own `compare`, which may name studies that are not among these.
+    """
     entries = {study.name: _written_out(study) for study in studies}
     for entry in list(entries.values())[1:]:
         entry.pop("compare", None)
@@ -24,6 +28,11 @@ def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
 
 
 def _written_out(study: Study) -> dict[str, Any]:
+    """Return a study's entry as plain data, with the defaults that its cases were given.
+
+    A default that differs between the cases, as `t_window` can, is left out. So are the sections
+    that the study's method would refuse.
+    """
     entry = study.entry.model_dump(mode="json", exclude_none=True)
     defaults = {key: [size] for key, size in study.cases[0].problem.default_sizes.items()}
     given = entry.get("truncation", {"#0": {}})
@@ -44,5 +53,6 @@ def _written_out(study: Study) -> dict[str, Any]:
             entry["dispersion"]["point"] = list(map(exact_text, relation.point))
     if not study.estimates:
         del entry["analysis"]
+    # The keys are put back in the order of the schema.
     entry = {key: entry[key] for key in type(study.entry).model_fields if key in entry}
     return {name: value for name, value in entry.items() if value not in ([], {})}

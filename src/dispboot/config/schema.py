@@ -1,4 +1,9 @@
-"""The config. This model gives the defaults, the JSON schema and the reference page."""
+"""The keys of a config, as a pydantic model.
+
+The docstrings of the classes and of their fields are the text of docs/config.md and
+config/schema.json, so run `make reference` after changing one. The upper limits on the fields are
+choices that refuse a mistyped value early.
+"""
 
 import re
 from fractions import Fraction
@@ -24,21 +29,24 @@ from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dual.problem import DualProblem
 
 Degree = Annotated[Whole, Field(ge=0, le=200)]
-Count = Annotated[Whole, Field(ge=1)]  # its method has the limit
+Count = Annotated[Whole, Field(ge=1)]  # The method checks the upper limit.
 Analysis = Literal["amplitude", "partial_waves", "phase_shifts", "cross_section", "regge"]
 Pair = Annotated[list[Exact], Field(min_length=2, max_length=2)]
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def _shorthand(key: str, forms: Any) -> BeforeValidator:
-    """A section of which the main key may stand alone."""
+    """Return a validator that lets the value of `key` stand alone in the place of its section.
+
+    `forms` is the type that the JSON schema then accepts.
+    """
     return BeforeValidator(
         lambda v: v if isinstance(v, dict | Section) else {key: v}, json_schema_input_type=forms
     )
 
 
 def _switch(value: Any) -> Any:
-    """`true` is a section with its defaults, and `false` is none."""
+    """Read `true` as a section with its defaults, and `false` as no section."""
     if value is None or isinstance(value, dict | Section):
         return value
     if (word := str(value).lower()) not in _SWITCHES:
@@ -53,6 +61,7 @@ def _yes_or_no(value: Any) -> bool:
 
 
 def _image(text: str) -> str:
+    """Check the path or the URL of a container image, and return it."""
     if not text or ("://" in text and not re.fullmatch(r"[\w@+=:./~%-]+", text, re.ASCII)):
         raise ValueError("give an image's path, or a URL such as docker://NAME:TAG")
     return text
@@ -66,28 +75,28 @@ class Truncation(Section):
     """
 
     lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]] | None = None
-    """Highest spin; even, up to 200."""
+    """The highest spin. It is even, and at most 200."""
     kmax: Scanned[Degree] | None = None
-    """Highest degree of the polynomials in each wave, up to 200."""
+    """The highest degree of the polynomials in each wave, up to 200."""
     smax: Scanned[Exact] | None = None
-    """Highest energy with full unitarity, up to 10,000."""
+    """The highest energy with full unitarity, up to 10,000."""
     ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]] | None = None
-    """Number of energies with full unitarity, up to 20,000. `grid: auto` adds up to lmax more."""
+    """The number of energies with full unitarity, up to 20,000. `grid: auto` may add lmax more."""
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
-    """The paper's N'_s, the size of the grid with linear unitarity above smax. Up to 50,000."""
+    """The size of the grid with linear unitarity above smax (the paper's N'_s), up to 50,000."""
     nmax: Scanned[Count] | None = None
-    """The degree of the rho ansatz, up to 40; or the dual's number of sum rules at each node."""
+    """For `rho`, the ansatz's degree, up to 40. For `dual`, the number of sum rules at a node."""
     nt: Scanned[Count] | None = None
-    """The dual's number of nodes at t <= 0."""
+    """For `dual`, the number of nodes at t <= 0."""
 
 
 class Dual(Section):
     """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults."""
 
     nt: Count = DualProblem.default_sizes["nt"]
-    """Number of nodes at t <= 0. More of them give a tighter bound."""
+    """The number of nodes at t <= 0. More of them usually give a tighter bound."""
     nmax: Count = DualProblem.default_sizes["nmax"]
-    """Number of sum rules at each of them."""
+    """The number of sum rules at each node."""
 
 
 class Dispersion(Section):
@@ -101,34 +110,44 @@ class Dispersion(Section):
     subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
     """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
     t_window: Exact | None = None
-    """The t nodes span ± this. Default 3.999, or 2/3 of the lightest spinning mass squared."""
+    """The t nodes run from −`t_window` to `t_window`.
+
+    Default: 3.999, or 2/3 of the mass squared of the lightest spinning state.
+    """
     point: Pair | None = None
-    """The subtraction point (s0, t0). Default [4/3, 4/3], or [2, 0] with a spinning particle."""
+    """The subtraction point (s0, t0). Default: [4/3, 4/3], or [2, 0] with a spinning state."""
     smin: Exact = DispersiveProblem.smin
-    """Lowest energy of the grid."""
+    """The lowest energy of the grid."""
     power: Annotated[Whole, Field(ge=1, le=3)] = DispersiveProblem.power
     """The power p of the paper's energy grid: 1, 2 or 3. Without `grid`, it selects that grid."""
     grid: Annotated[Literal["auto", "power", "clustered"], Keyword] = "auto"
-    """Where unitarity is imposed. `power` is the paper's grid; only `auto` closes the tail."""
+    """The [energies](method.md#the-grids) at which unitarity is imposed.
+
+    `power` is the paper's grid. Only `auto` has energies that resolve the ansatz up to infinity.
+    """
     ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
     """The paper's first or second ansatz for Im a_l."""
     order: Scanned[Exact] | None = None
-    """2r of the fractionally subtracted relation, 0 < 2r <= 2. It needs `splits`."""
+    """The order 2r of the fractionally subtracted relation, with 0 < 2r <= 2. It needs `splits`."""
     splits: Listed[Exact] = []
-    """The branch points s_i of the fractional kernel, rising, between smin and smax."""
+    """The branch points s_i of the fractional kernel, in rising order between smin and smax."""
     kmax_above: Listed[Degree] | None = None
-    """The degree above each split. Default: kmax."""
+    """The degree of the polynomials above each split. Default: kmax."""
     r: Listed[Exact] | None = None
     """The power r_i of each split, below 1. Default: equal shares of order / 2."""
 
     @property
     def chosen_subtractions(self) -> list[Literal["free", "tied"]]:
-        """A free b(t) would undo much of the crossing that a short collocation imposes."""
+        """Return the subtractions to solve with. With `collocate_to: auto` the default is tied.
+
+        A free b(t) would undo much of the crossing that so short a collocation imposes.
+        """
         is_default = "subtraction" not in self.model_fields_set
         return ["tied"] if is_default and self.collocate_to == "auto" else self.subtraction
 
     @property
     def chosen_grid(self) -> Literal["auto", "power", "clustered"]:
+        """Return the grid to use. A `power` without a `grid` selects the paper's."""
         given = self.model_fields_set
         return "power" if "power" in given and "grid" not in given else self.grid
 
@@ -137,11 +156,11 @@ class ParticleEntry(Section):
     """A bound state. A list of masses makes a scan."""
 
     mass: Scanned[Exact] | None = None
-    """Its mass, below 2."""
+    """The mass, which must be below 2."""
     mass2: Scanned[Exact] | None = None
-    """Its mass squared, in the place of `mass`."""
+    """The mass squared, which may be given in the place of `mass`."""
     spin: Degree = 0
-    """Even, at most lmax."""
+    """The spin. It is even, and at most lmax."""
     kmax: Degree | None = None
     """For a spinning state, the degree of its second basis. Default: the truncation's kmax."""
 
@@ -152,67 +171,77 @@ class Boundary(Section):
     axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
     """The horizontal and the vertical observable, or [combination](#linear-combinations)."""
     angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
-    """Number of boundary points, or of an outer polygon's directions, from 4 to 2,000."""
+    """The number of boundary points, or of an outer polygon's directions, from 4 to 2,000."""
 
 
 class Overlay(Section):
     """A curve on the boundary figure: a column for each axis, or half-planes `a,b,c`."""
 
     file: str
-    """The file, relative to the config."""
+    """The path of the file, relative to the config."""
     label: str | None = None
-    """Its name in the legend. Default: the file's name."""
+    """The curve's name in the legend. Default: the file's name."""
 
 
 class Refine(Section):
     """Add energies where a bound's amplitude breaks unitarity, and solve again."""
 
     tolerance: Exact = Fraction("1e-3")
-    """The largest violation to allow between the grid points."""
+    """The largest violation of unitarity that is allowed between the grid's energies."""
     rounds: Annotated[Whole, Field(ge=1, le=100)] = 20
-    """The most times to solve again."""
+    """The largest number of times that a bound is solved again."""
 
 
 class Precision(Section):
-    """Overrides of what follows from the truncation. Both are checked."""
+    """Overrides of the precision that dispboot derives from the truncation. Both are checked."""
 
     bits: Annotated[Whole, Field(ge=1, le=900)] | None = None
-    """Binary places of the table, up to 900."""
+    """The number of binary places in the table of integrals, up to 900."""
     nodes: Annotated[Whole, Field(ge=4, le=20_000)] | None = None
-    """Quadrature nodes on each segment of the cut."""
+    """The number of quadrature nodes on each segment of the cut."""
 
 
 class AnalysisEntry(Section):
-    """Settings of `analyse`."""
+    """The settings of the [analyses](analyses.md) that `analyse` asks for."""
 
     points: Listed[Exact] = []
-    """Boundary points to analyse: the nearest to each of these angles theta."""
+    """The boundary point nearest to each of these angles theta is analysed too."""
     fit_s: Pair = [Fraction(str(s)) for s in AnalysisSettings.fit_s]
     """The range of the modulus of s on which α(t) is fitted."""
     fit_angles: Annotated[Whole, Field(ge=1, le=63)] = AnalysisSettings.fit_angles
-    """α(t) is averaged over arg s = kπ / (this + 1)."""
+    """The number n of rays over which α(t) is averaged. They have arg s = kπ / (n + 1)."""
     line_t: Pair = [Fraction(str(t)) for t in AnalysisSettings.line_t]
     """The range of t on which the trajectory's line is fitted."""
     t: Distinct[Exact] | None = None
-    """The t of the amplitude figure. Default: a few nodes."""
+    """The values of t at which the amplitude is drawn. Default: a few nodes."""
     spins: Distinct[Degree] | None = None
-    """The waves to draw. Default: a few."""
+    """The spins of the waves that are drawn. Default: a few, which depend on the figure."""
 
 
 class StudyEntry(Section):
     """One study. Its results go to a folder of its name."""
 
     method: Annotated[Literal[tuple(PROBLEM_TYPES)], Keyword] = "dispersion"  # type: ignore[valid-type]
-    """The paper's method; the crossing-symmetric ansatz beside it; or [outer bounds](dual.md)."""
+    """The method that gives the study's values.
+
+    `dispersion` is the paper's, `rho` is a [crossing-symmetric ansatz](analyses.md#the-rho-method)
+    without a dispersion relation, and `dual` gives [outer bounds](dual.md).
+    """
     truncation: dict[str, Truncation] | None = None
-    """A truncation, a list of them, or a mapping from names to them. Only `dual` needs none."""
+    """A truncation, a list of them, or a mapping from names to them.
+
+    Only `method: dual` may leave it out.
+    """
     dispersion: Dispersion = Dispersion()
     particles: dict[ParticleName, ParticleEntry] = {}
-    """Bound states by name. The coupling of NAME is the observable g_NAME."""
+    """The bound states, by name. The coupling of NAME is the observable g_NAME."""
     fix: dict[str, Exact] = {}
     """Observables or [combinations](#linear-combinations) that are held at a value."""
     bounds: Listed[str] = []
-    """Goals such as `min g_H` or `max g0 + 8 g2`. Observables: g0, g2 to g5 and the couplings."""
+    """The goals, such as `min g_H` or `max g0 + 8 g2`.
+
+    The observables are g0, g2 to g5 and the couplings.
+    """
     boundary: Boundary | None = None
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
         None
@@ -222,12 +251,12 @@ class StudyEntry(Section):
     overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
     """Curves for the boundary figure. A file name may stand alone."""
     solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"
-    """Who solves the conic programs."""
+    """The solver of the conic programs: dispboot's own, or SDPB."""
     refine: Annotated[Refine, _shorthand("tolerance", Refine | Exact)] | None = None
-    """A tolerance may stand alone."""
+    """Add energies where a bound breaks unitarity, and solve again. A tolerance may stand alone."""
     precision: Precision = Precision()
     analyse: Listed[Annotated[Analysis, Keyword]] = []
-    """What to compute and draw of the amplitudes of the bounds and of `analysis.points`."""
+    """The analyses to make of the amplitudes at the bounds and at `analysis.points`."""
     analysis: AnalysisEntry = AnalysisEntry()
     compare: Listed[StudyName] = []
     """Other studies whose boundaries, scans and amplitudes join this study's figures."""
@@ -239,12 +268,15 @@ class StudyEntry(Section):
     )
     @classmethod
     def _named(cls, value: Any) -> Any:
-        """Unnamed truncations get names that start with #, which no message shows."""
+        """Return one truncation, or a list of them, as a mapping from the names "#0", "#1", ...
+
+        No message or table shows these names.
+        """
         if isinstance(value, dict) and not any(isinstance(v, dict) for v in value.values()):
             value = [value]
-        return (
-            {f"#{i}": entry for i, entry in enumerate(value)} if isinstance(value, list) else value
-        )
+        if isinstance(value, list):
+            return {f"#{i}": entry for i, entry in enumerate(value)}
+        return value
 
 
 class Tables(Section):
@@ -253,9 +285,12 @@ class Tables(Section):
     folder: str | None = None
     """A folder that campaigns share, relative to the config. Default: within the results."""
     shards: Annotated[Whole, Field(ge=1, le=1000)] | None = None
-    """Jobs for each table. Default: one for 50 million integrals, and two from 10 million on."""
+    """The number of jobs, or shards, that compute each table.
+
+    Default: one for every 50 million integrals, and at least two from 10 million on.
+    """
     ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
-    """MPI ranks of each shard. Default: 1 locally, and by the shard's size on a cluster."""
+    """The number of MPI ranks of each shard. Default: 1 locally, and by its size on a cluster."""
 
 
 class Sdpb(Section):
@@ -266,15 +301,15 @@ class Sdpb(Section):
     precision: Annotated[Whole, Field(ge=128, le=4096)] | None = None
     """SDPB's working precision in bits. Default: above the table's, and at least 192."""
     max_iterations: Annotated[Whole, Field(ge=1, le=100_000)] = 500
-    """A solve that needs more is `stalled`. Raising this resumes it."""
+    """A solve that needs more iterations is `stalled`. It resumes if you raise the limit."""
     ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
-    """Cores of one node for each solve. Default: by its size, up to 16."""
+    """The number of cores for each solve, all on one node. Default: by its size, up to 16."""
     checkpoint_seconds: Annotated[Whole, Field(ge=0, le=86_400)] = 600
     """The time between checkpoints."""
 
 
 class Config(Section):
-    """A campaign."""
+    """A config describes a campaign: the studies of one run, and the settings that they share."""
 
     studies: Annotated[dict[StudyName, StudyEntry], Field(min_length=1, max_length=100)]
     """Up to 100 studies by name, with up to 500 cases each."""

@@ -1,4 +1,4 @@
-"""A study with its names resolved and its cases checked."""
+"""A study whose keys have been checked against each other, and whose cases have been made."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -17,13 +17,19 @@ from dispboot.methods.problem import PrimalProblem, Problem, Side
 from dispboot.physics.goals import Axes, Conditions, Goal
 from dispboot.physics.observables import Quantity
 
+# Refinement cannot remove a violation of unitarity that is as small as the solver's own error. This
+# is ten times the tolerance of a solve (`solvers.program`).
+_LEAST_REFINE_TOLERANCE = 1e-7
+
 
 @dataclass(frozen=True)
 class Study:
-    """A study's questions, and its `sides`: for each, the problem that it solves for each case.
+    """A study's questions, and the problems on which it asks them.
 
-    The first side is that of the study's own method, and its values are the study's. With `dual`,
-    the outer side stands beside it.
+    A *side* is what a value says of the true bound: it is an estimate or an outer bound
+    (`methods.problem.Side`). `sides` has, for each side that the study computes, one problem for
+    each case. The first side is that of the study's own method, and gives the column `value`. With
+    the key `dual`, the outer side follows it.
     """
 
     name: str
@@ -33,10 +39,11 @@ class Study:
     goals: list[Goal]
     conditions: Conditions
     axes: Axes | None
-    curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # of its overlays
+    curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # its overlays
 
     @property
     def side(self) -> Side:
+        """Return the side of the study's own method."""
         return self.cases[0].problem.side
 
     @property
@@ -52,18 +59,21 @@ class Study:
 
     @property
     def scanned(self) -> list[str]:
-        """Return those of them that are numbers: the masses and the order."""
+        """Return the varied columns that a scan can be drawn against: the masses and the order."""
         return [key for key in self.varied if key != "subtraction"]
 
     def label(self, name: str, differences: str) -> str:
-        """A case in a legend: its truncation's name, unless a scan gives that to several cases."""
+        """Return what a legend calls a case, given its truncation's name and its `case_labels`.
+
+        The name is enough unless several cases share it, as they do in a scan.
+        """
         if name and [case.name for case in self.cases].count(name) == 1:
             return name
         return ", ".join(filter(None, (name, differences)))
 
     @property
     def overlays(self) -> dict[str, Curve]:
-        """By their labels. Two files may have one name."""
+        """Return the overlays' curves by label. A repeated label gets a number, as in "a (2)"."""
         curves: dict[str, Curve] = {}
         for overlay, curve in zip(self.entry.overlay, self.curves, strict=True):
             label = overlay.label or Path(overlay.file).stem
@@ -73,6 +83,7 @@ class Study:
 
     @property
     def overlay_lines(self) -> list[str]:
+        """Return the lines that tell the user what was read from the overlay files."""
         return [line for label, curve in self.overlays.items() for line in curve.lines(label)]
 
     @property
@@ -88,6 +99,7 @@ class Study:
 
 
 def resolve(name: str, entry: StudyEntry) -> Study:
+    """Return the checked study of an entry, or raise a `Refusal`. `load` adds its overlays."""
     if (side := PROBLEM_TYPES[entry.method].side) is Side.OUTER:
         _refuse_what_needs_amplitudes(entry)
     cause = "only an outer bound can be proved: add dual: true, or use method: dual"
@@ -97,6 +109,7 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     words = Vocabulary(case.problem.theory for case in cases)
     conditions = words.conditions(entry.fix)
     axes = words.axes(entry.boundary.axes, conditions) if entry.boundary else None
+    # One text may hold several goals, with commas between them.
     texts = (text for listed in entry.bounds for text in listed.split(","))
     goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
     sides = {side: [case.problem for case in cases]}
@@ -109,6 +122,7 @@ def resolve(name: str, entry: StudyEntry) -> Study:
 
 
 def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
+    """Refuse the keys that have no meaning for a method that gives only outer bounds."""
     method = f"method {entry.method}"
     require(not entry.dual, "dual", f"{method} gives outer bounds already; it takes a truncation")
     none = f"{method} finds no amplitudes to analyse: use another method, with dual: true"
@@ -131,18 +145,17 @@ def _check_observables(study: Study) -> None:
 
 
 def _check_extras(study: Study) -> None:
+    """Refuse an overlay, a refinement or an analysis that does not fit the rest of the study."""
     entry = study.entry
     require(entry.boundary or not entry.overlay, "overlay", "an overlay needs a boundary")
     if entry.refine:
         require(entry.solver == "embedded", "refine", "refinement needs the embedded solver")
-        require(entry.refine.tolerance >= 1e-7, "refine", "the tolerance must be at least 1e-7")
+        cause = "the tolerance must be at least 1e-7"
+        require(entry.refine.tolerance >= _LEAST_REFINE_TOLERANCE, "refine", cause)
     settings = entry.analysis
     require(entry.boundary or not settings.points, "analysis.points", "these need a boundary")
-    require(
-        entry.bounds or settings.points or not entry.analyse,
-        "analyse",
-        "nothing to analyse: give bounds or analysis.points",
-    )
+    cause = "nothing to analyse: give bounds or analysis.points"
+    require(entry.bounds or settings.points or not entry.analyse, "analyse", cause)
     require(0 < settings.fit_s[0] < settings.fit_s[1], "analysis.fit_s", "give 0 < low < high")
     require(settings.line_t[0] < settings.line_t[1], "analysis.line_t", "give low < high")
     for problem in (own for own in study.estimates if isinstance(own, PrimalProblem)):

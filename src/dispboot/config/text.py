@@ -1,4 +1,4 @@
-"""Text files and numbers as people really save and type them."""
+"""Read text files and numbers in the many forms in which people save and type them."""
 
 import codecs
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dispboot.errors import ConfigError
 
+# These are the byte order marks. That of UTF-32 starts like that of UTF-16, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -14,18 +15,24 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What word processors and PDF viewers put in the place of plain characters.
+# Word processors and PDF viewers put these in the place of plain characters. The last three are
+# invisible, and are dropped.
 _TYPOGRAPHY = str.maketrans(
     {"\u00a0": " ", "\u202f": " ", "−": "-", "–": "-", "“": '"', "”": '"', "‘": "'", "’": "'"}
     | dict.fromkeys("\ufeff\u200b\x1a")
 )
 DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
 _NUMBER = re.compile(rf"({DECIMAL})(?:\s*/\s*({DECIMAL}))?", re.IGNORECASE | re.ASCII)
-# Stands for a byte of an unknown code page. It is harmless in a comment or a title.
+# Decoding puts this character in the place of a byte from an unknown code page. It is harmless in a
+# comment or a title.
 UNREADABLE = "\ufffd"
+# A number must have fewer characters than this, and lie between these sizes unless it is 0. The
+# limits are choices that keep exact arithmetic cheap, and every number within the range of a float.
+_TOO_MANY_CHARACTERS, _TOO_SMALL, _TOO_LARGE = 200, 1e-100, 1e100
 
 
 def read_text(path: Path, megabytes: int) -> str:
+    """Return a file's text with plain line ends and typography. Refuse one above `megabytes`."""
     try:
         if path.stat().st_size > megabytes * 10**6:
             raise ConfigError(f"{path}: larger than the limit of {megabytes} MB")
@@ -33,6 +40,7 @@ def read_text(path: Path, megabytes: int) -> str:
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from error
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    # Without a mark, UTF-16 shows in the zero byte of its first character.
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     text = data.decode(encoding or "utf-8", errors="replace")
@@ -44,16 +52,16 @@ def plain_typography(text: str) -> str:
 
 
 def key_form(key: object) -> str:
-    """A key or a keyword in any case, with - or a space for _."""
+    """Return a key or a keyword as the schema spells it: in lower case, with _ for - or a space."""
     return re.sub(r"[- ]+", "_", str(key).strip().lower()).replace("analyze", "analyse")
 
 
 def exact_number(value: object) -> Fraction:
-    """`3.999`, `1e-4` and `4/3`, quoted or not, without rounding."""
+    """Return a number such as `3.999`, `1e-4` or `4/3`, quoted or not, without rounding it."""
     if isinstance(value, Fraction):
         return value
     text = str(value).strip()
-    match = _NUMBER.fullmatch(text) if len(text) < 200 else None
+    match = _NUMBER.fullmatch(text) if len(text) < _TOO_MANY_CHARACTERS else None
     if not match:
         commas = re.fullmatch(r"-?[\d.]+(, ?[\d.]+)+", text)
         hint = ": write decimals with a point, and lists in [brackets]" if commas else ""
@@ -61,7 +69,7 @@ def exact_number(value: object) -> Fraction:
     if match[2] and not Fraction(match[2]):
         raise ValueError(f"{text} divides by zero")
     number = Fraction(match[1]) / Fraction(match[2] or 1)
-    if number and not 1e-100 < abs(number) < 1e100:
+    if number and not _TOO_SMALL < abs(number) < _TOO_LARGE:
         raise ValueError(f"{text} is out of range")
     return number
 
@@ -74,6 +82,7 @@ def whole_number(value: object) -> int:
 
 
 def _shown(value: object) -> str:
+    """Return a short description of a value, for an error message."""
     if isinstance(value, list | dict):
         return "a list" if isinstance(value, list) else "a mapping"
     return "an empty value" if value is None else repr(str(value)[:40])

@@ -1,4 +1,4 @@
-"""The value types and the base class of the config model."""
+"""The value types and the base class from which `schema` builds its pydantic model."""
 
 import difflib
 import re
@@ -23,29 +23,35 @@ from dispboot.config.text import exact_number, key_form, whole_number
 from dispboot.exact import exact_text
 
 T = TypeVar("T")
+# The limit on the length of a list is a choice, which refuses a runaway range early.
 MAX_LISTED = 1000
+# A key that asks for a number of dimensions gets its own refusal, in any of these spellings.
 _DIMENSION = r"(space_?time_?|spatial_?|n_?|num_?)?(d|dims?|dimension\w*)|space_?time"
+# Names become parts of file names, for which most file systems allow 255 bytes.
+_MAX_NAME_BYTES = 200
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Return a hint for an unknown word: the closest of the choices, or else all of them."""
     options = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(word.lower(), options, n=1)
     return f"did you mean {options[close[0]]}?" if close else f"use {', '.join(options.values())}"
 
 
 def at_key(key: str, cause: str) -> PydanticCustomError:
-    """An error about one key of the mapping that is being checked."""
+    """Return an error about one key of the mapping that is being checked, for `load` to place."""
     return PydanticCustomError("at_key", "{cause}", {"key": key, "cause": cause})
 
 
 class Section(BaseModel):
-    """A mapping whose keys may come in any case, with - for _, and empty for their default."""
+    """A mapping of the config. Keys may be in any case, with - for _. An empty one is left out."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        """Return the data with the schema's spelling of each key. Refuse an unknown key."""
         if not isinstance(data, dict):
             return data
         known: dict[str, Any] = {}
@@ -97,9 +103,11 @@ def _exact_or_auto(value: Any) -> Fraction | str:
 
 
 def _name(pattern: str, rule: str) -> AfterValidator:
+    """Return a validator of names that match the pattern. `rule` says it in words."""
+
     def check(name: str) -> str:
         name = unicodedata.normalize("NFC", name)
-        if not re.fullmatch(pattern, name) or len(name.encode()) > 200:
+        if not re.fullmatch(pattern, name) or len(name.encode()) > _MAX_NAME_BYTES:
             raise ValueError(f"a name {rule}, and has at most 60 characters")
         return name
 
@@ -107,11 +115,12 @@ def _name(pattern: str, rule: str) -> AfterValidator:
 
 
 def _dumped(number: Fraction) -> int | str:
+    """Return a number as it is written to a config: an integer, or else exact text."""
     return int(number) if number.denominator == 1 else exact_text(number)
 
 
 class _OneOrMore:
-    """In the schema, a list whose single value may stand alone."""
+    """An annotation that lets the JSON schema accept a single value in the place of a list."""
 
     def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
         listed = handler(core_schema)
@@ -119,13 +128,14 @@ class _OneOrMore:
 
 
 class _Scan:
-    """In the schema, the mark of a list that makes one case for each of its values."""
+    """An annotation that marks a scanned list in the JSON schema, for `reference` to find."""
 
     def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
         return handler(core_schema) | {"x-scan": True}
 
 
 _EXACT_SCHEMA = {"type": ["number", "string"], "pattern": r"^[-+0-9.eE/ ]+$"}
+# An `Exact` number is read as a fraction, and is never rounded.
 Exact = Annotated[
     Fraction, PlainValidator(exact_number), PlainSerializer(_dumped), WithJsonSchema(_EXACT_SCHEMA)
 ]
@@ -136,7 +146,10 @@ ExactOrAuto = Annotated[
     WithJsonSchema({"anyOf": [_EXACT_SCHEMA, {"enum": ["auto"]}], "x-either": True}),
 ]
 Whole = Annotated[int, BeforeValidator(whole_number)]
+# A `Keyword` may be written in any case.
 Keyword = BeforeValidator(_keyword)
+# A `Listed` value is a list, or a single value that stands for one. A `Distinct` list is not empty
+# and repeats no value. A `Scanned` list is such a list that makes one case for each value.
 Listed = Annotated[list[T], BeforeValidator(_as_list), _OneOrMore()]
 Distinct = Annotated[Listed[T], AfterValidator(_not_empty), AfterValidator(_distinct)]
 Scanned = Annotated[Distinct[T], _Scan()]
