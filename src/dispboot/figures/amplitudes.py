@@ -1,4 +1,7 @@
-"""Figures of amplitudes, partial waves, phase shifts and cross sections."""
+"""Figures of amplitudes, partial waves, phase shifts and cross sections.
+
+Each takes the table of its analysis, whose columns docs/analyses.md lists.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -19,17 +22,21 @@ from dispboot.figures.style import plain
 _RAY_STYLES = ("-", "--", ":")
 # With more solutions than this, each ray gets panels of its own.
 _OVERLAID_GOALS = 2
-# The cross section may diverge at threshold, which must not set the scale.
+# The cross section and d delta / ds may diverge at the threshold, so only their values above this s
+# set the scale of a panel. The value is a choice.
 _PAST_THRESHOLD = 4.5
-# The colours are spent on the waves that rise above this.
+# The colour scale ends at the highest spin whose |S_l - 1| / 2 rises above this. Higher waves can
+# hardly be seen, and would use up the colours.
 _VISIBLE_WAVE = 0.05
+# The scale of d delta / ds turns logarithmic if a peak is higher than this, which is a choice.
+_HIGHEST_LINEAR_RATE = 3
 _RATE_TICKS = (0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _SEAM_LABEL = "the projection starts; a ripple here is no resonance"
 _WAVE_LABEL = r"$|S_\ell - 1|\,/\,2$"
 
 
 def growth(frame: pd.DataFrame) -> Figure:
-    """|M| against |s| for each t, along the first, the middle and the last ray."""
+    """Draw |M| against |s| for each t, along the first, the middle and the last ray of arg s."""
     ts, angles = frame["t"].unique(), frame["arg_s"].unique()
     rays = np.unique(angles[[0, len(angles) // 2, -1]])
     overlaid = frame["goal"].nunique() <= _OVERLAID_GOALS
@@ -49,10 +56,14 @@ def growth(frame: pd.DataFrame) -> Figure:
 
 
 def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
-    """Every wave of each solution; then, if there are several, each chosen wave of them all."""
+    """Draw |S_l - 1| / 2 against s, with a panel for all the waves of each solution.
+
+    If there are several solutions, a further panel compares them for each of the `spins`.
+    """
     goals = list(by_goal(frame))
     compared = spins if len(goals) > 1 else []
     count = len(goals) + len(compared)
+    # The number of columns is chosen to leave few gaps in the last row.
     figure, axes = panels(count, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
     highest = max([2, *frame.loc[frame["abs_T"] > _VISIBLE_WAVE, "spin"]])
     shades = ScalarMappable(Normalize(0, highest), colormaps["viridis"])
@@ -69,9 +80,8 @@ def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
         panel.set(xlabel=S_LABEL, ylabel=_WAVE_LABEL, xlim=(4, None), ylim=(0, None))
     ticks = MaxNLocator(integer=True, steps=[2, 4, 10])
     extend = "max" if highest < frame["spin"].max() else "neither"
-    figure.colorbar(
-        shades, ax=axes, label=r"spin $\ell$", ticks=ticks, extend=extend, aspect=40, pad=0.015
-    )
+    label = r"spin $\ell$"
+    figure.colorbar(shades, ax=axes, label=label, ticks=ticks, extend=extend, aspect=40, pad=0.015)
     if compared:
         add_legend(figure, frame)
     return figure
@@ -103,11 +113,11 @@ def phase_shifts(frame: pd.DataFrame, seams: Sequence[float] = ()) -> Figure:
 
 
 def draw_rates(panel: Axes, waves: pd.DataFrame) -> None:
-    """d delta / ds of one spin. The scale turns logarithmic, since peaks differ by decades."""
+    """Draw d delta / ds of one spin, on a scale that can show peaks that differ by decades."""
     for _, wave, colour in by_goal(waves):
         panel.plot(wave["s"], wave["ddelta_ds"], color=colour, linewidth=1.1)
     rates = waves.loc[waves["s"] > _PAST_THRESHOLD, "ddelta_ds"]
-    if len(rates) and rates.max() > 3:
+    if len(rates) and rates.max() > _HIGHEST_LINEAR_RATE:
         panel.set_yscale("asinh", linear_width=0.3)
         panel.set_yticks(_RATE_TICKS, [f"{tick:g}" for tick in _RATE_TICKS])
         panel.set_yticks([], minor=True)
@@ -130,12 +140,14 @@ def cross_section(frame: pd.DataFrame) -> Figure:
 
 
 def _ray(angle: float) -> str:
+    """Return the label of a ray, with its angle as a fraction of pi."""
     share = Fraction(angle / np.pi).limit_denominator(1000)
     multiple = "" if share.numerator == 1 else share.numerator
     return rf"$\arg s = {multiple}\pi/{share.denominator}$"
 
 
 def _plain_log_ticks(panel: Axes) -> None:
+    """Label the logarithmic horizontal axis with plain numbers: 1, 2, 5, 10 and so on."""
     panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     panel.xaxis.set_minor_formatter(NullFormatter())

@@ -1,4 +1,4 @@
-"""The analyses of a study's amplitudes: one table and one figure of each kind."""
+"""The analyses of a study's amplitudes, each as a table and a figure (docs/analyses.md)."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -29,11 +29,13 @@ _COLUMNS = {
     "regge": REGGE_COLUMNS,
     "resonances": RESONANCE_COLUMNS,
 }
+# Unless the user chooses spins, the phase shifts are drawn for the first set, and resonances are
+# sought in the second. The partial waves are compared at spins 0, 2 and the high one.
 _LOW_SPINS = (0, 2, 4)
 _RESONANT_SPINS = (2, 4, 6, 8)
 _HIGH_SPIN = 16
 
-# The name of each file, with its table and the function that draws its figure.
+# The results of an analysis are, by the stem of each file, its table and a function that draws it.
 _Drawing = Callable[[], Figure]
 _Results = dict[str, tuple[pd.DataFrame, _Drawing]]
 
@@ -41,24 +43,28 @@ _Results = dict[str, tuple[pd.DataFrame, _Drawing]]
 def write_analysis(
     solutions: Mapping[str, Path], kind: str, settings: AnalysisSettings, folder: Path
 ) -> None:
-    """Write <kind>.csv, .pdf and .png for the optimal solutions; regge adds resonances.*."""
-    records = {label: read_record(Path(path)) for label, path in solutions.items()}
+    """Write `kind`.csv, .pdf and .png for those of the solutions that are optimal.
+
+    `solutions` are their files, by label. The kind "regge" also writes the files of "resonances".
+    """
+    records = {label: read_record(path) for label, path in solutions.items()}
     for name, (frame, drawing) in analysis_of(records, kind, settings).items():
         write_csv(folder / f"{name}.csv", frame)
         save(drawing, folder / name)
 
 
 def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSettings) -> _Results:
-    """A figure marks the solutions that the audit flagged, and a table ends with their flags."""
+    """Return the tables of one kind of analysis, and the functions that draw their figures.
+
+    `records` are the solutions, by label. A figure marks the label of each solution that the audit
+    flagged, while a table keeps the plain labels and has the flags in its last column.
+    """
     audits = {label: record.audit.get("audit", "") for label, record in records.items()}
     doubted = {label: audit for label, audit in audits.items() if flags_in(audit)}
-    shown = {f"{label} {MARK}" if label in doubted else label: label for label in records}
-    amplitudes = {
-        marked: Amplitude(records[label])
-        for marked, label in shown.items()
-        if records[label].optimal
-    }
-    results = getattr(_Study(amplitudes, settings), kind)() if amplitudes else _nothing(kind)
+    labels = {f"{label} {MARK}" if label in doubted else label: label for label in records}
+    optimal = {marked: records[own] for marked, own in labels.items() if records[own].optimal}
+    amplitudes = {marked: Amplitude(record) for marked, record in optimal.items()}
+    results = getattr(_Analyses(amplitudes, settings), kind)() if amplitudes else _nothing(kind)
 
     def with_flags(drawing: _Drawing) -> Figure:
         figure = drawing()
@@ -68,14 +74,14 @@ def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSett
         return figure
 
     for name, (frame, drawing) in results.items():
-        goals = frame["goal"].astype(object).map(shown)
+        goals = frame["goal"].astype(object).map(labels)
         table = frame.assign(goal=goals, audit=goals.map(audits))
         results[name] = table, partial(with_flags, drawing)
     return results
 
 
-class _Study:
-    """Each kind of analysis is the method of its name."""
+class _Analyses:
+    """The analyses of some amplitudes, which are given by label. Each kind is a method."""
 
     def __init__(self, amplitudes: Mapping[str, Amplitude], settings: AnalysisSettings) -> None:
         self._amplitudes, self._settings = amplitudes, settings
@@ -106,18 +112,12 @@ class _Study:
     def regge(self) -> _Results:
         alphas = self._each(lambda a: regge_frame(a, self._settings))
         phases = self._phase_shifts(_RESONANT_SPINS)
-        lines = {
-            label: Trajectory(rows["intercept"].iloc[0], rows["slope"].iloc[0])
-            for label, rows in alphas.groupby("goal", observed=True)
-        }
-        peaks = _labelled(
-            {
-                label: resonance_frame(
-                    phases[phases["goal"] == label], line, self._amplitudes[label].collocate_to
-                )
-                for label, line in lines.items()
-            }
-        )
+        lines, found = {}, {}
+        for label, rows in alphas.groupby("goal", observed=True):
+            lines[label] = Trajectory(rows["intercept"].iloc[0], rows["slope"].iloc[0])
+            seam = self._amplitudes[label].collocate_to
+            found[label] = resonance_frame(phases[phases["goal"] == label], lines[label], seam)
+        peaks = _labelled(found)
         return {
             "regge": (alphas, lambda: trajectories.exponents(alphas, self._settings)),
             "resonances": (peaks, lambda: trajectories.resonances(peaks, phases, lines)),
@@ -128,14 +128,20 @@ class _Study:
         return self._each(lambda a: curves.phase_shift_frame(a, spins, self._reach))
 
     def _spins(self, usual: Sequence[int]) -> list[int]:
+        """Return the user's spins, or else the `usual` ones, as far as any amplitude has them."""
         return sorted(set(self._settings.spins or usual) & self._all_spins)
 
     def _each(self, frame_of: Callable[[Amplitude], pd.DataFrame]) -> pd.DataFrame:
+        """Return one table with the rows that `frame_of` gives for each amplitude."""
         return _labelled({label: frame_of(a) for label, a in self._amplitudes.items()})
 
 
 def _labelled(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One table, with the labels in a first column. They keep their order, rows or none."""
+    """Join the tables into one, with their labels in a first column `goal`.
+
+    That column's categories hold all the labels in order, even those without rows, so that each
+    solution keeps its colour (`comparison.by_goal`).
+    """
     filled = {label: frame for label, frame in frames.items() if len(frame)} or frames
     table = pd.concat(filled, names=["goal"]).reset_index(level="goal").reset_index(drop=True)
     table["goal"] = pd.Categorical(table["goal"], categories=list(frames))
@@ -143,6 +149,7 @@ def _labelled(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _nothing(kind: str) -> _Results:
+    """Return empty tables and a notice, for an analysis that has no optimal solution."""
     drawing = partial(notice, "No solution is optimal.")
     return {
         name: (pd.DataFrame(columns=["goal", *_COLUMNS[name]]), drawing)

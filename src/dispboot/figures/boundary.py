@@ -1,4 +1,4 @@
-"""The allowed region of two observables."""
+"""Draw the allowed region of two observables: its estimates, outer bounds and overlays."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -8,14 +8,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispboot.figures import flagged, outer
+from dispboot.figures import flagged, outer, outer_region
 from dispboot.figures.labels import quantity_symbol
-from dispboot.figures.outer_region import Outline, draw_polygons, failure
-from dispboot.figures.style import COLOURS, new_figure, plain
+from dispboot.figures.outer_region import Outline, as_solved, bent_sides, failure, sides_where
+from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure, plain
 from dispboot.physics import published
 from dispboot.physics.goals import Axes, names_of
 from dispboot.physics.observables import G0
 from dispboot.tables.marks import flags_note, is_flagged
+
+# With more regions than this, none is filled, since the overlapping colours would hide the lines.
+_MOST_FILLED = 2
+# A bent side of an estimate is drawn through the points at these shares of its length.
+_STEPS = np.linspace(0, 1, 16)
 
 
 def boundary_figure(
@@ -26,9 +31,14 @@ def boundary_figure(
     with_origin: bool = False,
     polygons: Mapping[str, pd.DataFrame] | None = None,
 ) -> Figure:
-    """`regions` are rows of boundary.csv; `curves` are points (x, y) or half-planes (a, b, c).
+    """Return the figure of allowed regions. Each mapping is by the label in the legend.
 
-    `polygons` are the rows of outer polygons. One with the label of a region is its outer bound.
+    `regions` are the estimates, as rows of a boundary.csv. `polygons` are the rows of outer
+    polygons, and one with the label of a region is that region's outer bound. `curves` are the
+    user's overlays, as points (x, y) or half-planes (a, b, c).
+
+    `with_tips` adds the published tips of the region of g0 and g2. `with_origin` says that the
+    regions are known to hold the free theory.
     """
     polygons = polygons or {}
     figure, panel = new_figure(size=(6.8, 4.9))
@@ -37,22 +47,19 @@ def boundary_figure(
     outlines = {}
     for label, rows in regions.items():
         name = f"estimate: {label}" if polygons else label
-        # Beside outer bounds, solid lines and shading are theirs.
+        # Where there are outer bounds, solid lines and shading are kept for them.
         look = {"color": colours[label], "ls": "--" if polygons else "-"}
-        filled = len(regions) < 3 and not polygons
+        filled = len(regions) <= _MOST_FILLED and not polygons
         outlines[label] = _region(panel, axes, name, rows, look, filled, with_origin)
-    notes = draw_polygons(panel, axes, polygons, outlines, colours)
+    notes = outer_region.draw_polygons(panel, axes, polygons, outlines, colours)
     if not panel.lines:
-        tables = [*regions.values(), *polygons.values()]
-        statuses = {status for rows in tables for status in rows["status"]} - {"skipped"}
-        message = f"no boundary: {', '.join(sorted(statuses))}"
+        message = f"no boundary: {failure(*regions.values(), *polygons.values())}"
         panel.text(0.5, 0.5, message, ha="center", transform=panel.transAxes)
         return figure
     audits = [audit for rows in regions.values() for audit in rows["audit"][is_flagged(rows)]]
     if audits:
-        panel.plot(
-            [], [], color="0.3", label="flagged by the audit", **flagged.POINT | flagged.LINE
-        )
+        cross = flagged.POINT | flagged.LINE
+        panel.plot([], [], color="0.3", label="flagged by the audit", **cross)
         notes.insert(0, flags_note(audits))
     if polygons:
         notes += _missing_estimates(regions)
@@ -62,14 +69,14 @@ def boundary_figure(
     if with_tips:
         tips = np.array(published.TIPS)[:, :: 1 if axes[0] == G0 else -1]
         label = f"published tips ({published.TIPS_SOURCE})"
-        panel.plot(
-            *tips.T, "*", ms=11, color=COLOURS[4], mec="black", mew=0.5, label=label, zorder=5
-        )
+        star = {"ms": 11, "color": COLOURS[4], "mec": "black", "mew": 0.5, "zorder": 5}
+        panel.plot(*tips.T, "*", label=label, **star)
     for index, (label, rows) in enumerate(curves.items()):
         style = {"color": "black", "lw": 0.9, "ls": ("--", ":", "-.")[index % 3]}
         points = rows if rows.shape[1] == 2 else _clipped(panel, rows)
+        # A point with a gap on both sides is on no line, so it needs a marker.
         gaps = np.isnan(np.pad(points[:, 0], 1, constant_values=np.nan))
-        if (alone := gaps[:-2] & gaps[2:]).any():  # No line would show these.
+        if (alone := gaps[:-2] & gaps[2:]).any():
             style |= {"marker": "D", "ms": 3, "markevery": alone.tolist()}
         panel.plot(*points.T, label=plain(label), **style)
     for axis, limit in zip(axes, (panel.set_xlim, panel.set_ylim), strict=True):
@@ -80,6 +87,7 @@ def boundary_figure(
 
 
 def _missing_estimates(regions: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Return a note on each region that has no solved point."""
     return [
         f"no estimate: {label} ({failure(rows)})"
         for label, rows in regions.items()
@@ -88,18 +96,18 @@ def _missing_estimates(regions: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _ring_those_past(panel: Any, axes: Axes, regions: Mapping[str, pd.DataFrame]) -> None:
+    """Draw a ring around each point of an estimate that lies past its outer bound."""
     past = [rows[names_of(axes)].to_numpy(float)[outer.is_past(rows)] for rows in regions.values()]
     if any(map(len, past)):
         panel.plot(*np.vstack(past).T, **outer.PAST_KEY)
 
 
 def _legend(figure: Figure) -> None:
-    """In two columns, if they fit."""
-    style: dict[str, Any] = {"fontsize": 8, "frameon": False, "loc": "outside lower center"}
-    legend = figure.legend(ncols=2, **style)
+    """Put the legend below the panel, in two columns if they fit and in one otherwise."""
+    legend = figure.legend(ncols=2, fontsize=8, **LEGEND_BELOW)
     if legend.get_window_extent().width > figure.bbox.width:
         legend.remove()
-        figure.legend(**style)
+        figure.legend(fontsize=8, **LEGEND_BELOW)
 
 
 def _region(
@@ -111,52 +119,53 @@ def _region(
     filled: bool,
     with_origin: bool,
 ) -> Outline | None:
-    """Draw an estimate, and return its outline."""
+    """Draw an estimate and return its outline, or None if it has no solved point.
+
+    A region with a flagged point is never filled.
+    """
     solved = rows[rows["status"] == "optimal"]
     if solved.empty:
         return None
     colour = style["color"]
     points, doubted = solved[names_of(axes)].to_numpy(float), is_flagged(solved)
-    sides, weak = _sides(points, doubted, axes, with_origin)
+    sides, weak = _sides(solved, axes, with_origin)
     counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
     label += "".join(f", {n} of {len(rows)} points {what}" for what, n in counts.items() if n)
     if filled and not doubted.any():
         panel.fill(*sides.reshape(-1, 2).T, color=colour, alpha=0.15, lw=0)
-    strong = np.where(weak[:, None, None], np.nan, sides).reshape(-1, 2)
-    panel.plot(*strong.T, lw=1.2, label=label, **style)
+    panel.plot(*sides_where(sides, ~weak), lw=1.2, label=label, **style)
     panel.plot(*points[~doubted].T, "o", color=colour, ms=2.2)
     if doubted.any():
-        dotted = np.where(weak[:, None, None], sides, np.nan).reshape(-1, 2)
-        panel.plot(*dotted.T, color=colour, **flagged.LINE)
+        panel.plot(*sides_where(sides, weak), color=colour, **flagged.LINE)
         panel.plot(*points[doubted].T, color=colour, **flagged.POINT)
     return Outline(sides.reshape(-1, 2), not doubted.any())
 
 
-def _sides(
-    points: np.ndarray, doubted: np.ndarray, axes: Axes, with_origin: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The closed polygon, [side, step, axis], and which sides end at a doubted point.
+def _sides(solved: pd.DataFrame, axes: Axes, with_origin: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the `bent_sides` through an estimate's points, and which end at a flagged point.
 
-    The sides are straight in g**2, so they bend in |g|.
-
-    A sliver that the sweep leaves at the origin would look large in |g|. The free theory is
-    there, so it joins the corners where the region is known to hold it.
+    The points may cut off a sliver at the origin that is tiny in g**2 but looks large in |g|. The
+    free theory is at the origin, so `with_origin` the sides are those of the convex hull of the
+    points and the origin.
     """
-    squared = np.array([axis.is_squared for axis in axes])
-    corners = np.where(squared, points**2, points)
-    if with_origin and squared.any() and len(corners) > 3:
-        from scipy.spatial import ConvexHull  # slow to load, and seldom needed
+    corners, doubted = as_solved(solved, axes), is_flagged(solved)
+    if with_origin and any(axis.is_squared for axis in axes) and len(corners) > 3:
+        from scipy.spatial import ConvexHull  # It is slow to load, and seldom needed.
 
         corners = np.vstack([corners, (0, 0)])
+        # The option QJ perturbs the points slightly, so that Qhull accepts them even if all are in
+        # line.
         hull = ConvexHull(corners, qhull_options="QJ").vertices
         corners, doubted = corners[hull], np.append(doubted, False)[hull]
-    steps = np.linspace(0, 1, 16 if squared.any() else 2)[:, None]
-    sides = corners[:, None] * (1 - steps) + np.roll(corners, -1, axis=0)[:, None] * steps
-    return np.where(squared, np.sqrt(np.abs(sides)), sides), doubted | np.roll(doubted, -1)
+    return bent_sides(corners, axes, _STEPS), doubted | np.roll(doubted, -1)
 
 
 def _clipped(panel: Any, half_planes: np.ndarray) -> np.ndarray:
-    """The closed outline of what the half-planes leave of a box around the data."""
+    """Return the closed outline of what the half-planes a x + b y <= c leave of a box.
+
+    The box is twice as wide and high as the data that the panel has so far. It is cut by one
+    half-plane after another, as in the Sutherland-Hodgman algorithm.
+    """
     low, high = panel.dataLim.min, panel.dataLim.max
     (x0, y0), (x1, y1) = low - (high - low) / 2, high + (high - low) / 2
     polygon = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])

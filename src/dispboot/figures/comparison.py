@@ -1,4 +1,7 @@
-"""What the figures that compare several solutions have in common."""
+"""The panels, colours and legends of the figures that compare several solutions.
+
+Their tables have a categorical column `goal` with each solution's label (`analyses`).
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from dispboot.figures.style import COLOURS, new_figure, plain
+from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure, plain
 
 S_LABEL = "$s/m^2$"
 NO_SPINS = "No solution has a partial wave of the chosen spins."
@@ -18,7 +21,7 @@ _INCHES_PER_LETTER = 0.075
 
 
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
-    """`count` panels, row by row."""
+    """Return a figure with `count` panels in at most `columns` columns, and the panels by rows."""
     columns = min(count, columns)
     rows = -(-count // columns)
     width, height = _PANEL_INCHES
@@ -30,7 +33,7 @@ def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
 
 
 def by_goal(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
-    """Each solution's label, rows and colour. The colour is the same in every figure."""
+    """Yield each solution's label, rows and colour. Its colour is the same in every figure."""
     for index, label in enumerate(frame["goal"].cat.categories):
         rows = frame[frame["goal"] == label]
         if len(rows):
@@ -38,24 +41,23 @@ def by_goal(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
 
 
 def key(label: str, **style: Any) -> Line2D:
+    """Return an entry for a legend, which is grey unless `style` gives a colour."""
     return Line2D([], [], label=label, **{"color": "0.3", **style})
 
 
 def add_legend(figure: Figure, frame: pd.DataFrame, others: Sequence[Line2D] = ()) -> None:
-    """The solutions, then `others`, under the panels. The figure grows to make room."""
+    """Put a legend of the solutions and then the `others` below the panels, and make room."""
     handles = [key(plain(label), color=colour) for label, _, colour in by_goal(frame)]
     handles += others
     width, height = figure.get_size_inches()
     longest = max(len(str(handle.get_label()).replace("\\", "")) for handle in handles)
     columns = min(len(handles), max(1, int(width / (0.7 + _INCHES_PER_LETTER * longest))))
     figure.set_size_inches(width, height + _LEGEND_ROW_INCHES * -(-len(handles) // columns))
-    figure.legend(
-        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
-    )
+    figure.legend(handles=handles, ncols=columns, fontsize=9, **LEGEND_BELOW)
 
 
 def notice(text: str) -> Figure:
-    """A figure that says why it has nothing to show."""
+    """Return a figure that holds only a text, which says why there is nothing to show."""
     figure, axes = new_figure(size=(5.6, 1.5))
     axes.set_axis_off()
     axes.text(0.5, 0.5, text, ha="center", va="center")

@@ -18,6 +18,7 @@ _SYMBOLS = {
     "nlin": r"$N'_s$",
     "order": "subtraction order $2r$",
 }
+# A longer combination is broken into lines, so that it fits along an axis.
 _TERMS_IN_A_LINE = 3
 
 
@@ -30,6 +31,7 @@ def symbol(column: str) -> str:
 
 
 def quantity_symbol(quantity: Quantity) -> str:
+    """Return the label of an observable or a combination. A coupling alone is shown as |g|."""
     if isinstance(quantity, Observable) and quantity.tex:
         return f"${quantity.tex}$"
     if isinstance(quantity, Combination):
@@ -44,23 +46,25 @@ def goal_symbol(goal: Goal) -> str:
 
 
 def _combination(combination: Combination) -> str:
-    """Return its terms, in lines that fit along an axis."""
+    """Return the label of a combination, in lines that fit along an axis."""
     parts: list[str] = []
     for own, coefficient in combination.coefficients:
         size = coefficient.removeprefix("-")
         factor = "" if size == "1" else f"({size}) " if "/" in size else f"{size} "
-        sign = (("+ ", "− ") if parts else ("", "−"))[size != coefficient]
+        plus, minus = ("+ ", "− ") if parts else ("", "−")
+        sign = plus if size == coefficient else minus
         parts.append(f"{sign}{factor}{quantity_symbol(own)}{'²' * own.is_squared}")
     lines = (parts[i : i + _TERMS_IN_A_LINE] for i in range(0, len(parts), _TERMS_IN_A_LINE))
     return "\n".join(map(" ".join, lines))
 
 
 def number(column: str, value: float) -> str:
+    """Return the text of a value in a column. An order is written as a fraction, such as 3/2."""
     return str(Fraction(value).limit_denominator(1024)) if column == "order" else f"{value:g}"
 
 
 def describe(columns: list[str], values: tuple) -> str:
-    """A legend entry for one combination of values."""
+    """Return a legend's entry for these values of the columns. Missing values are left out."""
     return ", ".join(
         plain(value) if isinstance(value, str) else f"{symbol(column)} = {number(column, value)}"
         for column, value in zip(columns, values, strict=True)

@@ -1,4 +1,8 @@
-"""Outer polygons in the plane of two observables."""
+"""Draw outer polygons, which bound the allowed region of two observables from outside.
+
+A polygon's table has a row for each corner, and then one for each direction whose search failed
+("Outer bounds" in docs/formats.md).
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -14,15 +18,16 @@ from dispboot.solving.area import signed_area
 from dispboot.tables.cells import doubt_word
 from dispboot.tables.marks import is_flagged
 
-# Close at both ends, where a side that meets |g| = 0 bends most.
-_STEPS = (1 - np.cos(np.linspace(0, np.pi, 49)))[:, None] / 2
+# A bent side is drawn through the points at these shares of its length. They crowd towards both
+# ends, where a side that meets |g| = 0 bends most.
+_STEPS = (1 - np.cos(np.linspace(0, np.pi, 49))) / 2
 
 
 class Outline(NamedTuple):
-    """Of an estimate's region."""
+    """The closed outline of an estimate's region, as it was drawn."""
 
-    ring: np.ndarray
-    is_sound: bool
+    ring: np.ndarray  # [point, axis]
+    is_sound: bool  # None of its points is flagged.
 
 
 def draw_polygons(
@@ -32,11 +37,15 @@ def draw_polygons(
     outlines: Mapping[str, Outline | None],
     colours: Mapping[str, str],
 ) -> list[str]:
-    """Draw each polygon once, and return a note on each that is missing.
+    """Draw each distinct polygon once, and return notes on those missing or out of view.
 
-    `outlines` are those of the estimates that have these labels. A polygon with another label
-    is a result of its own. The gap ends at the largest estimate, and a sound one comes first.
+    `outlines` has the outline of each estimate by its label, or None if it has no points. A polygon
+    with the same label is that estimate's outer bound, and any other is a result of its own. The
+    gap is shaded as far as the largest sound estimate that has the polygon, or the largest flagged
+    one if none is sound.
     """
+    # Estimates that differ only in their truncation have the same polygon, so equal ones are
+    # grouped.
     shared: dict[Any, list[str]] = {}
     for label, rows in polygons.items():
         corners = _corners(rows, axes)
@@ -53,7 +62,7 @@ def draw_polygons(
             continue
         if failed := len(rows) - len(corners):
             name += f", {failed} of its directions not solved"
-        sides = _sides(corners, axes)
+        sides = bent_sides(as_solved(corners, axes), axes, _STEPS)
         loose |= _draw(panel, corners, sides, name, colour)
         if inner := [line for label in labels if (line := outlines.get(label)) is not None]:
             nearest = max(inner, key=lambda line: (line.is_sound, abs(signed_area(line.ring))))
@@ -71,7 +80,7 @@ def draw_polygons(
 def _keep_scale(
     panel: Any, axes: Axes, rows: pd.DataFrame, outlines: Mapping[str, Outline | None]
 ) -> list[str]:
-    """Leave out of view the loose corners that dwarf the rest, with a note."""
+    """Leave out of view the loose corners that dwarf the rest. Return a note if there are any."""
     corners = _corners(rows, axes)
     points, loose = corners[names_of(axes)].to_numpy(float), is_flagged(corners)
     others = np.vstack([points[~loose], *(line.ring for line in outlines.values() if line)])
@@ -83,38 +92,57 @@ def _keep_scale(
 
 
 def _corners(rows: pd.DataFrame, axes: Axes) -> pd.DataFrame:
+    """Return the rows of a polygon's table that are corners."""
     return rows[rows["status"] == "optimal"].dropna(subset=names_of(axes))
 
 
-def failure(rows: pd.DataFrame) -> str:
-    """How the solves ended that gave no point."""
-    return ", ".join(sorted(set(rows["status"]) - {"optimal", "skipped"}))
+def failure(*tables: pd.DataFrame) -> str:
+    """Return the statuses of the solves in these tables that were tried and gave no point."""
+    statuses = {status for rows in tables for status in rows["status"]}
+    return ", ".join(sorted(statuses - {"optimal", "skipped"}))
 
 
-def _sides(corners: pd.DataFrame, axes: Axes) -> np.ndarray:
-    """[side, step, axis]. They are straight in g**2, so they bend in |g|."""
+def as_solved(rows: pd.DataFrame, axes: Axes) -> np.ndarray:
+    """Return the points of these rows as [point, axis], with each coupling squared."""
+    return np.column_stack([axis.as_solved(rows[axis.name].to_numpy(float)) for axis in axes])
+
+
+def bent_sides(corners: np.ndarray, axes: Axes, steps: np.ndarray) -> np.ndarray:
+    """Return points along the sides of a closed polygon, as [side, step, axis].
+
+    `corners` are [corner, axis] with couplings squared, and side i starts at corner i. A side is
+    straight in g**2, so it bends in the |g| that is returned. It is sampled at the shares `steps`
+    of its length, or only at its ends if neither axis is a coupling.
+    """
     squared = np.array([axis.is_squared for axis in axes])
-    points = corners[names_of(axes)].to_numpy(float)
-    solved = np.where(squared, points**2, points)
-    steps = _STEPS if squared.any() else np.array([[0], [1]])
-    sides = solved[:, None] * (1 - steps) + np.roll(solved, -1, axis=0)[:, None] * steps
+    shares = steps[:, None] if squared.any() else np.array([[0], [1]])
+    sides = corners[:, None] * (1 - shares) + np.roll(corners, -1, axis=0)[:, None] * shares
     return np.where(squared, np.sqrt(np.abs(sides)), sides)
 
 
+def sides_where(sides: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """Return the x and the y of `bent_sides`, with NaN in the sides that are not `chosen`."""
+    return np.where(chosen[:, None, None], sides, np.nan).reshape(-1, 2).T
+
+
 def _draw(panel: Any, corners: pd.DataFrame, sides: np.ndarray, name: str, colour: str) -> bool:
-    """Whether any of it is loose."""
+    """Draw a polygon, with the sides at its loose corners dotted. Tell whether it has any."""
     loose = is_flagged(corners)
-    weak = (loose | np.roll(loose, -1))[:, None, None]
+    weak = loose | np.roll(loose, -1)
     style = flagged.LINE if weak.all() else outer.LINE
-    panel.plot(*np.where(weak, np.nan, sides).reshape(-1, 2).T, color=colour, label=name, **style)
+    panel.plot(*sides_where(sides, ~weak), color=colour, label=name, **style)
     if loose.any():
-        panel.plot(*np.where(weak, sides, np.nan).reshape(-1, 2).T, color=colour, **flagged.LINE)
+        panel.plot(*sides_where(sides, weak), color=colour, **flagged.LINE)
         panel.plot(*sides[loose, 0].T, color=colour, **outer.LOOSE)
     return bool(loose.any())
 
 
 def _shade(panel: Any, polygon: np.ndarray, inner: np.ndarray, colour: str) -> None:
-    """The polygon with a hole, clipped so that an estimate past it adds nothing."""
+    """Shade the gap between the polygon and the `inner` outline, which are both [point, axis].
+
+    Matplotlib leaves a hole where the inner ring runs against the outer one. The shading is clipped
+    to the polygon, so that an estimate that passes it adds nothing.
+    """
     hole = inner[::-1] if signed_area(inner) * signed_area(polygon) > 0 else inner
     rim, cut = (Path(np.vstack([ring, ring[:1]]), closed=True) for ring in (polygon, hole))
     patch = panel.add_patch(PathPatch(Path.make_compound_path(rim, cut), color=colour, **outer.GAP))

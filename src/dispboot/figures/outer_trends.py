@@ -1,4 +1,9 @@
-"""Outer bounds in a panel of bounds against a size, a mass or the order."""
+"""Draw the outer bounds in the panels of `trends`, in the styles of `outer`.
+
+The `rows` are those of a bounds.csv, and `across` is the column on the horizontal axis. A row has
+its outer bound in `dual` if that stands beside an estimate, and in `value` if the study has
+`method: dual`. A `sign` is 1 for a maximum and -1 for a minimum.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,35 +17,39 @@ from matplotlib.patches import Patch
 
 from dispboot.figures import flagged, outer
 from dispboot.figures.comparison import key
+from dispboot.figures.style import LEGEND_BELOW
 from dispboot.physics.goals import Goal
 from dispboot.tables.cells import doubt_of_dual, doubt_word
 from dispboot.tables.marks import is_flagged
 
-# The column that a figure's table needs if some of its values are themselves outer bounds.
+# A figure's table has this column if some of its values are themselves outer bounds. It is true in
+# the rows that come from `method: dual`.
 IS_OUTER = "is_outer"
-# Rows of a bounds.csv, and their colour.
+# A curve of estimates is given by its rows of a bounds.csv and its colour.
 Curve = tuple[pd.DataFrame, str]
 
 
 @dataclass
 class _Shared:
-    """An outer bound, and the curves of estimates that have it."""
+    """An outer bound, and the curves of the estimates that share it."""
 
-    bounds: pd.DataFrame
+    bounds: pd.DataFrame  # as `_bounds` returns them
     curves: list[Curve]
 
     def admits(self, rows: pd.DataFrame, bounds: pd.DataFrame, masses: list[str]) -> bool:
+        """Tell whether a curve has the same `masses`, and the same bounds where both have any."""
         same = rows[masses].iloc[0].equals(self.curves[0][0][masses].iloc[0])
         both = self.bounds.index.intersection(bounds.index)
         return same and self.bounds.loc[both].equals(bounds.loc[both])
 
 
 def is_outer(rows: pd.DataFrame) -> np.ndarray:
+    """Tell which rows have a `value` that is itself an outer bound."""
     return rows[IS_OUTER].to_numpy(bool) if IS_OUTER in rows else np.zeros(len(rows), bool)
 
 
 def on_scale(rows: pd.DataFrame) -> pd.DataFrame:
-    """One goal's rows, without the numbers of the loose bounds that dwarf the rest."""
+    """Return one goal's rows, with NaN in the place of each loose bound that dwarfs the rest."""
     if not (far := _is_off_scale(rows)).any():
         return rows
     rows = rows.assign(value=rows["value"].mask(far & is_outer(rows)))
@@ -48,12 +57,12 @@ def on_scale(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw_alone(panel: Any, rows: pd.DataFrame, across: str, label: str | None) -> None:
-    """A curve of a study that has no estimates."""
+    """Draw the outer bounds of a study that has no estimates."""
     _line(panel, _bounds(rows, across), _sign(rows), label=label)
 
 
 def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
-    """Each outer bound once, shaded up to the nearest of the estimates that share it."""
+    """Draw each outer bound of these curves once, and shade its gap to the nearest estimate."""
     shared: list[_Shared] = []
     for rows, colour in curves:
         if (rows := rows[_has_dual(rows)]).empty:
@@ -76,7 +85,7 @@ def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
 
 
 def notes(rows: pd.DataFrame) -> list[str]:
-    """For a panel's title: the outer bounds that are loose, and those that are missing."""
+    """Return phrases for a panel's title that count the loose and the missing outer bounds."""
     loose = int(_is_loose(rows).sum())
     failed = int((_has_dual(rows) & np.isnan(_values(rows))).sum())
     far = f" ({count} off the scale)" if (count := _is_off_scale(rows).sum()) else ""
@@ -86,7 +95,7 @@ def notes(rows: pd.DataFrame) -> list[str]:
 
 
 def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
-    """What the kinds of line mean, under the panels. Estimates alone need none."""
+    """Put a legend of the kinds of line below the panels, if there are any outer bounds."""
     drawn = np.isfinite(_values(bounds))
     if not drawn.any():
         return
@@ -106,16 +115,16 @@ def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
     width, height = figure.get_size_inches()
     columns = 2 if width < 9 else 3 if width < 13 else len(keys)
     figure.set_size_inches(width, height + 0.2 * -(-len(keys) // columns))
-    style: dict[str, Any] = {"fontsize": 8, "frameon": False, "loc": "outside lower center"}
-    figure.legend(handles=keys, ncols=columns, **style)
+    figure.legend(handles=keys, ncols=columns, fontsize=8, **LEGEND_BELOW)
 
 
 def _has_dual(rows: pd.DataFrame) -> np.ndarray:
+    """Tell for which rows an outer bound was sought beside the estimate."""
     return rows.reindex(columns=["dual_status"])["dual_status"].notna().to_numpy()
 
 
 def _values(rows: pd.DataFrame) -> np.ndarray:
-    """Each row's outer bound, or NaN."""
+    """Return each row's outer bound, or NaN if it has none."""
     values = np.where(is_outer(rows) & (rows["status"] == "optimal"), rows["value"], np.nan)
     if "dual_status" in rows:
         values = np.where(rows["dual_status"] == "optimal", rows["dual"], values)
@@ -132,13 +141,17 @@ def _is_loose(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _is_off_scale(rows: pd.DataFrame) -> np.ndarray:
+    """Tell which rows have a loose bound that dwarfs the estimates and the sound bounds."""
     bounds, loose = _values(rows), _is_loose(rows)
     others = np.append(bounds[~loose], rows["value"].to_numpy(float)[~is_outer(rows)])
     return loose & outer.is_off_scale(bounds, others)
 
 
 def _bounds(rows: pd.DataFrame, across: str) -> pd.DataFrame:
-    """By `across`. A failed one stays as NaN, so that no line is drawn through it."""
+    """Return a table of the columns `bound` and `loose`, indexed by the values of `across`.
+
+    A bound that failed stays as NaN, so that no line is drawn through it.
+    """
     columns = {"bound": _values(rows), "loose": _is_loose(rows)}
     table = pd.DataFrame(columns, index=rows[across].to_numpy(float))
     return table[~table.index.duplicated()].sort_index()
@@ -149,21 +162,23 @@ def _sign(rows: pd.DataFrame) -> int:
 
 
 def _sound(sign: int) -> dict[str, Any]:
+    """Return the style of a sound outer bound, whose markers point to the allowed side."""
     return {"marker": CARETDOWNBASE if sign > 0 else CARETUPBASE, "ms": 5, **outer.LINE}
 
 
 def _line(panel: Any, bounds: pd.DataFrame, sign: int, **style: Any) -> None:
-    x, y, loose = (
-        bounds.index.to_numpy(),
-        bounds["bound"].to_numpy(),
-        bounds["loose"].to_numpy(bool),
-    )
+    """Draw a table of `_bounds` as a curve, which is dotted beside each loose bound."""
+    x, y = bounds.index.to_numpy(), bounds["bound"].to_numpy()
+    loose = bounds["loose"].to_numpy(bool)
     (line,) = panel.plot(x, np.where(loose, np.nan, y), **_sound(sign), **style)
     flagged.draw_doubted(panel, x, y, loose, line.get_color(), outer.LOOSE)
 
 
 def _nearest(rows: pd.DataFrame, across: str, sign: int) -> pd.Series:
-    """By `across`, the outermost estimate; a flagged one only where there is no other."""
+    """Return the outermost estimate at each value of `across`.
+
+    A flagged estimate counts only where there is no sound one.
+    """
     solved = rows[rows["status"] == "optimal"]
     ranked = solved.assign(_sound=~is_flagged(solved), _reach=sign * solved["value"])
     best = ranked.sort_values(["_sound", "_reach"]).drop_duplicates(across, keep="last")
@@ -171,11 +186,12 @@ def _nearest(rows: pd.DataFrame, across: str, sign: int) -> pd.Series:
 
 
 def _shade(panel: Any, bound: pd.Series, estimate: pd.Series, sign: int, colour: str) -> None:
-    """Only where the estimate is inside: past the bound there is no gap."""
+    """Shade the gap between an outer bound and an estimate, wherever the estimate is inside."""
     x, edge = bound.index.to_numpy(), bound.to_numpy()
     inner = estimate.reindex(bound.index).to_numpy()
     inside, known = sign * (edge - inner) >= 0, np.isfinite(edge - inner)
-    # Run by run, since a crossing can only be interpolated between known points.
+    # Each unbroken run of known points is shaded by itself, since the place where the two curves
+    # cross can only be interpolated between known points.
     for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(known)) + 1):
         if not inside[run].any():
             continue

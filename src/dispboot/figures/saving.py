@@ -1,4 +1,4 @@
-"""Write a figure's files. One that cannot be drawn leaves a notice, and stops nothing else."""
+"""Write a figure's files. A figure that cannot be drawn leaves a notice, and stops no other job."""
 
 import textwrap
 import traceback
@@ -12,11 +12,16 @@ from dispboot import limits, storage
 from dispboot.figures.style import own_settings
 from dispboot.identity import stamp_failure
 
+# Without its date, a PDF file has the same bytes each time that it is drawn.
 _METADATA = {"pdf": {"CreationDate": None}, "png": {}}
 
 
 def save(draw: Callable[[], Figure], stem: Path) -> None:
-    """Write `stem`.pdf and `stem`.png. The same figure always gives the same bytes."""
+    """Call `draw`, and write its figure to `stem`.pdf and `stem`.png.
+
+    The same figure always gives the same bytes. If it cannot be drawn, both files get a notice of
+    the cause, and are marked so that the next run tries again.
+    """
     files = {kind: stem.with_name(f"{stem.name}.{kind}") for kind in _METADATA}
     try:
         with own_settings():
@@ -25,6 +30,7 @@ def save(draw: Callable[[], Figure], stem: Path) -> None:
                 with storage.replacing(file) as scratch:
                     figure.savefig(scratch, format=kind, metadata=_METADATA[kind])
     except Exception as error:
+        # A full disk is no fault of the figure, and must stop the job.
         if getattr(error, "errno", None) in limits.NO_ROOM:
             raise
         traceback.print_exc()

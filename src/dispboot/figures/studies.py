@@ -1,4 +1,8 @@
-"""A study's figures, from its tables. Of several studies, the first is the one that is drawn."""
+"""Draw a study's figures from its tables, and choose the solutions that it analyses.
+
+Where a function takes several studies, the figure belongs to the first, which is compared with the
+others.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,16 +20,17 @@ from dispboot.physics.observables import G0, G2
 from dispboot.tables.csvfile import read_table
 from dispboot.tables.study import write_convergence
 
-# A study's table, by the stem of its file.
+# Such a function returns a table of a study, given the stem of its file.
 Tables = Callable[[Study, str], pd.DataFrame]
 
 
 def tables_in(out: Path) -> Tables:
-    """Return what reads the tables from the results folder."""
+    """Return a function that reads the studies' tables from the results folder `out`."""
     return lambda study, stem: read_table(out / study.name / f"{stem}.csv")
 
 
 def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
+    """Draw the allowed region of every case of these studies, which have the same axes."""
     study = alike[0]
     assert study.axes
     regions: dict[str, pd.DataFrame] = {}
@@ -39,12 +44,15 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
             named = shown.label(case.name, label)
             parts += [plain(named)] if named else [] if parts else [sizes]
             name = ", ".join(parts)
+            # Equal labels would be one key, so a space that cannot be seen tells them apart.
             while name in regions or name in polygons:
                 name += " "
             (regions if shown.estimates else polygons)[name] = rows
             if beside is not None:
                 polygons[name] = beside[beside["case"] == label]
     curves = {label: curve.drawn for label, curve in study.overlays.items()}
+    # The published tips are those of the plain region of g0 and g2. A region holds the free theory
+    # if no value is held.
     almond = set(study.axes) == {G0, G2} and not study.entry.fix and not study.entry.particles
     unfixed = not any(shown.entry.fix for shown in alike)
     return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
@@ -61,6 +69,7 @@ def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:
 
 
 def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
+    """Draw the bounds of these studies against the masses or the order that the first scans."""
     study = shown[0]
     bounds = pd.concat(_marked(s, table(s, "bounds")).assign(method=_kind(s)) for s in shown)
     bounds = bounds.dropna(subset=study.scanned)
@@ -68,15 +77,17 @@ def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
 
 
 def _kind(study: Study) -> str:
+    """Return what the legend of a scan calls a study: its method, or its name as an outer bound."""
     return study.entry.method if study.estimates else f"{outer.NAME}: {study.name}"
 
 
 def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
+    """Return the bounds with the column that says whether their values are outer bounds."""
     return bounds.assign(**{outer_trends.IS_OUTER: not study.estimates})
 
 
 def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
-    """By their labels."""
+    """Return the files of the solutions that are analysed, by their labels in the figures."""
     solutions = {}
     for study in shown:
         for label, row in _analysed(study, out):
@@ -88,7 +99,10 @@ def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
 
 
 def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
-    """The optimal bounds, and in each case the boundary point nearest to each chosen angle."""
+    """Return the label and the row of each solution of a study that is analysed.
+
+    These are the optimal bounds and, in each case, the boundary point nearest to each chosen angle.
+    """
     chosen = []
     if study.goals:
         bounds = read_table(out / study.name / "bounds.csv").query("status == 'optimal'")

@@ -1,4 +1,7 @@
-"""Figures of alpha(t), and of the resonances that its line predicts."""
+"""Figures of the growth exponent alpha(t), and of the resonances that its line predicts.
+
+"Fits" in docs/analyses.md defines alpha(t), its line and a resonance.
+"""
 
 from collections.abc import Mapping
 
@@ -12,12 +15,15 @@ from dispboot.config.settings import AnalysisSettings
 from dispboot.figures.amplitudes import draw_rates
 from dispboot.figures.comparison import NO_SPINS, S_LABEL, add_legend, by_goal, key, notice, panels
 
-# A zero of M on a ray gives any exponent, which must not set the scale.
+# A zero of M on a ray can give any exponent, so only values in this range set a panel's scale.
 _ALPHA_LIMITS = (-1.5, 3.0)
 
 
 def exponents(frame: pd.DataFrame, settings: AnalysisSettings) -> Figure:
-    """alpha(t) with its spread and its line, and beside it the estimate that ignores b(t)."""
+    """Draw alpha(t) with its spread and its line, and beside it the alpha(t) of dM/ds.
+
+    The second does not see any term of M that is constant in s, such as b(t).
+    """
     figure, (direct, derived) = panels(2)
     figure.set_size_inches(9, 4)
     for _, rows, colour in by_goal(frame):
@@ -47,7 +53,11 @@ def exponents(frame: pd.DataFrame, settings: AnalysisSettings) -> Figure:
 def resonances(
     peaks: pd.DataFrame, phases: pd.DataFrame, lines: Mapping[str, Trajectory]
 ) -> Figure:
-    """d delta / ds of each wave with its peaks and predictions, then spin against mass squared."""
+    """Draw d delta / ds of each wave with its peaks, and then spin against mass squared.
+
+    `peaks` is the table of resonances and `phases` that of the phase shifts. `lines` has each
+    solution's trajectory, by its label.
+    """
     spins = sorted(phases["spin"].unique())
     if not spins:
         return notice(NO_SPINS)
@@ -79,7 +89,10 @@ def resonances(
 
 
 def _mark_resonances(panel: Axes, peaks: pd.DataFrame) -> None:
-    """Shade the widths, each solution in a lane of its own so that colours do not mix."""
+    """Shade the width of each peak, and draw a line at each predicted energy.
+
+    Each solution is shaded in a horizontal lane of its own, so that the colours do not mix.
+    """
     goals = list(by_goal(peaks))
     for lane, (_, rows, colour) in enumerate(goals):
         heights = (1 - (lane + 1) / len(goals), 1 - lane / len(goals))

@@ -1,4 +1,8 @@
-"""Bounds against the truncation, a mass or the subtraction order."""
+"""Draw bounds against a size of the truncation, a mass or the order of subtraction.
+
+The tables here have the rows of a bounds.csv. In a panel, `across` is the column on the horizontal
+axis, and a *curve* joins the rows that agree in all the other `varied` columns.
+"""
 
 from itertools import cycle
 from typing import Any
@@ -15,29 +19,38 @@ from dispboot.physics.goals import Goal
 from dispboot.tables.marks import is_flagged
 from dispboot.tables.verdicts import varied_sizes
 
-# Of a panel about its middle: relative, and near zero.
+# A panel reaches at least this far above and below its middle: a share of the middle value, plus a
+# share of the quantity's unit. Both are choices, well above the error of a solve.
 _LEAST_REACH, _LEAST_REACH_AT_ZERO = 5e-6, 1e-7
-# In one panel.
-_MOST_CURVES, _MOST_TICKS = 5, 7
-# The order in which the sizes of a crowded panel are held at one value.
+# A figure of convergence has at most this many panels for each goal. A panel with more curves than
+# this is crowded. An axis has about this many ticks. All three are choices for legibility.
+_MOST_PANELS, _MOST_CURVES, _MOST_TICKS = 3, 5, 7
+# A legend of few curves stands inside its panel, and a longer one below it. Beyond that, none fits.
+_MOST_NAMED_INSIDE, _MOST_NAMED_BELOW = 4, 16
+# The sizes of a crowded panel are held at one value in this order, until few enough curves remain.
 _HELD_FIRST = ("nlin", "ns", "smax", "lmax", "nmax", "kmax")
 
 
 def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
-    """For each goal, the bound against kmax, lmax and each other size that varies alone."""
+    """Draw each goal's bound against each size that varies alone, starting with kmax.
+
+    A size varies alone if two cases differ in nothing else. `settings` are the columns besides the
+    sizes in which cases may differ.
+    """
     sizes = varied_sizes(bounds)
     varied = [*(s for s in settings if bounds[s].nunique() > 1), *sizes]
-    alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < _cases(bounds)]
-    across = sorted(alone, key=lambda size: size != "kmax")[:3] or sizes[:1]
-    goals = list(bounds.groupby("goal", sort=False))
+    cases = len(bounds) // bounds["goal"].nunique()
+    alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < cases]
+    across = sorted(alone, key=lambda size: size != "kmax")[:_MOST_PANELS] or sizes[:1]
+    # These columns tell the curves apart. If no size varies alone, one curve runs through all the
+    # truncations.
     apart = varied if alone else [column for column in varied if column not in sizes]
-    figure, panels = _panels(len(goals), len(across))
-    for row, (goal, rows) in zip(panels, goals, strict=True):
-        row[0].set_ylabel(_goal_label(goal, rows))
-        # A truncation that is on a curve in one panel is no stray point in the others.
+    figure, goals = _panels(bounds, len(across))
+    for panels, rows in goals:
+        # A truncation that lies on a curve in some panel is not repeated as a lone point in others.
         joined = {size: _curves(rows, size, apart)[size].transform("size") > 1 for size in across}
         stray = ~np.any(list(joined.values()), axis=0)
-        for panel, size in zip(row, across, strict=True):
+        for panel, size in zip(panels, across, strict=True):
             kept = rows[joined[size] | stray] if joined[size].any() else rows
             shown = _uncrowded(kept, size, apart)
             _draw(panel, shown, size, apart)
@@ -50,14 +63,15 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
 
 
 def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -> Figure:
-    """A panel for each goal and each mass or order that is scanned."""
+    """Draw each goal's bound against each `scanned` column, which is a mass or the order.
+
+    `settings` are the columns besides the sizes that may tell curves apart.
+    """
     varied = [column for column in settings if bounds[column].nunique() > 1]
     varied += varied_sizes(bounds)
-    goals = list(bounds.groupby("goal", sort=False))
-    figure, panels = _panels(len(goals), len(scanned))
-    for row, (goal, rows) in zip(panels, goals, strict=True):
-        row[0].set_ylabel(_goal_label(goal, rows))
-        for panel, column in zip(row, scanned, strict=True):
+    figure, goals = _panels(bounds, len(scanned))
+    for panels, rows in goals:
+        for panel, column in zip(panels, scanned, strict=True):
             _draw(panel, rows, column, varied)
             if column == "order":
                 panel.set_xscale("log", base=2)
@@ -67,18 +81,28 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
     return figure
 
 
-def _panels(goals: int, each: int) -> tuple[Figure, Any]:
-    """[goal, panel]. Goals with one panel each stand side by side."""
+def _panels(bounds: pd.DataFrame, each: int) -> tuple[Figure, list[tuple[Any, pd.DataFrame]]]:
+    """Return a figure with `each` panels for every goal, and each goal's panels and rows.
+
+    A goal's panels form a row with one vertical axis. Goals with one panel each stand side by side.
+    """
+    goals = [rows for _, rows in bounds.groupby("goal", sort=False)]
     if each > 1:
-        return new_figure(goals, each, squeeze=False, sharey="row")
-    figure, panels = new_figure(1, goals, squeeze=False)
-    return figure, panels.T
+        figure, grid = new_figure(len(goals), each, squeeze=False, sharey="row")
+    else:
+        figure, grid = new_figure(1, len(goals), squeeze=False)
+    paired = list(zip(grid.reshape(len(goals), -1), goals, strict=True))
+    for panels, rows in paired:
+        prefix = f"{outer.NAME} on " if outer_trends.is_outer(rows).all() else ""
+        panels[0].set_ylabel(prefix + goal_symbol(Goal.named(rows["goal"].iloc[0])))
+    return figure, paired
 
 
 def _uncrowded(rows: pd.DataFrame, across: str, varied: list[str]) -> pd.DataFrame:
-    """A slice of a grid that has too many curves to read.
+    """Return the rows, or a slice of them if they make too many curves to read.
 
-    A size is held at the value that keeps the most rows, and of those at the largest.
+    A size is held at the value that keeps the most rows, and at the largest of several such. It is
+    not held if that would lose a value of `across`.
     """
     for size in _HELD_FIRST:
         others = [column for column in varied if column != across and rows[column].nunique() > 1]
@@ -91,29 +115,21 @@ def _uncrowded(rows: pd.DataFrame, across: str, varied: list[str]) -> pd.DataFra
 
 
 def _ticks(sizes: pd.Series) -> Locator:
-    """At the sizes themselves, if their labels have room."""
+    """Return ticks at the sizes themselves if their labels have room, and else at round numbers."""
     values = np.unique(sizes.dropna())
     if len(values) > 1 and np.diff(values).min() * 2 * _MOST_TICKS >= np.ptp(values):
         return FixedLocator(values.tolist())
     return MaxNLocator(_MOST_TICKS, integer=True)
 
 
-def _goal_label(goal: str, rows: pd.DataFrame) -> str:
-    label = goal_symbol(Goal.named(goal))
-    return f"{outer.NAME} on {label}" if outer_trends.is_outer(rows).all() else label
-
-
-def _cases(bounds: pd.DataFrame) -> int:
-    return len(bounds) // bounds["goal"].nunique()
-
-
 def _curves(rows: pd.DataFrame, across: str, varied: list[str]) -> Any:
+    """Return the rows grouped into curves. If nothing else varies, they are all one group."""
     others = [column for column in varied if column != across]
     return rows.assign(_all="").groupby(others or ["_all"], dropna=False)
 
 
 def _keep_noise_flat(panel: Any, goal: Goal) -> None:
-    """Values that differ only by the solver's error would fill the panel, with a dozen digits."""
+    """Widen the vertical range, so that the solver's error does not look like a trend."""
     if np.isfinite(panel.dataLim.intervaly).all():
         middle = panel.dataLim.intervaly.mean()
         reach = _LEAST_REACH * abs(middle) + _LEAST_REACH_AT_ZERO * goal.quantity.unit
@@ -122,8 +138,10 @@ def _keep_noise_flat(panel: Any, goal: Goal) -> None:
 
 
 def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> None:
+    """Draw one goal's curves in a panel, with notes on the flagged and the missing values."""
     others = [column for column in varied if column != across and rows[column].nunique() > 1]
-    # A grid that only ever changes along with another size adds nothing to the legend.
+    # A grid size that changes only along with other columns tells no curves apart, so the legend
+    # leaves it out.
     for column in ("nlin", "ns"):
         rest = [other for other in others if other != column]
         if rest and _curves(rows, across, rest).ngroups == _curves(rows, across, others).ngroups:
@@ -153,8 +171,8 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         notes.append(f"{unsolved} not solved, and not drawn")
     if lines := ["; ".join(line) for line in (notes, outer_trends.notes(rows)) if line]:
         panel.set_title("\n".join(lines), fontsize=8, loc="right")
-    if others and curves.ngroups <= 4:
+    if others and curves.ngroups <= _MOST_NAMED_INSIDE:
         panel.legend(fontsize=8, frameon=False)
-    elif others and curves.ngroups <= 16:
+    elif others and curves.ngroups <= _MOST_NAMED_BELOW:
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
         panel.legend(fontsize=7, frameon=False, **below)
