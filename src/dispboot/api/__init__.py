@@ -1,1 +1,1 @@
-"""`dispboot.solve`: one study of a campaign, run from Python, and its results in memory."""
+"""The code behind `dispboot.solve`, which runs one study from Python (docs/api.md)."""

@@ -13,7 +13,7 @@ from dispboot.solving.record import Record
 
 
 class Figures(Mapping[str, Figure]):
-    """By the stems of their files. Each is drawn when it is first asked for."""
+    """A study's figures, by the stems of their files. Each is drawn when it is first asked for."""
 
     def __init__(
         self,
@@ -22,7 +22,11 @@ class Figures(Mapping[str, Figure]):
         tables: Mapping[str, Mapping[str, pd.DataFrame]],
         analysed: Mapping[str, Record],
     ) -> None:
-        """`shown` is a study and those that it is compared with; `tables` are by study and stem."""
+        """Keep what the figures with these `names` are drawn from.
+
+        `shown` is the study, followed by those that it is compared with. `tables` are by the name
+        of a study and then the stem of a file. `analysed` are the analysed solutions, by label.
+        """
         self._names, self._shown, self._tables, self._analysed = names, shown, tables, analysed
         self._drawn: dict[str, Figure] = {}
 
@@ -35,6 +39,7 @@ class Figures(Mapping[str, Figure]):
         return self._drawn[name]
 
     def __contains__(self, name: object) -> bool:
+        """Tell whether there is such a figure. The inherited method would draw it."""
         return name in self._names
 
     def __iter__(self) -> Iterator[str]:
@@ -47,6 +52,7 @@ class Figures(Mapping[str, Figure]):
         return f"<Figures: {', '.join(self._names) or 'none'}>"
 
     def _draw(self, name: str) -> dict[str, Figure]:
+        """Return this figure by its name, with any other that comes from the same analysis."""
         study = self._shown[0]
         if name == "boundary":
             alike = [other for other in self._shown if other.axes == study.axes]

@@ -1,4 +1,4 @@
-"""What `solve` returns. docs/api.md describes its use."""
+"""The `Result` that `solve` returns. docs/api.md describes its use."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -24,26 +24,26 @@ from dispboot.tables.csvfile import read_table
 
 
 class Result:
-    """One study's results. Get one from `solve`. It is all in memory, and outlives the files."""
+    """The results of one study, from `solve`. They are all in memory, and outlive their files."""
 
     def __init__(self, campaign: Campaign, name: str) -> None:
         shown, folder = campaign.compared(name), campaign.out / name
         self._study = study = shown[0]
         tables = {own.name: _read_tables(campaign, own.name) for own in shown}
         self._tables = tables[name]
-        # The caller may edit these, and still get the right amplitudes and figures.
+        # The caller gets copies, so that editing them changes neither amplitudes nor figures.
         self._own = {stem: table.copy() for stem, table in self._tables.items()}
         solved = campaign.files(*(own for own in stages.SOLVES if not own.is_scratch), study=name)
-        read = cache(read_record)  # Those that are analysed are among them.
+        # The study's analysed solutions are among its records, and are read only once.
+        read = cache(read_record)
         self._records = {
             path.relative_to(folder).as_posix(): read(path) for path in solution_files(solved)
         }
         compared = [own for own in shown if own.estimates] if study.entry.analyse else []
         analysed = analysed_solutions(compared, campaign.out)
         records = {label: read(path) for label, path in analysed.items()}
-        self._figures = Figures(
-            [file.stem for file in _summaries(campaign, name, ".png")], shown, tables, records
-        )
+        stems = [file.stem for file in _summaries(campaign, name, ".png")]
+        self._figures = Figures(stems, shown, tables, records)
         self._summary = summary_of(study, _summaries(campaign, name, ".csv"))
 
     def __repr__(self) -> str:
@@ -54,29 +54,30 @@ class Result:
 
     @property
     def bounds(self) -> pd.DataFrame:
-        """bounds.csv. It is empty if the study has no goals."""
+        """The table bounds.csv, which is empty if the study has no goals."""
         return self._own.get("bounds", pd.DataFrame())
 
     @property
     def boundary(self) -> pd.DataFrame:
-        """boundary.csv. It is empty if the study has no boundary."""
+        """The table boundary.csv, which is empty if the study has no boundary."""
         return self._own.get("boundary", pd.DataFrame())
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
-        """Each CSV file of the study, by its stem."""
+        """The study's tables, by the stems of their CSV files."""
         return self._own
 
     @property
     def figures(self) -> Mapping[str, Figure]:
-        """Each figure of the study, by the stem of its file."""
+        """The study's figures, by the stems of their files."""
         return self._figures
 
     def amplitude(self, which: str | int | pd.Series, /, **columns: Any) -> Amplitude:
-        """Of a goal, of the point with this index in `boundary`, or of a row of either table.
+        """Return the extremal amplitude of a bound or of a boundary point.
 
-        If a goal has several cases, `columns` pick one: `amplitude("max g0", lmax=16)`.
-        A `ReliabilityWarning` says so if the audit flagged it.
+        `which` is a goal, the index of a point in `boundary`, or a row of either table. If a goal
+        has several cases, `columns` pick one, as in `amplitude("max g0", lmax=16)`. A
+        `ReliabilityWarning` is issued if the audit flagged the solution.
         """
         if not self._study.estimates:
             raise DispbootError(
@@ -86,12 +87,13 @@ class Result:
         rows, what = self._rows(which)
         row = _one_of(rows, columns, what)
         record = self._records[row["solution"]]
-        # Only the table knows of an estimate that is past its outer bound.
+        # The table's flags replace the solution's, since only the table knows whether an estimate
+        # lies past its outer bound.
         audit = record.audit | {"audit": row["audit"]}
         return audited_amplitude(replace(record, audit=audit), what)
 
     def _rows(self, which: object) -> tuple[pd.DataFrame, str]:
-        """With what a message calls them."""
+        """Return the rows that the argument of `amplitude` picks, and their name for messages."""
         bounds, points = (self._tables.get(s, pd.DataFrame()) for s in ("bounds", "boundary"))
         if isinstance(which, str):
             goal = self._goal(which)
@@ -109,8 +111,10 @@ class Result:
         )
 
     def _goal(self, text: str) -> str:
-        """As the table has it, however it is spelt here."""
+        """Return a goal of the study as its table spells it, however `text` does."""
         words, goals = Vocabulary([self._study.cases[0].problem.theory]), self._study.goals
+        # The vocabulary keeps the first spelling of a combination, so it reads the study's own
+        # first.
         for goal in goals:
             words.quantity(goal.quantity.name, "")
         try:
@@ -127,10 +131,12 @@ def _read_tables(campaign: Campaign, name: str) -> dict[str, pd.DataFrame]:
 
 
 def _summaries(campaign: Campaign, name: str, suffix: str) -> list[Path]:
+    """Return the study's tables or figures: its result files that have this suffix."""
     return [file for file in campaign.files(*stages.SUMMARIES, study=name) if file.suffix == suffix]
 
 
 def _one_of(rows: pd.DataFrame, columns: Mapping[str, Any], what: str) -> pd.Series:
+    """Return the one row that has these values in its `columns`. Errors call the rows `what`."""
     chosen = rows
     for column, value in columns.items():
         if column not in rows:

@@ -1,4 +1,4 @@
-"""Snakemake in a process of its own, so that the caller keeps its event loop and its signals."""
+"""Run Snakemake in a process of its own, so that the caller keeps its event loop and signals."""
 
 import os
 import signal
@@ -17,10 +17,14 @@ from dispboot.units import duration_text
 
 
 def run(campaign: Campaign) -> None:
-    """A failure has the words of `dispboot run`. Whatever interrupts this ends the jobs too."""
+    """Run the campaign on this machine, and show its progress.
+
+    A failure raises a `DispbootError` with the message that `dispboot run` would print. Anything
+    that interrupts this call ends the jobs too.
+    """
     command = [*snakemake_command(campaign, ["--profile", "none"]), "--logger-dispboot-relay"]
     with tempfile.TemporaryFile("w+", errors="replace") as said:
-        code = _see_through(command, said.fileno())
+        code = _run_with_progress(command, said.fileno())
         said.seek(0)
         lines = [line.removeprefix("error: ") for line in said.read().splitlines()]
     if code < 0:
@@ -29,7 +33,11 @@ def run(campaign: Campaign) -> None:
         raise DispbootError("\n".join(lines) or f"Snakemake ended with status {code}")
 
 
-def _see_through(command: list[str], errors: int) -> int:
+def _run_with_progress(command: list[str], errors: int) -> int:
+    """Run Snakemake, show the progress that it prints, and return its exit status.
+
+    Its standard error goes to the file descriptor `errors`. A negative status is a signal's number.
+    """
     started = time.monotonic()
     with (
         closing(progress.usual_display()) as display,
@@ -52,11 +60,12 @@ def _see_through(command: list[str], errors: int) -> int:
                 display.show(1, f"all jobs done, in {duration_text(time.monotonic() - started)}")
             return process.returncode
         except BaseException:
+            # Snakemake is asked to stop, and is given the time to end its own jobs.
             process.terminate()
             process.communicate()
             raise
         finally:
-            # The jobs of a Snakemake that was killed would go on.
+            # A Snakemake that was killed cannot end its jobs, so its whole process group is killed.
             if process.returncode is None or process.returncode < 0:
                 with suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)

@@ -30,18 +30,18 @@ def solve(
 ) -> Result:
     """Run one study on this machine, and return its tables, amplitudes and figures.
 
-    `study` has the keys of a study in a config. Or it is a config file, and `name` picks a study;
-    the pair `(file, name)` says the same.
-    With `out`, the files are kept in `out/name`, and what is there already is reused.
+    `study` is a mapping with the keys of a study in a config. It may also be a whole config, as a
+    file or a mapping, in which `name` picks a study. The pair `(file, name)` does the same. With
+    `out`, the files are kept in `out/name`, and what is there already is reused.
 
-    A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` says so if the audit
-    flags a number. A solve that is infeasible or stalls has a status and no number.
+    A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` is issued if the
+    audit flags a number. A solve that is infeasible or stalls has a status and no number.
     """
     loaded, name = load_study(study, name)
     try:
         with _folder(out) as folder:
             campaign = Campaign(loaded, folder)
-            # A finished study is only read, so its folder may be closed, or in use by a run.
+            # A finished study is only read, so its folder may be read-only, or in use by a run.
             if not all(job.was_current for job in campaign.jobs if job.study):
                 run(campaign)
             result = _read(campaign, name)
@@ -54,6 +54,7 @@ def solve(
 
 
 def _read(campaign: Campaign, name: str) -> Result:
+    """Return the study's result. A damaged file is marked, so that the next run makes it again."""
     try:
         return Result(campaign, name)
     except DamagedFile as damaged:
@@ -63,7 +64,11 @@ def _read(campaign: Campaign, name: str) -> Result:
 
 @contextmanager
 def _folder(out: _Path | None) -> Iterator[Path]:
-    """A temporary one is kept if a job failed, for the logs and what had finished."""
+    """Yield the results folder, which is `out` or else a temporary one.
+
+    A temporary folder is deleted afterwards, unless a job failed. It then has the logs, and the
+    finished work from which another call can resume.
+    """
     if out is not None:
         if not isinstance(out, str | os.PathLike):
             raise DispbootError(f"out is the path of a folder; got {type(out).__name__}")

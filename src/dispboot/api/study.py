@@ -1,4 +1,4 @@
-"""From the arguments of `solve` to a config with one study, and those that it is compared with."""
+"""Turn the arguments of `solve` into a config with one study and those that it is compared with."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -11,12 +11,16 @@ from dispboot.errors import ConfigError
 from dispboot.paths import expanded
 
 DEFAULT_NAME = "study"
-# Of containers within each other. One that holds itself has no end.
+# Containers may be nested this deeply, as in a config file. The limit stops at one that holds
+# itself.
 _MAX_DEPTH = 20
 
 
 def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
-    """With the study's name. All of a config is checked, as `dispboot run` does."""
+    """Return the config of the study that the arguments of `solve` mean, and the study's name.
+
+    A config is checked whole, as by `dispboot run`, even if only one of its studies is wanted.
+    """
     if isinstance(study, tuple) and len(study) == 2 and name is None:
         study, name = study
     if name is not None and not isinstance(name, str):
@@ -43,7 +47,9 @@ def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
 
 
 def _only(loaded: Loaded, name: str) -> Loaded:
+    """Return the config with only this study and those that it needs for `compare`."""
     needed = [name]
+    # The list grows while it is walked, so it also gets the studies that those compare with.
     for own in needed:
         needed += [other for other in loaded.studies[own].entry.compare if other not in needed]
     studies = {own: study for own, study in loaded.studies.items() if own in needed}
@@ -52,7 +58,7 @@ def _only(loaded: Loaded, name: str) -> Loaded:
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
-    """As YAML would give it: a range or an array is a list, and a path is text."""
+    """Return the value as YAML would give it: a range or an array as a list, and a path as text."""
     if depth > _MAX_DEPTH:
         raise ConfigError("the study is nested too deeply")
     if isinstance(value, Mapping):
@@ -62,4 +68,5 @@ def _plain(value: Any, depth: int = 0) -> Any:
     is_single = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     if is_single or not isinstance(value, Iterable):
         return value
+    # One value past the limit is enough for the schema to refuse a list, even an endless one.
     return [_plain(item, depth + 1) for item in islice(value, MAX_LISTED + 1)]

@@ -1,4 +1,4 @@
-"""A campaign as one HTML page that needs no other file."""
+"""Write a campaign's results as one HTML page that needs no other file."""
 
 import contextlib
 import csv
@@ -11,20 +11,13 @@ from typing import Any
 
 import jinja2
 
-from dispboot.report.sentences import (
-    AUDIT_FIGURES,
-    FLAGGED_NOTE,
-    LOOSE_NOTE,
-    bounds_rows,
-    flag_lines,
-    polygons_beside,
-    read_rows,
-    sweep_lines,
-)
+from dispboot.report import sentences
+from dispboot.report.sentences import AUDIT_FIGURES, read_rows
 from dispboot.tables import cells
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
 
+# The captions are by the stem of each figure's file.
 _CAPTIONS = {
     "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them. "
     "A cross is one that the audit flagged.",
@@ -37,6 +30,8 @@ _CAPTIONS = {
     "regge": "The fitted growth exponent α(t), with its straight line.",
     "resonances": "Peaks of dδ/ds beside the resonances that the trajectory predicts.",
 }
+# This sentence is added where outer bounds stand beside estimates. The captions after it replace
+# the usual ones in a study that has only outer bounds.
 _BESIDE_CAPTION = " The solid line is the outer bound, and the gap between the two is shaded."
 _OUTER_CAPTIONS = {
     "boundary": "The outer bound on the allowed region: no amplitude lies outside the polygon.",
@@ -47,10 +42,13 @@ _BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status",
 _BOUND_COLUMNS += ["dual_status", "rigour", "excess", *AUDIT_FIGURES]
 _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
 _SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
+# Snakemake's benchmarks have the wall and processor times in seconds, and the peak memory in MiB.
+_MEASURES = ("s", "cpu_time", "max_rss")
 _LIBRARIES = ("numpy", "scipy", "gmpy2", "python-flint", "h5py", "snakemake")
 
 
 def _section(name: str, files: list[Path]) -> dict[str, Any]:
+    """Return what the template needs for one study's section, from that study's files."""
     named = {path.name: path for path in files}
     bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
     rows = read_rows(bounds) or read_rows(boundary)
@@ -59,7 +57,7 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     pictures = (path for path in files if path.suffix == ".png")
     is_outer = any(map(cells.is_outer_table, rows))
     has_dual = any("dual_status" in row for row in rows)
-    every_row = [*read_rows(bounds), *read_rows(boundary), *polygons_beside(boundary)]
+    every_row = [*read_rows(bounds), *read_rows(boundary), *sentences.polygons_beside(boundary)]
     captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
     if has_dual:
         captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
@@ -70,22 +68,20 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
         "rigours": {row.get("rigour") for row in every_row},
         "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
-        "bounds": bounds_rows(bounds, _BOUND_COLUMNS),
-        "sweeps": sweep_lines(boundary),
-        "flags": flag_lines(bounds, boundary),
+        "bounds": sentences.bounds_rows(bounds, _BOUND_COLUMNS),
+        "sweeps": sentences.sweep_lines(boundary),
+        "flags": sentences.flag_lines(bounds, boundary),
         "figures": [(b64encode(p.read_bytes()).decode(), captions[p.stem]) for p in pictures],
     }
 
 
 def benchmarks(logs: Path) -> dict[str, list[dict[str, float]]]:
-    """What Snakemake measured of each stage's jobs. One that it cannot read is left out."""
+    """Return what Snakemake measured of each job, by stage. Unreadable files are left out."""
     stages: dict[str, list[dict[str, float]]] = {}
     for file in sorted(logs.glob("*/**/*.tsv")):
         with contextlib.suppress(ValueError, KeyError, AttributeError, IndexError, csv.Error):
             row = read_rows(file, "\t")[-1]
-            job = {
-                name: float(row[name].replace("NA", "0")) for name in ("s", "cpu_time", "max_rss")
-            }
+            job = {name: float(row[name].replace("NA", "0")) for name in _MEASURES}
             stages.setdefault(file.relative_to(logs).parts[0], []).append(job)
     return stages
 
@@ -96,7 +92,11 @@ def report_html(
     overlays: dict[str, list[str]] | None = None,
     failed: Sequence[list[str]] = (),
 ) -> str:
-    """`files` and `overlays` are by study. A failed job has its rule, output, cause and log."""
+    """Return the text of report.html.
+
+    `files` has each study's result files, and `overlays` its `Study.overlay_lines`, by its name.
+    Each job that `failed` is given by its rule, output, cause and log.
+    """
     studies = [
         _section(name, own) | {"overlays": (overlays or {}).get(name, [])}
         for name, own in files.items()
@@ -113,7 +113,7 @@ def report_html(
     )
     template = environment.get_template("report.html.jinja")
     note = cells.rigour_note(word for study in studies for word in study["rigours"])
-    words = {"flagged": (FLAGGED_NOTE, LOOSE_NOTE), "rigour_note": note}
+    words = {"flagged": sentences.DOUBT_MARKS, "rigour_note": note}
     failures = [["rule", "output", "cause", "log"], *sorted(failed)] if failed else []
     tables = {"times": times, "failures": failures}
     return template.render(studies=studies, versions=versions, **tables, **words)

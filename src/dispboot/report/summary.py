@@ -1,4 +1,4 @@
-"""A study in a few lines: the end of a run, and a result in a notebook."""
+"""Summarise a study in a few lines, for the end of a run or for a result in a notebook."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,12 +11,15 @@ from dispboot.units import aligned
 
 _COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
 _COLUMNS += ["rigour", "verdict", "reason"]
+# A summary shows at most this many bounds, and as many verdicts, so that it stays short.
 _MOST_ROWS = 24
 
 
 @dataclass(frozen=True)
 class Summary:
-    table: list[list[str]]  # with its header, or empty
+    """A table of a study's bounds, and the notes that follow it."""
+
+    table: list[list[str]]  # the header and the rows of the bounds, or nothing
     notes: list[str]
 
     def lines(self) -> list[str]:
@@ -34,7 +37,7 @@ class Summary:
 
 
 def summary_of(study: Study, files: Iterable[Path]) -> Summary:
-    """Of those of its files that are there."""
+    """Return the summary of a study from its result files. Missing ones are passed over."""
     named = {file.name: file for file in files}
     bounds, boundary = named.get("bounds.csv"), named.get("boundary.csv")
     table = bounds_rows(bounds, _COLUMNS)
@@ -45,4 +48,5 @@ def summary_of(study: Study, files: Iterable[Path]) -> Summary:
 
 
 def _more(count: int) -> list[str]:
+    """Return a line that says how many of `count` rows were left out, if any were."""
     return [f"and {count - _MOST_ROWS} more in bounds.csv"] if count > _MOST_ROWS else []
