@@ -80,7 +80,9 @@ rule solve_with_sdpb:
     params:
         mpirun=installation.mpirun(CHOSEN_IMAGE),
         mark=images.MARK,
+        # These are the bits, most iterations, seconds between checkpoints and MB of shared memory.
+        settings="192 500 600 64",
     shell:
         "{params.mark} form=$(command -v pmp2sdp >/dev/null && echo json || echo xml); "
-        "sh $form/run.sh {output.answers:q} state {threads} {params.mpirun:q} 192 500 600 64 "
+        "sh $form/run.sh {output.answers:q} state {threads} {params.mpirun:q} {params.settings} "
         ">{log:q} 2>&1"

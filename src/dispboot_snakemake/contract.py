@@ -25,7 +25,7 @@ RELIED_ON = {
     "snakemake.io:ExistsDict": "has_inventory",
     "snakemake.iocontainers:": "ResourceList",
     "snakemake.jobs:Job": "_resources attempt restart_times log_error temp_output "
-    "container_img_path",
+    "container_img container_img_path",
     "snakemake.jobs:GroupJob": "_resources attempt finalize global_resources groupid",
     "snakemake.scheduling.job_scheduler:JobScheduler": "_lock running _free_resources "
     "update_available_resources exit_gracefully",

@@ -21,9 +21,9 @@ class Engine:
 
     def __init__(self, workflow: Any, namespace: dict[str, Any]) -> None:
         self._workflow, self._namespace = workflow, namespace
-        # Otherwise another workflow has imported this one, and owns the command line and the hooks.
+        # This is False if another workflow has imported ours, and so owns the command line.
         self.is_on_its_own: bool = workflow.modifier.is_main_snakefile()
-        # Otherwise this Snakemake runs one job, or one group of them, on a node of a cluster.
+        # This is False within a job of a cluster, which reads the workflow again.
         self.is_main: bool = workflow.is_main_process
 
     @property
@@ -74,7 +74,10 @@ class Engine:
         return self._workflow.resource_settings._parsed_default_resources.get(name).raw
 
     def keep_names_as_text(self) -> None:
-        """Snakemake evaluates them as Python, where `all` is a function and `2026-1` is 2025."""
+        """Keep the names of partitions and accounts as they are written.
+
+        Snakemake would evaluate them as Python, where `all` is a function and `2026-1` is 2025.
+        """
         settings = self._workflow.resource_settings
         for own in (
             settings._parsed_default_resources,
@@ -92,7 +95,7 @@ class Engine:
     def take_turns_in(self, groups: Iterable[str]) -> None:
         """Let these groups hold unrelated jobs, which run one by one if they each take a `turn`.
 
-        The default profile has the setting for that under the name `small`.
+        The line `group-components: [small=1000]` of the default profile permits that.
         """
         self._workflow.parent_groupids.update(dict.fromkeys(groups, "small"))
         self._workflow.register_resource("turn", 1)
@@ -112,21 +115,22 @@ class Engine:
         DAG.new_job = preparing
 
     def after_planning(self, redone: Callable[[list[str]], Iterable[Path]]) -> None:
-        """Call `redone` with the outputs of all jobs that the targets involve.
+        """Call `redone` with the outputs of the jobs that the targets involve, each once.
 
-        It may move files, since Snakemake has yet to decide which jobs run. It returns the files
-        that must be made again whatever their dates.
+        It may move files, since Snakemake has yet to decide which of those jobs run. It returns the
+        files that must be made again whatever their dates. A checkpoint of an importing workflow
+        can bring further jobs, and then it is called again.
         """
-        update_needrun = DAG.update_needrun
+        update_needrun, seen = DAG.update_needrun, set[str]()
 
-        async def deciding(dag: Any, create_inventory: bool = False) -> None:
-            # Only the first decision of a run takes an inventory of the files.
-            if create_inventory and self.is_main:
-                dag.forcefiles.update(map(str, redone([f for job in dag.jobs for f in job.output])))
+        async def deciding(dag: Any, *others: Any, **options: Any) -> None:
+            if self.is_main and (new := {f for job in dag.jobs for f in job.output} - seen):
+                seen.update(new)
+                dag.forcefiles.update(map(str, redone(list(new))))
                 self._workflow.iocache.clear()
                 # That keeps the list of folders that were read, whose files would count as missing.
                 self._workflow.iocache.exists_local.has_inventory.clear()
-            await update_needrun(dag, create_inventory)
+            await update_needrun(dag, *others, **options)
 
         DAG.update_needrun = deciding
 

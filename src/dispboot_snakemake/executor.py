@@ -34,7 +34,8 @@ class Executor(plugin.Executor):
     def __init__(self, workflow: Any, logger: Any) -> None:
         self._last_news, self._unanswered = time.monotonic(), False
         self._requests: dict[frozenset, Request] = {}
-        self._granted: dict[frozenset, Request] = {}  # what ran out of time, before it was raised
+        # A job's request that ran out of time is kept, in case sbatch refuses a longer one.
+        self._granted: dict[frozenset, Request] = {}
         self._limits: dict[tuple[str, str], Limits] = {}
         self._noted: Run | None = None
         self._held = HeldJobs(logger)

@@ -67,7 +67,9 @@ def test_the_options_in_the_starter_work_when_uncommented():
     text, options = (ROOT / "config/starter.yaml").read_text().split("to use it.\n")
     Path("all.yaml").write_text(text + "\n" + re.sub(r"(?m)^( +)# ", r"\1", options))
     study = load_file(Path("all.yaml")).studies["almond"]
-    assert study.conditions.fixed and study.entry.analyse and study.cases[0].problem.theory.particles
+    assert (
+        study.conditions.fixed and study.entry.analyse and study.cases[0].problem.theory.particles
+    )
 
 
 def test_init_lists_each_config_with_its_title_and_each_loads_where_it_is_written(capsys):

@@ -235,9 +235,9 @@ def test_a_results_folder_of_release_0_2(tmp_path):
     before = stamps(results)
     tables = [table.relative_to(old.parent) for table in old.glob("*/*.csv")]
     run(*DISPBOOT, "run", old.with_name("studies.yaml"), *tables, cwd=tmp_path)
-    # The fractional problem has gained rows since then, and solves have a later revision.
+    # Nothing is solved again but the fractional problem, which has gained rows since then.
     kept = {name for name, stamp in stamps(results).items() if before.get(name) == stamp}
-    assert kept == {name for name in before if "/solutions/" not in name}
+    assert before.keys() - kept == {"fractional/solutions/min_g0.h5"}
     for table in (table for table in tables if table.parent.name != "fractional"):
         for was, now in zip(rows(old.parent / table), rows(tmp_path / table), strict=True):
             assert set(was) <= set(now) and now["solution"] == was["solution"]

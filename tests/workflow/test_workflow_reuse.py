@@ -22,6 +22,20 @@ rule last_line:
     output: "bound.txt"
     shell: "tail -n 1 {input} > {output}"
 """
+CHECKPOINT = """
+checkpoint choose:
+    output: "choice.txt"
+    shell: "touch {output}"
+
+def chosen(wildcards):
+    checkpoints.choose.get()
+    return rules.dispboot_resolve_config.output.config.format(study="a")
+
+rule copy:
+    input: chosen
+    output: "chosen.txt"
+    shell: "cp {input} {output}"
+"""
 
 
 def test_another_workflow_imports_it_as_a_module(tmp_path):
@@ -44,3 +58,15 @@ def test_the_linter_asks_only_for_an_environment_for_each_rule(tmp_path):
     done = run(*SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--lint", cwd=tmp_path, code=1)
     lints = set(re.findall(r"^ +\* (.*)", done.stderr, re.MULTILINE))
     assert lints == {"Specify a conda environment or container for each rule.:"}
+
+
+def test_a_study_that_only_a_checkpoint_reaches_is_kept_current_too(tmp_path):
+    (tmp_path / "Snakefile").write_text(IMPORTER + CHECKPOINT)
+    for goal in ("min g0", "max g2"):
+        write_config(tmp_path / "studies.yaml", {"a": f"truncation: {TINY}, bounds: {goal}"})
+        for name in ("choice.txt", "chosen.txt"):
+            (tmp_path / name).unlink(missing_ok=True)
+        options = ("-c1", "--scheduler", "greedy", "--rerun-triggers", "mtime")
+        run(*SNAKEMAKE, "chosen.txt", *options, cwd=tmp_path)
+        assert goal in (tmp_path / "chosen.txt").read_text()
+    assert "min g0" in (tmp_path / "bootstrap/a/superseded/config.yaml").read_text()

@@ -20,9 +20,11 @@ def by_job(stage, value):
 
 
 def outputs_of(stage):
+    """Return the stage's outputs under their name, by which an importing workflow can use them."""
     paths = [f"<out>{path}" for path in stage.outputs]
-    paths = [directory(path.rstrip("/")) if path.endswith("/") else path for path in paths]
-    return [temp(path) for path in paths] if stage.is_scratch else paths
+    paths = [directory(path[:-1]) if path.endswith("/") else path for path in paths]
+    paths = [temp(path) for path in paths] if stage.is_scratch else paths
+    return {stage.output_name: paths if len(paths) > 1 else paths[0]}
 
 
 def constraints_of(stage):
@@ -36,10 +38,10 @@ def constraints_of(stage):
 def inputs_of(job):
     """Return the files that a job needs, by the names under which its script reads them.
 
-    A current file is marked as ancient, so that its date does not make the job run. A job that is
-    current, and does not show its inputs, does without those that are not, such as a deleted
-    program. Snakemake passes no rerun on through either. So where it may have reasons of its own,
-    with forced jobs or under an importing workflow's rerun triggers, the files stay as they are.
+    A current file is marked as ancient, so that its date does not make the job run. A solve that
+    is current also omits its inputs that are not, so that deleting a program reruns nothing.
+    Both of these would block the reruns that Snakemake has its own reasons for. So with forced
+    jobs, or under an importing workflow, the files are given as they are.
     """
     is_plain = not engine.is_on_its_own or engine.is_forcing
 

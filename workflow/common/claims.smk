@@ -1,4 +1,4 @@
-# Before any job, a run takes the results folder, and sets aside what does not answer its config.
+# Before any job, a run takes the results folder, and sets aside the files that are not current.
 # A dry run changes nothing, and only shows which jobs would be done again.
 
 from dispboot.campaign import budget, superseded
@@ -16,15 +16,16 @@ def claim_folder():
             if on_a_cluster():
                 pin(campaign)
             superseded.clear_shared(campaign)
-            superseded.remove_damaged_records(Path(".snakemake", "metadata"))
+            environment.remove_damaged_records()
 
 
 def claim_studies(outputs):
     """Set aside the outdated files of the studies with these outputs. Return what is redone."""
     involved = {MAKERS[file] for file in outputs if file in MAKERS}
-    CLAIMED.update(job.study for job in involved if job.study)
+    studies = sorted({job.study for job in involved if job.study} - CLAIMED)
+    CLAIMED.update(studies)
     stale = [job for job in involved if not job.was_current]
-    redone = [file for name in sorted(CLAIMED) for file in superseded.outdated(campaign, name)]
+    redone = [file for name in studies for file in superseded.outdated(campaign, name)]
     # An importer's own outputs may be there, and then nothing would ask for a study's missing file.
     for job in stale:
         is_wanted = not engine.is_on_its_own and job.stage not in (stages.TABLE, stages.PROGRAM)
@@ -33,7 +34,7 @@ def claim_studies(outputs):
         with one_line_errors(2):
             require_mpi(stale)
             require_sdpb(stale)
-            for name in sorted(CLAIMED):
+            for name in studies:
                 superseded.set_aside(campaign, name)
     return redone
 

@@ -6,9 +6,10 @@ from functools import cache
 from dispboot.campaign.groups import groups_of
 from dispboot.cluster.requests import MEMORY_MARGIN, TIME_MARGIN
 
+# The numbers below are choices. They decide what a job asks for, and never a result.
 # On a cluster, each job runs inside a process of Snakemake, or two under an importing workflow.
 SNAKEMAKE_MB = 250 if engine.is_on_its_own else 500
-# A job gets a further core for each such stretch of its expected work, up to the second number.
+# A job gets a further core for each 10 seconds of its expected work, and has at most 8.
 SECONDS_A_CORE, MOST_CORES = 10, 8
 # A job's share of the local cores is rounded up if it lacks no more than this of a whole one.
 ROUNDING_UP = 0.25

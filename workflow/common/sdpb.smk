@@ -4,7 +4,7 @@
 from os.path import realpath
 
 SDPB = campaign.config.sdpb
-# A solve gets a further rank for each such stretch of its work, with this memory, up to a limit.
+# By choice, a solve gets a further rank of 150 MB for each 300 seconds of work, and has at most 16.
 SDPB_SECONDS_A_RANK, SDPB_RANK_MB, SDPB_MOST_RANKS = 300, 150, 16
 # Most partitions allow a day. A longer solve goes on from its checkpoint in the next attempt.
 SDPB_MOST_MINUTES = 24 * 60

@@ -20,7 +20,6 @@ from dispboot.cluster import mpi
 from dispboot.cluster.earlier import see_out_earlier_run
 from dispboot.cluster.lock import lock
 from dispboot.solvers.sdpb import installation
-from dispboot.storage import write_text
 from dispboot_snakemake import environment, images
 from dispboot_snakemake.engine import Engine
 
@@ -73,13 +72,9 @@ images.take_over_commands()
 images.mount([Path(str(engine.default_resource("tmpdir")))])
 
 environment.name_the_user()
+environment.give_python_a_plain_path()
 
 engine.keep_names_as_text()
 # On a node, Snakemake logs only what went wrong.
 if engine.is_on_a_node and engine.is_on_its_own and not engine.is_verbose:
     logger.setLevel(logging.WARNING)
-
-# Snakemake does not quote the path of the Python that runs a script.
-if shlex.quote(sys.executable) != sys.executable:
-    sys.executable = ".snakemake/python"
-    write_text(Path(sys.executable), f'#!/bin/sh\nexec {shlex.quote(str(PYTHON))} "$@"\n', 0o755)

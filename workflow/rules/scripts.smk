@@ -8,7 +8,7 @@ for stage in (stage for stage in stages.STAGES if stage.script):
         input:
             unpack(by_job(stage, inputs_of)),
         output:
-            outputs_of(stage),
+            **outputs_of(stage),
         log:
             "<out>" + stage.log(),
         benchmark:

@@ -7,7 +7,7 @@ for side in (stages.SOLVES, stages.SEARCHES):
         name:
             side.ask.rule
         output:
-            outputs_of(side.ask),
+            **outputs_of(side.ask),
         log:
             "<out>" + side.ask.log(),
         wildcard_constraints:
@@ -32,7 +32,7 @@ for side in (stages.SOLVES, stages.SEARCHES):
         input:
             unpack(by_job(side.run, inputs_of)),
         output:
-            outputs_of(side.run),
+            **outputs_of(side.run),
         log:
             "<out>" + side.run.log(),
         benchmark:

@@ -3,7 +3,7 @@ rule:
     name:
         stages.TABLE.rule
     output:
-        outputs_of(stages.TABLE),
+        **outputs_of(stages.TABLE),
     log:
         "<out>" + stages.TABLE.log(),
     benchmark:

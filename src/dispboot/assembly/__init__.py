@@ -13,7 +13,8 @@ its *row* is the vector a. There are three kinds of constraint:
       r**2 <= p (2 - curvature p).
 
   The forms p and r are the imaginary and the real part of the wave, scaled to be of order 1, and
-  the curvature is the scale of its imaginary part (`physics.unitarity`).
+  the curvature, the manual's lambda, is the scale of its imaginary part. With beta = sqrt(1 - 4/s),
+  p = beta Im a_l / curvature and r = beta Re a_l / sqrt(curvature); see `physics.unitarity`.
 - A *bounded form* lies between a lower and an upper bound. That is linear unitarity, (2.20), for
   one wave at one energy above smax.
 - A *positive form*, such as a squared coupling, cannot be negative.
@@ -32,8 +33,8 @@ steps below change only the unknowns, the scales and the storage. They work in h
 (`precision.fixed`), and leave a program that can be rounded safely.
 
 1. The *form swap* (`rows.FormSwap`). At a fractional order of subtraction both p and r are dense,
-   but a combination r + p_share p is still a block row. The program holds that combination and p,
-   so that each disc still costs only one dense row.
+   but r + p_share p, for a known number p_share, is still a block row. The program holds that
+   combination and p, so that each disc still costs only one dense row.
 2. *Lifts* (`blocks`). Each block B is factored as
 
        B = Q L,
@@ -47,7 +48,8 @@ steps below change only the unknowns, the scales and the storage. They work in h
    A relative error of 1e-16 in A T is harmless. The positive forms and the observables take no
    part in the choice of T, and are only multiplied by it.
 4. *Sketching* (`sketch`) makes T cheaper to find. T is computed from S A, where S has random signs
-   and far fewer rows than A, and is then applied to A once.
+   and far fewer rows than A, and is then applied to A once. That leaves A T only roughly
+   orthonormal, so a last factor of T is found in doubles, which is called *polishing*.
 5. *Magnification* (`build`). The feasible set can be *thin*: some forms stay tiny everywhere in
    it, below what a solver in doubles resolves. For such a disc,
 

@@ -9,8 +9,9 @@ So whitening may take L, which has no more rows than B has columns, in the place
 because whitening mixes all the unknowns: B T would be a dense row for each energy, while Q (L T)
 has only the few dense rows of L T. The solver keeps this factored form.
 
-Q is well conditioned, so doubles are enough for it. L inherits the near dependence of the columns
-of B, and stays in high precision until it has been whitened.
+Q is found after B has been whitened on its own, so in doubles it spans every B x to a relative
+1e-15 or so, however small B x is. L inherits the near dependence of the columns of B, and stays in
+high precision until it has been whitened.
 """
 
 import numpy as np
@@ -22,8 +23,8 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered
 from dispboot.precision.products import matmul, shifted_rows
 from dispboot.threads import in_threads
 
-# A bound is divided by its wave's scale, which can be tiny. Bounds beyond this size never bind, and
-# are clipped to it so that they do not overflow.
+# The method has divided each bound by its wave's scale, which can be tiny. Bounds beyond this size
+# never bind, and are clipped to it so that they do not overflow.
 _FAR_BOUND = 1e150
 # This many of the last bits of a block's entries are taken to be rounding errors.
 _NOISY_BITS = 4
@@ -38,7 +39,7 @@ def compressed_blocks(rows: Rows, shifts: np.ndarray) -> tuple[Blocks, np.ndarra
     The bases are [wave, row, combination], padded with zero columns to a common width. Each lift is
     [combination, own unknown], and there are none if the blocks are empty.
 
-    The blocks are computed again with twice the bits for as long as their errors hide a basis.
+    The blocks are computed again with twice the bits until Q is right in double precision.
     """
     largest = int(shifts.max(initial=0))
     # Magnifying a row magnifies its errors too, so the blocks need that many more bits.
@@ -84,10 +85,10 @@ def whitened_lifts(
     return [concatenate(rows[start : start + step]) for start in range(0, len(rows), step)]
 
 
-def bounds_of(blocks: Blocks, magnified: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the lower and upper bounds times 4**magnified, as doubles [wave, bounded form]."""
+def bounds_of(blocks: Blocks, exponents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the lower and upper bounds times 4**exponents, as doubles [wave, bounded form]."""
     bounds = np.clip(np.array([blocks.lower.T, blocks.upper.T], float), -_FAR_BOUND, _FAR_BOUND)
-    lower, upper = np.ldexp(bounds, 2 * magnified)
+    lower, upper = np.ldexp(bounds, 2 * exponents)
     return lower, upper
 
 

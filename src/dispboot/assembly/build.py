@@ -123,7 +123,8 @@ def needed_magnification(program: Program) -> Magnification | None:
     """Return the further magnification that the program needs, or None if it is not thin.
 
     A program is thin if a form is tiny inside its feasible set, or if the solver cannot enter that
-    set. A bounded form counts only if one of its bounds is zero.
+    set. A bounded form counts only if one of its bounds is zero, since only then is a small value
+    a small distance from a bound.
     """
     p, bounded, inside = interior_sizes(program)
     if inside and min(p.min(), bounded.min(initial=1)) > _THIN:

@@ -5,8 +5,8 @@ all dense here, with no lifts and no form swap. Each constraint becomes a matrix
 positive semidefinite, in this order:
 
     [[p, r], [r, 2 - curvature p]]       for each energy, and within it each wave;
-    (form - lower) / max(1, |lower|)     for each wave, in slabs of SLAB_ROWS bounded forms: first
-    (upper - form) / max(1, |upper|)     a slab's lower bounds, then its upper ones;
+    (form - lower) / max(1, |lower|)     for each wave, in slabs of SLAB_ROWS bounded forms;
+    (upper - form) / max(1, |upper|)     for the same forms, after the lower bounds of each slab;
     2**k form                            for each positive form.
 
 The divisors, and the k that brings a row's largest entry to about 1, give all the inequalities
@@ -49,7 +49,8 @@ def exact_duals(program: Program, weights: np.ndarray) -> Duals:
     """Return the multipliers of `program` from those that SDPB found for its exact version.
 
     `weights` has a multiplier for each entry of the matrices, in the order of the module's
-    docstring. A disc's three entries are p, r and q = 2 - curvature p.
+    docstring. A disc's three entries are p, r and q = 2 - curvature p. The multiplier of r
+    counts both places that r has in the matrix.
     """
     (waves, energies), count = program.curvature.shape, program.lower.shape[1]
     discs, lines, positive = np.split(weights, np.cumsum([3 * energies, 2 * count]) * waves)

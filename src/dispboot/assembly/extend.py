@@ -66,8 +66,8 @@ def extended(
             scattered(*pair, rows.size) for pair in zip(blocks.rows, blocks.columns, strict=True)
         ]
         new = whitened(stack(spread), joined(p_shifts[:, :fresh], 2 * bounded_shifts))
-        # A wave's new rows are combinations of the rows of its lift. So the lift stays, and the
-        # coefficients of those combinations become new rows of the basis.
+        # The grid has more energies than a wave has unknowns, so a wave's new rows are combinations
+        # of the rows of its lift. The lift stays, and the basis gains their coefficients.
         pairs = zip(program.lift, new, strict=True)
         added = np.array([np.linalg.lstsq(a.T, b.T, rcond=_NEGLIGIBLE)[0].T for a, b in pairs])
         # The basis keeps the rows of all the discs before those of the bounded forms.

@@ -21,7 +21,7 @@ from dispboot.threads import thread_count
 # The rows in a slab. More make the matrix products faster and take more memory; the value is
 # empirical.
 SLAB_ROWS = 900
-# Whitened rows must be right to this many bits: the solver works to about 1e-12.
+# Whitened rows must be right to this many bits, five digits beyond the solver's tolerance of 1e-8.
 ROW_BITS = 44
 # The most binary places that a problem may take, as the manual states the limit.
 STATED_BITS = 900
@@ -38,7 +38,7 @@ class Discs:
 
     curvature: Reals  # [energy, wave]
     r: Fixed  # [energy, wave, column]
-    p: Fixed | None  # the same axes; None if the disc's second form is in the wave's block
+    p: Fixed | None  # the same axes; None if p is in the wave's block
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,8 @@ class FormSwap:
 class Blocks:
     """The rows that involve only one wave's own unknowns.
 
-    A wave's rows are the block form of each disc (see `FormSwap`), unless the discs have none,
-    and then its bounded forms.
+    A wave's first rows are the block forms of its discs, if they have any (see `FormSwap`). Its
+    bounded forms follow.
     """
 
     rows: list[Fixed]  # for each wave, [row, own unknown]
@@ -170,6 +170,7 @@ def chosen_bits(given: int | None, needed: int, safe: int) -> int:
     """Return the binary places to work with, rounded up to whole limbs.
 
     They are the user's `given` bits, which must be at least `needed`, or else the `safe` number.
+    Fewer than `needed` cannot do. `safe` also has room for what whitening usually cancels.
     """
     if given is not None and given < needed:
         raise PrecisionError(

@@ -26,8 +26,8 @@ _SUMS_OF_A_ROW = 8
 GAIN_BITS = 1
 # A sum has at most this many terms, so that their limbs of up to 2**20 add up within an int32.
 _MOST_TERMS = 2000
-# With this many sums for each column, and the extra ones, the ratio |S A x| / |A x| varies with x
-# by less than a factor of ten. More sums would narrow that range and take longer to whiten.
+# A sketch has this many sums for each column, and so many more. Empirically, |S A x| / |A x| then
+# varies with x by about a factor of ten. More sums would narrow that, and take longer to whiten.
 _SUMS_PER_COLUMN, _EXTRA_SUMS = 1.5, 256
 
 
@@ -40,8 +40,8 @@ def sketch_size(rows: int, columns: int) -> int:
 def sketch(parts: Sequence[Fixed]) -> Fixed:
     """Return S A, [sum, column], where A is the slabs `parts` one below the other.
 
-    The sums come in groups, and each group deals out all the rows evenly, in a random order. The
-    seed is fixed, so that the same rows always give the same sketch.
+    The sums come in groups, and each row enters one random sum of each group. The seed is
+    fixed, so that the same rows always give the same sketch.
     """
     rows, columns = sum(part.shape[0] for part in parts), parts[0].shape[1]
     size, rng = sketch_size(rows, columns) // _SUMS_OF_A_ROW, np.random.default_rng(0)

@@ -1,4 +1,7 @@
-"""Write an assembly to its HDF5 file and read it back. docs/formats.md describes the file."""
+"""Write an assembly to its HDF5 file and read it back. docs/formats.md describes the file.
+
+The energies that `extend` adds are not stored, so an extended assembly is never written.
+"""
 
 from dataclasses import fields
 from pathlib import Path

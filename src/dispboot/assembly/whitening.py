@@ -43,24 +43,24 @@ from dispboot.solvers.normal_equations import gram_of, triangular_factor
 _DOUBLE_BITS = 53
 # A pass resolves a condition number of up to 2**50, which stays a little clear of rounding.
 _BITS_PER_PASS = 50
-# A pass that sees a condition number below 2**42 leaves the columns orthonormal to 1e-3.
+# A pass that sees a condition number below 2**42 leaves the columns orthonormal to 2**(42 - 53).
 _RESOLVED_BITS = 42
 # Rounding a factor to integers must not undo its work, so its largest entry has _SPARE_BITS more
 # bits than the condition number that its pass sees. It has at most _FACTOR_BITS, to fit an int64.
 _FACTOR_BITS, _SPARE_BITS = 61, 20
-# Whitened entries are about 1 at most, and rounding adds a few bits to that. So they stay well
+# Whitened entries are about 1 at most, or a few bits more before the last pass. So they stay well
 # below 2**20, and a product is cheaper if it is told so (see `times_triangle`).
 _MOST_BITS = 20
 # A sketch pays if it has at least this many times fewer rows. The value is empirical.
 _LEAST_SAVING = 2.5
 # Polishing amplifies the rounding errors of the rows by their condition number, so it is refused
-# above this one. A sketch leaves less than ten.
+# above this one. A sketch leaves about ten.
 _MOST_ROUGH = 64
 # Whitened rows are computed to this many binary places, a few more than their doubles keep.
 _FLOAT_PLACES = 60
 # The growth of the errors is estimated on this many random rows. It is needed only to a few bits.
 _PROBES = 4
-# A basis must be right to this many bits, which is nearly all that its doubles hold.
+# The basis that `column_space` returns must be right to this many bits, nearly all of a double's.
 _BASIS_BITS = 50
 # Products are rounded this many bits below the error that they already have, to add little to it.
 _GUARD_BITS = 6

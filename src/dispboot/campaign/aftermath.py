@@ -13,7 +13,7 @@ from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.job import Job
 from dispboot.campaign.superseded import current_summaries
 from dispboot.figures.studies import save_convergence
-from dispboot.identity import PARTIAL, stamp
+from dispboot.identity import PARTIAL, answers, stamp
 from dispboot.report.page import report_html
 from dispboot.storage import write_text
 from dispboot.tables.study import write_boundary, write_bounds
@@ -30,6 +30,9 @@ def tabulate_what_finished(campaign: Campaign, name: str) -> None:
         if job.stage is stages.CERTIFICATES:
             write_certificates(study, needed, file)
         elif job.stage is stages.CONVERGENCE:
+            # With a whole bounds.csv, this job's own failure is the one to report.
+            if not answers(needed[0], PARTIAL):
+                continue
             save_convergence(study, needed[0], file.with_suffix(""))
         else:
             write = write_bounds if job.stage is stages.BOUNDS else write_boundary

@@ -84,7 +84,7 @@ class Campaign:
         ]
 
     def _program(self, problem: Problem, shards: list[Job]) -> Job:
-        """Its identity is the same whichever table serves it."""
+        """Return the job that assembles a problem. Its identity does not depend on the shards."""
         stored, table = problem.to_json(), primal_of(problem).table()
         place, asked = (
             {"program": digest(stored)},

@@ -207,7 +207,7 @@ def search_cost(problem: Problem, searches: int) -> Cost:
 
 
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
-    """An evaluation integrates one functional, where a search has one for each unknown."""
+    """Return the cost of integrating functionals, which is far below that of their search."""
     effort = outer_of(problem).effort()
     seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 5
     return Cost(seconds, _BASE_BYTES + effort.memory / 10, 600 * functionals)

@@ -6,7 +6,8 @@ from dispboot.campaign.job import Job
 
 # A group's jobs run one after another, so it ends at this many jobs or this much expected work.
 _GROUP_JOBS, _GROUP_SECONDS = 40, 300
-# A longer job is worth its own wait in the queue. A table is so sooner, since it can use MPI.
+# A longer job is worth its own wait in the queue. For a shard the limit is lower, since outside a
+# group it can use MPI. All four numbers are choices.
 _SMALL_SECONDS, _SMALL_TABLE_SECONDS = 60, 10
 
 

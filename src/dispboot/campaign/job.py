@@ -16,8 +16,8 @@ class Job:
     """A job of a stage in the results folder `out`.
 
     Its script gets the files of the jobs that it `needs` as inputs, and its `arguments` as params.
-    It is current only if the jobs that it `shows` are. So a table is made again with its solutions,
-    while a solution outlives its program.
+    It `shows` the jobs whose results it reports, and is current only if they are. So bounds.csv is
+    made again whenever a solution is, while a solution stays current without its program.
     """
 
     stage: Stage
@@ -28,7 +28,7 @@ class Job:
     needs: Mapping[str, Sequence["Job"]] = field(default_factory=dict, repr=False)
     arguments: Mapping[str, Any] = field(default_factory=dict, repr=False)
     shows: Sequence["Job"] = field(default=(), repr=False)
-    towards: "Job | None" = field(default=None, repr=False)  # what its scratch files lead to
+    towards: "Job | None" = field(default=None, repr=False)  # A scratch job is current if this is.
 
     @property
     def study(self) -> str:

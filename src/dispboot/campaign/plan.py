@@ -73,7 +73,7 @@ class Plan(ABC):
         return Job(stage, self._out, place, answered, self._cost(asked), needs, arguments)
 
     def _through_sdpb(self, asked: Asked, solve: Job) -> list[Job]:
-        """Return the four jobs that take the place of that one."""
+        """Return the jobs that ask, pose, run and collect, in the place of an embedded `solve`."""
         own, step, cost = self.solving, replace(solve, towards=solve), self._sdpb_costs(asked)
         shards = [shard for program in self._program for shard in program.needs["shards"]]
         ask = replace(step, stage=own.ask, cost=costs.ASKING_COST, needs={})

@@ -15,8 +15,8 @@ from dispboot.solving.directions import MOST_BESIDE_ESTIMATE, later_round_sizes
 from dispboot.solving.shares import Asked, Share, count_of, dealt
 from dispboot.solving.sweep import round_sizes
 
-# A job of a boundary takes about this much of a method's `work`, which is about two minutes. These
-# are kept apart from the cost model, whose calibration must not move stored solutions.
+# A job of a boundary takes about this much of a method's `work`, chosen to be about two minutes.
+# These are kept apart from the cost model, whose calibration must not move stored solutions.
 _SWEEP_WORK = {"embedded": 7e10, "sdpb": 2e7}
 _POLYGON_WORK = {"embedded": 1e7, "sdpb": 1e4}
 
@@ -44,7 +44,8 @@ class EstimatePlan(Plan):
 
     def _sdpb_costs(self, asked: Asked) -> Sequence[costs.Cost]:
         write, run, collect = costs.sdpb_costs(self._problem, count_of(asked), self._precision)
-        if self._study.conditions.fixed:  # A slice without an optimum is held against the edge.
+        # If a solve with `fix` finds no optimum, collecting solves again to find the region's edge.
+        if self._study.conditions.fixed:
             collect = costs.solve_cost(self._problem, count_of(asked))
         return write, run, collect
 

@@ -31,6 +31,7 @@ class Stage:
     rule: str
     script: str  # in workflow/scripts; without one, its rule is written out in workflow/rules
     outputs: tuple[str, ...]
+    output_name: str = "files"
     is_scratch: bool = False  # Its outputs are deleted once they have been used.
     is_local: bool = False  # It is so quick that on a cluster it runs on the login node.
     priority: int = 0  # Of the jobs that are ready, those with the highest start first.
@@ -59,7 +60,11 @@ class Solving(NamedTuple):
 
 
 def _solving(goal: Stage, share: Stage, pose: Stage, rules: str, collect: str) -> Solving:
-    """Add the stages around SDPB. `rules` names those of the last four; `collect` is a script."""
+    """Add the stages around SDPB, and return all seven.
+
+    `rules` names the rules that ask, run, collect a goal and collect a share. The last two run the
+    script `collect`.
+    """
     ask, run, *collectors = rules.split()
     stem = pose.outputs[0].removesuffix(".sdpb-in/")
     # Both sides have their logs of SDPB in one folder.
@@ -67,7 +72,9 @@ def _solving(goal: Stage, share: Stage, pose: Stage, rules: str, collect: str) -
     return Solving(
         goal,
         share,
-        Stage("sdpb_format", ask, "", (f"{stem}.sdpb-format",), True, True, logged_as=log),
+        Stage(
+            "sdpb_format", ask, "", (f"{stem}.sdpb-format",), "format", True, True, logged_as=log
+        ),
         replace(pose, is_scratch=True),
         Stage("sdpb", run, "", (f"{stem}.sdpb-out/",), is_scratch=True, logged_as=log),
         *(
@@ -116,19 +123,34 @@ EVALUATION = Stage("evaluation", "evaluate_functionals", "evaluate", (f"{_EVALUA
 PROOF = Stage("proof", "prove_bounds", "prove", (f"{_EVALUATED}.proof.json",))
 
 # These are what a user reads of a study.
-_CSV, _FIGURE, _BOTH = "csv", "pdf png", "csv pdf png"
+_FIGURE, _BOTH = "pdf png", "csv pdf png"
 CONFIG = Stage(
-    "resolved_config", "resolve_config", "resolve", _files("config", "yaml"), is_local=True
+    "resolved_config",
+    "resolve_config",
+    "resolve_config",
+    _files("config", "yaml"),
+    "config",
+    is_local=True,
 )
-BOUNDS = Stage("bounds_table", "tabulate_bounds", "tabulate_bounds", _files("bounds", _CSV))
+BOUNDS = Stage(
+    "bounds_table", "tabulate_bounds", "tabulate_bounds", _files("bounds", "csv"), "table"
+)
 BOUNDARY = Stage(
-    "boundary_table", "tabulate_boundary", "tabulate_boundary", _files("boundary", _CSV)
+    "boundary_table", "tabulate_boundary", "tabulate_boundary", _files("boundary", "csv"), "table"
 )
 OUTER_BOUNDARY = Stage(
-    "dual_boundary_table", "tabulate_outer_boundary", BOUNDARY.script, _files("dual_boundary", _CSV)
+    "dual_boundary_table",
+    "tabulate_outer_boundary",
+    BOUNDARY.script,
+    _files("dual_boundary", "csv"),
+    "table",
 )
 CERTIFICATES = Stage(
-    "certificates", "collect_certificates", "certify", (f"{{study}}/{findings.CERTIFICATES}/",)
+    "certificates",
+    "collect_certificates",
+    "certify",
+    (f"{{study}}/{findings.CERTIFICATES}/",),
+    "folder",
 )
 CONVERGENCE = Stage(
     "convergence",
@@ -140,7 +162,7 @@ SCAN = Stage("scan_figure", "plot_scan", "plot_scan", _files("scan", _FIGURE))
 REGION = Stage("boundary_figure", "plot_boundary", "plot_boundary", _files("boundary", _FIGURE))
 ANALYSIS = Stage("analysis", "analyse_amplitudes", "analyse", _files("{kind}", _BOTH))
 REGGE = Stage("regge", "fit_regge", "analyse", _files("regge resonances", _BOTH))
-REPORT = Stage("report", "write_report", "write_report", ("report.html",), is_local=True)
+REPORT = Stage("report", "write_report", "write_report", ("report.html",), "report", is_local=True)
 
 TABULATIONS = (CONFIG, BOUNDS, BOUNDARY, OUTER_BOUNDARY, CERTIFICATES)
 SUMMARIES = (*TABULATIONS, CONVERGENCE, SCAN, REGION, ANALYSIS, REGGE)

@@ -58,7 +58,7 @@ class Summaries:
             yield self._job(stage, cost, needs, studies=analysed, kind=kind)
 
     def _tables(self, plans: Mapping[Side, Sequence[Plan]]) -> Iterator[Job]:
-        """Each table needs the config, so that it is never there without it."""
+        """Yield the jobs of the config and the tables. No table is ever there without it."""
         study, cost = self._study, costs.SUMMARY_COST
         yield (config := self._job(stages.CONFIG, cost, [], studies=self._shown))
         beside = {side: own for side, own in plans.items() if side is not study.side}

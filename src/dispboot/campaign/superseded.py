@@ -59,15 +59,6 @@ def clear_shared(campaign: Campaign) -> None:
     storage.remove_leftovers(campaign.report.files[0])
 
 
-def remove_damaged_records(folder: Path) -> None:
-    """Remove Snakemake's records of jobs that are no text, since it would stop at them."""
-    for record in filter(Path.is_file, folder.glob("**/*")):
-        try:
-            record.read_text()
-        except UnicodeDecodeError:
-            record.unlink()
-
-
 def current_summaries(campaign: Campaign, partial: bool) -> dict[str, list[Path]]:
     """Return each study's config, tables and figures; with `partial`, a failed run's too."""
     found: dict[str, list[Path]] = {name: [] for name in campaign.studies}

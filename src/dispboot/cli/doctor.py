@@ -65,7 +65,7 @@ class Trial:
         self.folder, self.cause, self.late = folder, "", False
         command = [sys.executable, "-P", "-m", "dispboot_snakemake", target]
         command += [*profile_words(further), "--directory", str(folder), "--retries", "0"]
-        command += ["--latency-wait", "15"]
+        command += ["--latency-wait", "15"]  # This is short, so that a lost file shows in time.
         command += ["--snakefile", str(bundle() / "workflow" / "doctor.smk")]
         command += ["--cores", "2"] if is_local(further) else []
         with (folder / "snakemake.log").open("w") as log:
@@ -169,7 +169,7 @@ def _prepare(root: Path, question: str) -> None:
         shutil.rmtree(root / name, ignore_errors=True)
         (root / name).mkdir()
     (root / "files" / "question.txt").write_text(question)
-    # The largest y with [[1, y], [y, 1]] positive is 1.
+    # The largest y with [[1, y], [y, 1]] positive is 1. Any precision would do for it.
     matrix = Fixed.from_floats(np.array([[[1.0, 0.0], [0.0, 1.0], [1.0, 0.0]]]))
     program = ExactProgram(84, {"y": Fixed.from_floats(np.ones(1))}, lambda: iter([matrix]))
     for form in ("json", "xml"):

@@ -1,4 +1,4 @@
-"""`dispboot verify`: 0 if the bound is proved, 1 if it is not, and 2 for no certificate."""
+"""`dispboot verify` exits with 0 if the bound is proved, 1 if not, and 2 for no certificate."""
 
 import signal
 import sys
@@ -12,7 +12,8 @@ from dispboot.verifier.certificate import Certificate, Refused, Unproved, read
 from dispboot.verifier.proof import prove
 from dispboot.verifier.statement import statement
 
-# A proof with 8 lines takes about 5 s, and the time grows as this power of their number.
+# A proof with sum rules on 8 lines takes about 5 s, and is allowed 60. The time grows as the last
+# number's power of the number of lines.
 _FEW_LINES, _SECONDS_FOR_FEW_LINES, _GROWTH = 8, 60, 4.5
 # No default is longer than this, whatever the file holds.
 _LONGEST_SECONDS = 6 * 3600

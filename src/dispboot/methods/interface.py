@@ -29,7 +29,7 @@ class Extent(NamedTuple):
     waves: int
     unknowns: int
     energies: int  # with full unitarity
-    dense_forms: int  # how many of each disc's two forms involve all the unknowns
+    dense_forms: int  # how many of Re a_l and Im a_l involve all the unknowns
     working_bits: int
     linear: int = 0  # the energies with linear unitarity
     segments: int = 1  # of the cut
@@ -80,12 +80,12 @@ class Method(ABC):
 
     @property
     def setting(self) -> dict[str, Any]:
-        """Return the columns that tell its problems apart, besides their sizes and masses."""
+        """Return the columns, such as `order`, that tell cases apart besides sizes and masses."""
         return {}
 
     @property
     def choices(self) -> dict[str, Any]:
-        """Return the columns for settings that may follow from the sizes and the masses."""
+        """Return the columns, such as `t_window`, that may follow from the sizes and masses."""
         return {}
 
 
@@ -159,7 +159,7 @@ class PrimalMethod(Method):
         return list(energies)
 
     def clear_of_poles(self, energies: Sequence[Fraction]) -> list[Fraction]:
-        """Return those of the energies at which unitarity can be asked to hold."""
+        """Return the energies without those that are too near to a spurious pole."""
         return list(energies)
 
     def residuals(self, bits: int, unknowns: Fixed) -> dict[str, np.ndarray]:

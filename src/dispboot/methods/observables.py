@@ -72,5 +72,6 @@ def _taylor_rows(rows: ProblemRows) -> Fixed:
     ]
     with working_precision(2 * precision):
         weights = np.array([reals(stencil.ravel()) for stencil in stencils]) / coupling_unit(pi())
+        # These and the result keep spare limbs, so that rounding stays below the rows' own error.
         differences = Fixed.from_reals(weights, low_for(bits) - 2)
     return matmul(differences, concatenate(rows.amplitude(precision, points)), low_for(bits) - 1)

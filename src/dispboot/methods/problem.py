@@ -28,7 +28,7 @@ class Side(Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """All that determines a method's rows, as exact values. Goals and conditions come later."""
+    """All that determines a method's constraints, as exact values, but no goal or held value."""
 
     method: ClassVar[str]  # the config's word for it
     side: ClassVar[Side]
@@ -42,7 +42,7 @@ class Problem:
         return replace(self, bits=None)
 
     def to_json(self) -> dict[str, Any]:
-        """Return the form in which it is stored, which docs/formats.md describes."""
+        """Return the form in which it is stored. Of the theory, that has the bound states only."""
         own = (f for f in fields(self) if f.name not in ("theory", "relation", "pole_degrees"))
         kept = [f.name for f in own if f.name in _FIRST_KEYS or getattr(self, f.name) != f.default]
         particles = [as_json(vars(b)) | {"kmax": 0} for b in self.theory.particles]

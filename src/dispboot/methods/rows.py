@@ -1,4 +1,7 @@
-"""What the rows of every ansatz have in common, beyond what `assembly` asks of them."""
+"""What the rows of every ansatz have in common, beyond what `assembly` asks of them.
+
+A row holds the coefficients of something that is linear in the unknowns, such as Im a_l(s).
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -39,7 +42,7 @@ class ProblemRows(Rows):
     def forward_forms(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Fixed:
         """Return forms [energy, form, column] that are positive at such energies.
 
-        The first is Im M(s, 0), as a mean of phase_space Im a_l over the waves.
+        The first is Im M(s, 0), as a mean of sqrt(1 - 4/s) Im a_l over the waves.
         """
         return Fixed.zeros((0, 1, self.size if unknowns is None else unknowns.shape[1]))
 

@@ -73,7 +73,7 @@ class Goal:
 
     @staticmethod
     def named(text: str) -> "Goal":
-        """Return the goal of a cell that dispboot has written to a table."""
+        """Return the goal of a text such as `max g0`, as dispboot writes it in its tables."""
         sense, _, name = text.partition(" ")
         return Goal("max" if sense == "max" else "min", quantity_named(name))
 

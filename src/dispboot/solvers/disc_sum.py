@@ -21,11 +21,12 @@ The conic program. T is the least p >= 0 with p (p - 2 v) >= u**2, which is the 
     [[p, U], [U, k p - 2 V]] >= 0.
 
 So one more unknown p for each disc turns the problem into the minimum of cost . y + sum of p under
-2x2 matrix inequalities. (This p bounds a term; it is not the form p of `program`.) That is the
+2x2 matrix inequalities. (This p bounds a term; it is not the p of `solvers.program`.) That is the
 standard form of `constraints`, in the unknowns w = (y, p), and `newton` takes the steps. There are
 thousands of p, but each enters one disc only, so `_Equations` eliminates them from every step.
 
-The waves. The Lagrange multiplier Z of a disc's matrix holds the wave that reaches the bound:
+The waves. The Lagrange multiplier Z of a disc's matrix holds the wave that reaches the bound.
+With the inner product trace(X Z) / 2 of `cones`,
 
     Z22 = dT/dV = h / k,    -Z12 = dT/dU = r / sqrt(k),    Z11 = 2 - h.
 
@@ -124,6 +125,7 @@ class Minimum:
 def minimise(program: DiscSum, tolerance: float, floor: float, slack: float) -> Minimum:
     """Return the minimum of the sum, to an error of `tolerance` times max(|minimum|, `floor`).
 
+    A solve that stops short still counts as optimal with up to `_ACCEPTABLE` times that error.
     The solve starts at y = 0, with each disc's matrix taken to be `slack` times the identity.
 
     It ends near the central path (see `newton`), at a gap just within the tolerance. At the exact
@@ -254,7 +256,8 @@ class _Equations(LeastSquares):
         """Factor the equations in y for this scaling, and keep what recovers each dp."""
         self._scaling, self.needs_refinement = scaling, False
         program, k11, k21, k22 = self._constraints.program, scaling.k11, scaling.k21, scaling.k22
-        # In the orthonormal coordinates (X11 / sqrt 2, X22 / sqrt 2, X12) of a scaled matrix,
+        # In the orthonormal coordinates (X11 / sqrt 2, X22 / sqrt 2, X12) of K X K^T, where K
+        # is the matrix of `cones.Scaling` and has nothing to do with the curvature k,
         # P = (p1, p2, p3), A = (0, a2, 0) and B = (0, b2, b3).
         p1, p3 = k11 * k11 / math.sqrt(2), k11 * k21
         p2 = (k21 * k21 + self._constraints.curvature * k22**2) / math.sqrt(2)

@@ -7,7 +7,6 @@ import pandas as pd
 from tabulate import tabulate
 
 from dispboot.tables.cells import (
-    LOOSE_REASON,
     bound_text,
     doubt_of_dual,
     estimate_text,
@@ -17,6 +16,7 @@ from dispboot.tables.cells import (
 )
 from dispboot.tables.latex import latex_text
 from dispboot.tables.marks import MARK, flags_note, is_flagged
+from dispboot.tables.outer import LOOSE_REASON
 
 _LOOSE_MARK = "‡"
 _MARKS = MARK + _LOOSE_MARK

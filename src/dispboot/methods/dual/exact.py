@@ -19,17 +19,18 @@ many unknowns are too many for SDPB.
 Planes and lifts
 ----------------
 So each p is replaced by a function of few unknowns, with the help of the embedded solver's solution
-y_0. That solver's barrier in effect rounds off the kink of T at v = u = 0, to
+y_0. Much as that solver's barrier does, we round off the kink of T at v = u = 0, to
 
     T_mu = v + R,    R = sqrt(v**2 + u**2 + mu**2),
 
-which exceeds T by at most the small number mu. The disc's *plane* is the tangent to T_mu at y_0:
+which exceeds T by at most mu. That is chosen so that all discs together stay well within the
+allowed error. The disc's *plane* is the tangent to T_mu at y_0:
 
     p = h_0 v + r_0 u + mu**2 / R_0 + mu lift,    h_0 = 1 + v_0 / R_0,    r_0 = u_0 / R_0.
 
 The index 0 marks values at y_0. The *lift* is a new unknown that moves the plane up or down. It is
 shared by all discs of a *panel*, one of the few intervals of energy of `panels`. (It has nothing
-to do with the matrix `DiscSum.lift`.)
+to do with the matrix `DiscSum.lift`.) A disc whose term is negligible gets no plane, only v <= 0.
 
 SDPB minimises cost . y + sum of p over y and the lifts, under the same matrix inequalities. The
 point y_0 with no lifts meets them, so the program is feasible. T is convex, so it climbs above its
@@ -40,8 +41,9 @@ Further margins
 ---------------
 The embedded solver ends a little inside its constraints, with each huge v safely negative. SDPB
 ends on their boundary, where such a v would touch zero and be positive between the samples. So each
-disc whose term is small gets a further margin, which is most of its -v_0, before its plane is
-taken. Each positive form likewise must keep most of its value at y_0.
+disc whose term is small gets a further margin, which is most of its -v_0 times mu / (mu + T).
+The v_0 of its plane includes that margin. Each positive form likewise must keep most of its value
+at y_0.
 """
 
 from collections.abc import Iterator

@@ -27,9 +27,9 @@ A cell's error has three parts:
    it could take a negative v above zero, the resulting T is added to the error.
 3. The bound of `tail` on the spins that are not summed.
 
-Two more uncertainties are added to v and |u| themselves. That can only raise T, so they are part of
-the value. One is the error of the profile's polynomials, which the code calls the *doubt*. The
-other arises above s = `energies.SCALING`, where each spin stands for several true ones.
+Two more uncertainties can only raise T, and are part of the value. One is the error of the
+profile's polynomials, which the code calls the *doubt*, and is added to v and to |u|. The other is
+added to v above s = `energies.SCALING`, where each spin stands for several true ones.
 """
 
 from dataclasses import dataclass
@@ -51,8 +51,8 @@ _FINE = 3 * _COARSE
 # This matrix [fine node, coarse node] interpolates.
 _REFINE = chebyshev.interpolation(_COARSE, (chebpts1(_FINE) + 1) / 2)
 # A Chebyshev series is sum_k a_k cos(k theta), and every theta lies within d = pi / (2 _FINE) of a
-# fine node. The slope vanishes at a maximum, so that exceeds the nearest node's value by at most
-# sum_k |a_k| (k d)**2 / 2. The last two |a_k| are added whole, to stand for the degrees left out.
+# fine node. The slope vanishes at a maximum, so the maximum exceeds the nearest node's value by at
+# most sum_k |a_k| (k d)**2 / 2. The last two |a_k| are added whole, for the degrees left out.
 _DEGREES = np.arange(_COARSE)
 _OVERSHOOT = (np.pi / (2 * _FINE) * _DEGREES) ** 2 / 2 + (_DEGREES >= _COARSE - 2)
 
@@ -60,11 +60,11 @@ _OVERSHOOT = (np.pi / (2 * _FINE) * _DEGREES) ** 2 / 2 + (_DEGREES >= _COARSE - 
 # reported whatever it is.
 # The halving ends after this many passes, or once this many cells need it in one pass.
 _MOST_SPLITS, _MOST_CELLS = 16, 4000
-# Each half of a cell may have the cell's absolute error over this. A divisor of 2 would keep the
+# Each half of a cell may have the cell's allowed error divided by this. A 2 would keep the
 # total fixed. This one asks less of the few cells that are halved many times.
 _SPLIT_DIVISOR = 1.5
-# The spins left out may add a cell's absolute error over this. Their bound falls exponentially with
-# the first of them, so a small share costs few more spins.
+# The spins left out may add a cell's allowed error divided by this. Their bound falls exponentially
+# with the first of them, so a small share costs few more spins.
 _TAIL_DIVISOR = 100
 # A cell with this many times the expected total ruins the bound anyway. It needs no more than its
 # order of magnitude.
@@ -123,7 +123,7 @@ def _on_cells(profile: Profile, cells: np.ndarray, negligible: float) -> _Pair:
     scaled = energies.is_scaled(cells.mean(axis=1))
 
     # A cell's sum stops at the highest spin that any of its nodes needs. Its error starts as the
-    # largest rest times the largest measure.
+    # largest bound on the omitted spins, times the largest measure.
     largest = measure.max(axis=1)
     at_nodes = tail(form.angles, terms, term_doubts, np.repeat(negligible / largest, _COARSE))
     stops, rest = (own.reshape(-1, _COARSE).max(axis=1) for own in at_nodes)
@@ -169,7 +169,8 @@ def _of_band(
     size = magnification(spins[:, None, None], rates)
     coarse = size[..., 1::3]
     # A polynomial cannot follow a steep exponential. So v, which grows like the magnification, is
-    # interpolated in reduced form, while u, which does not grow, is restored first.
+    # interpolated in reduced form, while u is restored first. It does not grow, since only lines at
+    # physical angles contribute to it.
     v, u = forms[0] @ _REFINE.T, np.abs((forms[1] * coarse) @ _REFINE.T)
     u += (doubt * coarse).max(axis=2, keepdims=True)
     degeneracy = 2.0 * spins + 1

@@ -21,9 +21,10 @@ disc and its neighbours. It has one part across energies and one across spins.
 
 Refinement
 ----------
-A margin loosens the bound. Since dT/dv = h, it costs about h times the margin, where h in [0, 2] is
-that of the wave which reaches the minimum. For most discs h is nearly 0, and the margin is free.
-Where it is not, closer samples help, since a rise falls like the square of their distance.
+A margin loosens the bound. Since dT/dv = h, it costs about h times the margin, where
+h = 1 + v / sqrt(v**2 + u**2) is the wave's imaginary part at the last solution. For most discs h is
+nearly 0, and the margin is free. Where it is not, closer samples help, since a rise falls like the
+square of their distance.
 
 The sample can be refined in two kinds of place. A *gap* lies between two consecutive sampled spins
 at one energy, and can take a new spin in its middle. A *cell* is an interval of energies with a
@@ -46,9 +47,9 @@ from dispboot.solvers.disc_sum import disc_bound
 # A margin is this multiple of the rise, since the next functional will differ from the last. A
 # larger value makes another ruined round less likely, but loosens the bound.
 _SAFETY = 2
-# A rise below the allowed flaws over this number does little harm, and gets no margin.
+# A rise below `allowed` divided by this does little harm, and gets no margin.
 _HARMLESS_DIVISOR = 10
-# The quadrature error of a gap counts for at most the allowed flaws over this number. If v is
+# The quadrature error of a gap counts for at most `allowed` divided by this. If v is
 # positive in a gap, that error is astronomical and would outrank all others. But the cure for it
 # is the margin that the next round has anyway, and not a new spin.
 _GAP_DIVISOR = 30
@@ -80,7 +81,7 @@ def repaired(
     The last round was solved on `sample`. `profile` is its functional, `h` [energy, disc] belongs
     to the waves that reached its minimum, and `integral` is its integral over all energies and
     spins. The flaws that are left unrefined may add up to `allowed`, in the units of the bound:
-    half of it in the gaps, and half in the cells.
+    half of it in the gaps, and half in the cells. More is left if the limits on one round bind.
     """
     probe = _probe(sample, profile)
     # This is what one unit of rise costs the bound, at each disc.
@@ -168,7 +169,7 @@ def _rise(v: np.ndarray, around: np.ndarray) -> np.ndarray:
 
     Where |v| falls steeply, the side with the larger values would swamp the estimate. So the rise
     is capped at the largest of three sizes: the smaller neighbour, any positive v that was found at
-    a middle, and the rise whose margin is half of |v|.
+    a middle, and the rise whose margin is half of |v|. This cap is empirical.
     """
     size, neighbours, middles = np.abs(v), np.abs(around[[0, 3]]), around[[1, 2]]
     misses = np.abs(np.abs(middles) - np.sqrt(size * neighbours))

@@ -95,7 +95,7 @@ class Sample:
 
     @cached_property
     def open_gaps(self) -> np.ndarray:
-        """Whether each gap skips a spin, as [energy, gap]. The one before infinity never counts."""
+        """Tell whether each gap skips a spin, as [energy, gap]. The last one never counts."""
         return (np.diff(self.spins) > 2) & (self.spins[:, 1:] < _INFINITE)
 
     @cached_property

@@ -96,7 +96,7 @@ def search(
                 f"{len(sample.spins)} energies, {sample.spins.shape[1]} spins, "
                 f"{minimum.iterations} steps: {objective:.7g} on the sample, {limit:.7g} in all"
             )
-        if limit < least or least == math.inf:
+        if limit < least or not least < math.inf:
             least, point = limit, posed.point(sample, program, minimum)
             coefficients, multipliers = posed.combination(minimum.y)
             best = replace(best, point=point, coefficients=coefficients, multipliers=multipliers)
