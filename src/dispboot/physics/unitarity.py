@@ -38,7 +38,7 @@ def linear_bounds(cos: Any) -> tuple[Any, Any]:
 
 @dataclass(frozen=True)
 class Violation:
-    """By how much the worst wave breaks unitarity: [energy, solution]. It is zero where none does.
+    """The largest excess of any wave over unitarity, as [energy, solution], or zero if none.
 
     `physical` is |S_l| - 1, or for linear unitarity the distance of Im(w exp(i psi)) from its
     range. That can hide a fault that matters in a tiny high wave. So `scaled` measures the fault in

@@ -43,7 +43,7 @@ _LEAST_RELAXATION = 1e-9
 
 @dataclass(frozen=True)
 class Settings:
-    """When a solve ends.
+    """The limits at which a solve ends.
 
     It aims for a `Solution.error` within `tolerance`. If it stops short of that, its best point
     still counts as optimal if the error is within `acceptable`, and the audit flags it.
