@@ -73,7 +73,13 @@ def _solving(goal: Stage, share: Stage, pose: Stage, rules: str, collect: str) -
         goal,
         share,
         Stage(
-            "sdpb_format", ask, "", (f"{stem}.sdpb-format",), "format", True, True, logged_as=log
+            "sdpb_format",
+            ask,
+            "",
+            (f"{stem}.sdpb-format",),
+            is_scratch=True,
+            is_local=True,
+            logged_as=log,
         ),
         replace(pose, is_scratch=True),
         Stage("sdpb", run, "", (f"{stem}.sdpb-out/",), is_scratch=True, logged_as=log),

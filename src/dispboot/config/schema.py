@@ -85,9 +85,9 @@ class Truncation(Section):
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
     """The size of the grid with linear unitarity above smax (the paper's N'_s), up to 50,000."""
     nmax: Scanned[Count] | None = None
-    """For `rho`, the ansatz's degree, up to 40. For `dual`, the number of sum rules at a node."""
+    """The degree of the `rho` ansatz, up to 40; or the number of sum rules at each t of `dual`."""
     nt: Scanned[Count] | None = None
-    """For `dual`, the number of nodes at t <= 0."""
+    """The number of values of t <= 0 at which `dual` takes its sum rules."""
 
 
 class Dual(Section):

@@ -30,7 +30,8 @@ def row_of(observable: Observable, rows: ProblemRows) -> Fixed:
 
 
 def has_row(observable: Observable) -> bool:
-    return any(kind in row_of.registry for kind in type(observable).__mro__[:-1])
+    """Tell whether the observable is of a kind that has registered a function."""
+    return row_of.dispatch(type(observable)) is not row_of.dispatch(object)
 
 
 @row_of.register

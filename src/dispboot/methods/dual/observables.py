@@ -29,8 +29,8 @@ def sum_rule(observable: Observable, lines: Sequence[Line]) -> Rule:
 
 def is_served(observable: Observable) -> bool:
     """Tell whether the observable is a coupling, or of a kind that has registered a sum rule."""
-    # The last base class is `object`, for which the registry has only the function above.
-    return any(kind in (Coupling, *sum_rule.registry) for kind in type(observable).__mro__[:-1])
+    has_rule = sum_rule.dispatch(type(observable)) is not sum_rule.dispatch(object)
+    return has_rule or isinstance(observable, Coupling)
 
 
 def with_sum_rules(question: Question) -> tuple[Observable, ...]:
