@@ -132,17 +132,24 @@ def lack_of_room(folders: Iterable[Path]) -> str:
 def spare_home(caches: Path) -> None:
     """Redirect to `caches` each cache folder in the user's home that cannot be written to.
 
-    These are the general cache folder, and those of Matplotlib and Apptainer. The redirection is
-    through environment variables, so child processes follow it.
+    The redirection is through environment variables, so child processes follow it.
     """
-    for variable, usual in (
-        ("XDG_CACHE_HOME", "~/.cache"),
-        ("MPLCONFIGDIR", os.environ.get("XDG_CONFIG_HOME") or "~/.config"),
-        ("APPTAINER_CACHEDIR", "~/.apptainer"),
-    ):
-        if not _takes_files(os.environ.get(variable) or usual):
-            (own := caches.absolute() / variable.lower()).mkdir(parents=True, exist_ok=True)
-            os.environ[variable] = str(own)
+    for variable in closed_caches():
+        (own := caches.absolute() / variable.lower()).mkdir(parents=True, exist_ok=True)
+        os.environ[variable] = str(own)
+
+
+def closed_caches() -> list[str]:
+    """Return the environment variable of each cache folder that cannot be written to.
+
+    These are the general cache folder, and those of Matplotlib and Apptainer.
+    """
+    usual = {
+        "XDG_CACHE_HOME": "~/.cache",
+        "MPLCONFIGDIR": os.environ.get("XDG_CONFIG_HOME") or "~/.config",
+        "APPTAINER_CACHEDIR": "~/.apptainer",
+    }
+    return [name for name in usual if not _takes_files(os.environ.get(name) or usual[name])]
 
 
 def with_a_home() -> dict[str, str]:

@@ -17,6 +17,9 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+# In a process that starts with these environment variables, any BLAS has one thread.
+_VARIABLES = "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"
+ONE_THREAD = {f"{name}_THREADS": "1" for name in _VARIABLES}
 # This remembers the number of cores while BLAS is held to one thread. Zero means: ask BLAS.
 _shared_out = ContextVar("shared_out", default=0)
 
@@ -43,6 +46,11 @@ def without_blas_threads() -> Iterator[None]:
             yield
     finally:
         _shared_out.reset(token)
+
+
+def hold_blas_to_one_thread() -> None:
+    """Give BLAS one thread for good, however many it was loaded with."""
+    _blas().limit(limits=1)
 
 
 def keep_to_one_thread() -> None:

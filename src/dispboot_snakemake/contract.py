@@ -10,7 +10,7 @@ from dispboot.errors import DispbootError
 # A key is `module:Class`, or `module:` for the module itself. Its value lists the attributes that
 # we use. `module_globals` is one that the workflow gives to each of its rules.
 RELIED_ON = {
-    "snakemake.cli:": "args_to_api parse_args",
+    "snakemake.cli:": "args_to_api get_argument_parser main parse_args",
     "snakemake.workflow:Workflow": "modifier overwrite_configfiles parent_groupids iocache "
     "register_resource executor_plugin is_main_process remote_exec local_exec dag scheduler dryrun "
     "touch config_settings dag_settings deployment_settings output_settings resource_settings "
@@ -28,7 +28,11 @@ RELIED_ON = {
     "container_img container_img_path",
     "snakemake.jobs:GroupJob": "_resources attempt finalize global_resources groupid",
     "snakemake.scheduling.job_scheduler:JobScheduler": "_lock running _free_resources "
-    "update_available_resources exit_gracefully",
+    "update_available_resources exit_gracefully _open_jobs _schedule_reevalutation",
+    "snakemake.script:PythonScript": "execute_script is_local local_path threads resources "
+    "bench_record conda_env container_img env_modules",
+    "snakemake.shell:shell": "_process_prefix _process_suffix",
+    "snakemake.benchmark:": "benchmarked",
     "snakemake.deployment.singularity:": "shellcmd",
     "snakemake_executor_plugin_slurm:Executor": "run_uuid run_job run_job_pre format_job_exec "
     "get_account_arg get_partition_arg additional_general_args print_job_error handle_job_error "

@@ -6,11 +6,13 @@ that what Snakemake does not document is used here alone. `contract` lists those
 
 import asyncio
 import re
+import threading
 from collections.abc import Callable, Container, Iterable
 from pathlib import Path
 from typing import Any
 
 from snakemake.dag import DAG
+from snakemake.scheduling.job_scheduler import JobScheduler
 
 # These resources name something at a site, such as a partition.
 _NAMES = ("slurm_partition", "slurm_account", "slurm_cluster", "clusters", "qos", "constraint")
@@ -86,6 +88,16 @@ class Engine:
             for name in _NAMES:
                 if re.fullmatch(r"[\w.,+&|-]+", text := str(own.get(name).raw or "")):
                     own[name] = text
+
+    def leave_promptly(self) -> None:
+        """Let a finished run exit without waiting for the timers of the scheduler's rate limit."""
+
+        def wake_later(scheduler: Any, seconds: float) -> None:
+            timer = threading.Timer(seconds, scheduler._open_jobs.release)
+            timer.daemon = True
+            timer.start()
+
+        JobScheduler._schedule_reevalutation = wake_later
 
     def use_our_executor(self, out: Path) -> None:
         from dispboot_snakemake.executor import Executor

@@ -1,7 +1,5 @@
 # How many MPI ranks compute a shard of a table, and what starts them.
 
-import json
-
 
 def ranks_of(shard):
     """Return the number of ranks. They are threads to a local Snakemake, and tasks to a cluster."""
@@ -52,4 +50,4 @@ def started_ranks(wildcards, threads):
 def launcher_of_shard(wildcards, threads):
     """Return the command before the ranks' own. Without MPI, the one rank says what is lacking."""
     ranks = started_ranks(wildcards, threads)
-    return "" if ranks == 1 or lack_of_mpi() else shlex.join([*mpi_launcher(), "-n", str(ranks)])
+    return [] if ranks == 1 or lack_of_mpi() else [*mpi_launcher(), "-n", str(ranks)]

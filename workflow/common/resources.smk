@@ -4,11 +4,17 @@ import math
 from functools import cache
 
 from dispboot.campaign.groups import groups_of
+from dispboot.campaign.workflow import bundle
 from dispboot.cluster.requests import MEMORY_MARGIN, TIME_MARGIN
+from dispboot_snakemake import warm_jobs
 
 # The numbers below are choices. They decide what a job asks for, and never a result.
 # On a cluster, each job runs inside a process of Snakemake, or two under an importing workflow.
 SNAKEMAKE_MB = 250 if engine.is_on_its_own else 500
+# The jobs of a group are forks of a warm process, whose memory SLURM may count a second time.
+WARM_MB = 250
+# A warm process saves nothing unless it serves this many jobs.
+FEWEST_FORKS = 3
 # A job gets a further core for each 10 seconds of its expected work, and has at most 8.
 SECONDS_A_CORE, MOST_CORES = 10, 8
 # A job's share of the local cores is rounded up if it lacks no more than this of a whole one.
@@ -20,6 +26,10 @@ STARTING_MINUTES, STARTING_MINUTES_IN_A_GROUP = 5, 2
 GROUPS = groups_of(campaign)
 seconds_side_by_side = cache(budget.seconds_side_by_side)
 engine.take_turns_in(GROUPS.values())
+warm_jobs.take_over_scripts(
+    bundle() / "workflow" / "scripts",
+    lambda: engine.is_local and len(engine.jobs_to_run()) >= FEWEST_FORKS,
+)
 
 
 def group_of(job):
@@ -47,7 +57,7 @@ def growth(attempt):
 
 def memory_mb(job, attempt):
     own = job.cost.memory * MEMORY_MARGIN / 1e6
-    return math.ceil((own + SNAKEMAKE_MB * on_a_cluster()) * growth(attempt))
+    return math.ceil((own + SNAKEMAKE_MB * on_a_cluster() + WARM_MB * bool(group_of(job))) * growth(attempt))
 
 
 def minutes(job, attempt, ranks=1):

@@ -75,6 +75,7 @@ environment.name_the_user()
 environment.give_python_a_plain_path()
 
 engine.keep_names_as_text()
+engine.leave_promptly()
 # On a node, Snakemake logs only what went wrong.
 if engine.is_on_a_node and engine.is_on_its_own and not engine.is_verbose:
     logger.setLevel(logging.WARNING)

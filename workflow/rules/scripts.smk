@@ -1,6 +1,7 @@
-# Every stage that runs a script has a rule of this form, under the name that the stage gives.
+# Every stage that runs a script has a rule of this form, under the name that the stage gives. Only
+# the tables have their own, for what MPI must ask of a cluster.
 
-for stage in (stage for stage in stages.STAGES if stage.script):
+for stage in (stage for stage in stages.STAGES if stage.script and stage is not stages.TABLE):
 
     rule:
         name:

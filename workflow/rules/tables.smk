@@ -1,5 +1,5 @@
 rule:
-    """Compute the dispersive integrals of a range of energies. A script could not use MPI ranks."""
+    """Compute the dispersive integrals of a range of energies."""
     name:
         stages.TABLE.rule
     output:
@@ -16,12 +16,10 @@ rule:
     resources:
         **shard_requests(),
     params:
+        arguments=by_job(stages.TABLE, arguments_of),
+        identity="",
         launcher=launcher_of_shard,
-        python=lambda w, threads: str(PYTHON),
-        spec=by_job(stages.TABLE, lambda shard: json.dumps(shard.arguments["spec"].to_json())),
         ranks=started_ranks,
         shared=lambda w, threads: campaign.config.tables.folder or "",
-    shell:
-        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 {params.launcher} "
-        "{params.python:q} -u -m dispboot.methods.dispersive.tables {output:q} {params.spec:q} "
-        "{wildcards.shard} {wildcards.shards} {params.ranks} {params.shared:q} >{log:q} 2>&1"
+    script:
+        f"../scripts/{stages.TABLE.script}.py"

@@ -29,7 +29,7 @@ class Stage:
 
     name: str  # of its folder of logs, and of its line in `dispboot plan`
     rule: str
-    script: str  # in workflow/scripts; without one, its rule is written out in workflow/rules
+    script: str  # in workflow/scripts; SDPB's stages have a shell command instead
     outputs: tuple[str, ...]
     output_name: str = "files"
     is_scratch: bool = False  # Its outputs are deleted once they have been used.
@@ -101,7 +101,9 @@ def _files(stems: str, suffixes: str) -> tuple[str, ...]:
 
 # The studies share the dispersive integrals, and the whitened conic programs.
 _SHARD = SHARD_FILE.removesuffix(".h5")
-TABLE = Stage("table", "integrate_shard", "", (f"{TABLES}/{SHARD_FILE}",), logged_as=_SHARD)
+TABLE = Stage(
+    "table", "integrate_shard", "integrate", (f"{TABLES}/{SHARD_FILE}",), logged_as=_SHARD
+)
 PROGRAM = Stage("program", "assemble", "assemble", ("programs/{program}.h5",))
 
 # The rounds of a boundary wait for each other, and a search is long, so these start first.

@@ -44,7 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             with stop.listening(signal.default_int_handler):
                 return _doctor(options, further)
         with stop.listening(_leave):
-            return _run(_campaign(options), [word for word in further if word != "--"])
+            further = [word for word in further if word != "--"]
+            # A process that passes its own arguments may be any program, and is not ours to copy.
+            return _run(_campaign(options), further, may_fork=arguments is None)
     except (DispbootError, OSError, MemoryError) as error:
         print(f"error: {cause_text(error)}", file=sys.stderr)
     except KeyboardInterrupt:
@@ -176,10 +178,10 @@ def _campaign(options: argparse.Namespace) -> "Campaign":
     return Campaign(load_file(options.file, overrides=assignments(options.config)), options.out)
 
 
-def _run(campaign: "Campaign", further: list[str]) -> int:
+def _run(campaign: "Campaign", further: list[str], may_fork: bool) -> int:
     from dispboot.cli.runner import is_dry, run_campaign
 
-    code = run_campaign(campaign, further)
+    code = run_campaign(campaign, further, may_fork)
     if code != stop.STATUS and not is_dry(further):
         _print_results(campaign, failed=bool(code))
     return code

@@ -15,7 +15,9 @@ from dispboot.campaign.workflow import bundle
 from dispboot.cli.profiles import is_local, profile_words
 from dispboot.cluster import stop
 from dispboot.cluster.causes import killed_text
+from dispboot.cluster.forked_python import Command
 from dispboot.cluster.requests import MEMORY_MARGIN
+from dispboot.cluster.warm import Fork, WarmProcess
 from dispboot.config.document import yaml_text
 from dispboot.errors import DispbootError
 from dispboot.limits import with_a_home
@@ -24,16 +26,19 @@ _CORES = re.compile(r"(?:-c|-j|--cores[= ]?|--jobs[= ]?) ?(\d+|all)")
 _DRY = ("-n", "--dry-run", "--dryrun")
 
 
-def run_campaign(campaign: Campaign, further: Sequence[str]) -> int:
-    """Run Snakemake with these further arguments, and return its exit status."""
+def run_campaign(campaign: Campaign, further: Sequence[str], may_fork: bool = False) -> int:
+    """Run Snakemake with these further arguments, and return its exit status.
+
+    If it `may_fork`, Snakemake runs in a copy of this process, which has imported our libraries.
+    """
     command = snakemake_command(campaign, further)
     # Snakemake's own log has these warnings too.
     for line in campaign.warnings if _is_quiet(further) else ():
         print(line, flush=True)
-    return _see_through(command)
+    return _see_through(command, may_fork)
 
 
-def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
+def snakemake_command(campaign: Campaign, further: Sequence[str]) -> Command:
     """Return the command that runs the campaign, or raise an error if it does not fit.
 
     Snakemake's own output is shown only if the `further` arguments do more than set the cores.
@@ -47,16 +52,15 @@ def snakemake_command(campaign: Campaign, further: Sequence[str]) -> list[str]:
     # A result may be asked for by its path from here, as well as by that from the results folder.
     known = {str(f): str(f.relative_to(campaign.out)) for j in campaign.jobs for f in j.files}
     words = [known.get(word, word) for word in profile_words(further)]
-    module = "dispboot_snakemake" if _is_quiet(further) else "snakemake"
-    # With -P, a user's random.py or dispboot.py in the working folder is not imported.
-    command = [sys.executable, "-P", "-m", module, *words]
+    command = ["-m", "dispboot_snakemake", *words]
+    command += ["--logger-dispboot-progress"] if _is_quiet(further) else []
     command += ["--snakefile", str(bundle() / "Snakefile")]
     command += ["--directory", str(campaign.out), "--config", f"campaign={copy}", "out=."]
     if local and not any(re.match(r"-c|-j|--cores|--jobs", word) for word in further):
         command += ["--cores", "all"]
     if local and not any(re.match(r"--res($|=|o)", word) for word in further):
         command += ["--resources", f"mem_mb={int(usable_memory()[0] * MEMORY_MARGIN / 1e6)}"]
-    return command
+    return Command("snakemake", command, with_a_home(), Path.cwd())
 
 
 def _is_quiet(further: Sequence[str]) -> bool:
@@ -68,9 +72,9 @@ def is_dry(further: Sequence[str]) -> bool:
     return any(word in _DRY or re.fullmatch(r"-[pqF]*n[pqF]*", word) for word in further)
 
 
-def _see_through(command: list[str]) -> int:
+def _see_through(command: Command, may_fork: bool) -> int:
     """Run the command to its end, and pass any signal to stop on to it as SIGTERM."""
-    started: list[subprocess.Popen] = []
+    started: list[Fork | subprocess.Popen] = []
     stops: list[int] = []
 
     def pass_on(number: int, frame: object) -> None:
@@ -80,7 +84,10 @@ def _see_through(command: list[str]) -> int:
 
     others = psutil.Process().children()
     with stop.listening(pass_on), stop.adopting_orphans():
-        started.append(subprocess.Popen(command, env=with_a_home(), preexec_fn=stop.follow_parent))
+        warm = WarmProcess.forked(lambda command: None) if may_fork else None
+        started.append(
+            (warm and warm.start(command)) or command.afresh(preexec_fn=stop.follow_parent)
+        )
         if stops:
             started[0].terminate()
         if (code := started[0].wait()) < 0:

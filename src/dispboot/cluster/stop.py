@@ -4,6 +4,7 @@ A run may be stopped at any moment, since its files appear whole or not at all (
 """
 
 import ctypes
+import os
 import signal
 import time
 from collections.abc import Callable, Collection, Iterator
@@ -19,7 +20,7 @@ STATUS, STOPPED = 130, "stopped; the same command resumes the run"
 # choices.
 _GRACE_SECONDS, _POLL_SECONDS = 5, 0.02
 # These are options of Linux's prctl, from <linux/prctl.h>.
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_PR_SET_PDEATHSIG, _PR_SET_NAME, _PR_SET_CHILD_SUBREAPER = 1, 15, 36
 
 Handler = Callable[[int, Any], object]
 
@@ -66,7 +67,18 @@ def end_children(spared: Collection[psutil.Process] = ()) -> None:
 def follow_parent() -> None:
     """Make this child process leave Ctrl-C to its parent and, on Linux, end when that does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with_parent()
+
+
+def end_with_parent() -> None:
+    """On Linux, have this process sent SIGTERM when its parent ends."""
     _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def name_process(name: str) -> None:
+    """On Linux, show this process under the name, since a fork has its parent's command line."""
+    text = ctypes.create_string_buffer(os.fsencode(name))
+    _prctl(_PR_SET_NAME, ctypes.addressof(text))
 
 
 @contextmanager
