@@ -6,9 +6,11 @@ start of a new Python is replaced. A warm process that is spawned runs this modu
 
 import ast
 import os
+import pkgutil
 import subprocess
 import threading
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -18,13 +20,6 @@ from dispboot.cluster.forked_python import Command
 from dispboot.cluster.warm import Fork, WarmProcess
 from dispboot.threads import ONE_THREAD, hold_blas_to_one_thread
 
-# A job needs these to read its arguments, or imports them only in the midst of its work.
-_ALWAYS = (
-    "snakemake.iocontainers",
-    "dispboot.campaign.campaign",
-    "dispboot.methods.dual.evaluation",
-    "dispboot.methods.dual.search",
-)
 _TEMPORARY = ("TMPDIR", "TMP", "TEMPDIR", "TEMP")
 _lock = threading.Lock()
 _warm: WarmProcess | None = None
@@ -69,12 +64,20 @@ def take_over_scripts(folder: Path, is_worth_spawning: Callable[[], bool]) -> No
 
 def import_for(script: Path) -> None:
     """Import the modules that a script names at its top, and those that any job may need."""
-    names = list(_ALWAYS)
+    _import_for_any_job()
     for statement in ast.parse(script.read_bytes()).body:
         if isinstance(statement, ast.ImportFrom) and statement.module:
-            names.append(statement.module)
-    for name in names:
-        import_module(name)
+            import_module(statement.module)
+
+
+@cache
+def _import_for_any_job() -> None:
+    """Import what a job's arguments are made of, and the methods, whose parts load when used."""
+    import_module("dispboot.campaign.campaign")
+    methods = import_module("dispboot.methods")
+    for module in pkgutil.walk_packages(methods.__path__, f"{methods.__name__}."):
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
     hold_blas_to_one_thread()
 
 

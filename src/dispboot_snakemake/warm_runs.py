@@ -15,7 +15,10 @@ from dispboot_snakemake.contract import require_snakemake
 from dispboot_snakemake.warm_jobs import import_for
 
 # Snakemake and the workflow import these while they start.
-_LATE = ("smart_open", "dispboot.campaign.superseded", "dispboot_snakemake.engine")
+_LATE = (
+    *("nbformat", "smart_open", "snakemake.benchmark", "snakemake.script"),
+    *("dispboot.campaign.superseded", "dispboot_snakemake.engine", "dispboot_snakemake.images"),
+)
 # The scripts that draw import these. Matplotlib then settles on its folders of caches.
 _DRAWING = "dispboot.figures"
 _BACKENDS = ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf")

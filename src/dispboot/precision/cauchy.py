@@ -22,8 +22,9 @@ _MORE_WORDS = 2
 
 def cauchy(numerators: Reals, columns: Reals, rows: Reals, low: int) -> Fixed:
     """Return C [i, k] down to the limb `low`, for a = numerators, x = columns and y = rows."""
+    zero = gmpy2.mpfr(0)  # Adding it converts a number, ten times as fast as `mpfr` does.
     a, x, y = (
-        [gmpy2.mpfr(value).as_mantissa_exp() for value in values]
+        [value.as_mantissa_exp() for value in values + zero]
         for values in (numerators, columns, rows)
     )
     shift = -LIMB_BITS * low

@@ -7,6 +7,7 @@ returns the v of the energies mu = 4 + excess. The caller sets the working preci
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import gmpy2
 import numpy as np
@@ -45,18 +46,23 @@ class WholeCut:
     bend: Fraction
 
     def nodes(self, count: int, bits: int) -> CutNodes:
-        rule = gauss_legendre(count)
-        bend = real(self.bend)
-        rate = gmpy2.log(1 + 1 / bend)
-        root = bend * (exp(rate * rule.nodes) - 1)
-        rho = root * root
-        slope = 32 * root * (1 + rho) / (1 - rho) ** 3 * rate * (root + bend)
-        return CutNodes(rule, 16 * rho / (1 - rho) ** 2, slope * rule.weights)
+        return _whole_cut_nodes(self.bend, count, gmpy2.get_context().precision)
 
     def variable(self, excess: Reals) -> Reals:
         bend = real(self.bend)
         root = sqrt(excess) / (sqrt(excess + 4) + 2)
         return log(1 + root / bend) / gmpy2.log(1 + 1 / bend)
+
+
+@lru_cache(maxsize=16)
+def _whole_cut_nodes(exact_bend: Fraction, count: int, precision: int) -> CutNodes:
+    """Return `WholeCut.nodes`. They are kept for each working `precision`, since rules recur."""
+    rule, bend = gauss_legendre(count), real(exact_bend)
+    rate = gmpy2.log(1 + 1 / bend)
+    root = bend * (exp(rate * rule.nodes) - 1)
+    rho = root * root
+    slope = 32 * root * (1 + rho) / (1 - rho) ** 3 * rate * (root + bend)
+    return CutNodes(rule, 16 * rho / (1 - rho) ** 2, slope * rule.weights)
 
 
 @dataclass(frozen=True)
