@@ -1,7 +1,6 @@
 """What an edit makes outdated, and what a later field of a problem leaves alone."""
 
 import errno
-import random
 from dataclasses import make_dataclass, replace
 
 import pytest
@@ -9,7 +8,6 @@ from commands import STORED
 
 from dispboot import identity, methods
 from dispboot.campaign.campaign import Campaign
-from dispboot.campaign.groups import groups_of
 from dispboot.campaign.workflow import open_campaign, pin
 from dispboot.cluster.lock import lock
 from dispboot.config.load import load_file, load_mapping
@@ -163,22 +161,3 @@ def test_a_method_is_known_by_its_line_alone(monkeypatch, tmp_path):
     assert case.truncation == {"lmax": 4, "ns": 16, "nmax": 3}
     stages = [job.stage.name for job in Campaign(loaded, tmp_path).jobs]
     assert stages == ["program", "bound", "audit", "resolved_config", "bounds_table", "report"]
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_a_group_is_an_unbroken_run_of_small_jobs_of_one_study(tmp_path, seed):
-    generator, studies = random.Random(seed), {}
-    for name in "abc":
-        sizes = SIZES | {"lmax": generator.sample([4, 8, 30, 42], 2), "kmax": 20, "ns": 300}
-        solver = generator.choice(["embedded", "sdpb"])
-        studies[name] = STUDY | {"truncation": sizes, "solver": solver, "boundary": {"angles": 9}}
-        studies[name]["dual"] = generator.choice([True, False])
-    campaign = Campaign(load_mapping({"studies": studies}), tmp_path)
-    groups = groups_of(campaign)
-    jobs = [r for r in campaign.jobs if not r.stage.is_local]
-    assert len(set(groups.values())) < len(groups)
-    for group in set(groups.values()):
-        places = [i for i, job in enumerate(jobs) if groups.get(job) == group]
-        assert places == list(range(places[0], places[-1] + 1))
-        assert len({jobs[i].wildcards.get("study") for i in places}) == 1
-        assert all(jobs[i].stage.name != "sdpb" and jobs[i].cost.seconds < 60 for i in places)

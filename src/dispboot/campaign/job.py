@@ -35,6 +35,11 @@ class Job:
         return self.place.get("study", "")
 
     @cached_property
+    def needed(self) -> list["Job"]:
+        """Return the jobs that it needs, whatever for."""
+        return [job for jobs in self.needs.values() for job in jobs]
+
+    @cached_property
     def wildcards(self) -> dict[str, str]:
         return {name: self.place[name] for name in self.stage.wildcards}
 
