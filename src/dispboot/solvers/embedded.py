@@ -17,6 +17,7 @@ from dispboot.solvers.constraints import Constraints, Elimination
 from dispboot.solvers.newton import CENTRED, FAST, Newton, Point
 from dispboot.solvers.normal_equations import NormalEquations
 from dispboot.solvers.program import TOLERANCE, Program, Solution, Status, Task
+from dispboot.solvers.resumed import ResumedNewton
 from dispboot.solvers.trail import Waypoint, decade_of
 from dispboot.threads import without_blas_threads
 
@@ -68,8 +69,8 @@ def solve(
     """Return the optimum of a task, or a solution whose status says why there is none.
 
     `log` gets a line for each iterate. `start` is a point from the solve of a similar task (see
-    `trail`); if the path from there reaches no optimum, the task is solved again from scratch.
-    The list `trail` is extended by the waypoints of the path that gave the answer.
+    `trail` and `resumed`); if the path from there reaches no optimum, the task is solved again from
+    scratch. The list `trail` is extended by the waypoints of the path that gave the answer.
     """
     started = time.perf_counter()
     elimination = Elimination(program, task)
@@ -142,6 +143,7 @@ class _Path:
         self._unit = (float(np.linalg.norm(cost)) or 1.0) / math.sqrt(self._full.cones.degree)
         self._cost = cost / self._unit
         self._rotations: list[np.ndarray] = []
+        self._newton: type[Newton | ResumedNewton] = Newton
         # Where a positive form is zero at the optimum, a whole face of the feasible set can be
         # optimal. The path then decides which point is returned, so it is kept well centred.
         self._correctors = CENTRED if len(program.positive) else FAST
@@ -153,6 +155,7 @@ class _Path:
         acceptable but short of the tolerance goes on from its best point, with QR.
         """
         point = self._resumed(start) if start else self._first_point()
+        self._newton = ResumedNewton if start else Newton
         found = self._descend(point, 0, NormalEquations(self._constraints), waypoints)
         if found.status != Status.OPTIMAL or found.error <= self._settings.tolerance:
             return found
@@ -230,10 +233,8 @@ class _Path:
 
     def _resumed(self, start: Waypoint) -> Point:
         """Return a waypoint as an iterate, with y projected on to this task's held values."""
-        cones, z = self._constraints.cones, start.z / self._unit
         w = self._elimination.restrict(start.y - self._elimination.origin)
-        mu = cones.inner(start.s, z) / cones.degree
-        return Point(self._constraints, self._cost, w, start.s, z, 1.0, mu)
+        return Point(self._constraints, self._cost, w, start.s, start.z / self._unit, 1.0, 0.0)
 
     def _keep(self, point: Point, report: Solution, waypoints: dict[int, Waypoint]) -> None:
         """Add the point to `waypoints` if it is the first in its decade of the relative gap."""
@@ -253,7 +254,7 @@ class _Path:
             point = point.rotated(rotation)
         # A dual residual below this moves the goal by less than the tolerance.
         floor = self._settings.tolerance * point.tau / (self._unit * _reach(point))
-        return Newton(point, scaling, equations, floor, self._correctors).step()
+        return self._newton(point, scaling, equations, floor, self._correctors).step()
 
     def _report(self, point: Point, iteration: int) -> Solution:
         """Return the objectives and errors that the point would have as the optimum."""

@@ -26,12 +26,13 @@ residuals in proportion. It is worked out in the variables of `cones.Scaling`, i
 All stages solve the same `normal_equations`, with different right-hand sides.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dispboot.solvers.cones import Scaling
+from dispboot.solvers.cones import Cones, Scaling
 from dispboot.solvers.normal_equations import LeastSquares, StandardForm
 
 # Mehrotra's rule is sigma = (1 - the predictor's length)**3.
@@ -47,7 +48,7 @@ _LEAST_SHARE, _EXTRA_SHARE = 0.85, 0.13
 _SHORTENING, _STEP_TRIES = 0.7, 8
 # Each centrality corrector costs a solve. So they end when the step is this long, or when one
 # lengthens it by less than this factor.
-_LONG_ENOUGH, _LEAST_GAIN = 0.9, 1.01
+LONG_ENOUGH, LEAST_GAIN = 0.9, 1.01
 # The linear equations are solved to this share of the dual residual, which their error adds to.
 _RESIDUAL_SHARE = 0.01
 # This keeps the longest step finite along a direction that never leaves the cones.
@@ -68,6 +69,18 @@ class Correctors:
     trial: tuple[float, float]
     window: tuple[float, float]
     weights: tuple[float, ...] = ()
+
+    def trial_of(self, longest: float) -> float:
+        """Return the length of the trial step, given the longest that the cones allow."""
+        factor, further = self.trial
+        return min(1.0, factor * longest + further)
+
+    def pull(
+        self, scaling: Scaling, products: np.ndarray, trial: float, centring: float, mu: float
+    ) -> np.ndarray:
+        """Return what a corrector adds to scaled ds + scaled dz, for the `products` at `trial`."""
+        (low, high), aim = self.window, (1 - trial * (1 - centring)) * mu
+        return scaling.divide(scaling.cones.pull_into(products, low * aim, high * aim)) / trial
 
 
 # Both are empirical. FAST takes a fifth fewer steps, and CENTRED keeps closer to the central path.
@@ -108,6 +121,38 @@ class Point:
         return Point(self.constraints, cost, w, self.s, self.z, self.tau, self.kappa)
 
 
+def centring_after(left: float) -> float:
+    """Return sigma, the factor by which a full step is to lower mu.
+
+    `left` is the share of mu that the predictor's longest step would leave.
+    """
+    return min(max(left**_CENTRING_POWER, _LEAST_CENTRING), _MOST_CENTRING)
+
+
+def solve_tolerance(point: Point, floor: float) -> float:
+    """Return the error that the normal equations may add to the point's dual residual."""
+    return max(_RESIDUAL_SHARE * float(np.linalg.norm(point.dual_residual)), floor)
+
+
+def longest_step(scaling: Scaling, scaled: np.ndarray) -> float:
+    """Return the multiple of a scaled change of s or of z that reaches the cones' boundary."""
+    return 1 / max(scaling.shrink_rate(scaled), _LEAST_RATE)
+
+
+def length_inside(cones: Cones, start: np.ndarray, change: np.ndarray, longest: float) -> float:
+    """Return how far to go along a change in entries, or 0 if rounding leaves no way inside."""
+    inside = (x for x in _lengths(longest) if cones.is_interior(start + x * change))
+    return next(inside, 0.0)
+
+
+def _lengths(longest: float) -> Iterator[float]:
+    """Yield the lengths to try for a step, given the one that reaches the cones' boundary."""
+    length = min(1.0, longest * (_LEAST_SHARE + _EXTRA_SHARE * min(1.0, longest) ** 2))
+    for _ in range(_STEP_TRIES):
+        yield length
+        length *= _SHORTENING
+
+
 @dataclass(frozen=True)
 class _Direction:
     """A change of each of a point's variables."""
@@ -137,7 +182,7 @@ class Newton:
     ) -> None:
         self._correctors = correctors
         self._point, self._scaling, self._equations = point, scaling, equations
-        self._tolerance = max(_RESIDUAL_SHARE * float(np.linalg.norm(point.dual_residual)), floor)
+        self._tolerance = solve_tolerance(point, floor)
         self._residual = scaling.scale(point.primal_residual)
         # A change of tau enters the equations with h, which is huge once it is scaled. So the
         # change of w is measured from w dtau / tau, which puts h + G w / tau in the place of h.
@@ -154,16 +199,13 @@ class Newton:
         """Return the next iterate, or None if rounding leaves none inside the cones."""
         point, cones = self._point, self._scaling.cones
         direction = self._corrected()
-        share = _LEAST_SHARE + _EXTRA_SHARE * min(1.0, direction.longest) ** 2
-        length = min(1.0, direction.longest * share)
         dual_change = self._scaling.unscale_dual(direction.scaled_z)
-        for _ in range(_STEP_TRIES):
+        for length in _lengths(direction.longest):
             s, z = point.s + length * direction.s, point.z + length * dual_change
             if cones.is_interior(s) and cones.is_interior(z):
                 w, tau = point.w + length * direction.w, point.tau + length * direction.tau
                 kappa = point.kappa + length * direction.kappa
                 return Point(point.constraints, point.cost, w, s, z, tau, kappa)
-            length *= _SHORTENING
         return None
 
     def _corrected(self) -> _Direction:
@@ -178,18 +220,16 @@ class Newton:
         pair_change = target - pair - predictor.tau * predictor.kappa
         direction = self._direction(change, pair_change, share)
 
-        (factor, further), (low, high) = self._correctors.trial, self._correctors.window
         for _ in range(self._correctors.count):
-            if direction.longest > _LONG_ENOUGH:
+            if direction.longest > LONG_ENOUGH:
                 break
-            trial = min(1.0, factor * direction.longest + further)
+            trial = self._correctors.trial_of(direction.longest)
             products = cones.product(v + trial * direction.scaled_s, v + trial * direction.scaled_z)
-            aim = (1 - trial * share) * point.mu
-            pull = scaling.divide(cones.pull_into(products, low * aim, high * aim)) / trial
+            pull = self._correctors.pull(scaling, products, trial, centring, point.mu)
             weight, candidate = self._weighted(
                 direction, self._direction(change + pull, pair_change, share)
             )
-            if candidate.longest < _LEAST_GAIN * direction.longest:
+            if candidate.longest < LEAST_GAIN * direction.longest:
                 break
             change, direction = change + weight * pull, candidate
         # The stages only choose the right-hand side, so only the last solve may need refinement.
@@ -222,9 +262,7 @@ class Newton:
         return 1 / max(*rates, -tau / self._point.tau, -kappa / self._point.kappa, _LEAST_RATE)
 
     def _centring(self, predictor: _Direction) -> float:
-        """Return sigma, the factor by which a full step is to lower mu."""
-        sigma = (1 - min(1.0, predictor.longest)) ** _CENTRING_POWER
-        return min(max(sigma, _LEAST_CENTRING), _MOST_CENTRING)
+        return centring_after(1 - min(1.0, predictor.longest))
 
     def _direction(
         self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf

@@ -29,8 +29,8 @@ from dispboot.solving.arcs import cross
 from dispboot.solving.record import Record
 from dispboot.solving.sweep import Sweep
 
-# The start's gap is this share of d. The number of steps hardly changes between 0.2 and 1.
-_GAP_SHARE = 0.5
+# The start's gap is this share of d. The number of steps hardly changes between 0.03 and 0.3.
+_GAP_SHARE = 0.1
 # Neighbours on one straight side have d = 0, but a trail ends at about this gap.
 _LEAST_GAP = 1e-6
 # R is at most this multiple of the length of w_1 x_1 + w_2 x_2, since it would be huge for a ray
