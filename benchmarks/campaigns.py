@@ -1,5 +1,6 @@
 """Whole runs: what is not numerics, and how the cost grows."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -33,14 +34,33 @@ def run(config, out, *further):
 def default_run():
     with tempfile.TemporaryDirectory() as folder:
         out, alone = Path(folder), yaml.safe_load(DEFAULT.read_text())
-        wall, processor, jobs = run(DEFAULT, out / "both")
+        unit, (wall, processor, jobs) = beside_a_product(
+            lambda: run(DEFAULT, out / "both", "--cores", "2")
+        )
+        report("default run", f"{wall / unit:.0f} products ({wall:.0f} s)")
         numerics = sum(job["s"] for job in jobs)
-        figure = f"{1 - numerics / processor:.0%} of {processor:.0f} s ({wall:.0f} s on the clock)"
-        report("default run: Snakemake, tables and figures", figure)
+        figure = f"{1 - numerics / processor:.0%} of {processor:.0f} processor-seconds"
+        report("  Snakemake, tables and figures", figure)
         del alone["studies"]["almond"]["dual"]
         (out / "alone.yaml").write_text(yaml.safe_dump(alone))
-        ratio = wall / run(out / "alone.yaml", out / "alone")[0]
-        report("default run: with outer bounds against without", f"{ratio:.1f} times")
+        ratio = wall / run(out / "alone.yaml", out / "alone", "--cores", "2")[0]
+        report("  with outer bounds against without", f"{ratio:.1f} times")
+
+
+def quick_tests():
+    """`make test`, on two cores."""
+    command, variables = ["make", "test"], os.environ | {"PYTEST_XDIST_AUTO_NUM_WORKERS": "2"}
+    options = {"cwd": Path(__file__).parents[1], "env": variables, "capture_output": True}
+    unit, (wall, _) = beside_a_product(
+        lambda: timed(lambda: subprocess.run(command, check=True, **options))
+    )
+    report("the quick tests", f"{wall / unit:.0f} products ({wall:.0f} s)")
+
+
+def beside_a_product(work):
+    """The mean time of a product on two cores before and after the work, and its result."""
+    before, result = dgemm_seconds(2), work()
+    return (before + dgemm_seconds(2)) / 2, result
 
 
 def tips(lmax):
@@ -50,9 +70,7 @@ def tips(lmax):
     with tempfile.TemporaryDirectory() as folder:
         config, out = Path(folder, "config.yaml"), Path(folder, "out")
         config.write_text(yaml.safe_dump({"studies": {"tips": study}}))
-        before = dgemm_seconds(2)
-        wall, processor, jobs = run(config, out, "--cores", "2")
-        unit = (before + dgemm_seconds(2)) / 2
+        unit, (wall, processor, jobs) = beside_a_product(lambda: run(config, out, "--cores", "2"))
         stages = {s: max(job["s"] for job in own) for s, own in benchmarks(out / "logs").items()}
         values = ", ".join(f"{v:.7f}" for v in pd.read_csv(out / "tips" / "bounds.csv")["value"])
     report(f"both tips at lmax {lmax}", f"{wall / unit:.0f} products ({wall:.0f} s; {values})")

@@ -14,6 +14,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import campaigns
 import solves
+import starts
 import tables
 from threadpoolctl import threadpool_info
 
@@ -39,6 +40,8 @@ def main():
         "tips": lambda: campaigns.tips(66),
         "tips-82": lambda: campaigns.tips(82),
         "default": campaigns.default_run,
+        "tiny": starts.tiny_study,
+        "tests": campaigns.quick_tests,
         "growth": campaigns.growth,
         "amplitude": lambda: script("amplitude.py"),
         "sdpb": lambda: script("sdpb.py"),

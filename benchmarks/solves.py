@@ -4,11 +4,13 @@ import multiprocessing
 from dataclasses import replace
 
 import numpy as np
+from campaigns import DEFAULT
 from peers import PEERS, Conic
 from timing import dgemm_seconds, problem, report, timed
 
 from dispboot.assembly.build import assemble
 from dispboot.assembly.store import read_program
+from dispboot.config.load import load_file
 from dispboot.methods import method_of, outer_of
 from dispboot.methods.dual import search
 from dispboot.methods.dual.problem import DualProblem
@@ -27,11 +29,16 @@ PEER_SIZES = [(8, 8, 12, 40, 40), (16, 16, 16, 100, 100)]
 PEER_SECONDS = 90
 
 
+def default_problem():
+    (study,) = load_file(DEFAULT).studies.values()
+    return study.estimates[0]
+
+
 def against_peers():
     """The same whitened program at the same tolerance."""
-    for sizes in PEER_SIZES:
-        tied = problem(*sizes, relation=TwiceSubtracted("tied"))
-        program = assemble(method_of(tied).rows()).program
+    problems = {sizes: problem(*sizes, relation=TwiceSubtracted("tied")) for sizes in PEER_SIZES}
+    for sizes, own in (problems | {"the default run's size": default_problem()}).items():
+        program = assemble(method_of(own).rows()).program
         # A copy, so that each solve finds the program's low-rank form itself.
         seconds, ours = timed(lambda: solve(replace(program), TASK), 3)  # noqa: B023
         report(f"min g0 at {sizes}", f"{seconds:.3f} s, {ours.status}")
@@ -70,8 +77,13 @@ def step(stored=None):
 
 
 def sweep():
-    """The default run's boundary. Each point is also solved from scratch."""
-    assembly = assemble(method_of(problem(24, 28, 48, 200, 500)).rows())
+    for sizes, own in (("default", default_problem()), ("finer", problem(24, 28, 48, 200, 500))):
+        report(f"a 48-angle boundary against solves from scratch, {sizes}", _gain_of_sweep(own))
+
+
+def _gain_of_sweep(own):
+    """Each point is also solved from scratch."""
+    assembly = assemble(method_of(own).rows())
     records, trails, scratch = [], {}, []
     for count in round_sizes(48):
         known = Sweep((G0, G2), Conditions(), list(records))
@@ -88,8 +100,7 @@ def sweep():
     )
     gain, off = cold[:, 0].sum() / warm[:, 0].sum(), np.abs(cold - warm)[:, 2].max()
     steps = f"{warm[:, 1].mean():.0f} steps for {cold[:, 1].mean():.0f}"
-    figure = f"{gain:.2f} times ({steps}, off by {off:.0e})"
-    report("a 48-angle boundary against solves from scratch", figure)
+    return f"{gain:.2f} times ({steps}, off by {off:.0e})"
 
 
 def outer_bounds():

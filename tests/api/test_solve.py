@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from cluster_support import PATIENCE, require_sdpb, survivors
-from commands import DISPBOOT, rows, run, stamps
+from cluster_support import PATIENCE, require_sdpb
+from commands import DISPBOOT, rows, run, signalling, stamps
 from problems import assembled, problem
 
 import dispboot
@@ -187,10 +187,8 @@ def test_a_mistake_is_named_before_any_work(tmp_path, study, options, cause):
 def test_a_failed_job_raises_with_its_cause_and_keeps_its_log(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     study = {"method": "dual", "truncation": {"nt": 2, "nmax": 2}, "bounds": "max g0"}
-    (tmp_path / "sitecustomize.py").write_text(
-        "import os, sys\nif sys.orig_argv[-1].endswith('search.py'): os.kill(os.getpid(), 9)"
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), os.pathsep)
+    for name, value in signalling("search.py", signal.SIGKILL, tmp_path).items():
+        monkeypatch.setenv(name, value)
     with pytest.raises(dispboot.DispbootError, match="search_bound: it was killed") as raised:
         dispboot.solve(study)
     (kept,) = tmp_path.glob("dispboot-*")
@@ -202,16 +200,38 @@ def test_a_terminal_shows_a_bar_and_the_jobs_end_with_the_caller(tmp_path, numbe
     script = "import dispboot, signal; signal.signal(2, signal.default_int_handler)\n"
     script += f"dispboot.solve({SMALLEST}, 'out')"
     ours, terminal = pty.openpty()
-    options = {"cwd": tmp_path, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}}
+    variables = os.environ | {"TERM": "xterm"} | signalling("solve.py", signal.SIGSTOP, tmp_path)
+    options = {"cwd": tmp_path, "stderr": terminal, "env": variables}
     with subprocess.Popen([sys.executable, "-c", script], **options) as process:
         os.close(terminal)
         shown = b""
         while b"jobs done" not in shown:
             shown += os.read(ours, 1000)
-        while len(psutil.Process(process.pid).children(recursive=True)) < 2:
+        while not (tmp_path / "signalled-solve.py").exists():
             time.sleep(0.01)
+        family = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(number)
         assert process.wait(PATIENCE) == -number
     os.close(ours)
     assert "━" in shown.decode(errors="ignore")
-    assert not survivors(str(tmp_path), 10) and not (tmp_path / "out/study/bounds.csv").exists()
+    assert not psutil.wait_procs(family, 10)[1] and not (tmp_path / "out/study/bounds.csv").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has warm processes")
+def test_calls_share_a_warm_process_until_it_dies_or_the_surroundings_change(tmp_path):
+    def warm_process_after_a_call(name):
+        (value,) = dispboot.solve(SMALLEST, tmp_path / name).bounds["value"]
+        assert value == pytest.approx(optimum({"g0": 1}, []), rel=1e-7)
+        (own,) = (c for c in psutil.Process().children() if "warm_runs" in str(c.cmdline()))
+        return own
+
+    first = warm_process_after_a_call("first")
+    assert warm_process_after_a_call("second") == first
+    first.kill()
+    assert (second := warm_process_after_a_call("third")) != first
+    earlier = os.umask(0o077)
+    try:
+        assert warm_process_after_a_call("private") != second
+    finally:
+        os.umask(earlier)
+    assert (tmp_path / "private/study/bounds.csv").stat().st_mode & 0o077 == 0

@@ -112,7 +112,7 @@ def test_warm_starts_reach_the_same_points_in_fewer_steps():
     cold = [solve(program, task_of(ray.question)) for ray in rays]
     for ray, scratch in zip(rays, cold, strict=True):
         assert ray.solution.primal_objective == pytest.approx(scratch.primal_objective, abs=2e-7)
-    assert sum(ray.solution.iterations for ray in rays) < 0.85 * sum(s.iterations for s in cold)
+    assert sum(ray.solution.iterations for ray in rays) < 0.7 * sum(s.iterations for s in cold)
 
 
 def test_a_start_outside_the_cones_does_not_change_the_answer():
@@ -121,6 +121,25 @@ def test_a_start_outside_the_cones_does_not_change_the_answer():
     start = Waypoint(np.zeros(3), np.array([1.0, 1, 5]), np.array([1.0, 1, 0]))
     solution = solve(program, task_of(conditions.asking({X: 1.0})), start=start)
     assert (solution.status, solution.primal_objective) == ("optimal", pytest.approx(2))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_steps_from_any_start_inside_the_cones_reach_the_edge_of_the_disc(seed):
+    """The furthest point along (a, b) has the value a + hypot(a, b). No second solve may help."""
+    rng, lines = np.random.default_rng(seed), []
+    (a, b), (program, conditions) = rng.normal(size=2), region([1.0, 0, 0], [0, 1.0, 0])
+    s, z = (np.append(rng.uniform(1, 3, 2), rng.uniform(-0.9, 0.9)) for _ in range(2))
+    task, start = task_of(conditions.asking({X: a, Y: b})), Waypoint(rng.normal(size=3), s, z)
+    solution = solve(program, task, start=start, log=lines.append)
+    assert solution.primal_objective == pytest.approx(a + math.hypot(a, b), abs=1e-7)
+    assert [int(line.split()[0]) for line in lines] == list(range(len(lines)))
+
+
+def test_a_start_does_not_hide_that_a_task_has_no_optimum():
+    program, conditions = region([1.0, 0, 0], [0, 1.0, 0])
+    start = Waypoint(np.array([1.0, 0, 1]), np.array([1.0, 1, 0]), np.array([1.0, 1, 0]))
+    outside = task_of(conditions.asking({X: 1.0}, ({Y: 1.0}, 2.0)))
+    assert solve(program, outside, start=start).status == "infeasible"
 
 
 def test_a_trail_is_read_back_and_a_lost_one_is_empty(tmp_path):

@@ -27,6 +27,11 @@ def run(*command: object, cwd: Path, code: int = 0, **options) -> subprocess.Com
     return done
 
 
+def signalling(script: str, number: int, folder: Path) -> dict[str, str]:
+    """Variables under which the first job that runs this script sends itself this signal."""
+    return {"TESTS_SIGNAL": f"{script} {number:d} {folder / f'signalled-{script}'}"}
+
+
 def write_config(path: Path, studies: dict[str, str]) -> Path:
     """Each study is the inside of a YAML mapping in braces."""
     path.parent.mkdir(parents=True, exist_ok=True)

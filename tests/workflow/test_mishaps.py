@@ -13,7 +13,7 @@ import psutil
 import pytest
 import soak
 from cluster_support import PATIENCE, family_of, finished, kill_tree, survivors
-from commands import DISPBOOT, TINY, rows, run, stamps, write_config
+from commands import DISPBOOT, TINY, rows, run, signalling, stamps, write_config
 
 pytestmark = pytest.mark.runs
 
@@ -31,6 +31,7 @@ def disturbed(folder, script, act):
     process = psutil.Popen(
         COMMAND,
         cwd=folder,
+        env=os.environ | signalling(script, signal.SIGSTOP, folder),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -38,10 +39,9 @@ def disturbed(folder, script, act):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
     )
     try:
-        while not (job := job_of(process, script)):
+        while not (job := stopped_job_of(process)):
             assert process.poll() is None, "it ended before that job was seen"
             time.sleep(0.01)
-        job.suspend()
         act(process, job)
         lines = process.communicate(timeout=PATIENCE)[1].splitlines()
     finally:
@@ -51,12 +51,12 @@ def disturbed(folder, script, act):
     return process.returncode, [line for line in lines if "jobs done" not in line]
 
 
-def job_of(process, script):
+def stopped_job_of(process):
     for member in family_of(process):
         try:
-            if member.name().startswith("python") and member.cmdline()[-1].endswith(script):
+            if member.status() == psutil.STATUS_STOPPED:
                 return member
-        except (psutil.Error, IndexError):
+        except psutil.Error:
             continue
     return None
 

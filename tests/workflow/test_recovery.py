@@ -26,7 +26,7 @@ from table_jobs import integers, shard_job
 
 from dispboot.assembly.build import assemble
 from dispboot.errors import StorageError
-from dispboot.methods.dispersive.tables.__main__ import integrate
+from dispboot.methods.dispersive.tables.job import ShardJob
 from dispboot.methods.dispersive.tables.shards import compute_shard
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import shard_paths
@@ -119,7 +119,7 @@ def test_a_damaged_shared_shard_is_named_and_made_again(tmp_path, damage):
     links = shard_paths(tmp_path / "tables", SPEC, 2)
 
     def run_table_job(index: int) -> None:
-        integrate(links[index], SPEC, index + 1, 2, 1, str(tmp_path / "shared"))
+        ShardJob(links[index], SPEC, index + 1, 2, 1, str(tmp_path / "shared")).run()
 
     run_table_job(0)
     run_table_job(1)

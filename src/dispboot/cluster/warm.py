@@ -24,6 +24,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing import connection
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import NoReturn
 
 import psutil
@@ -116,6 +117,8 @@ class WarmProcess:
             ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
             files: list[tuple] = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0)]
             files += [(os.POSIX_SPAWN_OPEN, own, os.devnull, os.O_WRONLY, 0) for own in (1, 2)]
+            # A file that stayed open there would keep its lock after this process has closed it.
+            files += [(os.POSIX_SPAWN_CLOSE, own) for own in _further_descriptors()]
             words = [sys.executable, "-P", "-m", module]
             with theirs:
                 pid = os.posix_spawn(words[0], words, environment, file_actions=files, setpgroup=0)
@@ -231,6 +234,11 @@ class _Server:
         for own in (self._control, self._alarm, self._bell, *self._forks.values()):
             own.close()
         become(command, streams)
+
+
+def _further_descriptors() -> set[int]:
+    """Return the numbers of this process's open files, other than its standard streams."""
+    return {int(path.name) for path in Path("/proc/self/fd").iterdir()} - {*STANDARD_STREAMS}
 
 
 def _fork() -> int:
