@@ -8,7 +8,7 @@ from pathlib import Path
 import mpmath as mp
 from flint import arb
 
-from dispboot.verifier.certificate import FIXED_T, Certificate, Line
+from dispboot.verifier.certificate import FIXED_T, Certificate, Line, Unproved
 
 STORED = Path(__file__).parents[1] / "stored" / "version-1" / "certificate.json"
 CENTRE = Fraction(4, 3)
@@ -17,6 +17,16 @@ _PHYSICAL = [Fraction(t) for t in ("0", "-1/2", "-1", "-3/2")]
 
 def stored_data():
     return json.loads(STORED.read_text())
+
+
+def covering(cover, task):
+    """The task and all that it leaves, each with its outcome."""
+    outcome = cover.outcome(task)
+    if outcome.fault:
+        raise Unproved(outcome.fault)
+    yield task, outcome
+    for own in outcome.left:
+        yield from covering(cover, own)
 
 
 def exact(ball):

@@ -3,18 +3,18 @@
 Most models have few points, so that their error bounds decide whether they hold.
 """
 
-import math
 import random
-import re
+from dataclasses import replace
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from math import comb
+from operator import mul
 
 import certificates as reference
 import mpmath as mp
 import numpy as np
 import pytest
-from certificates import CENTRE, as_arb, exact, holds, null_functional, stored_data
+from certificates import CENTRE, as_arb, covering, exact, holds, null_functional, stored_data
 from flint import acb, arb
 
 from dispboot.methods.dual import lines as search_lines
@@ -24,8 +24,8 @@ from dispboot.physics.theory import Particle
 from dispboot.verifier import models
 from dispboot.verifier.cells import Cell
 from dispboot.verifier.certificate import Line, parse
-from dispboot.verifier.cover import Cover
-from dispboot.verifier.far import Far
+from dispboot.verifier.cover import Cover, Task
+from dispboot.verifier.far import Far, peak, series_length
 from dispboot.verifier.kernels import Kernel, legendre, pieces_of
 from dispboot.verifier.sum_rule import STEEPEST, pole_term
 
@@ -221,51 +221,97 @@ def test_the_tail_holds_the_sum_of_the_high_waves(absolute):
 
 @pytest.mark.parametrize("count", [8, 16])
 def test_the_far_models_hold_the_waves_of_true_spins(count):
-    lines, draw, last = random_lines(2), random.Random(count), 4000
+    lines, draw = random_lines(2), random.Random(count)
     cell = Cell(pieces(lines)[-1], arb(0), arb(1) / 32, count)
-    far = Far(cell, last, arb(120))
+    far = Far(cell)
     for start in (0, 3, 20, 110):
         parts = far.models(arb(start), arb(start + 2))
-        for _ in range(3):
-            l, share = 2 * int(last / 2 * 10 ** draw.uniform(0.01, 1) ** 3), mp.mpf(draw.random())
-            l *= 10 ** draw.choice([0, 0, 9])
-            nu = mp.mpf(2 * l + 1) / 2
-            expected = reference.wave(lines, cell.piece, (start + 2 * share) / nu, l)
+        for factor in (1, 10 ** draw.uniform(0, 2), 10**9):
+            share = mp.mpf(draw.random())
+            b = start + 2 * share
+            l = 2 * int(16 * b * factor + 1)
+            tau = b / (l + mp.mpf(0.5))
+            expected = reference.wave(lines, cell.piece, tau, l)
             for rows, part in zip(parts, (expected.real, expected.imag), strict=True):
-                found = value_at([value_at(row, share) for row in rows], ((last + 2.5) / nu) ** 2)
+                found = value_at([value_at(row, share) for row in rows], (32 * tau) ** 2)
                 assert found.is_finite() and holds(found, part)
 
 
-def far_sum(lines, last, most_b):
-    """Of all spins above `last`. At these a wave is a function of b alone, to a part in 100."""
-    piece, l, bs = pieces(lines)[-1], 2 * last, (np.arange(40) + 0.5) * most_b / 40
-    waves = (b**3 * reference.wave(lines, piece, b / mp.mpf(l + 0.5), l) for b in bs)
-    return sum(map(reference.gain, waves)) * most_b / 40 * mp.zeta(3, (last + 2.5) / 2) / 4
+@pytest.mark.parametrize("seed", range(3))
+def test_the_rest_of_the_legendre_series_is_within_its_bound(seed):
+    draw = random.Random(seed)
+    for _ in range(10):
+        l, slope = 2 * int(10 ** draw.uniform(0, 2.5)), mp.mpf(draw.uniform(0.1, 3))
+        tau, share = mp.mpf(draw.uniform(0.001, 0.15)), 10 ** -draw.uniform(1, 30)
+        b = (l + 0.5) * tau
+        length, rest = series_length(*map(as_arb, (slope, b, tau)), arb(share))
+        for angle in (slope**2, -(slope**2)):
+            steps = (angle * (b * b - ((2 * i + 0.5) * tau) ** 2) for i in range(length - 1))
+            terms = accumulate((own / (2 * k) ** 2 for k, own in enumerate(steps, 1)), mul)
+            expected = reference.legendre(l, mp.sqrt(1 + angle * tau**2))
+            assert abs(1 + sum(terms) - expected) <= exact(rest) <= share
 
 
-def test_the_far_integral_holds_the_sum_over_its_spins():
+@pytest.mark.parametrize("count", [4, 10])
+def test_a_sum_over_spins_is_at_most_its_integral_and_its_peak(count):
+    """This is the weight of B_k in lemma 8, for b from far below the first spin to far above."""
+    end, nu, grid = 0.1, np.arange(0, 10**5, 2) + 0.5, np.linspace(0, 1, 10**4)
+    for k in range(count):
+
+        def weight(r, k=k):
+            return r**1.5 * comb(count - 1, k) * r**k * (1 - r) ** (count - 1 - k)
+
+        most = float(peak(k, count))
+        assert most == pytest.approx(weight(grid).max(), rel=1e-5)
+        for b in (0.05, 0.1, 0.25, 0.7, 30):
+            total = 2 * end**3 * weight((b / (end * nu[nu * end >= b])) ** 2).sum()
+            assert abs(total - end**2 * b / (2 * count)) <= 2 * end**3 * most * (1 + 1e-9)
+
+
+def test_the_far_integral_is_just_above_the_sum_over_all_spins():
+    """On so short a cell the spin is nearly continuous, and a wave is a function of b alone."""
     lines = null_functional({"3.95": lambda x: -x * x, "1": lambda x: 9 * x * x}).lines
-    cell, expected = Cell(pieces(lines)[-1], arb(0), arb(1) / 256, 16), far_sum(lines, 4000, 12)
-    assert 0 < expected < exact(Far(cell, 4000, arb(12)).integral(as_arb(12 * expected)))
+    piece, end, l, bs = pieces(lines)[-1], 2.0**-12, 10**5, (np.arange(120) + 0.5) / 10
+    waves = (b * reference.wave(lines, piece, b / mp.mpf(l + 0.5), l) for b in bs)
+    expected = sum(map(reference.gain, waves)) / 10 * end**2 / 2
+    far = Far(Cell(piece, arb(0), arb(end), 16))
+    least_b, found = far.integral(arb(12), as_arb(expected / 10), arb(0.01))
+    assert least_b == 0 and expected < exact(found) < 1.1 * expected
 
 
-def test_the_regions_cover_every_wave_and_hold_their_high_spins():
-    piece, draw, regions = pieces(SOUND)[-1], random.Random(0), []
-    for part, text in Cover(piece, 24, arb(1e-2), arb(0.1)).parts(arb(0), arb(1) / 8, 0, None):
-        kind, l, low, high = re.fullmatch(r"(.*) (\d+) at s from (.*) to (.*)", text).groups()
-        regions.append((kind == "spin", int(l), float(low), float(high), exact(part)))
-    least = min(low for _, _, low, _, _ in regions)
+@pytest.mark.parametrize(("piece", "end"), [(0, 1), (-1, Fraction(1, 2))])
+def test_each_open_wave_is_bounded_or_left_to_a_half(piece, end, monkeypatch):
+    """The regions are noted where they are bounded, and not taken from the tasks."""
+    regions, draw = [], random.Random(0)
+    cover = Cover(replace(parse(stored_data()), absolute=Fraction(1, 10), relative=Fraction(1, 10)))
+
+    def note(owner, name, region):
+        def noting(self, *arguments):
+            found = bound(self, *arguments)
+            if found is not None:
+                regions.append(region(self, found, *arguments))
+            return found
+
+        bound = getattr(owner, name)
+        monkeypatch.setattr(owner, name, noting)
+
+    def one_spin(cell, found, spin, *_):
+        return cell.start, cell.end, lambda l, tau: l == spin
+
+    def high_spins(cell, found, *_):
+        return cell.start, cell.end, lambda l, tau: l * (tau if piece else 1) >= found[0]
+
+    def all_spins(far, found, most_b, *_):
+        return 0, far._end, lambda l, tau: found[0] <= (l + 0.5) * tau <= most_b
+
+    note(Cell, "wave", one_spin)
+    note(Cell, "tail", high_spins)
+    note(Far, "integral", all_spins)
+    assert len(list(covering(cover, Task(piece, end=end)))) > 1
     for _ in range(300):
-        s, l = least * 10 ** (4 * draw.random()) ** 2, 2 * int(10 ** draw.uniform(0, 4)) - 2
-        here = [(single, own) for single, own, low, high, _ in regions if low <= s <= high]
-        assert any(l == own if single else l > own for single, own in here), (s, l)
-    for _, last, low, high, part in (region for region in regions if not region[0]):
-        start, end = (mp.sqrt(1 / (s * reference.number(piece.span))) for s in (high, low))
-        if high == math.inf:
-            assert part > far_sum(SOUND, last, 20)
-        else:
-            cell = Cell(piece, as_arb(start), as_arb(end), 24)
-            assert last * start * (1 + 1e-6) >= exact(cell.tail(arb(1e-4))[0])
+        tau = float(end) * 10 ** -((3 * draw.random()) ** 2)
+        l = 2 * int(10 ** (2.5 * draw.random()) ** 2) - 2
+        assert any(low <= tau <= high and has(l, tau) for low, high, has in regions), (l, tau)
 
 
 def test_a_line_with_an_imaginary_angle_can_outgrow_the_top_one():

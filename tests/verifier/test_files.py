@@ -139,15 +139,24 @@ def test_too_few_points_end_in_a_refusal(tmp_path, capsys):
     assert not printed.out and "does not prove its bound" in printed.err
 
 
-@pytest.mark.parametrize("effort", [{"absolute": "1e-999"}, {"bits": 4096}])
+@pytest.mark.parametrize("cores", ["0", "-1", "1.5", "many", ""])
+def test_a_bad_number_of_cores_is_named(cores, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["verify", str(SMALL), "--cores", cores])
+    assert f"give a whole number of cores above 0; got {cores!r}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("effort", "cores"), [({"absolute": "1e-999"}, "1"), ({"bits": 4096}, "2")]
+)
 def test_a_proof_that_would_not_end_is_given_up_and_shows_progress(
-    effort, tmp_path, capsys, monkeypatch
+    effort, cores, tmp_path, capsys, monkeypatch
 ):
     shown = []
     monkeypatch.setattr(Display, "show", lambda _, share, line: shown.append(line))
     data = json.loads(SMALL.read_text())
     (tmp_path / "c.json").write_text(json.dumps(data | {"effort": data["effort"] | effort}))
-    assert main(["verify", str(tmp_path / "c.json"), "--max-seconds", "0.7"]) == 1
+    assert main(["verify", str(tmp_path / "c.json"), "--max-seconds", "0.7", "--cores", cores]) == 1
     printed = capsys.readouterr()
     assert not printed.out and "no proof was found" in printed.err
     assert "--max-seconds" in printed.err and shown[0].startswith("proving: ")

@@ -8,12 +8,12 @@ from fractions import Fraction
 import certificates as reference
 import mpmath as mp
 import pytest
-from certificates import null_functional, stored_data
+from certificates import covering, null_functional, stored_data
 from flint import arb
 
 from dispboot.verifier.cells import Cell
 from dispboot.verifier.certificate import Unproved, parse
-from dispboot.verifier.cover import Cover
+from dispboot.verifier.cover import Cover, Task
 from dispboot.verifier.far import Far
 from dispboot.verifier.kernels import Kernel, pieces_of
 from dispboot.verifier.proof import prove
@@ -34,12 +34,14 @@ def pieces(certificate):
     return pieces_of([Kernel(line) for line in certificate.lines])
 
 
-def parts_of(certificate, s, share, piece=-1, points=24):
-    """Within this share of the tau of s."""
-    piece = pieces(certificate)[piece]
-    tau = math.sqrt((1 / Fraction(s) - piece.start) / piece.span)
-    cover = Cover(piece, points, arb(1e-3), arb(0.1))
-    return list(cover.parts(arb(tau * (1 - share)), arb(tau * (1 + share / 3)), 0, None))
+def outcomes_of(certificate, s, share, piece=-1, points=24):
+    """Of the cells within this share of the tau of s."""
+    effort = {"points": points, "absolute": Fraction(len(pieces(certificate)), 1000)}
+    cover = Cover(replace(certificate, **effort))
+    own = cover.pieces[piece]
+    tau = math.sqrt((1 / Fraction(s) - own.start) / own.span)
+    task = Task(piece, Fraction(tau * (1 - share)), Fraction(tau * (1 + share / 3)))
+    return [outcome for _, outcome in covering(cover, task)]
 
 
 def energies_of(fault):
@@ -144,10 +146,10 @@ def test_a_functional_that_is_wrong_in_a_narrow_band_of_energies_is_not_proved(s
     centre, width = x_at(s), x_at(s + Fraction(s - 4, 10**7)) - x_at(s)
     wrong = null_functional({TOP: lambda x: width**2 - (x - centre) ** 2})
     with pytest.raises(Unproved, match="the highest spins") as fault:
-        parts_of(wrong, s, 1e-6, piece, 56)
+        outcomes_of(wrong, s, 1e-6, piece, 56)
     assert energies_of(fault) == pytest.approx([s, s], rel=2e-7)
     near = null_functional({TOP: lambda x: -(width**2) - (x - centre) ** 2})
-    assert sum(part for part, _ in parts_of(near, s, 1e-6, piece, 56)).is_finite()
+    assert sum(own.total for own in outcomes_of(near, s, 1e-6, piece, 56)) > 0
 
 
 def test_a_functional_that_is_wrong_only_from_a_very_high_spin_on_is_not_proved():
@@ -171,8 +173,8 @@ def in_a_window(height):
 
 def test_a_window_of_wrong_high_spins_is_found_by_its_spins():
     def total(height):
-        parts = parts_of(in_a_window(lambda x: height * x * x), 20_000, 1e-3)
-        return max((float(part), region) for part, region in parts)
+        outcomes = outcomes_of(in_a_window(lambda x: height * x * x), 20_000, 1e-3)
+        return max(own.largest for own in outcomes)
 
     (sound, _), (wrong, region) = total(1), total(3)
     assert wrong > 1e6 * sound
@@ -182,9 +184,9 @@ def test_a_window_of_wrong_high_spins_is_found_by_its_spins():
 def test_a_functional_that_is_wrong_only_above_a_million_is_not_proved():
     edge = x_at(2 * 10**6)
     wrong = null_functional({TOP: lambda x: x * (x / edge - 1)})
-    assert sum(part for part, _ in parts_of(wrong, 1000, 0.01)).is_finite()
+    assert sum(own.total for own in outcomes_of(wrong, 1000, 0.01)) > 0
     with pytest.raises(Unproved, match="the highest spins") as fault:
-        parts_of(wrong, 10**8, 1)
+        outcomes_of(wrong, 10**8, 1)
     assert min(energies_of(fault)) > 2e6
 
 
@@ -194,6 +196,8 @@ def test_a_window_of_wrong_spins_above_a_million_is_found_among_the_far_ones():
     def far(height):
         certificate = in_a_window(lambda x: x * (height * x - edge))
         cell = Cell(pieces(certificate)[-1], arb(0), arb(1) / 1024, 24)
-        return Far(cell, 50_000, arb(60)).integral(arb(1e8))
+        return Far(cell).integral(arb(60), arb(1e8), arb(0.1))
 
-    assert far(1) is not None and far(30) is None
+    (sound_from, sound), (wrong_from, wrong) = far(1), far(30)
+    assert sound_from == 0 and sound < 1e8
+    assert wrong_from > 0 or wrong > 1e8

@@ -5,4 +5,4 @@ from dispboot.campaign.script import script
 
 with script(snakemake) as (input, output, params):
     study = params.out / snakemake.wildcards.study
-    prove_file(params.problem, params.conditions, input.read[-1], output, study)
+    prove_file(params.problem, params.conditions, input.read[-1], output, study, snakemake.threads)

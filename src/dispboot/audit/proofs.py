@@ -30,24 +30,31 @@ _LOOSER, _SPARE = 9, Fraction(1, 5)
 
 
 def prove_file(
-    problem: Problem, conditions: Conditions, evaluation: Path, proof: Path, study: Path
+    problem: Problem,
+    conditions: Conditions,
+    evaluation: Path,
+    proof: Path,
+    study: Path,
+    cores: int = 1,
 ) -> None:
     """Prove each optimal finding in the file `evaluation`, and write all of them to `proof`.
 
-    `study` is the study's folder, in which the functionals lie.
+    `study` is the study's folder, in which the functionals lie. The findings are proved in turn,
+    each on so many `cores`.
     """
     method, findings = outer_of(problem), []
     for finding in read_findings(evaluation, 0):
         if finding.optimal:
             began, functional = time.perf_counter(), read_functional(study / finding.functional)
-            finding = proved(finding, method.certificate(functional, finding.limit, conditions))
+            certificate = method.certificate(functional, finding.limit, conditions)
+            finding = proved(finding, certificate, cores)
             outcome = finding.unproved or f"proved {finding.certificate['bound']}"
             print(f"{finding.functional}: {outcome}, in {time.perf_counter() - began:.0f} s")
         findings.append(finding)
     write_findings(proof, findings)
 
 
-def proved(finding: Finding, certificate: dict[str, Any]) -> Finding:
+def proved(finding: Finding, certificate: dict[str, Any], cores: int = 1) -> Finding:
     """Return the finding with its certificate and exact limit, or with the reason it has none.
 
     `certificate` lacks only its bound. A draft with a generous bound is proved, and the verifier
@@ -68,7 +75,7 @@ def proved(finding: Finding, certificate: dict[str, Any]) -> Finding:
 
     draft, most = claiming(Fraction(finding.limit) / size + _LOOSER * unit)
     try:
-        reached = most - prove(parse(draft))
+        reached = most - prove(parse(draft), cores=cores)
     except (Refused, Unproved) as fault:
         return replace(finding, unproved=str(fault))
     final, limit = claiming(min(most, reached + _SPARE * unit))

@@ -36,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "verify":
             from dispboot.cli.verify import verify
 
-            return verify(options.file, options.max_seconds)
+            return verify(options.file, options.max_seconds, options.cores)
         require_address_space()
         if options.command == "plan":
             return _plan(_campaign(options))
@@ -97,13 +97,22 @@ def _parser() -> argparse.ArgumentParser:
     text = "prove the bound of a certificate again, from that file alone"
     verify = commands.add_parser("verify", help=text, description=text)
     verify.add_argument("file", help="such as results/STUDY/certificates/max_g0.json")
-    text = "the processor time after which it gives up (default: by the certificate's size)"
+    text = "the processor time of all cores after which it gives up (default: by the file's size)"
     verify.add_argument("--max-seconds", type=_seconds, metavar="SECONDS", help=text)
+    text = "how many processes share the proof (default: all cores that it may use)"
+    verify.add_argument("--cores", type=_cores, metavar="N", help=text)
     text = "write a commented starter config, or one of the paper's studies"
     init = commands.add_parser("init", help=text, description=text)
     init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")
     init.add_argument("file", nargs="?", help="where to write it (default: STUDY.yaml)")
     return parser
+
+
+def _cores(text: str) -> int:
+    with suppress(ValueError):
+        if int(text) > 0:
+            return int(text)
+    raise argparse.ArgumentTypeError(f"give a whole number of cores above 0; got {text!r}")
 
 
 def _seconds(text: str) -> float:

@@ -18,6 +18,7 @@ The argument has three steps.
     models                    polynomials that enclose a function, and the gain (lemmas 2, 4, 5)
     cells, far                bounds on regions of energy and spin (lemmas 6, 7, 8)
     cover                     a choice of regions that leaves out no energy and no spin
+    workers                   processes that bound those regions side by side
 
 The package imports the standard library and python-flint, and nothing else of dispboot, so that
 nothing of the search has to be trusted. The formulas that it shares with the search

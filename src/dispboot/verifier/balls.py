@@ -28,6 +28,12 @@ def ball(number: Fraction | int) -> arb:
     return arb(fmpq(*number.as_integer_ratio()))
 
 
+def ceiling(number: arb) -> Fraction:
+    """Return the upper end of a ball as an exact fraction. A ball that is not finite raises."""
+    mantissa, exponent = number.upper().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
 def highest(balls: Iterable[arb]) -> arb:
     """Return an exact upper bound on all the balls.
 

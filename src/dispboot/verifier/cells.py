@@ -21,9 +21,11 @@ terms, and there |P_l| <= 1. The gain B <= U**2 / (2 |v|) is then small.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import takewhile
+from math import log2
 from operator import mul, truediv
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from dispboot.verifier import models
 from dispboot.verifier.balls import boxes, columns, highest, lowest, segments
@@ -32,6 +34,9 @@ from dispboot.verifier.kernels import Piece
 # Bounds that need no model are taken over this many balls along the cell. More balls give tighter
 # bounds and cost more. The count is empirical.
 _SEGMENTS = 8
+# The boxes round a cell are wide, so they need few bits: this many, and two more for each halving
+# of the cell, since eps differs from a branch point by a multiple of tau**2. It is empirical.
+_BOX_BITS = 48
 # A wave whose gain is provably below its tolerance over this number is not integrated, and is
 # charged that amount. A larger number charges less, but spares fewer waves. It is empirical.
 _NEGLIGIBLE_DIVISOR = 100
@@ -51,7 +56,7 @@ class Cell:
 
     def __init__(self, piece: Piece, start: arb, end: arb, count: int) -> None:
         self.piece, self.start, self.end, self.count = piece, start, end, count
-        self._width = end - start
+        self._width, self._root_of_eps = end - start, piece.root_at(Fraction(0))
         middle, fixed = piece.eps(acb(start + end) / 2), [k for k in piece.kernels if k.is_fixed]
         self._top = max(fixed, key=lambda kernel: float(kernel.angle(middle).real))
         self._missed = models.share_missed(self._width, self._width, count)
@@ -60,16 +65,20 @@ class Cell:
         # arithmetic and of square roots that are NaN on their cuts, so a finite bound also proves
         # that it is analytic there.
         around = boxes(start, end, self._width)
-        self._sizes = [highest(map(abs, own)) for own in columns(map(piece.terms, around))]
-        self.is_analytic = all(size.is_finite() for size in self._sizes)
-        if not self.is_analytic:
-            return
-        growths = columns(map(self._growths, around))
-        gaps = [abs(1 - 4 * piece.eps(tau)) for tau in around]
-        rhos = [abs(self._scaled_rho(tau)) for tau in around]
-        # These bound rho_j and rho_j / |rho| on each line, in the same complex neighbourhood.
-        self._most_rhos = [highest(map(truediv, own, gaps)) for own in growths]
-        self._most_ratios = [highest(map(truediv, own, rhos)) for own in growths]
+        with ctx.workprec(min(ctx.prec, _BOX_BITS - 2 * int(log2(float(self._width))))):
+            # The next branch point lies above the cell, so the boxes there are tried first.
+            sizes = (list(map(abs, piece.terms(tau))) for tau in reversed(around))
+            finite = list(takewhile(lambda own: sum(own).is_finite(), sizes))
+            self.is_analytic = len(finite) == len(around)
+            if not self.is_analytic:
+                return
+            self._sizes = list(map(highest, columns(finite)))
+            growths = columns(map(self._growths, around))
+            gaps = [abs(1 - 4 * piece.eps(tau)) for tau in around]
+            rhos = [abs(self._scaled_rho(tau)) for tau in around]
+            # These bound rho_j and rho_j / |rho| on each line, in the same complex neighbourhood.
+            self._most_rhos = [highest(map(truediv, own, gaps)) for own in growths]
+            self._most_ratios = [highest(map(truediv, own, rhos)) for own in growths]
 
         # The rest is evaluated on the cell itself. `_v` and `_u` are Re c_j and Im c_j, as
         # [point][line], and `_real_parts` has the model of each Re c_j.
@@ -85,7 +94,7 @@ class Cell:
         self._most_u = piece.physical_sum(u_sizes)  # U
         pairs = zip(self._real_parts, u_sizes, strict=True)
         self.most_terms = [highest(map(abs, row)) + size for row, size in pairs]
-        self.angles = [k.excess(piece.eps(tau)).real for tau in nodes for k in piece.kernels]
+        self.angles = [k.excess(eps).real for eps in map(piece.eps, nodes) for k in piece.kernels]
 
     def wave(self, l: int, legendre: list[arb], absolute: arb, relative: arb) -> arb | None:
         """Return an upper bound on int dtau tau**p B for the spin l, or None (lemma 6).
@@ -188,7 +197,7 @@ class Cell:
     def _scaled_rho(self, tau: acb) -> acb:
         """Return rho (1 - 4 eps) on the top line, from rho = sinh(xi) + cosh(xi)."""
         sinh, cosh = self._sinh_cosh(tau)
-        return sinh * self.piece.root(tau, Fraction(0)) + cosh
+        return sinh * self._root_of_eps(tau, self.piece.eps(tau)) + cosh
 
     def _inverse_rho(self, tau: acb) -> arb:
         """Return 1 / rho on the top line, for real tau. It vanishes at threshold."""
@@ -198,8 +207,8 @@ class Cell:
         """Return sigma = tanh(xi) on the top line, or sigma / tau on the last piece."""
         sinh, cosh = self._sinh_cosh(tau)
         # On the last piece, sqrt(eps) / tau is the value of sqrt(eps) at tau = 1.
-        root = self.piece.root(tau if self.piece.start else acb(1), Fraction(0))
-        return (sinh * root / cosh).real
+        at = tau if self.piece.start else acb(1)
+        return (sinh * self._root_of_eps(at, self.piece.eps(at)) / cosh).real
 
     def _sinh_cosh(self, tau: acb) -> tuple[acb, acb]:
         """Return sinh(xi) / sqrt(eps) and cosh(xi) on the top line, both times 1 - 4 eps.

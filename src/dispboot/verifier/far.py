@@ -1,137 +1,152 @@
-"""A bound on all high spins at the highest energies (lemma 8 of docs/certificates.md).
+"""A bound on all spins at once, at the highest energies (lemma 8 of docs/certificates.md).
 
 The notation is that of `kernels`, and tau is that of the last piece, where eps = span tau**2. On
-the cell that reaches tau = 0, `Cell.tail` covers only the spins above a multiple of 1/tau, which
-leaves infinitely many. With
+the cell 0 <= tau <= T, `Cell.tail` covers only the spins above a multiple of 1/tau, which leaves
+infinitely many. With
 
-    nu = l + 1/2,        b = nu tau,        eta = 1 / nu**2,
+    nu = l + 1/2,        b = nu tau,        r = tau**2 / T**2,
 
-those that are left have b <= b_1, where b is proportional to the impact parameter. The spins up to
-L are bounded one by one. The others lie in the rectangle
+those that are left have b <= b_1, where b is proportional to the impact parameter. By lemma 3c,
 
-    0 <= b <= b_1,        0 <= eta <= 1 / (L + 5/2)**2.
+    P_l(z_j) = sum_k A_j**k prod_{i < k} (b**2 - (2 i + 1/2)**2 tau**2) / (4**k k!**2),
 
-There v and u are analytic functions of b and eta, since tau**2 = b**2 eta and, by lemma 3c,
+where A_j = (z_j**2 - 1) / tau**2. So v and u are analytic functions of b and r, and models in these
+two variables enclose all spins at once. Let B_k(b) be the gain of the coefficients of the k-th of
+the n Bernstein polynomials beta_k(r). The waves in any range of b then have
 
-    P_l(z) = 2F1(1/4 - nu/2, 1/4 + nu/2; 1; 1 - z**2).
+    sum_l (2 l + 1) int dtau tau**3 B <= T**2 / (2 n) sum_k int db (b + 4 n T m_k) B_k,
 
-So models in these two variables enclose all those spins at once. For the even spins above L,
+where m_k is the largest value of r**1.5 beta_k(r). The term b is the integral over a continuous
+spin, and the other term pays for the steps between true spins.
 
-    (2 l + 1) tau**3 dtau = 2 eta**1.5 b**3 db,        sum_l 2 eta**1.5 <= 1 / (2 (L + 1/2)**2),
-    sum_l (2 l + 1) int dtau tau**3 B <= int_0^b_1 db b**3 max_eta B / (2 (L + 1/2)**2).
+The errors of the models need bounds at complex b and r. On a disc |tau| <= tau_1, let |c_j| <= K_j
+and |A_j| <= k_j**2. Then the sizes of the terms of P_l(z_j) add up to at most
 
-The errors of the models need bounds at complex b and eta. On a disc |tau| <= tau_1, let
-|c_j| <= K_j and |z_j**2 - 1| <= k_j**2 |tau|**2. Then wherever |b**2 eta| <= tau_1**2,
-
-    |P_l(z_j)| <= (1 - k_j tau_1)**(-|b| / tau_1 - 1/2).
+    (1 - k_j tau_1)**(-|b| / tau_1 - 1/2).
 """
 
+from itertools import accumulate
+from math import comb
 from operator import mul
 
-from flint import acb, arb
+from flint import acb, arb, arb_mat
 
 from dispboot.verifier import models
 from dispboot.verifier.balls import ball, boxes, columns, highest
 from dispboot.verifier.cells import Cell
 
-# The range of b is halved into at most this many intervals. Beyond that, `cover` halves the cell
-# instead, which doubles L. The number is empirical.
-_MOST_INTERVALS = 512
-# The absolute tolerances of all the means add up to at most the allowed total over this divisor.
-# The relative tolerance can be loose, since that total is itself only a tolerance. Both values are
-# empirical: tighter ones cost more halvings.
-_TOLERANCE_DIVISOR, _RELATIVE = 10, 0.25
-# A model in eta starts with this many points, and gets more if its error asks for them. Any number
+# No interval of b is narrower than b_1 over this number. What that leaves open goes to the halves
+# of the cell. An interval that is bounded is followed by one that is wider by the factor, and one
+# that fails by one of half its width. Both numbers are empirical.
+_MOST_INTERVALS, _WIDENING = 512, 1.25
+# The waves that the halves of the cell may count a second time get the tolerance over this number,
+# and so do the absolute tolerances of all the means together. It is empirical.
+_TOLERANCE_DIVISOR = 10
+# A model in r starts with this many points, and gets more if its error asks for them. Any number
 # would be valid.
-_LEAST_ETA_POINTS = 4
+_LEAST_R_POINTS = 4
 
 
 class Far:
-    """The waves with l > L and b <= b_1, on the cell that reaches infinite energy.
+    """The waves of all spins, on the cell that reaches infinite energy.
 
-    `last` is L and `most_b` is b_1. They must satisfy b_1 / (L + 5/2) <= cell.end, so that all
-    these waves lie within the cell. `_radius`, `_sizes` and `_slopes` are tau_1, K_j and k_j.
+    `_end`, `_radius`, `_sizes` and `_slopes` are T, tau_1, K_j and k_j.
     """
 
-    def __init__(self, cell: Cell, last: int, most_b: arb) -> None:
+    def __init__(self, cell: Cell) -> None:
         piece, self._most_terms = cell.piece, cell.most_terms
-        self._piece, self._most_b, self._count = piece, most_b, cell.count
-        self._most_eta, self._weight = arb(last + 2.5) ** -2, arb(last + 0.5) ** -2 / 2
+        self._piece, self._end, self._count = piece, cell.end, cell.count
         # Any radius tau_1 is valid. With this one, the largest |eps| on the disc is half the power
-        # 2/3 of the largest eps in the rectangle. As the cell is halved, the disc then shrinks,
-        # which keeps k_j tau_1 small, but more slowly than the rectangle, which leaves ever more
-        # room for the interpolation in eta. The power and the half are empirical.
+        # 2/3 of the largest eps on the cell. As the cell is halved, the disc then shrinks, which
+        # keeps k_j tau_1 small, but more slowly than the cell, which leaves ever more room for the
+        # interpolation in r. The power and the half are empirical.
         span = ball(piece.span)
-        self._radius = ((span * most_b**2 * self._most_eta) ** (2 / 3) / (2 * span)).sqrt().upper()
+        self._radius = ((span * cell.end**2) ** (2 / 3) / (2 * span)).sqrt().upper()
         disc = boxes(arb(0), arb(0), self._radius)
         self._sizes = [highest(map(abs, own)) for own in columns(map(piece.terms, disc))]
-        angles = (
-            [k.angle(e) / (1 - 4 * e) ** 2 for k in piece.kernels] for e in map(piece.eps, disc)
-        )
-        self._slopes = [(4 * span * highest(map(abs, own))).sqrt() for own in columns(angles)]
+        self._slopes = [highest(map(abs, own)).sqrt() for own in columns(map(self._angles, disc))]
 
-    def integral(self, allowed: arb) -> arb | None:
-        """Return an upper bound on these waves' total, or None if none up to `allowed` is found."""
-        total, stack = arb(0), [(arb(0), self._most_b)]
-        absolute = allowed / (_TOLERANCE_DIVISOR * self._weight * self._most_b * self._count)
-        while stack and total <= allowed:
-            start, end = stack.pop()
-            if (mean := self._mean(start, end, absolute)) is not None:
-                total += self._weight * (end - start) * mean
-            elif end - start > self._most_b / _MOST_INTERVALS:
-                stack += [((start + end) / 2, end), (start, (start + end) / 2)]
-            else:
-                return None
-        return total if total <= allowed else None
+    def integral(self, most_b: arb, absolute: arb, relative: arb) -> tuple[arb, arb]:
+        """Return some b_0, and an upper bound on the total of the waves with b_0 <= b <= `most_b`.
 
-    def _mean(self, start: arb, end: arb, absolute: arb) -> arb | None:
-        """Return an upper bound on the mean of b**3 max_eta B for b from `start` to `end`, or None.
-
-        Each Bernstein polynomial in eta lies between 0 and 1. So by Jensen's inequality, B is at
-        most the sum of the gains of the coefficients in eta, each of which is a model in b.
+        The intervals of b are bounded from the top down. If they reach b_0 = 0 with an estimated
+        overshoot of at most `absolute`, no wave is left. Otherwise other regions will overlap this
+        one, so it ends at the lowest b_0 at which its total is still negligible.
         """
-        total = arb(0)
-        for rows in zip(*self.models(start, end), strict=True):
-            weighted = [models.weighted(row, start, end, 3) for row in rows]
-            if (mean := models.mean_gain(weighted, absolute, arb(_RELATIVE))) is None:
-                return None
-            total += mean
-        return total
+        end, total, overshoot, negligible = most_b, arb(0), arb(0), absolute / _TOLERANCE_DIVISOR
+        found, for_means = (end, total), negligible / (most_b * self._end**2)
+        # Across this width, the bound on |P_l| grows by about exp(n / 4) for models of n points.
+        width = self._count / (4 * highest(self._slopes))
+        while width > most_b / _MOST_INTERVALS:
+            start = (end - width).max(0).upper()
+            if (means := self._means(start, end, for_means, relative)) is None:
+                width = (end - start) / 2
+                continue
+            most, estimate = (mean * (end - start) * self._end**2 / 2 for mean in means)
+            total, overshoot = total + most, overshoot + most - estimate
+            if not overshoot <= absolute:
+                break
+            if start == 0:
+                return start, total
+            if total <= negligible:
+                found = start, total
+            end, width = start, width * _WIDENING
+        return found
 
-    def models(self, start: arb, end: arb) -> list[list[list[arb]]]:
-        """Return the models of v and u for b from `start` to `end`, and for all eta.
+    def _means(self, start: arb, end: arb, absolute: arb, relative: arb) -> tuple[arb, arb] | None:
+        """Return an upper bound on the mean of (b + 4 n T m_k) B_k, and an estimate, or None.
 
-        The axes are [v or u][coefficient in eta][coefficient in b]. The whole error of both
-        interpolations is added in the second, that in b.
+        The mean is over k, and over b from `start` to `end`. The estimate is for a continuous spin
+        and for v and u averaged over r. It only serves to judge the overshoot of the bound.
         """
-        (count, missed), whole = self._errors(start, end), self._most_terms
+
+        def mean(rows: list[list[arb]], shift: arb) -> arb | None:
+            weighted = [models.weighted(row, start + shift, end + shift, 1) for row in rows]
+            return models.mean_gain(weighted, absolute, relative)
+
+        if not (parts := self.models(start, end)):
+            return None
+        total, count = arb(0), len(parts[0])
+        for k, rows in enumerate(columns(parts)):
+            if (own := mean(rows, 4 * count * self._end * peak(k, count))) is None:
+                return None
+            total += own / count
+        averages = [[sum(own) / arb(count) for own in columns(part)] for part in parts]
+        return total, mean(averages, arb(0)) or arb(0)
+
+    def models(self, start: arb, end: arb) -> list[list[list[arb]]] | None:
+        """Return the models of v and u for b from `start` to `end` and for all r, or None.
+
+        The axes are [v or u][coefficient in r][coefficient in b]. What is interpolated is the
+        series of P_l up to some term. The rest of the series and the errors of both interpolations
+        are added in the second, that in b.
+        """
+        (count, share, missed), whole = self._errors(start, end), self._most_terms
+        if not (sum(missed).is_finite() and 2 * highest(self._slopes) * self._end < 1):
+            return None
         # A physical line has |P_l| <= 1. So it may be left out, with its whole |c_j| as the error,
         # where that is less than the error of interpolating it.
         kept = [j for j, k in enumerate(self._piece.kernels) if missed[j] < whole[j] or not k.edge]
-        errors = [missed[j] if j in kept else whole[j] for j in range(len(whole))]
-        etas, v, u = models.points(arb(0), self._most_eta, count), [], []
-        for b in models.points(start, end, self._count):
-            waves = [self._wave(b, eta.rsqrt(), kept) for eta in etas]
-            v.append(models.model([wave.real for wave in waves], 0))
-            u.append(models.model([wave.imag for wave in waves], 0))
-        parts = ((v, sum(errors)), (u, self._piece.physical_sum(errors)))
-        return [[models.model(row, error) for row in columns(part)] for part, error in parts]
+        slope = highest([arb(0), *(self._slopes[j] for j in kept)])
+        length, rest = series_length(slope, end, self._end, share)
+        errors = [missed[j] + own * rest if j in kept else own for j, own in enumerate(whole)]
+        squares = [b * b for b in models.points(start, end, self._count)]
+        taus = (self._end * r.sqrt() for r in models.points(arb(0), arb(1), count))
+        values = columns(self._waves(tau, squares, kept, length) for tau in taus)
+        in_r = ([models.model(own, 0) for own in columns(part)] for part in values)
+        pairs = zip(in_r, (sum(errors), self._piece.physical_sum(errors)), strict=True)
+        return [[models.model(row, error) for row in columns(part)] for part, error in pairs]
 
-    def _errors(self, start: arb, end: arb) -> tuple[int, list[arb]]:
-        """Return a number of points in eta, and each line's error of interpolation with that many.
+    def _errors(self, start: arb, end: arb) -> tuple[int, arb, list[arb]]:
+        """Return a number of points in r, the share of K that is missed, and each line's error.
 
-        If I_eta and I_b interpolate in one variable each, the two together miss
+        If I_r and I_b interpolate in one variable each, the two together miss
 
-            1 - I_b I_eta = (1 - I_eta) + (1 - I_b) - (1 - I_b) (1 - I_eta)
+            1 - I_b I_r = (1 - I_r) + (1 - I_b) - (1 - I_b) (1 - I_r)
 
         of a function, and lemma 4 bounds each part. The first needs the function for real b up to
         `end`, and the other two for complex b up to |b| = end + reach.
         """
-
-        def in_eta(b: arb) -> arb:
-            """Return the share that 1 - I_eta leaves, for the eta with |b**2 eta| <= tau_1**2."""
-            room = ((self._radius / b) ** 2 - self._most_eta).lower().max(0)
-            return models.share_missed(self._most_eta, room, count)
 
         def growth(slope: arb, b: arb) -> arb:
             """Return the module's bound on |P_l| at this |b|, for a line with k_j = `slope`."""
@@ -139,20 +154,59 @@ class Far:
 
         # Any reach in b is valid. With n points, this one costs a factor of about exp(n / 2) in the
         # bound on |P_l|, which grows like exp(k_j |b|).
-        reach, count = (self._count / (2 * highest(self._slopes))).upper(), _LEAST_ETA_POINTS
+        reach, count = (self._count / (2 * highest(self._slopes))).upper(), _LEAST_R_POINTS
         in_b, wide = models.share_missed(end - start, reach, self._count), end + reach
-        # Points in eta are added until the error in b dominates, up to about half as many as in b.
-        while 2 * count < self._count and not in_eta(end) < in_b:
+        # Points in r are added until the error in b dominates, up to as many as in b.
+        room = ((self._radius / self._end) ** 2 - 1).lower().max(0)
+        while not (in_r := models.share_missed(arb(1), room, count)) < in_b and count < self._count:
             count += 2
-        in_b *= 1 + in_eta(wide)
-        shares = (in_b * growth(k, wide) + in_eta(end) * growth(k, end) for k in self._slopes)
-        return count, list(map(mul, self._sizes, shares))
+        shares = (in_b * (1 + in_r) * growth(k, wide) + in_r * growth(k, end) for k in self._slopes)
+        return count, in_b + in_r, list(map(mul, self._sizes, shares))
 
-    def _wave(self, b: arb, nu: arb, kept: list[int]) -> acb:
-        """Return v + i u from the lines `kept`, at a spin nu - 1/2 that need not be an integer."""
-        tau, total = acb(b / nu), acb(0)
-        eps, terms = self._piece.eps(tau), self._piece.terms(tau)
-        for j in kept:
-            excess = self._piece.kernels[j].excess(eps).real
-            total += terms[j] * (-excess).hypgeom_2f1((0.5 - nu) / 2, (0.5 + nu) / 2, 1)
-        return total
+    def _waves(self, tau: arb, squares: list[arb], kept: list[int], length: int) -> list[list[arb]]:
+        """Return v and u at this tau for each b**2 in `squares`, from the lines `kept`.
+
+        The series of P_l has `length` terms. Each depends on the line only through A_j**k, so the
+        lines are summed first, to the moments sum_j c_j A_j**k / (4**k k!**2).
+        """
+        terms, angles = self._piece.terms(acb(tau)), self._angles(acb(tau))
+        steps = [1 / arb(4 * k * k) for k in range(1, length)]
+        scaled = [[angles[j].real * step for step in steps] for j in kept]
+        powers = [power for own in scaled for power in accumulate(own, mul, initial=arb(1))]
+        parts = [terms[j].real for j in kept] + [terms[j].imag for j in kept]
+        moments = arb_mat(2, len(kept), parts) * arb_mat(len(kept), length, powers)
+        roots = [((2 * i + 0.5) * tau) ** 2 for i in range(length - 1)]
+        factors = ([square - root for root in roots] for square in squares)
+        products = arb_mat([list(accumulate(own, mul, initial=arb(1))) for own in factors])
+        return (products * moments.transpose()).transpose().tolist()
+
+    def _angles(self, tau: acb) -> list[acb]:
+        """Return A_j for each line."""
+        eps = self._piece.eps(tau)
+        factor = 4 * ball(self._piece.span) / (1 - 4 * eps) ** 2
+        return [factor * kernel.angle(eps) for kernel in self._piece.kernels]
+
+
+def peak(k: int, count: int) -> arb:
+    """Return m_k, the largest value of r**1.5 beta_k(r) among `count` Bernstein polynomials.
+
+    The largest value of r**p (1 - r)**q is at r = p / (p + q).
+    """
+    p, q = arb(k + 1.5), count - 1 - k
+    return comb(count - 1, k) * (p / (p + q)) ** p * (q / (p + q)) ** q
+
+
+def series_length(slope: arb, b: arb, tau: arb, share: arb) -> tuple[int, arb]:
+    """Return a number of terms of P_l, and a bound of at most `share` on the rest of its series.
+
+    The bound holds for real b and tau up to those given, and for |A_j| <= `slope`**2. The k-th term
+    is at most slope**2 (b**2 / (4 k**2) + tau**2) times the one before. That ratio falls with k, so
+    once it is at most 1/2, the terms from the k-th on add up to at most twice the k-th. This needs
+    2 slope tau < 1 and share > 0 to end.
+    """
+    k, term, ratio = 0, arb(1), arb(1)
+    while not (ratio <= 0.5 and 2 * term <= share):
+        k += 1
+        ratio = slope**2 * ((b / (2 * k)) ** 2 + tau**2)
+        term *= ratio
+    return k, 2 * term

@@ -32,9 +32,10 @@ docs/certificates.md writes the integral that is to be bounded in the terms c_j 
 Here S = sqrt(1 - 4/s), l is even, B is `models.gain`, and u_l is not the Mandelstam variable.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import count, pairwise
+from itertools import count, pairwise, repeat
+from operator import add, mul
 
 from flint import acb, acb_poly, arb
 
@@ -71,7 +72,7 @@ class Kernel:
         self.anchor_x = ball(ANCHOR - origin)
         # Each difference of poles is taken as weight (x_k - x_r) / ((x - x_k) (x - x_r)).
         self._differences = [
-            (ball(x - origin), ball(w * (x - ANCHOR))) for x, w in line.differences
+            (acb(ball(x - origin)), acb(ball(w * (x - ANCHOR)))) for x, w in line.differences
         ]
         self._taylor, self.edge = [ball(weight) for weight in line.taylor], Fraction(0)
         if t <= 0:
@@ -105,7 +106,7 @@ class Kernel:
     def rational(self, eps: acb, x: acb) -> acb:
         """Return (f - F) / eps**4, given the scaled x of `Kernel.x`."""
         square = eps * eps
-        poles = sum((weight / (x - own * square) for own, weight in self._differences), acb(0))
+        poles = sum([weight / (x - own * square) for own, weight in self._differences], acb(0))
         taylor = sum(w * square**n / x ** (n + 2) for n, w in enumerate(self._taylor))
         return poles / (x - self.anchor_x * square) + taylor
 
@@ -145,9 +146,12 @@ class Piece:
     def __init__(self, kernels: list[Kernel], start: Fraction, span: Fraction) -> None:
         self.kernels, self.start, self.span = kernels, start, span
         self.power = {Fraction(1, 4): 0, Fraction(0): 3}.get(start, 1)
+        self._start, self._span, self._length = ball(start), ball(span), ball(abs(span))
+        self._roots = [self.root_at(kernel.edge) for kernel in kernels]
+        self._is_physical = [start + span < kernel.edge for kernel in kernels]
 
     def eps(self, tau: acb) -> acb:
-        return ball(self.start) + ball(self.span) * tau * tau
+        return self._start + self._span * tau * tau
 
     def terms(self, tau: acb) -> list[acb]:
         """Return the term c_j of each line. A term is not finite if `tau` touches a pole or a cut.
@@ -155,34 +159,33 @@ class Piece:
         The factors 1/eps**2 of ds, 1/eps of dx/ds and eps**4 of f leave one eps in the measure. The
         powers of tau that `power` counts are left out of that eps and of S.
         """
-        eps, span, terms = self.eps(tau), ball(abs(self.span)), []
+        eps, span, terms = self.eps(tau), self._length, []
         phase_space = (1 - 4 * eps).sqrt(analytic=True) if self.power else 2 * span.sqrt()
         measure = (eps if self.start else span) * span / (arb.pi() * phase_space)
-        for kernel in self.kernels:
+        for kernel, root in zip(self.kernels, self._roots, strict=True):
             x, slope = kernel.x(eps)
-            cut = kernel.cut(eps, x, self.root(tau, kernel.edge))
+            cut = kernel.cut(eps, x, root(tau, eps))
             terms.append(measure * slope * (kernel.rational(eps, x) + cut))
         return terms
 
-    def root(self, tau: acb, edge: Fraction) -> acb:
-        """Return sqrt(eps - edge), on the branch that is analytic in tau on this piece.
+    def root_at(self, edge: Fraction) -> Callable[[acb, acb], acb]:
+        """Return sqrt(eps - edge) as a function of tau and its eps, analytic in tau on this piece.
 
         Where eps < edge it is -i sqrt(edge - eps), the value on the upper side of the cut in s.
         """
-        side = 1 if self.start + self.span > edge else -1
+        side, phase = (acb(1), acb(1)) if self.start + self.span > edge else (acb(-1), acb(0, -1))
+        slope, point = phase * self._length.sqrt(), acb(ball(edge))
         if edge == self.start:
-            size = tau * ball(abs(self.span)).sqrt()
-        else:
-            size = (side * (self.eps(tau) - ball(edge))).sqrt(analytic=True)
-        return size if side > 0 else size * acb(0, -1)
+            return lambda tau, eps: tau * slope
+        return lambda tau, eps: phase * (side * (eps - point)).sqrt(analytic=True)
 
     def physical_sum(self, sizes: list[arb]) -> arb:
         """Return the sum of `sizes`, one for each line, over the lines that are physical here.
 
         Only these lines contribute to u, since the terms of the others are real.
         """
-        pairs = zip(self.kernels, sizes, strict=True)
-        return sum((size for k, size in pairs if self.start + self.span < k.edge), arb(0))
+        pairs = zip(sizes, self._is_physical, strict=True)
+        return sum((size for size, is_physical in pairs if is_physical), arb(0))
 
     def energies(self, start: arb, end: arb) -> str:
         """Return the range of s for tau from `start` to `end`, as text for messages."""
@@ -209,5 +212,6 @@ def legendre(angles: list[arb]) -> Iterator[list[arb]]:
     for l in count(0, 2):
         yield values
         weight, step = arb(2 * l + 1), ball(Fraction(2 * l + 3, (l + 1) * (l + 2)))
-        flux = [f + weight * a * p for f, a, p in zip(flux, angles, values, strict=True)]
-        values = [p + step * f for p, f in zip(values, flux, strict=True)]
+        # Much of a proof's time is spent here, and `map` is quicker than a comprehension.
+        flux = list(map(add, flux, map(mul, repeat(weight), map(mul, angles, values))))
+        values = list(map(add, values, map(mul, repeat(step), flux)))

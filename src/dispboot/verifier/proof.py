@@ -10,28 +10,33 @@ docs/certificates.md, G is at most the integral that `kernels` defines, provided
 `sum_rule` pass. So the bound is proved if that integral is at most `allowed`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import ctx
 
 from dispboot.verifier import sum_rule
-from dispboot.verifier.balls import ball
 from dispboot.verifier.certificate import Certificate, Terms, Unproved
-from dispboot.verifier.cover import Cover
-from dispboot.verifier.kernels import Kernel, pieces_of
+from dispboot.verifier.cover import Cover, Outcome, Task
+from dispboot.verifier.kernels import Kernel
+from dispboot.verifier.workers import Workers
 
-# A watcher is called after each region, with the share of the pieces that are done and the
-# description of that region.
-Watcher = Callable[[float, str], None]
+# A watcher is called after each cell, and several times a second while it waits for workers. It is
+# given the share of the pieces that is done, the description of the latest region, and the
+# processor time of all workers in seconds. It may raise an exception to end the proof.
+Watcher = Callable[[float, str, float], None]
 
 
-def prove(certificate: Certificate, watch: Watcher = lambda share, region: None) -> Fraction:
+def prove(certificate: Certificate, watch: Watcher = lambda *_: None, cores: int = 1) -> Fraction:
     """Prove the certificate's bound, and return by how much it could be tightened.
 
     A bound on |g| is proved as one on g**2, and the returned margin is then one of g**2. Raise
-    `Unproved` if any step fails.
+    `Unproved` if any step fails. Neither the margin nor the failure depends on `cores`, the number
+    of processes that share the work.
     """
+    if cores < 1:
+        raise ValueError(f"a proof needs at least one core; got {cores}")
     sign, bound = (1 if certificate.sense == "max" else -1), Fraction(certificate.bound)
     weights: Terms = {}
     for name, weight in certificate.goal.items():
@@ -49,25 +54,43 @@ def prove(certificate: Certificate, watch: Watcher = lambda share, region: None)
     sum_rule.check_lines(certificate)
     sum_rule.check_residues(certificate.lines, weights)
     with ctx.workprec(certificate.bits):
-        kernels = [Kernel(line) for line in certificate.lines]
-        sum_rule.check_poles(certificate, kernels, weights)
-        integral = _integral(certificate, kernels, ball(allowed), watch)
-        mantissa, exponent = integral.upper().man_exp()
-    return allowed - int(mantissa) * Fraction(2) ** int(exponent)
+        sum_rule.check_poles(certificate, [Kernel(line) for line in certificate.lines], weights)
+        cover = Cover(certificate)
+        with closing(Workers(certificate, cover, cores)) as workers:
+            return allowed - _integral(len(cover.pieces), workers, allowed, watch)
 
 
-def _integral(certificate: Certificate, kernels: list[Kernel], allowed: arb, watch: Watcher) -> arb:
-    """Return a ball whose upper end bounds the integral, and is at most `allowed`.
+def _integral(pieces: int, workers: Workers, allowed: Fraction, watch: Watcher) -> Fraction:
+    """Return an upper bound on the integral over so many pieces, which is at most `allowed`.
 
-    No part is negative, so `Unproved` is raised as soon as the running total passes `allowed`.
+    At every step, the integral is at most `total` plus the waves of the tasks in `stack`. The
+    outcomes are added in the order of that stack, whichever arrives first. No part is negative, so
+    `Unproved` is raised as soon as the running total passes `allowed`.
     """
-    pieces, total, largest = pieces_of(kernels), arb(0), (0.0, "")
-    absolute, relative = ball(certificate.absolute) / len(pieces), ball(certificate.relative)
-    for done, piece in enumerate(pieces):
-        cover = Cover(piece, certificate.points, absolute, relative)
-        for part, region in cover.parts(arb(0), arb(1), 0, None):
-            total, largest = total + part, max(largest, (float(part), region))
-            watch(done / len(pieces), region)
-            if not total <= allowed:
-                raise Unproved(f"its integral is too large; the largest part is {largest[1]}")
+    stack = [Task(piece) for piece in reversed(range(pieces))]
+    known: dict[Task, Outcome] = {}
+    total, largest, done, region = Fraction(0), (0.0, ""), 0.0, "no region yet"
+    while stack:
+        if stack[-1] not in known:
+            known |= workers.work(_wanted(stack, known))
+        else:
+            outcome = known.pop(task := stack.pop())
+            total, largest = total + outcome.total, max(largest, outcome.largest)
+            if total > allowed:
+                part = f"; the largest part is {largest[1]}" if largest[1] else ""
+                raise Unproved(f"its integral is too large{part}")
+            if outcome.fault:
+                raise Unproved(outcome.fault)
+            stack += reversed(outcome.left)
+            done, region = float(task.piece + 1 - task.end) / pieces, outcome.largest[1] or region
+        watch(done, region, sum(workers.seconds.values()))
     return total
+
+
+def _wanted(stack: list[Task], known: dict[Task, Outcome]) -> Iterator[Task]:
+    """Yield the tasks whose outcome is not `known` yet, in the order in which it will be added."""
+    for task in reversed(stack):
+        if task in known:
+            yield from _wanted(known[task].left[::-1], known)
+        else:
+            yield task
