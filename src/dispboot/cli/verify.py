@@ -13,8 +13,9 @@ from dispboot.verifier.certificate import Certificate, Refused, Unproved, read
 from dispboot.verifier.proof import prove
 from dispboot.verifier.statement import statement
 
-# A proof with sum rules on 8 lines takes about 5 s, and is allowed 60. The time grows as the last
-# number's power of the number of lines.
+# A proof with sum rules on 8 lines takes about 5 s, and is allowed 60. The allowance grows as the
+# last number's power of the number of lines. That is faster than the usual time grows, since large
+# certificates differ more from each other.
 _FEW_LINES, _SECONDS_FOR_FEW_LINES, _GROWTH = 8, 60, 4.5
 # No default is longer than this, whatever the file holds.
 _LONGEST_SECONDS = 6 * 3600
@@ -40,7 +41,7 @@ def verify(file: Path, most_seconds: float | None = None, cores: int | None = No
 
 
 def usual_cap(certificate: Certificate) -> float:
-    """Return about ten times the seconds that a certificate with this many lines usually takes."""
+    """Return at least ten times the seconds that a certificate of this size usually takes."""
     size = max(1.0, len(certificate.lines) / _FEW_LINES)
     return min(_LONGEST_SECONDS, _SECONDS_FOR_FEW_LINES * size**_GROWTH)
 
