@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from dispboot.solvers.disc_sum import DiscSum, disc_bound, minimise
+from dispboot.solvers.disc_program import DiscSum, disc_bound
+from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status
 
 

@@ -19,7 +19,7 @@ bound" in docs/dual.md then reads
 
     int dp measure(p) sum_l (2l + 1) T(v, u),    measure = (ds/dp) / (2 pi S s**3),
 
-with S = sqrt(1 - 4/s), and with the term T of `solvers.disc_sum`.
+with S = sqrt(1 - 4/s), and with the term T of `solvers.disc_program`.
 
 Scaled energies
 ---------------

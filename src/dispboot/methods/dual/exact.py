@@ -59,7 +59,7 @@ from dispboot.methods.dual.observables import with_sum_rules
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.sample import Sample
 from dispboot.precision.fixed import Fixed, low_for
-from dispboot.solvers.disc_sum import DiscSum, disc_bound
+from dispboot.solvers.disc_program import DiscSum, disc_bound
 from dispboot.solvers.program import Solution, Status, Task
 from dispboot.solvers.sdpb.program import ExactProgram
 

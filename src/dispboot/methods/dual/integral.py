@@ -41,7 +41,7 @@ from dispboot.methods.dual import chebyshev
 from dispboot.methods.dual.panels import Profile
 from dispboot.methods.dual.tail import tail
 from dispboot.methods.dual.waves import Recurrence, growth, magnification
-from dispboot.solvers.disc_sum import disc_bound
+from dispboot.solvers.disc_program import disc_bound
 
 # The recurrence over the spins runs at every coarse node. More nodes make a cell dearer, and fewer
 # need more cells. The number is empirical.

@@ -25,7 +25,8 @@ from dispboot.methods.dual.rules import Name
 from dispboot.methods.dual.sample import Sample, basis_at
 from dispboot.physics.goals import Question
 from dispboot.physics.observables import Observable, expanded
-from dispboot.solvers.disc_sum import DiscSum, Minimum
+from dispboot.solvers.disc_program import DiscSum
+from dispboot.solvers.disc_sum import Minimum
 
 # A disc's curvature scales the row of its v down to this length, if it is longer. That sets the
 # size of the forms against the slacks that the solver starts with. The value is empirical.

@@ -41,7 +41,7 @@ from dispboot.methods.dual.integral import Integral
 from dispboot.methods.dual.panels import Profile
 from dispboot.methods.dual.sample import Sample, basis_at
 from dispboot.methods.dual.waves import growth, magnification
-from dispboot.solvers.disc_sum import disc_bound
+from dispboot.solvers.disc_program import disc_bound
 
 # The values below are empirical.
 # A margin is this multiple of the rise, since the next functional will differ from the last. A

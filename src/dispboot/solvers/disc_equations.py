@@ -1,0 +1,194 @@
+"""The linear algebra of a step for a sum over discs (see `disc_program`).
+
+Eliminating the p
+-----------------
+A disc's matrix is linear in its p, V and U. After the step's scaling, let the 3-vectors P, A and B
+be its derivatives with respect to these. The disc then adds the quadratic form
+
+    |P dp + A dV + B dU|**2
+
+to the normal equations (see `normal_equations`). No other disc has this dp, so it is solved for,
+and what remains of A and B is their part orthogonal to P. That part has two components, so each
+disc gives two rows in y. The Gram matrix of all rows is the Schur complement of the p, formed
+without the subtraction that would lose its digits.
+
+The inner unknowns
+------------------
+In y the condition number of those rows can pass 1e15, since some waves are far more tightly held
+than others. A factor of the Gram matrix is then not enough, however exact it is. The right-hand
+side is rounded in y too, and its error comes back multiplied by the square of that number.
+
+So the equations are both formed and solved in *inner unknowns* x, with y = T x, in which the rows
+are nearly orthonormal. The lift is multiplied by T once, and its rounding is then the same small
+change of the program for every product. As the scaling moves on, the rows drift from orthonormal.
+T is then multiplied by the inverse of their Cholesky factor, which restores that.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from dispboot.solvers.cones import TINY, Cones, Scaling
+from dispboot.solvers.disc_program import DiscSum
+from dispboot.solvers.normal_equations import LeastSquares
+from dispboot.threads import in_threads
+
+# The values below are empirical.
+# These are condition numbers of the rows, with columns of equal length, as LAPACK estimates them.
+# A solve loses twice as many digits as they have. Above the first, the inner unknowns are renewed.
+# Above the second the factor is too inexact for a step, so the Gram matrix is then formed again.
+_RENEWED_CONDITION, _MOST_CONDITION = 1e5, 1e6
+# This share of the diagonal is added to a Gram matrix that rounding has left without a Cholesky
+# factor. The factor then still takes six digits off the condition number.
+_SHIFT = 1e-12
+# One step renews the inner unknowns at most this often.
+_MOST_RENEWALS = 4
+# The rows are formed for about this many at a time, so that they stay in the processor's cache.
+_BATCH_ROWS = 1500
+
+
+class DiscConstraints:
+    """The conic program in the standard form of `constraints`, with the unknowns w = (y, p).
+
+    `offset` is that module's h, `apply` multiplies by G, and `adjoint` by its transpose.
+    """
+
+    def __init__(self, program: DiscSum) -> None:
+        self.program, self.size = program, len(program.cost)
+        self.curvature = program.curvature.ravel()
+        self.cones = Cones(self.curvature.size, len(program.positive))
+        self.offset = self.entries(0 * self.curvature, program.offsets, program.positive_offsets)
+        self.cost = np.concatenate([program.cost, np.ones(self.cones.discs)])
+
+    def apply(self, w: np.ndarray) -> np.ndarray:
+        y, p = w[: self.size], w[self.size :]
+        return self.entries(p, self.program.forms(y), self.program.positive @ y)
+
+    def adjoint(self, z: np.ndarray) -> np.ndarray:
+        z11, z22, z12, line = self.cones.split(z)
+        y = self.program.adjoint(self.paired(-z22, z12)) + line @ self.program.positive
+        return np.concatenate([y, (z11 + self.curvature * z22) / 2])
+
+    def paired(self, v: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """Return two flat arrays over the discs as one array [block, V or U, disc]."""
+        shape = self.program.curvature.shape
+        return np.stack([v.reshape(shape), u.reshape(shape)], axis=1)
+
+    def entries(self, p: np.ndarray, forms: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        """Return the entries (p, k p - 2 V, U) of all matrices, followed by the half-lines."""
+        second = self.curvature * p - 2 * forms[:, 0].ravel()
+        return np.concatenate([p, second, forms[:, 1], lines], axis=None)
+
+
+class DiscEquations(LeastSquares):
+    """The normal equations of a step, with every p eliminated, in the inner unknowns."""
+
+    _constraints: DiscConstraints
+
+    def __init__(self, constraints: DiscConstraints) -> None:
+        self._constraints, program = constraints, constraints.program
+        self.needs_refinement = False
+        # These are T, and the packed lift and the positive forms times T.
+        self._turn = np.eye(constraints.size)
+        self._lift, self._positive = program.packed.copy(), program.positive.copy()
+        # A batch is a run of blocks that use equally many rows of the lift.
+        counts = program.used.sum(axis=(1, 2))
+        starts = np.append(0, np.cumsum(counts))
+        breaks = (np.diff(counts) != 0) | (np.diff(starts[:-1] // _BATCH_ROWS) != 0)
+        edges = [0, *(np.flatnonzero(breaks) + 1), len(counts)]
+        self._batches = [(slice(a, b), slice(starts[a], starts[b])) for a, b in pairwise(edges)]
+
+    def factor(self, scaling: Scaling) -> None:
+        """Factor the equations for this scaling, and keep what recovers each dp."""
+        self._scaling = scaling
+        triangles = self._triangles()
+        for _ in range(_MOST_RENEWALS):
+            if (condition := self._condition(self._gram(triangles))) > _RENEWED_CONDITION:
+                self._renew()
+            if condition < _MOST_CONDITION:
+                return
+
+    def solve(
+        self, target: np.ndarray, load: np.ndarray, tolerance: float = np.inf
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return what `LeastSquares.solve` does. No refinement is needed, whatever `tolerance`.
+
+        The dp are eliminated from the right-hand side, dx is solved for, and then each dp follows.
+        """
+        constraints, program = self._constraints, self._constraints.program
+        z11, z22, z12, line = constraints.cones.split(self._scaling.unscale_dual(target))
+        p = ((z11 + constraints.curvature * z22) / 2 + load[constraints.size :]) / self._pivots
+        weights = constraints.paired(-z22 - self._coupling[0] * p, z12 - self._coupling[1] * p)
+        defect = program.gathered(weights) @ self._lift + line @ self._positive
+        x = self._inverse(defect + load[: constraints.size] @ self._turn)
+        forms = program.spread(self._lift @ x)
+        moved = self._coupling[0] * forms[:, 0].ravel() + self._coupling[1] * forms[:, 1].ravel()
+        p -= moved / self._pivots
+        image = constraints.entries(p, forms, self._positive @ x)
+        return np.concatenate([self._turn @ x, p]), image, target - self._scaling.scale(image)
+
+    def _triangles(self) -> list[np.ndarray]:
+        """Return each batch's triangles [block, row, row], which multiply its rows of the lift.
+
+        A block's rows are written in its own combinations, those of V and then those of U. QR
+        reduces them to a triangle with the same Gram matrix, and only that is lifted.
+        """
+        program, scaling = self._constraints.program, self._scaling
+        k11, k21, k22 = scaling.k11, scaling.k21, scaling.k22
+        # In the orthonormal coordinates (X11 / sqrt 2, X22 / sqrt 2, X12) of K X K^T, where K
+        # is the matrix of `cones.Scaling` and has nothing to do with the curvature k,
+        # P = (p1, p2, p3), A = (0, a2, 0) and B = (0, b2, b3).
+        p1, p3 = k11 * k11 / math.sqrt(2), k11 * k21
+        p2 = (k21 * k21 + self._constraints.curvature * k22**2) / math.sqrt(2)
+        a2, b2, b3 = -math.sqrt(2) * k22 * k22, math.sqrt(2) * k21 * k22, k11 * k22
+        side = np.sqrt(p1 * p1 + p3 * p3)
+        self._pivots = side * side + p2 * p2  # P . P
+        self._coupling = p2 * a2, p2 * b2 + p3 * b3  # P . A and P . B
+        # Two unit vectors are orthogonal to P. Along (-p1 p2, side**2, -p2 p3) / (side length),
+        # both A and B have a component. Along (-p3, 0, p1) / side, only B has one.
+        length, shape = np.sqrt(self._pivots), (*program.curvature.shape, 1)
+        shared_v = (a2 * side / length).reshape(shape)
+        shared_u = ((b2 * side - b3 * p2 * p3 / side) / length).reshape(shape)
+        u_only = (b3 * p1 / side).reshape(shape)
+        _, _, discs, width = program.basis.shape
+
+        def of_batch(batch: tuple[slice, slice]) -> np.ndarray:
+            blocks = batch[0]
+            v = program.basis[blocks, 0]
+            u = program.basis[blocks, 1, :, : program.used[blocks.start, 1].sum()]
+            rows = np.zeros((len(v), discs + min(u.shape[1:]), width + u.shape[2]))
+            np.multiply(v, shared_v[blocks], out=rows[:, :discs, :width])
+            np.multiply(u, shared_u[blocks], out=rows[:, :discs, width:])
+            rows[:, discs:, width:] = np.linalg.qr(u * u_only[blocks], mode="r")
+            return np.asarray(np.linalg.qr(rows, mode="r"))
+
+        return in_threads(of_batch, self._batches)
+
+    def _gram(self, triangles: list[np.ndarray]) -> np.ndarray:
+        """Return the Gram matrix of all rows in the inner unknowns."""
+        size = self._constraints.size
+
+        def of_batch(index: int) -> np.ndarray:
+            own, lift = triangles[index], self._lift[self._batches[index][1]]
+            rows = (own @ lift.reshape(len(own), -1, size)).reshape(-1, size)
+            return rows.T @ rows
+
+        lines = self._scaling.line[:, None] * self._positive
+        return sum(in_threads(of_batch, range(len(triangles))), lines.T @ lines)
+
+    def _condition(self, gram: np.ndarray) -> float:
+        """Set the Cholesky factor, and return the condition number of the rows, or infinity."""
+        self._triangle, failed = lapack.dpotrf(gram)
+        if failed:
+            self._triangle, _ = lapack.dpotrf(gram + _SHIFT * np.diag(np.diagonal(gram)))
+        inverse, _ = lapack.dtrcon(self._triangle / np.sqrt(np.diagonal(gram)))
+        return math.inf if failed else 1 / max(inverse, TINY)
+
+    def _renew(self) -> None:
+        """Go over to the inner unknowns in which the present factor is the identity."""
+        inverse, _ = lapack.dtrtri(self._triangle)
+        self._lift = blas.dtrmm(1.0, inverse, self._lift.T, trans_a=True, overwrite_b=True).T
+        self._turn, self._positive = self._turn @ inverse, self._positive @ inverse
+        self._triangle = np.eye(len(inverse), order="F")
