@@ -57,7 +57,8 @@ def growth(attempt):
 
 def memory_mb(job, attempt):
     own = job.cost.memory * MEMORY_MARGIN / 1e6
-    return math.ceil((own + SNAKEMAKE_MB * on_a_cluster() + WARM_MB * bool(group_of(job))) * growth(attempt))
+    around = SNAKEMAKE_MB * on_a_cluster() + WARM_MB * bool(group_of(job))
+    return math.ceil((own + around) * growth(attempt))
 
 
 def minutes(job, attempt, ranks=1):

@@ -51,7 +51,7 @@ class _Keeper:
                 self._process.close()
             module, self._surroundings = "dispboot_snakemake.warm_runs", surroundings
             self._process = warm.WarmProcess.spawned(module, dict(command.environment))
-            return self._process and self._process.start(command, streams)
+            return self._process.start(command, streams) if self._process else None
 
 
 _KEEPER = _Keeper()

@@ -60,9 +60,9 @@ def become(command: Command, streams: Sequence[int]) -> NoReturn:
         # its forks. All that is left out is the slow freeing of every object.
         threading._shutdown()  # type: ignore[attr-defined]
         atexit._run_exitfuncs()
-        for stream in (sys.stdout, sys.stderr):
+        for file in (sys.stdout, sys.stderr):
             with suppress(OSError):
-                stream.flush()
+                file.flush()
     finally:
         os._exit(status)
 

@@ -231,8 +231,10 @@ class _Server:
         signal.set_wakeup_fd(-1)
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         signal.signal(signal.SIGINT, self._on_ctrl_c)
-        for own in (self._control, self._alarm, self._bell, *self._forks.values()):
+        for own in (self._control, self._alarm, self._bell):
             own.close()
+        for channel in self._forks.values():
+            channel.close()
         become(command, streams)
 
 

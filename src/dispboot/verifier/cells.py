@@ -68,7 +68,7 @@ class Cell:
         with ctx.workprec(min(ctx.prec, _BOX_BITS - 2 * int(log2(float(self._width))))):
             # The next branch point lies above the cell, so the boxes there are tried first.
             sizes = (list(map(abs, piece.terms(tau))) for tau in reversed(around))
-            finite = list(takewhile(lambda own: sum(own).is_finite(), sizes))
+            finite = list(takewhile(lambda own: sum(own, arb(0)).is_finite(), sizes))
             self.is_analytic = len(finite) == len(around)
             if not self.is_analytic:
                 return

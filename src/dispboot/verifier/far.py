@@ -122,7 +122,7 @@ class Far:
         are added in the second, that in b.
         """
         (count, share, missed), whole = self._errors(start, end), self._most_terms
-        if not (sum(missed).is_finite() and 2 * highest(self._slopes) * self._end < 1):
+        if not (sum(missed, arb(0)).is_finite() and 2 * highest(self._slopes) * self._end < 1):
             return None
         # A physical line has |P_l| <= 1. So it may be left out, with its whole |c_j| as the error,
         # where that is less than the error of interpolating it.
