@@ -1,4 +1,4 @@
-"""The commands that compute nothing: init, plan, dry runs and refusals."""
+"""The command line: init, plan, dry runs, overrides and refusals."""
 
 import fcntl
 import re
@@ -173,10 +173,12 @@ def test_the_command_line_is_laid_over_the_file_and_nothing_is_rounded(tmp_path,
     config = write_config(Path("in/c.yaml"), {"a": f"{STUDY}, {window}"})
     named = [] if "in/c.yaml" in command else ["campaign=in/c.yaml"]
     overrides = [*named, "tables={shards: 3, folder: shared}", "studies={a: {bounds: max g2}}"]
-    printed = run(*command, "-np", "--config", *overrides, cwd=tmp_path).stdout
+    # A dry run does not show where a shard is kept, so this one goes as far as the solves.
+    run(*command, "--cores", "1", "--until", "solve_bound", "--config", *overrides, cwd=tmp_path)
     table = method_of(load_file(config).studies["a"].cases[0].problem).table().name
-    assert f"tables/{table}/shard-3-of-3.h5" in printed and f" {tmp_path / 'shared'} " in printed
-    assert "max_g2.h5" in printed and "max_g0.h5" not in printed
+    shard = Path(table, "shard-3-of-3.h5")
+    assert ("results/tables" / shard).resolve(strict=True) == tmp_path / "shared" / shard
+    assert [path.name for path in Path("results/a/solutions").glob("*.h5")] == ["max_g2.h5"]
     done = run(*command, "-n", "--config", *named, "tabels={shards: 3}", cwd=tmp_path, code=2)
     assert "error: config: tabels: unknown key; did you mean tables?" in done.stderr
 
