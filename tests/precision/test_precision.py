@@ -13,7 +13,7 @@ from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
 from dispboot.precision.products import matmul, outer, shifted_rows, times_triangle
 from dispboot.precision.quadrature import gauss_legendre, tanh_sinh
-from dispboot.precision.reals import real, reals, working_precision
+from dispboot.precision.reals import product_of_powers, real, reals, working_precision
 from dispboot.precision.residues import sum_of_products
 
 
@@ -59,6 +59,26 @@ def test_arithmetic_is_exact(seed):
 def test_integers_survive_the_trip(bits):
     values = integers(bits, (200,), bits)
     assert (Fixed.from_integers(values, 0).to_integers() == values).all()
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 8, 21])
+def test_packed_integers_give_limbs_within_their_range(width):
+    values = np.minimum(integers(width, (3, 1000), 64 * width), 2 ** (64 * width - 1) - 1)
+    data = b"".join(value.to_bytes(8 * width, "little", signed=True) for value in values.flat)
+    found = Fixed.from_bytes(data, values.shape, width, 0)
+    assert (found.to_integers() == values).all()
+    assert abs(found.limbs).max() <= 2 ** (LIMB_BITS - 1)
+
+
+@pytest.mark.parametrize("power", ["1/2", "3/8", "1/256", "1/12", "1/1048576", "3"])
+def test_a_product_of_rational_powers_matches_mpmath(power):
+    values = [Fraction(1, 3**200), Fraction(7, 5), Fraction(10**40)]
+    factors = [(1, Fraction(power)), (2, Fraction(1, 4)), (3, Fraction(power))]
+    with working_precision(200), mpmath.workprec(260):
+        found = product_of_powers((n * reals(values), own) for n, own in factors)
+        for value, product in zip(values, found, strict=True):
+            expected = mpmath.fprod(mp(n * value) ** mp(own) for n, own in factors)
+            assert abs(mp(product) / expected - 1) < 1e-57
 
 
 def test_a_long_sum_of_the_largest_limbs_is_exact():

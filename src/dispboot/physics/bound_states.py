@@ -22,7 +22,7 @@ from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, cosine, cros
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import wave_unit
 from dispboot.physics.theory import Particle
-from dispboot.precision.legendre import even_waves, legendre_second_kind
+from dispboot.precision.legendre import even_monic, leading_coefficient, legendre_second_kind
 from dispboot.precision.reals import Reals, pi, real, reals
 
 
@@ -57,9 +57,9 @@ def central_poles(particle: Particle, line: Line, s: Reals) -> Reals:
 
     It is the state's P_l at the line's angle, times the relation's kernel, both at mu = mass2.
     """
-    mass2, one = particle.mass2, reals([1])
-    square = one * real(line.cosine_squared(mass2 - THRESHOLD))
-    residue = even_waves(square, one, particle.spin, 1)[0, -1] / (2 * particle.spin + 1)
+    mass2, spin = particle.mass2, particle.spin
+    square = reals([line.cosine_squared(mass2 - THRESHOLD)])
+    residue = even_monic(square, spin)[0, -1] * real(leading_coefficient(spin))
     if mass2 == SYMMETRIC_POINT:
         # The kernel's -3/mu' is then an infinite constant, the same on all lines, and is left out.
         return np.full(len(s), -residue / real(line.a))

@@ -28,8 +28,8 @@ def cauchy(numerators: Reals, columns: Reals, rows: Reals, low: int) -> Fixed:
         for values in (numerators, columns, rows)
     )
     shift = -LIMB_BITS * low
-    # With these places a, x and y are all integers, and a quotient is in units of the limb `low`.
-    places = max(_places(a) - shift, _places(x), _places(y))
+    # With these places x and y are even integers, and a quotient is in units of the limb `low`.
+    places = max(_places(x), _places(y)) + 1
     pairs = list(zip(_integers(a, places + shift), _integers(x, places), strict=True))
     width = max(0, shift + _USUAL_BITS) // 64 + 1
     while True:
@@ -55,5 +55,15 @@ def _places(numbers: list[tuple[int, int]]) -> int:
 
 
 def _integers(numbers: list[tuple[int, int]], places: int) -> list[int]:
-    """Return the numbers (mantissa, exponent) times 2**places, which must make them integers."""
-    return [m and m << (e + places) for m, e in numbers]
+    """Return the numbers (mantissa, exponent) times 2**places, as integers.
+
+    One that is no integer becomes the odd one beside it. It then lies between the same two even
+    integers, so its quotient by an even integer is rounded down to the same result.
+    """
+    return [m << up if (up := e + places) >= 0 else _odd_beside(m, -up) for m, e in numbers]
+
+
+def _odd_beside(mantissa: int, down: int) -> int:
+    """Return mantissa / 2**down if that is an integer, and else the odd integer next to it."""
+    whole = mantissa >> down
+    return whole if whole << down == mantissa else whole | 1

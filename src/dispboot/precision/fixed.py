@@ -15,6 +15,7 @@ lowest limb to keep, and `low_for` gives that weight for a number of binary plac
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import gmpy2
@@ -27,9 +28,10 @@ from dispboot.precision.reals import Reals
 LIMB_BITS = 21
 _BASE = float(1 << LIMB_BITS)
 _HALF = 1 << (LIMB_BITS - 1)
-_MASK = (1 << LIMB_BITS) - 1
 # Carries run over this many numbers at a time, to stay in cache.
 CARRY_SPAN = 1 << 15
+# For the same reason, this many numbers at a time are cut into limbs.
+_CUT_SPAN = 1 << 11
 _LIMBS_PER_WORD = 3
 _DOUBLE_BITS = 53
 # All the limbs below a given one add up to less than this many of its units.
@@ -76,11 +78,9 @@ class Fixed:
 
         Each is signed and little-endian, and takes `width` 64-bit words of `data`.
         """
-        words = np.frombuffer(data, "<u8").reshape(-1, width).T
-        # The highest limbs reach past the last word, so one more word extends the sign.
-        signs = (words[-1:].view("<i8") >> 63).view("<u8")
-        count = 64 * width // LIMB_BITS + 2
-        return _carried(_fields(np.concatenate([words, signs]), count).reshape(count, *shape), low)
+        size = 8 * width
+        limbs = _cut(data, size, size, -(-8 * size // LIMB_BITS))
+        return Fixed(limbs.reshape(len(limbs), *shape), low).trimmed()
 
     @staticmethod
     def from_reals(values: Reals, low: int) -> "Fixed":
@@ -95,9 +95,8 @@ class Fixed:
         with gmpy2.context(precision=64 * width):
             bias = 3 * gmpy2.exp2(64 * width - 2 + LIMB_BITS * low)
             data = b"".join(map(gmpy2.to_binary, (flat + bias).tolist()))
-            records = np.frombuffer(data, np.uint8).reshape(len(flat), len(gmpy2.to_binary(bias)))
-        words = np.ascontiguousarray(records[:, -8 * width :]).view("<u8").T.copy()
-        return _carried(_fields(words, count).reshape(count, *values.shape), low)
+        limbs = _cut(data, len(gmpy2.to_binary(bias)), 8 * width, count)
+        return Fixed(limbs.reshape(count, *values.shape), low).trimmed()
 
     @staticmethod
     def from_floats(values: np.ndarray, low: int | None = None) -> "Fixed":
@@ -289,17 +288,39 @@ def _carried(limbs: np.ndarray, low: int) -> Fixed:
     return Fixed(limbs, low).trimmed()
 
 
-def _fields(words: np.ndarray, count: int) -> np.ndarray:
-    """Cut integers in two's complement, uint64 [word, number], into `count` fields of 21 bits.
+def _cut(data: bytes, record: int, size: int, count: int) -> np.ndarray:
+    """Return the lowest `count` limbs [limb, number] of integers in two's complement.
 
-    Only the highest field is signed. The others lie between 0 and 2**21, and still need `_carried`.
+    Each integer is little-endian, and takes the last `size` of its `record` bytes of `data`. A limb
+    is its own 21 bits, read as a signed number, plus the sign bit of the limb below. That is
+    Booth's recoding, which needs no carries.
     """
-    limbs = np.empty((count, words.shape[1]), np.float32)
-    for index in range(count):
-        word, offset = divmod(index * LIMB_BITS, 64)
-        field = words[word] >> offset
-        if offset + LIMB_BITS > 64:
-            field |= words[word + 1] << (64 - offset)
-        limbs[index] = (field & _MASK).astype(np.int32)
-    limbs[-1] -= _BASE * (limbs[-1] >= _HALF)
+    numbers = len(data) // record
+    limbs = np.empty((count, numbers), np.float32)
+    if not numbers:
+        return limbs
+    # This view has the 32 bits that start at each byte of each integer.
+    windows = np.ndarray((size - 3, numbers), "<i4", data, record - size, (1, record))
+    starts, up, down = _places_of_limbs(size, count)
+    for start in range(0, numbers, _CUT_SPAN):
+        bits = windows[starts, start : start + _CUT_SPAN]
+        bits <<= up
+        bits >>= down
+        bits += 1
+        bits >>= 1
+        limbs[:, start : start + _CUT_SPAN] = bits
     return limbs
+
+
+@cache
+def _places_of_limbs(size: int, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the byte at which each limb's 32 bits start, in an integer of `size` bytes.
+
+    The other two arrays are the shifts, up and then down, that leave only the limb's own bits and
+    the one below them.
+    """
+    lowest = LIMB_BITS * np.arange(count, dtype=np.int32) - 1
+    starts = np.clip(lowest // 8, 0, size - 4)
+    below = (lowest - 8 * starts)[:, None]
+    up = np.maximum(32 - (below + LIMB_BITS + 1), 0)
+    return starts, up, up + below

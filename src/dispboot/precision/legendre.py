@@ -5,11 +5,13 @@ doubles or MPFR numbers, and the others work in MPFR numbers.
 """
 
 import math
+from fractions import Fraction
+from functools import lru_cache
 
 import gmpy2
 import numpy as np
 
-from dispboot.precision.reals import Real, Reals, working_precision
+from dispboot.precision.reals import Real, Reals, cross, real, working_precision
 
 
 def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.ndarray:
@@ -27,20 +29,34 @@ def legendre(x: np.ndarray, degree: int, scale: np.ndarray | None = None) -> np.
     return np.stack(values[: degree + 1], axis=-1)
 
 
-def even_waves(square: Reals, unit: Reals, degree: int, factors: Reals | int) -> Reals:
-    """Return factors (2l + 1) unit**(l/2) P_l(z) for even l up to `degree`.
+def even_monic(square: Reals, degree: int, factors: Reals | int = 1) -> Reals:
+    """Return `factors` times P_l(z) over its leading coefficient, for even l up to `degree`.
 
-    Here z**2 = square / unit, which may be negative. The result is finite at unit = 0.
+    Here z**2 = square, which may be negative. Of all the recurrences, that of these monic
+    polynomials takes the fewest operations.
     """
-    up, same, down = _times_square(degree // 2)
-    fourth = unit * unit
-    # The recurrence of the monic polynomials takes the fewest operations.
-    monic = [square * 0 + factors]
+    same, lower = _monic_recurrence(degree // 2, gmpy2.get_context().precision)
+    monic = np.empty((degree // 2 + 1, *square.shape), dtype=object)
+    monic[0] = real(factors) if isinstance(factors, int) else factors
     for m in range(degree // 2):
-        raised = (square - unit * same[m]) * monic[m]
-        monic.append(raised - fourth * (down[m] * up[m - 1]) * monic[m - 1] if m else raised)
-    leading = np.cumprod([1, *(1 / up[:-1])])
-    return np.stack(monic, axis=-1) * (leading * (4 * np.arange(len(monic)) + 1).astype(object))
+        shifted = square - same[m]
+        monic[m + 1] = cross(shifted, monic[m], lower[m], monic[m - 1]) if m else shifted * monic[0]
+    return np.moveaxis(monic, 0, -1)
+
+
+def leading_coefficient(degree: int) -> Fraction:
+    """Return the coefficient of the highest power in a Legendre polynomial."""
+    return Fraction(math.comb(2 * degree, degree), 2**degree)
+
+
+@lru_cache(maxsize=16)
+def _monic_recurrence(count: int, precision: int) -> tuple[Reals, Reals]:
+    """Return the arrays same and lower, which are kept for each working `precision`, of
+
+    z**2 p_2m = p_2m+2 + same_m p_2m + lower_m p_2m-2,    for the monic polynomials p.
+    """
+    up, same, down = _times_square(count)
+    return same, down * np.roll(up, 1)
 
 
 def legendre_second_kind(z: Real, degree: int) -> Reals:

@@ -56,7 +56,7 @@ def gauss_legendre(count: int) -> Rule:
     return _gauss_legendre(count, gmpy2.get_context().precision)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _gauss_legendre(count: int, bits: int) -> Rule:
     with flint.ctx.workprec(bits + _GUARD_BITS):
         half = [flint.arb.legendre_p_root(count, k, weight=True) for k in range((count + 1) // 2)]
@@ -88,7 +88,9 @@ def tanh_sinh(count: int, bits: int, ends: tuple[Fraction, Fraction]) -> Rule:
     estimate = math.asinh(bits * math.log(2) / math.pi) / reach
     step = real(Fraction(estimate).limit_denominator(_DENOMINATOR))
     # Half steps keep every node off v = 1/2, where a symmetric grid of energies puts a pole.
-    rows = [list(_tanh_sinh_node((index + 0.5) * step, step)) for index in range(-reach, reach)]
+    upper = [_tanh_sinh_node((index + 0.5) * step, step) for index in range(reach)]
+    # The rule is symmetric about v = 1/2, so the other nodes are mirror images.
+    rows = [[far, near, weight] for near, far, weight in reversed(upper)] + list(map(list, upper))
     # Each row is (v, 1 - v, weight), so the smaller of its first two is the distance from the end.
     for row, power in zip((rows[0], rows[-1]), ends, strict=True):
         row[2] += _folded_tail(reach, step, power) / min(row[:2]) ** real(power - 1)

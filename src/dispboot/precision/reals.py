@@ -8,6 +8,8 @@ product, and `fixed` is for the product itself.
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from fractions import Fraction
+from functools import reduce
+from operator import mul
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -16,14 +18,44 @@ import numpy as np
 Real: TypeAlias = Any
 Reals: TypeAlias = np.ndarray
 
+# With more square roots than this, the general power is as fast. The value is empirical.
+_MOST_ROOTS = 16
+
 _sqrt = np.frompyfunc(gmpy2.sqrt, 1, 1)
 exp = np.frompyfunc(gmpy2.exp, 1, 1)
 log = np.frompyfunc(gmpy2.log, 1, 1)
+# This gives a b - c d in one operation, which is twice as fast as the three.
+cross = np.frompyfunc(gmpy2.fmms, 4, 1)
 
 
 def sqrt(values: Any) -> Any:
     """Return the square roots of MPFR numbers or of doubles, so that one formula serves both."""
     return _sqrt(values) if np.asarray(values).dtype == object else np.sqrt(values)
+
+
+def product_of_powers(factors: Iterable[tuple[Reals, Fraction]]) -> Reals:
+    """Return the product of arrays of positive MPFR numbers, each to its rational power.
+
+    A power is dear, so the arrays that have the same one are multiplied first.
+    """
+    bases: dict[Fraction, Reals] = {}
+    for base, power in factors:
+        bases[power] = bases[power] * base if power in bases else base
+    return reduce(mul, (_raised(base, power) for power, base in bases.items()))
+
+
+def _raised(values: Reals, power: Fraction) -> Reals:
+    """Return positive MPFR numbers to a rational power.
+
+    MPFR's general power takes as long as twenty square roots. So a denominator that is a power of
+    2, as it is for most fractional orders, is served by square roots.
+    """
+    halvings = power.denominator.bit_length() - 1
+    if power.denominator != 1 << halvings or halvings > _MOST_ROOTS:
+        return values ** real(power)
+    for _ in range(halvings):
+        values = _sqrt(values)
+    return values if power.numerator == 1 else values**power.numerator
 
 
 def working_precision(bits: int) -> AbstractContextManager[Any]:

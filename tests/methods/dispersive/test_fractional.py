@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 from problems import assembled, bound, fractional, problem, rows_of, solved
+from stand_ins import angular_factors
 
 from dispboot import Amplitude, ReliabilityWarning
 from dispboot.audit.solutions import audit
@@ -55,7 +56,7 @@ def closed_form(s):
 
 
 @pytest.mark.parametrize("order", ORDERS)
-def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
+def test_a_closed_form_amplitude_gets_its_real_part_back(order):
     """The product's rules, kernel and principal values, with the basis replaced by one function."""
     case, t = problem(2, 0, 40, 9, 9, relation=fractional(order, (9, 16), (0, 0))), Fraction(-7, 10)
     energies = [Fraction(x) for x in ("4.01", "6", "8.99", "12.5", "16.1", "39", "3/2")]
@@ -74,8 +75,8 @@ def test_a_closed_form_amplitude_gets_its_real_part_back(order, monkeypatch):
         exact = [Fraction(int(mpmath.ldexp(v, 400)), 2**400) for v in values]
         return np.stack([reals(exact) * factors, reals([0] * len(exact))], axis=1)
 
-    monkeypatch.setattr("dispboot.methods.dispersive.ansatz.Family.angular", discontinuity)
-    found = to_mp(tabulate(case, BITS, energies, [t]))[:, 0].sum(axis=1)
+    with angular_factors(discontinuity):
+        found = to_mp(tabulate(case, BITS, energies, [t]))[:, 0].sum(axis=1)
     for s, value in zip(energies, found, strict=True):
         phase = Ansatz(case).segment_of(s).phase if s > 4 else Fraction(0)
         assert abs(value - rotated(mp(s), phase).real) < 1e-30

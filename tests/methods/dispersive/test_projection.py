@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 from problems import answered, assembled, bound, problem, question, rows_of, scalar, solved
+from stand_ins import angular_factors
 
 from dispboot import Amplitude, DispbootError, ReliabilityWarning
 from dispboot.amplitudes import curves
@@ -17,7 +18,7 @@ from dispboot.config.settings import AnalysisSettings
 from dispboot.figures.analyses import analysis_of
 from dispboot.methods import primal_of
 from dispboot.methods.dispersive import grids
-from dispboot.methods.dispersive.ansatz import Ansatz, Family
+from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.reach import automatic_collocation
 from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.physics.lines import Line, central_kernel
@@ -80,8 +81,7 @@ def its_discontinuity(family, excess, line, factors=1):
 
 
 @pytest.mark.parametrize("g2", [0, 3])
-def test_an_amplitude_with_double_cuts_gets_its_real_part_back(g2, monkeypatch):
-    monkeypatch.setattr(Family, "angular", its_discontinuity)
+def test_an_amplitude_with_double_cuts_gets_its_real_part_back(g2):
     case = projected(6, 0, 72, 11, 11, particles=(scalar("3/2"),) if g2 else ())
     unknowns = np.zeros(Ansatz(case).size)
     unknowns[0] = 1
@@ -92,7 +92,9 @@ def test_an_amplitude_with_double_cuts_gets_its_real_part_back(g2, monkeypatch):
         return with_double_cuts(*channels) + g2 * sum(1 / (1.5 - x) for x in channels)
 
     expected = waves_by_quadrature(amplitude, case.spins)
-    for found in real_waves(case, unknowns):
+    with angular_factors(its_discontinuity):
+        both = real_waves(case, unknowns)
+    for found in both:
         assert found == pytest.approx(expected, rel=1e-10, abs=1e-17)
 
 

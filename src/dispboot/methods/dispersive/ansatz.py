@@ -19,7 +19,7 @@ the waves that correspond to M. The twice-subtracted relation is the case of one
 psi = 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -30,8 +30,11 @@ from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.physics.dispersion import Fractional, TwiceSubtracted
 from dispboot.physics.kinematics import THRESHOLD, falloff_slope, phase_space
 from dispboot.physics.lines import Line
-from dispboot.precision.legendre import even_waves, legendre
-from dispboot.precision.reals import Reals, real
+from dispboot.precision.legendre import even_monic, leading_coefficient, legendre
+from dispboot.precision.reals import Reals, real, reals
+
+# This is what `Family.angular` returns.
+Angular = Callable[[Line, Reals | int], Reals]
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Family:
     name: str
     segment: Segment
     mass2: Fraction  # of the t-channel singularity that sets the fall-off with spin
-    spins: Sequence[int]
+    spins: tuple[int, ...]
     kmax: int
     softened: bool  # whether the envelopes of l >= 2 have a further factor beta, as in (2.15)
 
@@ -83,21 +86,27 @@ class Family:
     def envelopes(self, excess: Reals) -> Reals:
         """Return the factors [energy, l] that multiply the polynomials in beta D_l."""
         ratio = excess * falloff_slope(excess, real(self.mass2))
-        return self._soften(ratio[:, None] ** np.array(self.spins, dtype=object), excess)
-
-    def angular(self, excess: Reals, line: Line, factors: Reals | int = 1) -> Reals:
-        """Return (2l + 1) P_l(z) times the envelope and each energy's factor: [energy, l].
-
-        The cosine z is that of the line. It diverges at the threshold, but the product does not.
-        """
-        unit = (excess * falloff_slope(excess, real(self.mass2))) ** 2
-        waves = even_waves(unit * line.cosine_squared(excess), unit, self.spins[-1], factors)
-        return self._soften(waves[:, self.spins[0] // 2 :], excess)
-
-    def _soften(self, values: Reals, excess: Reals) -> Reals:
+        steps = np.full((len(excess), self.spins[-1] // 2 + 1), real(1), dtype=object)
+        steps[:, 1:] = (ratio * ratio)[:, None]
         if self.softened:
-            values[:, int(self.spins[0] == 0) :] *= phase_space(excess)[:, None]
-        return values
+            steps[:, 1:2] *= phase_space(excess)[:, None]
+        return np.cumprod(steps, axis=1)[:, self.spins[0] // 2 :]
+
+    def angular(self, excess: Reals) -> Angular:
+        """Return the function that gives the angular factors at these energies, on any line.
+
+        It takes a line, and a factor for each energy. It returns (2l + 1) P_l(z) times
+        the envelope and that factor, as [energy, l]. The cosine z is that of the line. It diverges
+        at the threshold, but the product does not.
+        """
+        norms = reals((2 * l + 1) * leading_coefficient(l) for l in self.spins)
+        scales = self.envelopes(excess) * norms
+
+        def on(line: Line, factors: Reals | int) -> Reals:
+            monic = even_monic(line.cosine_squared(excess), self.spins[-1], factors)
+            return monic[:, self.spins[0] // 2 :] * scales
+
+        return on
 
 
 @dataclass(frozen=True)
@@ -120,19 +129,19 @@ class Ansatz:
 
     @cached_property
     def families(self) -> list[Family]:
-        problem = self.problem
+        problem, spins = self.problem, tuple(self.problem.spins)
         softened = problem.ansatz == "finite_scattering_lengths"
         degrees = [problem.kmax, *(split.kmax for split in problem.relation.splits)]
         names = ["plain", *(f"segment{j}" for j in range(1, len(degrees)))]
         plain = [
-            Family(name, segment, THRESHOLD, problem.spins, kmax, softened)
+            Family(name, segment, THRESHOLD, spins, kmax, softened)
             for name, segment, kmax in zip(names, self.segments, degrees, strict=True)
         ]
         # States of one mass would have the same basis functions, so only the largest basis is kept.
         poles = list(zip(problem.theory.spinning, problem.pole_degrees, strict=True))
         widest = {pole[0].mass2: pole for pole in sorted(poles, key=lambda pole: pole[1])}
         return plain + [
-            Family(f"pole {b.name}", self.segments[0], b.mass2, problem.spins[1:], kmax, softened)
+            Family(f"pole {b.name}", self.segments[0], b.mass2, spins[1:], kmax, softened)
             for b, kmax in (pole for pole in poles if pole is widest[pole[0].mass2])
         ]
 
@@ -189,6 +198,9 @@ class Ansatz:
             named["M0"], named["db"] = constants[:1], np.zeros(len(self.problem.spins))
             named["db"][self.free_nodes] = constants[1:]
         return named
+
+    def families_on(self, segment: Segment) -> tuple[Family, ...]:
+        return tuple(family for family in self.families if family.segment == segment)
 
     def segment_of(self, energy: Fraction) -> Segment:
         return next(segment for segment in self.segments if segment.holds(energy))

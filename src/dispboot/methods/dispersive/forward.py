@@ -17,7 +17,7 @@ from fractions import Fraction
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.compute import tabulate
-from dispboot.methods.dispersive.tables.sampling import Samples
+from dispboot.methods.dispersive.tables.sampling import Factors, Samples
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS
 from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.lines import Line
@@ -55,7 +55,7 @@ def _imaginary_parts(
     integrals = tabulate(problem, bits, energies, TRANSFERS, unknowns)
     with working_precision(bits + GUARD_BITS):
         excess, (cos, sin) = reals(s - THRESHOLD for s in energies), cos_sin_pi(last.phase)
-        samples = Samples(ansatz, last, excess, low - 1, unknowns)
+        samples = Samples(ansatz, Factors(ansatz.families_on(last), excess, low - 1), unknowns)
         to_unit = phase_space(excess) / (weight * wave_unit(pi()))
         for index, t in enumerate(TRANSFERS):
             from_d = samples.at(Line.of_fixed(t), excess * 0 + cos / weight).rounded(low)

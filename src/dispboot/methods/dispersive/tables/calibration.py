@@ -8,14 +8,14 @@ and then until no node is next to a pole of any point, where bits would cancel.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from dispboot.errors import PrecisionError
-from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.ansatz import Ansatz, Family, Segment
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import (
@@ -155,14 +155,22 @@ def _hardest(ansatz: Ansatz, points: Points) -> tuple[dict[Fraction, list[Fracti
 
 @dataclass(frozen=True)
 class _Gauge:
-    """The search for the number of nodes on one segment. The caller sets the working precision."""
+    """The search for the number of nodes on one segment. The caller sets the working precision.
 
-    ansatz: Ansatz
+    The integrals depend on the problem only through its basis functions and the variable. So the
+    gauges of problems that differ in nothing else are equal, and share their measurements.
+    """
+
+    ansatz: Ansatz = field(compare=False)
     segment: Segment
     variable: WholeCut | SplitCut
     bits: int
     probes: tuple[tuple[Fraction, tuple[Fraction, ...]], ...]  # each t, with its energies
     transform: type[SegmentTransform]
+    families: tuple[Family, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "families", tuple(self.ansatz.families))
 
     @property
     def probe_poles(self) -> list[Fraction]:

@@ -16,7 +16,7 @@ from dispboot.methods.dispersive.ansatz import Segment
 from dispboot.physics.dispersion import Split
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.precision.quadrature import Rule, gauss_legendre, tanh_sinh
-from dispboot.precision.reals import Reals, exp, log, real, sqrt
+from dispboot.precision.reals import Reals, exp, log, product_of_powers, real, sqrt
 
 # For `bits` binary places, the tanh-sinh rule runs to within 2**-(bits + this) of its ends. Beyond
 # that it takes the integrand for a pure power. The margin is empirical.
@@ -82,6 +82,9 @@ class SplitCut:
     splits: tuple[Split, ...]
 
     def nodes(self, count: int, bits: int) -> CutNodes:
+        return _kept_nodes(self, count, bits, gmpy2.get_context().precision)
+
+    def fresh_nodes(self, count: int, bits: int) -> CutNodes:
         start, end = self.segment.start, self.segment.end
         powers = {split.energy: split.power for split in self.splits}
         # The integrand goes like v**(ends[0] - 1) and (1 - v)**(ends[1] - 1) at the two ends.
@@ -100,10 +103,10 @@ class SplitCut:
         else:
             above, slope = real(end - start) * v, real(end - start)
             distances[end] = real(end - start) * rest
-        measure = slope * rule.weights
-        for energy, power in powers.items():
-            distance = distances.get(energy, np.abs(above + real(start - energy)))
-            measure = measure * distance ** real(-power)
+        for energy in powers.keys() - distances.keys():
+            distances[energy] = np.abs(above + real(start - energy))
+        factors = product_of_powers((distances[energy], power) for energy, power in powers.items())
+        measure = slope * rule.weights / factors
         return CutNodes(rule, above + real(start - THRESHOLD), measure)
 
     def variable(self, excess: Reals) -> Reals:
@@ -112,3 +115,9 @@ class SplitCut:
             return 1 - sqrt(real(start) / (excess + 4))
         share = (excess - real(start - THRESHOLD)) / real(end - start)
         return sqrt(share) if start == THRESHOLD else share
+
+
+@lru_cache(maxsize=16)
+def _kept_nodes(variable: SplitCut, count: int, bits: int, precision: int) -> CutNodes:
+    """Return `SplitCut.nodes`. They are kept for each working `precision`, since rules recur."""
+    return variable.fresh_nodes(count, bits)

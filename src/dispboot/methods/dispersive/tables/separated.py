@@ -32,7 +32,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.ansatz import Angular, Ansatz, Segment
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.transform import GUARD_BITS, Quadrature, subtraction_factors
@@ -96,7 +96,7 @@ class _Direct:
     energies: Sequence[Fraction]
     poles: _Poles
     inside: list[int]  # the indices of the energies inside the segment
-    excess: Reals  # their s - 4
+    angular: list[Angular]  # each family's angular factors at them
     defects: Reals  # their defects, as in `transform`, times 16 / beta
     polynomials: Fixed  # [energy, k]: P_k(Y) inside the segment, and zero outside
 
@@ -114,9 +114,10 @@ class _SegmentShare:
         grid: Sequence[Fraction],
     ) -> None:
         self._problem, self._segment, self._variable = ansatz.problem, segment, variable
-        self._families = [family for family in ansatz.families if family.segment == segment]
+        self._families = ansatz.families_on(segment)
         self._low, self._fine = low_for(bits), low_for(bits) - _GUARD_LIMBS
         self._nodes = variable.nodes(count, bits)
+        self._angular = [family.angular(self._nodes.excess) for family in self._families]
         self._direct: _Direct | None = None
 
         rule = self._zeros_clear_of(grid)
@@ -151,13 +152,15 @@ class _SegmentShare:
         radial = stack([*ratios, direct.polynomials], axis=1)
 
         parts = []
-        for family in self._families:
-            angular = Fixed.from_reals(family.angular(self._nodes.excess, line, weights), fine - 1)
+        for family, at_nodes, inside in zip(
+            self._families, self._angular, direct.angular, strict=True
+        ):
+            angular = Fixed.from_reals(at_nodes(line, weights), fine - 1)
             integrals = [
                 scaled_rows(self._product(pole.at_nodes, angular), pole.slopes * factors, fine + 1)
                 for pole in poles
             ]
-            principal = family.angular(direct.excess, line, direct.defects)
+            principal = inside(line, direct.defects)
             missed = Fixed.from_reals(principal, fine + 1).placed(direct.inside, count)
             degrees = slice(family.kmax + 1)
             moments = self._product(self._lagrange, angular)
@@ -191,7 +194,7 @@ class _SegmentShare:
                 energies,
                 self._poles(excess),
                 inside,
-                own,
+                [family.angular(own) for family in self._families],
                 WAVE_UNIT_OVER_PI * defects / phase_space(own),
                 Fixed.from_reals(polynomials, self._fine + 1).placed(inside, len(energies)),
             )

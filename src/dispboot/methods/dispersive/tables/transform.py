@@ -15,24 +15,28 @@ multiplied by |G(mu, t) / G(s, t)|. That ratio is 1 at the pole, and H is then t
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import gmpy2
+import numpy as np
 
-from dispboot.methods.dispersive.ansatz import Ansatz, Segment
+from dispboot.methods.dispersive.ansatz import Ansatz, Family, Segment
 from dispboot.methods.dispersive.problem import DispersiveProblem
-from dispboot.methods.dispersive.tables.nodes import SplitCut, WholeCut
-from dispboot.methods.dispersive.tables.sampling import Samples
+from dispboot.methods.dispersive.tables.nodes import CutNodes, SplitCut, WholeCut
+from dispboot.methods.dispersive.tables.sampling import Factors, Samples
 from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed, phase_space
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul, outer
-from dispboot.precision.reals import Reals, real, reals, working_precision
+from dispboot.precision.reals import Reals, product_of_powers, real, reals, working_precision
 
 # MPFR numbers carry this many more bits than the result needs, for what cancels next to a pole and
 # in the recurrences of the Legendre polynomials. The margin is empirical.
 GUARD_BITS = 96
+# The samples of this many rules are kept. That is enough for a search on three segments.
+_KEPT_RULES = 6
 
 
 @dataclass(frozen=True)
@@ -59,13 +63,14 @@ def subtraction_factors(
     The first array has prod_i (s_i + mu - 4 + t)**-r_i at each mu = 4 + excess, and the second
     1 / |G(s, t)| at each energy. Both are 1 for the twice-subtracted relation.
     """
-    at_nodes, at_energies = excess * 0 + 1, reals([1] * len(energies))
-    for split in problem.relation.splits:
-        power, branch = real(split.power), split.energy
-        at_nodes = at_nodes * (excess + real(branch + t)) ** -power
-        distances = reals(abs((branch - s) * (branch - crossed(s, t))) for s in energies)
-        at_energies = at_energies * distances**power
-    return at_nodes, at_energies
+    if not (splits := problem.relation.splits):
+        return np.full(len(excess), real(1)), np.full(len(energies), real(1))
+    at_nodes = [(excess + real(b.energy + t), b.power) for b in splits]
+    at_energies = [
+        (reals(abs((b.energy - s) * (b.energy - crossed(s, t))) for s in energies), b.power)
+        for b in splits
+    ]
+    return real(1) / product_of_powers(at_nodes), product_of_powers(at_energies)
 
 
 class Transform:
@@ -93,6 +98,24 @@ class Transform:
         return sum(parts[1:], parts[0]) if self._of_solutions else concatenate(parts, axis=1)
 
 
+@lru_cache(maxsize=_KEPT_RULES)
+def _rule(
+    families: tuple[Family, ...],
+    variable: WholeCut | SplitCut,
+    count: int,
+    bits: int,
+    precision: int,
+) -> tuple[CutNodes, Reals, Factors]:
+    """Return a rule's nodes, its measure for the samples, and the families' factors at the nodes.
+
+    They are kept for each working `precision`, since an amplitude and its subtraction, and the
+    searches for their numbers of nodes, mostly use the same rules.
+    """
+    nodes = variable.nodes(count, bits)
+    measure = WAVE_UNIT_OVER_PI * nodes.measure / phase_space(nodes.excess)
+    return nodes, measure, Factors(families, nodes.excess, low_for(bits) - 2)
+
+
 class SegmentTransform:
     """One segment's share of H. The caller sets the working precision."""
 
@@ -107,9 +130,11 @@ class SegmentTransform:
     ) -> None:
         self._ansatz, self._segment, self._variable = ansatz, segment, variable
         self._unknowns, self._low = unknowns, low_for(bits)
-        self._nodes = variable.nodes(count, bits)
-        self._measure = WAVE_UNIT_OVER_PI * self._nodes.measure / phase_space(self._nodes.excess)
-        self._samples = Samples(ansatz, segment, self._nodes.excess, self._low - 2, unknowns)
+        self._families, precision = ansatz.families_on(segment), gmpy2.get_context().precision
+        self._nodes, self._measure, factors = _rule(
+            self._families, variable, count, bits, precision
+        )
+        self._samples = Samples(ansatz, factors, unknowns)
         self._poles: tuple[list[Fraction], Samples, Reals] | None = None
 
     def rows(self, energies: Sequence[Fraction], t: Fraction) -> Fixed:
@@ -160,8 +185,8 @@ class SegmentTransform:
             excess = reals(x - THRESHOLD for x in positions)
             defects = self._nodes.rule.pole_defect(self._variable.variable(excess))
             factors = WAVE_UNIT_OVER_PI * defects / phase_space(excess)
-            samples = Samples(self._ansatz, self._segment, excess, self._low - 1, self._unknowns)
-            self._poles = positions, samples, factors
+            at_poles = Factors(self._families, excess, self._low - 1)
+            self._poles = positions, Samples(self._ansatz, at_poles, self._unknowns), factors
         _, samples, factors = self._poles
         return samples.at(line, factors).rounded(self._low)
 
