@@ -175,11 +175,16 @@ def _clustered(problem: DispersiveProblem) -> list[Fraction]:
     counts = _segment_counts(problem, energy_count(problem) - 2 - len(poles))
     grid, unit = [problem.smin], 10**_CLUSTERED_DIGITS
     for index, ((start, end), count) in enumerate(zip(pairwise(edges), counts, strict=True)):
+        # Over a common denominator, each energy takes only one division of fractions.
+        scale = start.denominator * end.denominator
+        low, high = int(start * scale), int(end * scale)
         for i in range(count):
-            share = Fraction(round(math.sin(math.pi * (i + 0.5) / (2 * count)) ** 2 * unit), unit)
+            share = round(math.sin(math.pi * (i + 0.5) / (2 * count)) ** 2 * unit)
             # The points are spaced in the variable of the basis: 1/s on the last segment, else s.
             if index == len(counts) - 1:
-                grid.append(1 / ((1 - share) / start + share / end))
+                grid.append(
+                    Fraction(low * high * unit, scale * (high * unit - (high - low) * share))
+                )
             else:
-                grid.append(start + (end - start) * share)
+                grid.append(Fraction(low * unit + (high - low) * share, scale * unit))
     return sorted([*grid, *poles, problem.collocation_end])

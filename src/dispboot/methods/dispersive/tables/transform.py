@@ -35,8 +35,9 @@ from dispboot.precision.reals import Reals, product_of_powers, real, reals, work
 # MPFR numbers carry this many more bits than the result needs, for what cancels next to a pole and
 # in the recurrences of the Legendre polynomials. The margin is empirical.
 GUARD_BITS = 96
-# The samples of this many rules are kept. That is enough for a search on three segments.
-_KEPT_RULES = 6
+# The factors of this many rules are kept, which serves an audit on three segments. A rule with more
+# than this many factors is not kept, so that all of them together take some tens of megabytes.
+_KEPT_RULES, _KEPT_FACTORS = 18, 20_000
 
 
 @dataclass(frozen=True)
@@ -98,19 +99,27 @@ class Transform:
         return sum(parts[1:], parts[0]) if self._of_solutions else concatenate(parts, axis=1)
 
 
-@lru_cache(maxsize=_KEPT_RULES)
 def _rule(
+    families: tuple[Family, ...], variable: WholeCut | SplitCut, count: int, bits: int
+) -> tuple[CutNodes, Reals, Factors]:
+    """Return a rule's nodes, its measure for the samples, and the families' factors at the nodes.
+
+    A small rule is kept for each working precision. An amplitude and its subtraction mostly use the
+    same rules, and so do the searches for their numbers of nodes.
+    """
+    size = count * sum(len(family.spins) + family.kmax + 1 for family in families)
+    make = _kept_rule if size <= _KEPT_FACTORS else _kept_rule.__wrapped__
+    return make(families, variable, count, bits, gmpy2.get_context().precision)
+
+
+@lru_cache(maxsize=_KEPT_RULES)
+def _kept_rule(
     families: tuple[Family, ...],
     variable: WholeCut | SplitCut,
     count: int,
     bits: int,
     precision: int,
 ) -> tuple[CutNodes, Reals, Factors]:
-    """Return a rule's nodes, its measure for the samples, and the families' factors at the nodes.
-
-    They are kept for each working `precision`, since an amplitude and its subtraction, and the
-    searches for their numbers of nodes, mostly use the same rules.
-    """
     nodes = variable.nodes(count, bits)
     measure = WAVE_UNIT_OVER_PI * nodes.measure / phase_space(nodes.excess)
     return nodes, measure, Factors(families, nodes.excess, low_for(bits) - 2)
@@ -130,10 +139,8 @@ class SegmentTransform:
     ) -> None:
         self._ansatz, self._segment, self._variable = ansatz, segment, variable
         self._unknowns, self._low = unknowns, low_for(bits)
-        self._families, precision = ansatz.families_on(segment), gmpy2.get_context().precision
-        self._nodes, self._measure, factors = _rule(
-            self._families, variable, count, bits, precision
-        )
+        self._families = ansatz.families_on(segment)
+        self._nodes, self._measure, factors = _rule(self._families, variable, count, bits)
         self._samples = Samples(ansatz, factors, unknowns)
         self._poles: tuple[list[Fraction], Samples, Reals] | None = None
 
