@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import pytest
 from problems import assembled, problem, rows_of, solved
+from sharing import afresh
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dispboot.assembly.build import assemble
@@ -72,7 +73,7 @@ def test_the_work_of_a_killed_fork_is_done_again():
 def test_an_estimate_and_its_audit_are_the_same_on_three_cores():
     case = problem(16, 20, 32, 140, 300)
     record = solved(case, "min g0")
-    with threadpool_limits(3):
+    with afresh(), threadpool_limits(3):
         program = assemble(rows_of(case)).program
         solution, (shared,) = solve(program, task_of(record.question)), audit([record])
     assert solution.primal_objective == pytest.approx(record.solution.primal_objective, rel=5e-8)

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from functools import cache
 
+from sharing import shared
+
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
@@ -50,6 +52,7 @@ def question(maximise, hold=()):
 
 
 @cache
+@shared
 def assembled(problem):
     return assemble(rows_of(problem))
 
