@@ -28,12 +28,12 @@ def shared(function: Callable, key: Callable = lambda *arguments: arguments) -> 
         if _folder is None or (found := key(*arguments, **options)) is None:
             return function(*arguments, **options)
         name = hashlib.sha256(repr((function.__name__, found)).encode()).hexdigest()
-        if (path := _folder / name).exists():
-            return pickle.loads(path.read_bytes())
-        result, scratch = function(*arguments, **options), path.with_suffix(f".{os.getpid()}")
-        scratch.write_bytes(pickle.dumps(result))
-        scratch.replace(path)
-        return result
+        if not (path := _folder / name).exists():
+            scratch = path.with_suffix(f".{os.getpid()}")
+            scratch.write_bytes(pickle.dumps(function(*arguments, **options)))
+            scratch.replace(path)
+        # The first to ask reads it back too, so that no test depends on which came first.
+        return pickle.loads(path.read_bytes())
 
     return kept
 
