@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cluster_support import BIN, ROOT, TINY, bounds, script, succeeded, write_config
+from cluster_support import BIN, PATIENCE, ROOT, TINY, bounds, script, succeeded, write_config
 from problems import bound, problem
 from rig import IMAGE, OPEN_MPI
 from table_jobs import integers
@@ -63,9 +63,40 @@ def test_campaign_with_mpi_shards_and_sdpb_in_a_container(rig, tmp_path):
 
     jobs = rig.jobs()[before:]
     assert {job["JobState"] for job in jobs} == {"COMPLETED"}
-    # Two shards on two cores each, two solves, and six groups for the other twelve jobs.
-    assert sorted(job["ProcCnt"] for job in jobs) == ["1"] * 8 + ["2"] * 2
+    # Two shards on two cores each, two solves, and four groups for the other twelve jobs: one for
+    # the outer bound, and for the estimates the program, SDPB's inputs, and all that follows SDPB.
+    assert sorted(job["ProcCnt"] for job in jobs) == ["1"] * 6 + ["2"] * 2
     assert "Nothing to be done" in rig.succeeded([*SNAKEMAKE, "-n"], cwd=root, PATH=path)
+
+
+MEETING = """
+import os, pathlib, time
+
+pathlib.Path({own!r}).write_text(os.environ["SLURM_JOB_ID"])
+deadline = time.monotonic() + {patience}
+while not pathlib.Path({other!r}).exists():
+    assert time.monotonic() < deadline, "the other side never started"
+    time.sleep(0.1)
+"""
+
+
+@pytest.mark.slurm
+def test_the_estimates_and_the_outer_bounds_of_one_study_run_side_by_side(rig, tmp_path):
+    """An assembly and a search each wait for the other, so neither ends if they take turns."""
+    study = STUDY | {"dual": OUTER["truncation"], "boundary": {"angles": 8}}
+    root = project(tmp_path / "project", studies={"both": study})
+    marks = {name: tmp_path / name for name in ("assemble", "search")}
+    for (name, own), other in zip(marks.items(), reversed(marks.values()), strict=True):
+        with (root / "workflow" / "scripts" / f"{name}.py").open("a") as file:
+            file.write(MEETING.format(own=str(own), other=str(other), patience=PATIENCE / 5))
+    before = len(rig.jobs())
+    until = ["--retries", "0", "--until", "solve_bound", "search_bound"]
+    rig.succeeded([*SNAKEMAKE, *PROMPTLY, *until], cwd=root)
+
+    # The table, the program and the solves are one group, and all the searches are another.
+    jobs = rig.jobs()[before:]
+    assert [(job["JobState"], job["ProcCnt"]) for job in jobs] == [("COMPLETED", "1")] * 2
+    assert {mark.read_text() for mark in marks.values()} == {job["JobId"] for job in jobs}
 
 
 @pytest.mark.slurm
