@@ -1,5 +1,6 @@
 import os
 import signal
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -13,11 +14,17 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [STARTUP, os.environ.get
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_configure(config):
+    """Make the folder of what the tests share. It grows to 400 MB, so it ends with the session."""
+    if not hasattr(config, "workerinput"):  # The workers of pytest-xdist inherit the variable.
+        folder = tempfile.TemporaryDirectory(prefix="dispboot-tests-")
+        config.add_cleanup(folder.cleanup)
+        os.environ["TESTS_SHARED"] = folder.name
+
+
 @pytest.fixture(scope="session", autouse=True)
-def shared_integrals(tmp_path_factory):
-    """Each worker of pytest-xdist has its own scratch folder inside that of the session."""
-    own = tmp_path_factory.getbasetemp()
-    with sharing_in((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "shared"):
+def shared_integrals():
+    with sharing_in(Path(os.environ["TESTS_SHARED"])):
         yield
 
 

@@ -13,8 +13,11 @@ from commands import DISPBOOT, ROOT, SNAKEMAKE, TINY, run, write_config
 from dispboot.cli import main
 from dispboot.config.load import load_file
 from dispboot.methods import method_of
+from dispboot.methods.dispersive.tables.shards import compute_shard
+from dispboot.methods.dispersive.tables.store import shard_paths
 
 STUDY = f"truncation: {TINY}, bounds: [max g0, min g0]"
+OTHER = f"truncation: {TINY}, bounds: min g0"
 ODD = STUDY.replace("lmax: 4", "lmax: 5")
 WORKFLOW = [*SNAKEMAKE, "--snakefile", ROOT / "Snakefile"]
 
@@ -170,15 +173,16 @@ def test_a_second_run_in_the_same_folder_is_refused(tmp_path, command):
 )
 def test_the_command_line_is_laid_over_the_file_and_nothing_is_rounded(tmp_path, command):
     window = "dispersion: {t_window: 1.00000000000000000001}"
-    config = write_config(Path("in/c.yaml"), {"a": f"{STUDY}, {window}"})
+    config = write_config(Path("in/c.yaml"), {"a": f"{STUDY}, {window}", "b": OTHER})
+    new, known = (method_of(s.cases[0].problem).table() for s in load_file(config).studies.values())
+    # The second study keeps to this one shard only if the run looks for it in the right folder.
+    compute_shard(shard_paths(Path("shared"), known, 1)[0], known, 0, 1)
     named = [] if "in/c.yaml" in command else ["campaign=in/c.yaml"]
     overrides = [*named, "tables={shards: 3, folder: shared}", "studies={a: {bounds: max g2}}"]
-    # A dry run does not show where a shard is kept, so this one goes as far as the solves.
-    run(*command, "--cores", "1", "--until", "solve_bound", "--config", *overrides, cwd=tmp_path)
-    table = method_of(load_file(config).studies["a"].cases[0].problem).table().name
-    shard = Path(table, "shard-3-of-3.h5")
-    assert ("results/tables" / shard).resolve(strict=True) == tmp_path / "shared" / shard
-    assert [path.name for path in Path("results/a/solutions").glob("*.h5")] == ["max_g2.h5"]
+    printed = run(*command, "-n", "--config", *overrides, cwd=tmp_path).stdout
+    assert f"tables/{new.name}/shard-3-of-3.h5" in printed
+    assert set(re.findall(rf"tables/{known.name}/(shard-\S+\.h5)", printed)) == {"shard-1-of-1.h5"}
+    assert "max_g2.h5" in printed and "max_g0.h5" not in printed
     done = run(*command, "-n", "--config", *named, "tabels={shards: 3}", cwd=tmp_path, code=2)
     assert "error: config: tabels: unknown key; did you mean tables?" in done.stderr
 

@@ -43,7 +43,6 @@ def sharing_in(folder: Path) -> Iterator[None]:
     """Within it, `shared` functions keep their results, and so do the integrals of the basis."""
     from dispboot.methods.dispersive import forward, relation, rows
 
-    folder.mkdir(exist_ok=True)
     with ExitStack() as stack:
         stack.enter_context(patch(f"{__name__}._folder", folder))
         for module, name, key in (
