@@ -265,7 +265,7 @@ def stack(parts: Sequence[Fixed], axis: int = 0) -> Fixed:
     return concatenate([Fixed(np.expand_dims(p.limbs, axis + 1), p.low) for p in parts], axis)
 
 
-def scattered(rows: Fixed, columns: Sequence[int] | slice, size: int) -> Fixed:
+def scattered(rows: Fixed, columns: Sequence[int] | np.ndarray | slice, size: int) -> Fixed:
     """Return rows of `size` columns, with the given entries in `columns` and zeros elsewhere."""
     limbs = np.zeros((*rows.limbs.shape[:-1], size), np.float32)
     limbs[..., columns] = rows.limbs

@@ -11,6 +11,7 @@ square of their number, so large products go through `residues` instead.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -66,23 +67,12 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
     if _residues_pay(left, right, first):
         return sum_of_products([(left, right)], low)
 
-    # With the limbs side by side along the inner axis, one of them in reverse order, all the
-    # pairs of one weight are a single product of contiguous slices.
-    wide = np.moveaxis(left.limbs, 0, -2).astype(np.float64, order="C")
-    wide = wide.reshape(*left.shape[:-1], len(left.limbs) * inner)
-    tall = np.moveaxis(right.limbs[::-1], 0, -3).astype(np.float64, order="C")
-    tall = tall.reshape(*right.shape[:-2], len(right.limbs) * inner, shape[-1])
-
     # Two more limbs above the weight `last` take the final carry.
     limbs = np.empty((last + 3 - first, *shape), np.float32)
     carry, partial = np.zeros(shape), np.empty(shape)
-    for weight in range(first, last + 1):
-        start = max(left.low, weight - right.high + 1)
-        terms = (min(left.high - 1, weight - right.low) + 1 - start) * inner
-        a = wide[..., (start - left.low) * inner :][..., :terms]
-        b = tall[..., (right.high - 1 - weight + start) * inner :, :][..., :terms, :]
+    for weight, a, b in _pairs(left, right, range(first, last + 1)):
         overflow = None
-        for begin in range(0, terms, _EXACT_TERMS):
+        for begin in range(0, a.shape[-1], _EXACT_TERMS):
             if begin:
                 # The sum is too long for one call. Set its carry aside, and go on from its limb.
                 overflow = carry if overflow is None else overflow + carry
@@ -96,6 +86,42 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
     _split(partial, carry, limbs[-2])
     limbs[-1] = carry
     return Fixed(limbs, first).rounded(low).trimmed()
+
+
+def matmul_floats(left: Fixed, right: Fixed, low: int, shift: int = 0) -> np.ndarray:
+    """Return the product of `matmul` times 2**shift, in doubles. Only `right` is broadcast.
+
+    This needs no carries. The weights are added from the highest down. For as long as they cancel,
+    their sum is a small whole number of units, and is exact. Once it is too large for that, the
+    lower weights can no longer cancel it, so its rounding is relative to the result.
+    """
+    if min(len(left.limbs), len(right.limbs)) * left.shape[-1] > _EXACT_TERMS:
+        return matmul(left, right, low).to_floats(shift)
+    first = max(left.low + right.low, low - 1)
+    total = np.zeros((*left.shape[:-1], right.shape[-1]))
+    for weight, a, b in _pairs(left, right, range(left.high + right.high - 2, first - 1, -1)):
+        total += (a * math.ldexp(1.0, LIMB_BITS * weight + shift)) @ b
+    return total
+
+
+def _pairs(
+    left: Fixed, right: Fixed, weights: range
+) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Yield each weight with two matrices, whose product sums the pairs of limbs of that weight.
+
+    With the limbs side by side along the inner axis, one of them in reverse order, the two matrices
+    are contiguous slices.
+    """
+    inner, columns = right.shape[-2:]
+    wide = np.moveaxis(left.limbs, 0, -2).astype(np.float64, order="C")
+    wide = wide.reshape(*left.shape[:-1], len(left.limbs) * inner)
+    tall = np.moveaxis(right.limbs[::-1], 0, -3).astype(np.float64, order="C")
+    tall = tall.reshape(*right.shape[:-2], len(right.limbs) * inner, columns)
+    for weight in weights:
+        start = max(left.low, weight - right.high + 1)
+        terms = (min(left.high - 1, weight - right.low) + 1 - start) * inner
+        a = wide[..., (start - left.low) * inner :][..., :terms]
+        yield weight, a, tall[..., (right.high - 1 - weight + start) * inner :, :][..., :terms, :]
 
 
 def times_triangle(blocks: list[Fixed], triangle: Fixed, low: int, bound: float = math.inf) -> None:

@@ -5,6 +5,7 @@ All values are MPFR numbers, real or complex. On the cut, the caller sets the wo
 
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import attrgetter
 
 import gmpy2
 import numpy as np
@@ -21,8 +22,8 @@ from dispboot.precision.reals import Real, Reals, pi, real, reals, working_preci
 _POLE_PRECISION = 3
 
 # An array's own .real and .imag do not reach into the objects that it holds.
-real_part = np.frompyfunc(lambda value: value.real, 1, 1)
-imaginary_part = np.frompyfunc(lambda value: value.imag, 1, 1)
+real_part = np.frompyfunc(attrgetter("real"), 1, 1)
+imaginary_part = np.frompyfunc(attrgetter("imag"), 1, 1)
 
 
 class OnLine:

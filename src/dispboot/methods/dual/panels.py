@@ -165,9 +165,11 @@ def _sizes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     `values` are [panel, node, ..., column], and both results are [panel, ...]. The size of a
     coefficient is its Euclidean norm over the columns.
     """
-    coefficients = np.tensordot(chebyshev.to_coefficients(NODES), values, (1, 1))
-    lengths = np.linalg.norm(coefficients, axis=-1)
-    return lengths.sum(axis=0), lengths[-2:].sum(axis=0)
+    lengths = np.empty(values.shape[:-1])
+    for own, length in zip(values, lengths, strict=True):
+        coefficients = np.tensordot(chebyshev.to_coefficients(NODES), own, 1)
+        length[...] = np.sqrt(np.einsum("...c,...c", coefficients, coefficients))
+    return lengths.sum(axis=1), lengths[:, -2:].sum(axis=1)
 
 
 def _values(panels: Panels, rule: Rule, bits: int) -> np.ndarray:

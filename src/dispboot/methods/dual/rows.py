@@ -10,14 +10,15 @@ N turns line terms into Newton weights, and includes each row's `importance`.
 
 Whitening multiplies the matrix from the right (see `assembly.whitening`). That is done to the small
 mixings, before the sums. A line has few of the kernels, so the whitened rows then cost no more than
-the rules' own rows would.
+the rules' own rows would. The whitening is triangular, so many kernels enter only late columns.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
+import gmpy2
 import numpy as np
 
 from dispboot.assembly.whitening import Whitening
@@ -25,9 +26,9 @@ from dispboot.methods.dual.energies import Energies
 from dispboot.methods.dual.kernels import OnLine, imaginary_part, real_part
 from dispboot.methods.dual.panels import NODES, Panels
 from dispboot.methods.dual.rules import Rule
-from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
-from dispboot.precision.products import matmul
-from dispboot.precision.reals import real, reals, working_precision
+from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered, stack
+from dispboot.precision.products import matmul, matmul_floats
+from dispboot.precision.reals import Reals, real, reals, working_precision
 from dispboot.threads import in_threads
 
 # The rows need their bits after the binary point, while MPFR counts them from the leading digit.
@@ -41,9 +42,18 @@ _LINE_SUM_BITS, _KERNEL_SUM_BITS = 4, 8
 # The rows are computed in *slabs* of this many energies, since a product takes several times the
 # memory of its result.
 _SLAB = 2 * NODES
+# The columns are computed in *blocks* of this many. Narrower blocks skip more zeros, but take more
+# calls. The value is empirical.
+_BLOCK = 160
 # The later Newton weights of a good functional are the larger ones, so the k-th counts with this
 # to the power k in the whitening. The value is empirical, and halves the solver's steps.
 _DECAY = 0.7
+
+# For each line that enters a block of columns, this has the places of the kernels that do, and
+# their mixing [kernel, column].
+Block = dict[int, tuple[np.ndarray, Fixed]]
+
+_type_of = np.frompyfunc(type, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -53,20 +63,19 @@ class Kernels:
     by_line: list[Fixed]  # [energy, v or u, kernel of that line]
     newton: Fixed  # [energy, k, line], times the `importance`
 
-    def rows(self, mixings: Sequence[Fixed], energies: slice, inner_low: int, low: int) -> Fixed:
-        """Return the rows at a slice of the energies, for `mixings` [kernel, column] on each line.
+    def factors(self, block: Block, energies: slice, part: int, low: int) -> tuple[Fixed, Fixed]:
+        """Return N [energy, k, j] and the line terms [energy, j, column], down to the limb `low`.
 
-        The sum over each line's kernels is kept down to the limb `inner_low`, and the result down
-        to `low` (see `precision.fixed`).
+        Their product is a block's rows of v, if `part` is 0, or of u, at a slice of the energies.
+        A kernel that is real there adds nothing to u, and a line with no kernel left is left out.
         """
-        own = [kernels[energies] for kernels in self.by_line]
-        terms = [
-            matmul(kernels.reshape(-1, kernels.shape[2]), mixing, inner_low)
-            for kernels, mixing in zip(own, mixings, strict=True)
-        ]
-        columns = mixings[0].shape[1]
-        by_energy = stack(terms, axis=1).reshape(-1, 2, len(terms), columns)
-        return matmul(self.newton[energies, None], by_energy, low).reshape(-1, columns)
+        terms = {}
+        for line, (places, mixing) in block.items():
+            kernels = self.by_line[line][energies, part][:, places]
+            if (used := kernels.limbs.any(axis=(0, 1))).any():
+                terms[line] = matmul(kernels[:, used], mixing[used], low)
+        terms = terms or {line: Fixed.zeros((kernels.shape[0], mixing.shape[1]), low)}
+        return self.newton[energies][:, :, list(terms)].trimmed(), stack([*terms.values()], axis=1)
 
 
 class RuleRows:
@@ -94,19 +103,35 @@ class RuleRows:
             factors = energies.factors(excess)
             for j, (line, own) in enumerate(zip(energies.lines, self._own, strict=True)):
                 on_line = OnLine(line, excess + 4, factors[:, j])
-                values = np.stack([on_line.kernel(kernel) for kernel in own], axis=1)
-                parts = np.stack([real_part(values), imaginary_part(values)], axis=1)
-                by_line.append(Fixed.from_reals(parts, self._low))
+                by_line.append(self._parts(np.stack([*map(on_line.kernel, own)], axis=1)))
             weights = importance(panels).reshape(len(positions), -1, 1)
             newton = panels.form(positions, excess).matrix() * weights
             return Kernels(by_line, Fixed.from_reals(newton, self._low))
 
+    def _parts(self, values: Reals) -> Fixed:
+        """Return the real and imaginary parts of `values` [energy, kernel], on a middle axis.
+
+        The conversion is slow, and most values are real, so only the others are taken apart.
+        """
+        flat = values.ravel().copy()
+        places = np.flatnonzero(_type_of(flat) == gmpy2.mpc)
+        imaginary = Fixed.from_reals(imaginary_part(flat[places]), self._low)
+        flat[places] = real_part(flat[places])
+        parts = Fixed.from_reals(flat, self._low), scattered(imaginary, places, flat.size)
+        return stack([part.reshape(*values.shape) for part in parts], axis=1)
+
     def exact(self, kernels: Kernels, stride: int) -> list[Fixed]:
         """Return the rules' own rows in high precision, in slabs, at every `stride`-th energy."""
 
+        blocks, low = _blocks(self._mixings), self._low
+
+        def of_block(block: Block, span: slice) -> Fixed:
+            parts = [matmul(*kernels.factors(block, span, part, low), low + 1) for part in (0, 1)]
+            return stack(parts, axis=1).reshape(-1, parts[0].shape[2])
+
         def slab(start: int) -> Fixed:
             span = slice(start, start + _SLAB * stride, stride)
-            return kernels.rows(self._mixings, span, self._low, self._low + 1).compact()
+            return concatenate([of_block(block, span) for block in blocks], axis=1)
 
         return in_threads(slab, range(stride // 2, kernels.newton.shape[0], _SLAB * stride))
 
@@ -127,17 +152,31 @@ class RuleRows:
         fine = low_for(inner_places + largest + _KERNEL_SUM_BITS)
         together = matmul(concatenate(self._mixings), whitening.product, fine)
         edges = np.cumsum([0, *map(len, self._own)]).tolist()
-        mixings = [together[start:stop].trimmed() for start, stop in pairwise(edges)]
+        blocks = _blocks([together[start:stop] for start, stop in pairwise(edges)])
         energies, lines, _ = kernels.newton.shape
-        rows = np.empty((energies, 2 * lines, together.shape[1]))
+        rows = np.empty((energies, 2, lines, together.shape[1]))
 
         def fill(start: int) -> None:
             span = slice(start, start + _SLAB)
-            slab = kernels.rows(mixings, span, inner_low, low).to_floats(whitening.shift)
-            rows[span] = slab.reshape(rows[span].shape)
+            for (index, block), part in product(enumerate(blocks), (0, 1)):
+                newton, terms = kernels.factors(block, span, part, inner_low)
+                columns = slice(index * _BLOCK, (index + 1) * _BLOCK)
+                rows[span, part, :, columns] = matmul_floats(newton, terms, low, whitening.shift)
 
         in_threads(fill, range(0, energies, _SLAB))
-        return rows.reshape(-1, rows.shape[2])
+        return rows.reshape(-1, rows.shape[3])
+
+
+def _blocks(mixings: Sequence[Fixed]) -> list[Block]:
+    """Cut the mixings [kernel, column] of all lines into blocks of columns."""
+    blocks: list[Block] = []
+    for start in range(0, mixings[0].shape[1], _BLOCK):
+        blocks.append({})
+        for line, mixing in enumerate(mixings):
+            own = mixing[:, start : start + _BLOCK]
+            if len(places := np.flatnonzero(own.limbs.any(axis=(0, 2)))):
+                blocks[-1][line] = places, own[places].trimmed().shortened()
+    return blocks
 
 
 def importance(panels: Panels) -> np.ndarray:
