@@ -18,31 +18,29 @@ Z >= 0 is then unitarity, r**2 <= h (2 - h).
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dispboot.solvers.cones import Scaling
 from dispboot.solvers.disc_equations import DiscConstraints, DiscEquations
 from dispboot.solvers.disc_program import DiscSum
-from dispboot.solvers.newton import FeasibleNewton, Newton, Point
+from dispboot.solvers.newton import FAST, Newton, Point
 from dispboot.solvers.program import Status
+from dispboot.solvers.resumed import ResumedNewton
 
 # The values below are empirical.
-# This limits the time that a solve which does not converge can take.
-_MAX_ITERATIONS = 150
+# These limit the steps of the first and of the second attempt, if they do not converge.
+_HOPEFUL_ITERATIONS, _MAX_ITERATIONS = 60, 150
 # If rounding stops a solve short, its best point counts within this multiple of the tolerance.
 _ACCEPTABLE = 100
 # Once it has such a point, a solve ends after more than this many steps without a better one.
 _PATIENCE = 8
-# From this relative gap on, the steps are those of `FeasibleNewton`. Until then they are those of
-# the embedding, which can find out that there is no minimum.
+# The second attempt leaves the embedding at this relative gap, since its points are never feasible.
 _NEAR = 1e-2
 # A proof that there is no minimum may miss its equations by this share of its objective. A larger
 # value finds such proofs sooner, but could mistake a very distant minimum for one.
 _CERTIFICATE = 1e-9
-# The errors of a step's linear equations may move the minimum by the tolerance over this.
-_EQUATIONS_MARGIN = 100
 # The last steps aim for a gap of the tolerance over this, so that they end within the tolerance.
 _GAP_MARGIN = 2
 
@@ -74,12 +72,27 @@ def minimise(program: DiscSum, tolerance: float, floor: float, slack: float) -> 
     It ends near the central path (see `newton`), at a gap just within the tolerance. At the exact
     minimum a huge v can touch zero. On the path it stays as negative as the tolerance allows, which
     helps to keep it negative between the sampled waves.
+
+    The first attempt assumes that there is a minimum, and takes the longer steps of `resumed`. If
+    it fails, the second takes those of the embedding, which can find out that there is none.
     """
-    constraints, acceptable = DiscConstraints(program), _ACCEPTABLE * tolerance
+    constraints = DiscConstraints(program)
+    first = _attempt(constraints, tolerance, floor, slack, is_hopeful=True)
+    if first.status != Status.STALLED:
+        return first
+    second = _attempt(constraints, tolerance, floor, slack, is_hopeful=False)
+    return replace(second, iterations=first.iterations + second.iterations)
+
+
+def _attempt(
+    constraints: DiscConstraints, tolerance: float, floor: float, slack: float, is_hopeful: bool
+) -> Minimum:
+    """Make the first attempt of `minimise` if it `is_hopeful`, and otherwise the second."""
+    program, acceptable = constraints.program, _ACCEPTABLE * tolerance
     equations, point = DiscEquations(constraints), _first_point(constraints, slack)
-    best, least_error, best_iteration, near = point, math.inf, 0, False
+    best, least_error, best_iteration, near = point, math.inf, 0, is_hopeful
     with np.errstate(all="ignore"):
-        for iteration in range(_MAX_ITERATIONS):
+        for iteration in range(_HOPEFUL_ITERATIONS if is_hopeful else _MAX_ITERATIONS):
             # Like the point's own objectives, `size` and `value` carry a factor of tau.
             size = max(abs(point.primal_cost), floor * point.tau)
             # The error is judged on the true sum at y, and not on the sum of the p. A tiny residual
@@ -94,14 +107,12 @@ def minimise(program: DiscSum, tolerance: float, floor: float, slack: float) -> 
             if error <= tolerance or stuck or not np.isfinite(scaling.point).all():
                 break
             equations.factor(scaling)
-            # A dual residual moves the objective by up to its norm times that of the unknowns.
-            allowed = tolerance * size * point.tau
-            accuracy = allowed / _EQUATIONS_MARGIN / (point.tau + np.linalg.norm(point.w))
+            # These equations need no refinement, so both kinds of step allow them any error.
             if near := near or _gap(point, point.primal_cost) < _NEAR * size:
                 last_mu = tolerance / _GAP_MARGIN * size * point.tau / constraints.cones.degree
-                following = FeasibleNewton(point, scaling, equations, accuracy, last_mu).step()
+                following = ResumedNewton(point, scaling, equations, math.inf, FAST, last_mu).step()
             else:
-                following = Newton(point, scaling, equations, accuracy).step()
+                following = Newton(point, scaling, equations, math.inf).step()
             if following is None:
                 break
             point = following

@@ -213,7 +213,7 @@ class Newton:
         point, scaling, cones = self._point, self._scaling, self._scaling.cones
         v, pair = scaling.point, point.tau * point.kappa
         predictor = self._direction(-v, -pair, 1.0)
-        centring = self._centring(predictor)
+        centring = centring_after(1 - min(1.0, predictor.longest))
         target, share = centring * point.mu, 1 - centring
         wanted = target * cones.unit() - cones.product(predictor.scaled_s, predictor.scaled_z)
         change = scaling.divide(wanted) - v
@@ -261,9 +261,6 @@ class Newton:
         rates = map(self._scaling.shrink_rate, (scaled_s, scaled_z))
         return 1 / max(*rates, -tau / self._point.tau, -kappa / self._point.kappa, _LEAST_RATE)
 
-    def _centring(self, predictor: _Direction) -> float:
-        return centring_after(1 - min(1.0, predictor.longest))
-
     def _direction(
         self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
     ) -> _Direction:
@@ -299,31 +296,3 @@ class Newton:
             kappa,
             self._longest(scaled_s, scaled_z, tau, kappa),
         )
-
-
-class FeasibleNewton(Newton):
-    """A step at fixed tau and kappa = 0, which at full length removes all of the residuals.
-
-    The embedding lowers the residuals only as fast as mu, so its iterates are never feasible before
-    the limit. These steps reach a feasible point of the central path at a finite mu.
-    """
-
-    def __init__(
-        self, point: Point, scaling: Scaling, equations: LeastSquares, floor: float, mu: float
-    ) -> None:
-        """The step aims no further along the central path than `mu`."""
-        point = Point(point.constraints, point.cost, point.w, point.s, point.z, point.tau, 0.0)
-        super().__init__(point, scaling, equations, floor)
-        self._last_mu = mu
-
-    def _centring(self, predictor: _Direction) -> float:
-        return max(super()._centring(predictor), self._last_mu / self._point.mu)
-
-    def _direction(
-        self, change: np.ndarray, pair_change: float, share: float, tolerance: float = np.inf
-    ) -> _Direction:
-        """Return the direction at fixed tau, in which `pair_change` and `share` play no part."""
-        point = self._point
-        w, image, z = self._equations.solve(change - self._residual, point.dual_residual, tolerance)
-        rate = max(self._scaling.shrink_rate(change - z), self._scaling.shrink_rate(z), _LEAST_RATE)
-        return _Direction(w, image + point.primal_residual, change - z, z, 0, 0, 1 / rate)

@@ -1,12 +1,12 @@
-"""The steps of a solve that starts from a waypoint of a similar task.
+"""The steps of a solve that is expected to have an optimum, as when a similar task had one.
 
-Such a task is expected to have an optimum, so the embedding of `newton` is not needed: tau stays 1
-and kappa 0. The *primal* side, which is the unknowns w with the slacks s, is then no longer tied to
+The embedding of `newton` is then not needed: tau stays as it is, and kappa is 0.
+ The *primal* side, which is the unknowns w with the slacks s, is then no longer tied to
 the *dual* side, the multipliers z. Each goes as far as its own cones allow, and a full step of
 either removes its residual. That takes about a fifth fewer steps.
 
-These steps cannot prove that there is no optimum. If they find none, `embedded` solves the task
-again from scratch. The three stages of a step are those of `newton`.
+These steps cannot prove that there is no optimum. If they find none, the caller starts again with
+those of the embedding. The three stages of a step are those of `newton`.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,10 @@ class _Side:
 
 
 class ResumedNewton:
-    """The step from a point with tau = 1 and kappa = 0. The arguments are those of `Newton`."""
+    """The step from a point, which aims no further along the central path than `least_mu`.
+
+    The other arguments are those of `Newton`.
+    """
 
     def __init__(
         self,
@@ -42,7 +45,9 @@ class ResumedNewton:
         equations: LeastSquares,
         floor: float,
         correctors: Correctors,
+        least_mu: float = 0.0,
     ) -> None:
+        self._least_mu = least_mu
         self._point, self._scaling, self._equations = point, scaling, equations
         self._correctors, self._tolerance = correctors, newton.solve_tolerance(point, floor)
         self._residual = scaling.scale(point.primal_residual)
@@ -51,16 +56,17 @@ class ResumedNewton:
         """Return the next iterate, or None if rounding leaves none inside the cones."""
         point, cones = self._point, self._scaling.cones
         primal, dual = self._corrected()
+        (w, s), z = primal.others, dual.scaled
         # Rounding in the normal equations adds only to the dual residual, so only z is refined.
-        z = self._equations.solve(dual.scaled, point.dual_residual, self._tolerance)[2]
-        w, s = primal.others
+        if self._tolerance < np.inf:
+            z = self._equations.solve(z, point.dual_residual, self._tolerance)[2]
         forward = newton.length_inside(cones, point.s, s, primal.longest)
         longest, z = newton.longest_step(self._scaling, z), self._scaling.unscale_dual(z)
         backward = newton.length_inside(cones, point.z, z, longest)
         if not forward or not backward:
             return None
         moved = point.w + forward * w, point.s + forward * s, point.z + backward * z
-        return Point(point.constraints, point.cost, *moved, 1.0, 0.0)
+        return Point(point.constraints, point.cost, *moved, point.tau, 0.0)
 
     def _corrected(self) -> tuple[_Side, _Side]:
         """Return the changes of the two sides after the predictor and all correctors."""
@@ -68,7 +74,7 @@ class ResumedNewton:
         v, correctors = scaling.point, self._correctors
         primal, dual = self._direction(-v)
         left = (v + primal.reach * primal.scaled) @ (v + dual.reach * dual.scaled) / (v @ v)
-        centring = newton.centring_after(float(left))
+        centring = max(newton.centring_after(float(left)), self._least_mu / mu)
         wanted = centring * mu * cones.unit() - cones.product(primal.scaled, dual.scaled)
         primal, dual = self._direction(scaling.divide(wanted) - v)
         for _ in range(correctors.count):

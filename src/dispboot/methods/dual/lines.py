@@ -44,6 +44,10 @@ class Line(lines.Line):
 
     anchor: Fraction = _ANCHOR
 
+    @property
+    def is_steep(self) -> bool:
+        return not self.is_fixed and -self.a >= _STEEP[0]
+
     def w(self, s: np.ndarray) -> np.ndarray:
         """Return the conformal variable w at the energies s, just above the cut.
 

@@ -30,7 +30,7 @@ from dispboot.solvers.disc_sum import Minimum
 
 # A disc's curvature scales the row of its v down to this length, if it is longer. That sets the
 # size of the forms against the slacks that the solver starts with. The value is empirical.
-_ROW_SIZE = 1e-2
+_ROW_SIZE = 0.1
 
 
 @dataclass(frozen=True)

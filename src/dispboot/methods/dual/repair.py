@@ -49,6 +49,8 @@ from dispboot.solvers.disc_program import disc_bound
 _SAFETY = 2
 # A rise below `allowed` divided by this does little harm, and gets no margin.
 _HARMLESS_DIVISOR = 10
+# Nor does a rise below this share of |u| need a margin, since T is smooth on that scale.
+_SMOOTH_SHARE = 0.3
 # The quadrature error of a gap counts for at most `allowed` divided by this. If v is
 # positive in a gap, that error is astronomical and would outrank all others. But the cure for it
 # is the margin that the next round has anyway, and not a new spin.
@@ -116,14 +118,16 @@ def _probe(sample: Sample, profile: Profile) -> _Probe:
     """Evaluate a functional at each disc, at its neighbours, and half way to them."""
     own, spins, discs = sample.positions, sample.spins, sample.spins.shape[1]
     both = np.hstack([spins, sample.middle_spins()])
-    forms = _forms(profile, own, both)
-    v, in_gaps = forms[0, :, :discs], forms[0, :, discs:]
-
     # Across energies, each disc keeps its spin. The first and the last energy have one neighbour
     # only, which serves for both sides.
     before, after = np.append(own[1], own[:-1]), np.append(own[1:], own[-2])
-    positions = np.concatenate([before, (before + own) / 2, (own + after) / 2, after])
-    in_energy = _forms(profile, positions, np.tile(spins, (4, 1)))[0].reshape(4, *spins.shape)
+    positions = np.concatenate([own, own, before, (before + own) / 2, (own + after) / 2, after])
+    # All are evaluated at once, since the recurrence over the spins has the same length for each.
+    # There is one gap fewer than there are discs, so the last middle is only a filler.
+    probed = np.vstack([spins, both[:, [*range(discs, 2 * discs - 1), 0]], np.tile(spins, (4, 1))])
+    found = _forms(profile, positions, probed).reshape(2, 6, *spins.shape)
+    forms, in_energy = np.dstack([found[:, 0], found[:, 1, :, :-1]]), found[0, 2:]
+    v, in_gaps = forms[0, :, :discs], forms[0, :, discs:]
 
     # Across spins there is no middle, which NaN marks, at the two ends and in a gap that is not
     # open, since it skips no spin.
@@ -137,9 +141,10 @@ def _probe(sample: Sample, profile: Profile) -> _Probe:
     size = magnification(both, growth(sample.form.angles[:, -1:]))
     terms, middle_terms = np.hsplit(disc_bound(*(forms * size)), [discs])
     misses = np.abs(middle_terms - (terms[:, 1:] + terms[:, :-1]) / 2) * is_open
-    weights = sample.weights * sample.magnification
-    rises = _rise(v, in_energy) * weights, _rise(v, in_spin) * weights
-    return _Probe(terms * sample.weights, *rises, misses * sample.weights[:, 1:] / 2)
+    rises = np.stack([_rise(v, in_energy), _rise(v, in_spin)])
+    is_sharp = rises.sum(axis=0) > _SMOOTH_SHARE * np.abs(forms[1, :, :discs])
+    rises *= is_sharp * sample.weights * sample.magnification
+    return _Probe(terms * sample.weights, rises[0], rises[1], misses * sample.weights[:, 1:] / 2)
 
 
 def _forms(profile: Profile, positions: np.ndarray, spins: np.ndarray) -> np.ndarray:

@@ -33,6 +33,10 @@ _IMPACT_STEP = 0.35
 # Measured in such steps, the first sample's spins are evenly spaced up to _EVEN_STEPS. Then their
 # spacing grows like the power _WIDENING of the spin, until they have passed _LAST_STEP.
 _EVEN_STEPS, _WIDENING, _LAST_STEP = 15, 1.5, 500
+# With steep lines they are evenly spaced up to this many steps. Below the energy at which it becomes
+# physical, such a line has an imaginary z, and its P_l changes sign from each even spin to the next.
+# That alternation of v dies away slowly, and a sample that skips spins would see only half of it.
+_STEEP_STEPS = 48
 # The first sample cuts each panel into this many cells.
 _CELLS_PER_PANEL = 5
 # The threshold and infinity cannot be sampled, so the end positions are moved inwards by this.
@@ -58,9 +62,11 @@ class Sample:
         """Return the sample of a search's first round."""
         positions = np.append(0, chebyshev.split(panels.cells, 2 * _CELLS_PER_PANEL)[:, 1])
         positions[[0, -1]] += _INSIDE, -_INSIDE
+        has_steep = any(line.is_steep for line in panels.energies.lines)
         steps = [0.0]
         while steps[-1] < _LAST_STEP:
-            steps.append(steps[-1] + max(1, (steps[-1] / _EVEN_STEPS) ** _WIDENING))
+            is_even = steps[-1] < (_STEEP_STEPS if has_steep else _EVEN_STEPS)
+            steps.append(steps[-1] + (1 if is_even else (steps[-1] / _EVEN_STEPS) ** _WIDENING))
         spins = np.outer(_stride(panels.energies, positions), [*steps, _INFINITE])
         return Sample(panels, positions, _even(spins))
 

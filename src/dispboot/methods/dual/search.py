@@ -44,7 +44,7 @@ _ROUNDS = 10
 _SOLVER_DIVISOR, _INTEGRAL_DIVISOR, _REPAIR_DIVISOR = 4, 20, 2
 # The solver's first slacks are the goal's usual size, times nt**3, over this number. They grow with
 # nt because the best functional of a larger nt lies further from the start at y = 0.
-_SLACK_DIVISOR = 100
+_SLACK_DIVISOR = 2000
 # A search raises its precision to at most this multiple of the first guess, and then gives up.
 _MOST_BITS_FACTOR = 4
 
