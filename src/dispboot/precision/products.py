@@ -89,7 +89,7 @@ def matmul(left: Fixed, right: Fixed, low: int | None = None) -> Fixed:
 
 
 def matmul_floats(left: Fixed, right: Fixed, low: int, shift: int = 0) -> np.ndarray:
-    """Return the product of `matmul` times 2**shift, in doubles. Only `right` is broadcast.
+    """Return the product of `matmul` times 2**shift, in doubles. Other axes must be equal.
 
     This needs no carries. The weights are added from the highest down. For as long as they cancel,
     their sum is a small whole number of units, and is exact. Once it is too large for that, the

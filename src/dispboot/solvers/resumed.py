@@ -1,9 +1,9 @@
 """The steps of a solve that is expected to have an optimum, as when a similar task had one.
 
-The embedding of `newton` is then not needed: tau stays as it is, and kappa is 0.
- The *primal* side, which is the unknowns w with the slacks s, is then no longer tied to
-the *dual* side, the multipliers z. Each goes as far as its own cones allow, and a full step of
-either removes its residual. That takes about a fifth fewer steps.
+The embedding of `newton` is then not needed: tau stays as it is, and kappa is 0. The *primal* side,
+which is the unknowns w with the slacks s, is no longer tied to the *dual* side, the multipliers z.
+Each goes as far as its own cones allow, and a full step of either removes its residual. That takes
+fewer steps, and reaches a feasible point before the limit, which the embedding never does.
 
 These steps cannot prove that there is no optimum. If they find none, the caller starts again with
 those of the embedding. The three stages of a step are those of `newton`.

@@ -33,9 +33,9 @@ _IMPACT_STEP = 0.35
 # Measured in such steps, the first sample's spins are evenly spaced up to _EVEN_STEPS. Then their
 # spacing grows like the power _WIDENING of the spin, until they have passed _LAST_STEP.
 _EVEN_STEPS, _WIDENING, _LAST_STEP = 15, 1.5, 500
-# With steep lines they are evenly spaced up to this many steps. Below the energy at which it becomes
-# physical, such a line has an imaginary z, and its P_l changes sign from each even spin to the next.
-# That alternation of v dies away slowly, and a sample that skips spins would see only half of it.
+# With steep lines they are evenly spaced up to this many steps. At low energy such a line has an
+# imaginary z, so its P_l changes sign from each even spin to the next. That alternation of v dies
+# away slowly, and a sample that skipped spins there would see only half of it.
 _STEEP_STEPS = 48
 # The first sample cuts each panel into this many cells.
 _CELLS_PER_PANEL = 5
