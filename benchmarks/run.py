@@ -13,6 +13,7 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import campaigns
+import proofs
 import solves
 import starts
 import tables
@@ -37,6 +38,8 @@ def main():
         "step": lambda: solves.step(options.program),
         "sweep": solves.sweep,
         "outer": solves.outer_bounds,
+        "outer-24": lambda: solves.outer_bounds(24),
+        "verify": proofs.verify,
         "tips": lambda: campaigns.tips(66),
         "tips-82": lambda: campaigns.tips(82),
         "default": campaigns.default_run,

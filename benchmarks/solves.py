@@ -103,11 +103,11 @@ def _gain_of_sweep(own):
     return f"{gain:.2f} times ({steps}, off by {off:.0e})"
 
 
-def outer_bounds():
-    """Search and evaluation at nt 16."""
-    method, unit = outer_of(DualProblem(nt=16, nmax=18)), dgemm_seconds(1)
+def outer_bounds(nt=16):
+    """Search and evaluation."""
+    method, unit = outer_of(DualProblem(nt=nt, nmax=18)), dgemm_seconds(1)
     for goal, sign in (("max g0", 1.0), ("min g0", -1.0)):
         search._columns_of.cache_clear()
         seconds, found = timed(lambda: method.evaluate(method.search(Question({G0: sign}))))  # noqa: B023
         figure = f"{seconds / unit:.1f} products ({seconds:.0f} s; {sign * found.limit:.7f})"
-        report(f"an outer bound on {goal} at nt 16", figure)
+        report(f"an outer bound on {goal} at nt {nt}", figure)

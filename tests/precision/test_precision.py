@@ -11,7 +11,7 @@ from dispboot.errors import PrecisionError
 from dispboot.precision.cauchy import cauchy
 from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
 from dispboot.precision.legendre import even_interpolation, legendre, legendre_second_kind
-from dispboot.precision.products import matmul, outer, shifted_rows, times_triangle
+from dispboot.precision.products import matmul, matmul_floats, outer, shifted_rows, times_triangle
 from dispboot.precision.quadrature import gauss_legendre, tanh_sinh
 from dispboot.precision.reals import product_of_powers, real, reals, working_precision
 from dispboot.precision.residues import sum_of_products
@@ -53,6 +53,17 @@ def test_arithmetic_is_exact(seed):
     assert (exact(concatenate([left[0], other])) == [*exact(left)[0], *exact(other)]).all()
     powers = np.array([[2 ** int(shift)] for shift in shifts], dtype=object)
     assert (exact(shifted_rows(other, shifts)) == exact(other) * powers).all()
+
+
+@pytest.mark.parametrize("seed, inner", [(0, 3), (1, 40), (2, 300), (3, 900)])
+def test_a_product_in_doubles_keeps_its_digits_where_its_terms_cancel(seed, inner):
+    """With the rows (a, a + d) and the columns (b, -b), 200 of the terms' 420 bits cancel."""
+    a, b = integers(seed, (2, 3, inner), 210), integers(seed + 9, (2, inner, 4), 210)
+    d = integers(seed + 20, a.shape, 22) // 2**12
+    left = Fixed.from_integers(np.concatenate([a, a + d], axis=2), -5)
+    right = Fixed.from_integers(np.concatenate([b, -b], axis=1), -6)
+    expected = (exact(left) @ exact(right) * 8).astype(float)
+    assert matmul_floats(left, right, -11, 3) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("bits", [21, 42, 63, 64, 127, 128, 210])

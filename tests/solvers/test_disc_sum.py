@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from dispboot.solvers import disc_sum
 from dispboot.solvers.disc_program import DiscSum, disc_bound
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status
@@ -41,6 +42,23 @@ def test_the_minimum_and_its_slopes_are_those_of_a_general_minimiser(seed):
     change = 1e-4 * np.random.default_rng(seed).normal(size=program.offsets.shape)
     moved = minimise(replace(program, offsets=program.offsets + change), 1e-9, 1, 1)
     assert moved.value - found.value == pytest.approx((found.slopes * change).sum(), abs=2e-5)
+
+
+def test_nearly_dependent_unknowns_leave_the_minimum_as_it_is():
+    """A change of unknowns with the condition number 1e10 squares to 1e20 in a Gram matrix."""
+    program, random = random_sum(1), np.random.default_rng(1)
+    left, right = np.linalg.qr(random.normal(size=(2, 5, 5)))[0]
+    change = left * np.logspace(0, -10, 5) @ right
+    changed = {name: getattr(program, name) @ change for name in ("lift", "cost", "positive")}
+    found = minimise(replace(program, **changed), 1e-5, 1, 1)
+    assert found.value == pytest.approx(minimise(program, 1e-9, 1, 1).value, rel=1e-4)
+
+
+def test_the_second_attempt_finds_a_minimum_that_the_first_did_not_reach(monkeypatch):
+    expected = minimise(random_sum(2), 1e-9, 1, 1)
+    monkeypatch.setattr(disc_sum, "_HOPEFUL_ITERATIONS", 2)
+    found = minimise(random_sum(2), 1e-9, 1, 1)
+    assert found.value == pytest.approx(expected.value, rel=1e-8) and found.iterations > 2
 
 
 def test_sums_without_a_minimum_are_told_apart():

@@ -23,6 +23,7 @@ BESIDE = {
     "bound": _SEARCHES + _SOLVES,
     "audit": (*_SEARCHES, "sweep"),
     "outer_bound": ("program", *_SEARCHES, *_SOLVES),
+    "proof": (*_SEARCHES, *_SOLVES),
 }
 
 

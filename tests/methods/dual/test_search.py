@@ -29,6 +29,17 @@ def test_the_bound_on_g0_lies_between_the_published_amplitude_and_the_published_
     assert 2.6613 < limit(outer(6, 10), question({"g0": 1.0})) < 2.7272
 
 
+@pytest.mark.slow
+def test_more_lines_tighten_the_bound_in_few_rounds_although_steep_ones_alternate():
+    limits = []
+    for nt in (12, 20):
+        rounds = []
+        evaluation = evaluate(search(outer(nt, 18), question({"g0": -1.0}), rounds.append))
+        assert evaluation.closed and len(rounds) <= 3, rounds
+        limits.append(evaluation.limit)
+    assert limits[0] > limits[1]
+
+
 def test_g2_is_positive():
     assert 0 <= limit(outer(), question({"g2": -1.0})) < 1e-5
 
