@@ -20,7 +20,7 @@ from dispboot.solvers.trail import DECADES
 
 _FLOPS = 36e9
 _BIG_NUMBER_SECONDS = 0.8e-6  # one entry of the kernel, with its conversion to limbs
-_START_SECONDS = 0.7  # to start Python and load the libraries
+_START_SECONDS = 0.3  # to start in a fork of a warm process, and to read the inputs
 # With more waves, a program is usually magnified.
 _THIN_WAVES = 25
 _CENTRAL_LINES = 30  # A projection takes about so many, and one more for each wave.
@@ -154,7 +154,7 @@ def sweep_cost(problem: Problem, solves: int, round_number: int, followed: bool)
     """
     size, cold = Size.of(problem), solve_cost(problem, solves)
     trail = 16 * DECADES * size.waves * (3 * size.energies + 2 * size.linear)
-    seconds = _START_SECONDS + (cold.seconds - _START_SECONDS) * (1 if round_number < 2 else 0.7)
+    seconds = _START_SECONDS + (cold.seconds - _START_SECONDS) * (1 if round_number < 2 else 0.6)
     return Cost(seconds, cold.memory + 3 * trail, cold.disk + followed * solves * trail)
 
 
@@ -209,16 +209,15 @@ def search_cost(problem: Problem, searches: int) -> Cost:
 def evaluation_cost(problem: Problem, functionals: int) -> Cost:
     """Return the cost of integrating functionals, which is far below that of their search."""
     effort = outer_of(problem).effort()
-    seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 5
+    seconds = _START_SECONDS + functionals * math.sqrt(effort.seconds) / 2.5
     return Cost(seconds, _BASE_BYTES + effort.memory / 10, 600 * functionals)
 
 
 def proof_cost(problem: Problem, functionals: int) -> Cost:
     effort = outer_of(problem).effort()
     stored = 2 * 150 * effort.unknowns  # Each is stored in its proof and as a certificate.
-    return Cost(
-        _START_SECONDS + functionals * effort.proof_seconds, _BASE_BYTES, functionals * stored
-    )
+    seconds = _START_SECONDS + functionals * effort.proof_seconds
+    return Cost(seconds, _BASE_BYTES + 30e6, functionals * stored)
 
 
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:
@@ -250,6 +249,6 @@ def _sdpb_run_cost(forms: int, matrices: int, unknowns: int, steps: float, preci
 
 
 ASKING_COST = Cost(0.1, 10e6)
-REPORT_COST = Cost(0.5, 80e6, 1e6)
-SUMMARY_COST = Cost(1.0, 200e6, 2e4)
-FIGURE_COST = Cost(2.0, 300e6, 3e5)
+REPORT_COST = Cost(0.3, 160e6, 1e6)
+SUMMARY_COST = Cost(0.5, 200e6, 2e4)
+FIGURE_COST = Cost(2.0, 250e6, 3e5)

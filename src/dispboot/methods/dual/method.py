@@ -25,8 +25,9 @@ if TYPE_CHECKING:
 _DISCS, _DISCS_PER_NT, _FURTHER_UNKNOWNS = 7500, 100, 16
 # The others are empirical. A search's time is that on one core, and its number of rounds moves it
 # by a factor of 2 either way. Its memory grows like the array `columns.Columns.weights`.
-_SEARCH_SECONDS, _SEARCH_RATE, _MEGABYTES, _MEGABYTE_RATE = 2, 4.5e-7, 140, 1.8e-3
-_PROOF_SECONDS, _PROOF_RATE, _SPINNING_PROOF_RATE = 5, 0.02, 0.04
+_SEARCH_SECONDS, _SEARCH_RATE, _SEARCH_POWER = 1.5, 4.8e-6, 1.7
+_MEGABYTES, _MEGABYTE_RATE = 160, 1.8e-3
+_PROOF_SECONDS, _PROOF_RATE = 2, 0.009
 
 
 class Dual(OuterMethod):
@@ -56,10 +57,9 @@ class Dual(OuterMethod):
         problem, lines = self.problem, lines_of(self.problem)
         count, rules = len(lines), len(null_names(lines, problem.nmax))
         discs, panels = _DISCS + _DISCS_PER_NT * problem.nt, count + problem.nmax / 2
-        seconds = _SEARCH_SECONDS + _SEARCH_RATE * (count * rules) ** 2
+        seconds = _SEARCH_SECONDS + _SEARCH_RATE * (count * rules) ** _SEARCH_POWER
         memory = 1e6 * round(_MEGABYTES + _MEGABYTE_RATE * panels * count * rules)
-        proof_rate = _SPINNING_PROOF_RATE if problem.theory.spinning else _PROOF_RATE
-        proof_seconds = _PROOF_SECONDS + proof_rate * count**3
+        proof_seconds = _PROOF_SECONDS + _PROOF_RATE * count**3
         return Effort(rules + _FURTHER_UNKNOWNS, discs, seconds, memory, proof_seconds)
 
     @property
