@@ -19,7 +19,7 @@ def verify(certificate=MIN_G0, name="min g0 at nt 16"):
 
 def _seconds(certificate, cores):
     words = [sys.executable, "-m", "dispboot", "verify", certificate, "--cores", str(cores)]
-    return timed(lambda: subprocess.run(words, check=True, stdout=subprocess.DEVNULL))[0]
+    return timed(lambda: subprocess.run(words, check=True, capture_output=True))[0]
 
 
 if __name__ == "__main__":

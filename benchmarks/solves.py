@@ -57,7 +57,7 @@ def _beside(peer, conic, ours, seconds):
             return f"over {PEER_SECONDS / seconds:,.0f} times (stopped after {PEER_SECONDS} s)"
     ending = "converged" if theirs.converged else f"not converged: {theirs.status}"
     off = abs(theirs.goal - ours.primal_objective)
-    return f"{theirs.seconds / seconds:,.0f} times ({ending}; off by {off:.0e})"
+    return f"{theirs.seconds / seconds:,.1f} times ({ending}; off by {off:.0e})"
 
 
 def step(stored=None):

@@ -85,7 +85,7 @@ class Size(Extent):
         gram = (self.waves * rank + self.unknowns / 3) * self.unknowns**2
         triangles = 4 * (self.dense_rows * rank**2 + self.waves * self.linear * own**2)
         entries = rank * (self.waves * self.unknowns + self.dense_rows)
-        vectors = 1e-8 * entries + 1e-6 * self.waves * (self.energies + self.linear)
+        vectors = 2e-8 * entries + 2e-6 * self.waves * (self.energies + self.linear)
         return 2e-3 + (gram + triangles) / _FLOPS + vectors
 
     @property
