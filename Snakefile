@@ -43,4 +43,5 @@ rule convergence:
 
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/scripts.smk"
+include: "workflow/rules/ladder.smk"
 include: "workflow/rules/sdpb.smk"

@@ -19,13 +19,13 @@ RELIED_ON = {
     "snakemake.settings.types:ResourceSettings": "_parsed_default_resources "
     "_parsed_overwrite_resources",
     "snakemake.dag:DAG": "forcefiles check_output_mtime check_periodic_wildcards needrun_jobs "
-    "new_job update_needrun jobs "
+    "new_job update_needrun jobs update_groups postprocess_after_update _finished "
     "needrun bfs depending update_ready register_running _running _group",
     "snakemake.io:IOCache": "clear exists_local",
     "snakemake.io:ExistsDict": "has_inventory",
     "snakemake.iocontainers:": "ResourceList",
     "snakemake.jobs:Job": "_resources attempt restart_times log_error temp_output "
-    "container_img container_img_path",
+    "container_img container_img_path group",
     "snakemake.jobs:GroupJob": "_resources attempt finalize global_resources groupid",
     "snakemake.scheduling.job_scheduler:JobScheduler": "_lock running _free_resources "
     "update_available_resources exit_gracefully _open_jobs _schedule_reevalutation",

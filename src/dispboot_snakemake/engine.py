@@ -130,8 +130,8 @@ class Engine:
         """Call `redone` with the outputs of the jobs that the targets involve, each once.
 
         It may move files, since Snakemake has yet to decide which of those jobs run. It returns the
-        files that must be made again whatever their dates. A checkpoint of an importing workflow
-        can bring further jobs, and then it is called again.
+        files that must be made again whatever their dates. A checkpoint can bring further jobs, and
+        then it is called again.
         """
         update_needrun, seen = DAG.update_needrun, set[str]()
 
@@ -145,6 +145,38 @@ class Engine:
             await update_needrun(dag, *others, **options)
 
         DAG.update_needrun = deciding
+
+    def after_a_checkpoint(self, call: Callable[[], None]) -> None:
+        """Call `call` whenever a checkpoint has changed the jobs of a run."""
+        postprocess = DAG.postprocess_after_update
+
+        async def calling(dag: Any) -> None:
+            await postprocess(dag)
+            call()
+
+        DAG.postprocess_after_update = calling
+
+    def keep_groups_through_checkpoints(self) -> None:
+        """Group only the new jobs when a checkpoint brings some.
+
+        Snakemake would form all groups again. A group that is running, or one that was taken apart
+        after a failure (see `groups`), could then be submitted a second time with other members.
+        """
+        update_groups = DAG.update_groups
+
+        def keeping(dag: Any) -> None:
+            begun, present = dag._running or dag._finished, set(dag.jobs)
+            kept = {j: own for j, own in dag._group.items() if begun and present.issuperset(own)}
+            names = {job: job.group for job in kept}
+            # Under a name of its own, a job draws no other into its group.
+            for number, job in enumerate(kept):
+                job.group = f"kept_{number}"
+            update_groups(dag)
+            for job, name in names.items():
+                job.group = name
+            dag._group.update(kept)
+
+        DAG.update_groups = keeping
 
     def spare_checks(self, outputs: Container[str]) -> None:
         """Exempt the jobs with these outputs from two checks that would fail them wrongly.

@@ -35,6 +35,7 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         self._display = Relay() if getattr(self.settings, "relay", False) else Display()
         self._expected: dict[int, float] = {}  # the model's seconds for each job that is left
+        self._whole = self._started = 0.0
         self._failures = Failures()
         self._errors: list[str] = []
 
@@ -46,9 +47,12 @@ class LogHandler(LogHandlerBase):
         event = getattr(record, "event", None)
         self._failures.note(record)
         if hasattr(record, "expected_seconds"):
+            # A ladder announces its work again after each of its turns.
+            is_first, done = not self._started, self._whole - sum(self._expected.values())
             self._expected, self._cores = dict(record.expected_seconds), record.cores
-            self._whole, self._started = sum(self._expected.values()), time.monotonic()
-            if self.writes_to_stream:
+            self._whole = done + sum(self._expected.values())
+            self._started = self._started or time.monotonic()
+            if self.writes_to_stream and is_first:
                 self._display.show(0, f"0 of {len(self._expected)} jobs done")
         elif event == LogEvent.JOB_FINISHED:
             self._expected.pop(record.job_id, None)

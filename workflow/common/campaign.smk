@@ -11,7 +11,8 @@ MAKERS = {str(file): job for job in campaign.jobs for file in job.files}
 
 
 def files_of(*wanted):
-    return [str(file) for file in campaign.files(*wanted)]
+    """Return the files of these stages. Of a ladder's steps, only the first are certain."""
+    return [str(f) for job in campaign.certain_jobs if job.stage in wanted for f in job.files]
 
 
 def by_job(stage, value):
@@ -42,7 +43,11 @@ def inputs_of(job):
     is current also omits its inputs that are not, so that deleting a program reruns nothing.
     Both of these would block the reruns that Snakemake has its own reasons for. So with forced
     jobs, or under an importing workflow, the files are given as they are.
+
+    Where the needs follow from a ladder's decisions, Snakemake asks again after each of those.
     """
+    for decision in job.awaited():
+        checkpoints.decide_steps.get(**decision.wildcards)
     is_plain = not engine.is_on_its_own or engine.is_forcing
 
     def files(need):
@@ -52,7 +57,8 @@ def inputs_of(job):
             return (ancient(str(file)) for file in need.files)
         return [] if job.was_current and not job.shows else map(str, need.files)
 
-    return {name: [f for need in own for f in files(need)] for name, own in job.needs.items()}
+    needs = job.decided_needs()
+    return {name: [f for need in own for f in files(need)] for name, own in needs.items()}
 
 
 def arguments_of(job):

@@ -24,6 +24,7 @@ def claim_studies(outputs):
     involved = {MAKERS[file] for file in outputs if file in MAKERS}
     studies = sorted({job.study for job in involved if job.study} - CLAIMED)
     CLAIMED.update(studies)
+    seconds_side_by_side.cache_clear()  # A ladder may have brought further jobs.
     stale = [job for job in involved if not job.was_current]
     redone = [file for name in studies for file in superseded.outdated(campaign, name)]
     # An importer's own outputs may be there, and then nothing would ask for a study's missing file.

@@ -32,17 +32,22 @@ def keep_what_finished():
     aftermath.report_failures(campaign, failed)
 
 
-onstart:
-    stop.listen(on_signal)
-    try_containers()
-    for line in campaign.warnings:
-        logger.warning(line)
+def announce_work():
     outputs = engine.jobs_to_run()
     seconds = {n: MAKERS[file].cost.seconds if file else 0 for n, file in outputs.items()}
     logger.info(
         f"Expected work: {sum(seconds.values()) / 60:.0f} core-minutes",
         extra={"expected_seconds": seconds, "cores": 1 if on_a_cluster() else engine.cores},
     )
+
+
+onstart:
+    stop.listen(on_signal)
+    try_containers()
+    for line in campaign.warnings:
+        logger.warning(line)
+    announce_work()
+    engine.after_a_checkpoint(announce_work)
 
 
 onsuccess:

@@ -5,7 +5,9 @@ def ranks_of(shard):
     """Return the number of ranks. They are threads to a local Snakemake, and tasks to a cluster."""
     wanted = campaign.config.tables.ranks
     if on_a_cluster():
-        return 1 if group_of(shard) else wanted or cores_of(shard)
+        # A run that starts without MPI must not fail for it at a later rung of a ladder.
+        is_alone = group_of(shard) or (shard not in campaign.certain_jobs and lack_of_mpi())
+        return 1 if is_alone else wanted or cores_of(shard)
     return wanted if wanted and wanted > 1 and not lack_of_mpi() else 1
 
 

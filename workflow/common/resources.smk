@@ -26,6 +26,7 @@ STARTING_MINUTES, STARTING_MINUTES_IN_A_GROUP = 5, 2
 GROUPS = groups_of(campaign)
 seconds_side_by_side = cache(budget.seconds_side_by_side)
 engine.take_turns_in(GROUPS.values())
+engine.keep_groups_through_checkpoints()
 warm_jobs.take_over_scripts(
     bundle() / "workflow" / "scripts",
     lambda: engine.is_local and len(engine.jobs_to_run()) >= FEWEST_FORKS,

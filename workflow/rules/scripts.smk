@@ -1,7 +1,9 @@
 # Every stage that runs a script has a rule of this form, under the name that the stage gives. Only
-# the tables have their own, for what MPI must ask of a cluster.
+# the tables have their own, for what MPI must ask of a cluster, and a ladder's decisions.
 
-for stage in (stage for stage in stages.STAGES if stage.script and stage is not stages.TABLE):
+OWN_RULES = (stages.TABLE, stages.DECISION)
+
+for stage in (stage for stage in stages.STAGES if stage.script and stage not in OWN_RULES):
 
     rule:
         name:

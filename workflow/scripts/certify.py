@@ -2,7 +2,9 @@
 
 from dispboot.audit.proofs import write_certificates
 from dispboot.campaign.script import script
+from dispboot.ladder.climb import last_decision
 
 with script(snakemake) as (input, output, params):
     _, *proofs = input.read  # The first is the study's config.
-    write_certificates(params.study, proofs, output)
+    last = last_decision(input.outcome)
+    write_certificates(params.study, params.climb.proofs(last) if last else proofs, output)

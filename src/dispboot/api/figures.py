@@ -59,6 +59,9 @@ class Figures(Mapping[str, Figure]):
             return {name: studies.region_figure(alike, self._table)}
         if name == "scan":
             return {name: studies.scan_figure([s for s in self._shown if s.goals], self._table)}
+        if name == "convergence" and study.ladder:
+            own = self._tables[study.name]
+            return {name: studies.ladder_figure(study, own["convergence"], own.get("bounds"))}
         if name == "convergence":
             return {name: studies.convergence_figure(study, self._table(study, "bounds"))}
         kind = "regge" if name == "resonances" else name

@@ -33,7 +33,9 @@ class Result:
         self._tables = tables[name]
         # The caller gets copies, so that editing them changes neither amplitudes nor figures.
         self._own = {stem: table.copy() for stem, table in self._tables.items()}
-        solved = campaign.files(*(own for own in stages.SOLVES if not own.is_scratch), study=name)
+        solving = [own for own in stages.SOLVES if not own.is_scratch]
+        jobs = (job for job in campaign.known_jobs() if job.stage in solving and job.study == name)
+        solved = [file for job in jobs for file in job.files]
         # The study's analysed solutions are among its records, and are read only once.
         read = cache(read_record)
         self._records = {

@@ -35,22 +35,31 @@ def solve(
     `out`, the files are kept in `out/name`, and what is there already is reused.
 
     A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` is issued if the
-    audit flags a number. A solve that is infeasible or stalls has a status and no number.
+    audit flags a number, or if a ladder stops before it has settled. A solve that is infeasible or
+    stalls has a status and no number.
     """
     loaded, name = load_study(study, name)
     try:
         with _folder(out) as folder:
             campaign = Campaign(loaded, folder)
             # A finished study is only read, so its folder may be read-only, or in use by a run.
-            if not all(job.was_current for job in campaign.jobs if job.study):
+            if not all(job.was_current for job in campaign.known_jobs() if job.study):
                 run(campaign)
             result = _read(campaign, name)
     except OSError as error:
         raise DispbootError(cause_text(error)) from error
     audits = (audit for table in result.tables.values() for audit in table.get("audit", ()))
-    if causes := flags.explanations(audits):
+    if causes := flags.explanations(audits, on_a_ladder=bool(loaded.studies[name].ladder)):
         warnings.warn(f"the audit flagged {name}. {'. '.join(causes)}", ReliabilityWarning, 2)
+    elif loaded.studies[name].ladder and (advice := _advice(result)):
+        warnings.warn(f"{name} has not settled: {'. '.join(advice)}", ReliabilityWarning, 2)
     return result
+
+
+def _advice(result: Result) -> list[str]:
+    """Return what a ladder says of the answers that have not settled."""
+    texts = (text for table in result.tables.values() for text in table.get("advice", ()))
+    return list(dict.fromkeys(filter(None, texts)))
 
 
 def _read(campaign: Campaign, name: str) -> Result:

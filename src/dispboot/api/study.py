@@ -29,7 +29,7 @@ def load_study(study: Any, name: str | None) -> tuple[Loaded, str]:
         loaded = load_file(expanded(study))
     elif not isinstance(study, Mapping):
         raise ConfigError(
-            "a study is a mapping such as {'truncation': {...}, 'bounds': ['max g0']}, or the "
+            "a study is a mapping such as {'bounds': ['max g0']}, or the "
             f"path of a config file, with name=...; got {type(study).__name__}"
         )
     elif "studies" in study:

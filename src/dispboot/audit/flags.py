@@ -28,11 +28,14 @@ LIGHT_STATE = "light state"
 LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
 WIDE_GAP = "wide gap"
+FEW_STEPS = "too few steps"
 # This is the advice for a row that lies past a known bound, although larger truncations settled.
 SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
+# These belong to the bound states, and no choice of the sizes mends them.
+OF_THE_SPECTRUM = frozenset({FORBIDDEN_SPIN, LIGHT_STATE})
 # Where a cause is flagged, the cures of its symptoms would lead astray, and are not given.
 _CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN, LIGHT_STATE})
 _SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
@@ -110,7 +113,14 @@ _EXPLANATIONS = {
         "raise lmax and kmax, with collocate_to: auto where it applies; "
         "if the estimate then stays, raise dual.nt",
     ),
+    FEW_STEPS: _Explanation(
+        "the ladder has solved fewer than three sizes, so the error is not known",
+        "raise budget",
+    ),
 }
+# On a ladder, this takes the place of each cure that is about the sizes.
+_CLIMB_FURTHER = "the ladder stopped before it had mended this, and its advice says why"
+_NOT_OF_THE_SIZES = OF_THE_SPECTRUM | {OPEN_THRESHOLD, NOT_AUDITED, FEW_STEPS}
 
 
 def joined(flags: Iterable[str]) -> str:
@@ -143,13 +153,14 @@ def advice(audit: str) -> str:
     return "; ".join(dict.fromkeys(_EXPLANATIONS[flag].cure for flag in _to_mend(audit)))
 
 
-def explanations(audits: Iterable[str]) -> list[str]:
+def explanations(audits: Iterable[str], on_a_ladder: bool = False) -> list[str]:
     """Return a line for each flag among these `audit` columns: what it means, and what helps."""
     audits = list(audits)
     to_mend = {flag for audit in audits for flag in _to_mend(audit)}
 
     def line(flag: str) -> str:
         meaning, cure = _EXPLANATIONS[flag]
+        cure = _CLIMB_FURTHER if on_a_ladder and flag not in _NOT_OF_THE_SIZES else cure
         return f"{flag}: {meaning}; {cure if flag in to_mend else 'mend the other flags first'}"
 
     return [line(flag) if flag in _EXPLANATIONS else flag for flag in raised_by(audits)]

@@ -12,6 +12,7 @@ from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.campaign.job import Job
 from dispboot.errors import DispbootError
+from dispboot.ladder.deciding import cost_text
 from dispboot.units import bytes_text, duration_text
 
 # `dispboot run` and Snakemake hold about this much of the memory that the jobs' cgroup allows.
@@ -46,9 +47,17 @@ def expected_table(jobs: Iterable[Job]) -> list[list[str]]:
     ]
 
 
+def ladder_lines(campaign: Campaign) -> list[str]:
+    """Return what `dispboot plan` says of the ladders, below its table."""
+    ladders = campaign.ladders.items()
+    is_open = any(not climbing.outcome.was_current for _, climbing in ladders)
+    lines = ["a ladder may add further steps to these jobs"] if is_open else []
+    return lines + [f"{name}: {cost_text(climbing.climb)}" for name, climbing in ladders]
+
+
 def check_fits(campaign: Campaign, local: bool) -> None:
     """Refuse work that needs more disk than is free or, on this machine, more memory."""
-    jobs = [job for job in campaign.jobs if not job.was_current]
+    jobs = [job for job in campaign.known_jobs() if not job.was_current]
     if local and jobs:
         _check_memory(max(jobs, key=lambda job: job.cost.memory))
     needs: dict[int, tuple[Path, float]] = {}
@@ -86,8 +95,8 @@ def most_threads(job: Job) -> float:
 
 def seconds_side_by_side(campaign: Campaign, stage: str) -> float:
     """Return the work that is left in a stage and in those that can run at the same time."""
-    jobs = (job for job in campaign.jobs if job.stage.name in {stage, *BESIDE[stage]})
-    return sum(job.cost.seconds for job in jobs if not job.was_current)
+    jobs = (job for job in campaign.known_jobs() if job.stage.name in {stage, *BESIDE[stage]})
+    return sum(job.cost.seconds for job in jobs if not job.is_done)
 
 
 def _check_memory(job: Job) -> None:

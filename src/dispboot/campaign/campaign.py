@@ -1,10 +1,12 @@
 """The jobs of a config, with their needs, identities and costs. Listing them writes nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
 from dispboot.campaign import costs, stages
+from dispboot.campaign.climbing import Climbing, with_all_needs
 from dispboot.campaign.foresight import warning_lines
 from dispboot.campaign.job import Job
 from dispboot.campaign.plan import Plan, round_by_round
@@ -22,12 +24,18 @@ from dispboot.storage import digest
 
 
 class Campaign:
-    """`jobs` are in an order in which they can run. `out` is the results folder."""
+    """`jobs` are in an order in which they can run. `out` is the results folder.
+
+    They include those of every rung of a ladder, of which a run takes only some. `ladders` has the
+    `Climbing` of each study without a truncation.
+    """
 
     def __init__(self, loaded: Loaded, out: Path, reusable: list[str] | None = None) -> None:
         """`reusable` limits the finished tables to the `reused_tables` of an earlier campaign."""
         self.config, self.studies, self.out = loaded.config, loaded.studies, out
-        problems = [problem for study in self.studies.values() for problem in study.estimates]
+        problems = [
+            problem for own in self.studies.values() for problem in own.problems(Side.ESTIMATE)
+        ]
         wanted = {p: spec for p in problems if (spec := primal_of(p).table())}
         # The campaign's own come first, so that it keeps to the ones that it has used.
         folders = [out / stages.TABLES, *map(Path, filter(None, [self.config.tables.folder]))]
@@ -40,22 +48,50 @@ class Campaign:
         }
         plans: dict[str, dict[Side, list[Plan]]] = {name: {} for name in self.studies}
         solves: list[Job] = []
+        self.ladders: dict[str, Climbing] = {}
         for name, study in self.studies.items():
-            for side, own in study.sides.items():
-                # Cases with the same problem share its jobs.
-                distinct = {
+            # Cases with the same problem share its jobs.
+            distinct: dict[Problem, Plan] = {}
+            for side in study.sides:
+                own = {
                     p: PLANS[side](study, p, programs.get(p, []), out, self.config.sdpb)
-                    for p in dict.fromkeys(own)
+                    for p in study.problems(side)
                 }
-                plans[name][side] = [distinct[problem] for problem in own]
-                solves += round_by_round(plan.steps for plan in distinct.values())
-                solves += round_by_round(plan.checks for plan in distinct.values())
-        summaries = {name: Summaries(self.compared(name), plans, out) for name in self.studies}
+                solves += round_by_round(plan.steps for plan in own.values())
+                solves += round_by_round(plan.checks for plan in own.values())
+                distinct |= own
+            if study.ladder:
+                self.ladders[name] = climbing = Climbing(study, distinct, out)
+                solves += [*climbing.decisions, climbing.outcome]
+            else:
+                plans[name] = {s: [distinct[p] for p in cases] for s, cases in study.sides.items()}
+        summaries = {
+            name: Summaries(self.compared(name), plans, self.ladders, out) for name in self.studies
+        }
         shown = [job for own in summaries.values() for job in own.tables.values()]
         shown += [job for own in summaries.values() for job in own.figures(summaries)]
         self.report = self._report(shown)
         self.jobs = list(chain(*shards.values(), *programs.values(), solves, shown, [self.report]))
         self._index = {(job.stage, *sorted(job.wildcards.items())): job for job in self.jobs}
+
+    @cached_property
+    def certain_jobs(self) -> list[Job]:
+        """Return the jobs that are needed whatever the ladders decide."""
+        return self._with(job for own in self.ladders.values() for job in own.first_jobs)
+
+    def known_jobs(self) -> list[Job]:
+        """Return the jobs that are needed by what the ladders have decided so far."""
+        return self._with(job for own in self.ladders.values() for job in own.so_far()[1])
+
+    def _with(self, chosen: Iterable[Job]) -> list[Job]:
+        """Return the jobs that are not up to a ladder, and these of those that are."""
+        if not self.ladders:
+            return self.jobs
+        fixed = (job for job in self.jobs if job.study and job.study not in self.ladders)
+        solves = [job for job in fixed if job.stage not in stages.SUMMARIES]
+        wanted = {*with_all_needs(solves), *chosen}
+        always = (*stages.SUMMARIES, stages.OUTCOME, stages.REPORT)
+        return [job for job in self.jobs if job in wanted or job.stage in always]
 
     def job(self, stage: Stage, wildcards: Mapping[str, str]) -> Job:
         return self._index[stage, *sorted(wildcards.items())]

@@ -8,7 +8,7 @@ from dispboot.audit.known import spectrum_flags, truncation_flags
 from dispboot.config.case import case_labels
 from dispboot.config.study import Study
 from dispboot.methods import primal_of
-from dispboot.methods.problem import Problem
+from dispboot.methods.problem import Problem, Side
 
 # From this smin on, even a small basis can swing between the threshold and smin.
 _HIGH_SMIN = Fraction("4.1")
@@ -21,8 +21,12 @@ def warning_lines(studies: Iterable[Study]) -> list[str]:
     lines = []
     for study in studies:
         cases: dict[str, list[str]] = {}
+        # What a ladder mends on its way is no cause for a warning.
+        tracks = [t for t in study.ladder.tracks if t.side is Side.ESTIMATE] if study.ladder else []
+        highest = {study.cases[track.case]: track.rungs[-1] for track in tracks}
         for case, label in zip(study.cases, case_labels(study.cases), strict=True):
-            of_estimates = _expected_flags(case.problem) if study.estimates else []
+            problem = highest.get(case, case.problem)
+            of_estimates = _expected_flags(problem) if study.estimates else []
             for flag in spectrum_flags(case.problem) + of_estimates:
                 cases.setdefault(flag, []).append(label)
         for flag, labels in cases.items():

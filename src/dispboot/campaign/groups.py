@@ -10,6 +10,7 @@ that are still very short are then joined. All others run side by side, as far a
 """
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from dispboot.campaign import stages
@@ -44,7 +45,7 @@ class _Group:
     groups of smaller depth, so it never waits for itself.
     """
 
-    study: str
+    batch: Hashable  # Only jobs of one batch share a group.
     depth: int
     begin: float
     is_small: bool  # If not, it stands for one job that runs on its own.
@@ -58,7 +59,7 @@ class _Schedule:
     """The `groups` of the small jobs that have been placed. `begins` has each job's ideal start."""
 
     def __init__(self, campaign: Campaign) -> None:
-        self._campaign = campaign
+        self._campaign, self._certain = campaign, set(campaign.certain_jobs)
         self.groups: list[_Group] = []
         self.begins: dict[Job, float] = {}
         self._followers: dict[Job, set[Job]] = defaultdict(set)
@@ -77,11 +78,13 @@ class _Schedule:
         study = job.study if len(self._campaign.studies) > 1 else ""
         problems = {group.problem for group in before} - {None}
         problem = job.arguments.get("problem") or (problems.pop() if len(problems) == 1 else None)
-        own = _Group(study, depth, self.begins[job], _is_small(self._campaign, job))
+        # A later rung of a ladder may never be asked for, so its jobs keep to themselves.
+        batch = (study, None if job in self._certain else problem or job)
+        own = _Group(batch, depth, self.begins[job], _is_small(self._campaign, job))
         # A table and a summary may belong to no one problem, and then go with any.
         loose = [group for group in before if not (problem and group.problem)]
         related = [*self._by_problem[problem], *loose] if own.is_small else []
-        fitting = (group for group in related if group.study == study and self._fits(job, group))
+        fitting = (group for group in related if group.batch == batch and self._fits(job, group))
         group = self._group_of[job] = next(fitting, own)
         if group is own and own.is_small:
             self.groups.append(own)
@@ -115,14 +118,14 @@ class _Schedule:
 
 
 def _joined(groups: list[_Group]) -> list[_Group]:
-    """Join groups of one study and depth, if they can all end within `_PATIENCE` of their start.
+    """Join groups of one batch and depth, if they can all end within `_PATIENCE` of their start.
 
     The groups must be in the order of their starts. Those of one depth do not need each other.
     """
     joined: list[_Group] = []
-    latest: dict[tuple[str, int], _Group] = {}
+    latest: dict[tuple[Hashable, int], _Group] = {}
     for group in groups:
-        other = latest.get((group.study, group.depth))
+        other = latest.get((group.batch, group.depth))
         if (
             other
             and len(other.jobs) + len(group.jobs) <= _GROUP_JOBS
@@ -133,7 +136,7 @@ def _joined(groups: list[_Group]) -> list[_Group]:
         else:
             joined.append(group)
             if group.seconds < _PATIENCE:
-                latest[group.study, group.depth] = group
+                latest[group.batch, group.depth] = group
     return joined
 
 

@@ -1,6 +1,6 @@
 """One job of a campaign: what it needs, what it makes, and whether that is there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -47,12 +47,30 @@ class Job:
     def files(self) -> list[Path]:
         return [self.out / path.format_map(self.place) for path in self.stage.outputs]
 
+    @property
+    def benchmark(self) -> Path:
+        """Return the file in which Snakemake notes its time and memory."""
+        return self.out / self.stage.log(".tsv").format_map(self.place)
+
+    def awaited(self) -> Iterator["Job"]:
+        """Yield the decisions of a ladder that must be made before `decided_needs` is known."""
+        return iter(())
+
+    def decided_needs(self) -> Mapping[str, Sequence["Job"]]:
+        """Return its `needs`, less any that a ladder has decided against."""
+        return self.needs
+
+    @property
+    def is_done(self) -> bool:
+        """Tell whether its files are there now, with its identity."""
+        return self.towards.is_done if self.towards else all(map(self._has, self.files))
+
     @cached_property
     def was_current(self) -> bool:
         """Tell whether the job had nothing to do when this was first asked."""
         if self.towards:
             return self.towards.was_current
-        return all(map(self._has, self.files)) and all(job.was_current for job in self.shows)
+        return self.is_done and all(job.was_current for job in self.shows)
 
     def _has(self, file: Path) -> bool:
         if self.identity:

@@ -35,7 +35,8 @@ class Plan(ABC):
         self._precision = sdpb.precision or costs.default_precision(problem)
         self._sdpb = [self._precision, sdpb.max_iterations] if study.entry.solver == "sdpb" else []
         folder = f"{method_of(problem).size_label}-{digest(problem.to_json())[:8]}/"
-        is_alone = all(other == problem for other in study.sides[problem.side])
+        # A ladder's files have their folders from the first step on, so that later ones reuse them.
+        is_alone = not study.ladder and study.problems(problem.side) == [problem]
         self._place = {"study": study.name, "case": "" if is_alone else folder}
         self.parts: dict[str, Sequence[Asked]] = {"bounds": study.goals, "boundary": []}
         if study.axes and study.entry.boundary:

@@ -9,6 +9,7 @@ ends in a slash is a folder. Its wildcards are
     share    one job's part of a round of a boundary, such as boundary/2-0
     solve    a goal or a share
     part     `bounds` or `boundary`
+    turn     the number of a turn of a ladder
     kind     an analysis of amplitudes, such as phase_shifts
 """
 
@@ -130,6 +131,12 @@ AUDIT = Stage("audit", "audit_solutions", "audit", ("{study}/audit/{case}{part}.
 EVALUATION = Stage("evaluation", "evaluate_functionals", "evaluate", (f"{_EVALUATED}.json",))
 PROOF = Stage("proof", "prove_bounds", "prove", (f"{_EVALUATED}.proof.json",))
 
+# A study without a truncation decides after each turn which steps follow; see `climbing`.
+DECISION = Stage(
+    "decision", "decide_steps", "decide", ("{study}/ladder/{turn}.json",), is_local=True
+)
+OUTCOME = Stage("outcome", "end_ladder", "end_ladder", ("{study}/ladder/last.json",), is_local=True)
+
 # These are what a user reads of a study.
 _FIGURE, _BOTH = "pdf png", "csv pdf png"
 CONFIG = Stage(
@@ -140,11 +147,9 @@ CONFIG = Stage(
     "config",
     is_local=True,
 )
-BOUNDS = Stage(
-    "bounds_table", "tabulate_bounds", "tabulate_bounds", _files("bounds", "csv"), "table"
-)
+BOUNDS = Stage("bounds_table", "tabulate_bounds", "tabulate", _files("bounds", "csv"), "table")
 BOUNDARY = Stage(
-    "boundary_table", "tabulate_boundary", "tabulate_boundary", _files("boundary", "csv"), "table"
+    "boundary_table", "tabulate_boundary", "tabulate", _files("boundary", "csv"), "table"
 )
 OUTER_BOUNDARY = Stage(
     "dual_boundary_table",
@@ -174,5 +179,5 @@ REPORT = Stage("report", "write_report", "write_report", ("report.html",), "repo
 
 TABULATIONS = (CONFIG, BOUNDS, BOUNDARY, OUTER_BOUNDARY, CERTIFICATES)
 SUMMARIES = (*TABULATIONS, CONVERGENCE, SCAN, REGION, ANALYSIS, REGGE)
-OF_A_STUDY = (*SOLVES, *SEARCHES, AUDIT, EVALUATION, PROOF, *SUMMARIES)
+OF_A_STUDY = (*SOLVES, *SEARCHES, AUDIT, EVALUATION, PROOF, DECISION, OUTCOME, *SUMMARIES)
 STAGES = (TABLE, PROGRAM, *OF_A_STUDY, REPORT)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dispboot.campaign import costs, stages
+from dispboot.campaign.climbing import Climbing
 from dispboot.campaign.job import Job
 from dispboot.campaign.plan import Plan, round_by_round
 from dispboot.campaign.stages import Stage
@@ -13,7 +14,7 @@ from dispboot.config.study import Study
 from dispboot.identity import identity
 from dispboot.methods.problem import Side
 
-# The plan of each case on each side of each study, by the study's name.
+# The plan of each case on each side of each study, by the study's name. A ladder has none.
 Plans = Mapping[str, Mapping[Side, Sequence[Plan]]]
 
 
@@ -23,10 +24,14 @@ class Summaries:
     All these jobs have one identity, so that a study's files are current together.
     """
 
-    def __init__(self, shown: Sequence[Study], plans: Plans, out: Path) -> None:
+    def __init__(
+        self, shown: Sequence[Study], plans: Plans, ladders: Mapping[str, Climbing], out: Path
+    ) -> None:
         self._shown, self._study, self._out = shown, shown[0], out
         sides = (side for study in shown for side in plans[study.name].values())
         self._checks = [job for own in sides for job in round_by_round(p.checks for p in own)]
+        self._ladders = {own.name: ladders[own.name] for own in shown if own.ladder}
+        self._checks += [climbing.outcome for climbing in self._ladders.values()]
         curves = [curve.drawn.tolist() for curve in self._study.overlays.values()]
         checked = [job.identity for job in self._checks]
         self._identity = identity("summary", resolved_entries(shown), checked, curves)
@@ -40,7 +45,9 @@ class Summaries:
             return [job for job in own if job.stage in wanted]
 
         study, shown, cost = self._study, self._shown, costs.FIGURE_COST
-        if study.goals and len({tuple(case.truncation.items()) for case in study.cases}) > 1:
+        if study.ladder:
+            yield self._job(stages.CONVERGENCE, cost, tables([study], stages.CONFIG, stages.BOUNDS))
+        elif study.goals and len({tuple(case.truncation.items()) for case in study.cases}) > 1:
             yield self._job(stages.CONVERGENCE, cost, tables([study], stages.BOUNDS))
         if study.goals and study.scanned:
             with_goals = [own for own in shown if own.goals]
@@ -60,7 +67,14 @@ class Summaries:
     def _tables(self, plans: Mapping[Side, Sequence[Plan]]) -> Iterator[Job]:
         """Yield the jobs of the config and the tables. No table is ever there without it."""
         study, cost = self._study, costs.SUMMARY_COST
-        yield (config := self._job(stages.CONFIG, cost, [], studies=self._shown))
+        outcomes = [climbing.outcome for climbing in self._ladders.values()]
+        yield (config := self._job(stages.CONFIG, cost, outcomes, studies=self._shown))
+        if study.ladder:
+            has_polygon = study.axes and study.entry.dual
+            wanted: dict[Stage, object] = {stages.BOUNDS: study.goals, stages.BOUNDARY: study.axes}
+            wanted |= {stages.OUTER_BOUNDARY: has_polygon, stages.CERTIFICATES: study.entry.certify}
+            yield from (self._job(stage, cost, [config]) for stage in wanted if wanted[stage])
+            return
         beside = {side: own for side, own in plans.items() if side is not study.side}
         for stage, part, sides in (
             (stages.BOUNDS, "bounds", plans if study.goals else {}),
@@ -78,6 +92,8 @@ class Summaries:
     def _job(self, stage: Stage, cost: costs.Cost, needs: list[Job], **arguments: Any) -> Job:
         place = {"study": self._study.name, "kind": arguments.get("kind", "")}
         arguments["study"] = self._study
-        return Job(
-            stage, self._out, place, self._identity, cost, {"read": needs}, arguments, self._checks
-        )
+        climbing = self._ladders.get(self._study.name)
+        named = {"read": needs, "outcome": [climbing.outcome] if climbing else []}
+        if climbing and stage in (*stages.TABULATIONS, stages.CONVERGENCE):
+            arguments["climb"] = climbing.climb
+        return Job(stage, self._out, place, self._identity, cost, named, arguments, self._checks)

@@ -18,6 +18,7 @@ from dispboot.identity import NOTES, PARTIAL, answers, is_disowned, note_of
 _GOAL, _SHARE = "m[ai][xn]_*", "boundary/[0-9]*-[0-9]*"
 _VALUES = {"study": ["."], "case": ["**/"], "goal": [_GOAL], "share": [_SHARE]}
 _VALUES |= {"solve": [_GOAL, _SHARE], "part": ["bounds", "boundary"], "kind": [*get_args(Analysis)]}
+_VALUES["turn"] = ["[0-9]", "[0-9][0-9]"]
 
 
 def outdated(campaign: Campaign, study: str) -> list[Path]:

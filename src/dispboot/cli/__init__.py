@@ -148,11 +148,14 @@ def _init(study: str, file: Path | None) -> int:
 def _plan(campaign: "Campaign") -> int:
     from dispboot.campaign import budget
 
-    print(aligned(budget.expected_table(campaign.jobs)))
-    if checkpoints := sum(job.cost.checkpoints for job in campaign.jobs):
+    jobs = campaign.known_jobs()
+    print(aligned(budget.expected_table(jobs)))
+    if checkpoints := sum(job.cost.checkpoints for job in jobs):
         print(f"{bytes_text(checkpoints)} of that disk is for SDPB's checkpoints")
-    if done := sum(job.was_current for job in campaign.jobs):
+    if done := sum(job.was_current for job in jobs):
         print(f"{done} of these jobs have their results in {campaign.out}")
+    for line in budget.ladder_lines(campaign):
+        print(line)
     for study in campaign.studies.values():
         for line in study.overlay_lines:
             print(line)

@@ -11,6 +11,7 @@ every key.
 - `schema` checks each key by itself and supplies the defaults, with the value types of `types`.
 - `study` checks the keys against each other. It has `cases` expand the lists, and `questions`
   read the goals, the held values and the axes.
+- `ladder` takes the place of `cases` in a study without a truncation, with the sizes of `rungs`.
 - `overlay` reads the curves that the user wants on a boundary figure.
 
 `resolved` writes a study back as a config, and `reference` writes docs/config.md.

@@ -1,13 +1,15 @@
 """Expand the lists of a study into its cases, and check each. A refusal names the key to change."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import combinations, product
+from typing import Any
 
 from dispboot.config.case import Case
 from dispboot.config.dispersion import dispersive_variants
-from dispboot.config.schema import Dispersion, Dual, ParticleEntry, StudyEntry, Truncation
+from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
 from dispboot.errors import PrecisionError, Refusal, require
 from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
@@ -20,6 +22,8 @@ from dispboot.physics.theory import Particle, Theory
 # the methods.
 MAX_CASES = 500
 MAX_PARTICLES = 100
+# Such a function takes the sizes as keywords, and returns the problem.
+Maker = Callable[..., Problem]
 
 
 def cases_of(entry: StudyEntry) -> list[Case]:
@@ -33,20 +37,14 @@ def cases_of(entry: StudyEntry) -> list[Case]:
         require(kind.default_sizes, "truncation", "this key is missing")
         truncations = {"#0": Truncation()}
     require(truncations, "truncation", "give at least one truncation")
-    variants = _variants(entry, kind)
-    require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
-    states = [_states(name, particle) for name, particle in entry.particles.items()]
     grids = {name: _sizes(kind, name, sized) for name, sized in truncations.items()}
     count = sum(math.prod(map(len, grid)) for grid in grids.values())
-    count *= len(variants) * math.prod(map(len, states))
-    require(count <= MAX_CASES, "", f"the lists make {count} cases, and the limit is {MAX_CASES}")
 
     # Each problem is kept once, under the name of the first truncation that gives it.
     names: dict[Problem, str] = {}
-    for variant, particles, (name, grid) in product(variants, product(*states), grids.items()):
-        settings = entry.precision.model_dump(exclude_none=True) | {"theory": _theory(particles)}
+    for (_, make), (name, grid) in product(settings_of(entry, count, MAX_CASES), grids.items()):
         for sizes in product(*grid):
-            problem = variant(**dict(zip(kind.sizes, sizes, strict=True)), **settings)
+            problem = make(**dict(zip(kind.sizes, sizes, strict=True)))
             with _within_truncation(name):
                 method_of(problem).check()
             names.setdefault(problem, name)
@@ -58,9 +56,26 @@ def cases_of(entry: StudyEntry) -> list[Case]:
     return [Case(problem, "" if name.startswith("#") else name) for problem, name in names.items()]
 
 
-def outer_problem(theory: Theory, dual: Dual) -> DualProblem:
+def settings_of(entry: StudyEntry, truncations: int, most: int) -> list[tuple[Theory, Maker]]:
+    """Return the theory and the maker of problems for each choice of the masses and the relation.
+
+    Each has so many `truncations`, and a study that would have more than `most` cases is refused.
+    """
+    variants = _variants(entry, PROBLEM_TYPES[entry.method])
+    require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
+    states = [_states(name, particle) for name, particle in entry.particles.items()]
+    count = truncations * len(variants) * math.prod(map(len, states))
+    require(count <= most, "", f"the lists make {count} cases, and the limit is {most}")
+    precision = entry.precision.model_dump(exclude_none=True)
+    return [
+        (theory, partial(variant, theory=theory, **precision))
+        for variant, theory in product(variants, map(_theory, product(*states)))
+    ]
+
+
+def outer_problem(theory: Theory, sizes: Mapping[str, Any]) -> DualProblem:
     """Return the problem of the outer bound that the key `dual` puts beside an estimate."""
-    problem = DualProblem(theory=theory, nt=dual.nt, nmax=dual.nmax)
+    problem = DualProblem(theory=theory, **sizes)
     try:
         method_of(problem).check()
     except Refusal as refusal:
@@ -69,7 +84,7 @@ def outer_problem(theory: Theory, dual: Dual) -> DualProblem:
     return problem
 
 
-def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Callable[..., Problem]]:
+def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Maker]:
     """Return a function for each variant of the method, which makes its problems.
 
     Each function takes the theory, the sizes and the precision as keywords. Only the paper's method

@@ -22,6 +22,9 @@ _WINDOW_BESIDE_A_POLE = Fraction(2, 3)
 # With a spinning state this is the default subtraction point (s0, t0), since the symmetric point
 # may lie beyond the pole.
 _POINT_BESIDE_A_POLE = (Fraction(2), Fraction(0))
+# On a ladder, the degree on the last segment of a fractional relation is this multiple of kmax. The
+# paper has 46 there, and 26 on the others.
+_LAST_DEGREE_ON_A_LADDER = 1.75
 
 
 def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProblem]]:
@@ -62,18 +65,20 @@ def _problem(
     twice_subtracted = TwiceSubtracted(subtraction, (s0, t0))
     return replace(
         problem,
-        relation=_fractional(given, order, problem) if order else twice_subtracted,
+        relation=_fractional(entry, order, problem) if order else twice_subtracted,
         t_window=window if given.t_window is None else given.t_window,
         collocate_to=end if end is not None and end < problem.smax else None,
         pole_degrees=tuple(problem.kmax if kmax is None else kmax for kmax in degrees),
     )
 
 
-def _fractional(given: Dispersion, order: Fraction, problem: DispersiveProblem) -> Fractional:
+def _fractional(entry: StudyEntry, order: Fraction, problem: DispersiveProblem) -> Fractional:
     """Return the fractional relation. By default its splits share the order equally."""
-    count = len(given.splits)
+    given, count = entry.dispersion, len(entry.dispersion.splits)
     powers = given.r or [order / (2 * count)] * count
-    splits = tuple(map(Split, given.splits, powers, given.kmax_above or [problem.kmax] * count))
+    last = problem.kmax if entry.truncation else round(_LAST_DEGREE_ON_A_LADDER * problem.kmax)
+    degrees = given.kmax_above or [*[problem.kmax] * (count - 1), last]
+    splits = tuple(map(Split, given.splits, powers, degrees))
     # At order 2 the linear rows bound Im a_l itself, and the cross section needs no rows.
     return Fractional(splits, forward_rows=problem.grid == "auto" and order < 2)
 

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import yaml
 
-from dispboot.config import cases, document, expressions, overlay
+from dispboot.config import cases, document, expressions, ladder, overlay
 from dispboot.config.load import RESERVED_NAMES
 from dispboot.config.schema import Config, StudyEntry
 from dispboot.config.types import MAX_LISTED, Section
@@ -23,7 +23,11 @@ use [config/schema.json](../config/schema.json), which knows the keys as they ar
 
 ```yaml
 studies:
-  almond:
+  cubic:     # dispboot chooses the sizes
+    particles: {b: {mass: 1}}
+    bounds: [max g_b]
+    accuracy: 1%
+  almond:    # the sizes are given
     truncation: {lmax: [16, 24], kmax: 20, smax: 48, ns: 80, nlin: 60}
     dispersion: {collocate_to: auto}
     bounds: [max g0, min g0]
@@ -106,7 +110,7 @@ a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which c
 
 | what | at most |
 |---|---|
-| cases of a study | {cases.MAX_CASES} |
+| cases of a study | {cases.MAX_CASES}, or {ladder.MAX_CASES} without a truncation |
 | particles of a study | {cases.MAX_PARTICLES} |
 | values in a list | {MAX_LISTED} |
 | a combination | {expressions.MAX_CHARACTERS} characters |
@@ -187,6 +191,8 @@ def _value_text(schema: dict[str, Any]) -> str:
         if schema.get("x-either"):
             return " or ".join(map(_value_text, options))
         return _value_text(options[-1])
+    if "x-words" in schema:
+        return schema["x-words"]
     if "enum" in schema:
         return " or ".join(f"`{word}`" for word in schema["enum"])
     if schema["type"] == "array":

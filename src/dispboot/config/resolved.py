@@ -1,8 +1,9 @@
 """Write a study as a config of its own, with its defaults spelt out: its config.yaml."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dispboot.config.case import Case
 from dispboot.config.document import yaml_text
 from dispboot.config.study import Study
 from dispboot.exact import exact_text
@@ -10,10 +11,25 @@ from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.version import __version__
 
+_OF_STEPS = "# `steps` has the sizes that the ladder took. Leave it out to let it climb again.\n"
 
-def resolved_text(studies: Sequence[Study]) -> str:
-    """Return the config.yaml of the first study, which is compared with the others."""
-    return f"# dispboot {__version__}\n{yaml_text({'studies': resolved_entries(studies)})}"
+
+def resolved_text(
+    studies: Sequence[Study], taken: Mapping[str, Sequence[int]] | None = None
+) -> str:
+    """Return the config.yaml of the first study, which is compared with the others.
+
+    For each study with a ladder, `taken` has the number of steps of each track.
+    """
+    entries = resolved_entries(studies)
+    for study in studies:
+        if study.ladder and taken:
+            entries[study.name]["steps"] = {
+                track.name: [Case(problem).truncation for problem in track.rungs[:count]]
+                for track, count in zip(study.ladder.tracks, taken[study.name], strict=True)
+            }
+    note = _OF_STEPS if taken else ""
+    return f"# dispboot {__version__}\n{note}{yaml_text({'studies': entries})}"
 
 
 def resolved_entries(studies: Sequence[Study]) -> dict[str, Any]:
@@ -37,7 +53,12 @@ def _written_out(study: Study) -> dict[str, Any]:
     defaults = {key: [size] for key, size in study.cases[0].problem.default_sizes.items()}
     given = entry.get("truncation", {"#0": {}})
     entry["truncation"] = {name: defaults | sizes for name, sizes in given.items()}
-    if all(name.startswith("#") for name in entry["truncation"]):
+    if study.ladder:
+        del entry["truncation"]
+        # Sizes in `dual` would keep the outer bound from climbing.
+        if not (study.entry.dual and study.entry.dual.model_fields_set):
+            entry["dual"] = bool(study.entry.dual)
+    elif all(name.startswith("#") for name in entry["truncation"]):
         entry["truncation"] = list(entry["truncation"].values())
     problems = [case.problem for case in study.cases if isinstance(case.problem, DispersiveProblem)]
     if not problems:

@@ -9,11 +9,12 @@ import re
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, field_validator
 
 from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import (
     Distinct,
+    Duration,
     Exact,
     ExactOrAuto,
     Keyword,
@@ -21,6 +22,7 @@ from dispboot.config.types import (
     ParticleName,
     Scanned,
     Section,
+    Share,
     StudyName,
     Whole,
 )
@@ -91,7 +93,11 @@ class Truncation(Section):
 
 
 class Dual(Section):
-    """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults."""
+    """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults.
+
+    A study without a truncation has one unless it says `dual: false`. Its
+    [ladder](ladder.md) then raises nt, unless a size is given here.
+    """
 
     nt: Count = DualProblem.default_sizes["nt"]
     """The number of nodes at t <= 0. More of them usually give a tighter bound."""
@@ -106,6 +112,7 @@ class Dispersion(Section):
     """Above this energy, Re a_l is [projected](method.md#the-projection). Default: smax.
 
     `auto` chooses it from the particles. It also sets the defaults of `t_window` and `subtraction`.
+    It is the default of a study without a truncation.
     """
     subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
     """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
@@ -128,7 +135,10 @@ class Dispersion(Section):
     ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
     """The paper's first or second ansatz for Im a_l."""
     order: Scanned[Exact] | None = None
-    """The order 2r of the fractionally subtracted relation, with 0 < 2r <= 2. It needs `splits`."""
+    """The order 2r of the fractionally subtracted relation, with 0 < 2r <= 2.
+
+    It needs `splits`, which in a study without a truncation are [10, 16] by default.
+    """
     splits: Listed[Exact] = []
     """The branch points s_i of the fractional kernel, in rising order between smin and smax."""
     kmax_above: Listed[Degree] | None = None
@@ -230,7 +240,15 @@ class StudyEntry(Section):
     truncation: dict[str, Truncation] | None = None
     """A truncation, a list of them, or a mapping from names to them.
 
-    Only `method: dual` may leave it out.
+    Without it, `method: dispersion` climbs a [ladder](ladder.md) of sizes, and `method: dual` takes
+    its defaults.
+    """
+    accuracy: Share | None = None
+    """Without a truncation: the error at which the ladder stops, over the value. Default: 1%."""
+    budget: Duration | None = None
+    """Without a truncation: the most processor time that the ladder may take.
+
+    The [default](ladder.md#the-budget) grows with the number of goals and cases.
     """
     dispersion: Dispersion = Dispersion()
     particles: dict[ParticleName, ParticleEntry] = {}
@@ -260,6 +278,13 @@ class StudyEntry(Section):
     analysis: AnalysisEntry = AnalysisEntry()
     compare: Listed[StudyName] = []
     """Other studies whose boundaries, scans and amplitudes join this study's figures."""
+    steps: dict[str, list[dict[str, Exact]]] = {}
+    """The sizes that a ladder took, as its config.yaml records them. Exactly these are taken."""
+
+    @field_serializer("dual", mode="wrap")
+    def _off_as_false(self, dual: Dual | None, usual: Any) -> Any:
+        """Write `dual: false`. An empty key would be read as the default, which may be true."""
+        return usual(dual) if dual else False
 
     @field_validator(
         "truncation",

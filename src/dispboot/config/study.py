@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dispboot.config.case import Case
 from dispboot.config.cases import cases_of, outer_problem
+from dispboot.config.ladder import Ladder, Rungs, climbs, with_defaults
 from dispboot.config.overlay import Curve
 from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import AnalysisEntry, StudyEntry
@@ -30,6 +31,10 @@ class Study:
     (`methods.problem.Side`). `sides` has, for each side that the study computes, one problem for
     each case. The first side is that of the study's own method, and gives the column `value`. With
     the key `dual`, the outer side follows it.
+
+    A study without a truncation has a `ladder`, which lists the problems that it may solve. Its
+    `cases` and `sides` then have one problem that stands for each case, and its `entry` has the
+    choices that the user left to dispboot.
     """
 
     name: str
@@ -39,6 +44,7 @@ class Study:
     goals: list[Goal]
     conditions: Conditions
     axes: Axes | None
+    ladder: Ladder | None = None
     curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # its overlays
 
     @property
@@ -61,6 +67,12 @@ class Study:
     def scanned(self) -> list[str]:
         """Return the varied columns that a scan can be drawn against: the masses and the order."""
         return [key for key in self.varied if key != "subtraction"]
+
+    def problems(self, side: Side) -> list[Problem]:
+        """Return every problem that the study may solve on one side, each once."""
+        if self.ladder:
+            return self.ladder.problems(side)
+        return list(dict.fromkeys(self.sides.get(side, [])))
 
     def label(self, name: str, differences: str) -> str:
         """Return what a legend calls a case, given its truncation's name and its `case_labels`.
@@ -100,11 +112,13 @@ class Study:
 
 def resolve(name: str, entry: StudyEntry) -> Study:
     """Return the checked study of an entry, or raise a `Refusal`. `load` adds its overlays."""
+    entry = with_defaults(entry) if (has_ladder := climbs(entry)) else entry
     if (side := PROBLEM_TYPES[entry.method].side) is Side.OUTER:
         _refuse_what_needs_amplitudes(entry)
     cause = "only an outer bound can be proved: add dual: true, or use method: dual"
     require(side is Side.OUTER or entry.dual or not entry.certify, "certify", cause)
-    cases = cases_of(entry)
+    rungs = Rungs(entry) if has_ladder else None
+    cases = rungs.cases if rungs else cases_of(entry)
     require(entry.bounds or entry.boundary, "", "nothing to do: give bounds or a boundary")
     words = Vocabulary(case.problem.theory for case in cases)
     conditions = words.conditions(entry.fix)
@@ -114,8 +128,9 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
     sides = {side: [case.problem for case in cases]}
     if entry.dual:
-        sides[Side.OUTER] = [outer_problem(case.problem.theory, entry.dual) for case in cases]
-    study = Study(name, entry, cases, sides, goals, conditions, axes)
+        sizes = entry.dual.model_dump()
+        sides[Side.OUTER] = [outer_problem(case.problem.theory, sizes) for case in cases]
+    study = Study(name, entry, cases, sides, goals, conditions, axes, rungs and rungs.ladder(goals))
     _check_extras(study)
     _check_observables(study)
     return study

@@ -29,6 +29,14 @@ UNREADABLE = "\ufffd"
 # A number must have fewer characters than this, and lie between these sizes unless it is 0. The
 # limits are choices that keep exact arithmetic cheap, and every number within the range of a float.
 _TOO_MANY_CHARACTERS, _TOO_SMALL, _TOO_LARGE = 200, 1e-100, 1e100
+# A time is made of such parts. Its unit may be written as in "core-minutes".
+_TIME = re.compile(r"(\d+(?:\.\d*)?|\.\d+) *(?:(?:core|cpu)[- ])?([a-z]+)\.? *", re.ASCII)
+_SECONDS_IN = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86_400),
+}
 
 
 def read_text(path: Path, megabytes: int) -> str:
@@ -79,6 +87,34 @@ def whole_number(value: object) -> int:
     if number.denominator != 1:
         raise ValueError(f"{value} is not a whole number")
     return int(number)
+
+
+def share(value: object) -> Fraction:
+    """Return a share between 0 and 1 that is written as `0.01` or as `1%`."""
+    percent = re.fullmatch(r"(.*?)\s*(?:\\?%|per ?cent)", str(value).strip(), re.IGNORECASE)
+    try:
+        number = exact_number(percent[1]) / 100 if percent else exact_number(value)
+    except ValueError as error:
+        raise ValueError(f"give one share, such as 1% or 0.01; {error}") from None
+    if not 0 < number < 1:
+        raise ValueError(f"give a share above 0 and below 100%, such as 1% or 0.01; got {value}")
+    return number
+
+
+def duration(value: object) -> Fraction:
+    """Return the seconds in a time such as `20 min`, `1.5 h`, `1h 30m` or `1:30:00`."""
+    text = str(value).strip().lower()
+    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", text):
+        text = "{} h {} min {} s".format(*clock.groups())
+    is_short = len(text) < _TOO_MANY_CHARACTERS
+    parts = _TIME.findall(text) if is_short and not _TIME.sub("", text) else []
+    if not parts or any(unit not in _SECONDS_IN for _, unit in parts):
+        example = "such as 90 s, 20 min or 2 h"
+        raise ValueError(f"give one time with its unit, {example}; got {_shown(value)}")
+    seconds = sum((exact_number(n) * _SECONDS_IN[unit] for n, unit in parts), Fraction(0))
+    if not seconds:
+        raise ValueError("give a time above 0")
+    return seconds
 
 
 def _shown(value: object) -> str:

@@ -19,7 +19,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from dispboot.config.text import exact_number, key_form, whole_number
+from dispboot.config.text import duration, exact_number, key_form, share, whole_number
 from dispboot.exact import exact_text
 
 T = TypeVar("T")
@@ -119,6 +119,10 @@ def _dumped(number: Fraction) -> int | str:
     return int(number) if number.denominator == 1 else exact_text(number)
 
 
+def _duration_text(seconds: Fraction) -> str:
+    return f"{exact_text(seconds)} s" if seconds % 60 else f"{seconds // 60} min"
+
+
 class _OneOrMore:
     """An annotation that lets the JSON schema accept a single value in the place of a list."""
 
@@ -144,6 +148,19 @@ ExactOrAuto = Annotated[
     PlainValidator(_exact_or_auto),
     PlainSerializer(lambda value: value if value == "auto" else _dumped(value)),
     WithJsonSchema({"anyOf": [_EXACT_SCHEMA, {"enum": ["auto"]}], "x-either": True}),
+]
+Share = Annotated[
+    Fraction,
+    PlainValidator(share),
+    PlainSerializer(lambda value: f"{exact_text(100 * value)}%"),
+    WithJsonSchema({"type": ["number", "string"], "x-words": "a share, as `1%` or `0.01`"}),
+]
+# A `Duration` is in seconds.
+Duration = Annotated[
+    Fraction,
+    PlainValidator(duration),
+    PlainSerializer(_duration_text),
+    WithJsonSchema({"type": "string", "x-words": "a time, as `20 min` or `2 h`"}),
 ]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 # A `Keyword` may be written in any case.

@@ -12,13 +12,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dispboot.config.study import Study
-from dispboot.figures import boundary, outer, outer_trends, trends
+from dispboot.figures import boundary, outer, outer_trends, steps, trends
 from dispboot.figures.labels import describe
 from dispboot.figures.saving import save
 from dispboot.figures.style import plain
+from dispboot.ladder.climb import Climb, Decision
+from dispboot.ladder.tables import write_steps
 from dispboot.physics.observables import G0, G2
 from dispboot.tables.csvfile import read_table
 from dispboot.tables.study import write_convergence
+from dispboot.tables.verdicts import SIZE_COLUMNS
 
 # Such a function returns a table of a study, given the stem of its file.
 Tables = Callable[[Study, str], pd.DataFrame]
@@ -40,7 +43,7 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
         beside = table(shown, "dual_boundary") if len(shown.sides) > 1 else None
         for case, (label, rows) in zip(shown.cases, cases, strict=True):
             parts = [plain(shown.name)] if len(alike) > 1 else []
-            sizes = describe(list(case.truncation), tuple(case.truncation.values()))
+            sizes = describe(list(case.truncation), tuple(rows[list(case.truncation)].iloc[0]))
             named = shown.label(case.name, label)
             parts += [plain(named)] if named else [] if parts else [sizes]
             name = ", ".join(parts)
@@ -68,6 +71,19 @@ def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:
     return trends.convergence_figure(_marked(study, bounds), study.varied)
 
 
+def save_steps(climb: Climb, last: Decision, stem: Path) -> None:
+    """Write the tables and the figure of the steps of a ladder, up to its `last` decision."""
+    study, taken = climb.study, write_steps(climb, last, stem)
+    bounds = read_table(stem.with_name("bounds.csv")) if study.goals else None
+    save(lambda: ladder_figure(study, taken, bounds), stem)
+
+
+def ladder_figure(study: Study, taken: pd.DataFrame, bounds: pd.DataFrame | None) -> Figure:
+    assert study.ladder
+    answers = pd.DataFrame() if bounds is None else bounds
+    return steps.steps_figure(taken, answers, study.varied, study.ladder.accuracy)
+
+
 def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
     """Draw the bounds of these studies against the masses or the order that the first scans."""
     study = shown[0]
@@ -82,7 +98,11 @@ def _kind(study: Study) -> str:
 
 
 def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
-    """Return the bounds with the column that says whether their values are outer bounds."""
+    """Return the bounds with the column that says whether their values are outer bounds.
+
+    A ladder's answers lose their sizes, since they are one curve whatever size each took.
+    """
+    bounds = bounds.assign(**dict.fromkeys(SIZE_COLUMNS, math.nan)) if study.ladder else bounds
     return bounds.assign(**{outer_trends.IS_OUTER: not study.estimates})
 
 

@@ -159,6 +159,10 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         sound = np.where(doubted, np.nan, y)
         (line,) = panel.plot(x, sound, marker=marker, ms=3.5, ls="--", lw=0.9, label=label)
         flagged.draw_doubted(panel, x, y, doubted, line.get_color())
+        if "error" in solved:
+            reach = solved["error"].to_numpy(float)
+            ends = {"marker": "_", "ms": 5, "lw": 0.9, "color": line.get_color()}
+            panel.plot([x, x], [y - reach, y + reach], **ends)
         estimates.append((curve, line.get_color()))
     outer_trends.draw_beside(panel, estimates, across)
     _keep_noise_flat(panel, Goal.named(rows["goal"].iloc[0]))

@@ -38,9 +38,17 @@ _OUTER_CAPTIONS = {
     "convergence": "Each outer bound against the sizes of its search.",
     "scan": "Each outer bound against the mass.",
 }
+_STEPS_CAPTION = (
+    "The steps of the ladder. A step's move is its change from the one before, and the thick grey "
+    "line is the accuracy that was asked for."
+)
 _BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
 _BOUND_COLUMNS += ["dual_status", "rigour", "excess", *AUDIT_FIGURES]
 _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
+# The answers of a ladder come with its advice, and leave the audit's figures to bounds.csv.
+_ANSWER_COLUMNS = ["goal", "case", "value", "dual", "dual_gap", "status", "audit", "rigour"]
+_ANSWER_COLUMNS += ["verdict", "lmax", "kmax", "smax", "nt", "reason"]
+_SETTINGS = ("mass2_", "order", "subtraction")
 _SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
 # Snakemake's benchmarks have the wall and processor times in seconds, and the peak memory in MiB.
 _MEASURES = ("s", "cpu_time", "max_rss")
@@ -61,14 +69,19 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
     if has_dual:
         captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
+    has_ladder = any("error" in row for row in rows)
+    settings = [key for key in (rows[0] if rows else ()) if key.startswith(_SETTINGS)]
+    captions |= {"convergence": _STEPS_CAPTION} if has_ladder else {}
     return {
         "name": name,
+        "has_ladder": has_ladder,
         "is_outer": is_outer,
         "has_dual": has_dual,
         "rigours": {row.get("rigour") for row in every_row},
         "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),
-        "bounds": sentences.bounds_rows(bounds, _BOUND_COLUMNS),
+        "bounds": sentences.bounds_rows(bounds, _ANSWER_COLUMNS if has_ladder else _BOUND_COLUMNS),
+        "verdicts": sentences.verdict_lines(bounds, settings) if has_ladder else [],
         "sweeps": sentences.sweep_lines(boundary),
         "flags": sentences.flag_lines(bounds, boundary),
         "figures": [(b64encode(p.read_bytes()).decode(), captions[p.stem]) for p in pictures],

@@ -41,7 +41,7 @@ def _cell(column: str, row: Row) -> str:
         doubt = "flagged" if column == "value" and flags_in(row["audit"]) else ""
     mark = f" ({doubt})" if doubt else ""
     if cells.is_bound(column, row):
-        return cells.bound_text(row["goal"], row[column]) + mark
+        return cells.outer_text(row, column) + mark
     if column == "value":
         return cells.estimate_text(row) + mark
     return format(float(row[column]), _FORMATS[column]) if column in _FORMATS else row[column]
@@ -60,10 +60,24 @@ def sweep_lines(path: Path | None) -> list[str]:
         polygon = "polygon of its tangents" if case in polygons else "outer polygon"
         gap = f"; the {polygon} is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
         lines.append(f"boundary{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
+        lines += _ladder_lines(f"boundary{named}", rows)
         if corners := polygons.get(case):
             share = _share_text(rows, corners)
             lines.append(f"outer bound{named}: {_polygon_text(corners)}{share}")
     return lines
+
+
+def _ladder_lines(name: str, points: list[Row]) -> list[str]:
+    """Return a sentence on the verdict and the error of a boundary, if it has climbed a ladder."""
+    if not points[0].get("verdict"):
+        return []
+    errors = [float(point["error"]) for point in points if point["error"]]
+    error = (
+        f", with an error of {cells.gap_text(max(errors))} of its axes' ranges" if errors else ""
+    )
+    return [
+        ": ".join(filter(None, [f"{name} is {points[0]['verdict']}{error}", points[0]["advice"]]))
+    ]
 
 
 def polygons_beside(path: Path | None) -> list[Row]:
@@ -136,17 +150,19 @@ def flag_lines(*paths: Path | None) -> list[str]:
     audits = [row["audit"] for row in rows]
     audits += [LOOSE_BOUND for row in rows if cells.LOOSE_REASON in row["reason"]]
     polygons = (path for path in paths if path and path.name == "boundary.csv")
-    return explanations(audits + [row["audit"] for p in polygons for row in polygons_beside(p)])
+    audits += [row["audit"] for path in polygons for row in polygons_beside(path)]
+    return explanations(audits, on_a_ladder=any("error" in row for row in rows))
 
 
 def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
     """Return the verdict on the convergence of each bound in a bounds.csv, with its advice.
 
     A bound has one verdict for all its truncations. `settings` are the other columns that may tell
-    its cases apart, and a line names those that vary.
+    its cases apart, and a line names those that vary. A ladder's bound that has settled needs none.
     """
     rows = [r for r in read_rows(path) if r["verdict"] and r["advice"] != SETTLED_FURTHER_ON]
     varied = [name for name in settings if len({row.get(name) for row in rows}) > 1]
+    rows = [row for row in rows if row["advice"] or "error" not in row]
     bounds: dict[str, list[str]] = {}
     for row in rows:
         bound = ", ".join([row["goal"], *(f"{name} {row[name]}" for name in varied)])

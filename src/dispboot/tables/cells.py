@@ -4,7 +4,9 @@ A `row` is one of bounds.csv, by the names of its columns. With `method: dual` i
 outer bound. Otherwise `value` is an estimate, and `dual` may have an outer bound beside it.
 """
 
+import math
 from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +18,9 @@ from dispboot.tables.outer import CERTIFIED, CHECKED, LOOSE_REASON
 
 # A relative gap below this lies within the last digit of the bound, and is written as 0.
 _LEAST_GAP = 1e-6
+# An error is quoted to one digit, or to two if it starts with less than this. Rounding it up then
+# adds at most a third.
+_ONE_DIGIT_FROM = 3
 _RIGOUR = {
     CHECKED: "evaluated in floating point, which is no proof",
     CERTIFIED: "proved in ball arithmetic, under the assumptions of its certificate",
@@ -57,8 +62,36 @@ def bound_text(goal: str, bound: str | float) -> str:
     return f"{float(rounded(Fraction(str(bound)), Goal.named(goal).sign)):.{DIGITS}g}"
 
 
+def outer_text(row: Mapping[str, Any], column: str) -> str:
+    """Return the row's outer bound as text. Beside an error, it has no more places than that."""
+    text = bound_text(row["goal"], row[column])
+    if not (error := _quoted_error(row)) or _place(error) < _place(Decimal(text)):
+        return text
+    outwards = ROUND_CEILING if Goal.named(row["goal"]).sign > 0 else ROUND_FLOOR
+    return f"{Decimal(text).quantize(error, outwards) + 0:f}"
+
+
+def _quoted_error(row: Mapping[str, Any]) -> Decimal | None:
+    """Return the row's `error`, if it has one, rounded up to the digits that are quoted."""
+    if not math.isfinite(error := float(row.get("error") or math.nan)):
+        return None
+    exact = Context(DIGITS).create_decimal_from_float(error)
+    digits = 1 if exact.as_tuple().digits[0] >= _ONE_DIGIT_FROM else 2
+    return exact.quantize(Decimal(1).scaleb(exact.adjusted() + 1 - digits), ROUND_CEILING)
+
+
+def _place(number: Decimal) -> int:
+    """Return the power of ten of a number's last digit."""
+    return int(number.as_tuple().exponent)
+
+
 def estimate_text(row: Mapping[str, Any]) -> str:
-    """Return the row's estimate as text, with the digits that its solve supports."""
+    """Return the row's estimate as text, with the digits that its solve supports.
+
+    With an `error` it is quoted as in a paper, such as 105.3 ± 0.7.
+    """
+    if error := _quoted_error(row):
+        return f"{Decimal(str(row['value'])).quantize(error) + 0:f} ± {error:f}"
     is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
     return value_text(Goal.named(row["goal"]).quantity, float(row["value"]), is_loose)
 

@@ -18,6 +18,7 @@ from dispboot.audit import flags
 from dispboot.audit.findings import Finding, read_checked
 from dispboot.audit.known import ACCURACY, spectrum_flags
 from dispboot.audit.rounding import shown_bound
+from dispboot.methods.problem import Problem
 from dispboot.physics.goals import Axes, Goal, names_of
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
@@ -45,10 +46,11 @@ class OuterRows(CaseRows):
     beside_columns = ("dual", "dual_gap", "dual_status", "rigour")
 
     def bounds(self) -> list[Row]:
-        return self._with_spectrum_flags(map(bound_row, self._study.goals, self._findings()))
+        rows = map(bound_row, self._study.goals, self._findings())
+        return with_spectrum_flags(self._problem, rows)
 
     def boundary(self) -> list[Row]:
-        return self._with_spectrum_flags(self._region().rows())
+        return with_spectrum_flags(self._problem, self._region().rows())
 
     def beside_bounds(self, rows: Iterable[Row]) -> list[Row]:
         return list(map(beside_bound, rows, self._study.goals, self._findings()))
@@ -63,16 +65,17 @@ class OuterRows(CaseRows):
         assert self._study.axes
         return Region(self._study.axes, self._findings())
 
-    def _with_spectrum_flags(self, rows: Iterable[Row]) -> list[Row]:
-        """Return the rows, with the flags of their bound states on each that has a number.
 
-        An estimate gets these flags from its audit instead.
-        """
-        raised, rows = spectrum_flags(self._problem), list(rows)
-        for row in rows:
-            if "audit" in row:
-                row["audit"] = flags.joined(raised + flags.flags_in(row["audit"]))
-        return rows
+def with_spectrum_flags(problem: Problem, rows: Iterable[Row]) -> list[Row]:
+    """Return an outer bound's rows, with the flags of its bound states on each that has a number.
+
+    An estimate gets these flags from its audit instead.
+    """
+    raised, rows = spectrum_flags(problem), list(rows)
+    for row in rows:
+        if "audit" in row:
+            row["audit"] = flags.joined(raised + flags.flags_in(row["audit"]))
+    return rows
 
 
 def bound_row(goal: Goal, finding: Finding) -> Row:

@@ -3,9 +3,8 @@
 The first side (`rows`) gives the rows, and any other adds columns beside them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -23,29 +22,43 @@ from dispboot.tables.verdicts import VERDICT_COLUMNS, with_verdicts
 
 _ROWS: dict[Side, type[CaseRows]] = {Side.ESTIMATE: EstimateRows, Side.OUTER: OuterRows}
 # These are written as integers, even in a table in which some rows lack them.
-_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits")
+_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits", "step")
+# On a ladder, these give the sizes of the outer bound that stands beside an estimate.
+_OUTER_SIZES = ("nt", "nmax")
 
 
 def write_bounds(study: Study, answers: Answers, table: Path) -> None:
     """Write bounds.csv, with a row for each goal and case, and the verdict on each bound."""
-    rows = list(_rows(study, answers, table.parent, "bounds"))
-    first_columns = ["goal", "value", "status", *TRUNCATION_COLUMNS, "g0", "g2"]
-    last = [*_side_columns(list(answers)), *["certificate"] * study.entry.certify]
-    frame = _frame(study, rows, first_columns, last)
-    judged = with_verdicts(frame, list(study.cases[0].setting), study.side)
-    write_csv(table, _frame(study, judged, [*first_columns, *VERDICT_COLUMNS], last))
+    frame = bounds_frame(study, _rows(study, answers, table.parent, "bounds"), list(answers))
+    write_csv(table, with_verdicts(frame, list(study.cases[0].setting), study.side))
 
 
 def write_boundary(study: Study, answers: Answers, table: Path) -> None:
     """Write boundary.csv, or with the answers of the outer side alone dual_boundary.csv."""
-    rows = list(_rows(study, answers, table.parent, "boundary"))
+    rows = _rows(study, answers, table.parent, "boundary")
+    write_csv(table, boundary_frame(study, rows, list(answers)))
+
+
+def bounds_frame(study: Study, rows: Iterable[Row], sides: Sequence[Side]) -> pd.DataFrame:
+    """Return the rows in the columns of a bounds.csv with these sides."""
+    error = ["error"] if study.ladder else []
+    first = ["goal", "value", *error, "status", *TRUNCATION_COLUMNS, "g0", "g2", *VERDICT_COLUMNS]
+    return _frame(study, rows, first, sides, study.entry.certify)
+
+
+def boundary_frame(study: Study, rows: Iterable[Row], sides: Sequence[Side]) -> pd.DataFrame:
+    """Return the rows in the columns of a boundary's table with these sides."""
     axes = list(map(str, study.axes or ()))
     polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
     # An estimate's point rests on the whole polygon, and so has no one certificate.
-    has_certificates = study.entry.certify and Side.ESTIMATE not in answers
-    last = [*_side_columns(list(answers)), *["certificate"] * has_certificates]
-    first_columns = ["theta", *axes, "status", "gap", *polygon, *TRUNCATION_COLUMNS]
-    write_csv(table, _frame(study, rows, first_columns, last))
+    has_certificates = study.entry.certify and Side.ESTIMATE not in sides
+    judged = ["error", "verdict", "advice"] if study.ladder and Side.ESTIMATE in sides else []
+    first = ["theta", *axes, "status", *judged, "gap", *polygon, *TRUNCATION_COLUMNS]
+    return _frame(study, rows, first, sides, has_certificates)
+
+
+def with_whole_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})
 
 
 def write_convergence(study: Study, bounds: pd.DataFrame, stem: Path) -> None:
@@ -81,14 +94,17 @@ def _side_columns(sides: Sequence[Side]) -> list[str]:
     return [*first.own_columns, *(name for other in others for name in other.beside_columns)]
 
 
-def _frame(study: Study, rows: Any, first: list[str], last: Sequence[str]) -> pd.DataFrame:
+def _frame(
+    study: Study, rows: Iterable[Row], first: list[str], sides: Sequence[Side], is_proved: bool
+) -> pd.DataFrame:
     """Return the rows as a table that has every column, whatever the outcome of the solves.
 
-    The columns `first` and `last` go before and after those that all tables share.
+    The columns `first` go before those that all tables share, and those of the `sides` after them.
     """
+    last = [*_side_columns(sides), *["certificate"] * is_proved]
+    last += _OUTER_SIZES if study.ladder and Side.OUTER in sides else ()
     case = study.cases[0]
     columns = [*first, *map(str, case.problem.theory.observables), *case.truncation, *case.setting]
     columns += ["name", "case", *AUDIT_COLUMNS, "solver", "bits", *SOLVER_COLUMNS]
     columns += ["iterations", "seconds", *case.choices, "reason", "solution", *last]
-    frame = pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns)))
-    return frame.astype({column: "Int64" for column in _WHOLE_COLUMNS if column in frame})
+    return with_whole_numbers(pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns))))

@@ -88,7 +88,7 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
         return bound_text(row["goal"], value) + _DOUBTS.get(doubt, "")
     if column == "value" and "goal" in row:
         return estimate_text(row)
-    if column == "dual_gap":
+    if column in ("dual_gap", "move", "dual_move"):
         return gap_text(value)
     return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
 

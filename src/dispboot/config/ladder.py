@@ -1,0 +1,191 @@
+"""The ladder of a study that has no truncation: the problems that it may climb through.
+
+A *track* is a part of one case that climbs by itself. The estimates of all goals are one track,
+since they share a program and an audit, and the estimate of the boundary is another. The outer
+bound of each goal, and the outer polygon, have a track each. A *step* is a rung that a track has
+taken. `dispboot.ladder` decides how far each track goes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from dispboot.config import rungs
+from dispboot.config.case import Case, case_labels
+from dispboot.config.cases import Maker, outer_problem, settings_of
+from dispboot.config.schema import Dual, StudyEntry
+from dispboot.config.text import whole_number
+from dispboot.errors import PrecisionError, Refusal, require
+from dispboot.methods import method_of
+from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.problem import Problem, Side
+from dispboot.physics.goals import Goal
+from dispboot.physics.theory import Theory
+
+DEFAULT_ACCURACY = Fraction(1, 100)
+# Every job of a cluster lists all rungs of all cases when it starts, which takes seconds at this
+# many cases.
+MAX_CASES = 100
+# These are the splits of section 6 of the paper. Its own window breaks crossing at these sizes.
+_FRACTIONAL_DEFAULTS = {"splits": [Fraction(10), Fraction(16)], "t_window": Fraction(2)}
+
+
+@dataclass(frozen=True)
+class Track:
+    """One case's `part`, which is `bounds` or `boundary`, on one side, with the rungs it may take.
+
+    The track of an outer bound has its one `goal`. `name` is unique within the study.
+    """
+
+    name: str
+    case: int
+    side: Side
+    part: str
+    goal: Goal | None
+    rungs: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """A study's tracks, and when they stop. If it `is_recorded`, each takes all of its rungs."""
+
+    tracks: tuple[Track, ...]
+    accuracy: float
+    budget: float | None  # the user's, in seconds
+    is_recorded: bool
+
+    def problems(self, side: Side) -> list[Problem]:
+        """Return the rungs of all tracks on one side, each once."""
+        tracks = (track for track in self.tracks if track.side is side)
+        return list(dict.fromkeys(problem for track in tracks for problem in track.rungs))
+
+
+def climbs(entry: StudyEntry) -> bool:
+    """Tell whether dispboot chooses the study's sizes. If not, refuse the keys of a ladder."""
+    if entry.truncation is None and entry.method == DispersiveProblem.method:
+        return True
+    is_sized = entry.truncation is not None
+    step = "leave out truncation" if is_sized else "use method: dispersion"
+    for key in ("accuracy", "budget", "steps"):
+        cause = f"this key is for a study whose sizes dispboot chooses: {step}, or leave it out"
+        require(not getattr(entry, key), key, cause)
+    return False
+
+
+def with_defaults(entry: StudyEntry) -> StudyEntry:
+    """Return the entry with the choices of a ladder wherever the user has made none."""
+    given = entry.dispersion
+    cause = "the ladder raises every degree, so leave this key out, or give a truncation"
+    require(given.kmax_above is None, "dispersion.kmax_above", cause)
+    for name, particle in entry.particles.items():
+        require(particle.kmax is None, f"particles.{name}.kmax", cause)
+    is_fractional = given.splits or given.r or given.order not in (None, [2])
+    chosen = _FRACTIONAL_DEFAULTS if is_fractional else {"collocate_to": "auto"}
+    lacking = {key: value for key, value in chosen.items() if getattr(given, key) in (None, [])}
+    return entry.model_copy(
+        update={
+            "dispersion": given.model_copy(update=lacking),
+            "dual": entry.dual if "dual" in entry.model_fields_set else Dual(),
+            "accuracy": entry.accuracy or DEFAULT_ACCURACY,
+        }
+    )
+
+
+class Rungs:
+    """The rungs of the estimates of each case of an entry, which `with_defaults` has completed.
+
+    `cases` has each case at its lowest rung.
+    """
+
+    def __init__(self, entry: StudyEntry) -> None:
+        self._entry, self._settings = entry, settings_of(entry, 1, MAX_CASES)
+        is_fractional = bool(entry.dispersion.splits)
+        self._estimates = [
+            _possible(make, rungs.estimate_rungs(theory, is_fractional))
+            for theory, make in self._settings
+        ]
+        self.cases = [Case(problems[0]) for problems in self._estimates]
+
+    def ladder(self, goals: Sequence[Goal]) -> Ladder:
+        """Return the ladder for these goals and the entry's boundary."""
+        entry, tracks = self._entry, list(self._tracks(goals))
+        if entry.steps:
+            cause = "these were recorded for other goals or cases: leave them out to climb again"
+            require(set(entry.steps) == {track.name for track in tracks}, "steps", cause)
+            tracks = [replace(track, rungs=self._recorded(track)) for track in tracks]
+        accuracy, budget = entry.accuracy or DEFAULT_ACCURACY, entry.budget
+        return Ladder(tuple(tracks), float(accuracy), budget and float(budget), bool(entry.steps))
+
+    def _tracks(self, goals: Sequence[Goal]) -> Iterator[Track]:
+        entry = self._entry
+        parts = ["bounds"] * bool(goals) + ["boundary"] * bool(entry.boundary)
+        for case, label in enumerate(case_labels(self.cases)):
+            estimates = self._estimates[case]
+            within = f" in case {case + 1} ({label})" if len(self.cases) > 1 else ""
+            for part in parts:
+                name = f"estimate of the {part}{within}"
+                yield Track(name, case, Side.ESTIMATE, part, None, estimates)
+            if not entry.dual:
+                continue
+            # Sizes that the user gave to `dual` are kept, and then it does not climb.
+            given = [entry.dual.model_dump()] if entry.dual.model_fields_set else []
+            theory = estimates[0].theory
+            outer = tuple(outer_problem(theory, own) for own in given or rungs.outer_rungs())
+            for goal in goals:
+                name = f"outer bound on {goal}{within}"
+                yield Track(name, case, Side.OUTER, "bounds", goal, outer)
+            if entry.boundary:
+                yield Track(f"outer polygon{within}", case, Side.OUTER, "boundary", None, outer)
+
+    def _recorded(self, track: Track) -> tuple[Problem, ...]:
+        """Return the checked problems of the steps that the entry lists for a track."""
+        (theory, make), listed = self._settings[track.case], self._entry.steps[track.name]
+        keys = track.rungs[0].sizes
+        try:
+            problems = tuple(_recorded_problem(track.side, theory, make, keys, s) for s in listed)
+        except (Refusal, PrecisionError, ValueError) as fault:
+            cause = fault.cause if isinstance(fault, Refusal) else str(fault)
+            raise Refusal("steps", f"{track.name}: {cause}") from None
+        is_distinct = len(set(problems)) == len(problems) > 0
+        require(is_distinct, "steps", f"{track.name}: give one or more different steps")
+        return problems
+
+
+def _recorded_problem(
+    side: Side, theory: Theory, make: Maker, keys: Sequence[str], given: dict[str, Fraction]
+) -> Problem:
+    require(set(given) == set(keys), "", f"each step needs {', '.join(keys)}")
+    sizes: rungs.Sizes = {key: n if key == "smax" else whole_number(n) for key, n in given.items()}
+    if side is Side.OUTER:
+        return outer_problem(theory, sizes)
+    # The schema has the limits on each size.
+    StudyEntry.model_validate({"truncation": sizes})
+    return _checked(make, sizes)
+
+
+def _possible(make: Maker, sizes: Sequence[rungs.Sizes]) -> tuple[Problem, ...]:
+    """Return the problems of the rungs that the method accepts.
+
+    It may refuse the lowest for a state of high spin, and the highest for their precision. If it
+    refuses all, so does this function, with the cause of the first.
+    """
+    problems, refusals = [], []
+    for own in sizes:
+        try:
+            problems.append(_checked(make, own))
+        except Refusal as refusal:
+            refusals.append(refusal)
+        except PrecisionError as error:
+            refusals.append(Refusal("precision", str(error)))
+    if problems:
+        return tuple(problems)
+    if refusals[0].place[:1] == ("truncation",):
+        raise Refusal("", f"no rung of the ladder fits, so give a truncation: {refusals[0].cause}")
+    raise refusals[0]
+
+
+def _checked(make: Maker, sizes: rungs.Sizes) -> Problem:
+    problem = make(**sizes | {"smax": Fraction(sizes["smax"])})
+    method_of(problem).check()
+    method_of(problem).bits()
+    return problem

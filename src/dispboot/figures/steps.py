@@ -1,0 +1,130 @@
+"""Draw the steps of a ladder, from the rows of its convergence.csv.
+
+Each goal has a panel of its moves from step to step, against the accuracy at which the ladder may
+stop. A goal with one case also has a panel of its values, with its answer and error as a band.
+"""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from dispboot.figures import flagged, outer
+from dispboot.figures.comparison import key
+from dispboot.figures.labels import describe, goal_symbol, symbol
+from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure
+from dispboot.ladder.kinds import BOUNDARY
+from dispboot.physics.goals import Goal
+from dispboot.tables.marks import is_flagged
+from dispboot.tables.outer import LOOSE_REASON
+
+_ESTIMATE: dict[str, Any] = {"marker": "o", "ms": 3.5, "ls": "--", "lw": 0.9}
+_BOUND: dict[str, Any] = {"marker": "s", "ms": 3.5, **outer.LINE}
+_ACCURACY: dict[str, Any] = {"color": "0.4", "lw": 2.5, "alpha": 0.4}
+_BAND: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.2, "lw": 0}
+# A logarithmic axis has no 0, so a smaller move is drawn at this share of the accuracy.
+_LEAST_MOVE = 1e-3
+# With more cases than colours, the legend does not name them.
+_MOST_NAMED = len(COLOURS)
+# A figure has at most this many panels side by side.
+_MOST_COLUMNS = 2
+
+
+def steps_figure(
+    steps: pd.DataFrame, bounds: pd.DataFrame, varied: list[str], accuracy: float
+) -> Figure:
+    """Draw the `steps`. `bounds` is the study's bounds.csv, and its cases differ in `varied`."""
+    cases = list(dict.fromkeys(steps["case"]))
+    colours = dict(zip(cases, cycle(COLOURS), strict=False))
+    questions = dict(list(steps.groupby("goal", sort=False)))
+    with_values = [name for name in questions if name != BOUNDARY and len(cases) == 1]
+    count = len(questions) + len(with_values)
+    columns = min(count, _MOST_COLUMNS)
+    figure, grid = new_figure(-(-count // columns), columns, squeeze=False)
+    panels = iter(grid.flat)
+    for name, rows in questions.items():
+        if name in with_values:
+            _draw_values(next(panels), rows, bounds[bounds["goal"] == name].iloc[0])
+        _draw_moves(next(panels), rows, colours, accuracy)
+    for unused in panels:
+        unused.remove()
+
+    keys: list[Any] = [key("estimate", **_ESTIMATE), key("accuracy", **_ACCURACY)]
+    keys += [key(outer.NAME, **_BOUND)] * ("dual" in steps)
+    keys += [Patch(label="answer, with its error", **_BAND)] * bool(with_values)
+    keys += [key("flagged", **flagged.POINT)] * bool(is_flagged(steps).any())
+    keys += [key(f"loose {outer.NAME}", **outer.LOOSE)] * bool(_is_loose(steps).any())
+    if 1 < len(cases) <= _MOST_NAMED:
+        for case, rows in steps.groupby("case", sort=False):
+            keys.append(
+                Patch(label=describe(varied, tuple(rows[varied].iloc[0])), fc=colours[case])
+            )
+    figure.legend(handles=keys, ncols=2 * columns + 1, fontsize=8, **LEGEND_BELOW)
+    return figure
+
+
+def _draw_values(panel: Any, rows: pd.DataFrame, answer: pd.Series) -> None:
+    """Draw one case's estimates and outer bounds, with the sizes of each step below it."""
+    x = rows["step"].to_numpy(float)
+    _curve(panel, x, rows["value"].to_numpy(float), is_flagged(rows), COLOURS[0], _ESTIMATE)
+    if "dual" in rows:
+        bound, loose = rows["dual"].to_numpy(float), _is_loose(rows)
+        far = loose & outer.is_off_scale(bound, np.append(bound[~loose], rows["value"]))
+        _curve(panel, x, np.where(far, np.nan, bound), loose, outer.COLOUR, _BOUND, outer.LOOSE)
+    if pd.notna(answer["error"]):
+        panel.axhspan(answer["value"] - answer["error"], answer["value"] + answer["error"], **_BAND)
+    if answer["status"] != "optimal":
+        panel.set_title(f"the estimate is {answer['status']}", fontsize=8, loc="right")
+    sizes = [size for size in ("lmax", "nt") if size in rows]
+    texts = (("–" if pd.isna(n) else f"{n:g}" for n in own) for own in rows[sizes].to_numpy())
+    panel.set_xticks(x, ["\n".join(own) for own in texts])
+    names = [f"{symbol('lmax')} of the estimate", f"{symbol('nt')} of the {outer.NAME}"]
+    panel.set(xlabel=", and ".join(names[: len(sizes)]), ylabel=goal_symbol(_goal(rows)))
+    panel.ticklabel_format(axis="y", useOffset=False)
+
+
+def _draw_moves(panel: Any, rows: pd.DataFrame, colours: dict[str, str], accuracy: float) -> None:
+    """Draw how far each step has moved the estimate and the outer bound of each case."""
+    for case, own in rows.groupby("case", sort=False):
+        x, colour = own["step"].to_numpy(float), colours[str(case)]
+        moves = own.filter(["move", "dual_move"]).astype(float).clip(lower=_LEAST_MOVE * accuracy)
+        _curve(panel, x, moves["move"].to_numpy(), is_flagged(own), colour, _ESTIMATE)
+        if "dual_move" in moves:
+            colour = colour if len(colours) > 1 else outer.COLOUR
+            panel.plot(x, moves["dual_move"].to_numpy(), color=colour, **_BOUND)
+    panel.axhline(accuracy, **_ACCURACY)
+    is_boundary = rows["goal"].iloc[0] == BOUNDARY
+    moved = "the boundary, over its axes' ranges" if is_boundary else goal_symbol(_goal(rows))
+    last = max(2, int(rows["step"].max()))
+    panel.set(yscale="log", xlabel="step", ylabel=f"move of {moved}")
+    panel.set(xticks=range(2, last + 1), xlim=(1.7, last + 0.3))
+    # The axis has at least one decade on each side of the accuracy, and so some labels.
+    low, high = panel.get_ylim()
+    panel.set_ylim(min(low, accuracy / 11), max(high, 2 * accuracy))
+    panel.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
+    panel.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _curve(
+    panel: Any,
+    x: np.ndarray,
+    y: np.ndarray,
+    doubted: np.ndarray,
+    colour: str,
+    style: dict[str, Any],
+    mark: dict[str, Any] = flagged.POINT,
+) -> None:
+    panel.plot(x, np.where(doubted, np.nan, y), color=colour, **style)
+    flagged.draw_doubted(panel, x, y, doubted, colour, mark)
+
+
+def _is_loose(rows: pd.DataFrame) -> np.ndarray:
+    return np.array([LOOSE_REASON in reason for reason in rows.get("reason", [""] * len(rows))])
+
+
+def _goal(rows: pd.DataFrame) -> Goal:
+    return Goal.named(rows["goal"].iloc[0])

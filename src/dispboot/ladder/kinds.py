@@ -1,0 +1,172 @@
+"""The two kinds of question, a goal and a boundary, and how the steps of each are compared."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dispboot.audit import flags
+from dispboot.audit.findings import Finding
+from dispboot.ladder.climb import Climb, Heights
+from dispboot.ladder.question import Question, Standing
+from dispboot.ladder.uncertainty import error_of, reach_along, spread_of
+from dispboot.methods.problem import Side
+from dispboot.physics.goals import Axes, Goal
+from dispboot.solvers.program import Status
+from dispboot.tables import outer
+from dispboot.tables.estimates import EstimateRows
+from dispboot.tables.rows import Row
+
+# This stands in the column `goal` of a boundary's steps.
+BOUNDARY = "boundary"
+# A value or a range counts as at least this many of its quantity's units, since it may be 0.
+_NEGLIGIBLE = 1e-3
+
+
+def standings(climb: Climb, heights: Heights, is_proved: bool = False) -> Iterator[Standing]:
+    """Yield the standing of each question at these heights. With `is_proved`, read the proofs."""
+    study, tracks = climb.study, climb.tracks
+    beside = {(t.case, t.goal): i for i, t in enumerate(tracks) if t.side is Side.OUTER}
+    for index, track in enumerate(tracks):
+        if track.side is not Side.ESTIMATE:
+            continue
+        taken = zip(track.rungs, climb.steps[index][: heights[index]], strict=False)
+        steps = [EstimateRows(study, rung, step.answers, climb.folder) for rung, step in taken]
+        if track.part == "boundary":
+            points, polygon = [own.boundary() for own in steps], beside.get((track.case, None))
+            yield _Boundary(climb, BOUNDARY, index, polygon, points).standing(heights, is_proved)
+            continue
+        bounds = [own.bounds() for own in steps]
+        for place, goal in enumerate(study.goals):
+            solved, bound = [[rows[place]] for rows in bounds], beside.get((track.case, goal))
+            yield _Bound(climb, str(goal), index, bound, solved).standing(heights, is_proved)
+
+
+class _Bound(Question):
+    """A goal. Its values are compared as they are shown, relative to their size."""
+
+    ends = 1
+
+    @property
+    def _goal(self) -> Goal:
+        return next(goal for goal in self._climb.study.goals if str(goal) == self._name)
+
+    def _status(self, rows: Sequence[Row]) -> str:
+        return rows[0]["status"]
+
+    def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:
+        return [outer.beside_bound(rows[0], self._goal, findings[0])]
+
+    def _polygon(self, findings: Sequence[Finding]) -> list[Row]:
+        return []
+
+    def _with_errors(self, rows: list[Row], steps: list[list[Row]]) -> tuple[list[Row], float]:
+        (row,), sign = rows, self._goal.sign
+        values, scale = [sign * own["value"] for (own,) in steps], self._scale(row["value"])
+        room = sign * row["dual"] - values[-1] if "dual" in row else math.inf
+        if math.isnan(error := error_of(values, scale, room)):
+            return [_with_too_few_steps(row)], error
+        return [row | {"error": error, "spread": spread_of(values)}], error / scale
+
+    def _move(self, before: Sequence[Row], after: Sequence[Row]) -> float:
+        return abs(after[0]["value"] - before[0]["value"]) / self._scale(after[0]["value"])
+
+    def _outer_move(self, before: Sequence[Finding], after: Sequence[Finding]) -> float:
+        return self._move(*([outer.bound_row(self._goal, own[0])] for own in (before, after)))
+
+    def _gap(self, rows: Sequence[Row]) -> float:
+        return rows[0].get("dual_gap", math.inf)
+
+    def _step_columns(self, rows: Sequence[Row]) -> Row:
+        return {name: rows[0].get(name) for name in ("value", "audit", "solution")}
+
+    def _outer_step_columns(self, findings: Sequence[Finding]) -> Row:
+        row = outer.beside_bound({"status": ""}, self._goal, findings[0])
+        return {name: row.get(name) for name in ("dual", "rigour", "reason")}
+
+    def _scale(self, value: float) -> float:
+        return max(abs(value), _NEGLIGIBLE * self._goal.quantity.unit)
+
+
+class _Boundary(Question):
+    """A boundary. It is compared as it is solved, with each axis in units of its own range.
+
+    A point's value at an earlier step is how far that step's region reached along the point's
+    normal. The outer polygon's directions differ from step to step, so its move is that of the
+    ends of its axes.
+    """
+
+    ends = 4
+
+    @property
+    def _axes(self) -> Axes:
+        assert self._climb.study.axes
+        return self._climb.study.axes
+
+    def _status(self, rows: Sequence[Row]) -> str:
+        faults = (row["status"] for row in rows if row["status"] != Status.SKIPPED)
+        fault = next((status for status in faults if status != Status.OPTIMAL), Status.FAILED)
+        return str(Status.OPTIMAL if self._with_tangents(rows) else fault)
+
+    def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:
+        return list(map(outer.Region(self._axes, findings).beside, rows))
+
+    def _polygon(self, findings: Sequence[Finding]) -> list[Row]:
+        problem = self._climb.tracks[self._estimate].rungs[0]
+        return outer.with_spectrum_flags(problem, outer.Region(self._axes, findings).rows())
+
+    def _with_errors(self, rows: list[Row], steps: list[list[Row]]) -> tuple[list[Row], float]:
+        errors = [error_of(own, 1.0) for own in self._reaches(steps).T.tolist()]
+        by_file = dict(zip((r["solution"] for r in self._with_tangents(rows)), errors, strict=True))
+
+        def judged(row: Row) -> Row:
+            if (error := by_file.get(row["solution"])) is None:
+                return row
+            return _with_too_few_steps(row) if math.isnan(error) else row | {"error": error}
+
+        return list(map(judged, rows)), max(errors)
+
+    def _move(self, before: Sequence[Row], after: Sequence[Row]) -> float:
+        return float(np.abs(np.diff(self._reaches([before, after]), axis=0)).max())
+
+    def _outer_move(self, before: Sequence[Finding], after: Sequence[Finding]) -> float:
+        # These are the largest x, -x, y and -y, in the units of the axes.
+        old, new = (np.reshape([end.limit for end in own], (2, 2)) for own in (before, after))
+        ranges = np.maximum(new.sum(axis=1, keepdims=True), _NEGLIGIBLE)
+        return float((np.abs(new - old) / ranges).max())
+
+    def _gap(self, rows: Sequence[Row]) -> float:
+        return math.inf
+
+    def _step_columns(self, rows: Sequence[Row]) -> Row:
+        audits = [row["audit"] for row in rows if "audit" in row]
+        return {"audit": flags.joined(flags.raised_by(audits))} if audits else {}
+
+    def _outer_step_columns(self, findings: Sequence[Finding]) -> Row:
+        return {}
+
+    def _reaches(self, steps: Sequence[Sequence[Row]]) -> np.ndarray:
+        """Return how far each step reaches along the normals of the last, as [step, point]."""
+        least = [_NEGLIGIBLE * axis.unit for axis in self._axes]
+        ranges = np.maximum(np.ptp(self._coordinates(steps[-1], ""), axis=0), least)
+        last = self._with_tangents(steps[-1])
+        normals = np.array([[row[f"normal_{x}"] for x in self._axes] for row in last])
+        normals /= np.linalg.norm(normals * ranges, axis=1, keepdims=True)
+        return np.array(
+            [
+                reach_along(normals, self._coordinates(own, ""), self._coordinates(own, "outer_"))
+                for own in steps
+            ]
+        )
+
+    def _coordinates(self, rows: Sequence[Row], prefix: str) -> np.ndarray:
+        """Return the points, or with the prefix `outer_` their corners, as solved."""
+        points = self._with_tangents(rows)
+        return np.array([[x.as_solved(row[f"{prefix}{x}"]) for x in self._axes] for row in points])
+
+    def _with_tangents(self, rows: Sequence[Row]) -> list[Row]:
+        return [row for row in rows if f"normal_{self._axes[0]}" in row]
+
+
+def _with_too_few_steps(row: Row) -> Row:
+    return row | {"audit": flags.joined([*flags.flags_in(row["audit"]), flags.FEW_STEPS])}
