@@ -7,6 +7,7 @@ them take hours, so it can be stopped and started again.
 """
 
 import csv
+import os
 import random
 import sys
 import warnings
@@ -17,7 +18,6 @@ from dispboot.assembly.build import assemble_with_enough_bits
 from dispboot.config.load import load_mapping
 from dispboot.methods import outer_of, primal_of
 from dispboot.methods.problem import Side
-from dispboot.report.page import benchmarks
 from dispboot.solvers.embedded import solve
 from dispboot.solving.questions import task_of
 from dispboot.solving.record import record_of
@@ -39,10 +39,11 @@ def study_of(seed):
 
 def trial(seed, folder):
     """Climb the ladder as a user would. Then solve the next rung, and search at nt 16, apart."""
-    entry, out = study_of(seed), folder / str(seed)
+    entry, start = study_of(seed), sum(os.times()[:4])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dispboot.ReliabilityWarning)
-        result = dispboot.solve(entry, out)
+        result = dispboot.solve(entry, folder / str(seed))
+    seconds = sum(os.times()[:4]) - start  # of processor time, with that of all jobs
     answer, steps = result.bounds.iloc[0], result.tables["convergence"]
     study = load_mapping({"studies": {"study": entry}}).studies["study"]
     (goal,), taken = study.goals, steps["lmax"].count()
@@ -55,14 +56,13 @@ def trial(seed, folder):
         method = outer_of(next(p for p in study.problems(Side.OUTER) if p.nt == TIGHT_NT))
         tight = [goal.quantity.as_shown(float(method.evaluate(method.search(question)).limit))]
     states = (f"{name} {own['mass2']} J{own['spin']}" for name, own in entry["particles"].items())
-    jobs = [job for stage in benchmarks(out / "logs").values() for job in stage]
     return {
         "seed": seed,
         "particles": ", ".join(states),
         **answer[["goal", "value", "error", "audit", "verdict", "lmax", "nt", "dual"]].to_dict(),
         "beyond": goal.quantity.as_shown(beyond.values[goal.quantity]) if beyond.optimal else "nan",
         "dual_at_16": tight[0],
-        "seconds": round(sum(max(job["s"], job["cpu_time"]) for job in jobs)),
+        "seconds": round(seconds),
     }
 
 

@@ -113,8 +113,9 @@ class Rungs:
             cause = "these were recorded for other goals or cases: leave them out to climb again"
             require(set(entry.steps) == {track.name for track in tracks}, "steps", cause)
             tracks = [replace(track, rungs=self._recorded(track)) for track in tracks]
-        accuracy, budget = entry.accuracy or DEFAULT_ACCURACY, entry.budget
-        return Ladder(tuple(tracks), float(accuracy), budget and float(budget), bool(entry.steps))
+        accuracy = float(entry.accuracy or DEFAULT_ACCURACY)
+        budget = float(entry.budget) if entry.budget else None
+        return Ladder(tuple(tracks), accuracy, budget, bool(entry.steps))
 
     def _tracks(self, goals: Sequence[Goal]) -> Iterator[Track]:
         entry = self._entry

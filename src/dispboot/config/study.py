@@ -130,7 +130,8 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     if entry.dual:
         sizes = entry.dual.model_dump()
         sides[Side.OUTER] = [outer_problem(case.problem.theory, sizes) for case in cases]
-    study = Study(name, entry, cases, sides, goals, conditions, axes, rungs and rungs.ladder(goals))
+    ladder = rungs.ladder(goals) if rungs else None
+    study = Study(name, entry, cases, sides, goals, conditions, axes, ladder)
     _check_extras(study)
     _check_observables(study)
     return study

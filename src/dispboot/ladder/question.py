@@ -31,6 +31,8 @@ _WITHOUT_A_NUMBER = (Status.INFEASIBLE, Status.UNBOUNDED)
 # A loose outer bound can hide an overshoot. So while its last move is larger than its gap to the
 # estimate, it climbs on, up to this nt. Beyond that the steps are dear, and the moves small.
 _TIGHT_NT = 16
+# A move below this is within the rounding of an outer bound, which has seven digits.
+_ROUNDING = 1e-6
 
 
 class Lack(NamedTuple):
@@ -137,7 +139,7 @@ class Question(ABC):
             yield Lack("its outer bound has too few sound steps", track)
             return
         move, nt = moves[len(searched) - 1], self._sizes(track, len(searched) - 1)["nt"]
-        may_hide = nt < _TIGHT_NT and move > self._gap(rows)
+        may_hide = nt < _TIGHT_NT and move > max(self._gap(rows), _ROUNDING)
         if move > self._climb.ladder.accuracy or may_hide:
             further = ", which is more than its gap" * (move <= self._climb.ladder.accuracy)
             yield Lack(f"its outer bound last moved by {percent_text(move)}{further}", track)

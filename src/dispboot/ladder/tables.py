@@ -49,7 +49,9 @@ def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
     columns += ["value", "move", "status", "audit", *_OF_OUTER_STEPS * bool(study.entry.dual)]
     table = pd.DataFrame(rows).reindex(columns=[*columns, "case", "solution"])
     texts = (name for name in ("status", "audit", "reason", "solution") if name in table)
-    table = with_whole_numbers(table.astype(dict.fromkeys(texts, object)))
+    numbers = (name for name in ("value", "move", "dual", "dual_move") if name in table)
+    types = dict.fromkeys(texts, object) | dict.fromkeys(numbers, float)
+    table = with_whole_numbers(table.astype(types))
     table = table.fillna(dict.fromkeys(("status", "audit", "reason"), ""))
     write_csv(stem.with_suffix(".csv"), table)
     storage.write_text(stem.with_suffix(".md"), typeset.markdown(table[columns]))

@@ -23,3 +23,8 @@ def signal_first_job(event, arguments):
 if "TESTS_SIGNAL" in os.environ:
     script, number, marker = os.environ["TESTS_SIGNAL"].split(" ", 2)
     sys.addaudithook(signal_first_job)
+
+if "TESTS_SMALL_RUNGS" in os.environ:
+    import small_rungs
+
+    small_rungs.shrink()
