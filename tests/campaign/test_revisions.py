@@ -25,6 +25,7 @@ from dispboot.amplitudes.regge import regge_frame
 from dispboot.audit.solutions import audit
 from dispboot.config.settings import AnalysisSettings
 from dispboot.identity import REVISIONS
+from dispboot.ladder.uncertainty import error_of
 from dispboot.methods import method_of, outer_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import table_transform
@@ -137,6 +138,11 @@ def proofs():
         yield from map(float, effort.values())
 
 
+def errors():
+    for values in ([2.0, 2.0, 2.0, 2.0], [2.0, 2.1, 2.17], [2.0, 2.1, 2.3], [2.3, 2.0, 2.1]):
+        yield error_of(values, 2.0)
+
+
 # In the order of the pipeline, each with how closely rounding lets it be repeated.
 STAGES = {
     "table": (table, 1e-12),
@@ -148,8 +154,8 @@ STAGES = {
 # Outer bounds follow from none of those.
 OUTER_STAGES = {"search": (searches, 1e-3), "evaluation": (evaluations, 1e-3)}
 OUTER_STAGES["proof"] = (proofs, 0.1)
-CHAINS = [list(STAGES), list(OUTER_STAGES)]
-STAGES |= OUTER_STAGES
+CHAINS = [list(STAGES), list(OUTER_STAGES), ["ladder"]]
+STAGES |= OUTER_STAGES | {"ladder": (errors, 1e-12)}
 
 
 def key_of(stage):

@@ -16,7 +16,7 @@ from dispboot.config.cases import Maker, outer_problem, settings_of
 from dispboot.config.schema import Dual, StudyEntry
 from dispboot.config.text import whole_number
 from dispboot.errors import PrecisionError, Refusal, require
-from dispboot.methods import method_of
+from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.problem import Problem, Side
 from dispboot.physics.goals import Goal
@@ -62,7 +62,7 @@ class Ladder:
 
 def climbs(entry: StudyEntry) -> bool:
     """Tell whether dispboot chooses the study's sizes. If not, refuse the keys of a ladder."""
-    if entry.truncation is None and entry.method == DispersiveProblem.method:
+    if entry.truncation is None and PROBLEM_TYPES[entry.method] is DispersiveProblem:
         return True
     is_sized = entry.truncation is not None
     step = "leave out truncation" if is_sized else "use method: dispersion"

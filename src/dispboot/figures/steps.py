@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from dispboot.audit import flags
 from dispboot.figures import flagged, outer
 from dispboot.figures.comparison import key
 from dispboot.figures.labels import describe, goal_symbol, symbol
@@ -55,7 +56,7 @@ def steps_figure(
 
     keys: list[Any] = [key("estimate", **_ESTIMATE), key("accuracy", **_ACCURACY)]
     keys += [key(outer.NAME, **_BOUND)] * ("dual" in steps)
-    keys += [Patch(label="answer, with its error", **_BAND)] * bool(with_values)
+    keys += [Patch(label="unflagged answer, with its error", **_BAND)] * bool(with_values)
     keys += [key("flagged", **flagged.POINT)] * bool(is_flagged(steps).any())
     keys += [key(f"loose {outer.NAME}", **outer.LOOSE)] * bool(_is_loose(steps).any())
     if 1 < len(cases) <= _MOST_NAMED:
@@ -75,10 +76,12 @@ def _draw_values(panel: Any, rows: pd.DataFrame, answer: pd.Series) -> None:
         bound, loose = rows["dual"].to_numpy(float), _is_loose(rows)
         far = loose & outer.is_off_scale(bound, np.append(bound[~loose], rows["value"]))
         _curve(panel, x, np.where(far, np.nan, bound), loose, outer.COLOUR, _BOUND, outer.LOOSE)
-    if pd.notna(answer["error"]):
+    if pd.notna(answer["error"]) and answer["audit"] == flags.OK:
         panel.axhspan(answer["value"] - answer["error"], answer["value"] + answer["error"], **_BAND)
     if answer["status"] != "optimal":
         panel.set_title(f"the estimate is {answer['status']}", fontsize=8, loc="right")
+    if rows.filter(["value", "dual"]).isna().all(axis=None):
+        panel.set_yticks([])
     sizes = [size for size in ("lmax", "nt") if size in rows]
     texts = (("–" if pd.isna(n) else f"{n:g}" for n in own) for own in rows[sizes].to_numpy())
     panel.set_xticks(x, ["\n".join(own) for own in texts])
@@ -98,7 +101,7 @@ def _draw_moves(panel: Any, rows: pd.DataFrame, colours: dict[str, str], accurac
             panel.plot(x, moves["dual_move"].to_numpy(), color=colour, **_BOUND)
     panel.axhline(accuracy, **_ACCURACY)
     is_boundary = rows["goal"].iloc[0] == BOUNDARY
-    moved = "the boundary, over its axes' ranges" if is_boundary else goal_symbol(_goal(rows))
+    moved = "the boundary" if is_boundary else goal_symbol(_goal(rows))
     last = max(2, int(rows["step"].max()))
     panel.set(yscale="log", xlabel="step", ylabel=f"move of {moved}")
     panel.set(xticks=range(2, last + 1), xlim=(1.7, last + 0.3))

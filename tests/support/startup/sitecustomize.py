@@ -25,6 +25,4 @@ if "TESTS_SIGNAL" in os.environ:
     sys.addaudithook(signal_first_job)
 
 if "TESTS_SMALL_RUNGS" in os.environ:
-    import small_rungs
-
-    small_rungs.shrink()
+    import small_rungs  # noqa: F401
