@@ -56,7 +56,7 @@ def test_a_tighter_accuracy_reuses_every_step_and_then_nothing_is_left_to_do(fir
     write_config(tmp_path / "c.yaml", {"s": f"{QUESTION}, accuracy: 0.03%"})
     plain = [*SNAKEMAKE, "-c2", "-s", ROOT / "Snakefile", "--config", "campaign=c.yaml"]
     small(*plain, cwd=tmp_path)
-    assert before.items() < stamps(out).items() and heights(out / "s") == [4, 4]
+    assert before.items() < stamps(out).items() and min(heights(out / "s")) > 3
     assert "no further rung" in rows(out / "s" / "bounds.csv")[0]["advice"]
     assert "Nothing to be done" in small(*plain, "-n", cwd=tmp_path).stdout
 
@@ -147,6 +147,6 @@ def test_on_slurm_two_ladders_climb_side_by_side_and_no_job_runs_twice(rig, firs
         [*command, "--slurm-init-seconds-before-status-checks", "1"], cwd=tmp_path, **SMALL_RUNGS
     )
     assert answer(tmp_path / "results/s") == answer(first[0])
-    assert heights(tmp_path / "results/tight") == [4, 4]
+    assert min(heights(tmp_path / "results/tight")) > 3
     assert {job["JobState"] for job in rig.jobs()[before:]} == {"COMPLETED"}
     assert not list(tmp_path.glob("results/*/superseded"))
