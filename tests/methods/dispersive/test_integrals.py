@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from problems import bound, problem, rows_of
 
+from dispboot.assembly.build import assemble
 from dispboot.errors import PrecisionError
 from dispboot.methods.dispersive import budget, grids
 from dispboot.methods.dispersive.relation import amplitude_rows
@@ -166,3 +167,11 @@ def test_the_amplification_bounds_the_collocation(window):
     estimate = budget.amplification(case, np.array(grids.energies(case), dtype=float))
     assert (measured < estimate).all()
     assert measured.max() > estimate.max() - 20
+
+
+def test_the_default_bits_suffice_for_two_spinning_states_near_threshold():
+    states = [Particle("a", Fraction("3.6"), 2), Particle("b", Fraction("3.9"), 2)]
+    case = problem(
+        4, 14, 16, 60, 40, states, t_window=Fraction(2), relation=TwiceSubtracted("tied")
+    )
+    assert assemble(rows_of(case)).bits == budget.table_bits(case)

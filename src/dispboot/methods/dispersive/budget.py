@@ -11,6 +11,7 @@ The safe number is the default. Assembly finds the true cost, and starts again i
 """
 
 import math
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -26,6 +27,9 @@ from dispboot.physics.kinematics import cosine, falloff_slope
 _ROUNDING_BITS, _SPARE_BITS = 8, 24
 # A spinning state's family is nearly dependent on the plain one, the more so the higher its degree.
 _BITS_PER_SECOND_DEGREE = 5
+# It is more nearly so if a heavier spinning state's family lies between the two. A degree then
+# costs the first of these numbers, and the second for each halving of 4 - mass2.
+_BITS_BELOW_ANOTHER, _BITS_PER_HALVING = 2.8, 2.4
 # Above this many needed bits the feasible set gets thin, and magnifying it magnifies the errors.
 # Each further needed bit then costs a share of a bit more.
 _THIN_FROM_BITS, _BITS_PER_THIN_BIT = 112, 0.6
@@ -83,4 +87,11 @@ def table_bits(problem: DispersiveProblem) -> int:
 
 def cancelling_bits(problem: DispersiveProblem) -> int:
     """Return the bits that may cancel between basis functions when the rows are whitened."""
-    return _SPARE_BITS + _BITS_PER_SECOND_DEGREE * sum(kmax + 1 for kmax in problem.pole_degrees)
+    masses = [state.mass2 for state in problem.theory.spinning]
+
+    def per_degree(mass2: Fraction) -> int:
+        crowded = _BITS_BELOW_ANOTHER + _BITS_PER_HALVING * math.log2(4 / (4 - mass2))
+        return max(_BITS_PER_SECOND_DEGREE, math.floor(crowded) if mass2 < max(masses) else 0)
+
+    families = zip(masses, problem.pole_degrees, strict=True)
+    return _SPARE_BITS + sum(per_degree(mass2) * (kmax + 1) for mass2, kmax in families)
