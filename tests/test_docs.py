@@ -22,6 +22,7 @@ from problems import solved
 
 from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file
+from dispboot.tables.cells import estimate_text, outer_text
 
 FIRST_STUDY = "docs/first-study.md"
 # Paulos, Penedones, Toledo, van Rees and Vieira, arXiv:1708.06765.
@@ -57,18 +58,20 @@ def follow(page: str, folder: Path) -> None:
 
 
 def assert_clean(study: Path) -> None:
-    solves = rows(study / "bounds.csv") + rows(study / "boundary.csv")
+    solves = [row for table in study.glob("bound*.csv") for row in rows(table)]
     assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
 
 
-@pytest.mark.runs
+@pytest.mark.slow
 def test_the_readmes_example_runs_as_written_and_is_clean(tmp_path):
     (example,) = (code for language, code in blocks("README.md") if language == "yaml")
     (tmp_path / "study.yaml").write_text(example, encoding="utf-8")
     run(*DISPBOOT, "run", "study.yaml", "--out", "results", cwd=tmp_path)
-    assert_clean(tmp_path / "results" / "almond")
-    for row in rows(tmp_path / "results" / "almond" / "bounds.csv"):
-        assert row["dual_status"] == "optimal" and float(row["dual_gap"]) > 0
+    assert_clean(tmp_path / "results" / "mine")
+    for row in rows(tmp_path / "results" / "mine" / "bounds.csv"):
+        assert row["verdict"] == "settled" and float(row["dual_gap"]) > 0
+        quoted = f"{estimate_text(row)} +{outer_text(row, 'dual')} "
+        assert re.search(quoted, text_of("docs/ladder.md"))
 
 
 @pytest.mark.runs
@@ -120,6 +123,12 @@ def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results
     assert float(highest["value"]) == pytest.approx(MAX_G0, abs=0.02)
     assert -8.08 < float(lowest["value"]) < -6  # The lower end is that of arXiv:2106.10257.
     assert_clean(first_results / "almond")
+    assert highest["verdict"] == lowest["verdict"] == "settled"
+    # The larger truncations of the published tips lie within the errors.
+    tips = rows(ROOT / "results/published/tips/tips/bounds.csv")
+    largest = {row["goal"]: float(row["value"]) for row in tips if row["lmax"] == "82"}
+    for row in (highest, lowest):
+        assert float(row["value"]) == pytest.approx(largest[row["goal"]], abs=float(row["error"]))
     listed = re.findall(r"^\| `([\w/]+[./]\w*)`", text_of(FIRST_STUDY), re.MULTILINE)
     assert listed
     assert [name for name in listed if not (first_results / name).exists()] == []

@@ -7,7 +7,6 @@ them take hours, so it can be stopped and started again.
 """
 
 import csv
-import os
 import random
 import sys
 import warnings
@@ -39,11 +38,10 @@ def study_of(seed):
 
 def trial(seed, folder):
     """Climb the ladder as a user would. Then solve the next rung, and search at nt 16, apart."""
-    entry, start = study_of(seed), sum(os.times()[:4])
+    entry = study_of(seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dispboot.ReliabilityWarning)
         result = dispboot.solve(entry, folder / str(seed))
-    seconds = sum(os.times()[:4]) - start  # of processor time, with that of all jobs
     answer, steps = result.bounds.iloc[0], result.tables["convergence"]
     study = load_mapping({"studies": {"study": entry}}).studies["study"]
     (goal,), taken = study.goals, steps["lmax"].count()
@@ -62,7 +60,6 @@ def trial(seed, folder):
         **answer[["goal", "value", "error", "audit", "verdict", "lmax", "nt", "dual"]].to_dict(),
         "beyond": goal.quantity.as_shown(beyond.values[goal.quantity]) if beyond.optimal else "nan",
         "dual_at_16": tight[0],
-        "seconds": round(seconds),
     }
 
 
