@@ -114,6 +114,19 @@ def test_a_failed_step_is_neither_shown_nor_counted(climbed):
     assert (end.heights[0], end.row["verdict"]) == (4, "settled")
 
 
+def test_an_answer_has_not_settled_while_its_last_step_has_failed(climbed):
+    stalled = {"status": "stalled", "value": None}
+    end = climbed([2.0, 2.0, 2.0, stalled], dual=False)
+    last = Decision([4], [2], True)
+    write_bounds(end.climb, last, end.climb.folder / "later.csv")
+    (row,) = rows(end.climb.folder / "later.csv")
+    assert (row["value"], row["verdict"]) == ("2.0", "drifting") and "“stalled”" in row["advice"]
+
+
+def test_an_error_a_little_above_the_accuracy_does_not_read_as_equal_to_it(climbed):
+    assert "its error is just over 1%" in climbed([2.0, 2.0204] * 5).row["advice"]
+
+
 def test_an_outer_bound_climbs_until_it_stops_moving(climbed):
     assert climbed(STEADY, [2.5, 2.4, 2.3, 2.2, 2.19], budget="1 d").heights == [3, 5]
 
@@ -139,6 +152,13 @@ def test_an_outer_bound_that_is_given_sizes_or_is_left_out_does_not_climb(climbe
     assert climbed(STEADY, dual={"nt": 6}).heights == [3, 1]
     end = climbed(STEADY, dual=False)
     assert (end.heights, end.row["verdict"]) == ([3], "settled") and "dual" not in end.row
+
+
+def test_an_estimate_does_not_settle_without_the_outer_bound_that_was_asked_for(climbed):
+    end = climbed(STEADY, [FAILED], dual={"nt": 6})
+    assert (end.heights, end.row["verdict"]) == ([3, 1], "drifting")
+    assert "is stalled; no further step" in end.row["advice"]
+    assert climbed(STEADY, [Finding("infeasible")]).row["verdict"] == "drifting"
 
 
 def test_held_values_are_out_of_reach_only_if_the_outer_bound_agrees(climbed):

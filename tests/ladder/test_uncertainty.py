@@ -20,6 +20,11 @@ def test_two_values_that_agree_by_chance_keep_the_move_before_them():
     assert error_of([2.0, 2.3, 2.3], 2.3) == pytest.approx(0.3)
 
 
+def test_a_tiny_move_the_other_way_does_not_remove_the_tail():
+    errors = [error_of([1.0, 1.0 + wiggle, 1.01], 1) for wiggle in (-1e-9, 0, 1e-9)]
+    assert errors == pytest.approx([0.04] * 3)
+
+
 def test_equal_values_still_have_an_error_which_each_step_lowers():
     errors = [error_of([2.0] * steps, 2.0) for steps in (3, 4, 5)]
     assert errors[0] > errors[1] > errors[2] > 0

@@ -34,8 +34,8 @@ SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, wh
 
 # With one of these a row loses its number.
 REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
-# These belong to the bound states, and no choice of the sizes mends them.
-OF_THE_SPECTRUM = frozenset({FORBIDDEN_SPIN, LIGHT_STATE})
+# These belong to the bound states or to smin, and no choice of the sizes mends them.
+OF_THE_QUESTION = frozenset({FORBIDDEN_SPIN, LIGHT_STATE, OPEN_THRESHOLD})
 # Where a cause is flagged, the cures of its symptoms would lead astray, and are not given.
 _CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN, LIGHT_STATE})
 _SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
@@ -120,7 +120,7 @@ _EXPLANATIONS = {
 }
 # On a ladder, this takes the place of each cure that is about the sizes.
 _CLIMB_FURTHER = "the ladder stopped before it had mended this, and its advice says why"
-_NOT_OF_THE_SIZES = OF_THE_SPECTRUM | {OPEN_THRESHOLD, NOT_AUDITED, FEW_STEPS}
+_NOT_OF_THE_SIZES = OF_THE_QUESTION | {NOT_AUDITED, FEW_STEPS}
 
 
 def joined(flags: Iterable[str]) -> str:

@@ -29,7 +29,8 @@ class Climbing:
 
     def __init__(self, study: Study, plans: Mapping[Problem, Plan], out: Path) -> None:
         assert study.ladder
-        # These are by track and then by rung. They store and check a step's answers, or prove them.
+        # Both are by track and then by rung. A step's *makers* are the jobs that solve and audit
+        # it, or search and evaluate it. Its proofs are apart, since most steps never get them.
         self._makers: list[list[list[Job]]] = []
         self._proofs: list[list[list[Job]]] = []
         steps = [self._steps(track, plans) for track in study.ladder.tracks]
@@ -43,8 +44,9 @@ class Climbing:
             place = {"study": study.name, "turn": str(turn)}
             needs = {"before": before, "steps": may_need}
             arguments = {"climb": self.climb, "turn": turn}
-            cost = costs.SUMMARY_COST
-            return _Dependent(stage, out, place, asked, cost, needs, arguments, every, None, self)
+            return _Dependent(
+                stage, out, place, asked, costs.SUMMARY_COST, needs, arguments, every, climbing=self
+            )
 
         self.decisions: list[Job] = []
         for turn in range(1, MOST_TURNS + 1):

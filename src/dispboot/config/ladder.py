@@ -23,10 +23,11 @@ from dispboot.physics.goals import Goal
 from dispboot.physics.theory import Theory
 
 DEFAULT_ACCURACY = Fraction(1, 100)
-# Every job of a cluster lists all rungs of all cases when it starts, which takes seconds at this
-# many cases.
+# On a cluster, each job lists all rungs of all cases when it starts. With this many cases that
+# takes seconds.
 MAX_CASES = 100
-# These are the splits of section 6 of the paper. Its own window breaks crossing at these sizes.
+# These are the splits of section 6 of the paper. The window of the t nodes is narrower than the
+# paper's, which breaks crossing at the ladder's sizes.
 _FRACTIONAL_DEFAULTS = {"splits": [Fraction(10), Fraction(16)], "t_window": Fraction(2)}
 
 

@@ -17,8 +17,7 @@ FORMAT_VERSION = 1
 # Two steps can agree by chance, so an error is judged from this many.
 JUDGED_STEPS = 3
 # The default budget has these seconds for each goal of each case, and a boundary counts as this
-# many goals. Both are choices, which let nearly every question without a light spinning state reach
-# 1%.
+# many goals. The values are empirical: they let a typical question reach 1%.
 _SECONDS_A_GOAL, _GOALS_A_BOUNDARY = 600, 3
 
 # The seconds that the cost model expects of each job, by the file of the job's benchmark.
@@ -41,10 +40,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Decision:
-    """The heights to which the tracks are to climb. If it `is_final`, they are there already.
+    """The heights to which the tracks are to climb. If it `is_final`, no track climbs further.
 
-    `shown` has the index of the step that gives each track's answer so far. `pace` is the time
-    that the jobs have taken, over what the cost model expected.
+    For the track of an outer bound, `shown` has the index of the tightest step so far, which is the
+    one to prove. `pace` is the time that the jobs have taken, over what the cost model expected.
     """
 
     heights: list[int]

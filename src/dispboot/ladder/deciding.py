@@ -43,20 +43,21 @@ def advice(climb: Climb, last: Decision, lacks: Sequence[Lack]) -> str:
     accuracy = percent_text(climb.ladder.accuracy)
     reached = f"at an accuracy of {accuracy}, {', and '.join(lack.text for lack in lacks)}"
     wanted = _raised(climb, last.heights, lacks)
+    tracks = [lack.track for lack in lacks if lack.track is not None]
     if not last.is_final:
         ending = "a job failed before the ladder had ended"
-    elif all(lack.track is None for lack in lacks):
+    elif not tracks:
         ending = "no further step can mend that"
     elif climb.ladder.is_recorded:
         ending = "leave out `steps` to let the ladder climb on"
-    elif wanted == last.heights:
+    elif any(last.heights[i] == climb.top[i] for i in tracks):
         ending = "the ladder has no further rung, so only a truncation of your own can go beyond"
     else:
         spent = last.pace * climb.seconds(last.heights)
         more = last.pace * climb.seconds(wanted) - spent
         ending = (
-            f"the ladder stopped at its budget of {duration_text(climb.budget)}, after about "
-            f"{duration_text(spent)}, and the next step would take {duration_text(more)} more"
+            f"the ladder stopped at its budget of {duration_text(climb.budget)}: its steps count "
+            f"for {duration_text(spent)}, and the next step would take {duration_text(more)} more"
         )
     return f"{reached}; {ending}"
 

@@ -7,7 +7,9 @@ A *question* is a goal or the boundary, in one case. Its answer has *settled* wh
 - The outer bound has taken three steps, and the last moved it by no more than the accuracy.
 
 The *move* of a step is its change from the one before: over the value for a goal, and over the
-ranges of the axes for a boundary. This module has the rules, and `kinds` has those measures.
+ranges of the axes for a boundary. Only *sound* steps have one: those that are optimal, and in an
+outer bound also free of the flag `loose bound`. This module has the rules, and `kinds` has those
+measures.
 """
 
 import math
@@ -28,8 +30,8 @@ from dispboot.units import percent_text
 
 # With one of these a solve or a search has answered its question, though without a number.
 _WITHOUT_A_NUMBER = (Status.INFEASIBLE, Status.UNBOUNDED)
-# A loose outer bound can hide an overshoot. So while its last move is larger than its gap to the
-# estimate, it climbs on, up to this nt. Beyond that the steps are dear, and the moves small.
+# An outer bound that is still moving can hide an overshoot. So while its last move is larger than
+# its gap to the estimate, it climbs on, up to this nt. Beyond that the steps are dear.
 _TIGHT_NT = 16
 # A move below this is within the rounding of an outer bound, which has seven digits.
 _ROUNDING = 1e-6
@@ -75,7 +77,7 @@ class Question(ABC):
         estimate, outer, track = self._estimate, self._outer, self._climb.tracks[self._estimate]
         statuses = list(map(self._status, self._solved))
         step = _last_of(statuses, (Status.OPTIMAL, *_WITHOUT_A_NUMBER))
-        searched = [self._findings(own) for own in range(0 if outer is None else heights[outer])]
+        searched = list(map(self._findings, range(0 if outer is None else heights[outer])))
         shown, steps, polygon = {estimate: step}, self._solved, []
         if outer is not None:
             shown[outer] = self._tightest(searched)
@@ -83,10 +85,12 @@ class Question(ABC):
             steps = [[row | sizes for row in self._beside(rows, best)] for rows in steps]
             polygon = [row | sizes for row in self._polygon(best)]
         rows = [row | self._sizes(estimate, step) for row in steps[step]]
-        numbers = [steps[own] for own, status in enumerate(statuses) if status == Status.OPTIMAL]
+        numbers = [steps[i] for i, status in enumerate(statuses) if status == Status.OPTIMAL]
         if statuses[step] == Status.OPTIMAL:
             rows, share = self._with_errors(rows, numbers)
             lacks = list(self._lacks_of_a_number(rows, share))
+            if step != len(statuses) - 1:
+                lacks.append(self._unsolved(statuses[-1]))
         else:
             lacks = list(self._lacks_without_a_number(statuses, rows[0].get("dual_status")))
         if outer is not None:
@@ -99,12 +103,12 @@ class Question(ABC):
         if math.isnan(share):
             yield Lack("fewer than three sizes were solved", self._estimate)
         elif share > self._climb.ladder.accuracy:
-            yield Lack(f"its error is {percent_text(share)}", self._estimate)
+            yield Lack(f"its error is {self._share_text(share)}", self._estimate)
         if unsolved := sum(row["status"] != Status.OPTIMAL for row in rows):
             yield Lack(f"{unsolved} of its points were not solved", self._estimate)
         for flag in flags.raised_by(row.get("audit", "") for row in rows):
             if flag != flags.FEW_STEPS:
-                track = None if flag in flags.OF_THE_SPECTRUM else self._estimate
+                track = None if flag in flags.OF_THE_QUESTION else self._estimate
                 yield Lack(f"it has the flag “{flag}”", track)
 
     def _lacks_without_a_number(self, statuses: Sequence[str], outer: str | None) -> Iterator[Lack]:
@@ -114,7 +118,7 @@ class Question(ABC):
         """
         last = statuses[-1]
         if last not in _WITHOUT_A_NUMBER:
-            yield Lack(f"its last solve has the status “{last}”", self._estimate)
+            yield self._unsolved(last)
         elif outer not in (None, last):
             yield Lack(f"it is {last}, which its outer bound does not confirm", self._estimate)
         elif outer is None and list(statuses[-JUDGED_STEPS:]) != [last] * JUDGED_STEPS:
@@ -127,8 +131,13 @@ class Question(ABC):
         assert self._outer is not None
         track, statuses = self._outer, list(map(self._outer_status, searched))
         is_unbounded = statuses[-JUDGED_STEPS:] == [Status.UNBOUNDED] * JUDGED_STEPS
-        dual = self._climb.study.entry.dual
-        if (dual and dual.model_fields_set) or statuses[-1] == Status.INFEASIBLE:
+        if statuses[-1] == Status.INFEASIBLE:
+            if rows[0]["status"] == Status.OPTIMAL:
+                yield Lack("its outer bound excludes the held values", self._estimate)
+            return
+        if (given := self._climb.study.entry.dual) and given.model_fields_set:
+            if statuses[-1] not in (Status.OPTIMAL, rows[0]["status"]):
+                yield Lack(f"the outer bound that `dual` asks for is {statuses[-1]}", None)
             return
         if is_unbounded:
             if rows[0]["status"] != Status.UNBOUNDED:
@@ -136,18 +145,26 @@ class Question(ABC):
             return
         moves = self._outer_moves(searched)
         if len(moves) < JUDGED_STEPS - 1 or len(searched) - 1 not in moves:
-            yield Lack("its outer bound has too few sound steps", track)
+            yield Lack("too few steps of its outer bound were solved and not loose", track)
             return
         move, nt = moves[len(searched) - 1], self._sizes(track, len(searched) - 1)["nt"]
         may_hide = nt < _TIGHT_NT and move > max(self._gap(rows), _ROUNDING)
         if move > self._climb.ladder.accuracy or may_hide:
             further = ", which is more than its gap" * (move <= self._climb.ladder.accuracy)
-            yield Lack(f"its outer bound last moved by {percent_text(move)}{further}", track)
+            yield Lack(f"its outer bound last moved by {self._share_text(move)}{further}", track)
+
+    def _unsolved(self, status: str) -> Lack:
+        return Lack(f"its last solve has the status “{status}”", self._estimate)
+
+    def _share_text(self, share: float) -> str:
+        """Return a share as a percentage, which does not look like the accuracy if it is larger."""
+        text, accuracy = percent_text(share), self._climb.ladder.accuracy
+        return "just over " * (share > accuracy and text == percent_text(accuracy)) + text
 
     def _history(self, steps: list[list[Row]], searched: list[list[Finding]]) -> list[Row]:
         """Return a row for each step. The estimate's and the outer bound's stand side by side."""
-        numbered = [(i, own) for i, own in enumerate(steps) if self._status(own) == Status.OPTIMAL]
-        moves = {i: self._move(a, b) for (_, a), (i, b) in pairwise(numbered)}
+        sound = [(i, rows) for i, rows in enumerate(steps) if self._status(rows) == Status.OPTIMAL]
+        moves = {i: self._move(a, b) for (_, a), (i, b) in pairwise(sound)}
         estimates = (
             self._sizes(self._estimate, step)
             | self._step_columns(rows)
@@ -157,17 +174,17 @@ class Question(ABC):
         outer_moves = self._outer_moves(searched)
         bounds = (
             self._sizes(self._outer, step)
-            | self._outer_step_columns(own)
-            | {"dual_status": self._outer_status(own), "dual_move": outer_moves.get(step)}
-            for step, own in enumerate(searched)
+            | self._outer_step_columns(findings)
+            | {"dual_status": self._outer_status(findings), "dual_move": outer_moves.get(step)}
+            for step, findings in enumerate(searched)
         )
         pairs = enumerate(zip_longest(estimates, bounds, fillvalue=dict[str, object]()), 1)
         return [{"goal": self._name, "step": step} | one | other for step, (one, other) in pairs]
 
     def _outer_moves(self, searched: Sequence[list[Finding]]) -> dict[int, float]:
-        """Return the move of each sound step after the first. A loose bound says nothing of it."""
-        ends = enumerate(own[: self.ends] for own in searched)
-        sound = [(i, own) for i, own in ends if all(end.optimal and end.closed for end in own)]
+        """Return the move of each sound step after the first, by the index of the step."""
+        steps = enumerate(findings[: self.ends] for findings in searched)
+        sound = [(i, ends) for i, ends in steps if all(end.optimal and end.closed for end in ends)]
         return {i: self._outer_move(a, b) for (_, a), (i, b) in pairwise(sound)}
 
     def _tightest(self, searched: Sequence[list[Finding]]) -> int:

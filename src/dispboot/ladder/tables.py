@@ -37,14 +37,14 @@ def write_boundary(climb: Climb, last: Decision, table: Path) -> None:
 
 
 def write_outer_boundary(climb: Climb, last: Decision, table: Path) -> None:
-    rows = [row | own for found, own in _standings(climb, last) for row in found.polygon]
+    rows = [row | case for found, case in _standings(climb, last) for row in found.polygon]
     write_csv(table, boundary_frame(climb.study, rows, [Side.OUTER]))
 
 
 def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
     """Write each step of each question as CSV, Markdown and LaTeX, and return the table."""
     study = climb.study
-    rows = [row | own for found, own in _standings(climb, last) for row in found.history]
+    rows = [row | case for found, case in _standings(climb, last) for row in found.history]
     columns = ["goal", *study.varied, "step", *study.cases[0].truncation]
     columns += ["value", "move", "status", "audit", *_OF_OUTER_STEPS * bool(study.entry.dual)]
     table = pd.DataFrame(rows).reindex(columns=[*columns, "case", "solution"])
@@ -61,12 +61,12 @@ def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
 
 def _answers(climb: Climb, last: Decision, part: str) -> Iterator[Row]:
     """Yield the rows of the `bounds` or of the `boundary`, each with its question's verdict."""
-    for found, own in _standings(climb, last):
+    for found, case in _standings(climb, last):
         if found.part == part:
             has_number = any(row["status"] == Status.OPTIMAL for row in found.rows)
             verdict = "drifting" if found.lacks else "settled" * has_number
             judged = {"verdict": verdict, "advice": advice(climb, last, found.lacks)}
-            yield from (row | own | judged for row in found.rows)
+            yield from (row | case | judged for row in found.rows)
 
 
 def _standings(climb: Climb, last: Decision) -> Iterator[tuple[Standing, Row]]:

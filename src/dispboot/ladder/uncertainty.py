@@ -4,8 +4,9 @@ Let v_1, v_2 and v_3 be the last three values, and d_1 = v_2 - v_1 and d_2 = v_3
 The error of v_3 is the largest of three numbers:
 
 - The *spread*, max(v) - min(v).
-- The *tail*, if both moves go the same way. It is the sum of all further moves, if each is smaller
-  than the last by the ratio q = d_2 / d_1:  tail = |d_2| q / (1 - q).
+- The *tail*. If both moves go the same way, it is the sum of all further moves, where each is
+  smaller than the last by the ratio q = d_2 / d_1:  tail = |d_2| q / (1 - q). If d_2 more than
+  undoes d_1, it is that sum for the net move d_1 + d_2, at the slowest ratio.
 - A *least error*, which stands for the drifts that are too slow for three steps to show.
 
 These rules are empirical. "How honest the error is" in docs/ladder.md measures them.
@@ -39,10 +40,12 @@ def error_of(values: Sequence[float], scale: float, room: float = math.inf) -> f
     if len(values) < JUDGED_STEPS:
         return math.nan
     first, second, last = values[-JUDGED_STEPS:]
-    before, move, tail = second - first, last - second, 0.0
+    before, move = second - first, last - second
     if before * move > 0:
-        ratio = min(move / before, _SLOWEST_RATIO)
-        tail = abs(move) * ratio / (1 - ratio)
+        ratio, onwards = min(move / before, _SLOWEST_RATIO), abs(move)
+    else:
+        ratio, onwards = _SLOWEST_RATIO, max(abs(move) - abs(before), 0)
+    tail = onwards * ratio / (1 - ratio)
     least = scale * _LEAST_SHARE * _SHRINKING ** (len(values) - JUDGED_STEPS)
     return max(spread_of(values), min(tail, room) if move > 0 else tail, least, -room)
 
