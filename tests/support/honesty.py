@@ -36,6 +36,10 @@ def study_of(seed):
     return {"particles": particles, "bounds": [f"max g_{chance.choice(names)}"]}
 
 
+def states_text(entry):
+    return ", ".join(f"{name} {b['mass2']} J{b['spin']}" for name, b in entry["particles"].items())
+
+
 def trial(seed, folder):
     """Climb the ladder as a user would. Then solve the next rung, and search at nt 16, apart."""
     entry = study_of(seed)
@@ -53,10 +57,9 @@ def trial(seed, folder):
     if not tight:
         method = outer_of(next(p for p in study.problems(Side.OUTER) if p.nt == TIGHT_NT))
         tight = [goal.quantity.as_shown(float(method.evaluate(method.search(question)).limit))]
-    states = (f"{name} {own['mass2']} J{own['spin']}" for name, own in entry["particles"].items())
     return {
         "seed": seed,
-        "particles": ", ".join(states),
+        "particles": states_text(entry),
         **answer[["goal", "value", "error", "audit", "verdict", "lmax", "nt", "dual"]].to_dict(),
         "beyond": goal.quantity.as_shown(beyond.values[goal.quantity]) if beyond.optimal else "nan",
         "dual_at_16": tight[0],
