@@ -36,7 +36,7 @@ def test_no_rung_of_a_random_spectrum_is_known_to_be_unsound_and_each_raises_the
         problems = own.problems(Side.ESTIMATE)
         assert warning_lines([own]) == [] and len(problems) > 5
         assert all(problem.t_window < problem.theory.t_limit for problem in problems)
-        for size in ("kmax", "ns", "nlin"):
+        for size in ("lmax", "kmax", "ns", "nlin"):
             values = [getattr(problem, size) for problem in problems]
             assert values == sorted(set(values))
 

@@ -1,7 +1,7 @@
 """The sizes through which a study without a truncation climbs. docs/ladder.md lists them too.
 
-The tables are empirical. Each rung raises the sizes together, lmax and kmax by about a sixth, so
-that a step shows what is still to come from any of them. smax ends at the paper's 72, beyond which
+The tables are empirical. Each rung raises the sizes together, lmax and kmax by a tenth or more,
+so that a step shows what is still to come from any of them. smax ends at the paper's 72, beyond which
 the partial waves of Im M need not converge on the central lines. The grids are about the coarsest
 at which the audit is clean.
 """
@@ -27,16 +27,15 @@ _WITHOUT_SPIN = (
     (60, 66, 72, 248, 264),
 )
 # A spinning state needs more waves from the start. It brings a second basis of the degree kmax, so
-# that a lower kmax does, and the tail above smax needs twice the energies. Beside a pole the collocation
-# goes past its reach (`methods.dispersive.reach`), and from lmax 42 on an estimate can collapse.
+# that a lower kmax does, and the tail above smax needs twice the energies.
 _WITH_SPIN = (
     (24, 22, 48, 80, 176),
     (28, 26, 54, 96, 208),
     (32, 30, 60, 112, 240),
     (36, 34, 66, 124, 272),
-    (38, 40, 72, 144, 312),
-    (38, 46, 72, 168, 360),
-    (38, 53, 72, 192, 416),
+    (40, 39, 72, 144, 312),
+    (44, 45, 72, 168, 360),
+    (48, 52, 72, 192, 416),
 )
 # A fractional order has no projection. Its collocation goes up to smax, which takes lmax 24.
 _FRACTIONAL = (
