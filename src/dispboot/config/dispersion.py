@@ -59,7 +59,7 @@ def _problem(
     if theory.spinning:
         window, point = theory.t_limit * _WINDOW_BESIDE_A_POLE, _POINT_BESIDE_A_POLE
     if isinstance(end, str):  # The only word that the schema allows is "auto".
-        end, window = automatic_collocation(theory.particles, problem.lmax)
+        end, window = automatic_collocation(theory.particles)
     s0, t0 = given.point or point
     degrees = (entry.particles[b.name].kmax for b in theory.spinning)
     twice_subtracted = TwiceSubtracted(subtraction, (s0, t0))

@@ -27,15 +27,15 @@ _WITHOUT_SPIN = (
     (60, 66, 72, 248, 264),
 )
 # A spinning state needs more waves from the start. It brings a second basis of the degree kmax, so
-# that a lower kmax does, and the tail above smax needs twice the energies.
+# that a lower kmax does, and the tail above smax needs three times the energies.
 _WITH_SPIN = (
-    (24, 22, 48, 80, 176),
-    (28, 26, 54, 96, 208),
-    (32, 30, 60, 112, 240),
-    (36, 34, 66, 124, 272),
-    (40, 39, 72, 144, 312),
-    (44, 45, 72, 168, 360),
-    (48, 52, 72, 192, 416),
+    (24, 22, 48, 80, 264),
+    (28, 26, 54, 96, 312),
+    (32, 30, 60, 112, 360),
+    (36, 34, 66, 124, 408),
+    (40, 39, 72, 144, 468),
+    (44, 45, 72, 168, 540),
+    (48, 52, 72, 192, 624),
 )
 # A fractional order has no projection. Its collocation goes up to smax, which takes lmax 24.
 _FRACTIONAL = (

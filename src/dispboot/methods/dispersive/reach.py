@@ -18,12 +18,9 @@ from dispboot.physics.theory import Particle
 _REACH = 2 * (1 + math.sqrt(2))
 # The singularity at t* is either a cut or the pole of a spinning state, and most limits have a
 # value for each. All of them are empirical.
-# The automatic collocation ends at s = 4 + this times t*, a little past the reach. An earlier end
-# imposes too little crossing, and the estimate overshoots.
-_END_FOR_A_CUT, _END_FOR_A_POLE = 5, 6
-# Beside a pole, so late an end lets the estimate collapse if the waves are many. So above the
-# first of these lmax it falls by the second number for each unit of lmax, down to that for a cut.
-_MANY_WAVES, _END_PER_LMAX = 32, Fraction(3, 20)
+# The automatic collocation ends at s = 4 + this times t*, just past the reach. An earlier end
+# imposes less crossing. With 6, the coupling of a spinning state can collapse from lmax 36 on.
+_END = 5
 # Its t window is this share of t*. A narrower one beside a pole lets a coupling overshoot.
 _WINDOW_FOR_A_CUT, _WINDOW_FOR_A_POLE = Fraction(1, 2), Fraction(17, 20)
 # A collocation can go this many times as far as its reach, with a tied or with a free subtraction.
@@ -34,13 +31,12 @@ _TIED_FOR_A_CUT, _TIED_FOR_A_POLE, _FREE, _WITH_FEW_WAVES = 2.4, 2.0, 3.0, 1.5
 _LEAST_FALL, _LEAST_FALL_FOR_A_TIED_POLE, _LEAST_FALL_AT_SMAX = 11, 15, 6
 
 
-def automatic_collocation(particles: Sequence[Particle], lmax: int) -> tuple[Fraction, Fraction]:
+def automatic_collocation(particles: Sequence[Particle]) -> tuple[Fraction, Fraction]:
     """Return the energy and the t window of `collocate_to: auto`."""
     cut = min([THRESHOLD, *_pair_cuts(particles)])
-    end = THRESHOLD + _END_FOR_A_CUT * cut
+    end = THRESHOLD + _END * cut
     if poles := [b.mass2 for b in particles if b.spin]:
-        factor = max(_END_FOR_A_POLE - _END_PER_LMAX * max(0, lmax - _MANY_WAVES), _END_FOR_A_CUT)
-        return min(end, THRESHOLD + factor * min(poles)), _WINDOW_FOR_A_POLE * min(poles)
+        return min(end, THRESHOLD + _END * min(poles)), _WINDOW_FOR_A_POLE * min(poles)
     return end, _WINDOW_FOR_A_CUT * cut
 
 
