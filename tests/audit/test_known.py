@@ -232,6 +232,16 @@ def test_a_collapse_is_foreseen_from_the_settings(changes, foreseen):
     assert known.truncation_flags(problem(**settings | changes)) == foreseen
 
 
+@pytest.mark.parametrize(
+    ("lmax", "end", "foreseen"), [(28, 16, []), (36, 14, []), (36, 16, ["beyond reach"])]
+)
+def test_more_waves_bring_the_collapse_beside_a_pole_nearer(lmax, end, foreseen):
+    settings = {"relation": TwiceSubtracted("tied"), "t_window": Fraction("1.7")}
+    state = Particle("b", Fraction(2), 2)
+    case = problem(lmax, 22, 54, 80, 176, [state], collocate_to=Fraction(end), **settings)
+    assert known.truncation_flags(case) == foreseen
+
+
 @pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "projection"])
 def test_the_sound_published_studies_get_no_warning(name):
     loaded = load_file(ROOT / "config" / "paper" / f"{name}.yaml")

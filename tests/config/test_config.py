@@ -178,8 +178,8 @@ def test_a_config_with_each_kind_of_study(tmp_path):
         ("{}", "24", "2"),
         ("{b: {mass: 1}}", "24", "2"),
         ("{b: {mass2: 0.8}}", "20", "1.6"),
-        ("{a: {mass: 1}, b: {mass2: 2, spin: 2}, c: {mass2: 3, spin: 2}}", "16", "1.7"),
-        ("{b: {mass2: 3.6, spin: 2}}", "24", "3.06"),
+        ("{a: {mass: 1}, b: {mass2: 2, spin: 2}, c: {mass2: 3, spin: 2}}", "14", "1.7"),
+        ("{b: {mass2: 3.6, spin: 2}}", "22", "3.06"),
     ],
 )
 def test_auto_chooses_the_collocation_from_the_particles(tmp_path, particles, end, window):

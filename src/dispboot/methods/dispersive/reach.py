@@ -26,6 +26,8 @@ _WINDOW_FOR_A_CUT, _WINDOW_FOR_A_POLE = Fraction(1, 2), Fraction(17, 20)
 # A collocation can go this many times as far as its reach, with a tied or with a free subtraction.
 # The last limit holds for either if the waves are too few.
 _TIED_FOR_A_CUT, _TIED_FOR_A_POLE, _FREE, _WITH_FEW_WAVES = 2.4, 2.0, 3.0, 1.5
+# From the first of these lmax on, the second number is the limit for a tied pole.
+_MANY_WAVES, _TIED_WITH_MANY_WAVES = 36, 1.6
 # The waves are too few if rho**lmax is above exp(-this). The first two limits are for the end of
 # the collocation, and the last is for the end of the projection.
 _LEAST_FALL, _LEAST_FALL_FOR_A_TIED_POLE, _LEAST_FALL_AT_SMAX = 11, 15, 6
@@ -51,7 +53,8 @@ def is_beyond_reach(problem: DispersiveProblem) -> bool:
         # A free b(t) absorbs the singularity at the threshold t = 4.
         return any(_reaches(problem, singular) > _FREE for singular in cuts + poles)
     limits = dict.fromkeys([THRESHOLD, *cuts], _TIED_FOR_A_CUT)
-    limits |= dict.fromkeys(poles, _TIED_FOR_A_POLE)
+    for_a_pole = _TIED_FOR_A_POLE if problem.lmax < _MANY_WAVES else _TIED_WITH_MANY_WAVES
+    limits |= dict.fromkeys(poles, for_a_pole)
     # A window that comes right up to the singularity halves the limit. The fourth power, which
     # spares narrow windows, is empirical.
     return any(
