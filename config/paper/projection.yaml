@@ -18,7 +18,7 @@ studies:
     bounds: *coupling
     dual: *outer
   glueballs:  # without the lattice's H*, as in the paper
-    truncation: *sizes
+    truncation: {<<: *sizes, nlin: 240}
     dispersion: *auto
     particles:
       G: {mass: 1, spin: 0}
