@@ -63,7 +63,7 @@ def test_a_resolved_config_names_the_sizes_and_loads_again(tmp_path, keys):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ([], "truncation: this key is missing"),
+        (["method: rho"], "truncation: this key is missing"),
         (["truncation: {kmax: 8, smax: 32, ns: 99, nlin: 40}"], "truncation.lmax: this key is"),
         ([PRIMAL.replace("}", ", nt: 4}")], "truncation.nt: method dispersion has no nt"),
         (["method: rho", "truncation: {lmax: 4, ns: 9, nmax: 41}"], "truncation.nmax: the limit"),

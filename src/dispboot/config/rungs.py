@@ -1,9 +1,9 @@
 """The sizes through which a study without a truncation climbs. docs/ladder.md lists them too.
 
 The tables are empirical. Each rung raises the sizes together, lmax and kmax by a tenth or more,
-so that a step shows what is still to come from any of them. smax ends at the paper's 72, beyond which
-the partial waves of Im M need not converge on the central lines. The grids are about the coarsest
-at which the audit is clean.
+so that a step shows what is still to come from any of them. smax ends at the paper's 72, beyond
+which the partial waves of Im M need not converge on the central lines. The grids are about the
+coarsest at which the audit is clean.
 """
 
 from fractions import Fraction
