@@ -19,8 +19,6 @@ from dispboot.tables.rows import Row
 
 # This stands in the column `goal` of a boundary's steps.
 BOUNDARY = "boundary"
-# A value or a range counts as at least this many of its quantity's units, since it may be 0.
-_NEGLIGIBLE = 1e-3
 
 
 def standings(climb: Climb, heights: Heights, is_proved: bool = False) -> Iterator[Standing]:
@@ -85,7 +83,7 @@ class _Bound(Question):
         return {name: row.get(name) for name in ("dual", "rigour", "reason")}
 
     def _scale(self, value: float) -> float:
-        return max(abs(value), _NEGLIGIBLE * self._goal.quantity.unit)
+        return max(abs(value), outer.NEGLIGIBLE * self._goal.quantity.unit)
 
 
 class _Boundary(Question):
@@ -132,7 +130,7 @@ class _Boundary(Question):
     def _outer_move(self, before: Sequence[Finding], after: Sequence[Finding]) -> float:
         # These are the largest x, -x, y and -y, in the units of the axes.
         old, new = (np.reshape([end.limit for end in own], (2, 2)) for own in (before, after))
-        ranges = np.maximum(new.sum(axis=1, keepdims=True), _NEGLIGIBLE)
+        ranges = np.maximum(new.sum(axis=1, keepdims=True), outer.NEGLIGIBLE)
         return float((np.abs(new - old) / ranges).max())
 
     def _gap(self, rows: Sequence[Row]) -> float:
@@ -147,7 +145,7 @@ class _Boundary(Question):
 
     def _reaches(self, steps: Sequence[Sequence[Row]]) -> np.ndarray:
         """Return how far each step reaches along the normals of the last, as [step, point]."""
-        least = [_NEGLIGIBLE * axis.unit for axis in self._axes]
+        least = [outer.NEGLIGIBLE * axis.unit for axis in self._axes]
         ranges = np.maximum(np.ptp(self._coordinates(steps[-1], ""), axis=0), least)
         last = self._with_tangents(steps[-1])
         normals = np.array([[row[f"normal_{x}"] for x in self._axes] for row in last])

@@ -29,8 +29,8 @@ from dispboot.units import percent_text
 CHECKED, CERTIFIED = "checked", "certified"
 # Beside an estimate, `audit` is the estimate's own, and only this `reason` tells of a loose bound.
 LOOSE_REASON = "its outer bound is loose"
-# In a gap, a bound counts as at least this many of its quantity's units, since it may be 0.
-_NEGLIGIBLE = 1e-3
+# As a divisor, a value counts as at least this many of its quantity's units, since it may be 0.
+NEGLIGIBLE = 1e-3
 # A gap above this leaves the answer open. A sound estimate can be 15% inside a bound at nt 10.
 _WIDE_GAP = 0.25
 # A polygon with few directions lies much further outside the region, between its tangents.
@@ -98,7 +98,7 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
     row = _with_rigour(row | {"dual": dual}, [finding]) | _certificate_column(finding)
     if row["status"] == Status.OPTIMAL:
         unit = goal.quantity.unit
-        gap = goal.sign * (dual - row["value"]) / max(abs(dual), _NEGLIGIBLE * unit)
+        gap = goal.sign * (dual - row["value"]) / max(abs(dual), NEGLIGIBLE * unit)
         solved, limit = (goal.quantity.as_solved(value) for value in (row["value"], dual))
         is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
         is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
