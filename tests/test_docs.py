@@ -22,7 +22,7 @@ from problems import solved
 
 from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file
-from dispboot.tables.cells import estimate_text, outer_text
+from dispboot.tables.cells import bound_text, estimate_text
 
 FIRST_STUDY = "docs/first-study.md"
 # Paulos, Penedones, Toledo, van Rees and Vieira, arXiv:1708.06765.
@@ -70,7 +70,7 @@ def test_the_readmes_example_runs_as_written_and_is_clean(tmp_path):
     assert_clean(tmp_path / "results" / "mine")
     for row in rows(tmp_path / "results" / "mine" / "bounds.csv"):
         assert row["verdict"] == "settled" and float(row["dual_gap"]) > 0
-        quoted = f"{estimate_text(row)} +{outer_text(row, 'dual')} "
+        quoted = f"{estimate_text(row)} +{bound_text(row, 'dual')} "
         assert re.search(quoted, text_of("docs/ladder.md"))
 
 

@@ -144,7 +144,7 @@ def test_a_shared_polygon_is_drawn_once_and_a_missing_one_is_named():
     ],
 )
 def test_a_bound_is_shortened_outwards(goal, bound, text):
-    assert bound_text(goal, bound) == text
+    assert bound_text({"goal": goal, "dual": bound}, "dual") == text
 
 
 def test_tables_round_outwards_and_mark_a_loose_bound(tmp_path):

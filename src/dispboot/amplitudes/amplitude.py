@@ -19,7 +19,7 @@ from dispboot.amplitudes.partial_waves import PartialWaves
 from dispboot.audit import flags
 from dispboot.audit.known import evident_flags
 from dispboot.errors import DispbootError
-from dispboot.methods import primal_of
+from dispboot.methods import amplitudes_of
 from dispboot.physics.bound_states import scalar_poles
 from dispboot.physics.goals import by_name
 from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
@@ -98,12 +98,14 @@ class Amplitude:
         if record.extremum is None:
             raise DispbootError(f"the solution of {record.label!r} holds no amplitude")
         self._record, self._problem, self._extremum = record, record.problem, record.extremum
-        self._method = primal_of(record.problem)
+        self._method = amplitudes_of(record.problem)
         self._waves = PartialWaves(record.problem, record.bits, record.extremum)
 
     def __repr__(self) -> str:
-        problem = self._problem
-        return f"<Amplitude {self._record.label!r}: {problem.method}, lmax {problem.lmax}>"
+        problem, size = self._problem, self._problem.sizes[0]
+        return (
+            f"<Amplitude {self._record.label!r}: {problem.method}, {size} {getattr(problem, size)}>"
+        )
 
     @property
     def observables(self) -> dict[str, float]:
@@ -119,23 +121,26 @@ class Amplitude:
 
     @property
     def spins(self) -> np.ndarray:
-        """Return the spins of the partial waves: 0, 2, ..., lmax."""
+        """Return the spins of the partial waves: 0, 2, ..., lmax, or to 60 for an inner bound."""
         return np.array(self._problem.spins)
 
     @property
     def energies(self) -> np.ndarray:
-        """Return the values of s at which unitarity was imposed in full, in rising order."""
+        """Return the values of s at which unitarity was imposed in full, in rising order.
+
+        An inner bound is unitary at all energies, and these are those at which its file has waves.
+        """
         return np.unique(self._extremum.energies)
 
     @property
     def t_nodes(self) -> np.ndarray:
-        """Return the t at which the dispersion relation was imposed. The rho method has none."""
+        """Return the t at which the dispersion relation was imposed. Other methods have none."""
         return np.array(self._method.t_nodes(), dtype=float)
 
     @property
     def s_max(self) -> float:
         """Return the largest |s| at which the amplitude is reliable."""
-        return float(self._extremum.energies.max())
+        return self._method.highest_energy or float(self._extremum.energies.max())
 
     @property
     def collocate_to(self) -> float:
@@ -224,7 +229,7 @@ class Amplitude:
         if len(unknown):
             raise DispbootError(
                 f"there is no partial wave of spin {unknown[0]:g}: "
-                f"this solution has the even spins up to {self._problem.lmax}"
+                f"this solution has the even spins up to {self._problem.highest_spin}"
             )
         self._warn_outside(s, depth=1)
         return np.searchsorted(self.spins, spin), s

@@ -39,7 +39,7 @@ _AT_NODE = 1e-9
 def common_reach(amplitudes: Collection[Amplitude], settings: AnalysisSettings) -> float:
     """Return the largest |s| to draw, which is the largest `s_max` of a dispersive amplitude.
 
-    The rho method has no such limit, so on its own it is drawn to twice the end of the Regge fit.
+    The other methods have no such limit, and alone are drawn to twice the end of the Regge fit.
     """
     limits = [amplitude.s_max for amplitude in amplitudes if len(amplitude.t_nodes)]
     return max(limits, default=2 * settings.fit_s[1])
@@ -67,7 +67,7 @@ def ray_angles(settings: AnalysisSettings) -> np.ndarray:
 def between_nodes(amplitude: Amplitude, t: np.ndarray) -> np.ndarray:
     """Tell which t are not nodes of the dispersion relation, so that M is interpolated there.
 
-    The rho method has no nodes and does not interpolate, so its answer is always false.
+    The other methods have no nodes and do not interpolate, so their answer is always false.
     """
     near = np.abs(t[:, None] - amplitude.t_nodes) < _AT_NODE
     return ~near.any(axis=1) & bool(len(amplitude.t_nodes))

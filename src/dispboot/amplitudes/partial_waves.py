@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dispboot.methods import primal_of
-from dispboot.methods.problem import PrimalProblem
+from dispboot.methods import inner_of, primal_of
+from dispboot.methods.problem import AmplitudeProblem, Side
 from dispboot.methods.rows import ProblemRows
 from dispboot.physics.unitarity import s_matrix, scaled_wave
 from dispboot.solving.record import Extremum
@@ -28,11 +28,11 @@ _FIRST_TURN = np.pi / 2
 class PartialWaves:
     """The scaled waves phase_space a_l of one solution.
 
-    At the solution's own energies they are read from its record. At any other they are computed in
-    high precision, and kept.
+    At the solution's own energies they are read from its record. At any other they are computed
+    from its unknowns, and kept.
     """
 
-    def __init__(self, problem: PrimalProblem, bits: int, extremum: Extremum) -> None:
+    def __init__(self, problem: AmplitudeProblem, bits: int, extremum: Extremum) -> None:
         self._problem, self._bits, self._extremum = problem, bits, extremum
         self._known = dict(zip(extremum.energies.tolist(), extremum.waves.T, strict=True))
 
@@ -71,6 +71,8 @@ class PartialWaves:
 
     def _computed(self, s: list[float]) -> np.ndarray:
         """Return the scaled waves from the solution's unknowns, as [energy, wave]."""
+        if self._problem.side is Side.INNER:
+            return inner_of(self._problem).scaled_waves(self._extremum.unknowns, s)
         energies = primal_of(self._problem).regular([Fraction(repr(x)) for x in s])
         forms = disc_forms(self._rows, energies, self._extremum.unknowns[:, None])
         return scaled_wave(forms.curvature, forms.p, forms.r)[..., 0]

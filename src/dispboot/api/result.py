@@ -12,15 +12,19 @@ from matplotlib.figure import Figure
 
 from dispboot.amplitudes.amplitude import Amplitude, audited_amplitude
 from dispboot.api.figures import Figures
+from dispboot.audit import flags
 from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.questions import Vocabulary
 from dispboot.errors import DispbootError, Refusal
 from dispboot.figures.studies import analysed_solutions
+from dispboot.methods.problem import Side
 from dispboot.report.summary import summary_of
 from dispboot.solving.record import read_record
 from dispboot.solving.shares import solution_files
+from dispboot.tables.cells import is_crossed
 from dispboot.tables.csvfile import read_table
+from dispboot.tables.rows import is_inner
 
 
 class Result:
@@ -33,7 +37,7 @@ class Result:
         self._tables = tables[name]
         # The caller gets copies, so that editing them changes neither amplitudes nor figures.
         self._own = {stem: table.copy() for stem, table in self._tables.items()}
-        solving = [own for own in stages.SOLVES if not own.is_scratch]
+        solving = [own for own in (*stages.SOLVES, *stages.REACHES) if not own.is_scratch]
         jobs = (job for job in campaign.known_jobs() if job.stage in solving and job.study == name)
         solved = [file for job in jobs for file in job.files]
         # The study's analysed solutions are among its records, and are read only once.
@@ -41,7 +45,7 @@ class Result:
         self._records = {
             path.relative_to(folder).as_posix(): read(path) for path in solution_files(solved)
         }
-        compared = [own for own in shown if own.estimates] if study.entry.analyse else []
+        compared = [own for own in shown if own.has_amplitudes] if study.entry.analyse else []
         analysed = analysed_solutions(compared, campaign.out)
         records = {label: read(path) for label, path in analysed.items()}
         stems = [file.stem for file in _summaries(campaign, name, ".png")]
@@ -74,29 +78,52 @@ class Result:
         """The study's figures, by the stems of their files."""
         return self._figures
 
-    def amplitude(self, which: str | int | pd.Series, /, **columns: Any) -> Amplitude:
+    def amplitude(
+        self, which: str | int | pd.Series, /, *, side: str | None = None, **columns: Any
+    ) -> Amplitude:
         """Return the extremal amplitude of a bound or of a boundary point.
 
         `which` is a goal, the index of a point in `boundary`, or a row of either table. If a goal
         has several cases, `columns` pick one, as in `amplitude("max g0", lmax=16)`. A
         `ReliabilityWarning` is issued if the audit flagged the solution.
+
+        `side="inner"` picks the amplitude of the inner bound that stands beside an estimate. An
+        index then counts the rows of the table `inner_boundary`.
         """
-        if not self._study.estimates:
+        if not self._study.has_amplitudes:
             raise DispbootError(
                 f"method {self._study.entry.method} finds no amplitudes: "
                 "use another method, with dual: true"
             )
-        rows, what = self._rows(which)
+        is_beside = self._is_beside(side)
+        rows, what = self._rows(which, "inner_boundary" if is_beside else "boundary")
         row = _one_of(rows, columns, what)
+        if is_beside and "inner_solution" in row:
+            if not row["inner_solution"]:
+                raise DispbootError(f"{what} has no inner bound: {row['reason'] or row['status']}")
+            record = self._records[row["inner_solution"]]
+            crossed = {"audit": flags.CROSSED} if is_crossed(row["audit"]) else {}
+            return audited_amplitude(replace(record, audit=record.audit | crossed), what)
         record = self._records[row["solution"]]
         # The table's flags replace the solution's, since only the table knows whether an estimate
         # lies past its outer bound.
         audit = record.audit | {"audit": row["audit"]}
         return audited_amplitude(replace(record, audit=audit), what)
 
-    def _rows(self, which: object) -> tuple[pd.DataFrame, str]:
-        """Return the rows that the argument of `amplitude` picks, and their name for messages."""
-        bounds, points = (self._tables.get(s, pd.DataFrame()) for s in ("bounds", "boundary"))
+    def _is_beside(self, side: str | None) -> bool:
+        """Tell whether the argument `side` asks for the inner bound beside an estimate."""
+        if side not in (None, "inner"):
+            raise DispbootError(f"side is 'inner', or is left out; got {side!r}")
+        if side and Side.INNER not in self._study.sides:
+            raise DispbootError("this study has no inner bound: give it inner: true")
+        return bool(side and self._study.estimates)
+
+    def _rows(self, which: object, of_points: str) -> tuple[pd.DataFrame, str]:
+        """Return the rows that the argument of `amplitude` picks, and their name for messages.
+
+        An index counts the rows of the table with the stem `of_points`.
+        """
+        bounds, points = (self._tables.get(s, pd.DataFrame()) for s in ("bounds", of_points))
         if isinstance(which, str):
             goal = self._goal(which)
             return bounds[bounds["goal"] == goal], goal
@@ -105,7 +132,9 @@ class Result:
                 raise DispbootError(f"no boundary point {which}: this study has {len(points)}")
             return points.iloc[[int(which)]], f"boundary point {which}"
         if isinstance(which, pd.Series) and (file := which.get("solution")) in self._records:
-            rows = bounds if "goal" in which else points
+            is_reached = self._study.estimates and is_inner(which.to_dict())
+            stem = "bounds" if "goal" in which else "inner_boundary" if is_reached else "boundary"
+            rows = self._tables[stem]
             return rows[rows["solution"] == file].head(1), file
         raise DispbootError(
             "an amplitude is picked by a goal, the index of a boundary point, "
@@ -148,7 +177,8 @@ def _one_of(rows: pd.DataFrame, columns: Mapping[str, Any], what: str) -> pd.Ser
         return chosen.iloc[0]
     cases = "; ".join(filter(None, (chosen if len(chosen) else rows)["case"])) or "one case"
     found = "several cases" if len(chosen) else "no such case"
+    size = "lmax" if rows["lmax"].notna().any() else "nmax"
     raise DispbootError(
-        f"{what} has {found}: pick one by its columns, such as lmax={rows['lmax'].iloc[-1]}. "
+        f"{what} has {found}: pick one by its columns, such as {size}={rows[size].iloc[-1]}. "
         f"It has {cases}"
     )

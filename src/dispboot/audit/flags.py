@@ -29,16 +29,19 @@ LOOSE_BOUND = "loose bound"
 PAST_BOUND = "past outer bound"
 WIDE_GAP = "wide gap"
 FEW_STEPS = "too few steps"
+NOT_UNITARY = "not unitary"
+SHORT = "short of inner bound"
+CROSSED = "crossed bounds"
 # This is the advice for a row that lies past a known bound, although larger truncations settled.
 SETTLED_FURTHER_ON = "it lies past a known bound: use the largest truncation, which has settled"
 
 # With one of these a row loses its number.
-REFUTING = frozenset({INACCURATE, NOT_OPTIMAL})
-# These belong to the bound states or to smin, and no choice of the sizes mends them.
-OF_THE_QUESTION = frozenset({FORBIDDEN_SPIN, LIGHT_STATE, OPEN_THRESHOLD})
+REFUTING = frozenset({INACCURATE, NOT_OPTIMAL, NOT_UNITARY})
+# These belong to the bound states, to smin or to dispboot itself, and no sizes mend them.
+OF_THE_QUESTION = frozenset({FORBIDDEN_SPIN, LIGHT_STATE, OPEN_THRESHOLD, CROSSED})
 # Where a cause is flagged, the cures of its symptoms would lead astray, and are not given.
 _CAUSES = frozenset({OPEN_THRESHOLD, BEYOND_REACH, FEW_WAVES, FORBIDDEN_SPIN, LIGHT_STATE})
-_SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, BROKEN_CROSSING})
+_SYMPTOMS = frozenset({UNDER_CONSTRAINED, PAST_BOUND, WIDE_GAP, SHORT, BROKEN_CROSSING})
 
 
 class _Explanation(NamedTuple):
@@ -116,6 +119,18 @@ _EXPLANATIONS = {
     FEW_STEPS: _Explanation(
         "the ladder has solved fewer than three sizes, so the error is not known",
         "raise budget",
+    ),
+    NOT_UNITARY: _Explanation(
+        "the amplitude of its inner bound fails the check, and so gives no value",
+        "try another nmax",
+    ),
+    SHORT: _Explanation(
+        "a unitary amplitude reaches further, so the truth lies beyond the estimate",
+        "quote the inner bound, or raise lmax and kmax, with collocate_to: auto where it applies",
+    ),
+    CROSSED: _Explanation(
+        "an inner bound lies past an outer bound, which cannot be, so dispboot has a bug",
+        "trust neither number, and please report this with the study's config.yaml",
     ),
 }
 # On a ladder, this takes the place of each cure that is about the sizes.

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from dispboot.audit import flags
 from dispboot.methods import primal_of
-from dispboot.methods.problem import Problem
+from dispboot.methods.problem import Problem, Side
 from dispboot.physics.goals import Goal, Weights
-from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.observables import G0, G2, expanded
 from dispboot.physics.proved import PROVED_BOUNDS, ProvedBound, state_of
 from dispboot.physics.published import DUAL_G0_RANGE
@@ -38,15 +37,15 @@ class Objection(NamedTuple):
 
 def evident_flags(record: Record) -> list[str]:
     """Return the flags that follow from a solution's settings and values, with no integral."""
+    if record.problem.side is Side.INNER:
+        return [flags.CROSSED] if any(_passed_bounds(record)) else []
     of_settings = spectrum_flags(record.problem) + truncation_flags(record.problem)
     return of_settings + [found.flag for found in objections(record)]
 
 
 def spectrum_flags(problem: Problem) -> list[str]:
     """Return the flags that every result with these bound states gets, whatever its method."""
-    # Two such states together weigh less than two of the scattered particles.
-    is_light = any(4 * b.mass2 < THRESHOLD for b in problem.theory.particles)
-    return [flags.LIGHT_STATE] if is_light else []
+    return [flags.LIGHT_STATE] if problem.theory.light else []
 
 
 def truncation_flags(problem: Problem) -> list[str]:

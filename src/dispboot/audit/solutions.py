@@ -9,7 +9,7 @@ All solutions of one problem are checked together, as the columns of one array o
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -62,13 +62,19 @@ _ACCURACY = 1e-5
 _NOTABLE = 0.05
 
 
-def audit_files(files: Sequence[Path], summary: Path, root: Path) -> None:
+def audit_files(
+    files: Sequence[Path],
+    summary: Path,
+    root: Path,
+    judge: Callable[[Sequence[Record]], list[dict[str, Any]]] | None = None,
+) -> None:
     """Audit the solutions of one problem, and put each report into the solution's own file.
 
     The file `summary` gets all the reports, each under its solution's path from `root`.
+    A `judge` takes the place of `audit`, as the check of inner bounds does.
     """
     records, reports = [read_record(path) for path in files], {}
-    for path, record, report in zip(files, records, audit(records), strict=True):
+    for path, record, report in zip(files, records, (judge or audit)(records), strict=True):
         if report:
             keep_audit(path, report)
             # The objective ties a report to the solve that it is about.

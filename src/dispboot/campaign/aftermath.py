@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from dispboot.audit.proofs import write_certificates
 from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
+from dispboot.campaign.climbing import Climbing
 from dispboot.campaign.job import Job
 from dispboot.campaign.superseded import current_summaries
 from dispboot.campaign.tabulating import write_table
@@ -22,42 +23,37 @@ from dispboot.storage import write_text
 
 def tabulate_what_finished(campaign: Campaign, name: str) -> None:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    study = campaign.studies[name]
-    if study.ladder:
-        _tabulate_steps(campaign, name)
-        return
+    study, climbing = campaign.studies[name], campaign.ladders.get(name)
+    last = climbing.so_far()[0] if climbing else None
     for job in campaign.jobs_of(*stages.TABULATIONS, stages.CONVERGENCE, study=name):
         file = job.files[0]
         needed = [need.files[0] for need in job.needs["read"] if need.stage is not stages.CONFIG]
-        if file.exists() or not (any(map(Path.exists, needed)) or job.stage is stages.CERTIFICATES):
+        if file.exists() or not _has_something_to_show(job, needed, climbing):
             continue
         if job.stage is stages.CERTIFICATES:
-            write_certificates(study, needed, file)
-        elif job.stage is stages.CONVERGENCE:
-            # With a whole bounds.csv, this job's own failure is the one to report.
-            if not answers(needed[0], PARTIAL):
-                continue
-            save_convergence(study, needed[0], file.with_suffix(""))
-        else:
-            write_table(SimpleNamespace(**job.arguments), file, None)
-        _mark(job)
-
-
-def _tabulate_steps(campaign: Campaign, name: str) -> None:
-    """Write what a ladder had reached. One that has its outcome lacks no step."""
-    climbing = campaign.ladders[name]
-    climb, (last, _) = climbing.climb, climbing.so_far()
-    for job in campaign.jobs_of(*stages.TABULATIONS, stages.CONVERGENCE, study=name):
-        file = job.files[0]
-        if file.exists() or climbing.outcome.is_done or job.stage is stages.CONFIG:
-            continue
-        if job.stage is stages.CERTIFICATES:
-            write_certificates(climb.study, climb.proofs(last), file)
-        elif job.stage is stages.CONVERGENCE:
-            save_steps(climb, last, file.with_suffix(""))
-        else:
+            write_certificates(
+                study, climbing.climb.proofs(last) if climbing and last else needed, file
+            )
+        elif job.stage is not stages.CONVERGENCE:
             write_table(SimpleNamespace(**job.arguments), file, last)
+        elif climbing and last:
+            save_steps(climbing.climb, last, file.with_suffix(""))
+        else:
+            save_convergence(study, needed[0], file.with_suffix(""))
         _mark(job)
+
+
+def _has_something_to_show(job: Job, needed: Sequence[Path], climbing: Climbing | None) -> bool:
+    """Tell whether a job's table is worth writing from those of its `needed` files that exist.
+
+    If nothing that it needs has failed, as when a ladder has its outcome, the job's own failure is
+    the one to report.
+    """
+    if climbing:
+        return not climbing.outcome.is_done and job.stage is not stages.CONFIG
+    if job.stage is stages.CONVERGENCE:
+        return answers(needed[0], PARTIAL)
+    return job.stage is stages.CERTIFICATES or any(map(Path.exists, needed))
 
 
 def report_failures(campaign: Campaign, failed: Sequence[list[str]]) -> None:

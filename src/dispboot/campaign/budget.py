@@ -17,13 +17,15 @@ from dispboot.units import bytes_text, duration_text
 
 # `dispboot run` and Snakemake hold about this much of the memory that the jobs' cgroup allows.
 _OWN_BYTES = 300e6
-_SEARCHES, _SOLVES = ("outer_bound", "outer_sweep"), ("bound", "sweep", "sdpb")
+_SEARCHES = ("outer_bound", "outer_sweep", "inner_bound", "inner_sweep")
+_SOLVES = ("bound", "sweep", "sdpb")
 # The stages that can use several cores, each with those that may run at the same time.
 BESIDE = {
     "program": _SEARCHES,
     "bound": _SEARCHES + _SOLVES,
     "audit": (*_SEARCHES, "sweep"),
     "outer_bound": ("program", *_SEARCHES, *_SOLVES),
+    "inner_bound": ("program", *_SEARCHES, *_SOLVES),
     "proof": (*_SEARCHES, *_SOLVES),
 }
 

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, replace
 
 from dispboot.config.study import Study
-from dispboot.methods import method_of, outer_of, primal_of
+from dispboot.methods import inner_of, method_of, outer_of, primal_of
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.interface import Extent
@@ -177,6 +177,7 @@ def analysis_cost(studies: list[Study], kind: str) -> Cost:
         audit_cost(case.problem, 1).seconds * (len(study.goals) + len(study.entry.analysis.points))
         for study in studies
         for case in study.cases
+        if study.estimates
     )
     return Cost(5 + seconds / (6 if kind == "regge" else 16), 600e6, 2e6)
 
@@ -218,6 +219,18 @@ def proof_cost(problem: Problem, functionals: int) -> Cost:
     stored = 2 * 150 * effort.unknowns  # Each is stored in its proof and as a certificate.
     seconds = _START_SECONDS + functionals * effort.proof_seconds
     return Cost(seconds, _BASE_BYTES + 30e6, functionals * stored)
+
+
+def reach_cost(problem: Problem, searches: int, is_share: bool) -> Cost:
+    """Return the cost of searches for inner bounds. Those of a share stop at a wider gap."""
+    effort = inner_of(problem).effort()
+    seconds = _START_SECONDS + searches * effort.seconds * (0.4 if is_share else 1)
+    return Cost(seconds, effort.memory, searches * (1e5 + 200 * effort.unknowns))
+
+
+def check_cost(problem: Problem, amplitudes: int) -> Cost:
+    seconds = inner_of(problem).effort().proof_seconds * (0.8 + 0.2 * amplitudes)
+    return Cost(_START_SECONDS + seconds, _BASE_BYTES + 80e6 + 6e6 * amplitudes, 300 * amplitudes)
 
 
 def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:

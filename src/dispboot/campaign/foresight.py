@@ -6,6 +6,7 @@ from fractions import Fraction
 from dispboot.audit import flags
 from dispboot.audit.known import spectrum_flags, truncation_flags
 from dispboot.config.case import case_labels
+from dispboot.config.ladder import missing_inner_bound
 from dispboot.config.study import Study
 from dispboot.methods import primal_of
 from dispboot.methods.problem import Problem, Side
@@ -17,7 +18,10 @@ _MOST_LABELS = 3
 
 
 def warning_lines(studies: Iterable[Study]) -> list[str]:
-    """Return a warning for each flag that a study is bound or likely to get, with its cure."""
+    """Return a warning for each flag that a study is bound or likely to get, with its cure.
+
+    A ladder that cannot have its inner bound gets a note.
+    """
     lines = []
     for study in studies:
         cases: dict[str, list[str]] = {}
@@ -32,6 +36,8 @@ def warning_lines(studies: Iterable[Study]) -> list[str]:
         for flag, labels in cases.items():
             which = "" if len(labels) == len(study.cases) else f" ({_some(labels)})"
             lines.append(f"warning: {study.name}{which}: {flags.explanations([flag])[0]}")
+        if study.ladder and (cause := missing_inner_bound(study.entry)):
+            lines.append(f"note: {study.name}: there is no inner bound, since {cause}")
     return lines
 
 

@@ -28,12 +28,13 @@ class Plan(ABC):
     answer, and `checks` has those that check it. `program` is the job of the problem's program.
     """
 
-    solving: ClassVar[stages.Solving]
+    solving: ClassVar[stages.Solving | stages.Reaching]
 
     def __init__(self, study: Study, problem: Problem, program: list[Job], out: Path, sdpb: Sdpb):
         self._study, self._problem, self._program, self._out = study, problem, program, out
         self._precision = sdpb.precision or costs.default_precision(problem)
-        self._sdpb = [self._precision, sdpb.max_iterations] if study.entry.solver == "sdpb" else []
+        has_sdpb = study.entry.solver == "sdpb" and isinstance(self.solving, stages.Solving)
+        self._sdpb = [self._precision, sdpb.max_iterations] if has_sdpb else []
         folder = f"{method_of(problem).size_label}-{digest(problem.to_json())[:8]}/"
         # A ladder's files have their folders from the first step on, so that later ones reuse them.
         is_alone = not study.ladder and study.problems(problem.side) == [problem]
@@ -76,6 +77,7 @@ class Plan(ABC):
     def _through_sdpb(self, asked: Asked, solve: Job) -> list[Job]:
         """Return the jobs that ask, pose, run and collect, in the place of an embedded `solve`."""
         own, step, cost = self.solving, replace(solve, towards=solve), self._sdpb_costs(asked)
+        assert isinstance(own, stages.Solving)
         shards = [shard for program in self._program for shard in program.needs["shards"]]
         ask = replace(step, stage=own.ask, cost=costs.ASKING_COST, needs={})
         needs = {**solve.needs, "shards": shards, "format": [ask]}
@@ -101,9 +103,9 @@ class Plan(ABC):
     def _cost(self, asked: Asked) -> costs.Cost:
         """Return the cost with the embedded solver."""
 
-    @abstractmethod
     def _sdpb_costs(self, asked: Asked) -> Sequence[costs.Cost]:
-        """Return the costs of posing, of running SDPB, and of collecting."""
+        """Return the costs of posing, of running SDPB, and of collecting, if SDPB serves it."""
+        raise NotImplementedError
 
     @abstractmethod
     def _checks(self) -> dict[Asked, list[Job]]: ...

@@ -1,4 +1,4 @@
-"""Where the plan of an estimate and that of an outer bound differ."""
+"""Where the plans of an estimate, an outer bound and an inner bound differ."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,6 +19,7 @@ from dispboot.solving.sweep import round_sizes
 # These are kept apart from the cost model, whose calibration must not move stored solutions.
 _SWEEP_WORK = {"embedded": 7e10, "sdpb": 2e7}
 _POLYGON_WORK = {"embedded": 1e7, "sdpb": 1e4}
+_INNER_WORK = 3e5
 
 
 class EstimatePlan(Plan):
@@ -71,13 +72,8 @@ class OuterPlan(Plan):
     solving = stages.SEARCHES
 
     def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:
-        sizes = later_round_sizes(
-            min(angles, MOST_BESIDE_ESTIMATE) if self._study.estimates else angles
-        )
         work = method_of(self._problem).work / _POLYGON_WORK[self._study.entry.solver]
-        # Each job assembles the sum rules again, and an estimate's jobs keep a second core busy.
-        fewest = 1 if self._study.estimates else 2
-        return [*ends_of(axes), *dealt(axes, 1, sizes, lambda n: max(fewest, round(n * work)))]
+        return _polygon(axes, angles, work, self._study.side is not self._problem.side)
 
     def _goal(self, goal: Goal) -> list[Any]:
         return [by_name(goal.weights_on(self._study.axes))]
@@ -103,6 +99,44 @@ class OuterPlan(Plan):
         return checks
 
 
+class InnerPlan(Plan):
+    """A boundary is a polygon, as that of an outer bound is. Each job's amplitudes are checked."""
+
+    solving = stages.REACHES
+
+    def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:
+        work = method_of(self._problem).work / _INNER_WORK
+        return _polygon(axes, angles, work, self._study.side is not self._problem.side)
+
+    def _goal(self, goal: Goal) -> list[Any]:
+        return [by_name(goal.weights_on(self._study.axes))]
+
+    def _identity(self, settings: list[Any], what: list[Any]) -> str:
+        held, _solver = settings
+        return identity("reach", self._problem.to_json(), held, *what)
+
+    def _cost(self, asked: Asked) -> costs.Cost:
+        return costs.reach_cost(self._problem, count_of(asked), isinstance(asked, Share))
+
+    def _checks(self) -> dict[Asked, list[Job]]:
+        return {
+            asked: [_check(stages.CHECK, costs.check_cost(self._problem, count_of(asked)), jobs)]
+            for asked, jobs in self.steps.items()
+        }
+
+
+def _polygon(axes: Axes, angles: int, work: float, is_beside: bool) -> list[Asked]:
+    """Return the ends of the axes, and the shares of the later rounds of a polygon's directions.
+
+    `work` is that of one search, as a share of a job's. A polygon that `is_beside` the study's own
+    boundary has fewer directions.
+    """
+    sizes = later_round_sizes(min(angles, MOST_BESIDE_ESTIMATE) if is_beside else angles)
+    # Each job prepares its searches anew, and the study's other jobs keep a second core busy.
+    fewest = 1 if is_beside else 2
+    return [*ends_of(axes), *dealt(axes, 1, sizes, lambda n: max(fewest, round(n * work)))]
+
+
 def _check(stage: stages.Stage, cost: costs.Cost, before: list[Job], *settings: Any) -> Job:
     """Return the job that checks the last of the jobs `before`, and reads all their files."""
     last, checked = before[-1], identity(stage.name, before[-1].identity, *settings)
@@ -111,4 +145,8 @@ def _check(stage: stages.Stage, cost: costs.Cost, before: list[Job], *settings: 
     )
 
 
-PLANS: dict[Side, type[Plan]] = {Side.ESTIMATE: EstimatePlan, Side.OUTER: OuterPlan}
+PLANS: dict[Side, type[Plan]] = {
+    Side.ESTIMATE: EstimatePlan,
+    Side.OUTER: OuterPlan,
+    Side.INNER: InnerPlan,
+}

@@ -60,6 +60,13 @@ class Solving(NamedTuple):
     collect_share: Stage
 
 
+class Reaching(NamedTuple):
+    """The stages that search for inner bounds, which SDPB does not serve."""
+
+    goal: Stage
+    share: Stage
+
+
 def _solving(goal: Stage, share: Stage, pose: Stage, rules: str, collect: str) -> Solving:
     """Add the stages around SDPB, and return all seven.
 
@@ -123,6 +130,11 @@ SEARCHES = _solving(
     "ask_sdpb_format_for_search run_sdpb_for_search collect_functional collect_directions",
     "collect_functionals",
 )
+_REACHED = "{study}/inner/{case}"
+REACHES = Reaching(
+    Stage("inner_bound", "reach_bound", "reach", (_REACHED + "{goal}.h5",), priority=1),
+    Stage("inner_sweep", "reach_directions", "reach", (_REACHED + "{share}/",), priority=1),
+)
 SDPB = (SOLVES.run, SEARCHES.run)
 
 # Each answer is checked apart from its solve.
@@ -130,6 +142,7 @@ _EVALUATED = "{study}/evaluations/{case}{solve}"
 AUDIT = Stage("audit", "audit_solutions", "audit", ("{study}/audit/{case}{part}.json",))
 EVALUATION = Stage("evaluation", "evaluate_functionals", "evaluate", (f"{_EVALUATED}.json",))
 PROOF = Stage("proof", "prove_bounds", "prove", (f"{_EVALUATED}.proof.json",))
+CHECK = Stage("check", "check_amplitudes", "check", ("{study}/checks/{case}{solve}.json",))
 
 # A study without a truncation decides after each turn which steps follow; see `climbing`.
 DECISION = Stage(
@@ -158,6 +171,13 @@ OUTER_BOUNDARY = Stage(
     _files("dual_boundary", "csv"),
     "table",
 )
+INNER_BOUNDARY = Stage(
+    "inner_boundary_table",
+    "tabulate_inner_boundary",
+    BOUNDARY.script,
+    _files("inner_boundary", "csv"),
+    "table",
+)
 CERTIFICATES = Stage(
     "certificates",
     "collect_certificates",
@@ -177,7 +197,8 @@ ANALYSIS = Stage("analysis", "analyse_amplitudes", "analyse", _files("{kind}", _
 REGGE = Stage("regge", "fit_regge", "analyse", _files("regge resonances", _BOTH))
 REPORT = Stage("report", "write_report", "write_report", ("report.html",), "report", is_local=True)
 
-TABULATIONS = (CONFIG, BOUNDS, BOUNDARY, OUTER_BOUNDARY, CERTIFICATES)
+TABULATIONS = (CONFIG, BOUNDS, BOUNDARY, OUTER_BOUNDARY, INNER_BOUNDARY, CERTIFICATES)
 SUMMARIES = (*TABULATIONS, CONVERGENCE, SCAN, REGION, ANALYSIS, REGGE)
-OF_A_STUDY = (*SOLVES, *SEARCHES, AUDIT, EVALUATION, PROOF, DECISION, OUTCOME, *SUMMARIES)
+_CHECKS = (AUDIT, EVALUATION, PROOF, CHECK)
+OF_A_STUDY = (*SOLVES, *SEARCHES, *REACHES, *_CHECKS, DECISION, OUTCOME, *SUMMARIES)
 STAGES = (TABLE, PROGRAM, *OF_A_STUDY, REPORT)

@@ -16,6 +16,8 @@ from dispboot.methods.problem import Side
 
 # The plan of each case on each side of each study, by the study's name. A ladder has none.
 Plans = Mapping[str, Mapping[Side, Sequence[Plan]]]
+# A polygon that stands beside a study's own boundary has a table of its own.
+_POLYGONS = {Side.OUTER: stages.OUTER_BOUNDARY, Side.INNER: stages.INNER_BOUNDARY}
 
 
 class Summaries:
@@ -54,11 +56,13 @@ class Summaries:
             yield self._job(stages.SCAN, cost, tables(shown, stages.BOUNDS), studies=with_goals)
         if study.axes:
             alike = [own for own in shown if own.axes == study.axes]
-            needs = tables(alike, stages.BOUNDARY, stages.OUTER_BOUNDARY)
+            needs = tables(alike, stages.BOUNDARY, *_POLYGONS.values())
             yield self._job(stages.REGION, cost, needs, studies=alike)
-        analysed = [own for own in shown if own.estimates]
+        analysed = [own for own in shown if own.has_amplitudes]
         with_points = (own for own in analysed if own.entry.analysis.points)
-        needs = tables(analysed, stages.BOUNDS) + tables(with_points, stages.BOUNDARY)
+        needs = tables(analysed, stages.BOUNDS) + tables(
+            with_points, stages.BOUNDARY, stages.INNER_BOUNDARY
+        )
         for kind in dict.fromkeys(study.entry.analyse):
             stage = stages.REGGE if kind == "regge" else stages.ANALYSIS
             cost = costs.analysis_cost(analysed, kind)
@@ -69,17 +73,17 @@ class Summaries:
         study, cost = self._study, costs.SUMMARY_COST
         outcomes = [climbing.outcome for climbing in self._ladders.values()]
         yield (config := self._job(stages.CONFIG, cost, outcomes, studies=self._shown))
+        beside = [side for side in study.sides if side is not study.side and study.axes]
         if study.ladder:
-            has_polygon = study.axes and study.entry.dual
             wanted: dict[Stage, object] = {stages.BOUNDS: study.goals, stages.BOUNDARY: study.axes}
-            wanted |= {stages.OUTER_BOUNDARY: has_polygon, stages.CERTIFICATES: study.entry.certify}
+            wanted |= {_POLYGONS[side]: True for side in beside}
+            wanted[stages.CERTIFICATES] = study.entry.certify
             yield from (self._job(stage, cost, [config]) for stage in wanted if wanted[stage])
             return
-        beside = {side: own for side, own in plans.items() if side is not study.side}
         for stage, part, sides in (
             (stages.BOUNDS, "bounds", plans if study.goals else {}),
             (stages.BOUNDARY, "boundary", plans if study.axes else {}),
-            (stages.OUTER_BOUNDARY, "boundary", beside if study.axes else {}),
+            *((_POLYGONS[side], "boundary", {side: plans[side]}) for side in beside),
         ):
             if answers := {side: [p.answers(part) for p in own] for side, own in sides.items()}:
                 each = (plan for own in sides.values() for plan in own)

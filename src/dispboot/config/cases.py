@@ -10,11 +10,13 @@ from typing import Any
 from dispboot.config.case import Case
 from dispboot.config.dispersion import dispersive_variants
 from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
+from dispboot.config.types import Section
 from dispboot.errors import PrecisionError, Refusal, require
 from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dual.problem import DualProblem
-from dispboot.methods.problem import Problem
+from dispboot.methods.inner.problem import InnerProblem
+from dispboot.methods.problem import Problem, Side
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.theory import Particle, Theory
 
@@ -24,6 +26,8 @@ MAX_CASES = 500
 MAX_PARTICLES = 100
 # Such a function takes the sizes as keywords, and returns the problem.
 Maker = Callable[..., Problem]
+# These bounds can stand beside a study's values. The key that asks for one is its method's name.
+BOUNDS_BESIDE: dict[Side, type[Problem]] = {Side.OUTER: DualProblem, Side.INNER: InnerProblem}
 
 
 def cases_of(entry: StudyEntry) -> list[Case]:
@@ -73,15 +77,22 @@ def settings_of(entry: StudyEntry, truncations: int, most: int) -> list[tuple[Th
     ]
 
 
-def outer_problem(theory: Theory, sizes: Mapping[str, Any]) -> DualProblem:
-    """Return the problem of the outer bound that the key `dual` puts beside an estimate."""
-    problem = DualProblem(theory=theory, **sizes)
+def problem_beside(side: Side, theory: Theory, sizes: Mapping[str, Any]) -> Problem:
+    """Return the problem of the outer or the inner bound that `dual` or `inner` asks for."""
+    problem = BOUNDS_BESIDE[side](theory=theory, **sizes)
     try:
         method_of(problem).check()
     except Refusal as refusal:
-        refusal.place = ("dual", *refusal.place[1:])
+        size = refusal.place[1:] if refusal.place[:1] == ("truncation",) else ()
+        refusal.place = (problem.method, *size)
         raise
     return problem
+
+
+def sections_beside(entry: StudyEntry) -> dict[Side, Section]:
+    """Return the sections `dual` and `inner` by their sides, as far as the entry has them."""
+    sections = {side: getattr(entry, kind.method) for side, kind in BOUNDS_BESIDE.items()}
+    return {side: section for side, section in sections.items() if section}
 
 
 def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Maker]:

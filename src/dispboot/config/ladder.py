@@ -1,9 +1,9 @@
 """The ladder of a study that has no truncation: the problems that it may climb through.
 
 A *track* is a part of one case that climbs by itself. The estimates of all goals are one track,
-since they share a program and an audit, and the estimate of the boundary is another. The outer
-bound of each goal, and the outer polygon, have a track each. A *step* is a rung that a track has
-taken. `dispboot.ladder` decides how far each track goes.
+since they share a program and an audit, and the estimate of the boundary is another. The outer and
+the inner bound of each goal, and the two polygons, have a track each. A *step* is a rung that a
+track has taken. `dispboot.ladder` decides how far each track goes.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,13 @@ from fractions import Fraction
 
 from dispboot.config import rungs
 from dispboot.config.case import Case, case_labels
-from dispboot.config.cases import Maker, outer_problem, settings_of
-from dispboot.config.schema import Dual, StudyEntry
+from dispboot.config.cases import Maker, problem_beside, sections_beside, settings_of
+from dispboot.config.schema import Dual, Inner, StudyEntry
 from dispboot.config.text import whole_number
 from dispboot.errors import PrecisionError, Refusal, require
 from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.problem import Problem, Side
 from dispboot.physics.goals import Goal
 from dispboot.physics.theory import Theory
@@ -35,7 +36,7 @@ _FRACTIONAL_DEFAULTS = {"splits": [Fraction(10), Fraction(16)], "t_window": Frac
 class Track:
     """One case's `part`, which is `bounds` or `boundary`, on one side, with the rungs it may take.
 
-    The track of an outer bound has its one `goal`. `name` is unique within the study.
+    The track of an outer or an inner bound has its one `goal`. `name` is unique within the study.
     """
 
     name: str
@@ -63,7 +64,10 @@ class Ladder:
 
 def climbs(entry: StudyEntry) -> bool:
     """Tell whether dispboot chooses the study's sizes. If not, refuse the keys of a ladder."""
-    if entry.truncation is None and PROBLEM_TYPES[entry.method] is DispersiveProblem:
+    if entry.truncation is None and PROBLEM_TYPES[entry.method] in (
+        DispersiveProblem,
+        InnerProblem,
+    ):
         return True
     is_sized = entry.truncation is not None
     step = "leave out truncation" if is_sized else "use method: dispersion"
@@ -76,6 +80,10 @@ def climbs(entry: StudyEntry) -> bool:
 def with_defaults(entry: StudyEntry) -> StudyEntry:
     """Return the entry with the choices of a ladder wherever the user has made none."""
     given = entry.dispersion
+    dual = entry.dual if "dual" in entry.model_fields_set else Dual()
+    entry = entry.model_copy(update={"accuracy": entry.accuracy or DEFAULT_ACCURACY})
+    if PROBLEM_TYPES[entry.method] is InnerProblem:
+        return entry.model_copy(update={"dual": dual})
     cause = "the ladder raises every degree, so leave this key out, or give a truncation"
     require(given.kmax_above is None, "dispersion.kmax_above", cause)
     for name, particle in entry.particles.items():
@@ -83,29 +91,30 @@ def with_defaults(entry: StudyEntry) -> StudyEntry:
     is_fractional = given.splits or given.r or given.order not in (None, [2])
     chosen = _FRACTIONAL_DEFAULTS if is_fractional else {"collocate_to": "auto"}
     lacking = {key: value for key, value in chosen.items() if getattr(given, key) in (None, [])}
-    return entry.model_copy(
-        update={
-            "dispersion": given.model_copy(update=lacking),
-            "dual": entry.dual if "dual" in entry.model_fields_set else Dual(),
-            "accuracy": entry.accuracy or DEFAULT_ACCURACY,
-        }
-    )
+    entry = entry.model_copy(update={"dispersion": given.model_copy(update=lacking), "dual": dual})
+    if "inner" in entry.model_fields_set or missing_inner_bound(entry):
+        return entry
+    return entry.model_copy(update={"inner": Inner()})
+
+
+def missing_inner_bound(entry: StudyEntry) -> str:
+    """Return why a ladder lacks the inner bound that it would have by default, or "" if not."""
+    if "inner" in entry.model_fields_set:
+        return ""
+    causes = (InnerProblem.obstacle(theory) for theory, _ in settings_of(entry, 1, MAX_CASES))
+    return next(filter(None, causes), "")
 
 
 class Rungs:
-    """The rungs of the estimates of each case of an entry, which `with_defaults` has completed.
+    """The rungs of an entry's own method for each case. `with_defaults` has completed the entry.
 
     `cases` has each case at its lowest rung.
     """
 
     def __init__(self, entry: StudyEntry) -> None:
         self._entry, self._settings = entry, settings_of(entry, 1, MAX_CASES)
-        is_fractional = bool(entry.dispersion.splits)
-        self._estimates = [
-            _possible(make, rungs.estimate_rungs(theory, is_fractional))
-            for theory, make in self._settings
-        ]
-        self.cases = [Case(problems[0]) for problems in self._estimates]
+        self._own = [_possible(make, self._sizes(theory)) for theory, make in self._settings]
+        self.cases = [Case(problems[0]) for problems in self._own]
 
     def ladder(self, goals: Sequence[Goal]) -> Ladder:
         """Return the ladder for these goals and the entry's boundary."""
@@ -118,26 +127,33 @@ class Rungs:
         budget = float(entry.budget) if entry.budget else None
         return Ladder(tuple(tracks), accuracy, budget, bool(entry.steps))
 
+    def _sizes(self, theory: Theory) -> list[rungs.Sizes]:
+        if (side := PROBLEM_TYPES[self._entry.method].side) is not Side.ESTIMATE:
+            return rungs.bound_rungs(side)
+        return rungs.estimate_rungs(theory, bool(self._entry.dispersion.splits))
+
     def _tracks(self, goals: Sequence[Goal]) -> Iterator[Track]:
         entry = self._entry
         parts = ["bounds"] * bool(goals) + ["boundary"] * bool(entry.boundary)
         for case, label in enumerate(case_labels(self.cases)):
-            estimates = self._estimates[case]
+            own = self._own[case]
             within = f" in case {case + 1} ({label})" if len(self.cases) > 1 else ""
-            for part in parts:
-                name = f"estimate of the {part}{within}"
-                yield Track(name, case, Side.ESTIMATE, part, None, estimates)
-            if not entry.dual:
-                continue
-            # Sizes that the user gave to `dual` are kept, and then it does not climb.
-            given = [entry.dual.model_dump()] if entry.dual.model_fields_set else []
-            theory = estimates[0].theory
-            outer = tuple(outer_problem(theory, own) for own in given or rungs.outer_rungs())
-            for goal in goals:
-                name = f"outer bound on {goal}{within}"
-                yield Track(name, case, Side.OUTER, "bounds", goal, outer)
-            if entry.boundary:
-                yield Track(f"outer polygon{within}", case, Side.OUTER, "boundary", None, outer)
+            bounds: dict[Side, tuple[Problem, ...]]
+            bounds = {} if own[0].side is Side.ESTIMATE else {own[0].side: own}
+            for part in () if bounds else parts:
+                yield Track(f"estimate of the {part}{within}", case, Side.ESTIMATE, part, None, own)
+            for side, section in sections_beside(entry).items():
+                # Sizes that the user gave to such a section are kept, and then it does not climb.
+                sizes = [section.model_dump()] if section.model_fields_set else []
+                theory, sizes = own[0].theory, sizes or rungs.bound_rungs(side)
+                bounds[side] = tuple(problem_beside(side, theory, one) for one in sizes)
+            for side, problems in bounds.items():
+                for goal in goals:
+                    name = f"{side.value} on {goal}{within}"
+                    yield Track(name, case, side, "bounds", goal, problems)
+                if entry.boundary:
+                    name = f"{side.name.lower()} polygon{within}"
+                    yield Track(name, case, side, "boundary", None, problems)
 
     def _recorded(self, track: Track) -> tuple[Problem, ...]:
         """Return the checked problems of the steps that the entry lists for a track."""
@@ -158,8 +174,8 @@ def _recorded_problem(
 ) -> Problem:
     require(set(given) == set(keys), "", f"each step needs {', '.join(keys)}")
     sizes: rungs.Sizes = {key: n if key == "smax" else whole_number(n) for key, n in given.items()}
-    if side is Side.OUTER:
-        return outer_problem(theory, sizes)
+    if side is not Side.ESTIMATE:
+        return problem_beside(side, theory, sizes)
     # The schema has the limits on each size.
     StudyEntry.model_validate({"truncation": sizes})
     return _checked(make, sizes)
@@ -187,7 +203,7 @@ def _possible(make: Maker, sizes: Sequence[rungs.Sizes]) -> tuple[Problem, ...]:
 
 
 def _checked(make: Maker, sizes: rungs.Sizes) -> Problem:
-    problem = make(**sizes | {"smax": Fraction(sizes["smax"])})
+    problem = make(**{key: Fraction(n) if key == "smax" else n for key, n in sizes.items()})
     method_of(problem).check()
     method_of(problem).bits()
     return problem

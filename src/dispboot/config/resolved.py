@@ -55,9 +55,10 @@ def _written_out(study: Study) -> dict[str, Any]:
     entry["truncation"] = {name: defaults | sizes for name, sizes in given.items()}
     if study.ladder:
         del entry["truncation"]
-        # Sizes in `dual` would keep the outer bound from climbing.
-        if not (study.entry.dual and study.entry.dual.model_fields_set):
-            entry["dual"] = bool(study.entry.dual)
+        # Sizes in `dual` or `inner` would keep that bound from climbing.
+        for key in ("dual", "inner") if study.estimates else ("dual",):
+            if not ((section := getattr(study.entry, key)) and section.model_fields_set):
+                entry[key] = bool(section)
     elif all(name.startswith("#") for name in entry["truncation"]):
         entry["truncation"] = list(entry["truncation"].values())
     problems = [case.problem for case in study.cases if isinstance(case.problem, DispersiveProblem)]
@@ -72,7 +73,7 @@ def _written_out(study: Study) -> dict[str, Any]:
             entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
         if isinstance(relation := problems[0].relation, TwiceSubtracted):
             entry["dispersion"]["point"] = list(map(exact_text, relation.point))
-    if not study.estimates:
+    if not study.has_amplitudes:
         del entry["analysis"]
     # The keys are put back in the order of the schema.
     entry = {key: entry[key] for key in type(study.entry).model_fields if key in entry}

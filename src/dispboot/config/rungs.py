@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.problem import Side
 from dispboot.physics.theory import Theory
 
 Sizes = dict[str, int | Fraction]
@@ -49,6 +50,8 @@ _FRACTIONAL = (
 # The outer bound climbs in nt alone, which matters far more than nmax. The central lines come in
 # above nt 10, so the first three rungs, which every ladder takes, have a step with them.
 _OUTER_NT = (8, 10, 13, 16, 20, 24)
+# Each rung of an inner bound takes two to three times as long as the one before.
+_INNER_NMAX = (16, 24, 32, 42, 54, 68, 84)
 
 
 def estimate_rungs(theory: Theory, is_fractional: bool) -> list[Sizes]:
@@ -57,6 +60,8 @@ def estimate_rungs(theory: Theory, is_fractional: bool) -> list[Sizes]:
     return [dict(zip(DispersiveProblem.sizes, row, strict=True)) for row in rows]
 
 
-def outer_rungs() -> list[Sizes]:
-    """Return the sizes of the outer bounds, from the lowest rung up."""
+def bound_rungs(side: Side) -> list[Sizes]:
+    """Return the sizes of the outer or of the inner bounds, from the lowest rung up."""
+    if side is Side.INNER:
+        return [{"nmax": nmax} for nmax in _INNER_NMAX]
     return [{**DualProblem.default_sizes, "nt": nt} for nt in _OUTER_NT]

@@ -29,6 +29,7 @@ from dispboot.config.types import (
 from dispboot.methods import PROBLEM_TYPES
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.inner.problem import InnerProblem
 
 Degree = Annotated[Whole, Field(ge=0, le=200)]
 Count = Annotated[Whole, Field(ge=1)]  # The method checks the upper limit.
@@ -52,7 +53,7 @@ def _switch(value: Any) -> Any:
     if value is None or isinstance(value, dict | Section):
         return value
     if (word := str(value).lower()) not in _SWITCHES:
-        raise ValueError("write true, false, or keys with values such as {nt: 16, nmax: 20}")
+        raise ValueError("write true, false, or keys with values such as {nmax: 20}")
     return {} if _SWITCHES[word] else None
 
 
@@ -74,6 +75,7 @@ class Truncation(Section):
 
     `method: dispersion` needs lmax, kmax, smax, ns and nlin, and `method: rho` lmax, nmax and ns.
     `method: dual` takes nt and nmax, with the defaults of [`dual`](#dual).
+    `method: inner` takes nmax.
     """
 
     lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]] | None = None
@@ -87,7 +89,10 @@ class Truncation(Section):
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
     """The size of the grid with linear unitarity above smax (the paper's N'_s), up to 50,000."""
     nmax: Scanned[Count] | None = None
-    """The degree of the `rho` ansatz, up to 40; or the number of sum rules at each t of `dual`."""
+    """The degree of the ansatz of `rho`, up to 40, or of `inner`, from 4 to 100.
+
+    For `dual` it is the number of sum rules at each t.
+    """
     nt: Scanned[Count] | None = None
     """The number of values of t <= 0 at which `dual` takes its sum rules."""
 
@@ -103,6 +108,17 @@ class Dual(Section):
     """The number of nodes at t <= 0. More of them usually give a tighter bound."""
     nmax: Count = DualProblem.default_sizes["nmax"]
     """The number of sum rules at each node."""
+
+
+class Inner(Section):
+    """An [inner bound](inner.md) beside each estimate. `inner: true` takes the default.
+
+    A study without a truncation has one, where one exists, unless it says `inner: false`. Its
+    [ladder](ladder.md) then raises nmax, unless that is given here.
+    """
+
+    nmax: Count = InnerProblem.default_sizes["nmax"]
+    """The degree of the ansatz, from 4 to 100. A higher one gives a tighter bound."""
 
 
 class Dispersion(Section):
@@ -181,7 +197,7 @@ class Boundary(Section):
     axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
     """The horizontal and the vertical observable, or [combination](#linear-combinations)."""
     angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
-    """The number of boundary points, or of an outer polygon's directions, from 4 to 2,000."""
+    """The number of boundary points, or of a polygon's directions, from 4 to 2,000."""
 
 
 class Overlay(Section):
@@ -235,13 +251,14 @@ class StudyEntry(Section):
     """The method that gives the study's values.
 
     `dispersion` is the paper's, `rho` is a [crossing-symmetric ansatz](analyses.md#the-rho-method)
-    without a dispersion relation, and `dual` gives [outer bounds](dual.md).
+    without a dispersion relation, `dual` gives [outer bounds](dual.md), and `inner` gives
+    [inner bounds](inner.md).
     """
     truncation: dict[str, Truncation] | None = None
     """A truncation, a list of them, or a mapping from names to them.
 
-    Without it, `method: dispersion` climbs a [ladder](ladder.md) of sizes, and `method: dual` takes
-    its defaults.
+    Without it, the methods `dispersion` and `inner` climb a [ladder](ladder.md) of sizes, and
+    `dual` takes its defaults.
     """
     accuracy: Share | None = None
     """Without a truncation: the error at which the ladder stops, over the value. Default: 1%."""
@@ -264,6 +281,9 @@ class StudyEntry(Section):
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
         None
     )
+    inner: Annotated[
+        Inner | None, BeforeValidator(_switch, json_schema_input_type=Inner | bool)
+    ] = None
     certify: Annotated[bool, BeforeValidator(_yes_or_no)] = False
     """Prove each outer bound, and write its [certificate](certificates.md)."""
     overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
@@ -281,10 +301,10 @@ class StudyEntry(Section):
     steps: dict[str, list[dict[str, Exact]]] = {}
     """The sizes that a ladder took, as its config.yaml records them. Exactly these are taken."""
 
-    @field_serializer("dual", mode="wrap")
-    def _off_as_false(self, dual: Dual | None, usual: Any) -> Any:
-        """Write `dual: false`. An empty key would be read as the default, which may be true."""
-        return usual(dual) if dual else False
+    @field_serializer("dual", "inner", mode="wrap")
+    def _off_as_false(self, side: Section | None, usual: Any) -> Any:
+        """Write `false`. An empty key would be read as the default, which may be true."""
+        return usual(side) if side else False
 
     @field_validator(
         "truncation",

@@ -6,15 +6,15 @@ from itertools import count, product
 from pathlib import Path
 
 from dispboot.config.case import Case
-from dispboot.config.cases import cases_of, outer_problem
+from dispboot.config.cases import cases_of, problem_beside, sections_beside
 from dispboot.config.ladder import Ladder, Rungs, climbs, with_defaults
 from dispboot.config.overlay import Curve
 from dispboot.config.questions import Vocabulary
-from dispboot.config.schema import AnalysisEntry, StudyEntry
+from dispboot.config.schema import AnalysisEntry, Precision, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES, method_of
-from dispboot.methods.problem import PrimalProblem, Problem, Side
+from dispboot.methods.problem import AmplitudeProblem, Problem, Side
 from dispboot.physics.goals import Axes, Conditions, Goal
 from dispboot.physics.observables import Quantity
 
@@ -27,10 +27,10 @@ _LEAST_REFINE_TOLERANCE = 1e-7
 class Study:
     """A study's questions, and the problems on which it asks them.
 
-    A *side* is what a value says of the true bound: it is an estimate or an outer bound
-    (`methods.problem.Side`). `sides` has, for each side that the study computes, one problem for
-    each case. The first side is that of the study's own method, and gives the column `value`. With
-    the key `dual`, the outer side follows it.
+    A *side* is what a value says of the true bound: it is an estimate, an outer bound or an inner
+    bound (`methods.problem.Side`). `sides` has, for each side that the study computes, one problem
+    for each case. The first side is that of the study's own method, and gives the column `value`.
+    The keys `dual` and `inner` add the outer and the inner side, in that order.
 
     A study without a truncation has a `ladder`, which lists the problems that it may solve. Its
     `cases` and `sides` then have one problem that stands for each case, and its `entry` has the
@@ -54,8 +54,13 @@ class Study:
 
     @property
     def estimates(self) -> list[Problem]:
-        """Return the problems whose solutions are amplitudes, if it has any."""
+        """Return the problems of its estimates, if it has any."""
         return self.sides.get(Side.ESTIMATE, [])
+
+    @property
+    def has_amplitudes(self) -> bool:
+        """Tell whether it has estimates or inner bounds, whose solutions are amplitudes."""
+        return self.side is not Side.OUTER
 
     @property
     def varied(self) -> list[str]:
@@ -115,6 +120,8 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     entry = with_defaults(entry) if (has_ladder := climbs(entry)) else entry
     if (side := PROBLEM_TYPES[entry.method].side) is Side.OUTER:
         _refuse_what_needs_amplitudes(entry)
+    if side is Side.INNER:
+        _refuse_what_an_inner_bound_lacks(entry)
     cause = "only an outer bound can be proved: add dual: true, or use method: dual"
     require(side is Side.OUTER or entry.dual or not entry.certify, "certify", cause)
     rungs = Rungs(entry) if has_ladder else None
@@ -127,9 +134,9 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     texts = (text for listed in entry.bounds for text in listed.split(","))
     goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
     sides = {side: [case.problem for case in cases]}
-    if entry.dual:
-        sizes = entry.dual.model_dump()
-        sides[Side.OUTER] = [outer_problem(case.problem.theory, sizes) for case in cases]
+    for other, section in sections_beside(entry).items():
+        sizes = section.model_dump()
+        sides[other] = [problem_beside(other, case.problem.theory, sizes) for case in cases]
     ladder = rungs.ladder(goals) if rungs else None
     study = Study(name, entry, cases, sides, goals, conditions, axes, ladder)
     _check_extras(study)
@@ -141,6 +148,8 @@ def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
     """Refuse the keys that have no meaning for a method that gives only outer bounds."""
     method = f"method {entry.method}"
     require(not entry.dual, "dual", f"{method} gives outer bounds already; it takes a truncation")
+    cause = f"{method} stands alone: for both bounds use method: inner, with dual: true"
+    require(not entry.inner, "inner", cause)
     none = f"{method} finds no amplitudes to analyse: use another method, with dual: true"
     require(not entry.analyse, "analyse", none)
     require(entry.analysis == AnalysisEntry(), "analysis", none)
@@ -148,6 +157,16 @@ def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
     require(not entry.precision.nodes, "precision.nodes", f"{method} picks its own quadrature")
     for name, particle in entry.particles.items():
         require(particle.kmax is None, f"particles.{name}.kmax", f"{method} has no basis")
+
+
+def _refuse_what_an_inner_bound_lacks(entry: StudyEntry) -> None:
+    """Refuse the keys that have no meaning for a method that gives inner bounds."""
+    method = f"method {entry.method}"
+    require(not entry.inner, "inner", f"{method} gives inner bounds already; it takes a truncation")
+    require(not entry.refine, "refine", f"{method} refines its own samples")
+    require(entry.precision == Precision(), "precision", f"{method} works in double precision")
+    cause = f"{method} has its own solver, and SDPB could serve only the outer bound of dual: true"
+    require(entry.solver == "embedded" or entry.dual, "solver", cause)
 
 
 def _check_observables(study: Study) -> None:
@@ -174,9 +193,12 @@ def _check_extras(study: Study) -> None:
     require(entry.bounds or settings.points or not entry.analyse, "analyse", cause)
     require(0 < settings.fit_s[0] < settings.fit_s[1], "analysis.fit_s", "give 0 < low < high")
     require(settings.line_t[0] < settings.line_t[1], "analysis.line_t", "give low < high")
-    for problem in (own for own in study.estimates if isinstance(own, PrimalProblem)):
+    for problem in (own for own in study.sides[study.side] if isinstance(own, AmplitudeProblem)):
         for spin in settings.spins or ():
-            require(spin in problem.spins, "analysis.spins", f"spin {spin} is odd or above lmax")
+            highest = "lmax" if study.estimates else problem.highest_spin
+            require(
+                spin in problem.spins, "analysis.spins", f"spin {spin} is odd or above {highest}"
+            )
         for t in settings.t or ():
             limit = float(problem.theory.t_limit)
             require(abs(t) < limit, "analysis.t", f"t must lie between -{limit:g} and {limit:g}")

@@ -1,4 +1,4 @@
-"""Draw the allowed region of two observables: its estimates, outer bounds and overlays."""
+"""Draw the allowed region of two observables: its estimates, both bounds and overlays."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispboot.figures import flagged, outer, outer_region
+from dispboot.figures import flagged, inner, outer, outer_region
 from dispboot.figures.labels import quantity_symbol
 from dispboot.figures.outer_region import Outline, as_solved, bent_sides, failure, sides_where
 from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure, plain
@@ -30,30 +30,39 @@ def boundary_figure(
     with_tips: bool,
     with_origin: bool = False,
     polygons: Mapping[str, pd.DataFrame] | None = None,
+    reached: Mapping[str, pd.DataFrame] | None = None,
 ) -> Figure:
     """Return the figure of allowed regions. Each mapping is by the label in the legend.
 
     `regions` are the estimates, as rows of a boundary.csv. `polygons` are the rows of outer
-    polygons, and one with the label of a region is that region's outer bound. `curves` are the
-    user's overlays, as points (x, y) or half-planes (a, b, c).
+    polygons, and one with the label of a region is that region's outer bound. `reached` are the
+    rows of inner polygons, in the same way. `curves` are the user's overlays, as points (x, y) or
+    half-planes (a, b, c).
 
     `with_tips` adds the published tips of the region of g0 and g2. `with_origin` says that the
     regions are known to hold the free theory.
     """
-    polygons = polygons or {}
+    polygons, reached = polygons or {}, reached or {}
+    has_bounds = bool(polygons or reached)
     figure, panel = new_figure(size=(6.8, 4.9))
     panel.set(xlabel=quantity_symbol(axes[0]), ylabel=quantity_symbol(axes[1]))
-    colours = dict(zip({**regions, **polygons}, cycle(COLOURS), strict=False))
-    outlines = {}
+    colours = dict(zip({**regions, **reached, **polygons}, cycle(COLOURS), strict=False))
+    outlines: dict[str, Outline | None] = {}
     for label, rows in regions.items():
-        name = f"estimate: {label}" if polygons else label
-        # Where there are outer bounds, solid lines and shading are kept for them.
-        look = {"color": colours[label], "ls": "--" if polygons else "-"}
-        filled = len(regions) <= _MOST_FILLED and not polygons
+        name = f"estimate: {label}" if has_bounds else label
+        # Where there are bounds, solid lines and shading are kept for them.
+        look = {"color": colours[label], "ls": "--" if has_bounds else "-"}
+        filled = len(regions) <= _MOST_FILLED and not has_bounds
         outlines[label] = _region(panel, axes, name, rows, look, filled, with_origin)
-    notes = outer_region.draw_polygons(panel, axes, polygons, outlines, colours)
+    inside, notes = inner.draw_polygons(panel, axes, reached, colours, with_origin)
+    # The gap to an outer bound is shaded from the inner bound where there is one.
+    outlines = dict.fromkeys(reached) | outlines | inside
+    key = outer.OPEN_KEY if inside else outer.GAP_KEY
+    notes += outer_region.draw_polygons(panel, axes, polygons, outlines, colours, key)
     if not panel.lines:
-        message = f"no boundary: {failure(*regions.values(), *polygons.values())}"
+        message = (
+            f"no boundary: {failure(*regions.values(), *reached.values(), *polygons.values())}"
+        )
         panel.text(0.5, 0.5, message, ha="center", transform=panel.transAxes)
         return figure
     audits = [audit for rows in regions.values() for audit in rows["audit"][is_flagged(rows)]]
@@ -61,7 +70,7 @@ def boundary_figure(
         cross = flagged.POINT | flagged.LINE
         panel.plot([], [], color="0.3", label="flagged by the audit", **cross)
         notes.insert(0, flags_note(audits))
-    if polygons:
+    if has_bounds:
         notes += _missing_estimates(regions)
         _ring_those_past(panel, axes, regions)
     if notes:

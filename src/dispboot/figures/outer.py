@@ -25,6 +25,7 @@ LOOSE: dict[str, Any] = {"marker": "D", "ms": 4.5, "mfc": "white", "ls": "none",
 PAST: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": "#C00000", "ls": "none"}
 GAP: dict[str, Any] = {"alpha": 0.2, "lw": 0, "zorder": 0.8}
 GAP_KEY = {"label": f"gap between estimate and {NAME}", **GAP}
+OPEN_KEY = {"label": "open: neither reached nor excluded", **GAP}
 PAST_KEY = {"label": f"estimate past its {NAME}", **PAST}
 # A loose bound is left out of view if it is this many times larger than all other numbers in its
 # panel, which it would flatten. The factor is a choice.

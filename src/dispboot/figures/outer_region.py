@@ -36,13 +36,15 @@ def draw_polygons(
     polygons: Mapping[str, pd.DataFrame],
     outlines: Mapping[str, Outline | None],
     colours: Mapping[str, str],
+    gap_key: Mapping[str, Any],
 ) -> list[str]:
     """Draw each distinct polygon once, and return notes on those missing or out of view.
 
     `outlines` has the outline of each estimate by its label, or None if it has no points. A polygon
     with the same label is that estimate's outer bound, and any other is a result of its own. The
     gap is shaded as far as the largest sound estimate that has the polygon, or the largest flagged
-    one if none is sound.
+    one if none is sound. An inner bound's outline may stand in the place of an estimate's, and
+    `gap_key` is the legend's entry for the shading.
     """
     # Estimates that differ only in their truncation have the same polygon, so equal ones are
     # grouped.
@@ -73,7 +75,7 @@ def draw_polygons(
         notes += _keep_scale(panel, axes, rows, outlines)
         panel.plot([], [], color="0.3", **outer.doubted_key(rows))
     if shaded:
-        panel.fill([], [], color=shaded[0] if len(shaded) == 1 else outer.COLOUR, **outer.GAP_KEY)
+        panel.fill([], [], color=shaded[0] if len(shaded) == 1 else outer.COLOUR, **gap_key)
     return notes
 
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 from matplotlib.patches import Patch
 
-from dispboot.figures import flagged, outer
+from dispboot.figures import flagged, inner, outer
 from dispboot.figures.comparison import key
 from dispboot.figures.style import LEGEND_BELOW
 from dispboot.physics.goals import Goal
@@ -62,7 +62,10 @@ def draw_alone(panel: Any, rows: pd.DataFrame, across: str, label: str | None) -
 
 
 def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
-    """Draw each outer bound of these curves once, and shade its gap to the nearest estimate."""
+    """Draw each outer bound of these curves once, and shade its gap.
+
+    That reaches to the inner bound if there is one, and otherwise to the nearest estimate.
+    """
     shared: list[_Shared] = []
     for rows, colour in curves:
         if (rows := rows[_has_dual(rows)]).empty:
@@ -79,7 +82,9 @@ def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
         # Of several outer bounds, each takes the colour of its first estimate.
         colour, sign = group.curves[0][1] if len(shared) > 1 else outer.COLOUR, _sign(rows)
         _line(panel, group.bounds, sign, color=colour)
-        _shade(panel, group.bounds["bound"], _nearest(rows, across, sign), sign, colour)
+        reached = inner.by_place(rows, across)
+        inside = reached if reached.notna().any() else _nearest(rows, across, sign)
+        _shade(panel, group.bounds["bound"], inside, sign, colour)
         if (past := outer.is_past(rows)).any():
             panel.plot(rows[across][past], rows["value"][past], **outer.PAST)
 
@@ -95,21 +100,28 @@ def notes(rows: pd.DataFrame) -> list[str]:
 
 
 def add_legend(figure: Figure, bounds: pd.DataFrame) -> None:
-    """Put a legend of the kinds of line below the panels, if there are any outer bounds."""
-    drawn = np.isfinite(_values(bounds))
-    if not drawn.any():
+    """Put a legend of the kinds of line below the panels, if there are any bounds."""
+    drawn, has_inner = np.isfinite(_values(bounds)), np.isfinite(inner.values_of(bounds)).any()
+    if not (drawn.any() or has_inner):
         return
     loose = _is_loose(bounds)
     keys: list[Any] = []
-    if not is_outer(bounds)[(bounds["status"] == "optimal").to_numpy()].all():
+    is_bound = is_outer(bounds) | inner.is_inner(bounds)
+    if not is_bound[(bounds["status"] == "optimal").to_numpy()].all():
         keys.append(key("estimate", marker="o", ms=3.5, ls="--", lw=0.9))
+    if has_inner:
+        style = inner.style_of(_sign(bounds))
+        keys.append(key(f"{inner.NAME}, pointing outwards", color=inner.COLOUR, **style))
+    shadings = [own.get_label() == inner.UNLISTED for p in figure.axes for own in p.collections]
+    if any(shadings):
+        keys.append(Patch(**inner.FILL_KEY))
     if (drawn & ~loose).any():
         label = f"{outer.NAME}, pointing inwards"
         keys.append(key(label, color=outer.COLOUR, **_sound(_sign(bounds))))
     if loose.any():
         keys.append(key(**outer.doubted_key(bounds)))
-    if any(panel.collections for panel in figure.axes):
-        keys.append(Patch(color=outer.COLOUR, **outer.GAP_KEY))
+    if not all(shadings):
+        keys.append(Patch(color=outer.COLOUR, **outer.OPEN_KEY if has_inner else outer.GAP_KEY))
     if outer.is_past(bounds).any():
         keys.append(key(**outer.PAST_KEY))
     width, height = figure.get_size_inches()
@@ -188,15 +200,15 @@ def _nearest(rows: pd.DataFrame, across: str, sign: int) -> pd.Series:
 def _shade(panel: Any, bound: pd.Series, estimate: pd.Series, sign: int, colour: str) -> None:
     """Shade the gap between an outer bound and an estimate, wherever the estimate is inside."""
     x, edge = bound.index.to_numpy(), bound.to_numpy()
-    inner = estimate.reindex(bound.index).to_numpy()
-    inside, known = sign * (edge - inner) >= 0, np.isfinite(edge - inner)
+    near = estimate.reindex(bound.index).to_numpy()
+    inside, known = sign * (edge - near) >= 0, np.isfinite(edge - near)
     # Each unbroken run of known points is shaded by itself, since the place where the two curves
     # cross can only be interpolated between known points.
     for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(known)) + 1):
         if not inside[run].any():
             continue
         if len(run) == 1:
-            panel.vlines(x[run], inner[run], edge[run], color=colour, **outer.GAP | {"lw": 6})
+            panel.vlines(x[run], near[run], edge[run], color=colour, **outer.GAP | {"lw": 6})
         else:
             style = {"interpolate": True, "color": colour, **outer.GAP}
-            panel.fill_between(x[run], inner[run], edge[run], inside[run], **style)
+            panel.fill_between(x[run], near[run], edge[run], inside[run], **style)

@@ -6,18 +6,20 @@ others.
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from dispboot.config.study import Study
-from dispboot.figures import boundary, outer, outer_trends, steps, trends
+from dispboot.figures import boundary, inner, outer_trends, steps, trends
 from dispboot.figures.labels import describe
 from dispboot.figures.saving import save
 from dispboot.figures.style import plain
 from dispboot.ladder.climb import Climb, Decision
 from dispboot.ladder.tables import write_steps
+from dispboot.methods.problem import Side
 from dispboot.physics.observables import G0, G2
 from dispboot.tables.csvfile import read_table
 from dispboot.tables.study import write_convergence
@@ -25,6 +27,8 @@ from dispboot.tables.verdicts import SIZE_COLUMNS
 
 # Such a function returns a table of a study, given the stem of its file.
 Tables = Callable[[Study, str], pd.DataFrame]
+# These are the stems of the tables of the polygons that stand beside a boundary.
+_POLYGONS = {Side.OUTER: "dual_boundary", Side.INNER: "inner_boundary"}
 
 
 def tables_in(out: Path) -> Tables:
@@ -36,11 +40,10 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
     """Draw the allowed region of every case of these studies, which have the same axes."""
     study = alike[0]
     assert study.axes
-    regions: dict[str, pd.DataFrame] = {}
-    polygons: dict[str, pd.DataFrame] = {}
+    drawn: dict[Side, dict[str, pd.DataFrame]] = {side: {} for side in Side}
     for shown in alike:
         cases = table(shown, "boundary").groupby("case", sort=False)
-        beside = table(shown, "dual_boundary") if len(shown.sides) > 1 else None
+        beside = {side: table(shown, _POLYGONS[side]) for side in list(shown.sides)[1:]}
         for case, (label, rows) in zip(shown.cases, cases, strict=True):
             parts = [plain(shown.name)] if len(alike) > 1 else []
             sizes = describe(list(case.truncation), tuple(rows[list(case.truncation)].iloc[0]))
@@ -48,17 +51,18 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
             parts += [plain(named)] if named else [] if parts else [sizes]
             name = ", ".join(parts)
             # Equal labels would be one key, so a space that cannot be seen tells them apart.
-            while name in regions or name in polygons:
+            while any(name in own for own in drawn.values()):
                 name += " "
-            (regions if shown.estimates else polygons)[name] = rows
-            if beside is not None:
-                polygons[name] = beside[beside["case"] == label]
+            drawn[shown.side][name] = rows
+            for side, polygons in beside.items():
+                drawn[side][name] = polygons[polygons["case"] == label]
     curves = {label: curve.drawn for label, curve in study.overlays.items()}
     # The published tips are those of the plain region of g0 and g2. A region holds the free theory
     # if no value is held.
     almond = set(study.axes) == {G0, G2} and not study.entry.fix and not study.entry.particles
     unfixed = not any(shown.entry.fix for shown in alike)
-    return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, polygons)
+    regions, bounds = drawn[Side.ESTIMATE], (drawn[Side.OUTER], drawn[Side.INNER])
+    return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, *bounds)
 
 
 def save_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
@@ -93,17 +97,18 @@ def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
 
 
 def _kind(study: Study) -> str:
-    """Return what the legend of a scan calls a study: its method, or its name as an outer bound."""
-    return study.entry.method if study.estimates else f"{outer.NAME}: {study.name}"
+    """Return what a scan's legend calls a study: its method, or the side and name of a bound."""
+    return study.entry.method if study.estimates else f"{study.side.value}: {study.name}"
 
 
 def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
-    """Return the bounds with the column that says whether their values are outer bounds.
+    """Return the bounds with the columns that say which side their values are on.
 
     A ladder's answers lose their sizes, since they are one curve whatever size each took.
     """
     bounds = bounds.assign(**dict.fromkeys(SIZE_COLUMNS, math.nan)) if study.ladder else bounds
-    return bounds.assign(**{outer_trends.IS_OUTER: not study.estimates})
+    marks = {outer_trends.IS_OUTER: study.side is Side.OUTER, inner.IS_UNHELD: not study.entry.fix}
+    return bounds.assign(**marks, **{inner.IS_INNER: study.side is Side.INNER})
 
 
 def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
@@ -122,16 +127,23 @@ def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
     """Return the label and the row of each solution of a study that is analysed.
 
     These are the optimal bounds and, in each case, the boundary point nearest to each chosen angle.
+    An inner bound beside an estimate adds its own amplitudes.
     """
-    chosen = []
+    chosen, folder = [], out / study.name
     if study.goals:
-        bounds = read_table(out / study.name / "bounds.csv").query("status == 'optimal'")
-        chosen += [(row["goal"], row) for _, row in bounds.iterrows()]
-    if angles := study.entry.analysis.points:
-        points = read_table(out / study.name / "boundary.csv").query("status == 'optimal'")
-        for _, rows in points.groupby("case", sort=False):
-            for angle in angles:
-                away = ((rows["theta"] - float(angle) + math.pi) % math.tau - math.pi).abs()
-                row = rows.loc[away.idxmin()]
-                chosen.append((f"theta {row['theta']:.4f}", row))
+        for _, row in read_table(folder / "bounds.csv").iterrows():
+            if row["status"] == "optimal":
+                chosen.append((row["goal"], row))
+            if study.entry.inner and row["inner_status"] == "optimal":
+                own = pd.Series({**row, "solution": row["inner_solution"]})
+                chosen.append((f"{row['goal']}, inner", own))
+    tables = {"boundary": ""} | ({_POLYGONS[Side.INNER]: ", inner"} if study.entry.inner else {})
+    for stem, side in tables.items() if study.entry.analysis.points else ():
+        points = read_table(folder / f"{stem}.csv").query("status == 'optimal'")
+        for (_, rows), angle in product(
+            points.groupby("case", sort=False), study.entry.analysis.points
+        ):
+            away = ((rows["theta"] - float(angle) + math.pi) % math.tau - math.pi).abs()
+            row = rows.loc[away.idxmin()]
+            chosen.append((f"theta {row['theta']:.4f}{side}", row))
     return chosen

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 
-from dispboot.figures import flagged, outer, outer_trends
+from dispboot.figures import flagged, inner, outer, outer_trends
 from dispboot.figures.labels import describe, goal_symbol, number, symbol
 from dispboot.figures.style import new_figure
 from dispboot.physics.goals import Goal
@@ -137,6 +137,18 @@ def _keep_noise_flat(panel: Any, goal: Goal) -> None:
         panel.autoscale_view()
 
 
+def _draw_inner_beside(panel: Any, curves: list[pd.DataFrame], across: str) -> None:
+    """Draw the inner bound beside these curves of estimates, once for each set of masses."""
+    beside = [rows for rows in curves if not inner.is_inner(rows).any() and "inner" in rows]
+    if not beside:
+        return
+    rows = pd.concat(beside)
+    theories = _curves(rows, across, [name for name in rows if name.startswith("mass2_")])
+    for _, own in theories:
+        if np.isfinite(inner.values_of(own)).any():
+            inner.draw_curve(panel, own, across, theories.ngroups == 1, color=inner.COLOUR)
+
+
 def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> None:
     """Draw one goal's curves in a panel, with notes on the flagged and the missing values."""
     others = [column for column in varied if column != across and rows[column].nunique() > 1]
@@ -153,6 +165,11 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         if outer_trends.is_outer(curve).all():
             outer_trends.draw_alone(panel, curve, across, label)
             continue
+        if inner.is_inner(curve).all():
+            look = {"color": inner.COLOUR} if curves.ngroups == 1 else {}
+            inner.draw_curve(panel, curve, across, curves.ngroups == 1, label=label, **look)
+            estimates.append((curve, panel.lines[-1].get_color()))
+            continue
         solved = curve[curve["status"] == "optimal"].sort_values(across)
         x, y = solved[across].to_numpy(), solved["value"].to_numpy()
         doubted = is_flagged(solved)
@@ -164,6 +181,7 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
             ends = {"marker": "_", "ms": 5, "lw": 0.9, "color": line.get_color()}
             panel.plot([x, x], [y - reach, y + reach], **ends)
         estimates.append((curve, line.get_color()))
+    _draw_inner_beside(panel, [curve for curve, _ in estimates], across)
     outer_trends.draw_beside(panel, estimates, across)
     _keep_noise_flat(panel, Goal.named(rows["goal"].iloc[0]))
     panel.set_xlabel(symbol(across))
@@ -173,7 +191,8 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
         notes.append(rf"$\times$ {count} flagged by the audit")
     if unsolved := int((rows["status"] != "optimal").sum()):
         notes.append(f"{unsolved} not solved, and not drawn")
-    if lines := ["; ".join(line) for line in (notes, outer_trends.notes(rows)) if line]:
+    bounds_notes = inner.notes(rows) + outer_trends.notes(rows)
+    if lines := ["; ".join(line) for line in (notes, bounds_notes) if line]:
         panel.set_title("\n".join(lines), fontsize=8, loc="right")
     if others and curves.ngroups <= _MOST_NAMED_INSIDE:
         panel.legend(fontsize=8, frameon=False)

@@ -10,15 +10,20 @@ from pathlib import Path
 from dispboot.config.ladder import Ladder, Track
 from dispboot.config.study import Study
 from dispboot.errors import StorageError
+from dispboot.methods.problem import Side
 from dispboot.solving.shares import Answer
 from dispboot.storage import write_text
 
 FORMAT_VERSION = 1
 # Two steps can agree by chance, so an error is judged from this many.
 JUDGED_STEPS = 3
+# An inner bound holds at any step, and needs only this many to have a move.
+_INNER_STEPS = 2
 # The default budget has these seconds for each goal of each case, and a boundary counts as this
 # many goals. The values are empirical: they let a typical question reach 1%.
 _SECONDS_A_GOAL, _GOALS_A_BOUNDARY = 600, 3
+# An inner bound beside an estimate adds these seconds to each goal.
+_SECONDS_AN_INNER_BOUND = 300
 
 # The seconds that the cost model expects of each job, by the file of the job's benchmark.
 Work = dict[Path, float]
@@ -42,8 +47,9 @@ class Step:
 class Decision:
     """The heights to which the tracks are to climb. If it `is_final`, no track climbs further.
 
-    For the track of an outer bound, `shown` has the index of the tightest step so far, which is the
-    one to prove. `pace` is the time that the jobs have taken, over what the cost model expected.
+    For the track of a bound, `shown` has the index of the tightest step so far. Of an outer bound,
+    that is the one to prove. `pace` is the time that the jobs have taken, over what the cost model
+    expected.
     """
 
     heights: list[int]
@@ -94,14 +100,16 @@ class Climb:
     @property
     def fewest(self) -> list[int]:
         """Return the least heights at which the ladder can settle."""
-        return self.top if self.ladder.is_recorded else [min(JUDGED_STEPS, n) for n in self.top]
+        least = (_INNER_STEPS if t.side is Side.INNER else JUDGED_STEPS for t in self.tracks)
+        return self.top if self.ladder.is_recorded else list(map(min, least, self.top))
 
     @property
     def budget(self) -> float:
         """Return the user's budget in seconds, or else the default, which pays for `fewest`."""
         study = self.study
         goals = (len(study.goals) + _GOALS_A_BOUNDARY * bool(study.axes)) * len(study.cases)
-        return self.ladder.budget or max(_SECONDS_A_GOAL * goals, self.seconds(self.fewest))
+        each = _SECONDS_A_GOAL + _SECONDS_AN_INNER_BOUND * bool(study.entry.inner)
+        return self.ladder.budget or max(each * goals, self.seconds(self.fewest))
 
     def seconds(self, heights: Heights) -> float:
         """Return the expected time of all steps up to these heights, with the last ones' proofs."""

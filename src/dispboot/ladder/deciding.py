@@ -9,7 +9,7 @@ from dispboot.ladder.question import Lack
 from dispboot.units import duration_text, percent_text
 
 # A workflow lists its jobs beforehand, so it has this many turns at most. That is more than the
-# rungs of both sides together.
+# steps that all three sides can add to the first.
 MOST_TURNS = 20
 # The first turn starts before any job has been timed. So it plans with this share of a user's
 # budget, which leaves room for a slow machine.

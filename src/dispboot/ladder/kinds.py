@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
 
 import numpy as np
 
 from dispboot.audit import flags
 from dispboot.audit.findings import Finding
 from dispboot.ladder.climb import Climb, Heights
+from dispboot.ladder.inner import Reach
 from dispboot.ladder.question import Question, Standing
 from dispboot.ladder.uncertainty import error_of, reach_along, spread_of
 from dispboot.methods.problem import Side
 from dispboot.physics.goals import Axes, Goal
 from dispboot.solvers.program import Status
-from dispboot.tables import outer
-from dispboot.tables.estimates import EstimateRows
+from dispboot.tables import inner, outer
 from dispboot.tables.rows import Row
+from dispboot.tables.study import ROWS
 
 # This stands in the column `goal` of a boundary's steps.
 BOUNDARY = "boundary"
@@ -23,21 +26,31 @@ BOUNDARY = "boundary"
 
 def standings(climb: Climb, heights: Heights, is_proved: bool = False) -> Iterator[Standing]:
     """Yield the standing of each question at these heights. With `is_proved`, read the proofs."""
-    study, tracks = climb.study, climb.tracks
-    beside = {(t.case, t.goal): i for i, t in enumerate(tracks) if t.side is Side.OUTER}
-    for index, track in enumerate(tracks):
-        if track.side is not Side.ESTIMATE:
-            continue
+    study = climb.study
+    indices = {(t.case, t.side, t.part, t.goal): i for i, t in enumerate(climb.tracks)}
+
+    @cache
+    def solved(index: int) -> list[list[Row]]:
+        """Return the rows of each step of an estimate's or an inner bound's track."""
+        track = climb.tracks[index]
         taken = zip(track.rungs, climb.steps[index][: heights[index]], strict=False)
-        steps = [EstimateRows(study, rung, step.answers, climb.folder) for rung, step in taken]
-        if track.part == "boundary":
-            points, polygon = [own.boundary() for own in steps], beside.get((track.case, None))
-            yield _Boundary(climb, BOUNDARY, index, polygon, points).standing(heights, is_proved)
-            continue
-        bounds = [own.bounds() for own in steps]
-        for place, goal in enumerate(study.goals):
-            solved, bound = [[rows[place]] for rows in bounds], beside.get((track.case, goal))
-            yield _Bound(climb, str(goal), index, bound, solved).standing(heights, is_proved)
+        steps = (ROWS[track.side](study, rung, step.answers, climb.folder) for rung, step in taken)
+        return [own.bounds() if track.part == "bounds" else own.boundary() for own in steps]
+
+    asked = [("bounds", goal) for goal in study.goals] + [("boundary", None)] * bool(study.axes)
+    for case, (part, goal) in product(range(len(study.cases)), asked):
+        # The estimates of all goals are one track.
+        goals = {side: None if side is Side.ESTIMATE else goal for side in study.sides}
+        tracks = {side: indices[case, side, part, own] for side, own in goals.items()}
+        name = str(goal) if goal else BOUNDARY
+        steps: dict[Side, list[list[Row]]] = {
+            side: [[row for row in rows if row.get("goal", name) == name] for rows in solved(index)]
+            for side, index in tracks.items()
+            if side is not Side.OUTER
+        }
+        yield (_Bound if goal else _Boundary)(climb, name, tracks, steps).standing(
+            heights, is_proved
+        )
 
 
 class _Bound(Question):
@@ -54,6 +67,16 @@ class _Bound(Question):
 
     def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:
         return [outer.beside_bound(rows[0], self._goal, findings[0])]
+
+    def _beside_inner(self, rows: Sequence[Row], reached: Sequence[Row]) -> list[Row]:
+        return [inner.beside_bound(rows[0], self._goal, reached[0])]
+
+    def _reach(self, rows: Sequence[Row]) -> Reach:
+        value = rows[0]["value"]
+        return Reach(np.array([self._goal.sign * value]), np.array([self._scale(value)]))
+
+    def _outer_rows(self, rows: Sequence[Row], polygon: Sequence[Row]) -> Sequence[Row]:
+        return [{"status": rows[0].get("dual_status"), "value": rows[0].get("dual")}]
 
     def _polygon(self, findings: Sequence[Finding]) -> list[Row]:
         return []
@@ -109,8 +132,19 @@ class _Boundary(Question):
     def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:
         return list(map(outer.Region(self._axes, findings).beside, rows))
 
+    def _beside_inner(self, rows: Sequence[Row], reached: Sequence[Row]) -> list[Row]:
+        return inner.beside_points(rows, self._axes, reached)
+
+    def _reach(self, rows: Sequence[Row]) -> Reach:
+        points = inner.solved_points(rows, self._axes)
+        ends = np.concatenate([points.max(axis=0), -points.min(axis=0)])
+        return Reach(ends, np.tile(inner.ranges_of(points, self._axes), 2))
+
+    def _outer_rows(self, rows: Sequence[Row], polygon: Sequence[Row]) -> Sequence[Row]:
+        return polygon
+
     def _polygon(self, findings: Sequence[Finding]) -> list[Row]:
-        problem = self._climb.tracks[self._estimate].rungs[0]
+        problem = self._climb.tracks[self._own].rungs[0]
         return outer.with_spectrum_flags(problem, outer.Region(self._axes, findings).rows())
 
     def _with_errors(self, rows: list[Row], steps: list[list[Row]]) -> tuple[list[Row], float]:
@@ -145,8 +179,7 @@ class _Boundary(Question):
 
     def _reaches(self, steps: Sequence[Sequence[Row]]) -> np.ndarray:
         """Return how far each step reaches along the normals of the last, as [step, point]."""
-        least = [outer.NEGLIGIBLE * axis.unit for axis in self._axes]
-        ranges = np.maximum(np.ptp(self._coordinates(steps[-1], ""), axis=0), least)
+        ranges = inner.ranges_of(self._coordinates(steps[-1], ""), self._axes)
         last = self._with_tangents(steps[-1])
         normals = np.array([[row[f"normal_{x}"] for x in self._axes] for row in last])
         normals /= np.linalg.norm(normals * ranges, axis=1, keepdims=True)

@@ -3,18 +3,19 @@
 A *question* is a goal or the boundary, in one case. Its answer has *settled* when it lacks nothing:
 
 - The error of its estimate (`uncertainty`) is within the accuracy.
-- The audit of that estimate is clean. That includes that it lies inside its outer bound.
+- The audit of that estimate is clean. That includes that it lies between its two bounds.
 - The outer bound has taken three steps, and the last moved it by no more than the accuracy.
+- The inner bound has climbed far enough (`inner`).
 
 The *move* of a step is its change from the one before: over the value for a goal, and over the
 ranges of the axes for a boundary. Only *sound* steps have one: those that are optimal, and in an
 outer bound also free of the flag `loose bound`. This module has the rules, and `kinds` has those
-measures.
+measures. With `method: inner` there is no estimate, and the inner bound gives the answer's rows.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -23,6 +24,8 @@ from dispboot.audit import flags
 from dispboot.audit.findings import Finding, read_checked
 from dispboot.config.case import Case
 from dispboot.ladder.climb import JUDGED_STEPS, Climb, Heights
+from dispboot.ladder.inner import InnerSteps, Reach
+from dispboot.methods.problem import Side
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
 from dispboot.tables.rows import Row
@@ -51,65 +54,123 @@ class Standing:
     case: int
     part: str
     rows: list[Row]  # the one row of a goal, or the points of a boundary
-    polygon: list[Row]  # the corners of a boundary's outer bound
+    polygons: dict[Side, list[Row]]  # the rows of the bounds that stand beside a boundary
     history: list[Row]  # a row for each step
     shown: dict[int, int]  # for each of its tracks, the step that gives the answer
     lacks: list[Lack]
 
 
 class Question(ABC):
-    """A question whose estimate and outer bound climb on the tracks with these indices.
+    """A question whose sides climb on the `tracks` with these indices.
 
-    `solved` has the estimate's rows at each step. The findings of an outer step start with its
-    `ends`: the one search of a goal, or those for the four ends of a boundary's axes.
+    `steps` has the rows of the estimate and of the inner bound at each of their steps. The findings
+    of an outer step start with its `ends`: the one search of a goal, or those for the four ends of
+    a boundary's axes.
     """
 
     ends: int
 
     def __init__(
-        self, climb: Climb, name: str, estimate: int, outer: int | None, solved: list[list[Row]]
+        self,
+        climb: Climb,
+        name: str,
+        tracks: Mapping[Side, int],
+        steps: Mapping[Side, list[list[Row]]],
     ) -> None:
-        self._climb, self._name, self._solved = climb, name, solved
-        self._estimate, self._outer = estimate, outer
+        self._climb, self._name, self._solved = climb, name, steps[climb.study.side]
+        # The first is the track of the study's own method.
+        self._own, self._outer = tracks[climb.study.side], tracks.get(Side.OUTER)
+        self._inner = None
+        if Side.INNER in tracks:
+            self._inner = InnerSteps(tracks[Side.INNER], steps[Side.INNER], self._reach)
 
     def standing(self, heights: Heights, is_proved: bool) -> Standing:
         """Return the standing at these heights. With `is_proved`, read the outer bound's proof."""
-        estimate, outer, track = self._estimate, self._outer, self._climb.tracks[self._estimate]
-        statuses = list(map(self._status, self._solved))
-        step = _last_of(statuses, (Status.OPTIMAL, *_WITHOUT_A_NUMBER))
+        own, outer, inner, track = (
+            self._own,
+            self._outer,
+            self._inner,
+            self._climb.tracks[self._own],
+        )
         searched = list(map(self._findings, range(0 if outer is None else heights[outer])))
-        shown, steps, polygon = {estimate: step}, self._solved, []
+        shown, steps, polygons = {inner.track: inner.best} if inner else {}, self._solved, {}
         if outer is not None:
             shown[outer] = self._tightest(searched)
             best, sizes = self._findings(shown[outer], is_proved), self._sizes(outer, shown[outer])
             steps = [[row | sizes for row in self._beside(rows, best)] for rows in steps]
-            polygon = [row | sizes for row in self._polygon(best)]
-        rows = [row | self._sizes(estimate, step) for row in steps[step]]
-        numbers = [steps[i] for i, status in enumerate(statuses) if status == Status.OPTIMAL]
-        if statuses[step] == Status.OPTIMAL:
-            rows, share = self._with_errors(rows, numbers)
-            lacks = list(self._lacks_of_a_number(rows, share))
-            if step != len(statuses) - 1:
-                lacks.append(self._unsolved(statuses[-1]))
+            polygons[Side.OUTER] = [row | sizes for row in self._polygon(best)]
+        if inner:
+            polygons[Side.INNER] = self._with_inner_sizes(inner.steps[inner.best])
+        if track.side is Side.ESTIMATE:
+            shown[own], rows, lacks = self._estimate(steps)
         else:
-            lacks = list(self._lacks_without_a_number(statuses, rows[0].get("dual_status")))
+            rows = self._with_inner_sizes(steps[shown[own]])
+            lacks = list(self._lacks_of_flags(rows, [flags.CROSSED]))
+        rows = [row | self._sizes(own, shown[own]) for row in rows]
         if outer is not None:
             lacks += self._lacks_of_the_outer_bound(searched, rows)
-        history = self._history(steps, searched)
-        return Standing(track.case, track.part, rows, polygon, history, shown, lacks)
+        lacks += self._lacks_of_the_inner_bound(rows, polygons.get(Side.OUTER, []))
+        history = self._history(steps if track.side is Side.ESTIMATE else [], searched)
+        return Standing(track.case, track.part, rows, polygons, history, shown, lacks)
+
+    def _estimate(self, steps: list[list[Row]]) -> tuple[int, list[Row], list[Lack]]:
+        """Return the step that gives the estimate, its rows with their errors, and its lacks."""
+        statuses = list(map(self._status, steps))
+        step = _last_of(statuses, (Status.OPTIMAL, *_WITHOUT_A_NUMBER))
+        if statuses[step] != Status.OPTIMAL:
+            rows = self._with_inner_bound(steps[step])
+            lacks = list(self._lacks_without_a_number(statuses, rows[0].get("dual_status")))
+            return step, rows, [*lacks, *self._lacks_of_flags(rows, [flags.SHORT, flags.CROSSED])]
+        numbers = [steps[i] for i, status in enumerate(statuses) if status == Status.OPTIMAL]
+        rows, share = self._with_errors(steps[step], numbers)
+        rows = self._with_inner_bound(rows)
+        lacks = list(self._lacks_of_a_number(rows, share))
+        return step, rows, lacks + [self._unsolved(statuses[-1])] * (step != len(steps) - 1)
+
+    def _with_inner_bound(self, rows: list[Row]) -> list[Row]:
+        """Return an estimate's rows with the columns and the flags of the best inner bound."""
+        if not (inner := self._inner):
+            return rows
+        return self._with_inner_sizes(self._beside_inner(rows, inner.steps[inner.best]))
+
+    def _with_inner_sizes(self, rows: Sequence[Row]) -> list[Row]:
+        assert self._inner
+        sizes = self._sizes(self._inner.track, self._inner.best)
+        return [row | {"inner_nmax": sizes["nmax"]} for row in rows]
 
     def _lacks_of_a_number(self, rows: Sequence[Row], share: float) -> Iterator[Lack]:
         """Yield what an estimate lacks, whose relative error is `share`."""
         if math.isnan(share):
-            yield Lack("fewer than three sizes were solved", self._estimate)
+            yield Lack("fewer than three sizes were solved", self._own)
         elif share > self._climb.ladder.accuracy:
-            yield Lack(f"its error is {self._share_text(share)}", self._estimate)
+            yield Lack(f"its error is {self._share_text(share)}", self._own)
         if unsolved := sum(row["status"] != Status.OPTIMAL for row in rows):
-            yield Lack(f"{unsolved} of its points were not solved", self._estimate)
+            yield Lack(f"{unsolved} of its points were not solved", self._own)
+        yield from self._lacks_of_flags(rows)
+
+    def _lacks_of_flags(self, rows: Sequence[Row], only: Sequence[str] = ()) -> Iterator[Lack]:
+        """Yield a lack for each flag of the rows, or for each that is among the `only` ones."""
         for flag in flags.raised_by(row.get("audit", "") for row in rows):
-            if flag != flags.FEW_STEPS:
-                track = None if flag in flags.OF_THE_QUESTION else self._estimate
+            if flag in only or not (only or flag == flags.FEW_STEPS):
+                track = None if flag in flags.OF_THE_QUESTION else self._own
                 yield Lack(f"it has the flag “{flag}”", track)
+
+    def _lacks_of_the_inner_bound(self, rows: Sequence[Row], polygon: Sequence[Row]) -> list[Lack]:
+        """Return what the inner bound lacks, beside the answer's rows and its outer polygon."""
+        inner, study = self._inner, self._climb.study
+        # No inner bound is sought for held values that the other sides cannot reach either.
+        statuses = (rows[0].get("dual_status"), rows[0]["status"] if study.estimates else None)
+        if not inner or Status.INFEASIBLE in statuses:
+            return []
+        if study.entry.inner and study.entry.inner.model_fields_set:
+            text = f"the inner bound that `inner` asks for is {inner.status(0)}"
+            return [] if inner.status(0) == Status.OPTIMAL else [Lack(text, None)]
+        is_sound = study.estimates and not any(flags.SHORT in row.get("audit", "") for row in rows)
+        sides = (rows if is_sound else [], self._outer_rows(rows, polygon))
+        found = ([row for row in own if row["status"] == Status.OPTIMAL] for own in sides)
+        others = [self._reach(own) for own in found if own]
+        texts = inner.lacks(others, self._climb.ladder.accuracy, self._share_text)
+        return [Lack(text, inner.track) for text in texts]
 
     def _lacks_without_a_number(self, statuses: Sequence[str], outer: str | None) -> Iterator[Lack]:
         """Yield a lack unless the status is confirmed: by the outer bound, or else by three steps.
@@ -120,9 +181,9 @@ class Question(ABC):
         if last not in _WITHOUT_A_NUMBER:
             yield self._unsolved(last)
         elif outer not in (None, last):
-            yield Lack(f"it is {last}, which its outer bound does not confirm", self._estimate)
+            yield Lack(f"it is {last}, which its outer bound does not confirm", self._own)
         elif outer is None and list(statuses[-JUDGED_STEPS:]) != [last] * JUDGED_STEPS:
-            yield Lack(f"it is {last} at fewer than three sizes", self._estimate)
+            yield Lack(f"it is {last} at fewer than three sizes", self._own)
 
     def _lacks_of_the_outer_bound(
         self, searched: Sequence[list[Finding]], rows: Sequence[Row]
@@ -133,7 +194,7 @@ class Question(ABC):
         is_unbounded = statuses[-JUDGED_STEPS:] == [Status.UNBOUNDED] * JUDGED_STEPS
         if statuses[-1] == Status.INFEASIBLE:
             if rows[0]["status"] == Status.OPTIMAL:
-                yield Lack("its outer bound excludes the held values", self._estimate)
+                yield Lack("its outer bound excludes the held values", self._own)
             return
         if (given := self._climb.study.entry.dual) and given.model_fields_set:
             if statuses[-1] not in (Status.OPTIMAL, rows[0]["status"]):
@@ -154,7 +215,7 @@ class Question(ABC):
             yield Lack(f"its outer bound last moved by {self._share_text(move)}{further}", track)
 
     def _unsolved(self, status: str) -> Lack:
-        return Lack(f"its last solve has the status “{status}”", self._estimate)
+        return Lack(f"its last solve has the status “{status}”", self._own)
 
     def _share_text(self, share: float) -> str:
         """Return a share as a percentage, which does not look like the accuracy if it is larger."""
@@ -162,11 +223,11 @@ class Question(ABC):
         return "just over " * (share > accuracy and text == percent_text(accuracy)) + text
 
     def _history(self, steps: list[list[Row]], searched: list[list[Finding]]) -> list[Row]:
-        """Return a row for each step. The estimate's and the outer bound's stand side by side."""
+        """Return a row for each step. The steps of all sides stand beside each other."""
         sound = [(i, rows) for i, rows in enumerate(steps) if self._status(rows) == Status.OPTIMAL]
         moves = {i: self._move(a, b) for (_, a), (i, b) in pairwise(sound)}
         estimates = (
-            self._sizes(self._estimate, step)
+            self._sizes(self._own, step)
             | self._step_columns(rows)
             | {"status": self._status(rows), "move": moves.get(step)}
             for step, rows in enumerate(steps)
@@ -178,8 +239,17 @@ class Question(ABC):
             | {"dual_status": self._outer_status(findings), "dual_move": outer_moves.get(step)}
             for step, findings in enumerate(searched)
         )
-        pairs = enumerate(zip_longest(estimates, bounds, fillvalue=dict[str, object]()), 1)
-        return [{"goal": self._name, "step": step} | one | other for step, (one, other) in pairs]
+        sides = zip_longest(estimates, bounds, self._inner_history(), fillvalue=dict[str, object]())
+        return [{"goal": self._name, "step": n} | a | b | c for n, (a, b, c) in enumerate(sides, 1)]
+
+    def _inner_history(self) -> Iterator[Row]:
+        """Yield the columns of the history that each step of the inner bound fills."""
+        if not (inner := self._inner):
+            return
+        for step, rows in enumerate(inner.steps):
+            columns = {"inner_status": inner.status(step), "inner_move": inner.moves.get(step)}
+            columns |= {"inner_nmax": self._sizes(inner.track, step)["nmax"]}
+            yield columns | {"inner": rows[0].get("value")}
 
     def _outer_moves(self, searched: Sequence[list[Finding]]) -> dict[int, float]:
         """Return the move of each sound step after the first, by the index of the step."""
@@ -217,6 +287,18 @@ class Question(ABC):
     @abstractmethod
     def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:
         """Return an estimate's rows with the columns and the flags of this outer bound."""
+
+    @abstractmethod
+    def _beside_inner(self, rows: Sequence[Row], reached: Sequence[Row]) -> list[Row]:
+        """Return an estimate's rows with the columns and the flags of an inner bound's rows."""
+
+    @abstractmethod
+    def _reach(self, rows: Sequence[Row]) -> Reach:
+        """Return how far the optimal rows of any side reach."""
+
+    @abstractmethod
+    def _outer_rows(self, rows: Sequence[Row], polygon: Sequence[Row]) -> Sequence[Row]:
+        """Return the outer bound as rows for `_reach`, given the answer's rows and the polygon."""
 
     @abstractmethod
     def _polygon(self, findings: Sequence[Finding]) -> list[Row]:

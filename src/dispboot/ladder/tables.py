@@ -22,7 +22,13 @@ from dispboot.tables.csvfile import write_csv
 from dispboot.tables.rows import Row
 from dispboot.tables.study import boundary_frame, bounds_frame, with_whole_numbers
 
-_OF_OUTER_STEPS = ("nt", "nmax", "dual", "dual_move", "dual_status", "rigour", "reason")
+# These are the columns that the steps of each side fill. An estimate has its sizes before them.
+_OF_STEPS: dict[Side, tuple[str, ...]] = {
+    Side.ESTIMATE: ("value", "move", "status", "audit"),
+    Side.OUTER: ("nt", "nmax", "dual", "dual_move", "dual_status", "rigour", "reason"),
+    Side.INNER: ("inner_nmax", "inner", "inner_move", "inner_status"),
+}
+_NUMBERS = ("value", "move", "dual", "dual_move", "inner", "inner_move")
 
 
 def write_bounds(climb: Climb, last: Decision, table: Path) -> None:
@@ -36,20 +42,22 @@ def write_boundary(climb: Climb, last: Decision, table: Path) -> None:
     write_csv(table, boundary_frame(climb.study, rows, list(climb.study.sides)))
 
 
-def write_outer_boundary(climb: Climb, last: Decision, table: Path) -> None:
-    rows = [row | case for found, case in _standings(climb, last) for row in found.polygon]
-    write_csv(table, boundary_frame(climb.study, rows, [Side.OUTER]))
+def write_polygon(side: Side, climb: Climb, last: Decision, table: Path) -> None:
+    """Write the table of the outer or the inner polygon that stands beside a boundary."""
+    boundaries = (pair for pair in _standings(climb, last) if pair[0].part == "boundary")
+    rows = [row | case for found, case in boundaries for row in found.polygons[side]]
+    write_csv(table, boundary_frame(climb.study, rows, [side]))
 
 
 def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
     """Write each step of each question as CSV, Markdown and LaTeX, and return the table."""
     study = climb.study
     rows = [row | case for found, case in _standings(climb, last) for row in found.history]
-    columns = ["goal", *study.varied, "step", *study.cases[0].truncation]
-    columns += ["value", "move", "status", "audit", *_OF_OUTER_STEPS * bool(study.entry.dual)]
+    of_sides = _OF_STEPS | {Side.ESTIMATE: (*study.cases[0].truncation, *_OF_STEPS[Side.ESTIMATE])}
+    columns = ["goal", *study.varied, "step", *(n for side in study.sides for n in of_sides[side])]
     table = pd.DataFrame(rows).reindex(columns=[*columns, "case", "solution"])
     texts = (name for name in ("status", "audit", "reason", "solution") if name in table)
-    numbers = (name for name in ("value", "move", "dual", "dual_move") if name in table)
+    numbers = (name for name in _NUMBERS if name in table)
     types = dict.fromkeys(texts, object) | dict.fromkeys(numbers, float)
     table = with_whole_numbers(table.astype(types))
     table = table.fillna(dict.fromkeys(("status", "audit", "reason"), ""))

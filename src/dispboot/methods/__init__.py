@@ -10,17 +10,25 @@ from typing import TYPE_CHECKING, Any, cast
 from dispboot.errors import StorageError
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dual.problem import DualProblem
+from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.problem import Problem
 from dispboot.methods.rho.problem import RhoProblem
 
 if TYPE_CHECKING:
-    from dispboot.methods.interface import Method, OuterMethod, PrimalMethod
+    from dispboot.methods.interface import (
+        AmplitudeMethod,
+        InnerMethod,
+        Method,
+        OuterMethod,
+        PrimalMethod,
+    )
 
 # The class that works on each type of problem. It is imported on demand, so a job starts sooner.
 _METHODS: dict[type[Problem], str] = {
     DispersiveProblem: "dispersive.method.Dispersive",
     RhoProblem: "rho.method.Rho",
     DualProblem: "dual.method.Dual",
+    InnerProblem: "inner.method.Inner",
 }
 PROBLEM_TYPES = {kind.method: kind for kind in _METHODS}
 
@@ -36,6 +44,14 @@ def stored_problem(data: dict[str, Any]) -> Any:
 def method_of(problem: Problem) -> "Method":
     module, _, kind = _METHODS[type(problem)].rpartition(".")
     return getattr(import_module(f"{__name__}.{module}"), kind)(problem)
+
+
+def amplitudes_of(problem: Problem) -> "AmplitudeMethod":
+    return cast("AmplitudeMethod", method_of(problem))
+
+
+def inner_of(problem: Problem) -> "InnerMethod":
+    return cast("InnerMethod", method_of(problem))
 
 
 def primal_of(problem: Problem) -> "PrimalMethod":

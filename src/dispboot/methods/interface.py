@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from dispboot.solvers.program import Solution, Task
     from dispboot.solvers.sdpb.program import ExactProgram
 
+# Such a function takes a question, the relative gap to aim for and a log. The y of the solution
+# that it returns are the unknowns of an amplitude.
+Searcher = Callable[[Question, float, Callable[[str], None] | None], "Solution"]
+
 
 class Extent(NamedTuple):
     """The sizes of an estimate's program, from which its cost follows."""
@@ -37,13 +41,13 @@ class Extent(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """What one search for an outer bound takes."""
+    """What one search for an outer or an inner bound takes."""
 
     unknowns: int
     discs: int
     seconds: float  # on one core
     memory: float  # in bytes, of its whole process
-    proof_seconds: float  # for the certificate of what it finds
+    proof_seconds: float  # for the certificate, or the check, of what it finds
 
 
 class Method(ABC):
@@ -89,14 +93,42 @@ class Method(ABC):
         return {}
 
 
-class PrimalMethod(Method):
+class AmplitudeMethod(Method):
+    """A method whose solutions are amplitudes of an ansatz."""
+
+    # Re a_l has a small step at this energy, above which it is computed in another way.
+    seam: Fraction | None = None
+    # Its amplitudes are reliable up to this |s|. By default that is their highest stored energy.
+    highest_energy: float | None = None
+
+    @abstractmethod
+    def amplitude(
+        self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
+    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """Return a solution's M(s, t) less its scalar poles, as a function of flat arrays.
+
+        `waves` are its phase_space a_l at the `energies`, as [wave, energy].
+        """
+
+    @abstractmethod
+    def t_range(self, s_max: float) -> tuple[float, float]:
+        """Return the range of t in which that amplitude is reliable, for |s| up to `s_max`."""
+
+    def t_nodes(self) -> list[Fraction]:
+        """Return the t at which its dispersion relation is imposed, if it has one."""
+        return []
+
+    def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Return a solution's unknowns in the arrays that its file shows to a reader."""
+        return {"coefficients": values}
+
+
+class PrimalMethod(AmplitudeMethod):
     """A method that estimates a bound, by finding an amplitude of its ansatz that reaches it."""
 
     problem: PrimalProblem
     # It looks among the amplitudes that grow more slowly than s to this power.
     order = Fraction(2)
-    # Re a_l has a small step at this energy, above which it is computed in another way.
-    seam: Fraction | None = None
     # The ends of a range of energies, next to the threshold, in which nothing is imposed.
     threshold_gap: tuple[Fraction, ...] = ()
 
@@ -125,19 +157,6 @@ class PrimalMethod(Method):
         `shards` are the files of a table that serves them. Without any, the integrals are computed.
         """
 
-    @abstractmethod
-    def amplitude(
-        self, unknowns: Fixed, energies: np.ndarray, waves: np.ndarray
-    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-        """Return a solution's M(s, t) less its scalar poles, as a function of flat arrays.
-
-        `waves` are its phase_space a_l at the `energies`, as [wave, energy].
-        """
-
-    @abstractmethod
-    def t_range(self, s_max: float) -> tuple[float, float]:
-        """Return the range of t in which that amplitude is reliable, for |s| up to `s_max`."""
-
     def is_beyond_reach(self) -> bool:
         """Tell whether it extrapolates so far that an estimate can collapse."""
         return False
@@ -145,10 +164,6 @@ class PrimalMethod(Method):
     def lacks_waves(self) -> bool:
         """Tell whether lmax is so small for its energies that an estimate can collapse."""
         return False
-
-    def t_nodes(self) -> list[Fraction]:
-        """Return the t at which its dispersion relation is imposed, if it has one."""
-        return []
 
     def beside_poles(self) -> list[Fraction]:
         """Return energies on both sides of each spurious pole that the method gives to Re a_l."""
@@ -166,9 +181,32 @@ class PrimalMethod(Method):
         """Return the audit's columns for what it imposes only in part, each as [solution]."""
         return {}
 
-    def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        """Return a solution's unknowns in the arrays that its file shows to a reader."""
-        return {"coefficients": values}
+
+class InnerMethod(AmplitudeMethod):
+    """A method that finds amplitudes which are crossing symmetric and unitary everywhere."""
+
+    @abstractmethod
+    def effort(self) -> Effort: ...
+
+    @abstractmethod
+    def searcher(self) -> Searcher:
+        """Return a function that searches. Its calls share their preparations."""
+
+    @abstractmethod
+    def objections(self, amplitudes: Sequence[Fixed]) -> list[str]:
+        """Return, for the unknowns of each amplitude, why it is not unitary, or "" if it is."""
+
+    @abstractmethod
+    def values(self, unknowns: Fixed, observables: Sequence[Observable]) -> dict[Observable, float]:
+        """Return an amplitude's observables, as solved."""
+
+    @abstractmethod
+    def energies(self) -> np.ndarray:
+        """Return the energies at which a solution's file has its waves."""
+
+    @abstractmethod
+    def scaled_waves(self, unknowns: Fixed, energies: Sequence[float]) -> np.ndarray:
+        """Return an amplitude's phase_space a_l, as [energy, wave]."""
 
 
 class OuterMethod(Method):

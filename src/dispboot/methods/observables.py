@@ -1,15 +1,16 @@
-"""Each observable as a row over the unknowns of an ansatz. These serve every `PrimalMethod`.
+"""Each observable as a row over the unknowns of an ansatz. These serve every ansatz.
 
 The observable of a solution is its row times the solution's unknowns.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache, singledispatch
+from typing import Protocol
 
 import numpy as np
 
-from dispboot.methods.rows import ProblemRows
-from dispboot.physics.kinematics import SYMMETRIC_POINT
+from dispboot.physics.kinematics import SYMMETRIC_POINT, Points
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.observables import TAYLOR_COEFFICIENTS, Coupling, Observable, Taylor
 from dispboot.precision.fixed import Fixed, concatenate, low_for
@@ -23,8 +24,23 @@ _STEP = Fraction(1, 2**_STEP_BITS)
 _CANCELLED_BITS = 5 * _STEP_BITS
 
 
+class AmplitudeRows(Protocol):
+    """An ansatz with `size` unknowns, of which the last are the squared couplings `positive`."""
+
+    bits: int
+    size: int
+
+    @property
+    def positive(self) -> Sequence[str]: ...
+
+    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
+        """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
+
+    def __hash__(self) -> int: ...
+
+
 @singledispatch
-def row_of(observable: Observable, rows: ProblemRows) -> Fixed:
+def row_of(observable: Observable, rows: AmplitudeRows) -> Fixed:
     """Return the observable's row as an array [1, unknown]. Each kind registers a function."""
     raise NotImplementedError
 
@@ -35,20 +51,20 @@ def has_row(observable: Observable) -> bool:
 
 
 @row_of.register
-def _coupling_row(coupling: Coupling, rows: ProblemRows) -> Fixed:
+def _coupling_row(coupling: Coupling, rows: AmplitudeRows) -> Fixed:
     """The squared couplings are the last unknowns."""
     place = rows.size - len(rows.positive) + rows.positive.index(coupling.name)
     return Fixed.from_floats(np.eye(1, rows.size, place))
 
 
 @row_of.register
-def _taylor_row(coefficient: Taylor, rows: ProblemRows) -> Fixed:
+def _taylor_row(coefficient: Taylor, rows: AmplitudeRows) -> Fixed:
     place = TAYLOR_COEFFICIENTS.index(coefficient)
     return _taylor_rows(rows)[place : place + 1]
 
 
 @lru_cache(maxsize=1)
-def _taylor_rows(rows: ProblemRows) -> Fixed:
+def _taylor_rows(rows: AmplitudeRows) -> Fixed:
     """Return the rows of g0, g2, g3, g4 and g5, by central differences on one set of points.
 
     In the variables t' and nu = s' + t'/2, in which M is even, the polynomials of `Taylor` are

@@ -24,6 +24,7 @@ class Side(Enum):
 
     ESTIMATE = "estimate"  # A truncated amplitude reaches it, and it may lie on either side.
     OUTER = "outer bound"  # No amplitude passes it.
+    INNER = "inner bound"  # An amplitude with exact crossing and unitarity reaches it.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,22 +66,36 @@ class Problem:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PrimalProblem(Problem):
-    """The problem of a method with an ansatz, whose waves are unitary up to the spin lmax."""
+class AmplitudeProblem(Problem):
+    """The problem of a method with an ansatz, whose solutions are amplitudes."""
+
+    @property
+    def highest_spin(self) -> int:
+        """Return the spin up to which a solution has its partial waves."""
+        raise NotImplementedError
+
+    @cached_property
+    def waves(self) -> list[Wave]:
+        return self.theory.waves(self.highest_spin)
+
+    @cached_property
+    def spins(self) -> list[int]:
+        """Return the spin of each wave."""
+        return [wave.spin for wave in self.waves]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrimalProblem(AmplitudeProblem):
+    """The problem of an estimate, whose waves are unitary up to the spin lmax."""
 
     side = Side.ESTIMATE
 
     lmax: int
     nodes: int | None = None  # the number of quadrature nodes, if the user has set it
 
-    @cached_property
-    def waves(self) -> list[Wave]:
-        return self.theory.waves(self.lmax)
-
-    @cached_property
-    def spins(self) -> list[int]:
-        """Return the spin of each wave."""
-        return [wave.spin for wave in self.waves]
+    @property
+    def highest_spin(self) -> int:
+        return self.lmax
 
     def without_overrides(self) -> Self:
         return replace(self, bits=None, nodes=None)

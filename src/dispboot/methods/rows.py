@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from dispboot.assembly.rows import Rows
+from dispboot.methods.observables import row_of
 from dispboot.methods.problem import PrimalProblem
 from dispboot.physics.kinematics import Points
 from dispboot.physics.observables import Observable
@@ -64,7 +65,5 @@ class ProblemRows(Rows):
         return type(self)(problem, bits).reporting(self.reported)
 
     def observables(self) -> tuple[Sequence[str], Fixed]:
-        from dispboot.methods.observables import row_of  # That module needs this class.
-
         names = [observable.name for observable in self.reported]
         return names, concatenate([row_of(observable, self) for observable in self.reported])

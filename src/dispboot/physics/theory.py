@@ -70,6 +70,11 @@ class Theory:
         return tuple(particle for particle in self.particles if particle.spin)
 
     @property
+    def light(self) -> tuple[Particle, ...]:
+        """Return the states of which two weigh less than two of the scattered particles."""
+        return tuple(particle for particle in self.particles if 4 * particle.mass2 < THRESHOLD)
+
+    @property
     def t_limit(self) -> Fraction:
         """Return the t of the threshold or of the lightest spinning pole, whichever is lower.
 

@@ -14,6 +14,7 @@ import jinja2
 from dispboot.report import sentences
 from dispboot.report.sentences import AUDIT_FIGURES, read_rows
 from dispboot.tables import cells
+from dispboot.tables.rows import is_inner
 from dispboot.units import bytes_text, duration_text
 from dispboot.version import __version__
 
@@ -38,16 +39,27 @@ _OUTER_CAPTIONS = {
     "convergence": "Each outer bound against the sizes of its search.",
     "scan": "Each outer bound against the mass.",
 }
+# These do the same for inner bounds.
+_INNER_CAPTION = (
+    " The green line is the inner bound, and unitary amplitudes reach what is filled. Only between "
+    "it and the black outer bound, where the figure is shaded, is the answer still open."
+)
+_LONE_INNER_CAPTION = " The green line is the inner bound: unitary amplitudes reach what is filled."
+_INNER_CAPTIONS = {
+    "boundary": "The allowed region.",
+    "convergence": "Each bound against the degree of the ansatz.",
+    "scan": "Each bound against the mass.",
+}
 _STEPS_CAPTION = (
     "The steps of the ladder. A step's move is its change from the one before, and the thick grey "
     "line is the accuracy that was asked for."
 )
-_BOUND_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
-_BOUND_COLUMNS += ["dual_status", "rigour", "excess", *AUDIT_FIGURES]
+_BOUND_COLUMNS = ["goal", "name", "case", "value", "inner", "dual", "dual_gap", "status", "audit"]
+_BOUND_COLUMNS += ["inner_status", "dual_status", "rigour", "excess", *AUDIT_FIGURES]
 _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
 # The answers of a ladder come with its advice, and leave the audit's figures to bounds.csv.
-_ANSWER_COLUMNS = ["goal", "case", "value", "dual", "dual_gap", "status", "audit", "rigour"]
-_ANSWER_COLUMNS += ["verdict", "lmax", "kmax", "smax", "nt", "reason"]
+_ANSWER_COLUMNS = ["goal", "case", "value", "inner", "dual", "dual_gap", "status", "audit"]
+_ANSWER_COLUMNS += ["rigour", "verdict", "lmax", "kmax", "smax", "inner_nmax", "nt", "reason"]
 _SETTINGS = ("mass2_", "order", "subtraction")
 _SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
 # Snakemake's benchmarks have the wall and processor times in seconds, and the peak memory in MiB.
@@ -67,9 +79,13 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     has_dual = any("dual_status" in row for row in rows)
     every_row = [*read_rows(bounds), *read_rows(boundary), *sentences.polygons_beside(boundary)]
     captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
-    if has_dual:
-        captions |= {stem: captions[stem] + _BESIDE_CAPTION for stem in _OUTER_CAPTIONS}
-    has_ladder = any("error" in row for row in rows)
+    has_inner = any("inner_status" in row for row in rows)
+    captions |= _INNER_CAPTIONS if any(map(is_inner, rows)) else {}
+    beside = _BESIDE_CAPTION * has_dual
+    if has_inner:
+        beside = _INNER_CAPTION if has_dual else _LONE_INNER_CAPTION
+    captions |= {stem: captions[stem] + beside for stem in _OUTER_CAPTIONS}
+    has_ladder = any(map(cells.is_of_a_ladder, rows))
     settings = [key for key in (rows[0] if rows else ()) if key.startswith(_SETTINGS)]
     captions |= {"convergence": _STEPS_CAPTION} if has_ladder else {}
     return {
@@ -77,6 +93,7 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
         "has_ladder": has_ladder,
         "is_outer": is_outer,
         "has_dual": has_dual,
+        "has_inner": has_inner,
         "rigours": {row.get("rigour") for row in every_row},
         "config": "config.yaml" in named and named["config.yaml"].read_text(encoding="utf-8"),
         "sizes": ", ".join(f"{size} {value}" for size, value in shared.items() if value),

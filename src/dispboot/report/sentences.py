@@ -14,6 +14,8 @@ from dispboot.physics.observables import Quantity, quantity_named
 from dispboot.solving.area import signed_area
 from dispboot.tables import cells
 from dispboot.tables.csvguard import unguarded
+from dispboot.tables.polygon import convex_hull
+from dispboot.tables.rows import is_inner
 
 Row = dict[str, str]
 AUDIT_FIGURES = ("between_violation", "above_violation", "crossing_scaled", "optimality_gap")
@@ -26,7 +28,9 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     """Return a header and the rows of a bounds.csv, in the `wanted` columns that are not empty."""
     # Without a verdict, the advice only repeats what the lines on the flags say.
     rows = [row if row.get("verdict") else row | {"advice": ""} for row in read_rows(path)]
-    columns = [name for name in wanted if any(row.get(name) for row in rows)]
+    # Where the values are inner bounds, one column is enough, and its name says what they are.
+    twice = ("value", "inner_status") if any(map(is_inner, rows)) else ()
+    columns = [name for name in wanted if name not in twice and any(r.get(name) for r in rows)]
     body = [[_cell(name, row) if row[name] else "" for name in columns] for row in rows]
     return [[name.replace("_", " ") for name in columns], *body] if rows else []
 
@@ -37,19 +41,22 @@ def _cell(column: str, row: Row) -> str:
         return cells.gap_text(row[column])
     if column == "dual":
         doubt = cells.doubt_of_dual(row)
+    elif column == "inner":
+        doubt = "flagged" if cells.is_crossed(row["audit"]) else ""
     else:
         doubt = "flagged" if column == "value" and flags_in(row["audit"]) else ""
     mark = f" ({doubt})" if doubt else ""
     if cells.is_bound(column, row):
-        return cells.outer_text(row, column) + mark
+        return cells.bound_text(row, column) + mark
     if column == "value":
         return cells.estimate_text(row) + mark
     return format(float(row[column]), _FORMATS[column]) if column in _FORMATS else row[column]
 
 
 def sweep_lines(path: Path | None) -> list[str]:
-    """Return a sentence on each case in a boundary.csv, and another on any outer bound of it."""
+    """Return a sentence on each case in a boundary.csv, and others on its inner and outer bound."""
     lines, polygons = [], _by_case(polygons_beside(path))
+    reached = _by_case(_reached_beside(path))
     for case, rows in _by_case(read_rows(path)).items():
         named = f" ({case})" if case else ""
         if cells.is_outer_table(rows[0]):
@@ -59,10 +66,14 @@ def sweep_lines(path: Path | None) -> list[str]:
         # must not pass for one.
         polygon = "polygon of its tangents" if case in polygons else "outer polygon"
         gap = f"; the {polygon} is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
-        lines.append(f"boundary{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
+        name = "inner bound" if is_inner(rows[0]) else "boundary"
+        lines.append(f"{name}{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
         lines += _ladder_lines(f"boundary{named}", rows)
+        if points := reached.get(case):
+            lines.append(f"inner bound{named}: {_statuses_text(points)}{_audit_text(points)}")
         if corners := polygons.get(case):
-            share = _share_text(rows, corners)
+            inside = {"inner bound": rows} if is_inner(rows[0]) else {"estimate": rows}
+            share = _share_text(inside | ({"inner bound": points} if points else {}), corners)
             lines.append(f"outer bound{named}: {_polygon_text(corners)}{share}")
     return lines
 
@@ -88,6 +99,12 @@ def polygons_beside(path: Path | None) -> list[Row]:
     """
     has_dual = any("dual_status" in row for row in read_rows(path))
     return read_rows(path.with_name("dual_boundary.csv")) if path and has_dual else []
+
+
+def _reached_beside(path: Path | None) -> list[Row]:
+    """Return the rows of the inner_boundary.csv that belongs to this boundary.csv, if any."""
+    has_inner = any("inner_solution" in row for row in read_rows(path))
+    return read_rows(path.with_name("inner_boundary.csv")) if path and has_inner else []
 
 
 def _by_case(rows: list[Row]) -> dict[str, list[Row]]:
@@ -123,8 +140,8 @@ def _polygon_text(rows: list[Row]) -> str:
     return f"a polygon of {len(corners)} corners, {rigour}{left_out}{_audit_text(rows)}"
 
 
-def _share_text(points: list[Row], corners: list[Row]) -> str:
-    """Return a clause that says what share of the outer polygon's area the estimate has.
+def _share_text(inside: dict[str, list[Row]], corners: list[Row]) -> str:
+    """Return a clause that says what share of the outer polygon's area each named region has.
 
     Areas are compared since the points' `dual_gap` can mislead. That gap is relative to the
     distance from the polygon's centre, so it is small wherever the centre of a long polygon is far
@@ -132,16 +149,17 @@ def _share_text(points: list[Row], corners: list[Row]) -> str:
     """
     names = (name for name in corners[0] if name.startswith("normal_"))
     axes = [quantity_named(name.removeprefix("normal_")) for name in names]
-    inner, outer = _area(points, axes), _area(corners, axes)
+    outer, areas = _area(corners, axes), {name: _area(own, axes) for name, own in inside.items()}
+    shares = [f"the {name} has {own / outer:.1%}" for name, own in areas.items() if own and outer]
     squared = ", with couplings squared" if any(axis.is_squared for axis in axes) else ""
-    return f"; the estimate has {inner / outer:.1%} of its area{squared}" if inner and outer else ""
+    return f"; {' and '.join(shares)} of its area{squared}" if shares else ""
 
 
 def _area(rows: list[Row], axes: list[Quantity]) -> float:
     """Return the area within the solved points of these rows, with couplings squared."""
     solved = (row for row in rows if row["status"] == "optimal")
-    ring = ([axis.as_solved(float(row[axis.name])) for axis in axes] for row in solved)
-    return abs(signed_area(ring))
+    points = ([axis.as_solved(float(row[axis.name])) for axis in axes] for row in solved)
+    return abs(signed_area(convex_hull((x, y) for x, y in points)))
 
 
 def flag_lines(*paths: Path | None) -> list[str]:
@@ -151,7 +169,7 @@ def flag_lines(*paths: Path | None) -> list[str]:
     audits += [LOOSE_BOUND for row in rows if cells.LOOSE_REASON in row["reason"]]
     polygons = (path for path in paths if path and path.name == "boundary.csv")
     audits += [row["audit"] for path in polygons for row in polygons_beside(path)]
-    return explanations(audits, on_a_ladder=any("error" in row for row in rows))
+    return explanations(audits, on_a_ladder=any(map(cells.is_of_a_ladder, rows)))
 
 
 def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
@@ -162,7 +180,7 @@ def verdict_lines(path: Path | None, settings: list[str]) -> list[str]:
     """
     rows = [r for r in read_rows(path) if r["verdict"] and r["advice"] != SETTLED_FURTHER_ON]
     varied = [name for name in settings if len({row.get(name) for row in rows}) > 1]
-    rows = [row for row in rows if row["advice"] or "error" not in row]
+    rows = [row for row in rows if row["advice"] or not cells.is_of_a_ladder(row)]
     bounds: dict[str, list[str]] = {}
     for row in rows:
         bound = ", ".join([row["goal"], *(f"{name} {row[name]}" for name in varied)])

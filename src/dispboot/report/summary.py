@@ -9,7 +9,7 @@ from dispboot.config.study import Study
 from dispboot.report.sentences import bounds_rows, flag_lines, sweep_lines, verdict_lines
 from dispboot.units import aligned
 
-_COLUMNS = ["goal", "name", "case", "value", "dual", "dual_gap", "status", "audit"]
+_COLUMNS = ["goal", "name", "case", "value", "inner", "dual", "dual_gap", "status", "audit"]
 _COLUMNS += ["rigour", "verdict", "reason"]
 # A summary shows at most this many bounds, and as many verdicts, so that it stays short.
 _MOST_ROWS = 24

@@ -28,23 +28,13 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
-from dispboot.solvers.cones import TINY, Cones, Scaling
+from dispboot.solvers.cones import Cones, Scaling
 from dispboot.solvers.disc_program import DiscSum
-from dispboot.solvers.normal_equations import LeastSquares
+from dispboot.solvers.normal_equations import Renewing
 from dispboot.threads import in_threads
 
-# The values below are empirical.
-# These are condition numbers of the rows, with columns of equal length, as LAPACK estimates them.
-# A solve loses twice as many digits as they have. Above the first, the inner unknowns are renewed.
-# Above the second the factor is too inexact for a step, so the Gram matrix is then formed again.
-_RENEWED_CONDITION, _MOST_CONDITION = 1e5, 1e6
-# This share of the diagonal is added to a Gram matrix that rounding has left without a Cholesky
-# factor. The factor then still takes six digits off the condition number.
-_SHIFT = 1e-12
-# One step renews the inner unknowns at most this often.
-_MOST_RENEWALS = 4
 # The rows are formed for about this many at a time, so that they stay in the processor's cache.
 _BATCH_ROWS = 1500
 
@@ -82,7 +72,7 @@ class DiscConstraints:
         return np.concatenate([p, second, forms[:, 1], lines], axis=None)
 
 
-class DiscEquations(LeastSquares):
+class DiscEquations(Renewing):
     """The normal equations of a step, with every p eliminated, in the inner unknowns."""
 
     _constraints: DiscConstraints
@@ -104,11 +94,7 @@ class DiscEquations(LeastSquares):
         """Factor the equations for this scaling, and keep what recovers each dp."""
         self._scaling = scaling
         triangles = self._triangles()
-        for _ in range(_MOST_RENEWALS):
-            if (condition := self._condition(self._gram(triangles))) > _RENEWED_CONDITION:
-                self._renew()
-            if condition < _MOST_CONDITION:
-                return
+        self._factor_well(lambda: self._gram(triangles))
 
     def solve(
         self, target: np.ndarray, load: np.ndarray, tolerance: float = np.inf
@@ -178,17 +164,6 @@ class DiscEquations(LeastSquares):
         lines = self._scaling.line[:, None] * self._positive
         return sum(in_threads(of_batch, range(len(triangles))), lines.T @ lines)
 
-    def _condition(self, gram: np.ndarray) -> float:
-        """Set the Cholesky factor, and return the condition number of the rows, or infinity."""
-        self._triangle, failed = lapack.dpotrf(gram)
-        if failed:
-            self._triangle, _ = lapack.dpotrf(gram + _SHIFT * np.diag(np.diagonal(gram)))
-        inverse, _ = lapack.dtrcon(self._triangle / np.sqrt(np.diagonal(gram)))
-        return math.inf if failed else 1 / max(inverse, TINY)
-
-    def _renew(self) -> None:
-        """Go over to the inner unknowns in which the present factor is the identity."""
-        inverse, _ = lapack.dtrtri(self._triangle)
+    def _renew(self, inverse: np.ndarray) -> None:
         self._lift = blas.dtrmm(1.0, inverse, self._lift.T, trans_a=True, overwrite_b=True).T
         self._turn, self._positive = self._turn @ inverse, self._positive @ inverse
-        self._triangle = np.eye(len(inverse), order="F")

@@ -14,12 +14,15 @@ matrix G^T G is the fast way to R, but it squares the condition number. The QR d
 does not, and is slower. Any rows with the same Gram matrix may stand in for those of G.
 """
 
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 from scipy.linalg import blas, eigh, lapack
 
-from dispboot.solvers.cones import Cones, Scaling
+from dispboot.solvers.cones import TINY, Cones, Scaling
 from dispboot.solvers.constraints import Constraints
 from dispboot.threads import in_threads, thread_count
 
@@ -37,6 +40,15 @@ _REFINEMENTS, _LEAST_GAIN = 6, 4
 # Other solves with the same factor go unrefined only if a checked one was this factor within its
 # tolerance at the first pass.
 _SAFETY = 10
+# These are condition numbers of the rows, with columns of equal length, as LAPACK estimates them.
+# A solve loses twice as many digits as they have. Above the first, `Renewing` renews its unknowns.
+# Above the second the factor is too inexact for a step, so the Gram matrix is then formed again.
+_RENEWED_CONDITION, _MOST_CONDITION = 1e5, 1e6
+# This share of the diagonal is added to a Gram matrix that rounding has left without a Cholesky
+# factor. The factor then still takes six digits off the condition number.
+_SHIFT = 1e-12
+# One step renews the unknowns at most this often.
+_MOST_RENEWALS = 4
 
 
 class StandardForm(Protocol):
@@ -100,6 +112,35 @@ class LeastSquares:
         self._triangle, failed = lapack.dpotrf(gram, clean=False)
         pivots = np.diagonal(self._triangle) ** 2
         return not failed and bool((pivots > _LEAST_PIVOT * np.diagonal(gram)).all())
+
+
+class Renewing(LeastSquares, ABC):
+    """Equations whose unknowns are *renewed* whenever their rows have drifted from orthonormal.
+
+    The new unknowns are those in which the present factor is the identity. "The inner unknowns" in
+    `disc_equations` says why.
+    """
+
+    def _factor_well(self, gram: Callable[[], np.ndarray]) -> None:
+        """Set R, given a function that forms the Gram matrix in the present unknowns."""
+        for _ in range(_MOST_RENEWALS):
+            if (condition := self._condition(gram())) > _RENEWED_CONDITION:
+                self._renew(lapack.dtrtri(self._triangle)[0])
+                self._triangle = np.eye(len(self._triangle), order="F")
+            if condition < _MOST_CONDITION:
+                return
+
+    def _condition(self, gram: np.ndarray) -> float:
+        """Set the Cholesky factor, and return the condition number of the rows, or infinity."""
+        self._triangle, failed = lapack.dpotrf(gram)
+        if failed:
+            self._triangle, _ = lapack.dpotrf(gram + _SHIFT * np.diag(np.diagonal(gram)))
+        inverse, _ = lapack.dtrcon(self._triangle / np.sqrt(np.diagonal(gram)))
+        return math.inf if failed else 1 / max(inverse, TINY)
+
+    @abstractmethod
+    def _renew(self, inverse: np.ndarray) -> None:
+        """Multiply the rows from the right by this inverse of R."""
 
 
 class NormalEquations(LeastSquares):

@@ -1,4 +1,4 @@
-"""The directions of an outer polygon, chosen in rounds whose searches are independent.
+"""The directions of an outer or an inner polygon, in rounds whose searches are independent.
 
 A search in the direction n gives a line, n . x <= limit, and says where that line touches the
 region. Round 0 is the two ends of each axis. Later rounds aim where the corners of the polygon lie
@@ -15,12 +15,17 @@ All this is done in units of the region's width and height, so the axes' own uni
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from dispboot.physics.goals import Conditions, Question
+from dispboot.physics.observables import Observable
+from dispboot.solvers.program import Status
 from dispboot.solving.arcs import allotted, cross, unit_vector
+from dispboot.solving.shares import Share
 
 # Round 0 has this many directions.
 _ENDS = 4
@@ -54,6 +59,31 @@ def later_round_sizes(angles: int) -> list[int]:
         sizes.append(angles - total if angles <= _LAST_GROWTH * total else total)
         total += sizes[-1]
     return sizes
+
+
+def share_questions(
+    share: Share,
+    conditions: Conditions,
+    earlier: Sequence[tuple[str, Question, Mapping[Observable, float]]],
+    folder: Path,
+) -> dict[Path, Question]:
+    """Return the question for each file of a share, or none if no region was found so far.
+
+    Each `earlier` search is given by its status, its question and the observables at its point.
+    """
+    statuses = {status for status, _, _ in earlier}
+    if Status.INFEASIBLE in statuses or Status.OPTIMAL not in statuses:
+        return {}
+    tangents = []
+    for status, question, values in earlier:
+        normal = np.array([question.maximise[axis] for axis in share.axes])
+        point = np.array([axis.value_in(values) for axis in share.axes])
+        tangents.append(Tangent(normal, point if status == Status.OPTIMAL else None))
+    normals = next_directions(tangents, share.indices.stop)
+    return {
+        path: conditions.asking(dict(zip(share.axes, normals[index].tolist(), strict=True)))
+        for index, path in share.files(folder).items()
+    }
 
 
 def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]:

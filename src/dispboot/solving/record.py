@@ -15,8 +15,8 @@ import numpy as np
 
 from dispboot import storage
 from dispboot.assembly.build import Assembly
-from dispboot.methods import primal_of, stored_problem
-from dispboot.methods.problem import PrimalProblem
+from dispboot.methods import amplitudes_of, primal_of, stored_problem
+from dispboot.methods.problem import AmplitudeProblem
 from dispboot.physics.goals import Question, by_name
 from dispboot.physics.observables import Observable, observable_named
 from dispboot.physics.unitarity import scaled_wave
@@ -52,14 +52,14 @@ class Extremum:
     unknowns: Fixed  # in the order of the method's rows
     energies: np.ndarray  # with full unitarity, those added by refinement last
     waves: np.ndarray  # phase_space a_l as the solver saw it: [wave, energy], complex
-    certificate: Certificate | None = None  # format version 1 has none
+    certificate: Certificate | None = None  # format version 1 and an inner bound have none
 
 
 @dataclass(frozen=True)
 class Record:
-    """One solve of an estimate. Only an optimal one has `values` and an `extremum`."""
+    """One solve of an estimate or an inner bound. If optimal, it has `values` and an `extremum`."""
 
-    problem: PrimalProblem
+    problem: AmplitudeProblem
     bits: int  # the precision that its program was assembled at
     label: str  # its goal, or "boundary"
     solver: str
@@ -127,7 +127,7 @@ def write_record(path: Path, record: Record) -> None:
             _put_numbers(file, "unknowns", extremum.unknowns)
             storage.put_array(file, "energies", extremum.energies)
             storage.put_array(file, "waves", extremum.waves)
-            named = primal_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
+            named = amplitudes_of(record.problem).named_unknowns(extremum.unknowns.to_floats())
             for name, values in named.items():
                 storage.put_array(file, f"rounded/{name}", values)
             if extremum.certificate:

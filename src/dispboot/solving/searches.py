@@ -9,8 +9,6 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from dispboot.methods import outer_of
 from dispboot.methods.dual.functional import read_functional, write_functional
 from dispboot.methods.problem import Problem
@@ -18,7 +16,7 @@ from dispboot.physics.goals import Axes, Conditions, Goal, Question
 from dispboot.solvers.program import Status
 from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import SCRIPT, write_problems
-from dispboot.solving.directions import Tangent, next_directions
+from dispboot.solving.directions import share_questions
 from dispboot.solving.shares import Asked, solution_files
 
 
@@ -84,16 +82,5 @@ class Searches:
         if isinstance(asked, Goal):
             return {folder / f"{asked.file_stem}.h5": asking(asked.weights_on(self._axes))}
         found = [read_functional(path) for path in solution_files(self._earlier)]
-        statuses = {functional.status for functional in found}
-        if Status.INFEASIBLE in statuses or Status.OPTIMAL not in statuses:
-            return {}
-        tangents = []
-        for functional in found:
-            normal = np.array([functional.question.maximise[axis] for axis in asked.axes])
-            point = np.array([axis.value_in(functional.point) for axis in asked.axes])
-            tangents.append(Tangent(normal, point if functional.status == Status.OPTIMAL else None))
-        normals = next_directions(tangents, asked.indices.stop)
-        return {
-            path: asking(dict(zip(asked.axes, normals[index].tolist(), strict=True)))
-            for index, path in asked.files(folder).items()
-        }
+        reached = [(own.status, own.question, own.point) for own in found]
+        return share_questions(asked, self._conditions, reached, folder)

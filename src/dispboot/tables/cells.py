@@ -1,7 +1,8 @@
-"""How the bounds in a table's rows are written for a reader, and which of them are outer bounds.
+"""How the bounds in a table's rows are written for a reader, and which side each is on.
 
 A `row` is one of bounds.csv, by the names of its columns. With `method: dual` its `value` is an
-outer bound. Otherwise `value` is an estimate, and `dual` may have an outer bound beside it.
+outer bound, and with `method: inner` an inner one. Otherwise `value` is an estimate. Beside it,
+`dual` may have an outer bound and `inner` an inner one.
 """
 
 import math
@@ -15,6 +16,7 @@ from dispboot.audit.rounding import DIGITS, rounded
 from dispboot.physics.goals import Goal
 from dispboot.solving.accuracy import value_text
 from dispboot.tables.outer import CERTIFIED, CHECKED, LOOSE_REASON
+from dispboot.tables.rows import is_inner
 
 # A relative gap below this lies within the last digit of the bound, and is written as 0.
 _LEAST_GAP = 1e-6
@@ -35,8 +37,13 @@ def rigour_note(words: Iterable[object]) -> str:
 
 def doubt_of_dual(row: Mapping[str, Any]) -> str:
     """Return `flagged`, `loose` or nothing, for the outer bound beside an estimate."""
-    word = doubt_word([row["audit"]])
+    word = "flagged" if is_crossed(row.get("audit")) else doubt_word([row.get("audit")])
     return word if word == "flagged" or LOOSE_REASON in row["reason"] else ""
+
+
+def is_crossed(audit: object) -> bool:
+    """Tell whether these flags say that an inner bound lies past an outer one."""
+    return flags.CROSSED in str(audit)
 
 
 def doubt_word(audits: Iterable[object]) -> str:
@@ -48,8 +55,14 @@ def doubt_word(audits: Iterable[object]) -> str:
 
 
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:
-    """Tell whether this column of the row holds an outer bound."""
-    return column == "dual" or (column == "value" and is_outer_table(row))
+    """Tell whether this column of the row holds an outer or an inner bound."""
+    is_own = is_outer_table(row) or (is_inner(row) and "step" not in row)
+    return column in ("dual", "inner") or (column == "value" and is_own)
+
+
+def is_of_a_ladder(row: Mapping[str, Any]) -> bool:
+    """Tell whether the row is an answer of a study whose sizes dispboot chose."""
+    return "error" in row
 
 
 def is_outer_table(row: Mapping[str, Any]) -> bool:
@@ -57,18 +70,17 @@ def is_outer_table(row: Mapping[str, Any]) -> bool:
     return "rigour" in row and "dual_status" not in row
 
 
-def bound_text(goal: str, bound: str | float) -> str:
-    """Return an outer bound on the named goal as text, rounded outwards."""
-    return f"{float(rounded(Fraction(str(bound)), Goal.named(goal).sign)):.{DIGITS}g}"
+def bound_text(row: Mapping[str, Any], column: str) -> str:
+    """Return an outer bound as text, rounded outwards, or an inner one, rounded inwards.
 
-
-def outer_text(row: Mapping[str, Any], column: str) -> str:
-    """Return the row's outer bound as text. Beside an error, it has no more places than that."""
-    text = bound_text(row["goal"], row[column])
+    Beside an error, it has no more places than that.
+    """
+    is_outer = column == "dual" or (column == "value" and is_outer_table(row))
+    sign = Goal.named(row["goal"]).sign * (1 if is_outer else -1)
+    text = f"{float(rounded(Fraction(str(row[column])), sign)) + 0:.{DIGITS}g}"
     if not (error := _quoted_error(row)) or _place(error) < _place(Decimal(text)):
         return text
-    outwards = ROUND_CEILING if Goal.named(row["goal"]).sign > 0 else ROUND_FLOOR
-    return f"{Decimal(text).quantize(error, outwards) + 0:f}"
+    return f"{Decimal(text).quantize(error, ROUND_CEILING if sign > 0 else ROUND_FLOOR) + 0:f}"
 
 
 def _quoted_error(row: Mapping[str, Any]) -> Decimal | None:

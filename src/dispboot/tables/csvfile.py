@@ -21,7 +21,9 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 def read_table(path: Path | str) -> pd.DataFrame:
     """Return a table that `write_csv` wrote. A missing cell of text reads as an empty string."""
+    text: tuple[str, ...]
     text = ("goal", "case", "name", "audit", "verdict", "advice", "reason", "solution")
+    text += ("inner_solution",)
     frame = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])
     present = [column for column in text if column in frame]
     frame = frame.rename(columns=unguarded).fillna(dict.fromkeys(present, ""))

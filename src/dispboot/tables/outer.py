@@ -23,7 +23,7 @@ from dispboot.physics.goals import Axes, Goal, names_of
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
 from dispboot.tables.polygon import Corner, Polygon
-from dispboot.tables.rows import HAS_PROOF, CaseRows, Row
+from dispboot.tables.rows import HAS_PROOF, CaseRows, Row, flagged, is_inner, noted
 from dispboot.units import percent_text
 
 CHECKED, CERTIFIED = "checked", "certified"
@@ -103,7 +103,7 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
         is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
         is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
         row = _with_gap(row, gap, f"its outer bound, {dual:.7g}", is_past, is_wide)
-    return row if finding.closed else _noted(row, f"{LOOSE_REASON}: {_looseness(finding)}")
+    return row if finding.closed else noted(row, f"{LOOSE_REASON}: {_looseness(finding)}")
 
 
 class Region:
@@ -199,7 +199,7 @@ def _with_rigour(row: Row, findings: Sequence[Finding]) -> Row:
     if findings and all(finding.certificate for finding in findings):
         return row | {"rigour": CERTIFIED}
     faults = [finding.unproved for finding in findings if finding.unproved]
-    return (_noted(row, f"not certified: {faults[0]}") if faults else row) | {"rigour": CHECKED}
+    return (noted(row, f"not certified: {faults[0]}") if faults else row) | {"rigour": CHECKED}
 
 
 def _certificate_column(finding: Finding) -> Row:
@@ -223,8 +223,8 @@ def _without_bound(row: Row, finding: Finding) -> Row:
     """
     if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
         reason = "the search for an outer bound finds no amplitude with these values"
-        return _flagged(row, flags.PAST_BOUND, reason)
-    return _noted(row, f"no outer bound: {finding.reason or finding.status}")
+        return flagged(row, _flag_of_one_past(row), reason)
+    return noted(row, f"no outer bound: {finding.reason or finding.status}")
 
 
 def _with_gap(row: Row, gap: float, bound: str, is_past: bool, is_wide: bool) -> Row:
@@ -234,18 +234,14 @@ def _with_gap(row: Row, gap: float, bound: str, is_past: bool, is_wide: bool) ->
     """
     row = row | {"dual_gap": gap if is_past else max(gap, 0.0)}
     if is_past:
-        return _flagged(row, flags.PAST_BOUND, f"it lies {percent_text(-gap)} past {bound}")
+        return flagged(row, _flag_of_one_past(row), f"it lies {percent_text(-gap)} past {bound}")
     # An outer bound knows nothing of a low order of subtraction, so there a wide gap can be real.
-    if is_wide and row.get("order", 2) == 2:
-        return _flagged(row, flags.WIDE_GAP, f"it lies {percent_text(gap)} inside {bound}")
+    # An inner bound holds however wide its gap is.
+    if is_wide and row.get("order", 2) == 2 and not is_inner(row):
+        return flagged(row, flags.WIDE_GAP, f"it lies {percent_text(gap)} inside {bound}")
     return row
 
 
-def _flagged(row: Row, flag: str, reason: str) -> Row:
-    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flag])
-    return _noted(row | {"audit": audit}, reason)
-
-
-def _noted(row: Row, note: str) -> Row:
-    """Return the row with the note added to its `reason`."""
-    return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}
+def _flag_of_one_past(row: Row) -> str:
+    """Return the flag of a value past an outer bound. For an inner bound, that is a bug."""
+    return flags.CROSSED if is_inner(row) else flags.PAST_BOUND

@@ -6,7 +6,7 @@ as solved. Their intersection is found by cutting a huge box with one after anot
 edge that starts there. An edge is known by the index of its half-plane.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +16,7 @@ import numpy as np
 
 from dispboot.audit.rounding import rounded, shown
 from dispboot.physics.goals import Axes
+from dispboot.physics.observables import Number
 
 Point = tuple[Fraction, Fraction]
 HalfPlane = tuple[Sequence[float], Fraction | float]  # its normal and its limit
@@ -111,17 +112,21 @@ def _rounded_outwards(axes: Axes, ring: list[tuple[Point, int | None]]) -> list[
             digits = tuple(map(shown, axes, point, signs))
             x, y = (axis.as_solved(Fraction(d)) for axis, d in zip(axes, digits, strict=True))
             candidates[x, y] = Corner(digits, (x, y), (ring[index - 1][1], edge))
-    points = sorted(candidates)
-    hull = _lower_hull(points)[:-1] + _lower_hull(points[::-1])[:-1]
-    return [candidates[point] for point in hull or points]
+    return [candidates[point] for point in convex_hull(candidates)]
 
 
-def _lower_hull(points: list[Point]) -> list[Point]:
+def convex_hull(points: Iterable[tuple[Number, Number]]) -> list[tuple[Number, Number]]:
+    """Return the corners of the convex hull of one or more points, counter-clockwise."""
+    ordered = sorted(set(points))
+    return _lower_hull(ordered)[:-1] + _lower_hull(ordered[::-1])[:-1] or ordered
+
+
+def _lower_hull(points: list[tuple[Number, Number]]) -> list[tuple[Number, Number]]:
     """Return the lower half of the convex hull of sorted points, by Andrew's monotone chain.
 
     The points in reverse order give the upper half.
     """
-    hull: list[Point] = []
+    hull: list[tuple[Number, Number]] = []
     for x, y in points:
         while len(hull) > 1:
             (x0, y0), (x1, y1) = hull[-2:]

@@ -1,14 +1,15 @@
 """What each side of a study adds to its tables. `study` puts the sides together.
 
-A study has one or two *sides*: its estimates, and its outer bounds. A *case* is one choice of its
-truncation, masses and other settings. A row maps the names of columns to their values.
+A study has up to three *sides*: its estimates, its outer bounds and its inner bounds. A *case* is
+one choice of its truncation, masses and other settings. A row maps columns' names to their values.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
+from dispboot.audit import flags
 from dispboot.config.study import Study
 from dispboot.methods.problem import Side
 from dispboot.solving.shares import Answer
@@ -48,3 +49,19 @@ class CaseRows(ABC):
     def beside_boundary(self, rows: Iterable[Row]) -> list[Row]:
         """Return the rows of another side's boundary, with this side's columns added."""
         raise NotImplementedError
+
+
+def flagged(row: Row, flag: str, reason: str) -> Row:
+    """Return the row with a further flag, and the reason for it."""
+    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flag])
+    return noted(row | {"audit": audit}, reason)
+
+
+def noted(row: Row, note: str) -> Row:
+    """Return the row with the note added to its `reason`."""
+    return row | {"reason": "; ".join(filter(None, [row.get("reason"), note]))}
+
+
+def is_inner(row: Mapping[str, Any]) -> bool:
+    """Tell whether a row's own values are an inner bound, and no estimate with one beside it."""
+    return "inner_status" in row and "inner_solution" not in row

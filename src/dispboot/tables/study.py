@@ -16,15 +16,20 @@ from dispboot.methods.problem import Side
 from dispboot.tables import typeset
 from dispboot.tables.csvfile import write_csv
 from dispboot.tables.estimates import SOLVER_COLUMNS, EstimateRows
+from dispboot.tables.inner import InnerRows
 from dispboot.tables.outer import OuterRows
 from dispboot.tables.rows import Answers, CaseRows, Row
 from dispboot.tables.verdicts import VERDICT_COLUMNS, with_verdicts
 
-_ROWS: dict[Side, type[CaseRows]] = {Side.ESTIMATE: EstimateRows, Side.OUTER: OuterRows}
+ROWS: dict[Side, type[CaseRows]] = {
+    Side.ESTIMATE: EstimateRows,
+    Side.OUTER: OuterRows,
+    Side.INNER: InnerRows,
+}
 # These are written as integers, even in a table in which some rows lack them.
-_WHOLE_COLUMNS = ("lmax", "kmax", "ns", "nlin", "nmax", "nt", "iterations", "bits", "step")
-# On a ladder, these give the sizes of the outer bound that stands beside an estimate.
-_OUTER_SIZES = ("nt", "nmax")
+_WHOLE_COLUMNS = ["lmax", "kmax", "ns", "nlin", "nmax", "nt", "inner_nmax", "iterations", "bits", "step"]
+# On a ladder, these give the sizes of the steps whose bounds are shown.
+_SIZES_OF_BOUNDS = {Side.OUTER: ("nt", "nmax"), Side.INNER: ("inner_nmax",)}
 
 
 def write_bounds(study: Study, answers: Answers, table: Path) -> None:
@@ -34,7 +39,7 @@ def write_bounds(study: Study, answers: Answers, table: Path) -> None:
 
 
 def write_boundary(study: Study, answers: Answers, table: Path) -> None:
-    """Write boundary.csv, or with the answers of the outer side alone dual_boundary.csv."""
+    """Write boundary.csv, or with the answers of one bound the table of its polygon."""
     rows = _rows(study, answers, table.parent, "boundary")
     write_csv(table, boundary_frame(study, rows, list(answers)))
 
@@ -51,8 +56,8 @@ def boundary_frame(study: Study, rows: Iterable[Row], sides: Sequence[Side]) -> 
     axes = list(map(str, study.axes or ()))
     polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
     # An estimate's point rests on the whole polygon, and so has no one certificate.
-    has_certificates = study.entry.certify and Side.ESTIMATE not in sides
-    judged = ["error", "verdict", "advice"] if study.ladder and Side.ESTIMATE in sides else []
+    has_certificates = study.entry.certify and sides[0] is Side.OUTER
+    judged = ["error", "verdict", "advice"] if study.ladder and sides[0] is study.side else []
     first = ["theta", *axes, "status", *judged, "gap", *polygon, *TRUNCATION_COLUMNS]
     return _frame(study, rows, first, sides, has_certificates)
 
@@ -78,9 +83,7 @@ def write_convergence(study: Study, bounds: pd.DataFrame, stem: Path) -> None:
 def _rows(study: Study, answers: Answers, folder: Path, part: str) -> Iterator[Row]:
     """Yield the rows of the `bounds` or of the `boundary`, case by case."""
     for i, (case, label) in enumerate(zip(study.cases, case_labels(study.cases), strict=True)):
-        first, *others = (
-            _ROWS[s](study, study.sides[s][i], answers[s][i], folder) for s in answers
-        )
+        first, *others = (ROWS[s](study, study.sides[s][i], answers[s][i], folder) for s in answers)
         own = {"name": case.name, "case": label, **case.truncation, **case.setting, **case.choices}
         rows = [row | own for row in (first.bounds() if part == "bounds" else first.boundary())]
         for other in others:
@@ -90,7 +93,7 @@ def _rows(study: Study, answers: Answers, folder: Path, part: str) -> Iterator[R
 
 def _side_columns(sides: Sequence[Side]) -> list[str]:
     """Return the columns that these sides add at the end of a table."""
-    first, *others = (_ROWS[side] for side in sides)
+    first, *others = (ROWS[side] for side in sides)
     return [*first.own_columns, *(name for other in others for name in other.beside_columns)]
 
 
@@ -102,7 +105,7 @@ def _frame(
     The columns `first` go before those that all tables share, and those of the `sides` after them.
     """
     last = [*_side_columns(sides), *["certificate"] * is_proved]
-    last += _OUTER_SIZES if study.ladder and Side.OUTER in sides else ()
+    last += (size for side in sides if study.ladder for size in _SIZES_OF_BOUNDS.get(side, ()))
     case = study.cases[0]
     columns = [*first, *map(str, case.problem.theory.observables), *case.truncation, *case.setting]
     columns += ["name", "case", *AUDIT_COLUMNS, "solver", "bits", *SOLVER_COLUMNS]

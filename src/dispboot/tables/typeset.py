@@ -12,6 +12,7 @@ from dispboot.tables.cells import (
     estimate_text,
     gap_text,
     is_bound,
+    is_crossed,
     rigour_note,
 )
 from dispboot.tables.latex import latex_text
@@ -60,7 +61,8 @@ def latex(frame: pd.DataFrame) -> str:
 
 def _columns(frame: pd.DataFrame) -> list[str]:
     """Return the columns to show. Beside an outer bound, a mark takes the place of `reason`."""
-    return [name for name in frame if name != "reason" or "dual" not in frame]
+    hidden = {"inner_solution"} | ({"reason"} if "dual" in frame else set())
+    return [name for name in frame if name not in hidden]
 
 
 def _marked(frame: pd.DataFrame) -> list[bool]:
@@ -77,6 +79,8 @@ def _footnotes(frame: pd.DataFrame) -> list[str]:
         notes.append(f"{_LOOSE_MARK} loose outer bound")
     if "rigour" in frame and (note := rigour_note(frame["rigour"])):
         notes.append(f"“{'dual' if 'dual' in frame else 'value'}” is an outer bound; {note}.")
+    if "inner" in frame:
+        notes.append("“inner” is an inner bound, which a checked unitary amplitude reaches.")
     return notes
 
 
@@ -85,10 +89,11 @@ def _cell(column: str, row: dict[Any, Any]) -> str:
         return ""
     if is_bound(column, row):
         doubt = doubt_of_dual(row) if column == "dual" else ""
-        return bound_text(row["goal"], value) + _DOUBTS.get(doubt, "")
+        doubt = "flagged" if column == "inner" and is_crossed(row.get("audit")) else doubt
+        return bound_text(row, column) + _DOUBTS.get(doubt, "")
     if column == "value" and "goal" in row:
         return estimate_text(row)
-    if column in ("dual_gap", "move", "dual_move"):
+    if column in ("dual_gap", "move", "dual_move", "inner_move"):
         return gap_text(value)
     return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
 

@@ -23,20 +23,19 @@ import pandas as pd
 from dispboot.audit import flags
 from dispboot.methods.problem import Side
 from dispboot.physics.goals import Goal
+from dispboot.tables.outer import NEGLIGIBLE
 
 VERDICT_COLUMNS = ("verdict", "spread", "advice")
 SIZE_COLUMNS = ("lmax", "smax", "kmax", "nt", "nmax", "ns", "nlin")
 
 # All the thresholds below are empirical.
 # A settled bound has a spread within this share of its value.
-_SETTLED = 0.005
+SETTLED_SPREAD = 0.005
 # A bound collapses if it has moved inwards by the share _COLLAPSED of its size. It also does if it
 # has moved by _COLLAPSING, is still falling by _STILL_FALLING in its last move, and is not slowing.
 _COLLAPSED, _COLLAPSING, _STILL_FALLING = 0.5, 0.1, 0.02
 # It is slowing if its last move is less than the one before over this.
 _SLOWING = 3
-# In those shares, a bound counts as at least this many of its quantity's units, since it may be 0.
-_NEGLIGIBLE = 1e-3
 # A size must grow by this factor before a steady bound says anything about it.
 _REAL_STEP = 1.15
 # A settled bound has had a step in each of these. The audit says whether the grids are fine enough.
@@ -128,7 +127,7 @@ def judge(rows: pd.DataFrame) -> Verdict:
     failed = rows[rows["status"] != "optimal"]
     larger_failed = (failed[sizes] > largest[sizes]).any(axis=None)
     doubts = ["a larger truncation failed"] if larger_failed else []
-    if spread > _SETTLED * scale:
+    if spread > SETTLED_SPREAD * scale:
         moves = {group: step["value"].max() - step["value"].min() for group, step in steps.items()}
         doubts.append(f"raise {_listed(max(moves, key=moves.__getitem__))}")
     elif decisive := [size for size in untried if size in _DECISIVE_SIZES]:
@@ -158,7 +157,7 @@ def _goal(rows: pd.DataFrame) -> Goal:
 
 
 def _negligible(rows: pd.DataFrame) -> float:
-    return _NEGLIGIBLE * _goal(rows).quantity.unit
+    return NEGLIGIBLE * _goal(rows).quantity.unit
 
 
 def _last_step(chain: pd.DataFrame, sizes: Sequence[str]) -> pd.DataFrame:

@@ -1,0 +1,47 @@
+"""Check the amplitudes of inner bounds from their files. One that fails gives no value.
+
+The method checks unitarity (docs/inner.md, "The check"). Here it is also checked that an amplitude
+has the values that its file reports, and those that were to be held.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dispboot.audit import flags, known
+from dispboot.methods import inner_of
+from dispboot.physics.observables import expanded
+from dispboot.solving.record import Record
+
+# These are relative to 1 + the value. The reported values are worked out in high precision. A held
+# one is a sum of large terms in doubles, and is usually met about a hundred times better than this.
+_VALUE_ACCURACY, _HELD_ACCURACY = 1e-12, 1e-5
+
+
+def check(records: Sequence[Record]) -> list[dict[str, Any]]:
+    """Return the report on each solution of one problem: empty, if it has no amplitude."""
+    solved = [(record, record.extremum.unknowns) for record in records if record.extremum]
+    if not solved:
+        return [{} for _ in records]
+    method = inner_of(records[0].problem)
+    objections = method.objections([unknowns for _, unknowns in solved])
+    reports = (
+        _report(record, method.values(unknowns, list(record.values)), objection)
+        for (record, unknowns), objection in zip(solved, objections, strict=True)
+    )
+    return [next(reports) if record.extremum else {} for record in records]
+
+
+def _report(record: Record, values: dict, objection: str) -> dict[str, Any]:
+    """Return a report with the flags under `audit`, and the `cause` of a failure."""
+    value_error = max(abs(values[own] - v) / (1 + abs(v)) for own, v in record.values.items())
+    held_errors = (
+        abs(sum(w * values[own] for own, w in expanded(weights).items()) - held) / (1 + abs(held))
+        for weights, held in record.question.hold
+    )
+    figures = {"value_error": value_error, "held_error": max(held_errors, default=0.0)}
+    if objection:
+        return {"audit": flags.NOT_UNITARY, "cause": objection, **figures}
+    if not (value_error <= _VALUE_ACCURACY and figures["held_error"] <= _HELD_ACCURACY):
+        cause = "it does not have the values that were reported or held"
+        return {"audit": flags.INACCURATE, "cause": cause, **figures}
+    return {"audit": flags.joined(known.evident_flags(record)), **figures}

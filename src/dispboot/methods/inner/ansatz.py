@@ -1,0 +1,129 @@
+"""An ansatz that is analytic, exactly crossing symmetric, and resolves many scales of energy.
+
+With k = sqrt(4 - x) and positive *centres* c_1, c_2, ..., its functions of one variable are
+
+    f_0(x) = 1 / k,        f_n(x) = c_n / (k + c_n)  prod_(j < n) (k - c_j) / (k + c_j).
+
+Each factor of the product is a variable rho of (E.1) about another point, and has modulus 1 on the
+cut. The amplitude less its scalar poles is
+
+    M / (32 pi) = sum_n a_n (f_n(s) + f_n(t) + f_n(u))
+                + sum_nm b_nm (f_n(s) f_m(t) + f_n(t) f_m(u) + f_n(u) f_m(s)),
+
+where b is symmetric and n + m <= nmax. The unknowns are the a_n, then the b_nm with n >= m, then
+the squared couplings. No centre depends on nmax, so a larger ansatz contains every smaller one.
+
+Several scales were first used by Elias Miró, Guerrieri and Gümüş, arXiv:2210.01502. We have no
+constant term, which would break unitarity at infinite energy. And we have f_0 in the products:
+without that, no pole of mass 1 is unitary at high energy and high spin together.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from dispboot.methods.inner.problem import InnerProblem
+from dispboot.physics.kinematics import THRESHOLD, Points, crossed
+from dispboot.physics.normalisation import coupling_unit
+from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.reals import pi, reals, sqrt, working_precision
+
+# A stored amplitude has only its unknowns, so none of the following may ever change.
+# The centres lie between these two, and resolve s - 4 from about the square of one to the square of
+# the other. The range is empirical: with it the bounds of several goals grew fastest with nmax.
+_LOWEST_CENTRE, _HIGHEST_CENTRE = 1.0, 12.0
+# Steps by the golden ratio fill that range evenly, in the logarithm, wherever they are cut off.
+_FIRST_SHARE, _GOLDEN_STEP = 0.3, (math.sqrt(5) - 1) / 2
+# A centre has so few digits that it is the same number on every machine.
+_CENTRE_DIGITS = 4
+# The rows of observables have these bits, and are worked out with the guard bits more.
+_ROW_BITS, _GUARD_BITS = 126, 42
+# This is the i0 of t + i0. It is negligible even beside that of s, `kinematics.ABOVE_CUT`.
+_ABOVE_T_CUT = 1e-200j
+
+
+def centres_of(problem: InnerProblem) -> np.ndarray:
+    """Return c_1 to c_nmax.
+
+    A bound state near the threshold has a pole at a small k, and brings structure on that scale. So
+    the range of the centres goes down to the smallest such k.
+    """
+    at_poles = (math.sqrt(THRESHOLD - b.mass2) for b in problem.theory.particles)
+    lowest = min([_LOWEST_CENTRE, *at_poles])
+    shares = (_FIRST_SHARE + _GOLDEN_STEP * np.arange(1, problem.nmax + 1)) % 1
+    centres = lowest * (_HIGHEST_CENTRE / lowest) ** shares
+    return np.array([float(f"{centre:.{_CENTRE_DIGITS}g}") for centre in centres])
+
+
+class Ansatz:
+    """The functions and the unknowns of one problem. It also gives the rows of its observables."""
+
+    bits = _ROW_BITS
+
+    def __init__(self, problem: InnerProblem) -> None:
+        self.problem, self.centres, nmax = problem, centres_of(problem), problem.nmax
+        pairs = [(n, m) for n in range(nmax + 1) for m in range(min(n, nmax - n) + 1)]
+        self._n, self._m = np.array(pairs).T
+        self.positive = [particle.coupling.name for particle in problem.theory.particles]
+        self.size = nmax + 1 + len(pairs) + len(self.positive)
+
+    def functions(self, k: np.ndarray) -> np.ndarray:
+        """Return f_0 to f_nmax along a new last axis. Above the cut, k is -i sqrt(x - 4)."""
+        k, centres = k[..., None], self.centres
+        products = np.cumprod((k - centres[:-1]) / (k + centres[:-1]), axis=-1)
+        before = np.concatenate([k**0, products], axis=-1)
+        return np.concatenate([1 / k, centres / (k + centres) * before], axis=-1)
+
+    def turns(self, log_q: np.ndarray) -> np.ndarray:
+        """Return how often the last function has circled 0, from the threshold to 4 + q**2."""
+        return np.arctan(np.exp(log_q)[..., None] / self.centres).sum(axis=-1) / np.pi
+
+    def turning_rate(self, log_q: np.ndarray) -> np.ndarray:
+        """Return the derivative of `turns`."""
+        ratios = np.exp(log_q)[..., None] / self.centres
+        return (1 / (ratios + 1 / ratios)).sum(axis=-1) / np.pi
+
+    def parts(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the a_n, the matrix b_nm and the squared couplings."""
+        count = self.problem.nmax + 1
+        singles, pairs, couplings = np.split(unknowns, [count, count + len(self._n)])
+        matrix = np.zeros((count, count))
+        matrix[self._n, self._m] = matrix[self._m, self._n] = pairs
+        return singles, matrix, couplings
+
+    def row(self, of_singles: np.ndarray, of_pairs: np.ndarray) -> np.ndarray:
+        """Return the factors of the unknowns, less the couplings, in sum a_n X_n + sum b_nm Y_nm.
+
+        `of_singles` is X as [..., n], and `of_pairs` is Y as [..., n, m].
+        """
+        n, m = self._n, self._m
+        pairs = of_pairs[..., n, m] + of_pairs[..., m, n] * (n != m)
+        return np.concatenate([of_singles, pairs], axis=-1)
+
+    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
+        """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
+        with working_precision(bits + _GUARD_BITS):
+            return [self._exact_rows(bits, energies, t) for t, energies in points.items()]
+
+    def values(self, unknowns: np.ndarray, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """Return M less its scalar poles, at flat arrays of s and t.
+
+        A real s on a cut must carry a tiny imaginary part. A t above 4 is read as t + i0. The terms
+        cancel, so they are summed in the machine's longest floating-point numbers.
+        """
+        singles, pairs, _ = self.parts(unknowns)
+        s, t = (x.astype(np.clongdouble) for x in (s, t + _ABOVE_T_CUT * (t > 4)))
+        each = self.functions(np.sqrt(4 - np.stack([s, t, crossed(s, t)])))
+        total = (each * (singles + np.roll(each, 1, axis=0) @ pairs)).sum(axis=(0, 2))
+        return coupling_unit() * total.astype(complex)
+
+    def _exact_rows(self, bits: int, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+        below: Any = [[THRESHOLD - x for x in (s, t, crossed(s, t))] for s in energies]
+        each = self.functions(sqrt(np.array(list(map(reals, below)))))  # [s, channel, n]
+        rows = self.row(each.sum(axis=1), each.transpose(0, 2, 1) @ np.roll(each, 1, axis=1))
+        couplings = Fixed.zeros((len(energies), len(self.positive)))
+        exact = Fixed.from_reals(rows * coupling_unit(pi()), low_for(bits))
+        return concatenate([exact, couplings], 1)

@@ -1,0 +1,69 @@
+"""All energies and spins, as coordinates in which the slack of a wave varies at an even pace.
+
+The *energy coordinate* runs from 0 at the threshold to 1 at infinite energy. The spins up to 24 are
+listed one by one. Above them the spin is a real number,
+
+    l = 26 + x sqrt(s),
+
+so that x is half the impact parameter at high energy. The *spin coordinate* runs from 0 at x = 0 to
+1 at x = infinity. Unitarity at the real spins is a little more than is needed, but it makes the
+slack a smooth function on a square, which a finite grid can resolve.
+
+The edges of the square are the limits of threshold, high energy and high spin. They are taken at
+s - 4 = 1e-40 and 1e43 and at x = 1e20, where a slack has reached its limit to the last digit.
+"""
+
+import numpy as np
+
+from dispboot.methods.inner.ansatz import Ansatz
+from dispboot.methods.inner.cut import solved_for
+
+LISTED_SPINS = np.arange(0.0, 25.0, 2)
+FIRST_REAL_SPIN = 26
+# These are the ranges of log q = log sqrt(s - 4), and of log x. At the least x, the spin is within
+# 0.001 of the first even at the highest energy.
+_LOG_Q, _LOG_X = (-46.0, 50.0), (-57.0, 46.0)
+# The values below are empirical, and decide only how many points resolve a slack. Far from the
+# centres it approaches its limit like a power of q or of x, so there the coordinates thin out.
+# The spin coordinate is even in log x within about this distance of this middle. Its steps then
+# grow with this power of the distance.
+_X_WIDTH, _X_MIDDLE, _X_POWER = 6.0, 1.0, 7
+# Besides the ansatz's turns, the energy coordinate has so many `periods` within this distance of
+# the centres' log q, and about as many more each time that the distance trebles.
+_PERIODS_A_WIDTH, _Q_WIDTH = 1.2, 3.0
+# Above the centres, the large terms of an extremal amplitude die away, which needs a finer grid. So
+# there are this many more periods, around this much more than the centres' log q, and this wide.
+_ABOVE_PERIODS, _ABOVE, _ABOVE_WIDTH = 4.0, 3.5, 4.0
+
+
+class Chart:
+    """The coordinates for one ansatz.
+
+    A slack oscillates at most about `periods` times along the energy coordinate. The spin
+    coordinate has the length `e_folds` in units of log x, as measured at its middle.
+    """
+
+    def __init__(self, ansatz: Ansatz) -> None:
+        self._ansatz, self._middle = ansatz, np.log(ansatz.centres).mean()
+        self._first, last = self._periods_up_to(np.array(_LOG_Q))
+        self._lowest, highest = solved_for(_log_x, np.array(_LOG_X), *_LOG_X)
+        self.periods, self.e_folds = last - self._first, highest - self._lowest
+
+    def q_at(self, energy: np.ndarray) -> np.ndarray:
+        """Return sqrt(s - 4) at these energy coordinates."""
+        return np.exp(solved_for(self._periods_up_to, self._first + energy * self.periods, *_LOG_Q))
+
+    def spins_at(self, q: float, spin: np.ndarray) -> np.ndarray:
+        """Return the real spins at these spin coordinates, for the energy s = 4 + q**2."""
+        log_x = _log_x(self._lowest + spin * self.e_folds)
+        return FIRST_REAL_SPIN + np.exp(log_x) * np.sqrt(4 + q * q)
+
+    def _periods_up_to(self, log_q: np.ndarray) -> np.ndarray:
+        anywhere = _PERIODS_A_WIDTH * np.arcsinh((log_q - self._middle) / _Q_WIDTH)
+        above = _ABOVE_PERIODS / 2 * np.tanh((log_q - self._middle - _ABOVE) / _ABOVE_WIDTH)
+        return self._ansatz.turns(log_q) + anywhere + above
+
+
+def _log_x(e_folds: np.ndarray) -> np.ndarray:
+    """Return log x at so many e-folds from the middle of the spin coordinate."""
+    return _X_MIDDLE + e_folds + (e_folds / _X_WIDTH) ** _X_POWER

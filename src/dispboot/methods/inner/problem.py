@@ -1,0 +1,35 @@
+"""The settings of a search for an inner bound."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from dispboot.methods.problem import AmplitudeProblem, Side
+from dispboot.physics.theory import Theory
+
+# Every spin is unitary, but a solution's file and its `Amplitude` have the waves up to this one.
+_STORED_LMAX = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class InnerProblem(AmplitudeProblem):
+    """A theory, with the one size of the ansatz (`ansatz`)."""
+
+    method = "inner"
+    side = Side.INNER
+    sizes = ("nmax",)
+    default_sizes: ClassVar[dict[str, int]] = {"nmax": 20}
+
+    nmax: int  # the highest degree n + m of a term
+
+    @staticmethod
+    def obstacle(theory: Theory) -> str:
+        """Return why a theory has no inner bounds, or an empty string if it has them."""
+        if theory.spinning:
+            return f"{theory.spinning[0].name} has spin, and the ansatz holds only scalar poles"
+        if light := theory.light:
+            return f"{light[0].name} has a mass below 1, and no unitary amplitude has such a pole"
+        return ""
+
+    @property
+    def highest_spin(self) -> int:
+        return _STORED_LMAX

@@ -1,0 +1,75 @@
+"""Find where an amplitude breaks unitarity, among all the energies and spins of the `chart`.
+
+The slack of every wave (`waves`) is computed on a grid that resolves it. Its rounding error is
+taken off, and so is the error of interpolating it by splines. `positivity` then looks for the
+places, between the points of the grid too, at which what is left cannot be shown to be positive.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dispboot.methods.inner.chart import LISTED_SPINS, Chart
+from dispboot.methods.inner.cut import Cut
+from dispboot.methods.inner.positivity import Grid
+from dispboot.methods.inner.waves import Discontinuity, Waves
+
+# At a density of 1, the grid has so many points for each period of the energy coordinate, and for
+# each e-fold of the spin. The values are empirical: with fewer, the error of the splines keeps a
+# search from its optimum.
+_POINTS_A_PERIOD, _POINTS_AN_E_FOLD = 10, 8
+# Faults are reported at most once in a block of so many steps of the grid, in energy and in spin.
+_BLOCK = 2.5
+
+
+class Fault(NamedTuple):
+    """A wave whose slack is not known to be positive: it is `slack` once its errors are off."""
+
+    q: float  # sqrt(s - 4)
+    spin: float
+    slack: float
+    error: float  # of the interpolation
+
+
+class Survey:
+    """A grid with `density` times as many points as a search's, on both axes and along the cut.
+
+    Its waves are kept if it `is_reused`, which takes much memory and saves most of the time.
+    """
+
+    def __init__(self, cut: Cut, density: float = 1.0, is_reused: bool = False) -> None:
+        self._cut, self._chart = cut, Chart(cut.ansatz)
+        energies = math.ceil(density * _POINTS_A_PERIOD * self._chart.periods)
+        spins = math.ceil(density * _POINTS_AN_E_FOLD * self._chart.e_folds)
+        self._steps = np.array([energies - 1, spins - 1])
+        self._listed, self._real = Grid(energies, 1), Grid(energies, spins)
+        self._kept = list(self._waves()) if is_reused else None
+
+    def faults(self, amplitudes: Sequence[np.ndarray], caution: float = 1.0) -> list[list[Fault]]:
+        """Return the faults of each amplitude, given its unknowns. A unitary one has none.
+
+        The rounding errors are taken off `caution` times.
+        """
+        each = [Discontinuity.of(self._cut, unknowns) for unknowns in amplitudes]
+        both = np.array([list(map(waves.slack, each)) for waves in self._kept or self._waves()])
+        return list(map(self._faults, np.swapaxes(both[:, :, 0] - caution * both[:, :, 1], 0, 1)))
+
+    def _faults(self, slack: np.ndarray) -> list[Fault]:
+        """Return the worst fault of each block that has any, for a slack [energy, spin]."""
+        if not np.isfinite(slack).all():
+            return [Fault(math.nan, math.nan, math.nan, math.nan)]
+        listed = len(LISTED_SPINS)
+        # Each listed spin is a function of the energy alone. The real spins make one function.
+        low = self._listed.doubts(slack[:, :listed].T[:, :, None]).worst_by_block(_BLOCK)
+        high = self._real.doubts(slack[None, :, listed:]).worst_by_block(_BLOCK)
+        low_q, high_q = (self._chart.q_at(own.places[:, 0] / self._steps[0]) for own in (low, high))
+        spins = map(self._chart.spins_at, high_q, high.places[:, 1] / self._steps[1])
+        found = map(Fault, low_q, LISTED_SPINS[low.functions], low.values, low.errors)
+        return [*found, *map(Fault, high_q, map(float, spins), high.values, high.errors)]
+
+    def _waves(self) -> Iterator[Waves]:
+        energies, spins = (np.linspace(0, 1, steps + 1) for steps in self._steps)
+        for q in self._chart.q_at(energies).tolist():
+            yield Waves(self._cut, q, np.append(LISTED_SPINS, self._chart.spins_at(q, spins)))

@@ -1,0 +1,139 @@
+"""The partial waves of the ansatz at one energy, by the Froissart-Gribov formula.
+
+For an even spin l, and with e = s - 4 and z = 1 + 2t / e,
+
+    16 pi a_l = delta_l0 D + 4 / (pi e) int_4^inf dt Q_l(z) Disc_t M + 4 / e sum_b g_b**2 Q_l(z_b).
+
+D has the terms of M that depend on s alone, Disc_t M = (M(t + i0) - M(t - i0)) / 2i, and z_b is z
+at a bound state's pole. Unlike an integral over the angle, this gives a wave with a small relative
+error however tiny it is. It also holds for a spin that is no integer.
+
+Each wave is measured on its own scale. Its curvature (`physics.unitarity`) is the Im w that it has
+in the *reference amplitude*, whose unknowns are a_0 = b_00 = 1 and otherwise 0. Then p and r tend
+to finite limits at the threshold, at infinite energy and at infinite spin. Unitarity says that the
+
+    slack = p - (r**2 + curvature p**2) / 2 = (1 - |S_l|**2) / (2 curvature)
+
+is not negative.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from dispboot.methods.inner import cut as along_cut
+from dispboot.methods.inner.cut import Cut
+from dispboot.physics.kinematics import phase_space
+from dispboot.physics.normalisation import coupling_unit, wave_unit
+from dispboot.physics.unitarity import scaled_wave
+from dispboot.solvers.dense_discs import DenseDiscs, rounding_margin
+
+# The terms of a wave cancel, so its rounding error grows with the unknowns. It is taken to be this
+# share of a typical term times the length of the unknowns. That is several times the largest error
+# of extremal amplitudes against high precision; tests/methods/inner/test_waves.py compares them.
+_ROUNDING = 5e-15
+
+
+@dataclass(frozen=True)
+class Discontinuity:
+    """What the waves need of one amplitude. At each node of a `Cut`,
+
+    Disc_t M / (32 pi) = `constant` + `factors` @ (f(s) + f(u)).
+    """
+
+    constant: np.ndarray  # [node]
+    factors: np.ndarray  # [node, n]
+    singles: np.ndarray  # the a_n
+    couplings: np.ndarray  # squared
+    length: float  # of all the unknowns
+
+    @staticmethod
+    def of(cut: Cut, unknowns: np.ndarray) -> "Discontinuity":
+        singles, pairs, couplings = cut.ansatz.parts(unknowns)
+        length = float(np.linalg.norm(unknowns))
+        return Discontinuity(cut.jumps @ singles, cut.jumps @ pairs, singles, couplings, length)
+
+
+class Waves:
+    """The waves of these `spins` at the energy s = 4 + q**2, for any amplitude of the ansatz.
+
+    A curvature or a pole's r that is below about 1e-87 comes out too large, which only makes the
+    slack smaller. With `keeps_tiny` they are right down to the least double, at some cost in time.
+    """
+
+    def __init__(self, cut: Cut, q: float, spins: np.ndarray, keeps_tiny: bool = False) -> None:
+        decay = partial(along_cut.decay, spins, keeps_tiny=keeps_tiny)
+        ansatz, excess, nodes = cut.ansatz, q * q, len(cut.q)
+        masses2 = np.array([float(b.mass2) for b in ansatz.problem.theory.particles])
+        xi = along_cut.rapidity(excess, np.append(4 + cut.q**2, masses2))
+        on_cut, at_poles = np.split(along_cut.second_kind(spins, xi), [nodes], axis=1)
+        kernel = on_cut * cut.weights
+        kernel *= along_cut.decay(spins, along_cut.rapidity_above_threshold(excess, cut.q**2))
+        # The kernel is normalised so that the reference amplitude has the integral 1 / q. What is
+        # taken out of it is `size` times `fall`, and the latter underflows at high spin.
+        size = kernel @ (1 / cut.q)
+        self._cut, self._kernel = cut, kernel / size[:, None]
+        size *= 4 / (np.pi * excess)
+        fall = decay(along_cut.rapidity(excess, np.array([4.0])))[:, 0]
+        # This is the weight of D in the same unit.
+        self._direct = np.divide(1, size * fall, out=np.zeros(len(spins)), where=spins == 0)
+        to_wave = phase_space(excess) * coupling_unit() / wave_unit()
+        self._to_p = q / (1 + self._direct)
+        self.curvature = to_wave * size * fall / self._to_p
+        self._to_r = self._to_p * np.sqrt(self.curvature)
+        self._in_s = ansatz.functions(np.array(-1j * q))
+        self._in_u = ansatz.functions(np.sqrt(4 + excess + 4 + cut.q**2))
+
+        # The square of a pole's wave falls with the spin as if it had a cut from the edge of its
+        # box diagram, t = 4 m**2 + 4 m**4 / e. That gives its ratio to `fall` without an overflow.
+        edges = 4 * (masses2 - 1) + 4 * masses2**2 / excess
+        ratios = decay(along_cut.rapidity_above_threshold(excess, edges) / 2)
+        exchanged = 4 / excess * at_poles * ratios * np.sqrt(to_wave * self._to_p / size)[:, None]
+        in_s = np.outer(self._to_r * self._direct, 1 / (masses2 - 4 - excess))
+        self._poles = (exchanged + in_s) / coupling_unit()
+        self._noise = self._rounding_errors()
+
+    def discs(self) -> DenseDiscs:
+        """Return the rows of p and r over the unknowns."""
+        cut, kernel = self._cut, self._kernel
+        integrals = kernel @ cut.jumps
+        with_u = (self._in_u.T * kernel[:, None]) @ cut.jumps
+        with_s = self._in_s[:, None] * integrals[:, None]
+        rows = cut.ansatz.row(integrals + np.outer(self._direct, self._in_s), with_s + with_u)
+        p = np.hstack([rows.imag * self._to_p[:, None], np.zeros_like(self._poles)])
+        r = np.hstack([rows.real * self._to_r[:, None], self._poles])
+        return DenseDiscs(self.curvature, np.stack([p, r], axis=1), self._noise)
+
+    def forms(self, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
+        """Return p and r of each wave of one amplitude."""
+        factors, direct = amplitude.factors, self._in_s @ amplitude.singles * self._direct
+        real = amplitude.constant + np.einsum("tn,tn->t", factors, self._in_u + self._in_s.real)
+        p = (self._kernel @ (factors @ self._in_s.imag) + direct.imag) * self._to_p
+        r = (self._kernel @ real + direct.real) * self._to_r
+        return p, r + self._poles @ amplitude.couplings
+
+    def scaled(self, amplitude: Discontinuity) -> np.ndarray:
+        """Return w = sqrt(1 - 4/s) a_l of each wave."""
+        return scaled_wave(self.curvature, *self.forms(amplitude))
+
+    def slack(self, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
+        """Return the slack of each wave, and how far rounding may have moved it."""
+        p, r = self.forms(amplitude)
+        slack = p - (r * r + self.curvature * p * p) / 2
+        return slack, rounding_margin(self._noise, amplitude.length, r)
+
+    def _rounding_errors(self) -> np.ndarray:
+        """Return the errors of p and of r, as [spin, 2], for unknowns of length 1."""
+
+        def typical(functions: np.ndarray) -> np.ndarray:
+            return np.sqrt(np.square(functions).mean(axis=-1))
+
+        jumps = typical(self._cut.jumps)
+        imaginary, real = typical(self._in_s.imag), typical(self._in_s.real)
+        # The a_n are few among the unknowns, and count for as little.
+        single = 1 / np.sqrt(len(self._in_s))
+        integral = self._kernel @ jumps + single * self._direct
+        crossed = self._kernel @ (jumps * (single + typical(self._in_u)))
+        errors = [integral * imaginary * self._to_p, (integral * real + crossed) * self._to_r]
+        return _ROUNDING * np.stack(errors, axis=1)
