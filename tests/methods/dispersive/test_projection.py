@@ -20,6 +20,7 @@ from dispboot.methods import primal_of
 from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.reach import automatic_collocation
+from dispboot.methods.dispersive.tables.calibration import calibrate_central
 from dispboot.physics.dispersion import TwiceSubtracted
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.theory import Particle
@@ -40,6 +41,13 @@ def projected(lmax, kmax, smax, ns, nlin, particles=(), **changes):
 
 
 SMALL = projected(16, 16, 48, 70, 50)
+
+
+def test_beside_a_light_spinning_state_the_integrals_reach_their_bits():
+    """On the line through a right angle at s = 72, the samples of spin 44 are about 2**44."""
+    case = projected(44, 2, 72, 40, 40, (Particle("h", Fraction("1.07"), 2),))
+    line = Line.central_through(Fraction(72), Fraction(-34))
+    assert calibrate_central(case, 105, ENERGIES, [line])[1] < 200
 
 
 def real_waves(case, unknowns):

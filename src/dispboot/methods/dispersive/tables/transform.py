@@ -12,6 +12,7 @@ At a fractional order, (6.7), Disc M stands for the D(mu, t) of `dispersive.ansa
 multiplied by |G(mu, t) / G(s, t)|. That ratio is 1 at the pole, and H is then the sum E(s, t).
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,11 +25,11 @@ from dispboot.methods.dispersive.ansatz import Ansatz, Family, Segment
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import CutNodes, SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.sampling import Factors, Samples
-from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed, phase_space
+from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed, falloff_slope, phase_space
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.precision.cauchy import cauchy
-from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, low_for
 from dispboot.precision.products import matmul, outer
 from dispboot.precision.reals import Reals, product_of_powers, real, reals, working_precision
 
@@ -177,12 +178,15 @@ class SegmentTransform:
         a, x, y, b = problem.relation.kernel(*offsets)
         return self._cauchy(a * weights, x, y, b * factors)
 
-    def _cauchy(self, weights: Reals, x: Reals, y: Reals, factors: Reals) -> tuple[Fixed, Reals]:
+    def _cauchy(
+        self, weights: Reals, x: Reals, y: Reals, factors: Reals, growth: int = 0
+    ) -> tuple[Fixed, Reals]:
         """Return the measure times weights / (x - y) as [energy, node], and the `factors`.
 
-        The matrix has as many more binary places as multiplying it by the factors will cost.
+        The matrix has as many more binary places as multiplying it by the factors will cost, and
+        `growth` more for samples that are large.
         """
-        low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())))
+        low = self._low - 1 + low_for(max(0, gmpy2.get_exp(factors.max())) + growth)
         return cauchy(weights * self._measure, x, y, low), factors
 
     def _principal_value_terms(self, positions: list[Fraction], line: Line) -> Fixed:
@@ -205,4 +209,19 @@ class CentralTransform(SegmentTransform):
         """Return the integrals [energy, column] on the line that tends to `t` at high energy."""
         line = Line(t - SYMMETRIC_POINT)
         weights, at_nodes, x = central_kernel(line, self._nodes.excess + 4, reals(energies))
-        return self._integrals(line, *self._cauchy(weights, at_nodes, x, x), energies)
+        kernel = self._cauchy(weights, at_nodes, x, x, self._growth(line))
+        return self._integrals(line, *kernel, energies)
+
+    def _growth(self, line: Line) -> int:
+        """Return the bits by which the highest wave's samples on a line outgrow a spare limb.
+
+        Below its physical angles a line has P_l(z) of about R**l, with R = |z| + sqrt|z**2 - 1|.
+        A wave falls like rho**l, and beside a light spinning state that no longer makes up for it.
+        """
+        problem, excess = self._ansatz.problem, self._nodes.excess.astype(float)
+        angle = line.angle(excess)
+        radius = np.sqrt(np.abs(1 + angle)) + np.sqrt(np.abs(angle))
+        rho = excess * falloff_slope(excess, float(problem.theory.t_limit))
+        is_unphysical = (angle > 0) | (angle < -1)
+        largest = (radius * rho).max(where=is_unphysical & np.isfinite(radius), initial=1)
+        return max(0, math.ceil(problem.lmax * math.log2(largest)) - LIMB_BITS)
