@@ -12,6 +12,7 @@ from dispboot import DispbootError, ReliabilityWarning, open_solution
 from dispboot.assembly.build import assemble
 from dispboot.assembly.extend import extended
 from dispboot.assembly.store import read_program
+from dispboot.audit.inner import check
 from dispboot.audit.solutions import audit
 from dispboot.methods.dispersive.rows import DispersiveRows
 from dispboot.methods.dispersive.tables.spec import TableSpec
@@ -62,6 +63,12 @@ def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version)
             for assembly in (stored, assembled(case))
         )
         assert old.primal_objective == pytest.approx(new.primal_objective, rel=1e-7)
+
+
+def test_a_stored_inner_amplitude_still_has_its_values_and_is_unitary():
+    """Its file has only the unknowns, so this holds the ansatz to the functions that it had."""
+    path = STORED / "version-2" / "inner-solution.h5"
+    assert open_solution(path).audit == "ok" == check([read_record(path)])[0]["audit"]
 
 
 def test_a_stored_functional_gives_the_bound_that_it_gave_when_it_was_written():

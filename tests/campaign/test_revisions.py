@@ -17,11 +17,13 @@ import pandas as pd
 import pytest
 from problems import answered, assembled, fractional, rho_problem, swept
 from problems import problem as dispersive
+from reaches import reached
 from stored_solutions import scaled
 
 from dispboot import Amplitude
 from dispboot.amplitudes import curves
 from dispboot.amplitudes.regge import regge_frame
+from dispboot.audit.inner import check
 from dispboot.audit.solutions import audit
 from dispboot.config.settings import AnalysisSettings
 from dispboot.identity import REVISIONS
@@ -143,6 +145,16 @@ def errors():
         yield error_of(values, 2.0)
 
 
+def reaches():
+    yield reached(8, "min g0").values[G0]
+    yield reached(10, "max g_b", Fraction(3)).values[PARTICLES[1].coupling]
+
+
+def checks():
+    for report in check([record := reached(8, "min g0"), scaled(record, 1.01)]):
+        yield from (report["audit"], " ".join(sorted(report)))
+
+
 # In the order of the pipeline, each with how closely rounding lets it be repeated.
 STAGES = {
     "table": (table, 1e-12),
@@ -154,8 +166,9 @@ STAGES = {
 # Outer bounds follow from none of those.
 OUTER_STAGES = {"search": (searches, 1e-3), "evaluation": (evaluations, 1e-3)}
 OUTER_STAGES["proof"] = (proofs, 0.1)
-CHAINS = [list(STAGES), list(OUTER_STAGES), ["ladder"]]
+CHAINS = [list(STAGES), list(OUTER_STAGES), ["ladder"], ["reach", "check"]]
 STAGES |= OUTER_STAGES | {"ladder": (errors, 1e-12)}
+STAGES |= {"reach": (reaches, 2e-3), "check": (checks, 0)}
 
 
 def key_of(stage):

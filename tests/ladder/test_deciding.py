@@ -14,13 +14,14 @@ from dispboot.ladder import kinds
 from dispboot.ladder.climb import Climb, Decision
 from dispboot.ladder.deciding import cost_text, decide, first_decision
 from dispboot.ladder.tables import write_bounds, write_steps
+from dispboot.methods.problem import Side
 
 STEADY, BOUNDS = [2.0, 2.001, 2.0015], [2.2, 2.105, 2.1]
 NO_NUMBER = {"status": "infeasible", "reason": "", "value": None}
 
 
 def climb_of(folder, goal="max g0", **keys):
-    loaded = load_mapping({"studies": {"s": {"bounds": [goal]} | keys}})
+    loaded = load_mapping({"studies": {"s": {"bounds": [goal], "inner": False} | keys}})
     return Campaign(loaded, folder).ladders["s"].climb
 
 
@@ -43,7 +44,7 @@ def climbed(tmp_path, monkeypatch):
         climb = climb_of(tmp_path, **keys)
         (goal,), rungs = climb.study.goals, climb.tracks[0].rungs
 
-        class Rows:
+        class Rows(kinds.ROWS[Side.ESTIMATE]):
             def __init__(self, study, rung, answers, folder):
                 self.own = estimates[min(rungs.index(rung), len(estimates) - 1)]
 
@@ -52,7 +53,7 @@ def climbed(tmp_path, monkeypatch):
                 row = {"goal": str(goal), "solution": "", **SOLVED} | own
                 return [row if row["status"] == "optimal" else row | {"audit": ""}]
 
-        monkeypatch.setattr(kinds, "EstimateRows", Rows)
+        monkeypatch.setitem(kinds.ROWS, Side.ESTIMATE, Rows)
         for index, step in enumerate(step for steps in climb.steps[1:] for step in steps):
             own = bounds[min(index, len(bounds) - 1)]
             finding = own if isinstance(own, Finding) else found(own, goal)

@@ -8,6 +8,7 @@ PUBLISHED = ROOT / "results" / "published" / "ladder" / "honesty.csv"
 
 
 def assert_honest(trials):
+    assert [int(row["seed"]) for row in trials] == list(SEEDS)
     assert sum(map(is_within_error, trials)) >= 0.9 * len(trials)
     assert not any(map(is_ok_and_past, trials))
 

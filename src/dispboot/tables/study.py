@@ -27,7 +27,18 @@ ROWS: dict[Side, type[CaseRows]] = {
     Side.INNER: InnerRows,
 }
 # These are written as integers, even in a table in which some rows lack them.
-_WHOLE_COLUMNS = ["lmax", "kmax", "ns", "nlin", "nmax", "nt", "inner_nmax", "iterations", "bits", "step"]
+_WHOLE_COLUMNS = [
+    "lmax",
+    "kmax",
+    "ns",
+    "nlin",
+    "nmax",
+    "nt",
+    "inner_nmax",
+    "iterations",
+    "bits",
+    "step",
+]
 # On a ladder, these give the sizes of the steps whose bounds are shown.
 _SIZES_OF_BOUNDS = {Side.OUTER: ("nt", "nmax"), Side.INNER: ("inner_nmax",)}
 
