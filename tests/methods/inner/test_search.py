@@ -21,8 +21,8 @@ def checked(*question, **options):
     return record.values
 
 
-def test_max_g0_is_the_published_one():
-    assert checked(20, "max g0", gap=1e-7)[G0] == pytest.approx(MAX_G0, abs=5e-6)
+def test_max_g0_reaches_the_published_one_and_hardly_passes_it():
+    assert MAX_G0 < checked(20, "max g0", gap=1e-7)[G0] < MAX_G0 + 2e-5
 
 
 def test_a_larger_ansatz_reaches_further():

@@ -34,7 +34,7 @@ from dispboot.precision.reals import pi, reals, sqrt, working_precision
 # A stored amplitude has only its unknowns, so none of the following may ever change.
 # The centres lie between these two, and resolve s - 4 from about the square of one to the square of
 # the other. The range is empirical: with it the bounds of several goals grew fastest with nmax.
-_LOWEST_CENTRE, _HIGHEST_CENTRE = 1.0, 12.0
+_LOWEST_CENTRE, _HIGHEST_CENTRE = 1.0, 8.0
 # Steps by the golden ratio fill that range evenly, in the logarithm, wherever they are cut off.
 _FIRST_SHARE, _GOLDEN_STEP = 0.3, (math.sqrt(5) - 1) / 2
 # A centre has so few digits that it is the same number on every machine.
