@@ -2,7 +2,7 @@
 #
 #     tables/TABLE/shard-I-of-N.h5    dispersive integrals, shared by studies
 #     programs/PROGRAM.h5             whitened conic programs, shared by studies
-#     STUDY/                          solutions, audits, outer bounds, proofs, tables, figures
+#     STUDY/                          solutions, audits, bounds, proofs, tables, figures
 #     logs/STAGE/                     each job's log, time and peak memory
 #     report.html
 #

@@ -41,10 +41,11 @@ def default_run():
         numerics = sum(job["s"] for job in jobs)
         figure = f"{1 - numerics / processor:.0%} of {processor:.0f} processor-seconds"
         report("  Snakemake, tables and figures", figure)
-        del alone["studies"]["almond"]["dual"]
-        (out / "alone.yaml").write_text(yaml.safe_dump(alone))
-        ratio = wall / run(out / "alone.yaml", out / "alone", "--cores", "2")[0]
-        report("  with outer bounds against without", f"{ratio:.1f} times")
+        for key, left_out in (("inner", "inner bounds"), ("dual", "either bound")):
+            del alone["studies"]["almond"][key]
+            (out / "alone.yaml").write_text(yaml.safe_dump(alone))
+            ratio = wall / run(out / "alone.yaml", out / key, "--cores", "2")[0]
+            report(f"  against a run without {left_out}", f"{ratio:.1f} times")
 
 
 def quick_tests():

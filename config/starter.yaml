@@ -1,4 +1,4 @@
-# A first study: the largest and the smallest g0, each with its error and an outer bound.
+# A first study: the largest and the smallest g0, each with its error, between two bounds.
 #
 #   dispboot plan starter.yaml                what it will take
 #   dispboot run starter.yaml --out results   run it, in about a minute
