@@ -55,6 +55,7 @@ def climbed(tmp_path, monkeypatch):
         ([1.5, 1.99], 2, 1.99),  # It has reached the estimate.
         ([1.5, 1.7, 1.8, 1.81], 4, 1.81),  # It has stopped moving.
         ([1.7, 1.69], 2, 1.7),  # A step that fell back is not the answer.
+        ([1.7, 1.2, 1.8, 1.99], 4, 1.99),  # One that fell far has not converged.
         (["infeasible", "not unitary", 1.7, 1.99], 4, 1.99),
         ([1.5, 1.7, "stalled", 1.701], 4, 1.701),
     ],

@@ -84,6 +84,10 @@ def test_a_point_is_held_against_the_inner_polygon_in_units_of_the_axes():
     rows = beside_points(estimates, (G0, G2), reached_points)
     assert [row["inner"] for row in rows] == [10, 10, 0.1, 0.1]
     assert [row["audit"] for row in rows] == ["ok", "ok", "short of inner bound", "crossed bounds"]
+    reached_points[2]["audit"] = "crossed bounds"
+    assert all(
+        "crossed" in row["audit"] for row in beside_points(estimates, (G0, G2), reached_points)
+    )
 
 
 def test_beside_an_error_each_bound_is_rounded_to_the_side_on_which_it_still_holds():

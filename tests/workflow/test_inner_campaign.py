@@ -45,6 +45,7 @@ def test_each_bound_is_bracketed_and_quoted(folder):
 def test_the_inner_polygon_lies_within_the_outer_one(folder):
     points = rows(folder / "results/beside/inner_boundary.csv")
     assert [(row["status"], row["audit"]) for row in points] == [("optimal", "ok")] * 5
+    assert all(float(row["inner"]) <= float(row["dual"]) for row in points)
     for edge in rows(folder / "results/beside/dual_boundary.csv"):
         if edge["normal_g0"]:
             along = [

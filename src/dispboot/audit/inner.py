@@ -4,17 +4,20 @@ The method checks unitarity (docs/inner.md, "The check"). Here it is also checke
 has the values that its file reports, and those that were to be held.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from dispboot.audit import flags, known
 from dispboot.methods import inner_of
-from dispboot.physics.observables import expanded
+from dispboot.physics.observables import Observable, expanded
 from dispboot.solving.record import Record
 
-# These are relative to 1 + the value. The reported values are worked out in high precision. A held
-# one is a sum of large terms in doubles, and is usually met about a hundred times better than this.
-_VALUE_ACCURACY, _HELD_ACCURACY = 1e-12, 1e-5
+# These are relative to 1 + the value. The reported values are worked out in high precision.
+_VALUE_ACCURACY, _HELD_ACCURACY = 1e-12, 1e-9
+# A search meets a held value as a sum of large terms in doubles. So the value may be off by this
+# share of the length of the unknowns besides, which is many times the usual error.
+_HELD_ROUNDING = 1e-15
 
 
 def check(records: Sequence[Record]) -> list[dict[str, Any]]:
@@ -31,7 +34,7 @@ def check(records: Sequence[Record]) -> list[dict[str, Any]]:
     return [next(reports) if record.extremum else {} for record in records]
 
 
-def _report(record: Record, values: dict, objection: str) -> dict[str, Any]:
+def _report(record: Record, values: dict[Observable, float], objection: str) -> dict[str, Any]:
     """Return a report with the flags under `audit`, and the `cause` of a failure."""
     value_error = max(abs(values[own] - v) / (1 + abs(v)) for own, v in record.values.items())
     held_errors = (
@@ -39,9 +42,11 @@ def _report(record: Record, values: dict, objection: str) -> dict[str, Any]:
         for weights, held in record.question.hold
     )
     figures = {"value_error": value_error, "held_error": max(held_errors, default=0.0)}
+    assert record.extremum
+    allowed = _HELD_ACCURACY + _HELD_ROUNDING * math.hypot(*record.extremum.unknowns.to_floats())
     if objection:
         return {"audit": flags.NOT_UNITARY, "cause": objection, **figures}
-    if not (value_error <= _VALUE_ACCURACY and figures["held_error"] <= _HELD_ACCURACY):
+    if not (value_error <= _VALUE_ACCURACY and figures["held_error"] <= allowed):
         cause = "it does not have the values that were reported or held"
         return {"audit": flags.INACCURATE, "cause": cause, **figures}
     return {"audit": flags.joined(known.evident_flags(record)), **figures}

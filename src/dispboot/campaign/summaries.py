@@ -83,7 +83,10 @@ class Summaries:
         for stage, part, sides in (
             (stages.BOUNDS, "bounds", plans if study.goals else {}),
             (stages.BOUNDARY, "boundary", plans if study.axes else {}),
-            *((_POLYGONS[side], "boundary", {side: plans[side]}) for side in beside),
+            *(
+                (_POLYGONS[side], "boundary", {s: plans[s] for s in study.sides_of_polygon(side)})
+                for side in beside
+            ),
         ):
             if answers := {side: [p.answers(part) for p in own] for side, own in sides.items()}:
                 each = (plan for own in sides.values() for plan in own)

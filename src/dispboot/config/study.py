@@ -79,6 +79,10 @@ class Study:
             return self.ladder.problems(side)
         return list(dict.fromkeys(self.sides.get(side, [])))
 
+    def sides_of_polygon(self, side: Side) -> list[Side]:
+        """Return the sides in the table of a polygon. An inner one is held against the outer."""
+        return [side, Side.OUTER] if side is Side.INNER and self.entry.dual else [side]
+
     def label(self, name: str, differences: str) -> str:
         """Return what a legend calls a case, given its truncation's name and its `case_labels`.
 

@@ -43,7 +43,7 @@ def steps_figure(
 ) -> Figure:
     """Draw the `steps`. `bounds` is the study's bounds.csv, and its cases differ in `varied`."""
     has_estimate = "value" in steps
-    steps = steps if has_estimate else steps.assign(value=np.nan, move=np.nan, status="", audit="")
+    steps = steps if has_estimate else steps.assign(value=np.nan, move=np.nan, status="")
     cases = list(dict.fromkeys(steps["case"]))
     colours = dict(zip(cases, cycle(COLOURS), strict=False))
     questions = dict(list(steps.groupby("goal", sort=False)))

@@ -42,7 +42,7 @@ class InnerSteps:
         found = ([row for row in rows if row["status"] == Status.OPTIMAL] for rows in steps)
         self._reaches = {step: reach_of(rows) for step, rows in enumerate(found) if rows}
         pairs = pairwise(self._reaches.items())
-        self.moves = {i: max(new.beyond(old), 0.0) for (_, old), (i, new) in pairs}
+        self.moves = {i: max(new.beyond(old), old.beyond(new)) for (_, old), (i, new) in pairs}
         self.best = max(self._reaches, key=self._merit, default=len(steps) - 1)
 
     def status(self, step: int) -> str:
@@ -55,6 +55,9 @@ class InnerSteps:
         """Yield what the bound lacks, as a clause. `others` are the reaches of the other sides."""
         last = len(self.steps) - 1
         if self._reaches:
+            if unsolved := sum(row["status"] != Status.OPTIMAL for row in self.steps[self.best]):
+                yield f"{unsolved} of the directions of its inner bound were not solved"
+                return
             gap = min((own.beyond(self._reaches[self.best]) for own in others), default=math.inf)
             if min(gap, self.moves.get(last, math.inf)) <= accuracy:
                 return

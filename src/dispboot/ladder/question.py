@@ -28,7 +28,8 @@ from dispboot.ladder.inner import InnerSteps, Reach
 from dispboot.methods.problem import Side
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
-from dispboot.tables.rows import Row
+from dispboot.tables.cells import is_crossed
+from dispboot.tables.rows import Row, flagged
 from dispboot.units import percent_text
 
 # With one of these a solve or a search has answered its question, though without a number.
@@ -86,52 +87,57 @@ class Question(ABC):
 
     def standing(self, heights: Heights, is_proved: bool) -> Standing:
         """Return the standing at these heights. With `is_proved`, read the outer bound's proof."""
-        own, outer, inner, track = (
-            self._own,
-            self._outer,
-            self._inner,
-            self._climb.tracks[self._own],
-        )
+        own, outer, inner = self._own, self._outer, self._inner
+        track, steps, shown, polygons = self._climb.tracks[own], self._solved, {}, {}
         searched = list(map(self._findings, range(0 if outer is None else heights[outer])))
-        shown, steps, polygons = {inner.track: inner.best} if inner else {}, self._solved, {}
+        reached = []
+        if inner:
+            shown[inner.track], reached = (
+                inner.best,
+                self._with_inner_sizes(inner.steps[inner.best]),
+            )
         if outer is not None:
             shown[outer] = self._tightest(searched)
             best, sizes = self._findings(shown[outer], is_proved), self._sizes(outer, shown[outer])
             steps = [[row | sizes for row in self._beside(rows, best)] for rows in steps]
+            reached = [row | sizes for row in self._beside(reached, best)] if inner else []
             polygons[Side.OUTER] = [row | sizes for row in self._polygon(best)]
-        if inner:
-            polygons[Side.INNER] = self._with_inner_sizes(inner.steps[inner.best])
+        polygons[Side.INNER] = reached
         if track.side is Side.ESTIMATE:
-            shown[own], rows, lacks = self._estimate(steps)
+            shown[own], rows, lacks = self._estimate(steps, reached)
         else:
-            rows = self._with_inner_sizes(steps[shown[own]])
-            lacks = list(self._lacks_of_flags(rows, [flags.CROSSED]))
+            rows, lacks = reached, list(self._lacks_of_flags(reached, [flags.CROSSED]))
         rows = [row | self._sizes(own, shown[own]) for row in rows]
         if outer is not None:
             lacks += self._lacks_of_the_outer_bound(searched, rows)
         lacks += self._lacks_of_the_inner_bound(rows, polygons.get(Side.OUTER, []))
         history = self._history(steps if track.side is Side.ESTIMATE else [], searched)
+        if any(is_crossed(row.get("audit")) for row in rows):
+            history = [flagged(row, flags.CROSSED, "") for row in history]
         return Standing(track.case, track.part, rows, polygons, history, shown, lacks)
 
-    def _estimate(self, steps: list[list[Row]]) -> tuple[int, list[Row], list[Lack]]:
-        """Return the step that gives the estimate, its rows with their errors, and its lacks."""
+    def _estimate(
+        self, steps: list[list[Row]], reached: Sequence[Row]
+    ) -> tuple[int, list[Row], list[Lack]]:
+        """Return the step that gives the estimate, its rows with their errors, and its lacks.
+
+        `reached` are the rows of the best inner bound, if there is one.
+        """
         statuses = list(map(self._status, steps))
         step = _last_of(statuses, (Status.OPTIMAL, *_WITHOUT_A_NUMBER))
         if statuses[step] != Status.OPTIMAL:
-            rows = self._with_inner_bound(steps[step])
+            rows = self._with_inner_bound(steps[step], reached)
             lacks = list(self._lacks_without_a_number(statuses, rows[0].get("dual_status")))
             return step, rows, [*lacks, *self._lacks_of_flags(rows, [flags.SHORT, flags.CROSSED])]
         numbers = [steps[i] for i, status in enumerate(statuses) if status == Status.OPTIMAL]
         rows, share = self._with_errors(steps[step], numbers)
-        rows = self._with_inner_bound(rows)
+        rows = self._with_inner_bound(rows, reached)
         lacks = list(self._lacks_of_a_number(rows, share))
         return step, rows, lacks + [self._unsolved(statuses[-1])] * (step != len(steps) - 1)
 
-    def _with_inner_bound(self, rows: list[Row]) -> list[Row]:
+    def _with_inner_bound(self, rows: list[Row], reached: Sequence[Row]) -> list[Row]:
         """Return an estimate's rows with the columns and the flags of the best inner bound."""
-        if not (inner := self._inner):
-            return rows
-        return self._with_inner_sizes(self._beside_inner(rows, inner.steps[inner.best]))
+        return self._with_inner_sizes(self._beside_inner(rows, reached)) if reached else rows
 
     def _with_inner_sizes(self, rows: Sequence[Row]) -> list[Row]:
         assert self._inner

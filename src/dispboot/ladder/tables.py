@@ -26,7 +26,7 @@ from dispboot.tables.study import boundary_frame, bounds_frame, with_whole_numbe
 _OF_STEPS: dict[Side, tuple[str, ...]] = {
     Side.ESTIMATE: ("value", "move", "status", "audit"),
     Side.OUTER: ("nt", "nmax", "dual", "dual_move", "dual_status", "rigour", "reason"),
-    Side.INNER: ("inner_nmax", "inner", "inner_move", "inner_status"),
+    Side.INNER: ("inner_nmax", "inner", "inner_move", "inner_status", "audit"),
 }
 _NUMBERS = ("value", "move", "dual", "dual_move", "inner", "inner_move")
 
@@ -46,7 +46,7 @@ def write_polygon(side: Side, climb: Climb, last: Decision, table: Path) -> None
     """Write the table of the outer or the inner polygon that stands beside a boundary."""
     boundaries = (pair for pair in _standings(climb, last) if pair[0].part == "boundary")
     rows = [row | case for found, case in boundaries for row in found.polygons[side]]
-    write_csv(table, boundary_frame(climb.study, rows, [side]))
+    write_csv(table, boundary_frame(climb.study, rows, climb.study.sides_of_polygon(side)))
 
 
 def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
@@ -54,7 +54,12 @@ def write_steps(climb: Climb, last: Decision, stem: Path) -> pd.DataFrame:
     study = climb.study
     rows = [row | case for found, case in _standings(climb, last) for row in found.history]
     of_sides = _OF_STEPS | {Side.ESTIMATE: (*study.cases[0].truncation, *_OF_STEPS[Side.ESTIMATE])}
-    columns = ["goal", *study.varied, "step", *(n for side in study.sides for n in of_sides[side])]
+    columns = [
+        "goal",
+        *study.varied,
+        "step",
+        *dict.fromkeys(n for side in study.sides for n in of_sides[side]),
+    ]
     table = pd.DataFrame(rows).reindex(columns=[*columns, "case", "solution"])
     texts = (name for name in ("status", "audit", "reason", "solution") if name in table)
     numbers = (name for name in _NUMBERS if name in table)

@@ -167,8 +167,8 @@ def flag_lines(*paths: Path | None) -> list[str]:
     rows = [row for path in paths for row in read_rows(path)]
     audits = [row["audit"] for row in rows]
     audits += [LOOSE_BOUND for row in rows if cells.LOOSE_REASON in row["reason"]]
-    polygons = (path for path in paths if path and path.name == "boundary.csv")
-    audits += [row["audit"] for path in polygons for row in polygons_beside(path)]
+    for path in (path for path in paths if path and path.name == "boundary.csv"):
+        audits += [row["audit"] for row in (*polygons_beside(path), *_reached_beside(path))]
     return explanations(audits, on_a_ladder=any(map(cells.is_of_a_ladder, rows)))
 
 

@@ -4,8 +4,8 @@ A disc is that of `program`, r**2 <= p (2 - curvature p). Its rows are in double
 so the terms of a form cancel. Three things keep the rounding in check:
 
 - Each unknown x_i is kept within a *box*, |x_i| <= box.
-- Each disc must hold with a *margin* for its rounding error, which grows with the length of x. The
-  margin is taken off p in the first factor, and added to it in the second.
+- Each disc must hold with a *margin* for its rounding error, which grows with the length of x. With
+  the margin m it reads r**2 <= (p - m) (2 - curvature (p + m)).
 - The steps are taken in unknowns w, with x = origin + turn @ w. The origin follows the iterates, so
   that w stays small. The turn keeps the scaled rows nearly orthonormal, as in `disc_equations`.
 """

@@ -105,9 +105,11 @@ def _through_stages(
         gap = max(gap / _FALL, last)
         if gap == last:
             break
-    while has_reached and gap <= ACCEPTABLE_GAP:
-        if passes(gap, _MOST_ROUNDS):
+    while has_reached:
+        if passes(min(gap, ACCEPTABLE_GAP), _MOST_ROUNDS):
             return path.solution()
+        if gap >= ACCEPTABLE_GAP:
+            break
         gap *= _FALL
     if path.has_diverged and len(path.held):
         return Solution(Status.INFEASIBLE, "no point satisfies the constraints")

@@ -123,8 +123,9 @@ def beside_points(rows: Sequence[Row], axes: Axes, reached: Sequence[Row]) -> li
     A shortfall is measured as a ladder's error is: with each axis in units of its range.
     """
     found = [row for row in reached if row["status"] == Status.OPTIMAL]
-    doubted = (row for row in found if flags.flags_in(row["audit"]))
-    rows = [_beside(row, next(doubted, (found or reached)[0])) for row in rows]
+    # One row speaks for the polygon: a flagged one, or else one that was found, or else a failure.
+    telling = [*(row for row in found if flags.flags_in(row["audit"])), *found, *reached][0]
+    rows = [_beside(row, telling) for row in rows]
     tangents = [i for i, row in enumerate(rows) if f"normal_{axes[0]}" in row]
     if not (found and tangents):
         return rows

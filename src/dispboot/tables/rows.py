@@ -53,7 +53,7 @@ class CaseRows(ABC):
 
 def flagged(row: Row, flag: str, reason: str) -> Row:
     """Return the row with a further flag, and the reason for it."""
-    audit = flags.joined([*flags.flags_in(row.get("audit", "")), flag])
+    audit = flags.joined([*flags.flags_in(row.get("audit") or ""), flag])
     return noted(row | {"audit": audit}, reason)
 
 

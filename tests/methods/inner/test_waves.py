@@ -91,9 +91,9 @@ def test_each_wave_is_the_integral_over_the_angle_however_small_it_is(q):
     assert found.real == pytest.approx(expected.real, rel=1e-10, abs=0)
     assert found.imag == pytest.approx(expected.imag, rel=1e-10, abs=0)
     rows = waves.discs().rows @ unknowns
-    assert pytest.approx(
-        np.array(waves.forms(Discontinuity.of(cut, unknowns))), rel=1e-11
-    ) == rows.T
+    assert (
+        pytest.approx(np.array(waves.forms(Discontinuity.of(cut, unknowns))), rel=1e-11) == rows.T
+    )
 
 
 @pytest.mark.parametrize("q", [0.8, 12.0, 60.0])

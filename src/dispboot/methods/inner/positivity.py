@@ -91,6 +91,7 @@ class Grid:
 
         There are none only if every cell is cleared. Otherwise not all are returned: of a region of
         negative samples only the floors of its valleys, and no fault much finer than others.
+        So one function's faults can hide another's.
         """
         first, second = self._axes
         error = np.abs(first.to_error @ values) + np.abs(values @ second.to_error.T)

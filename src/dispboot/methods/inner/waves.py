@@ -8,9 +8,10 @@ D has the terms of M that depend on s alone, Disc_t M = (M(t + i0) - M(t - i0)) 
 at a bound state's pole. Unlike an integral over the angle, this gives a wave with a small relative
 error however tiny it is. It also holds for a spin that is no integer.
 
-Each wave is measured on its own scale. Its curvature (`physics.unitarity`) is the Im w that it has
-in the *reference amplitude*, whose unknowns are a_0 = b_00 = 1 and otherwise 0. Then p and r tend
-to finite limits at the threshold, at infinite energy and at infinite spin. Unitarity says that the
+Each scaled wave w = sqrt(1 - 4/s) a_l is measured in a unit of its own, the *curvature* of
+`physics.unitarity`. Here that is the Im w of the *reference amplitude*, whose unknowns are
+a_0 = b_00 = 1 and otherwise 0. Then p = Im w / curvature and r = Re w / sqrt(curvature) tend to
+finite limits at the threshold, at infinite energy and at infinite spin. Unitarity says that the
 
     slack = p - (r**2 + curvature p**2) / 2 = (1 - |S_l|**2) / (2 curvature)
 
@@ -70,8 +71,8 @@ class Waves:
         on_cut, at_poles = np.split(along_cut.second_kind(spins, xi), [nodes], axis=1)
         kernel = on_cut * cut.weights
         kernel *= along_cut.decay(spins, along_cut.rapidity_above_threshold(excess, cut.q**2))
-        # The kernel is normalised so that the reference amplitude has the integral 1 / q. What is
-        # taken out of it is `size` times `fall`, and the latter underflows at high spin.
+        # The kernel is normalised so that its integral with Im f_0(t) = 1 / sqrt(t - 4) is 1. What
+        # is taken out of it is `size` times `fall`, and the latter underflows at high spin.
         size = kernel @ (1 / cut.q)
         self._cut, self._kernel = cut, kernel / size[:, None]
         size *= 4 / (np.pi * excess)

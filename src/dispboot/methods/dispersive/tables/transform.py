@@ -25,7 +25,13 @@ from dispboot.methods.dispersive.ansatz import Ansatz, Family, Segment
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.tables.nodes import CutNodes, SplitCut, WholeCut
 from dispboot.methods.dispersive.tables.sampling import Factors, Samples
-from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, crossed, falloff_slope, phase_space
+from dispboot.physics.kinematics import (
+    SYMMETRIC_POINT,
+    THRESHOLD,
+    crossed,
+    falloff_slope,
+    phase_space,
+)
 from dispboot.physics.lines import Line, central_kernel
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI
 from dispboot.precision.cauchy import cauchy
