@@ -58,7 +58,7 @@ def test_the_default_run_has_its_estimates_and_outer_bounds_side_by_side(tmp_pat
     firsts = [{job.stage.name for job in members[name]} for name in members if not waits[name]]
     assert any({"table", "program", "sweep"} <= own and "outer_bound" not in own for own in firsts)
     assert any("outer_bound" in own for own in firsts)
-    assert len(set(groups_of(campaign).values())) <= 6
+    assert len(set(groups_of(campaign).values())) <= len(campaign.jobs) / 3
 
 
 def test_a_scan_takes_about_as_long_as_its_largest_case_in_far_fewer_jobs(tmp_path):

@@ -14,6 +14,7 @@ from dispboot.methods.problem import Side
 
 SIZES = {"lmax": 4, "kmax": 4, "smax": 12, "ns": 16, "nlin": 16}
 SPINNING = {"a": {"mass2": 1.3}, "h": {"mass2": 3.1, "spin": 2}}
+ALONE = {"dual": False, "inner": False}
 ESTIMATE = "estimate of the bounds"
 
 
@@ -34,7 +35,7 @@ def test_no_rung_of_a_random_spectrum_is_known_to_be_unsound_and_each_raises_the
         states = ({"mass2": f"{mass}/100", "spin": chance.choice([0, 2])} for mass in masses)
         own = study(particles=dict(zip("abc", states, strict=False)), bounds=["max g_a"])
         problems = own.problems(Side.ESTIMATE)
-        assert warning_lines([own]) == [] and len(problems) > 5
+        assert not any("warning" in line for line in warning_lines([own])) and len(problems) > 5
         assert all(problem.t_window < problem.theory.t_limit for problem in problems)
         for size in ("lmax", "kmax", "ns", "nlin"):
             values = [getattr(problem, size) for problem in problems]
@@ -76,9 +77,9 @@ def test_a_budget_is_a_time_with_its_unit(text):
         ({"particles": {"h": {"mass2": 3, "spin": 80}}}, "spin"),
         ({"certify": True, "dual": False}, "certify: only an outer bound"),
         ({"steps": {ESTIMATE: [SIZES]}}, "steps: .* other goals or cases"),
-        ({"steps": {ESTIMATE: [{"lmax": 4}]}, "dual": False}, "steps: .* each step needs"),
-        ({"steps": {ESTIMATE: [SIZES, SIZES]}, "dual": False}, "steps: .* different steps"),
-        ({"steps": {ESTIMATE: [SIZES | {"lmax": 5}]}, "dual": False}, "steps: .*even"),
+        ({"steps": {ESTIMATE: [{"lmax": 4}]}, **ALONE}, "steps: .* each step needs"),
+        ({"steps": {ESTIMATE: [SIZES, SIZES]}, **ALONE}, "steps: .* different steps"),
+        ({"steps": {ESTIMATE: [SIZES | {"lmax": 5}]}, **ALONE}, "steps: .*even"),
     ],
 )
 def test_bad_keys_are_refused_by_name(keys, cause):

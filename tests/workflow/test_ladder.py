@@ -14,7 +14,7 @@ pytestmark = pytest.mark.runs
 
 SMALL_RUNGS = {"TESTS_SMALL_RUNGS": "1"}
 QUESTION = "particles: {b: {mass2: 3}}, bounds: max g_b"
-ANSWER = ("value", "error", "dual", "lmax", "nt", "audit", "verdict")
+ANSWER = ("value", "error", "inner", "dual", "lmax", "nt", "audit", "verdict")
 
 
 def small(*command, cwd, code=0, **variables):
@@ -44,6 +44,7 @@ def test_the_answer_is_the_last_step_and_is_quoted_with_its_error(first):
     assert (row["audit"], row["verdict"], heights(study)) == ("ok", "settled", [3, 3])
     value, error, values = float(row["value"]), float(row["error"]), [s["value"] for s in steps]
     assert row["value"] == values[-1] and all(abs(float(v) - value) <= error for v in values)
+    assert float(row["inner"]) == max(float(step["inner"]) for step in steps if step["inner"])
     assert value < float(row["dual"]) == min(float(step["dual"]) for step in steps)
     quoted = re.search(r"max g_b +(\d+\.(\d+)) ± (0\.(\d+)) ", printed)
     assert len(quoted[2]) == len(quoted[4]) and error <= float(quoted[3]) < 1.4 * error
@@ -104,6 +105,7 @@ def test_it_serves_boundaries_scans_held_values_orders_and_proofs(tmp_path):
         "region": "boundary: {angles: 6}, compare: [held]",
         "scan": "particles: {b: {mass2: [2.8, 3]}}, bounds: max g_b, certify: true",
         "held": "fix: {g3: 0}, bounds: min g0, boundary: {angles: 5}, analyse: [phase_shifts]",
+        "reached": "method: inner, bounds: min g0, boundary: {angles: 5}, certify: true",
         "beyond": "fix: {g3: 1000}, bounds: max g0",
         "orders": "dispersion: {order: [1, 2]}, bounds: min g0",
     }
@@ -111,7 +113,7 @@ def test_it_serves_boundaries_scans_held_values_orders_and_proofs(tmp_path):
     assert "warning" not in small(*DISPBOOT, "run", "c.yaml", cwd=tmp_path).stderr
     out = tmp_path / "results"
     assert all(0 < float(row["error"]) < 1 for row in rows(out / "region/boundary.csv"))
-    assert len(rows(out / "region/dual_boundary.csv")) == 6
+    assert [len(rows(out / f"region/{side}_boundary.csv")) for side in ("dual", "inner")] == [6, 6]
     scan = rows(out / "scan/bounds.csv")
     assert [(row["mass2_b"], row["rigour"]) for row in scan] == [
         (mass2, "certified") for mass2 in ("2.8", "3.0")
@@ -120,6 +122,9 @@ def test_it_serves_boundaries_scans_held_values_orders_and_proofs(tmp_path):
     run(*DISPBOOT, "verify", out / "scan" / scan[0]["certificate"], cwd=tmp_path)
     (held,), (beyond,) = (rows(out / name / "bounds.csv") for name in ("held", "beyond"))
     assert abs(float(held["g3"])) < 1e-6 and float(held["dual"]) < float(held["value"]) < 0
+    (reached,) = rows(out / "reached/bounds.csv")
+    assert float(reached["dual"]) < float(reached["value"]) == float(reached["inner"]) < 0
+    assert {row["rigour"] for row in rows(out / "reached/boundary.csv")} == {"certified"}
     assert (beyond["status"], beyond["dual_status"]) == ("infeasible", "infeasible")
     assert [bool(row["error"]) for row in rows(out / "orders/bounds.csv")] == [True] * 2
 

@@ -14,6 +14,8 @@ from dispboot.methods.inner.waves import Discontinuity, Waves
 from dispboot.methods.observables import row_of
 from dispboot.physics.observables import G0, G2
 
+GAUSS = mp.calculus.quadrature.GaussLegendre(mp.mp)
+
 
 @pytest.fixture(autouse=True)
 def digits():
@@ -53,7 +55,7 @@ class Written:
         """sqrt(1 - 4/s) a_l by the integral over the angle, in a variable that opens its peaks."""
         excess, totals = mp.mpf(q) ** 2, [0] * len(spins)
         reach = mp.log(1 + excess / 4)
-        for v, weight in mp.calculus.quadrature.GaussLegendre(mp.mp).calc_nodes(6, mp.mp.prec):
+        for v, weight in GAUSS.get_nodes(-1, 1, 6 if q < 20 else 7, mp.mp.prec):
             below_t = (excess + 8) / (1 + mp.exp(reach * v))
             below_u = excess + 8 - below_t
             value = self(mp.mpc(0, -q), mp.sqrt(below_t), mp.sqrt(below_u))
