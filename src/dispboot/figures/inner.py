@@ -22,6 +22,8 @@ COLOUR = COLOURS[2]
 LINE: dict[str, Any] = {"ls": "-", "lw": 1.1}
 FILL: dict[str, Any] = {"alpha": 0.25, "lw": 0, "zorder": 0.7}
 FILL_KEY = {"label": "reached by unitary amplitudes", "color": COLOUR, **FILL}
+# Among several regions, a polygon has the colour of its outer bound, and so needs another look.
+_LINE_AMONG_OTHERS, _FILL_AMONG_OTHERS = {"ls": "-."}, {"alpha": 0.5}
 # The filling of a panel has this label, which no legend shows.
 UNLISTED = "_reached"
 # A figure's table has these columns. The first is true where `value` is itself an inner bound. The
@@ -105,11 +107,12 @@ def draw_polygons(
     for labels in shared.values():
         ring, is_for_all = outlines[labels[0]].ring, labels == list(colours)
         name = NAME if is_for_all else f"{NAME}: {'; '.join(labels)}"
-        colour = COLOUR if is_for_all else colours[labels[0]]
-        panel.plot(*ring.T, color=colour, label=name, **LINE)
+        look = {"color": COLOUR if is_for_all else colours[labels[0]]}
+        line, fill = ({}, {}) if is_for_all else (_LINE_AMONG_OTHERS, _FILL_AMONG_OTHERS)
+        panel.plot(*ring.T, label=name, **LINE | look | line)
         if len(shared) <= _MOST_FILLED:
             key = FILL_KEY["label"] if labels is next(iter(shared.values())) else None
-            panel.fill(*ring.T, **FILL_KEY | {"color": colour, "label": key})
+            panel.fill(*ring.T, **FILL_KEY | look | fill | {"label": key})
     return outlines, notes
 
 

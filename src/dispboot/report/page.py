@@ -40,11 +40,8 @@ _OUTER_CAPTIONS = {
     "scan": "Each outer bound against the mass.",
 }
 # These do the same for inner bounds.
-_INNER_CAPTION = (
-    " The green line is the inner bound, and unitary amplitudes reach what is filled. Only between "
-    "it and the black outer bound, where the figure is shaded, is the answer still open."
-)
-_LONE_INNER_CAPTION = " The green line is the inner bound: unitary amplitudes reach what is filled."
+_INNER_CAPTION = " Unitary amplitudes reach as far as the inner bound."
+_BRACKET_CAPTION = " Between that and the outer bound, in the shading, the answer is still open."
 _INNER_CAPTIONS = {
     "boundary": "The allowed region.",
     "convergence": "Each bound against the degree of the ansatz.",
@@ -81,9 +78,9 @@ def _section(name: str, files: list[Path]) -> dict[str, Any]:
     captions = _CAPTIONS | _OUTER_CAPTIONS if is_outer else dict(_CAPTIONS)
     has_inner = any("inner_status" in row for row in rows)
     captions |= _INNER_CAPTIONS if any(map(is_inner, rows)) else {}
-    beside = _BESIDE_CAPTION * has_dual
-    if has_inner:
-        beside = _INNER_CAPTION if has_dual else _LONE_INNER_CAPTION
+    beside = (
+        _INNER_CAPTION + _BRACKET_CAPTION * has_dual if has_inner else _BESIDE_CAPTION * has_dual
+    )
     captions |= {stem: captions[stem] + beside for stem in _OUTER_CAPTIONS}
     has_ladder = any(map(cells.is_of_a_ladder, rows))
     settings = [key for key in (rows[0] if rows else ()) if key.startswith(_SETTINGS)]
