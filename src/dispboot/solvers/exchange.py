@@ -8,6 +8,9 @@ iterate. A stage is *passed* when the oracle finds none.
 Only the last stage must be passed, and its iterate is the answer. A point of the central path lies
 strictly inside the sample's discs, which is why it can keep all the others too. It lies deeper
 inside at a larger gap, so if the last stage cannot be passed, the solve goes back to earlier ones.
+
+Each added disc moves the iterate a little, so that it may break a few others. The mean of some
+iterates then often keeps them all, since the discs are convex. Such a mean passes a stage too.
 """
 
 import math
@@ -35,6 +38,8 @@ _FIRST_GAP, _FALL = 0.5, 8.0
 ACCEPTABLE_GAP = 1e-2
 # A stage is given up after so many steps, or so many answers of the oracle.
 _MOST_STEPS, _MOST_ROUNDS = 80, 25
+# From this round of a stage on, the oracle is also asked about the mean of so many last iterates.
+_FIRST_MEAN, _MEAN_OF = 6, 4
 # At the start each p has this slack, as far as its disc allows, and mu is as large.
 _FIRST_SLACK = 100.0
 # The dual residual counts as removed if that would cost less than this share of the gap.
@@ -85,29 +90,37 @@ def _through_stages(
 ) -> Solution:
     """Go down to the last stage, and from there back up until one is passed."""
 
-    def passes(gap: float, rounds: int) -> bool | None:
-        """Tell whether a stage is passed in so many rounds. Return None if it is not reached."""
-        limit = path.steps + _MOST_STEPS
-        for _ in range(rounds):
-            if not path.reaches(gap, limit):
-                return None
-            broken = oracle(path.x)
-            count = len(broken.curvature) if broken else 0
-            log(f"{path.steps:3d}  {path.value:+.9e}  gap {gap:.1e}  {count} discs are added")
-            if not broken:
-                return True
+    def asked(x: np.ndarray, gap: float, what: str) -> DenseDiscs | None:
+        broken = oracle(x)
+        count = len(broken.curvature) if broken else 0
+        log(f"{path.steps:3d}  {path.value:+.9e}  gap {gap:.1e}  {what} breaks {count} discs")
+        return broken
+
+    def passed(gap: float) -> np.ndarray | None:
+        """Return the x with which a stage is passed, or None if the stage is given up."""
+        limit, iterates = path.steps + _MOST_STEPS, []
+        while len(iterates) < _MOST_ROUNDS and path.reaches(gap, limit):
+            iterates.append(path.x)
+            if not (broken := asked(path.x, gap, "the iterate")):
+                return path.x
+            if len(iterates) >= _FIRST_MEAN:
+                mean = np.mean(iterates[-_MEAN_OF:], axis=0)
+                if not asked(mean, gap, "the mean"):
+                    return mean
             path.add(broken)
-        return False
+        return None
 
     gap, has_reached = _FIRST_GAP, False
-    while passes(gap, rounds=1) is not None:
+    while path.reaches(gap, path.steps + _MOST_STEPS):
+        if broken := asked(path.x, gap, "the iterate"):
+            path.add(broken)
         has_reached, last = True, min(max(tolerance, path.loss_to_margins), ACCEPTABLE_GAP)
         gap = max(gap / _FALL, last)
         if gap == last:
             break
     while has_reached:
-        if passes(min(gap, ACCEPTABLE_GAP), _MOST_ROUNDS):
-            return path.solution()
+        if (x := passed(min(gap, ACCEPTABLE_GAP))) is not None:
+            return path.solution_at(x)
         if gap >= ACCEPTABLE_GAP:
             break
         gap *= _FALL
@@ -158,9 +171,10 @@ class _Path:
             return None
         return Solution(Status.INFEASIBLE, "the held values contradict each other")
 
-    def solution(self) -> Solution:
-        value, gap = self.value, self._constraints.cones.inner(self._s, self._z)
-        return Solution(Status.OPTIMAL, "", value, value + gap, 0.0, 0.0, y=self.x)
+    def solution_at(self, x: np.ndarray) -> Solution:
+        """Return the solution for an x near the iterate, with the iterate's bound on the goal."""
+        value, gap = float(self._posed.goal @ x), self._constraints.cones.inner(self._s, self._z)
+        return Solution(Status.OPTIMAL, "", value, max(value, self.value + gap), 0.0, 0.0, y=x)
 
     def reaches(self, gap: float, limit: int) -> bool:
         """Step until the iterate keeps the sample and has this gap. Tell whether that came about.

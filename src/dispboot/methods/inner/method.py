@@ -20,7 +20,7 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 
 # With less, the ansatz has no amplitude that is strictly unitary. The upper limit is a choice: a
-# search there takes about half an hour and 2 GB.
+# search there takes about ten minutes and 2 GB.
 _LEAST_NMAX, _MOST_NMAX = 4, 100
 # A solution's file has its waves at so many energies for each period of the chart, within this
 # range of s - 4. More would follow the phase through narrower resonances.
