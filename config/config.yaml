@@ -6,4 +6,4 @@ studies:
     bounds: [max g0, min g0, max g2]
     boundary: {axes: [g0, g2], angles: 48}
     dual: true  # an outer bound beside each estimate
-    inner: {nmax: 26}  # and an inner bound, which a unitary amplitude reaches
+    inner: true  # and an inner bound, which a unitary amplitude reaches

@@ -110,6 +110,16 @@ def test_the_headline_numbers_are_the_published_ones_and_are_clean():
         assert any(f"| {float(row['value']):#.{digits}g} |" in results for digits in (4, 6))
 
 
+def test_the_inner_bounds_of_the_manual_are_the_published_ones():
+    tables = (ROOT / "results" / "published" / "inner").glob("*/bounds.csv")
+    bounds = [row for table in tables for row in rows(table)]
+    results, readme = (text_of(page).replace("−", "-") for page in ("docs/results.md", "README.md"))
+    assert len(bounds) == 14 and all(f"| {row['inner']} |" in results for row in bounds)
+    for goal in ("max g0", "min g0", "max g_b"):
+        best = max((float(row["inner"]) for row in bounds if row["goal"] == goal), key=abs)
+        assert f"| {best} |" in readme
+
+
 @pytest.fixture(scope="module")
 def first_results(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("first-study")

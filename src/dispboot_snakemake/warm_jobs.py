@@ -72,11 +72,14 @@ def import_for(script: Path) -> None:
 
 @cache
 def _import_for_any_job() -> None:
-    """Import what a job's arguments are made of, and the methods, whose parts load when used."""
+    """Import what a job's arguments are made of, and the methods, whose parts load when used.
+
+    The inner bounds need parts of SciPy that are slow to load, and are left to their own scripts.
+    """
     import_module("dispboot.campaign.campaign")
     methods = import_module("dispboot.methods")
     for module in pkgutil.walk_packages(methods.__path__, f"{methods.__name__}."):
-        if not module.name.endswith("__main__"):
+        if not module.name.endswith("__main__") and ".inner." not in module.name:
             import_module(module.name)
     hold_blas_to_one_thread()
 

@@ -34,6 +34,9 @@ Oracle = Callable[[np.ndarray], DenseDiscs | None]
 # The values below are empirical. A gap is relative to 1 + |goal|.
 # The first stage has this gap, and each further one this many times less.
 _FIRST_GAP, _FALL = 0.5, 8.0
+# Below this gap, a stage is the last if its added discs have cost more than the stage has gained.
+# Further ones would then take many steps for next to nothing.
+_FINE_GAP = 2e-4
 # A solve that has passed no stage with at most this gap has stalled.
 ACCEPTABLE_GAP = 1e-2
 # A stage is given up after so many steps, or so many answers of the oracle.
@@ -75,7 +78,7 @@ def maximise(
 ) -> Solution:
     """Return the best x, as the solution's y, in which the oracle finds no fault.
 
-    The last stage has the gap `tolerance`, or the loss to the margins for rounding if that is more.
+    The last stage has the gap `tolerance`, or more if rounding or the added discs outweigh that.
     The solution's dual objective is its value plus its gap.
     """
     started = time.perf_counter()
@@ -98,7 +101,7 @@ def _through_stages(
 
     def passed(gap: float) -> np.ndarray | None:
         """Return the x with which a stage is passed, or None if the stage is given up."""
-        limit, iterates = path.steps + _MOST_STEPS, []
+        limit, iterates = path.steps + _MOST_STEPS, list[np.ndarray]()
         while len(iterates) < _MOST_ROUNDS and path.reaches(gap, limit):
             iterates.append(path.x)
             if not (broken := asked(path.x, gap, "the iterate")):
@@ -110,15 +113,18 @@ def _through_stages(
             path.add(broken)
         return None
 
-    gap, has_reached = _FIRST_GAP, False
+    gap, values = _FIRST_GAP, list[float]()
     while path.reaches(gap, path.steps + _MOST_STEPS):
         if broken := asked(path.x, gap, "the iterate"):
             path.add(broken)
-        has_reached, last = True, min(max(tolerance, path.loss_to_margins), ACCEPTABLE_GAP)
+        values.append(path.value)
+        if gap < _FINE_GAP and path.value < max(values):
+            break
+        last = min(max(tolerance, path.loss_to_margins), ACCEPTABLE_GAP)
         gap = max(gap / _FALL, last)
         if gap == last:
             break
-    while has_reached:
+    while values:
         if (x := passed(min(gap, ACCEPTABLE_GAP))) is not None:
             return path.solution_at(x)
         if gap >= ACCEPTABLE_GAP:
