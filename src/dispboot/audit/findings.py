@@ -19,6 +19,7 @@ from dispboot.methods.dual.functional import read_functional
 from dispboot.methods.problem import Problem
 from dispboot.physics.goals import Weights, by_name, by_quantity
 from dispboot.solvers.program import Status
+from dispboot.solving.directions import NO_REGION
 from dispboot.solving.shares import solution_files
 from dispboot.storage import write_text
 
@@ -68,7 +69,7 @@ class Finding:
         return "/".join([CERTIFICATES, *parts])
 
 
-_SKIPPED = Finding(Status.SKIPPED, "the ends of the axes gave no region to aim at")
+_SKIPPED = Finding(Status.SKIPPED, NO_REGION)
 
 
 def evaluate_files(problem: Problem, searched: Path, summary: Path, study: Path) -> None:

@@ -63,20 +63,33 @@ class EstimatePlan(Plan):
         return checks
 
 
-class OuterPlan(Plan):
-    """A boundary is a polygon, which starts from the ends of its axes.
+class _PolygonPlan(Plan):
+    """The plan of a bound, whose boundary is a polygon that starts from the ends of its axes."""
 
-    Each search is checked by its evaluation and, with `certify`, by its proof.
-    """
+    def _goal(self, goal: Goal) -> list[Any]:
+        return [by_name(goal.weights_on(self._study.axes))]
+
+    def _polygon(self, axes: Axes, angles: int, job_work: float) -> list[Asked]:
+        """Return the ends of the axes, and the shares of the later rounds of directions.
+
+        A job takes about `job_work` of the method's `work`. A polygon that stands beside the
+        study's own boundary has fewer directions.
+        """
+        is_beside = self._study.side is not self._problem.side
+        sizes = later_round_sizes(min(angles, MOST_BESIDE_ESTIMATE) if is_beside else angles)
+        work = method_of(self._problem).work / job_work
+        # Each job prepares its searches anew, and the study's other jobs keep a second core busy.
+        fewest = 1 if is_beside else 2
+        return [*ends_of(axes), *dealt(axes, 1, sizes, lambda n: max(fewest, round(n * work)))]
+
+
+class OuterPlan(_PolygonPlan):
+    """Each search is checked by its evaluation and, with `certify`, by its proof."""
 
     solving = stages.SEARCHES
 
     def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:
-        work = method_of(self._problem).work / _POLYGON_WORK[self._study.entry.solver]
-        return _polygon(axes, angles, work, self._study.side is not self._problem.side)
-
-    def _goal(self, goal: Goal) -> list[Any]:
-        return [by_name(goal.weights_on(self._study.axes))]
+        return self._polygon(axes, angles, _POLYGON_WORK[self._study.entry.solver])
 
     def _identity(self, settings: list[Any], what: list[Any]) -> str:
         return identity("search", [self._problem.to_json(), *settings, self._sdpb or None], *what)
@@ -99,17 +112,13 @@ class OuterPlan(Plan):
         return checks
 
 
-class InnerPlan(Plan):
-    """A boundary is a polygon, as that of an outer bound is. Each job's amplitudes are checked."""
+class InnerPlan(_PolygonPlan):
+    """The amplitudes of each job are checked by a job of their own."""
 
     solving = stages.REACHES
 
     def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:
-        work = method_of(self._problem).work / _INNER_WORK
-        return _polygon(axes, angles, work, self._study.side is not self._problem.side)
-
-    def _goal(self, goal: Goal) -> list[Any]:
-        return [by_name(goal.weights_on(self._study.axes))]
+        return self._polygon(axes, angles, _INNER_WORK)
 
     def _identity(self, settings: list[Any], what: list[Any]) -> str:
         held, _solver = settings
@@ -123,18 +132,6 @@ class InnerPlan(Plan):
             asked: [_check(stages.CHECK, costs.check_cost(self._problem, count_of(asked)), jobs)]
             for asked, jobs in self.steps.items()
         }
-
-
-def _polygon(axes: Axes, angles: int, work: float, is_beside: bool) -> list[Asked]:
-    """Return the ends of the axes, and the shares of the later rounds of a polygon's directions.
-
-    `work` is that of one search, as a share of a job's. A polygon that `is_beside` the study's own
-    boundary has fewer directions.
-    """
-    sizes = later_round_sizes(min(angles, MOST_BESIDE_ESTIMATE) if is_beside else angles)
-    # Each job prepares its searches anew, and the study's other jobs keep a second core busy.
-    fewest = 1 if is_beside else 2
-    return [*ends_of(axes), *dealt(axes, 1, sizes, lambda n: max(fewest, round(n * work)))]
 
 
 def _check(stage: stages.Stage, cost: costs.Cost, before: list[Job], *settings: Any) -> Job:

@@ -11,14 +11,12 @@ from matplotlib.figure import Figure
 from dispboot.figures import flagged, inner, outer, outer_region
 from dispboot.figures.labels import quantity_symbol
 from dispboot.figures.outer_region import Outline, as_solved, bent_sides, failure, sides_where
-from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure, plain
+from dispboot.figures.style import COLOURS, LEGEND_BELOW, MOST_FILLED, new_figure, plain
 from dispboot.physics import published
 from dispboot.physics.goals import Axes, names_of
 from dispboot.physics.observables import G0
 from dispboot.tables.marks import flags_note, is_flagged
 
-# With more regions than this, none is filled, since the overlapping colours would hide the lines.
-_MOST_FILLED = 2
 # A bent side of an estimate is drawn through the points at these shares of its length.
 _STEPS = np.linspace(0, 1, 16)
 
@@ -52,7 +50,7 @@ def boundary_figure(
         name = f"estimate: {label}" if has_bounds else label
         # Where there are bounds, solid lines and shading are kept for them.
         look = {"color": colours[label], "ls": "--" if has_bounds else "-"}
-        filled = len(regions) <= _MOST_FILLED and not has_bounds
+        filled = len(regions) <= MOST_FILLED and not has_bounds
         outlines[label] = _region(panel, axes, name, rows, look, filled, with_origin)
     inside, notes = inner.draw_polygons(panel, axes, reached, colours, with_origin)
     # The gap to an outer bound is shaded from the inner bound where there is one.

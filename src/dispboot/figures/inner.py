@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 
 from dispboot.figures.outer_region import Outline, as_solved, bent_sides, failure
-from dispboot.figures.style import COLOURS
+from dispboot.figures.style import COLOURS, MOST_FILLED
 from dispboot.physics.goals import Axes, Goal
 from dispboot.tables.cells import is_crossed
 from dispboot.tables.polygon import convex_hull
@@ -31,8 +31,6 @@ UNLISTED = "_reached"
 IS_INNER, IS_UNHELD = "is_inner", "is_unheld"
 # A bent side is drawn through the points at these shares of its length.
 _STEPS = np.linspace(0, 1, 32)
-# With more polygons than this, none is filled, since the overlapping colours would hide the lines.
-_MOST_FILLED = 2
 
 
 def is_inner(rows: pd.DataFrame) -> np.ndarray:
@@ -110,7 +108,7 @@ def draw_polygons(
         look = {"color": COLOUR if is_for_all else colours[labels[0]]}
         line, fill = ({}, {}) if is_for_all else (_LINE_AMONG_OTHERS, _FILL_AMONG_OTHERS)
         panel.plot(*ring.T, label=name, **LINE | look | line)
-        if len(shared) <= _MOST_FILLED:
+        if len(shared) <= MOST_FILLED:
             key = FILL_KEY["label"] if labels is next(iter(shared.values())) else None
             panel.fill(*ring.T, **FILL_KEY | look | fill | {"label": key})
     return outlines, notes

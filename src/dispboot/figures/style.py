@@ -12,6 +12,8 @@ COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"),
     *("#882255", "#999933", "#332288", "#44AA99", "#888888"),
 )
+# With more regions than this, none is filled, since the overlapping colours would hide the lines.
+MOST_FILLED = 2
 _PANEL_INCHES = (4.4, 3.3)
 LEGEND_BELOW: dict[str, Any] = {"frameon": False, "loc": "outside lower center"}
 # These are the settings that `own_settings` resets. The two others belong to the user's session.

@@ -20,6 +20,8 @@ Points = Mapping[Fraction, Sequence[Fraction]]
 INFINITE_ENERGY = Fraction(10**40)
 # This is the i0 of s + i0. It is negligible beside any real part, yet its square is still a double.
 ABOVE_CUT = 1e-140j
+# This is the i0 of t + i0. It is negligible even beside that of s.
+ABOVE_T_CUT = 1e-200j
 
 
 def crossed(s: Any, t: Any) -> Any:

@@ -27,6 +27,8 @@ from dispboot.solvers.program import Status
 from dispboot.solving.arcs import allotted, cross, unit_vector
 from dispboot.solving.shares import Share
 
+# This is the reason of a search that is skipped, since `share_questions` gave it no question.
+NO_REGION = "the ends of the axes gave no region to aim at"
 # Round 0 has this many directions.
 _ENDS = 4
 # Beside an estimate, whose own points show the shape, a polygon has at most this many directions.

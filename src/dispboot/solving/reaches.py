@@ -15,14 +15,14 @@ from dispboot.methods.problem import AmplitudeProblem
 from dispboot.physics.goals import Axes, Conditions, Goal, Question
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.program import Solution, Status
-from dispboot.solving.directions import share_questions
+from dispboot.solving.directions import NO_REGION, share_questions
 from dispboot.solving.record import Extremum, Record, read_record, write_record
 from dispboot.solving.shares import Asked, solution_files
 
 # A search aims for this gap, relative to 1 + its value. A goal has the seven digits that are shown.
 # A point of a boundary has what a figure can show, which takes about half as long.
 _GOAL_GAP, _POINT_GAP = 1e-7, 1e-3
-_SKIPPED = Solution(Status.SKIPPED, "the ends of the axes gave no region to aim at")
+_SKIPPED = Solution(Status.SKIPPED, NO_REGION)
 
 
 def reach(

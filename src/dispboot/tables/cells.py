@@ -56,6 +56,7 @@ def doubt_word(audits: Iterable[object]) -> str:
 
 def is_bound(column: str, row: Mapping[str, Any]) -> bool:
     """Tell whether this column of the row holds an outer or an inner bound."""
+    # A ladder's steps have no `inner_solution`, yet their `value` is always an estimate.
     is_own = is_outer_table(row) or (is_inner(row) and "step" not in row)
     return column in ("dual", "inner") or (column == "value" and is_own)
 

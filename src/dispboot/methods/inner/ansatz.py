@@ -26,7 +26,7 @@ from typing import Any
 import numpy as np
 
 from dispboot.methods.inner.problem import InnerProblem
-from dispboot.physics.kinematics import THRESHOLD, Points, crossed
+from dispboot.physics.kinematics import ABOVE_T_CUT, THRESHOLD, Points, crossed
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.reals import pi, reals, sqrt, working_precision
@@ -41,8 +41,6 @@ _FIRST_SHARE, _GOLDEN_STEP = 0.3, (math.sqrt(5) - 1) / 2
 _CENTRE_DIGITS = 4
 # The rows of observables have these bits, and are worked out with the guard bits more.
 _ROW_BITS, _GUARD_BITS = 126, 42
-# This is the i0 of t + i0. It is negligible even beside that of s, `kinematics.ABOVE_CUT`.
-_ABOVE_T_CUT = 1e-200j
 
 
 def centres_of(problem: InnerProblem) -> np.ndarray:
@@ -115,7 +113,7 @@ class Ansatz:
         cancel, so they are summed in the machine's longest floating-point numbers.
         """
         singles, pairs, _ = self.parts(unknowns)
-        s, t = (x.astype(np.clongdouble) for x in (s, t + _ABOVE_T_CUT * (t > 4)))
+        s, t = (x.astype(np.clongdouble) for x in (s, t + ABOVE_T_CUT * (t > 4)))
         each = self.functions(np.sqrt(4 - np.stack([s, t, crossed(s, t)])))
         total = (each * (singles + np.roll(each, 1, axis=0) @ pairs)).sum(axis=(0, 2))
         return coupling_unit() * total.astype(complex)

@@ -19,7 +19,7 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 
-from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD
+from dispboot.physics.kinematics import ABOVE_T_CUT, SYMMETRIC_POINT, THRESHOLD
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.reals import real, sqrt, working_precision
 
@@ -27,8 +27,6 @@ from dispboot.precision.reals import real, sqrt, working_precision
 _SPARE_BITS = 72
 # M is evaluated at this many points at a time, to bound the memory.
 _POINTS_PER_BATCH = 512
-# This is the i0 of t + i0. It is negligible even beside that of s, `kinematics.ABOVE_CUT`.
-_ABOVE_T_CUT = 1e-200j
 
 
 def monomials(nmax: int) -> list[tuple[int, int, int]]:
@@ -87,7 +85,7 @@ class RhoAmplitude:
 
         A real s on a cut must carry a tiny imaginary part. A t above 4 is read as t + i0.
         """
-        values, t = np.empty(len(s), complex), t + _ABOVE_T_CUT * (t > 4)
+        values, t = np.empty(len(s), complex), t + ABOVE_T_CUT * (t > 4)
         with working_precision(self._bits):
             for start in range(0, len(s), _POINTS_PER_BATCH):
                 batch = slice(start, start + _POINTS_PER_BATCH)
