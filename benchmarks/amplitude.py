@@ -15,8 +15,8 @@ from dispboot import open_solution
 from dispboot.assembly.build import assemble
 from dispboot.methods import method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0
+from dispboot.physics.questions import Question
 from dispboot.solvers.embedded import solve
 from dispboot.solving.questions import task_of
 from dispboot.solving.record import record_of, write_record

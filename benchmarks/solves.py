@@ -15,8 +15,8 @@ from dispboot.methods import method_of, outer_of
 from dispboot.methods.dual import search
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.physics.dispersion import TwiceSubtracted
-from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import G0, G2
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.embedded import Settings, solve
 from dispboot.solvers.program import Task
 from dispboot.solving.questions import task_of

@@ -26,7 +26,7 @@ from dispboot.errors import DamagedFile, DispbootError, StorageError
 from dispboot.version import __version__
 
 # Raise a kind's version when its layout changes, and keep a reader for the old one.
-FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 2, "trail": 1, "functional": 1}
+FORMAT_VERSIONS = {"table": 1, "program": 3, "solution": 3, "trail": 1, "functional": 2}
 # h5py, or code that reads through it, may raise any of these for a damaged file.
 READ_ERRORS = (OSError, LookupError, RuntimeError, TypeError, ValueError)
 # A digest and the random part of a scratch name have this many hexadecimal digits, which makes a

@@ -33,8 +33,8 @@ from dispboot.methods.dispersive import grids
 from dispboot.methods.dispersive.tables.compute import table_transform
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.physics.dispersion import TwiceSubtracted
-from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import G0
+from dispboot.physics.questions import Conditions, Question
 from dispboot.physics.theory import Particle, Theory
 from dispboot.solving.directions import Tangent, next_directions
 from dispboot.solving.refine import solve_refined

@@ -19,8 +19,8 @@ from dispboot.errors import PrecisionError
 from dispboot.methods import outer_of
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.search import _columns_of
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0
+from dispboot.physics.questions import Question
 from dispboot.solvers.embedded import solve
 from dispboot.solving.questions import task_of
 from dispboot.threads import in_threads, thread_count

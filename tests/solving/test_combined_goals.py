@@ -13,8 +13,9 @@ from dispboot.audit.solutions import audit
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.search import search
 from dispboot.physics.dispersion import TwiceSubtracted
-from dispboot.physics.goals import Conditions, Goal
+from dispboot.physics.goals import Goal
 from dispboot.physics.observables import G0, G2, quantity_named
+from dispboot.physics.questions import Conditions
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 from dispboot.solving.accuracy import value_text

@@ -10,8 +10,9 @@ from problems import assembled, bound, problem, scalar, solved
 
 from dispboot import Amplitude
 from dispboot.assembly.store import write_program
-from dispboot.physics.goals import Conditions, Goal
+from dispboot.physics.goals import Goal
 from dispboot.physics.observables import G0, G3, quantity_named
+from dispboot.physics.questions import Conditions
 from dispboot.solvers.edge import edge_towards
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task

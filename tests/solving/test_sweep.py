@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from problems import assembled, problem
 
-from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import G0, G2, G3, Coupling, observable_named
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Program
 from dispboot.solvers.trail import Waypoint

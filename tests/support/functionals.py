@@ -5,8 +5,8 @@ from functools import cache
 
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.search import search
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import quantity_named
+from dispboot.physics.questions import Question
 from dispboot.physics.theory import Particle, Theory
 
 SCALAR = Particle("b", Fraction(1))

@@ -10,8 +10,9 @@ from dispboot.methods import method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.rho.problem import RhoProblem
 from dispboot.physics.dispersion import Fractional, Split
-from dispboot.physics.goals import Conditions, Goal, Question, by_quantity
+from dispboot.physics.goals import Goal, by_quantity
 from dispboot.physics.observables import G0, G2
+from dispboot.physics.questions import Conditions, Question
 from dispboot.physics.theory import Particle, Theory
 from dispboot.solvers.embedded import solve
 from dispboot.solving.questions import task_of

@@ -5,8 +5,9 @@ from functools import cache
 
 from dispboot.methods import inner_of
 from dispboot.methods.inner.problem import InnerProblem
-from dispboot.physics.goals import Conditions, Goal
+from dispboot.physics.goals import Goal
 from dispboot.physics.observables import quantity_named
+from dispboot.physics.questions import Conditions
 from dispboot.physics.theory import Particle, Theory
 from dispboot.solving.reaches import record_of
 

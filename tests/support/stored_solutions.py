@@ -9,7 +9,7 @@ import numpy as np
 from problems import answered, fractional, problem, question, rho_problem
 
 from dispboot.physics.dispersion import TwiceSubtracted
-from dispboot.physics.goals import Question
+from dispboot.physics.questions import Question
 from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.products import matmul

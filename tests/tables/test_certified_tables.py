@@ -14,8 +14,9 @@ from dispboot.config.load import load_mapping
 from dispboot.errors import ConfigError
 from dispboot.methods import outer_of
 from dispboot.methods.problem import Side
-from dispboot.physics.goals import Conditions, Goal, Question, by_quantity
+from dispboot.physics.goals import Goal, by_quantity
 from dispboot.physics.observables import G0, G2, Coupling
+from dispboot.physics.questions import Conditions, Question
 from dispboot.report.page import report_html
 from dispboot.report.sentences import sweep_lines
 from dispboot.solving.shares import Answer, Share

@@ -20,8 +20,8 @@ from problems import problem, swept
 
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.search import search
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0
+from dispboot.physics.questions import Question
 
 pytestmark = pytest.mark.runs
 

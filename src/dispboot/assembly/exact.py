@@ -7,14 +7,16 @@ positive semidefinite, in this order:
     [[p, r], [r, 2 - curvature p]]       for each energy, and within it each wave;
     (form - lower) / max(1, |lower|)     for each wave, in slabs of SLAB_ROWS bounded forms;
     (upper - form) / max(1, |upper|)     for the same forms, after the lower bounds of each slab;
-    2**k form                            for each positive form.
+    2**k (form + constant)               for each positive form.
 
 The divisors, and the k that brings a row's largest entry to about 1, give all the inequalities
 similar sizes. `exact_duals` relies on this order and undoes these scales.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -31,17 +33,21 @@ from dispboot.solvers.sdpb.program import ExactProgram
 _GUARD_BITS = 42
 
 
-def exact_program(rows: Rows, assembly: Assembly) -> ExactProgram:
+def exact_program(
+    rows: Rows, assembly: Assembly, limits: Callable[[Any], Fixed] | None = None
+) -> ExactProgram:
     """Return the program of `assembly` at the precision of the rows, or its own if that is higher.
 
     Only the choice of unknowns and of scales comes from `assembly`, and that changes no optimum.
+    If positive forms have been added to the assembly, `limits` makes their rows from the `rows`.
     """
     if rows.bits < assembly.bits:
         rows = rows.with_bits(assembly.bits)
     names, own = rows.observables()
     observables = _whitened(own, assembly.whitening, rows.bits)
     named = {name: observables[index] for index, name in enumerate(names)}
-    positive = _whitened(positive_rows(rows, own), assembly.whitening, rows.bits)
+    forms = concatenate([positive_rows(rows, own), *([limits(rows)] if limits else [])])
+    positive = _whitened(forms, assembly.whitening, rows.bits)
     return ExactProgram(rows.bits, named, partial(_slabs, rows, assembly, positive))
 
 
@@ -64,7 +70,8 @@ def exact_duals(program: Program, weights: np.ndarray) -> Duals:
 
 def _positive_shifts(program: Program) -> np.ndarray:
     """Return the exponents of 2 that bring the largest entry of each positive row to about 1."""
-    return -np.frexp(np.abs(program.positive).max(axis=1))[1]
+    largest = np.abs(program.positive).max(axis=1)
+    return -np.frexp(np.maximum(largest, program.positive_constants))[1]
 
 
 def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
@@ -74,7 +81,8 @@ def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
     """
     grid, bits, size, magnified = rows.grid(), rows.bits, rows.size, assembly.magnification
     largest = 2 * int(max(magnified.discs.max(), magnified.bounded.max(initial=0)))
-    blocks = rows.blocks(grid, rows.linear_grid(), bits + largest)
+    added = assembly.added_energies
+    blocks = rows.blocks([*grid, *added], rows.linear_grid(), bits + largest)
 
     def block(wave: int, start: int, stop: int) -> Fixed:
         """Return some rows of a wave's block, as rows over all the unknowns."""
@@ -84,7 +92,7 @@ def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
         return _whitened(shifted_rows(forms.reshape(-1, size), shifts), assembly.whitening, bits)
 
     start = 0
-    for discs in rows.discs(grid):
+    for discs in chain(rows.discs(grid), rows.discs(added) if added else ()):
         stop, waves = start + discs.r.shape[0], range(discs.r.shape[1])
         p = discs.p or stack([block(wave, start, stop) for wave in waves], axis=1)
         shifts = magnified.discs[:, start:stop].T.ravel()
@@ -105,7 +113,8 @@ def _slabs(rows: Rows, assembly: Assembly, positive: Fixed) -> Iterator[Fixed]:
                 )
 
     if len(shifts := _positive_shifts(assembly.program)):
-        yield _affine(np.zeros(len(shifts)), shifted_rows(positive, shifts.astype(int)))[:, None]
+        constants = np.ldexp(assembly.program.positive_constants, shifts)
+        yield _affine(constants, shifted_rows(positive, shifts.astype(int)))[:, None]
 
 
 def _discs(p: Fixed, r: Fixed, curvature: Reals, bits: int) -> Fixed:
@@ -143,4 +152,4 @@ def _scaled(values: Reals, shifts: np.ndarray, bits: int) -> Reals:
 
 def _affine(constants: np.ndarray, forms: Fixed) -> Fixed:
     """Return the rows with their constant terms in front, as a first column."""
-    return concatenate([Fixed.from_floats(constants[:, None], 0), forms], axis=1)
+    return concatenate([Fixed.from_floats(constants[:, None]).shortened(), forms], axis=1)

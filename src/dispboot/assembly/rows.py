@@ -14,8 +14,9 @@ from typing import Any, Self
 import numpy as np
 
 from dispboot.errors import PrecisionError
-from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate
-from dispboot.precision.reals import Reals
+from dispboot.precision.fixed import LIMB_BITS, Fixed, concatenate, low_for, scattered, stack
+from dispboot.precision.products import scaled_rows
+from dispboot.precision.reals import Reals, sqrt, working_precision
 from dispboot.threads import thread_count
 
 # The rows in a slab. More make the matrix products faster and take more memory; the value is
@@ -145,6 +146,27 @@ class Rows(ABC):
         """
         bounds = np.empty((0, self.waves), dtype=object)
         return Blocks([Fixed.zeros((0, 0))] * self.waves, [[]] * self.waves, bounds, bounds)
+
+    def scaled_waves(self, energies: Sequence[Fraction]) -> tuple[Fixed, Fixed]:
+        """Return the rows [energy, wave, unknown] of h = curvature p and of sqrt(curvature) r.
+
+        These are the imaginary and the real part of the scaled wave.
+        """
+        slabs = list(self.discs(energies))
+        curvature = np.concatenate([slab.curvature for slab in slabs]).ravel()
+        if slabs[0].p:
+            p = concatenate([slab.p for slab in slabs if slab.p])
+        else:
+            blocks = self.blocks(energies, [], self.bits)
+            pairs = zip(blocks.rows, blocks.columns, strict=True)
+            p = stack([scattered(block, own, self.size) for block, own in pairs], axis=1)
+        with working_precision(self.bits + LIMB_BITS):
+            factors = (p, curvature), (concatenate([slab.r for slab in slabs]), sqrt(curvature))
+            h, r = (
+                scaled_rows(rows.reshape(-1, self.size), by, low_for(self.bits)).reshape(*p.shape)
+                for rows, by in factors
+            )
+        return h, r
 
     @abstractmethod
     def observables(self) -> tuple[Sequence[str], Fixed]:

@@ -12,7 +12,9 @@ from dispboot.assembly.build import Assembly, Magnification, needed_magnificatio
 from dispboot.assembly.whitening import Whitening
 from dispboot.solvers.program import Program
 
-_ARRAYS = [field.name for field in fields(Program) if field.name != "observables"]
+_ARRAYS = [
+    field.name for field in fields(Program) if field.name not in ("observables", "constants")
+]
 
 
 def write_program(path: Path, assembly: Assembly) -> None:

@@ -17,6 +17,7 @@ THIN = "thin program"
 UNDER_CONSTRAINED = "under-constrained"
 COARSE_GRID = "coarse grid"
 LOOSE_TAIL = "loose tail"
+LOOSE_BAND = "loose band"
 OPEN_THRESHOLD = "open threshold"
 NEGATIVE_CROSS_SECTION = "negative cross section"
 BROKEN_CROSSING = "broken crossing"
@@ -70,10 +71,13 @@ _EXPLANATIONS = {
     COARSE_GRID: _Explanation(
         "it breaks unitarity between the energies", "raise ns, with grid: auto"
     ),
+    LOOSE_BAND: _Explanation(
+        "between the energies it passes its cutoff or leaves a band of phase shifts", "raise ns"
+    ),
     LOOSE_TAIL: _Explanation("it breaks unitarity above smax", "raise nlin, with grid: auto"),
     OPEN_THRESHOLD: _Explanation(
         "smin is no cutoff: the amplitude starts at s = 4, and nothing keeps it unitary below smin",
-        "leave out smin",
+        "leave out smin, and use the key cutoff",
     ),
     NEGATIVE_CROSS_SECTION: _Explanation(
         "Im M(s, 0) is negative above smax", "use grid: auto, and if the flag stays, raise nlin"

@@ -1,7 +1,7 @@
 """Check the amplitudes of inner bounds from their files. One that fails gives no value.
 
 The method checks unitarity (docs/inner.md, "The check"). Here it is also checked that an amplitude
-has the values that its file reports, and those that were to be held.
+has the values that its file reports, and those that were to be held or limited.
 """
 
 import math
@@ -10,6 +10,7 @@ from typing import Any
 
 from dispboot.audit import flags, known
 from dispboot.methods import inner_of
+from dispboot.physics.goals import Weights
 from dispboot.physics.observables import Observable, expanded
 from dispboot.solving.record import Record
 
@@ -26,7 +27,7 @@ def check(records: Sequence[Record]) -> list[dict[str, Any]]:
     if not solved:
         return [{} for _ in records]
     method = inner_of(records[0].problem)
-    objections = method.objections([unknowns for _, unknowns in solved])
+    objections = method.objections([own for _, own in solved], solved[0][0].question.confinement)
     reports = (
         _report(record, method.values(unknowns, list(record.values)), objection)
         for (record, unknowns), objection in zip(solved, objections, strict=True)
@@ -37,10 +38,13 @@ def check(records: Sequence[Record]) -> list[dict[str, Any]]:
 def _report(record: Record, values: dict[Observable, float], objection: str) -> dict[str, Any]:
     """Return a report with the flags under `audit`, and the `cause` of a failure."""
     value_error = max(abs(values[own] - v) / (1 + abs(v)) for own, v in record.values.items())
-    held_errors = (
-        abs(sum(w * values[own] for own, w in expanded(weights).items()) - held) / (1 + abs(held))
-        for weights, held in record.question.hold
-    )
+
+    def excess(weights: Weights, held: float) -> float:
+        total = sum(weight * values[own] for own, weight in expanded(weights).items())
+        return (total - held) / (1 + abs(held))
+
+    held_errors = [abs(excess(*own)) for own in record.question.hold]
+    held_errors += (max(excess(*own), 0.0) for own in record.question.limits)
     figures = {"value_error": value_error, "held_error": max(held_errors, default=0.0)}
     assert record.extremum
     allowed = _HELD_ACCURACY + _HELD_ROUNDING * math.hypot(*record.extremum.unknowns.to_floats())

@@ -73,7 +73,7 @@ def objections(record: Record) -> list[Objection]:
 def proved_bound_on_goal(record: Record) -> ProvedBound | None:
     """Return the proved bound on the very question that was solved, if there is one."""
     weights: Weights = {own: w for own, w in expanded(record.question.maximise).items() if w}
-    if record.question.hold or len(weights) != 1:
+    if record.question.has_conditions or len(weights) != 1:
         return None
     goal, particles = Goal.maximised(weights)[0], record.problem.theory.particles
     states = set(map(state_of, particles))

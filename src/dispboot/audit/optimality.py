@@ -6,6 +6,7 @@ Add to the goal each constraint's slack times its Lagrange multiplier. With the 
     L(x) = goal + sum over discs of    z_p p + z_q (2 - curvature p) + z_r r
                 + sum over bounded f   z_lower (f - lower) + z_upper (upper - f)
                 + sum over positive f  z f
+                + sum over limited f   z (its limit - f)
                 - sum over held h      m (h - its held value).
 
 Wherever the constraints hold, L(x) is at least the goal. Exact multipliers make L the same for all
@@ -40,21 +41,23 @@ class Forms:
     bounded: np.ndarray
     observables: dict[Observable, float]
     forward: np.ndarray  # flat: the sums of Im M above smax that are kept positive
+    limited: np.ndarray  # flat: the forms of `solving.limits`
 
     def combination(self, weights: Weights) -> float:
         return sum(weight * self.observables[name] for name, weight in expanded(weights).items())
 
 
 def optimality(
-    record: Record, own: Forms, probe: Forms, lower: np.ndarray, upper: np.ndarray
+    record: Record, own: Forms, probe: Forms, ranges: tuple[np.ndarray, ...], limits: np.ndarray
 ) -> dict[str, float]:
     """Return the two figures, from the forms at the solution (`own`) and at the `probe`.
 
-    `lower` and `upper` are the bounds of the bounded forms, as [wave, energy].
+    `ranges` are the lower and the upper bounds of the bounded forms, as [wave, energy], and
+    `limits` are the largest values of the limited forms.
     """
     assert record.extremum and record.extremum.certificate
     certificate, question = record.extremum.certificate, record.question
-    duals = _admissible(certificate.duals)
+    duals, (lower, upper) = _admissible(certificate.duals), ranges
     held = list(zip(record.solution.multipliers, question.hold, strict=True))
     couplings = [particle.coupling for particle in record.problem.theory.particles]
 
@@ -62,13 +65,15 @@ def optimality(
         """Return L(x) - L(0), for the point x that has these forms."""
         total = (duals.p * forms.p - duals.q * forms.curved_p + duals.r * forms.r).sum()
         total += ((duals.lower - duals.upper) * forms.bounded).sum()
-        total += duals.positive @ [*(forms.observables[g] for g in couplings), *forms.forward]
+        squares = (forms.observables[g] for g in couplings)
+        total += duals.positive @ [*squares, *forms.forward, *-forms.limited]
         total -= sum(multiplier * forms.combination(weights) for multiplier, (weights, _) in held)
         return float(total) + forms.combination(question.maximise)
 
     # The bound is L(0).
     bound = float(2 * duals.q.sum() + (duals.upper * upper - duals.lower * lower).sum())
     bound += sum(multiplier * value for multiplier, (_, value) in held)
+    bound += float(duals.positive[len(duals.positive) - len(limits) :] @ limits)
     value, along = own.combination(question.maximise), change(own)
     size = 1 + abs(value)
     return {

@@ -18,7 +18,8 @@ from dispboot.config.study import Study
 from dispboot.methods import outer_of
 from dispboot.methods.dual.functional import read_functional
 from dispboot.methods.problem import Problem
-from dispboot.physics.goals import Conditions, Goal, ends_of
+from dispboot.physics.goals import Goal, ends_of
+from dispboot.physics.questions import Conditions
 from dispboot.storage import write_text
 from dispboot.verifier.certificate import Refused, Unproved, parse
 from dispboot.verifier.proof import prove

@@ -22,11 +22,14 @@ from dispboot.audit.optimality import Forms, optimality
 from dispboot.cluster.forks import fork_count, in_forks
 from dispboot.methods import primal_of
 from dispboot.methods.rows import ProblemRows
-from dispboot.physics.unitarity import DiscForms
+from dispboot.physics.bands import Confinement, slacks
+from dispboot.physics.questions import Question
+from dispboot.physics.unitarity import DiscForms, scaled_wave
 from dispboot.precision.fixed import Fixed, low_for, stack
 from dispboot.precision.products import matmul
 from dispboot.solvers.program import DUAL_ALLOWANCE, TOLERANCE
 from dispboot.solving import unitarity
+from dispboot.solving.limits import Planes, limit_values
 from dispboot.solving.record import Certificate, Record, keep_audit, read_record
 from dispboot.storage import write_text
 
@@ -50,6 +53,7 @@ AUDIT_COLUMNS = (
     "projection_mismatch_edge",
     "threshold_violation",
     "forward_violation",
+    "band_violation",
 )
 
 # The audit works with one more limb (`precision.fixed`) than the solve had, so that a lack of
@@ -103,7 +107,7 @@ def _figures(solved: Sequence[Record]) -> list[dict[str, float]]:
     rows = method.rows(bits).reporting(own for record in solved for own in record.values)
     samples = _Samples(rows, unknowns, certificates)
 
-    columns = samples.violations() | samples.residuals
+    columns = samples.violations(solved[0].question.confinement) | samples.residuals
     return [
         {key: float(row[index]) for key, row in columns.items()} | samples.claims(record, index)
         for index, record in enumerate(solved)
@@ -120,7 +124,7 @@ class _Samples:
     def __init__(
         self, rows: ProblemRows, unknowns: Fixed, certificates: Sequence[Certificate]
     ) -> None:
-        method = primal_of(rows.problem)
+        method, self._rows = primal_of(rows.problem), rows
         self._grid, self._linear = rows.grid(), rows.linear_grid()
         # Each grid is sampled at its own energies and half-way between them.
         between = unitarity.between(rows, self._grid, 2)
@@ -150,12 +154,13 @@ class _Samples:
             ]
         )
         self._forward = forward_forms.to_floats()
-        self._discs = DiscForms.joined(discs)
+        self._discs = own = DiscForms.joined(discs)
+        self._waves = scaled_wave(own.curvature, own.p, own.r)
         observed = matmul(observables, unknowns, low_for(rows.bits)).to_floats()
         self._observed = dict(zip(rows.reported, observed, strict=True))
         self._full, self._tail = self._discs.violation(), self._bounded.violation()
 
-    def violations(self) -> dict[str, np.ndarray]:
+    def violations(self, confinement: Confinement) -> dict[str, np.ndarray]:
         """Return the figures for unitarity away from the problem's own grids, each as [column]."""
         between, linear = [self._discs_at[s] for s in self._off_grid], len(self._linear)
         parts = {
@@ -169,6 +174,11 @@ class _Samples:
             parts["threshold_violation"] = self._full.physical[below]
         if len(self._forward):
             parts["forward_violation"] = -self._forward[:, 0]
+        if confinement:
+            s, waves = np.array(list(self._discs_at), float), self._waves
+            planes = confinement.half_planes(s[:, None], np.array(self._rows.problem.spins))
+            excess = -slacks(planes[:, :, None], waves.imag, waves.real)
+            parts["band_violation"] = excess.max(axis=(1, 3))
         return {key: values.max(axis=0, initial=0) for key, values in parts.items()}
 
     def claims(self, record: Record, column: int) -> dict[str, float]:
@@ -182,29 +192,38 @@ class _Samples:
             grid = [*grid, *certificate.added_energies]
             linear = [*linear, *certificate.added_linear]
         discs, bounded = [self._discs_at[s] for s in grid], [self._bounded_at[s] for s in linear]
-        own = self._forms(discs, bounded, column)
+        question, planes = record.question, Planes.of(record.question, self._rows)
+        forms_of = partial(self._forms, discs, bounded, question, planes)
+        own, limits = forms_of(column), limit_values(question, planes)
         errors = [_apart(own.observables[name], value) for name, value in record.values.items()]
         held = [_apart(own.combination(weights), value) for weights, value in record.question.hold]
         broken = [*self._full.scaled[discs, column], *self._tail.scaled[bounded, column], *held]
-        broken += list(-own.forward)
+        broken += [*-own.forward, *(own.limited - limits) / (1 + np.abs(limits))]
         figures = {"value_error": float(np.max(errors)), "grid_violation": float(np.max(broken))}
         if not certificate:
             # Without multipliers, all that can be compared is the bound that the solver reported.
             value = own.combination(record.question.maximise)
             return figures | {"optimality_gap": _apart(record.solution.dual_objective, value)}
-        lower, upper = (b[bounded, :, 0].T for b in (self._bounded.lower, self._bounded.upper))
-        return figures | optimality(record, own, self._forms(discs, bounded, -1), lower, upper)
+        ranges = tuple(b[bounded, :, 0].T for b in (self._bounded.lower, self._bounded.upper))
+        return figures | optimality(record, own, forms_of(-1), ranges, limits)
 
-    def _forms(self, discs: list[int], bounded: list[int], column: int) -> Forms:
+    def _forms(
+        self, discs: list[int], bounded: list[int], question: Question, planes: Planes, column: int
+    ) -> Forms:
         """Return one column's forms, at the energies with the indices `discs` and `bounded`."""
         p, r = self._discs.p[discs, :, column].T, self._discs.r[discs, :, column].T
+        observed = {name: float(row[column]) for name, row in self._observed.items()}
+        sums = [sum(w * own.value_in(observed) for own, w in q.items()) for q, _ in question.limits]
+        waves = self._waves[planes.places_in(list(self._discs_at)), planes.waves, column]
+        confined = planes.planes[:, 0] * waves.imag + planes.planes[:, 1] * waves.real
         return Forms(
             p,
             self._discs.curvature[discs, :, 0].T * p,
             r,
             self._bounded.values[bounded, :, column].T,
-            {name: float(row[column]) for name, row in self._observed.items()},
+            observed,
             self._forward[: self._imposed_forward, :, column].ravel(),
+            np.append(sums, confined),
         )
 
 
@@ -242,6 +261,7 @@ def _report(record: Record, figures: dict[str, float]) -> dict[str, Any]:
         flags.LOOSE_SOLVE: record.solution.error > TOLERANCE,
         flags.THIN: record.thin and record.solver == "embedded",
         flags.COARSE_GRID: not within(_NOTABLE, "between_violation"),
+        flags.LOOSE_BAND: not figures.get("band_violation", 0.0) < _NOTABLE,
         flags.LOOSE_TAIL: not within(_NOTABLE, "above_violation"),
         flags.OPEN_THRESHOLD: not figures.get("threshold_violation", 0.0) < _NOTABLE,
         flags.NEGATIVE_CROSS_SECTION: not figures.get("forward_violation", 0.0) < _NOTABLE,

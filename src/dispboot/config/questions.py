@@ -14,8 +14,9 @@ from dispboot.config.expressions import Unparsed, parse
 from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
 from dispboot.errors import Refusal, require
-from dispboot.physics.goals import Axes, Conditions, Goal
+from dispboot.physics.goals import Axes, Goal
 from dispboot.physics.observables import Coupling, Observable, Quantity, find_observable
+from dispboot.physics.questions import Conditions
 from dispboot.physics.theory import Theory
 
 _SENSES: dict[str, Literal["max", "min"]] = {

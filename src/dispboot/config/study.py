@@ -15,8 +15,9 @@ from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.problem import AmplitudeProblem, Problem, Side
-from dispboot.physics.goals import Axes, Conditions, Goal
+from dispboot.physics.goals import Axes, Goal
 from dispboot.physics.observables import Quantity
+from dispboot.physics.questions import Conditions
 
 # Refinement cannot remove a violation of unitarity that is as small as the solver's own error. This
 # is ten times the tolerance of a solve (`solvers.program`).

@@ -12,8 +12,9 @@ from dispboot.errors import require
 from dispboot.methods.observables import has_row
 from dispboot.methods.problem import PrimalProblem, Problem
 from dispboot.methods.rows import ProblemRows
-from dispboot.physics.goals import Conditions, Question
-from dispboot.physics.observables import Observable
+from dispboot.physics.bands import Confinement
+from dispboot.physics.observables import Observable, WavePart
+from dispboot.physics.questions import Conditions, Question
 from dispboot.precision.fixed import Fixed
 
 if TYPE_CHECKING:
@@ -64,6 +65,10 @@ class Method(ABC):
     @abstractmethod
     def serves(self, observable: Observable) -> bool:
         """Tell whether the method has a row or a sum rule for the observable."""
+
+    def lack(self, question: Question) -> str:
+        """Return why it has no answer to a question about what it serves, or "" if it has one."""
+        return ""
 
     @abstractmethod
     def bits(self) -> int:
@@ -143,6 +148,12 @@ class PrimalMethod(AmplitudeMethod):
     def serves(self, observable: Observable) -> bool:
         return has_row(observable)
 
+    def lack(self, question: Question) -> str:
+        waves = [own for own in question.observables if isinstance(own, WavePart)]
+        spins = [own.spin for own in waves] + [band.spin for band in question.confinement.bands]
+        highest = max(spins, default=0)
+        return f"it has no wave of spin {highest}, above lmax" * (highest > self.problem.lmax)
+
     @abstractmethod
     def extent(self) -> Extent: ...
 
@@ -193,8 +204,8 @@ class InnerMethod(AmplitudeMethod):
         """Return a function that searches. Its calls share their preparations."""
 
     @abstractmethod
-    def objections(self, amplitudes: Sequence[Fixed]) -> list[str]:
-        """Return, for the unknowns of each amplitude, why it is not unitary, or "" if it is."""
+    def objections(self, amplitudes: Sequence[Fixed], confinement: Confinement) -> list[str]:
+        """Return why each amplitude is not unitary or breaks the confinement, or else ""."""
 
     @abstractmethod
     def values(self, unknowns: Fixed, observables: Sequence[Observable]) -> dict[Observable, float]:

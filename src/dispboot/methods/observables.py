@@ -3,6 +3,7 @@
 The observable of a solution is its row times the solution's unknowns.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache, singledispatch
@@ -10,18 +11,29 @@ from typing import Protocol
 
 import numpy as np
 
-from dispboot.physics.kinematics import SYMMETRIC_POINT, Points
-from dispboot.physics.normalisation import coupling_unit
-from dispboot.physics.observables import TAYLOR_COEFFICIENTS, Coupling, Observable, Taylor
-from dispboot.precision.fixed import Fixed, concatenate, low_for
+from dispboot.methods.stencils import Stencil, length_stencil, taylor_stencil
+from dispboot.physics import angular
+from dispboot.physics.bound_states import scalar_poles
+from dispboot.physics.kinematics import Points
+from dispboot.physics.normalisation import COUPLING_UNIT_OVER_PI
+from dispboot.physics.observables import (
+    TAYLOR_COEFFICIENTS,
+    Coupling,
+    Length,
+    Observable,
+    Point,
+    Taylor,
+    ThresholdPole,
+    WaveBelow,
+    WavePart,
+)
+from dispboot.physics.theory import Theory
+from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered
 from dispboot.precision.products import matmul
-from dispboot.precision.reals import pi, reals, working_precision
+from dispboot.precision.reals import Reals, parts, pi, reals, working_precision
 
-# The step of the finite differences. Their error, of the order of its square, is below a double's.
-_STEP_BITS = 32
-_STEP = Fraction(1, 2**_STEP_BITS)
-# The highest derivative is a fifth one, and each order cancels the bits of one step.
-_CANCELLED_BITS = 5 * _STEP_BITS
+# A wave is computed with this many more bits than its row keeps, for what cancels on the way.
+_GUARD_BITS = 64
 
 
 class AmplitudeRows(Protocol):
@@ -29,12 +41,20 @@ class AmplitudeRows(Protocol):
 
     bits: int
     size: int
+    theory: Theory
+    has_higher_threshold_poles: bool  # whether a wave above the S wave can lack a scattering length
 
     @property
     def positive(self) -> Sequence[str]: ...
 
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
+
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        """Return a_l(s + i `above`) less its scalar poles, as complex numbers [unknown].
+
+        They have `bits` binary places. The caller sets the working precision.
+        """
 
     def __hash__(self) -> int: ...
 
@@ -59,36 +79,92 @@ def _coupling_row(coupling: Coupling, rows: AmplitudeRows) -> Fixed:
 
 @row_of.register
 def _taylor_row(coefficient: Taylor, rows: AmplitudeRows) -> Fixed:
-    place = TAYLOR_COEFFICIENTS.index(coefficient)
-    return _taylor_rows(rows)[place : place + 1]
+    """The five coefficients that every solution reports share their points."""
+    together = TAYLOR_COEFFICIENTS if coefficient in TAYLOR_COEFFICIENTS else (coefficient,)
+    place = together.index(coefficient)
+    return _taylor_rows(together, rows)[place : place + 1]
 
 
-@lru_cache(maxsize=1)
-def _taylor_rows(rows: AmplitudeRows) -> Fixed:
-    """Return the rows of g0, g2, g3, g4 and g5, by central differences on one set of points.
+@lru_cache(maxsize=2)
+def _taylor_rows(coefficients: tuple[Taylor, ...], rows: AmplitudeRows) -> Fixed:
+    return _summed(rows, taylor_stencil(coefficients), coefficients[0].size, COUPLING_UNIT_OVER_PI)
 
-    In the variables t' and nu = s' + t'/2, in which M is even, the polynomials of `Taylor` are
-    sigma = 2 nu**2 + O(t'**2) and s't'u' = -t' nu**2 + O(t'**3). So each coefficient is that of
-    nu**0, nu**2 or nu**4 in M, or in its slope in t'. M is taken at three t' and three nu >= 0.
+
+@row_of.register
+def _point_row(point: Point, rows: AmplitudeRows) -> Fixed:
+    s, t = point.same_as.s, point.same_as.t
+    (regular,) = rows.amplitude(rows.bits, {t: [s]})
+    return regular + _of_scalars(rows, [scalar_poles(m, s, t) for m in _masses2(rows)])
+
+
+@row_of.register
+def _length_row(length: Length, rows: AmplitudeRows) -> Fixed:
+    poles = [length.of_scalar_poles(mass2) for mass2 in _masses2(rows)]
+    return _length_rows(length, rows)[:1] + _of_scalars(rows, poles, COUPLING_UNIT_OVER_PI)
+
+
+@row_of.register
+def _threshold_row(pole: ThresholdPole, rows: AmplitudeRows) -> Fixed:
+    if pole.spin and not rows.has_higher_threshold_poles:
+        return Fixed.zeros((1, rows.size))
+    return _length_rows(Length(pole.spin), rows)[1:]
+
+
+@lru_cache(maxsize=4)
+def _length_rows(length: Length, rows: AmplitudeRows) -> Fixed:
+    return _summed(rows, length_stencil(length), length.size, COUPLING_UNIT_OVER_PI)
+
+
+@row_of.register
+def _wave_below_row(wave: WaveBelow, rows: AmplitudeRows) -> Fixed:
+    rule = angular.exact_rule(rows.theory.nearest_singularity, wave)
+    stencil = Stencil({t: [wave.s] for t in rule}, np.array([list(rule.values())]), 0)
+    poles = [sum(w * scalar_poles(m, wave.s, t) for t, w in rule.items()) for m in _masses2(rows)]
+    return _summed(rows, stencil, wave.size, 1) + _of_scalars(rows, poles, 1)
+
+
+@row_of.register
+def _wave_part_row(wave: WavePart, rows: AmplitudeRows) -> Fixed:
+    place = int(wave.part == "Im")
+    return _wave_rows(wave.spin, wave.s, wave.above, rows)[place : place + 1]
+
+
+@lru_cache(maxsize=8)
+def _wave_rows(spin: int, s: Fraction, above: Fraction, rows: AmplitudeRows) -> Fixed:
+    """Return the rows of the real and the imaginary part of a_l(s + i `above`)."""
+    theory = rows.theory
+    lost = angular.cancelled_bits(theory.nearest_singularity, spin, complex(s, above))
+    with working_precision(rows.bits + lost + _GUARD_BITS):
+        row = rows.wave(rows.bits, spin, s, above)
+        poles = angular.pole_waves(theory, spin, angular.above_the_axis(s, above))
+        row[rows.size - len(poles) :] += poles
+        return Fixed.from_reals(parts(row).T, low_for(rows.bits))
+
+
+def _summed(rows: AmplitudeRows, stencil: Stencil, size: float, per_pi: int) -> Fixed:
+    """Return the stencil's sums of M less its scalar poles, divided by `per_pi` times pi.
+
+    Their usual `size` says how many more bits they need to keep the relative error of the rows.
     """
-    points = {
-        SYMMETRIC_POINT + t: [SYMMETRIC_POINT + n * _STEP - t / 2 for n in range(3)]
-        for t in (-_STEP, Fraction(0), _STEP)
-    }
-    bits, precision = rows.bits, rows.bits + _CANCELLED_BITS
-    value, slope = np.array([0, 1, 0]), np.array([-1, 0, 1]) / (2 * _STEP)
-    constant = np.array([1, 0, 0])
-    square = np.array([-15, 16, -1]) / (12 * _STEP**2)
-    fourth = np.array([3, -4, 1]) / (12 * _STEP**4)
-    stencils = [
-        np.outer(value, constant) * Fraction(1),
-        np.outer(value, square) / 2,
-        -np.outer(slope, square),
-        np.outer(value, fourth) / 4,
-        -np.outer(slope, fourth) / 2,
-    ]
+    bits = rows.bits - min(0, math.floor(math.log2(size)))
+    precision = bits + stencil.cancelled_bits
     with working_precision(2 * precision):
-        weights = np.array([reals(stencil.ravel()) for stencil in stencils]) / coupling_unit(pi())
+        weights = np.array(list(map(reals, stencil.weights))) / (per_pi * pi())
         # These and the result keep spare limbs, so that rounding stays below the rows' own error.
         differences = Fixed.from_reals(weights, low_for(bits) - 2)
-    return matmul(differences, concatenate(rows.amplitude(precision, points)), low_for(bits) - 1)
+    values = concatenate(rows.amplitude(precision, stencil.points))
+    return matmul(differences, values, low_for(bits) - 1)
+
+
+def _masses2(rows: AmplitudeRows) -> list[Fraction]:
+    """Return the masses squared of the scalar bound states."""
+    return [particle.mass2 for particle in rows.theory.particles if not particle.spin]
+
+
+def _of_scalars(rows: AmplitudeRows, terms: Sequence[Fraction], per_pi: int = 0) -> Fixed:
+    """Return the row with these factors of the scalars' g**2, divided by any `per_pi` times pi."""
+    particles = rows.theory.particles
+    places = [rows.size - len(particles) + i for i, b in enumerate(particles) if not b.spin]
+    with working_precision(rows.bits + _GUARD_BITS):
+        values = reals(terms)[None] / (per_pi * pi() if per_pi else 1)
+        return scattered(Fixed.from_reals(values, low_for(rows.bits) - 1), places, rows.size)

@@ -14,22 +14,28 @@ from dispboot.methods.problem import PrimalProblem
 from dispboot.physics.kinematics import Points
 from dispboot.physics.observables import Observable
 from dispboot.precision.fixed import Fixed, concatenate
+from dispboot.precision.reals import Reals
 
 
 class ProblemRows(Rows):
     """The rows of one problem. Its last unknowns are the squared couplings."""
 
+    has_higher_threshold_poles = False
     imposes_forward = False  # whether a program keeps the `forward_forms` positive
 
     def __init__(self, problem: PrimalProblem, bits: int) -> None:
         self.problem, self.bits, self.bits_are_chosen = problem, bits, bool(problem.bits)
         self.source, self.waves = problem.to_json(), len(problem.waves)
         self.positive = [particle.coupling.name for particle in problem.theory.particles]
-        self.reported = problem.theory.observables
+        self.theory, self.reported = problem.theory, problem.theory.observables
 
     @abstractmethod
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
+
+    @abstractmethod
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        """Return a_l(s + i `above`), as `observables.AmplitudeRows` asks for it."""
 
     @property
     def smax(self) -> Fraction:

@@ -9,7 +9,7 @@ J > 0 is a term of that relation, (5.3), whose part that depends on s is
 
     R(t) (1/(m**2 - s) + 1/(m**2 - u)),        R(t) = P_J(1 + 2t / (m**2 - 4)).
 
-Arguments of the type `Any` may be exact numbers or arrays of doubles.
+Arguments of the type `Any` may be exact numbers, or arrays of doubles or of MPFR numbers.
 """
 
 from collections.abc import Sequence

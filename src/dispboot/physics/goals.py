@@ -1,4 +1,4 @@
-"""What a study asks: its goals, its conditions, and the question that one solve answers.
+"""The goals of a study, and weighted sums of quantities.
 
 `observables` defines a quantity, and what it means for a value to be "as solved" or "as shown".
 """
@@ -6,9 +6,9 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 from dispboot.paths import is_nameable
 from dispboot.physics.observables import Observable, Quantity, expanded, quantity_named, sum_of
@@ -18,50 +18,10 @@ Weights = dict[Quantity, float]
 # The horizontal and the vertical quantity of an allowed region.
 Axes = tuple[Quantity, Quantity]
 _Key = TypeVar("_Key", bound=Quantity)
-# The file name of a combination spells out its signs. The words are cut to a readable length, and
-# some digits of a hash keep the names apart.
+# The file name of a combination, or of an observable with arguments, spells out its signs. The
+# words are cut to a readable length, and some digits of a hash keep the names apart.
 _SPELT = str.maketrans({"+": " plus ", "-": " minus ", "/": " over ", ".": "p", "^": " "})
 _STEM_LETTERS, _HASH_DIGITS = 48, 10
-
-
-@dataclass(frozen=True)
-class Question:
-    """How large can the sum `maximise` be, while each sum of `hold` has its value?"""
-
-    maximise: Weights
-    hold: list[tuple[Weights, float]] = field(default_factory=list)
-
-    @property
-    def observables(self) -> list[Observable]:
-        """Return the observables in all of its sums, in the order of their names."""
-        sums = [self.maximise, *(weights for weights, _ in self.hold)]
-        return sorted({own for weights in sums for own in expanded(weights)}, key=str)
-
-    def to_json(self) -> dict[str, Any]:
-        hold = [(by_name(weights), value) for weights, value in self.hold]
-        return {"maximise": by_name(self.maximise), "hold": hold}
-
-    @staticmethod
-    def from_json(data: Mapping[str, Any]) -> "Question":
-        hold = [(by_quantity(weights), value) for weights, value in data["hold"]]
-        return Question(by_quantity(data["maximise"]), hold)
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What a study demands of its amplitudes besides unitarity and crossing."""
-
-    fixed: dict[Quantity, Fraction] = field(default_factory=dict)  # as shown
-
-    @property
-    def held(self) -> Weights:
-        """Return the fixed values as solved."""
-        return {own: own.as_solved(float(value)) for own, value in self.fixed.items()}
-
-    def asking(self, maximise: Weights, *further: tuple[Weights, float]) -> Question:
-        """Return the question that maximises a sum and holds the fixed values and `further`."""
-        hold = [({own: 1 / own.unit}, value / own.unit) for own, value in self.held.items()]
-        return Question(maximise, [*hold, *further])
 
 
 @dataclass(frozen=True)
@@ -113,7 +73,8 @@ class Goal:
     @property
     def file_stem(self) -> str:
         """Return a name for its files that no other goal has, and that any file system takes."""
-        if isinstance(self.quantity, Observable) and is_nameable(self.quantity.name):
+        name = self.quantity.name
+        if isinstance(self.quantity, Observable) and is_nameable(name) and "(" not in name:
             plain = f"{self.sense}_{self.quantity}"
             return re.sub(r"[^\w]", lambda mark: f"-{ord(mark[0]):x}", plain)
         words = "_".join(re.findall(r"[a-zA-Z\d]+", str(self).translate(_SPELT), re.ASCII))

@@ -16,6 +16,9 @@ SYMMETRIC_POINT = Fraction(4, 3)
 # A set of points (s, t) is held as the values of s for each t.
 Points = Mapping[Fraction, Sequence[Fraction]]
 
+# A wave may be asked for or confined up to this energy. The limit is a choice, which keeps the
+# integrals over the angle short and lies below the energies that the outer bounds rescale.
+HIGHEST_NAMED_ENERGY = 1000
 # This stands for s = infinity: an ansatz has reached its limit there to double precision.
 INFINITE_ENERGY = Fraction(10**40)
 # This is the i0 of s + i0. It is negligible beside any real part, yet its square is still a double.

@@ -13,6 +13,7 @@ import numpy as np
 
 # The dispersion relation integrates Im M / pi, in which the pi cancels.
 WAVE_UNIT_OVER_PI = 16
+COUPLING_UNIT_OVER_PI = 2 * WAVE_UNIT_OVER_PI
 
 
 def wave_unit(pi: Any = math.pi) -> Any:
@@ -26,4 +27,4 @@ def wave_weights(spins: Iterable[int], pi: Any = math.pi) -> np.ndarray:
 
 def coupling_unit(pi: Any = math.pi) -> Any:
     """Return 32 pi, the factor between M and its Taylor coefficients."""
-    return 2 * wave_unit(pi)
+    return COUPLING_UNIT_OVER_PI * pi

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.observables import TAYLOR_COEFFICIENTS, Coupling, Observable
 
+# This limit on the spin of an observable or a condition is a choice.
+_MOST_NAMED_SPIN = 24
+
 
 @dataclass(frozen=True)
 class Particle:
@@ -60,6 +63,13 @@ class Theory:
     def has_spin(self, spin: int) -> bool:
         return any(channel.has_spin(spin) for channel in self.channels)
 
+    def lack_of_wave(self, spin: int) -> str:
+        """Return why a user cannot name the wave of this spin, or an empty string if one can."""
+        if spin > _MOST_NAMED_SPIN:
+            return f"the limit on a wave's spin is {_MOST_NAMED_SPIN}; got {spin}"
+        cause = f"identical particles have no waves of odd spin; got spin {spin}"
+        return "" if self.has_spin(spin) else cause
+
     @property
     def is_fully_symmetric(self) -> bool:
         """Tell whether there is one amplitude, which no permutation of s, t and u changes."""
@@ -81,6 +91,11 @@ class Theory:
         The dispersion relations at fixed t are used only below it. It is the t* of (5.1).
         """
         return min([THRESHOLD, *(particle.mass2 for particle in self.spinning)])
+
+    @property
+    def nearest_singularity(self) -> Fraction:
+        """Return the least t at which M is singular: the threshold, or the lightest pole."""
+        return min([THRESHOLD, *(particle.mass2 for particle in self.particles)])
 
     @property
     def forbidden(self) -> tuple[Particle, ...]:

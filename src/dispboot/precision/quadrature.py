@@ -37,7 +37,8 @@ class Rule:
             PV integral dv / (v - c)  -  sum weights / (nodes - c).
 
         For any integrand with a simple pole at c, the rule's plain sum plus the residue times this
-        defect is the principal value.
+        defect is the principal value. For a complex c above the axis, the integral itself is i pi
+        more.
         """
         summed = (self.weights / (self.nodes - poles[:, None])).sum(axis=1)
         return log((1 - poles) / poles) - summed

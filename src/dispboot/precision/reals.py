@@ -71,6 +71,12 @@ def reals(values: Iterable[Fraction | int | float]) -> Reals:
     return np.array([real(value) for value in values], dtype=object)
 
 
+def parts(values: np.ndarray) -> Reals:
+    """Return the real and the imaginary parts of complex MPFR numbers, along a new last axis."""
+    pairs = [(value.real, value.imag) for value in values.ravel()]
+    return np.array(pairs, dtype=object).reshape(*values.shape, 2)
+
+
 def pi() -> Real:
     return gmpy2.const_pi()
 

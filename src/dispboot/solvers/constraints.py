@@ -95,12 +95,13 @@ class Constraints:
         # The distance from a large bound is divided by that bound, so no entry of h is large.
         self._lower_slope = 1 / np.maximum(1, np.abs(program.lower))
         self._upper_slope = -1 / np.maximum(1, np.abs(program.upper))
-        self._positive_norms = np.linalg.norm(program.positive, axis=1) + TINY
+        lengths, constants = np.linalg.norm(program.positive, axis=1), program.positive_constants
+        self._positive_norms = np.maximum(lengths, constants) + TINY
         self._positive = program.positive / self._positive_norms[:, None]
         zeros = np.zeros(program.curvature.shape)
         parts = [zeros, zeros + 2, zeros]
         parts += [-program.lower * self._lower_slope, -program.upper * self._upper_slope]
-        self.offset = np.concatenate([*parts, np.zeros(len(program.positive))], axis=None)
+        self.offset = np.concatenate([*parts, constants / self._positive_norms], axis=None)
 
     def restricted(self, elimination: Elimination) -> "Constraints":
         """Return the same constraints as functions of the elimination's w."""

@@ -28,15 +28,25 @@ _DETERMINED = 1e-12
 
 @dataclass(frozen=True)
 class DenseDiscs:
-    """Some discs. `noise` has the rounding errors of p and r for unknowns of length 1."""
+    """Some discs. `noise` has the rounding errors of p and r for unknowns of length 1.
+
+    `constants` are added to the p. A disc with no curvature and no r says only that p >= 0.
+    """
 
     curvature: np.ndarray  # [disc]
     rows: np.ndarray  # [disc, p or r, unknown]
     noise: np.ndarray  # [disc, p or r]
+    constants: np.ndarray | float = 0.0  # [disc]
+
+    @staticmethod
+    def at_most(rows: np.ndarray, limits: np.ndarray, noise: np.ndarray) -> "DenseDiscs":
+        """Return the discs that say rows @ x <= limits. `noise` is that of the rows."""
+        both = np.stack([-rows, 0 * rows], axis=1)
+        return DenseDiscs(0 * noise, both, np.column_stack([noise, 0 * noise]), limits)
 
     @staticmethod
     def joined(parts: Sequence["DenseDiscs"]) -> "DenseDiscs":
-        arrays = ((part.curvature, part.rows, part.noise) for part in parts)
+        arrays = ((d.curvature, d.rows, d.noise, d.constants + 0 * d.curvature) for d in parts)
         return DenseDiscs(*map(np.concatenate, zip(*arrays, strict=True)))
 
 
@@ -68,6 +78,7 @@ class GrowingConstraints:
         """Move the origin, and take the margins that an x of its size needs."""
         discs, self.origin = self.discs, origin
         p, r = _forms(discs.rows, origin)
+        p = p + discs.constants
         self.margins = self._caution * rounding_margin(
             discs.noise, np.linalg.norm(origin).item(), r
         )

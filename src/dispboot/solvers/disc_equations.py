@@ -31,6 +31,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from dispboot.solvers.cones import Cones, Scaling
+from dispboot.solvers.disc_cuts import CutElimination
 from dispboot.solvers.disc_program import DiscSum
 from dispboot.solvers.normal_equations import Renewing
 from dispboot.threads import in_threads
@@ -40,26 +41,36 @@ _BATCH_ROWS = 1500
 
 
 class DiscConstraints:
-    """The conic program in the standard form of `constraints`, with the unknowns w = (y, p).
+    """The conic program in the standard form of `constraints`, in the unknowns w = (y, p, lambda).
 
-    `offset` is that module's h, `apply` multiplies by G, and `adjoint` by its transpose.
+    `offset` is that module's h, `apply` multiplies by G, and `adjoint` by its transpose. The
+    half-lines are the positive forms, and then the lambdas of `disc_cuts`.
     """
 
     def __init__(self, program: DiscSum) -> None:
         self.program, self.size = program, len(program.cost)
-        self.curvature = program.curvature.ravel()
-        self.cones = Cones(self.curvature.size, len(program.positive))
-        self.offset = self.entries(0 * self.curvature, program.offsets, program.positive_offsets)
-        self.cost = np.concatenate([program.cost, np.ones(self.cones.discs)])
+        self.curvature, limits = program.curvature.ravel(), program.cuts.limits.ravel()
+        self.cones = Cones(self.curvature.size, len(program.positive) + len(limits))
+        lines = np.append(program.positive_offsets, 0 * limits)
+        self.offset = self.entries(0 * self.curvature, program.offsets, lines)
+        self.cost = np.concatenate([program.cost, np.ones(self.cones.discs), limits])
+
+    def parts(self, w: np.ndarray) -> list[np.ndarray]:
+        """Return the y, the p and the lambdas of w."""
+        return np.split(w, [self.size, self.size + self.cones.discs])
 
     def apply(self, w: np.ndarray) -> np.ndarray:
-        y, p = w[: self.size], w[self.size :]
-        return self.entries(p, self.program.forms(y), self.program.positive @ y)
+        (y, p, lambdas), program = self.parts(w), self.program
+        forms = program.cuts.shifted(program.forms(y), lambdas)
+        return self.entries(p, forms, np.append(program.positive @ y, lambdas))
 
     def adjoint(self, z: np.ndarray) -> np.ndarray:
-        z11, z22, z12, line = self.cones.split(z)
-        y = self.program.adjoint(self.paired(-z22, z12)) + line @ self.program.positive
-        return np.concatenate([y, (z11 + self.curvature * z22) / 2])
+        z11, z22, z12, lines = self.cones.split(z)
+        program, weights = self.program, self.paired(-z22, z12)
+        line, of_cuts = np.split(lines, [len(program.positive)])
+        y = program.adjoint(weights) + line @ program.positive
+        p = (z11 + self.curvature * z22) / 2
+        return np.concatenate([y, p, of_cuts + program.cuts.adjoint(weights)])
 
     def paired(self, v: np.ndarray, u: np.ndarray) -> np.ndarray:
         """Return two flat arrays over the discs as one array [block, V or U, disc]."""
@@ -76,6 +87,7 @@ class DiscEquations(Renewing):
     """The normal equations of a step, with every p eliminated, in the inner unknowns."""
 
     _constraints: DiscConstraints
+    _cuts: CutElimination | None = None
 
     def __init__(self, constraints: DiscConstraints) -> None:
         self._constraints, program = constraints, constraints.program
@@ -104,16 +116,23 @@ class DiscEquations(Renewing):
         The dp are eliminated from the right-hand side, dx is solved for, and then each dp follows.
         """
         constraints, program = self._constraints, self._constraints.program
-        z11, z22, z12, line = constraints.cones.split(self._scaling.unscale_dual(target))
-        p = ((z11 + constraints.curvature * z22) / 2 + load[constraints.size :]) / self._pivots
+        z11, z22, z12, lines = constraints.cones.split(self._scaling.unscale_dual(target))
+        (on_y, on_p, on_cuts), cuts = constraints.parts(load), self._cuts
+        line, lambdas = np.split(lines, [len(program.positive)])
+        p = ((z11 + constraints.curvature * z22) / 2 + on_p) / self._pivots
         weights = constraints.paired(-z22 - self._coupling[0] * p, z12 - self._coupling[1] * p)
+        if cuts:
+            weights, kept = cuts.reduced(weights, lambdas + on_cuts)
         defect = program.gathered(weights) @ self._lift + line @ self._positive
-        x = self._inverse(defect + load[: constraints.size] @ self._turn)
+        x = self._inverse(defect + on_y @ self._turn)
         forms = program.spread(self._lift @ x)
+        if cuts:
+            forms = program.cuts.shifted(forms, lambdas := cuts.lambdas(kept, forms))
         moved = self._coupling[0] * forms[:, 0].ravel() + self._coupling[1] * forms[:, 1].ravel()
         p -= moved / self._pivots
-        image = constraints.entries(p, forms, self._positive @ x)
-        return np.concatenate([self._turn @ x, p]), image, target - self._scaling.scale(image)
+        image = constraints.entries(p, forms, np.append(self._positive @ x, lambdas))
+        change = np.concatenate([self._turn @ x, p, lambdas])
+        return change, image, target - self._scaling.scale(image)
 
     def _triangles(self) -> list[np.ndarray]:
         """Return each batch's triangles [block, row, row], which multiply its rows of the lift.
@@ -135,9 +154,8 @@ class DiscEquations(Renewing):
         # Two unit vectors are orthogonal to P. Along (-p1 p2, side**2, -p2 p3) / (side length),
         # both A and B have a component. Along (-p3, 0, p1) / side, only B has one.
         length, shape = np.sqrt(self._pivots), (*program.curvature.shape, 1)
-        shared_v = (a2 * side / length).reshape(shape)
-        shared_u = ((b2 * side - b3 * p2 * p3 / side) / length).reshape(shape)
-        u_only = (b3 * p1 / side).reshape(shape)
+        entries = [a2 * side / length, (b2 * side - b3 * p2 * p3 / side) / length, b3 * p1 / side]
+        shared_v, shared_u, u_only = self._with_cuts(np.array(entries)).reshape(3, *shape)
         _, _, discs, width = program.basis.shape
 
         def of_batch(batch: tuple[slice, slice]) -> np.ndarray:
@@ -152,6 +170,16 @@ class DiscEquations(Renewing):
 
         return in_threads(of_batch, self._batches)
 
+    def _with_cuts(self, entries: np.ndarray) -> np.ndarray:
+        """Return the entries [11, 12 or 22; disc] of each disc's two rows, less any lambdas."""
+        cuts, upper = self._constraints.program.cuts, np.triu_indices(2)
+        if len(cuts.discs):
+            triangles = np.zeros((len(cuts.discs), 2, 2))
+            triangles[:, *upper] = entries[:, cuts.discs].T
+            self._cuts = CutElimination(cuts, triangles, self._scaling.line[len(self._positive) :])
+            entries[:, cuts.discs] = self._cuts.triangles[:, *upper].T
+        return entries
+
     def _gram(self, triangles: list[np.ndarray]) -> np.ndarray:
         """Return the Gram matrix of all rows in the inner unknowns."""
         size = self._constraints.size
@@ -161,7 +189,7 @@ class DiscEquations(Renewing):
             rows = (own @ lift.reshape(len(own), -1, size)).reshape(-1, size)
             return rows.T @ rows
 
-        lines = self._scaling.line[:, None] * self._positive
+        lines = self._scaling.line[: len(self._positive), None] * self._positive
         return sum(in_threads(of_batch, range(len(triangles))), lines.T @ lines)
 
     def _renew(self, inverse: np.ndarray) -> None:

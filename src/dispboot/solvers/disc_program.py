@@ -11,6 +11,8 @@ choose the sum rule. The program is
     minimise   cost . y + sum over discs of T(v, u)
     such that  positive @ y + positive_offsets >= 0.
 
+Some discs may be cut by half-planes, which makes their terms smaller (`disc_cuts`).
+
 Scaled forms. At high spins v is huge and negative, and T is about u**2 / (2 |v|). So the caller
 gives each disc a `curvature` k in (0, 1], and states it by forms of moderate size:
 
@@ -18,12 +20,13 @@ gives each disc a `curvature` k in (0, 1], and states it by forms of moderate si
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from dispboot.solvers.cones import TINY
+from dispboot.solvers.disc_cuts import Cuts
 
 
 def disc_bound(v: np.ndarray, u: np.ndarray) -> np.ndarray:
@@ -49,6 +52,7 @@ class DiscSum:
     cost: np.ndarray  # [unknown]
     positive: np.ndarray  # [form, unknown]
     positive_offsets: np.ndarray  # [form]
+    cuts: Cuts = field(default_factory=Cuts.none)
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -79,13 +83,15 @@ class DiscSum:
         """Return V and U at y without their offsets, as [block, V or U, disc]."""
         return self.spread(self.packed @ y)
 
-    def value(self, y: np.ndarray) -> float:
-        """Return the sum at y, or infinity if y breaks one of the `positive` inequalities."""
+    def value(self, y: np.ndarray, lambdas: np.ndarray | None = None) -> float:
+        """Return the sum at y and the `lambdas` of any cuts, or infinity if y is not allowed."""
         if (self.positive @ y + self.positive_offsets < 0).any():
             return math.inf
-        v, u = (self.forms(y) + self.offsets).transpose(1, 0, 2)
+        limits = self.cuts.limits.ravel()
+        lambdas = 0 * limits if lambdas is None else np.maximum(lambdas, 0)
+        v, u = self.cuts.shifted(self.forms(y) + self.offsets, lambdas).transpose(1, 0, 2)
         terms = disc_bound(v / self.curvature, u / np.sqrt(self.curvature))
-        return float(terms.sum() + self.cost @ y)
+        return float(terms.sum() + self.cost @ y + limits @ lambdas)
 
     def adjoint(self, weights: np.ndarray) -> np.ndarray:
         """Return the gradient in y of the sum of `weights` times `forms`, which have one shape."""

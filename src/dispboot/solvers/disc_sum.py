@@ -61,6 +61,7 @@ class Minimum:
     y: np.ndarray = field(default_factory=lambda: np.empty(0))
     slopes: np.ndarray = field(default_factory=lambda: np.empty(0))
     positive_slopes: np.ndarray = field(default_factory=lambda: np.empty(0))
+    lambdas: np.ndarray = field(default_factory=lambda: np.empty(0))  # of the program's cuts
 
 
 def minimise(program: DiscSum, tolerance: float, floor: float, slack: float) -> Minimum:
@@ -97,7 +98,8 @@ def _attempt(
             size = max(abs(point.primal_cost), floor * point.tau)
             # The error is judged on the true sum at y, and not on the sum of the p. A tiny residual
             # in V is a large one in v = V / k, so the p can fall far short of the terms.
-            value = program.value(point.w[: len(program.cost)] / point.tau) * point.tau
+            y, _, lambdas = constraints.parts(point.w / point.tau)
+            value = program.value(y, lambdas) * point.tau
             if (error := _gap(point, value) / size) < least_error:
                 best, least_error, best_iteration = point, error, iteration
             if proof := _certificate(point, iteration):
@@ -120,8 +122,9 @@ def _attempt(
         reason = f"the solver stopped at a relative error of {least_error:.1e}"
         return Minimum(Status.STALLED, reason, iteration)
     _, z22, z12, line = constraints.cones.split(best.z / best.tau)
-    y, slopes = best.w[: len(program.cost)] / best.tau, constraints.paired(z22, -z12)
-    return Minimum(Status.OPTIMAL, "", iteration, best.dual_cost / best.tau, y, slopes, -line)
+    (y, _, lambdas), value = constraints.parts(best.w / best.tau), best.dual_cost / best.tau
+    slopes = constraints.paired(z22, -z12), -line[: len(program.positive)]
+    return Minimum(Status.OPTIMAL, "", iteration, value, y, *slopes, np.maximum(lambdas, 0))
 
 
 def _gap(point: Point, value: float) -> float:

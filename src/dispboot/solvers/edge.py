@@ -7,7 +7,7 @@ Its multipliers give a plane that bounds the region, and values beyond that plan
 See docs/method.md, "Slices near the edge".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +62,33 @@ def edge_towards(program: Program, task: Task) -> Edge | None:
     # The duals prove goal @ x <= dual objective + multipliers @ across @ (x - middle).
     turn = np.array(found.multipliers) @ across
     return Edge(rows @ found.y, goal - turn, found.dual_objective - turn @ middle, found)
+
+
+def breaks_constants(program: Program, task: Task) -> bool:
+    """Tell whether no point with the held values keeps all positive forms, if some have constants.
+
+    A further unknown is taken off each of those forms, and made as large as it can be. That is an
+    ordinary maximisation, and its optimum is negative just if they cannot all be kept.
+    """
+    if program.constants is None:
+        return False
+
+    def widened(rows: np.ndarray) -> np.ndarray:
+        return np.concatenate([rows, np.zeros((*rows.shape[:-1], 1))], axis=-1)
+
+    positive = np.column_stack([program.positive, -np.ones(len(program.positive))])
+    relaxed = replace(
+        program,
+        r_rows=widened(program.r_rows),
+        p_rows=None if program.p_rows is None else widened(program.p_rows),
+        lift=widened(program.lift),
+        positive=positive,
+        observables={name: widened(row) for name, row in program.observables.items()}
+        | {"room": np.eye(program.size + 1)[-1]},
+    )
+    found = solve(relaxed, Task({"room": 1.0}, task.hold))
+    error = max(TOLERANCE, found.error, found.dual_residual)
+    return found.y is not None and found.dual_objective < -_MARGIN * error
 
 
 def _combined(task: Task, factors: np.ndarray) -> dict[str, float]:

@@ -130,7 +130,7 @@ def _through_stages(
         if gap >= ACCEPTABLE_GAP:
             break
         gap *= _FALL
-    if path.has_diverged and len(path.held):
+    if path.has_diverged and path.is_conditioned:
         return Solution(Status.INFEASIBLE, "no point satisfies the constraints")
     return Solution(Status.STALLED, "it found no point near its optimum that keeps all constraints")
 
@@ -139,7 +139,9 @@ class _Path:
     """The iterate, whose w is 0 between the steps, and the sample that it has come to."""
 
     def __init__(self, posed: Posed, sample: DenseDiscs) -> None:
-        self._posed, self.held, self.steps, self.has_diverged = posed, posed.held, 0, False
+        self._posed, self.steps, self.has_diverged = posed, 0, False
+        # Without held values or constants, x = 0 meets every constraint.
+        self.is_conditioned = bool(len(posed.held) or np.any(sample.constants))
         lengths = np.linalg.norm(posed.held, axis=1)
         units = posed.held / lengths[:, None]
         self._onto_held = np.linalg.pinv(units) / lengths

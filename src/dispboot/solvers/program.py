@@ -7,8 +7,9 @@ The unknowns are y, and a *form* is a linear function of them. For each wave and
 
 This is unitarity, (2.19) of the paper, with p and r the rescaled imaginary and real parts of a
 partial wave (docs/method.md, "The program"). Each wave also has *bounded forms*, which lie between
-`lower` and `upper`, as in (2.20). The `positive` forms, such as squared couplings, are >= 0. The
-*observables* are named forms, whose combinations a task maximises or holds at given values.
+`lower` and `upper`, as in (2.20). The `positive` forms, such as squared couplings, are >= 0 once
+any `constants` are added to them. The *observables* are named forms, whose combinations a task
+maximises or holds at given values.
 """
 
 import math
@@ -52,6 +53,7 @@ class Program:
     positive: np.ndarray  # [form, unknown]
     observables: Mapping[str, np.ndarray]  # name -> [unknown]
     mixing: np.ndarray | None = None  # [2, 2, wave, energy]
+    constants: np.ndarray | None = None  # [positive form]; a stored program has none
 
     def __post_init__(self) -> None:
         waves, energies, size = self.r_rows.shape
@@ -65,6 +67,7 @@ class Program:
             "lower": (waves, bounded),
             "upper": (waves, bounded),
             "positive": (len(self.positive), size),
+            "constants": (len(self.positive),),
             "mixing": (2, 2, waves, energies),
         }
         for name, shape in expected.items():
@@ -89,6 +92,22 @@ class Program:
         if self.mixing is not None:
             p, r = self.mixing[:, 0] * p + self.mixing[:, 1] * r
         return p, r, bounded
+
+    @property
+    def positive_constants(self) -> np.ndarray:
+        return np.zeros(len(self.positive)) if self.constants is None else self.constants
+
+    def scaled_waves(self, waves: np.ndarray, energies: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the rows of curvature p and of sqrt(curvature) r, for discs at these indices."""
+        r = self.r_rows[waves, energies]
+        p = np.zeros_like(r) if self.p_rows is None else self.p_rows[waves, energies]
+        for wave in np.unique(waves) if self.p_rows is None else ():
+            p[waves == wave] = self.basis[wave, energies[waves == wave]] @ self.lift[wave]
+        if self.mixing is not None:
+            mixing = self.mixing[:, :, waves, energies, None]
+            p, r = mixing[:, 0] * p + mixing[:, 1] * r
+        curvature = self.curvature[waves, energies, None]
+        return curvature * p, np.sqrt(curvature) * r
 
     @cached_property
     def low_rank(self) -> LowRank:

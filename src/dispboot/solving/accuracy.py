@@ -29,7 +29,8 @@ def shown_values(record: Record, further: Iterable[Quantity] = ()) -> dict[Quant
     A value that the solve cannot tell from 0 is given as 0, unless it was held at another value.
     """
     question, solution = record.question, record.solution
-    values = {own: own.value_in(record.values) for own in (*record.values, *further)}
+    named = (own for own in record.values if not own.is_auxiliary)
+    values = {own: own.value_in(record.values) for own in (*named, *further)}
     error = max(TOLERANCE, solution.error)
     length = math.hypot(*question.maximise.values()) or 1.0
     held = {own for sums, value in question.hold if value and len(sums) == 1 for own in sums}

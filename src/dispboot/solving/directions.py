@@ -21,8 +21,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import Observable
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.program import Status
 from dispboot.solving.arcs import allotted, cross, unit_vector
 from dispboot.solving.shares import Share

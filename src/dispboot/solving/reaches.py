@@ -12,10 +12,12 @@ import numpy as np
 
 from dispboot.methods import inner_of
 from dispboot.methods.problem import AmplitudeProblem
-from dispboot.physics.goals import Axes, Conditions, Goal, Question
+from dispboot.physics.goals import Axes, Goal
+from dispboot.physics.questions import Conditions, Question
 from dispboot.precision.fixed import Fixed
 from dispboot.solvers.program import Solution, Status
 from dispboot.solving.directions import NO_REGION, share_questions
+from dispboot.solving.questions import as_posed, concluded, foregone
 from dispboot.solving.record import Extremum, Record, read_record, write_record
 from dispboot.solving.shares import Asked, solution_files
 
@@ -48,7 +50,10 @@ def reach(
     search = inner_of(problem).searcher()
     for path in paths:
         question = questions.get(path)
-        solution = search(question, gap, print) if question else _SKIPPED
+        solution = _SKIPPED
+        if question:
+            solution = foregone(problem, question) or search(as_posed(question), gap, print)
+            solution = concluded(question, solution)
         print(f"{path.name}: {solution.status} {solution.reason}")
         write_record(path, record_of(problem, label, question or Question({}), solution))
 

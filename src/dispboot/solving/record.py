@@ -17,8 +17,9 @@ from dispboot import storage
 from dispboot.assembly.build import Assembly
 from dispboot.methods import amplitudes_of, primal_of, stored_problem
 from dispboot.methods.problem import AmplitudeProblem
-from dispboot.physics.goals import Question, by_name
+from dispboot.physics.goals import by_name
 from dispboot.physics.observables import Observable, observable_named
+from dispboot.physics.questions import Question
 from dispboot.physics.unitarity import scaled_wave
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.solvers.program import Duals, Solution, Status

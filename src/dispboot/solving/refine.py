@@ -12,7 +12,7 @@ import numpy as np
 from dispboot.assembly.build import Assembly
 from dispboot.assembly.extend import extended
 from dispboot.methods import primal_of, stored_problem
-from dispboot.physics.goals import Question
+from dispboot.physics.questions import Question
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Status
 from dispboot.solving import unitarity
@@ -41,7 +41,7 @@ def solve_refined(
     """
     method = primal_of(stored_problem(assembly.source))
     rows = method.rows(assembly.bits)
-    grid, linear = rows.grid(), rows.linear_grid()
+    grid, linear = [*rows.grid(), *assembly.added_energies], rows.linear_grid()
     poles, task = method.beside_poles(), task_of(question)
     for done in range(rounds + 1):
         solution = explained(assembly, question, solve(assembly.program, task, log=log))

@@ -12,7 +12,8 @@ from pathlib import Path
 from dispboot.methods import outer_of
 from dispboot.methods.dual.functional import read_functional, write_functional
 from dispboot.methods.problem import Problem
-from dispboot.physics.goals import Axes, Conditions, Goal, Question
+from dispboot.physics.goals import Axes, Goal
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.program import Status
 from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import SCRIPT, write_problems

@@ -13,13 +13,15 @@ from dispboot.assembly.build import Assembly
 from dispboot.assembly.exact import exact_duals, exact_program
 from dispboot.assembly.store import read_program
 from dispboot.methods import primal_of, stored_problem
-from dispboot.physics.goals import Conditions, Goal, Question
+from dispboot.physics.goals import Goal
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Solution, Status
 from dispboot.solvers.sdpb.reader import read_solution
 from dispboot.solvers.sdpb.writer import write_problems
 from dispboot.solvers.trail import Waypoint
-from dispboot.solving.questions import task_of, with_rows_of
+from dispboot.solving.limits import exact_limits
+from dispboot.solving.questions import concluded, foregone, prepared, task_of
 from dispboot.solving.record import read_record, record_of, write_record
 from dispboot.solving.refine import solve_refined
 from dispboot.solving.shares import Asked, solution_files
@@ -32,7 +34,7 @@ _SKIPPED = Solution(Status.SKIPPED, "an earlier solve of the sweep was not optim
 
 @dataclass(frozen=True)
 class _Planned:
-    """One solve. It has no question if an earlier round of its sweep failed."""
+    """One solve. It has no question if its method has no answer, or an earlier round failed."""
 
     path: Path
     label: str
@@ -53,8 +55,11 @@ class Solves:
     ) -> None:
         self._asked, self._conditions, self._earlier = asked, conditions, earlier
         quantities = [asked.quantity] if isinstance(asked, Goal) else asked.axes
-        self._observables = conditions.asking(dict.fromkeys(quantities, 1.0)).observables
-        self._assembly = with_rows_of(self._observables, read_program(program))
+        # All solves of the job have the observables and the inequalities of this question.
+        self._common = conditions.asking(dict.fromkeys(quantities, 1.0))
+        stored = read_program(program)
+        self._lack = foregone(stored_problem(stored.source), self._common)
+        self._assembly = stored if self._lack else prepared(stored, self._common)
 
     def solve(self, output: Path, refine: tuple[float, int] | None = None) -> None:
         """Solve with the embedded solver, and store the records.
@@ -64,8 +69,8 @@ class Solves:
         assembly = self._assembly
         for one in self._planned(output):
             if not one.question:
-                _store(assembly, one, "embedded", _SKIPPED)
-            elif refine:
+                _store(assembly, one, "embedded", self._lack or _SKIPPED)
+            elif refine and not one.question.is_unbounded:
                 record = solve_refined(assembly, one.label, one.question, *refine, print)
                 write_record(one.path, record)
             else:
@@ -83,7 +88,9 @@ class Solves:
         precision.
         """
         rows = primal_of(stored_problem(self._assembly.source)).rows(shards=shards)
-        exact = exact_program(rows.reporting(self._observables), self._assembly)
+        common = Question({}) if self._lack else self._common
+        limits = partial(exact_limits, question=common)
+        exact = exact_program(rows.reporting(common.observables), self._assembly, limits)
         solves = self._planned(problems)
         tasks = {one.path.stem: task_of(one.question) for one in solves if one.question}
         write_problems(problems, exact, tasks, form)
@@ -93,18 +100,22 @@ class Solves:
         duals = partial(exact_duals, self._assembly.program)
         for one in self._planned(output):
             folders = problems / one.path.stem, answers / one.path.stem
-            solution = read_solution(*folders, duals) if one.question else _SKIPPED
+            solution = read_solution(*folders, duals) if one.question else self._lack or _SKIPPED
             _store(self._assembly, one, "sdpb", solution)
 
     def _planned(self, output: Path) -> list[_Planned]:
         """Return the job's solves. Those of a share are aimed by the earlier rounds."""
         asked, conditions = self._asked, self._conditions
         if isinstance(asked, Goal):
-            return [_Planned(output, str(asked), conditions.asking(asked.weights))]
+            return [
+                _Planned(
+                    output, str(asked), None if self._lack else conditions.asking(asked.weights)
+                )
+            ]
         files = solution_files(self._earlier)
         records = [read_record(path) for path in files]
         sweep, paths = Sweep(asked.axes, conditions, records), asked.files(output)
-        if not (questions := sweep.questions(asked.indices.stop)):
+        if self._lack or not (questions := sweep.questions(asked.indices.stop)):
             return [_Planned(path, "boundary", None) for path in paths.values()]
         trails = {id(record): trail_file(path) for record, path in zip(records, files, strict=True)}
         start = partial(warm_start, sweep, trail_of=lambda record: read_trail(trails[id(record)]))
@@ -116,7 +127,7 @@ class Solves:
 
 def _store(assembly: Assembly, one: _Planned, solver: str, solution: Solution) -> None:
     question = one.question or Question({})
-    solution = explained(assembly, question, solution)
+    solution = concluded(question, explained(assembly, question, solution))
     record = record_of(assembly, one.label, solver, question, solution)
     print(f"{one.path.name}: {record.solution.status} {record.solution.reason}")
     write_record(one.path, record)

@@ -17,7 +17,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dispboot.physics.goals import Axes, Conditions, Question, Weights
+from dispboot.physics.goals import Axes, Weights
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solving.arcs import cross, next_points, triangle_area, unit_vector
 from dispboot.solving.record import Record
 
@@ -69,7 +70,7 @@ class Sweep:
         if not all(record.optimal for record in self._records[:4]):
             return None
         if not self._records:
-            return [asking({x: sign / x_unit}) for sign in (1.0, -1.0)]
+            return [asking({x: sign / x_unit, y: 0.0}) for sign in (1.0, -1.0)]
         if len(self._records) == 2:
             high, low = (float(self._point(record)[0]) for record in self._records)
             margin = (high - low) / _MARGIN_PARTS
@@ -104,9 +105,9 @@ class Sweep:
         for record in self._records:
             if record.optimal:
                 normal = self.vector(record.question.maximise)
-                # From round 1 on, a solve holds one more sum after the study's own.
-                if len(record.question.hold) > len(self._conditions.fixed):
-                    across = self.vector(record.question.hold[-1][0])
+                # From round 1 on, a solve holds a sum of the axes last. No other sum has an axis.
+                for weights, _ in record.question.hold[-1:]:
+                    across = self.vector(weights)
                     normal = normal - record.solution.multipliers[-1] * across
                 unit = unit_vector(normal)
                 vertices.append(Vertex(record, self.theta(record), self._point(record), unit))

@@ -23,7 +23,7 @@ import numpy as np
 
 from dispboot import storage
 from dispboot.errors import StorageError
-from dispboot.physics.goals import Question
+from dispboot.physics.questions import Question
 from dispboot.solvers.trail import Waypoint, nearest
 from dispboot.solving.arcs import cross
 from dispboot.solving.record import Record

@@ -9,8 +9,9 @@ from typing import Any
 
 from dispboot.audit import flags, known
 from dispboot.audit.findings import UNFINISHED
-from dispboot.physics.goals import Question, by_name
+from dispboot.physics.goals import by_name
 from dispboot.physics.observables import Combination
+from dispboot.physics.questions import Question
 from dispboot.solvers.program import Solution, Status
 from dispboot.solving.accuracy import shown_values
 from dispboot.solving.arcs import unit_vector

@@ -15,8 +15,8 @@ from dispboot.methods.dispersive import forward, grids
 from dispboot.methods.dispersive.ansatz import Ansatz
 from dispboot.methods.dispersive.tables.calibration import calibrate
 from dispboot.methods.dispersive.tables.compute import tabulate
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0
+from dispboot.physics.questions import Question
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.precision.reals import reals
 from dispboot.solving.refine import solve_refined

@@ -15,8 +15,8 @@ from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.positivity import Grid
 from dispboot.methods.inner.survey import Survey
 from dispboot.methods.inner.waves import Discontinuity, Waves
-from dispboot.physics.goals import Question
 from dispboot.physics.observables import G0, G2
+from dispboot.physics.questions import Question
 from dispboot.precision.fixed import Fixed
 
 ANSATZ = Ansatz(inner_problem(4))

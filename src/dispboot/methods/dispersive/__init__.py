@@ -24,6 +24,7 @@ Beyond the paper
 ----------------
 - `reach` says up to what energy the collocation can be trusted. Above that, `projection` and
   `angles` can give the Re a_l from other dispersion relations.
+- `off_axis` continues a wave to a complex energy, for a resonance.
 - `forward` keeps the total cross section positive above smax, at a fractional order.
 
 Before and after a solve

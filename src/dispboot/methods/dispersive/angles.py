@@ -13,12 +13,12 @@ import numpy as np
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dispersive.problem import DispersiveProblem
+from dispboot.physics.angular import upper_half_rule
 from dispboot.physics.kinematics import SYMMETRIC_POINT, THRESHOLD, falloff_slope
 from dispboot.physics.lines import Line, central_slope
 from dispboot.precision.fixed import Fixed
 from dispboot.precision.legendre import legendre
 from dispboot.precision.products import matmul
-from dispboot.precision.quadrature import gauss_legendre
 from dispboot.precision.reals import Reals, log, real, reals
 
 # This is enough for any smax, but an amplitude may be asked for its waves far above that.
@@ -42,16 +42,19 @@ class AngularRule:
 
         They are rounded to the limb `low`. The caller sets the working precision.
         """
-        spins, count = self._problem.spins, self._angle_count
-        # The integrand is even, so the upper half of a Gauss rule on [-1, 1] is enough.
-        rule = gauss_legendre(2 * count)
-        z, weights = 2 * rule.nodes[count:] - 1, 2 * rule.weights[count:]
-        norms = 2 * np.array(spins, dtype=object)[:, None] + 1
-        moments = norms * legendre(z, spins[-1])[:, ::2].T * weights
-        s = reals(self._energies)[:, None]
-        to_angles = self._interpolation(central_slope(s, (s - 4) * (z - 1) / 2))
+        moments, to_angles = self.factors(reals(self._energies))
         factors = Fixed.from_reals(moments, low), Fixed.from_reals(to_angles, low)
         return matmul(*factors, low).to_reals()
+
+    def factors(self, energies: Reals) -> tuple[Reals, Reals]:
+        """Return the factors [l, angle] and [energy, angle, line] of `series`.
+
+        The `energies` may be complex, if their real parts are among the rule's own.
+        """
+        spins, (z, weights) = self._problem.spins, upper_half_rule(self._angle_count)
+        norms, s = 2 * np.array(spins, dtype=object)[:, None] + 1, energies[:, None]
+        moments = norms * legendre(z, spins[-1])[:, ::2].T * weights
+        return moments, self._interpolation(central_slope(s, (s - 4) * (z - 1) / 2))
 
     def _interpolation(self, slopes: Reals) -> Reals:
         """Return the barycentric weights [energy, angle, line] of the lines at other slopes."""

@@ -25,6 +25,8 @@ _POLE_DISTANCE = Fraction(1, 1000)
 _CLEAR_DISTANCE = 0.999 * float(_POLE_DISTANCE)
 # An energy of a grid that falls exactly on a pole is moved down by this much.
 _SINGULAR_SHIFT = Fraction(1, 10**9)
+# The ansatz has no value on a split, so an energy there is moved down by this negligible step.
+_BELOW_SPLIT = Fraction(1, 10**10)
 # Chebyshev points are rounded to this many digits, so that they are short exact numbers.
 _CLUSTERED_DIGITS, _PROJECTED_DIGITS, _TAIL_DIGITS = 12, 9, 6
 # These give the number of projected energies, as shares of ns. With them, the audit finds that
@@ -135,6 +137,12 @@ def off_singularities(problem: DispersiveProblem, grid: Iterable[Fraction]) -> l
     """
     singular = singular_energies(problem)
     return [s - _SINGULAR_SHIFT if s in singular else s for s in grid]
+
+
+def regular(problem: DispersiveProblem, grid: Iterable[Fraction]) -> list[Fraction]:
+    """Return the grid with any energy that is on a split or on a pole moved just below it."""
+    splits = {split.energy for split in problem.relation.splits}
+    return off_singularities(problem, (s - _BELOW_SPLIT * (s in splits) for s in grid))
 
 
 def _chebyshev_tail(smax: Fraction, count: int) -> list[Fraction]:

@@ -15,10 +15,9 @@ from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable, read_spec
 from dispboot.methods.interface import Extent, PrimalMethod
 from dispboot.physics.dispersion import Fractional
+from dispboot.physics.observables import WavePart
+from dispboot.physics.questions import Question
 from dispboot.precision.fixed import Fixed
-
-# The ansatz has no value on a split, so an energy there is moved down by this negligible step.
-_BELOW_SPLIT = Fraction(1, 10**10)
 
 
 class Dispersive(PrimalMethod):
@@ -33,6 +32,15 @@ class Dispersive(PrimalMethod):
     def check(self) -> None:
         super().check()
         checks.check(self.problem)
+
+    def lack(self, question: Question) -> str:
+        waves = [own for own in question.observables if isinstance(own, WavePart)]
+        if self.problem.relation.splits and any(wave.above for wave in waves):
+            return "a fractional order takes no resonances"
+        top = max([*(wave.s for wave in waves), *question.confinement.ends], default=0)
+        if top > self.problem.smax:
+            return f"it has full unitarity only up to smax, and is asked about s = {float(top):g}"
+        return super().lack(question)
 
     def bits(self) -> int:
         return budget.table_bits(self.problem)
@@ -96,9 +104,7 @@ class Dispersive(PrimalMethod):
         return grids.beside_poles(self.problem)
 
     def regular(self, energies: Sequence[Fraction]) -> list[Fraction]:
-        splits = {split.energy for split in self.problem.relation.splits}
-        moved = (s - _BELOW_SPLIT * (s in splits) for s in energies)
-        return grids.off_singularities(self.problem, moved)
+        return grids.regular(self.problem, energies)
 
     def clear_of_poles(self, energies: Sequence[Fraction]) -> list[Fraction]:
         return grids.clear_of_poles(self.problem, energies)

@@ -70,33 +70,50 @@ class Projection:
 
     def real_part(self, unknowns: Fixed | None = None) -> Fixed:
         """Return Re M [energy, line, unknown], or that of solutions [energy, line, solution]."""
-        problem, bits, end = self._problem, self.bits, self._problem.collocation_end
-        lines, forward = self._angles.lines, Line.central_through(end, Fraction(0))
-        quadrature = calibrate_central(problem, bits, [*self._energies, end], [*lines, forward])
-        ansatz = Ansatz(problem)
-        with working_precision(bits + GUARD_BITS):
-            transform = CentralTransform(ansatz, ansatz.segments[0], *quadrature, bits, unknowns)
-        at_end = _forward_row(problem, bits)
-        if unknowns is not None:
-            at_end = matmul(at_end, unknowns, low_for(bits))
-        constant = at_end - self._on_lines(transform, [end], [forward], unknowns)[0]
-        return self._on_lines(transform, self._energies, lines, unknowns) + constant
+        energies, lines = self._energies, self._angles.lines
+        central = _Central(self._problem, self.bits, energies, lines, unknowns)
+        return central.on_lines(energies, lines) + central.constant()
 
-    def _on_lines(
+
+def central_constant(problem: DispersiveProblem, bits: int) -> Fixed:
+    """Return the subtraction constant that all central lines share: [1, unknown]."""
+    return _Central(problem, bits, [], [], None).constant()
+
+
+class _Central:
+    """The relations of the central lines, with a quadrature for these energies and lines."""
+
+    def __init__(
         self,
-        transform: CentralTransform,
+        problem: DispersiveProblem,
+        bits: int,
         energies: Sequence[Fraction],
         lines: Sequence[Line],
         unknowns: Fixed | None,
-    ) -> Fixed:
+    ) -> None:
+        self._problem, self.bits, self._unknowns = problem, bits, unknowns
+        end, ansatz = problem.collocation_end, Ansatz(problem)
+        self._forward = Line.central_through(end, Fraction(0))
+        rule = calibrate_central(problem, bits, [*energies, end], [*lines, self._forward])
+        with working_precision(bits + GUARD_BITS):
+            self._transform = CentralTransform(ansatz, ansatz.segments[0], *rule, bits, unknowns)
+
+    def constant(self) -> Fixed:
+        """Return the subtraction constant, as [1, column]."""
+        at_end = _forward_row(self._problem, self.bits)
+        if self._unknowns is not None:
+            at_end = matmul(at_end, self._unknowns, low_for(self.bits))
+        return at_end - self.on_lines([self._problem.collocation_end], [self._forward])[0]
+
+    def on_lines(self, energies: Sequence[Fraction], lines: Sequence[Line]) -> Fixed:
         """Return Re M without the subtraction constant: the cut and the spinning states."""
 
         def cut_on(line: Line) -> Fixed:
             with working_precision(self.bits + GUARD_BITS):
-                return transform.rows(energies, line.t)
+                return self._transform.rows(energies, line.t)
 
         cut, poles = stack(in_threads(cut_on, lines), axis=1), self._pole_terms(energies, lines)
-        return relation.with_poles(self._problem, self.bits, cut, poles, unknowns)
+        return relation.with_poles(self._problem, self.bits, cut, poles, self._unknowns)
 
     def _pole_terms(self, energies: Sequence[Fraction], lines: Sequence[Line]) -> Fixed:
         """Return the terms of the spinning states with g = 1: [energy, line, particle]."""

@@ -13,15 +13,17 @@ from itertools import groupby
 from dispboot.assembly.rows import ROW_BITS, SLAB_ROWS, Blocks, Discs, FormSwap, slab_rows
 from dispboot.methods.dispersive import budget, forward, grids, relation
 from dispboot.methods.dispersive.ansatz import Ansatz
+from dispboot.methods.dispersive.off_axis import complex_wave
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.dispersive.projection import Projection
 from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES, tabulate
 from dispboot.methods.dispersive.waves import Waves
 from dispboot.methods.rows import ProblemRows
 from dispboot.physics.dispersion import Fractional
-from dispboot.physics.kinematics import Points
+from dispboot.physics.kinematics import THRESHOLD, Points, phase_space
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
+from dispboot.precision.reals import Reals, real
 from dispboot.threads import in_threads
 
 # A reader returns H [energy, t node, basis function] for a range of the problem's own energies.
@@ -44,6 +46,7 @@ class DispersiveRows(ProblemRows):
         super().__init__(problem, bits)
         self._table, self._ansatz = table, Ansatz(problem)
         self.size, relation = self._ansatz.size, problem.relation
+        self.has_higher_threshold_poles = problem.ansatz == "plain"
         self.imposes_forward = isinstance(relation, Fractional) and relation.forward_rows
 
     @property
@@ -70,6 +73,15 @@ class DispersiveRows(ProblemRows):
 
     def amplitude(self, bits: int, points: Points) -> list[Fixed]:
         return relation.amplitude_rows(self.problem, bits, points, free=False)
+
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        if above:
+            return complex_wave(self.problem, bits, spin, s, above)
+        (s,), place = grids.regular(self.problem, [s]), self.problem.spins.index(spin)
+        h, r = (part[0, place].to_reals() for part in self.scaled_waves([s]))
+        # A disc has the waves of the scalar poles too.
+        r[self._ansatz.coupling_columns] *= [bool(b.spin) for b in self.theory.particles]
+        return (r + 1j * h) / phase_space(real(s - THRESHOLD))
 
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
         for is_projected, run in groupby(energies, self._is_projected):

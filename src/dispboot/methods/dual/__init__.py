@@ -38,6 +38,7 @@ Reading order
        lines        which lines are used
        rules        the kinds of kernel, and the null rules
        observables  the sum rule of each observable
+       conditions   what becomes of a cutoff, of bands, and of conditions at one energy
        kernels      the kernels' values on the cut and at the poles of bound states
        functional   what a search finds, and its file
 

@@ -8,8 +8,9 @@ from dispboot.exact import exact_text
 from dispboot.methods.dual.functional import Functional, least_scale
 from dispboot.methods.dual.lines import Line
 from dispboot.methods.dual.rules import Rule, part_on
-from dispboot.physics.goals import Conditions, Goal
+from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Quantity
+from dispboot.physics.questions import Conditions
 from dispboot.verifier.certificate import CENTRAL, FIXED_T, FORMAT, FORMAT_VERSION
 
 # The values below are empirical. They decide whether a proof is found, how fast and how tight, but

@@ -10,6 +10,7 @@ null rules alone, the *null columns*. The remaining ones are then recombined, so
 sum rule of one observable, with the weight 1, plus null rules.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -20,10 +21,10 @@ from dispboot.errors import PrecisionError
 from dispboot.methods.dual.energies import Energies
 from dispboot.methods.dual.kernels import pole_terms
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.observables import sum_rule
+from dispboot.methods.dual.observables import null_names_for, pole_part, sum_rule
 from dispboot.methods.dual.panels import Panels, Profile, converged
 from dispboot.methods.dual.rows import RuleRows, importance
-from dispboot.methods.dual.rules import Name, null_names, null_rule
+from dispboot.methods.dual.rules import Name, Rule, null_rule
 from dispboot.physics.observables import Observable
 from dispboot.physics.theory import Particle
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
@@ -87,17 +88,19 @@ def columns_of(
     observables: tuple[Observable, ...],
     particles: tuple[Particle, ...],
     bits: int,
+    breaks: tuple[Fraction, ...] = (),
     whitening: Whitening | None = None,
 ) -> Columns:
     """Return the columns for the null rules of these lines and the rules of `observables`.
 
-    Raise a `PrecisionError` if `bits` are too few. Give an earlier search's `whitening` to get the
-    same columns again: one that is found afresh could differ through rounding.
+    The energies have these further `breaks`. Raise a `PrecisionError` if `bits` are too few. Give an
+    earlier search's `whitening` to get the same columns again: one that is found afresh could
+    differ through rounding.
     """
-    names = null_names(lines, nmax)
-    size = len(names)
-    rules = [null_rule(lines, name) for name in names] + [sum_rule(o, lines) for o in observables]
-    first = Panels.first(Energies(lines), nmax)
+    names = null_names_for(lines, nmax, observables)
+    size, (distinct, multiples) = len(names), _distinct([sum_rule(o, lines) for o in observables])
+    rules = [null_rule(lines, name) for name in names] + distinct
+    first = Panels.first(Energies(lines, breaks), nmax)
     rows = RuleRows(first.energies, rules, bits)
     if whitening:
         values = rows.whitened(first, whitening)
@@ -112,13 +115,42 @@ def columns_of(
     poles = whitening.floats(Fixed.from_reals(poles, low_for(bits))) if particles else poles
     # These unit rows pick out the observables' corner of the whitening, whose inverse gives each of
     # their columns one observable only. A last row of zeros keeps the array from being empty.
-    own = Fixed.from_floats(np.eye(len(observables) + 1, len(rules), size), 0)
-    of_observables = np.linalg.inv(whitening.floats(own)[:-1, size:])
-    for part in (weights, poles):
-        part[..., size:] = part[..., size:] @ of_observables
+    own = Fixed.from_floats(np.eye(len(distinct) + 1, len(rules), size), 0)
+    of_observables = np.linalg.inv(whitening.floats(own)[:-1, size:]) @ multiples
+    weights, poles = (_recombined(part, size, of_observables) for part in (weights, poles))
+    parts = [[float(pole_part(own, b)) for own in observables] for b in particles]
+    poles[:, size:] += np.reshape(parts, poles[:, size:].shape)
     return Columns(
         lines, names, observables, bits, panels, weights, poles, whitening, of_observables
     )
+
+
+def _distinct(rules: Sequence[Rule]) -> tuple[list[Rule], np.ndarray]:
+    """Return the rules without those that are a multiple of another, as g0 is of M(4/3, 4/3).
+
+    The matrix [distinct rule, rule] that gives them all from the distinct ones comes second.
+    """
+    distinct: list[Rule] = []
+    multiples = np.zeros((len(rules), len(rules)))
+    for column, rule in enumerate(rules):
+        ratios = (
+            {rule[k] / own[k] for k in own} if own.keys() == rule.keys() else () for own in distinct
+        )
+        row, ratio = next(
+            ((i, *r) for i, r in enumerate(ratios) if len(r) == 1), (len(distinct), 1)
+        )
+        distinct += [rule] * (row == len(distinct))
+        multiples[row, column] = ratio
+    return distinct, multiples[: len(distinct)]
+
+
+def _recombined(columns: np.ndarray, size: int, matrix: np.ndarray) -> np.ndarray:
+    """Return the columns with those from `size` on multiplied by the matrix, in place if it fits."""
+    last = columns[..., size:] @ matrix
+    if last.shape != columns[..., size:].shape:
+        return np.concatenate([columns[..., :size], last], axis=-1)
+    columns[..., size:] = last
+    return columns
 
 
 def _whitened(rows: RuleRows, panels: Panels) -> tuple[Whitening, np.ndarray]:

@@ -4,8 +4,8 @@ Pieces
 ------
 The kernels of a line have a square-root branch point at the energy where its angle becomes
 physical. Those energies, with SCALING and the one at which another line's P_l becomes the fastest
-to grow, are the breaks 4 = s_0 < s_1 < ... They cut the energies into *pieces*, of which the last
-ends at infinity. Piece n runs from p = n to n + 1, with
+to grow, are the breaks 4 = s_0 < s_1 < ... A question may add some, such as its cutoff. They cut the
+energies into *pieces*, of which the last ends at infinity. Piece n runs from p = n to n + 1, with
 
     1/s = cos(theta)**2 / s_n + sin(theta)**2 / s_(n+1),    theta = (p - n) pi / 2.
 
@@ -59,13 +59,13 @@ _SERIES_TERMS = 6
 class Energies:
     """The positions for one set of lines. They run from 0 to `pieces`."""
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[Line], further: Sequence[Fraction] = ()) -> None:
         self.lines = lines
         fixed = [line.t for line in lines if line.is_fixed]
         # Below this energy, P_l grows faster on the line of lowest t than on that of highest t.
         overtaking = max(THRESHOLD, THRESHOLD - min(fixed) - max(fixed))
         starts = [line.physical_from for line in lines if line.physical_from]
-        breaks = sorted({overtaking, Fraction(SCALING), *starts})
+        breaks = sorted({overtaking, Fraction(SCALING), *starts, *further})
         self.pieces = len(breaks)
         self._inverse = np.array([*(float(1 / s) for s in breaks), 0.0])
         self._velocity2 = np.array([*(float(1 - THRESHOLD / s) for s in breaks), 1.0])

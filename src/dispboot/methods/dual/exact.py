@@ -35,7 +35,8 @@ to do with the matrix `DiscSum.lift`.) A disc whose term is negligible gets no p
 SDPB minimises cost . y + sum of p over y and the lifts, under the same matrix inequalities. The
 point y_0 with no lifts meets them, so the program is feasible. T is convex, so it climbs above its
 planes as y moves away from y_0, and the lifts must then pay for that. Whatever SDPB returns is a
-functional like any other, and its bound comes from `evaluation`.
+functional like any other, and its bound comes from `evaluation`. The lambdas of confined waves
+(`solvers.disc_cuts`) keep the values that the embedded solver gave them.
 
 Further margins
 ---------------
@@ -53,13 +54,14 @@ import numpy as np
 
 from dispboot.assembly.whitening import Whitening
 from dispboot.methods.dual.columns import Columns, columns_of
-from dispboot.methods.dual.functional import Functional, least_scale
+from dispboot.methods.dual.functional import Functional, breaks_of, least_scale
 from dispboot.methods.dual.limits import aim_of
 from dispboot.methods.dual.observables import with_sum_rules
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.sample import Sample
 from dispboot.precision.fixed import Fixed, low_for
 from dispboot.solvers.disc_program import DiscSum, disc_bound
+from dispboot.solvers.disc_sum import Minimum
 from dispboot.solvers.program import Solution, Status, Task
 from dispboot.solvers.sdpb.program import ExactProgram
 
@@ -79,14 +81,15 @@ _NEGLIGIBLE_DIVISOR = 1000
 
 
 def kept_sample(
-    columns: Columns, sample: Sample, margins: np.ndarray, y: np.ndarray
+    columns: Columns, sample: Sample, margins: np.ndarray, minimum: Minimum
 ) -> dict[str, np.ndarray]:
     """Return the arrays that are stored with a functional, so that its round can be posed again.
 
     They are the round's sample, margins and solution y, and the whitening that defines y.
     """
     factors, shift = np.array(columns.whitening.factors), np.array(columns.whitening.shift)
-    own = {"positions": sample.positions, "spins": sample.spins, "margins": margins, "y": y}
+    own = {"positions": sample.positions, "spins": sample.spins, "margins": margins}
+    own |= {"y": minimum.y} | ({"lambdas": minimum.lambdas} if len(minimum.lambdas) else {})
     return own | {"factors": factors, "shift": shift}
 
 
@@ -100,7 +103,10 @@ def posed(functional: Functional) -> tuple[ExactProgram, Task]:
     sample = Sample(search.columns.panels, kept["positions"], kept["spins"])
     scale = max(abs(functional.objective), least_scale(functional.question))
     allowed, panels = aim_of(functional.problem) * scale, sample.panels.of(sample.positions)
-    planes = _Planes(search.program(sample, kept["margins"]), kept["y"], allowed, panels)
+    program = search.program(sample, kept["margins"])
+    if "lambdas" in kept:
+        program = replace(program, offsets=program.cuts.shifted(program.offsets, kept["lambdas"]))
+    planes = _Planes(program, kept["y"], allowed, panels)
     gain = Fixed.from_floats(-planes.gradient() / allowed, low_for(_BITS))
     return ExactProgram(_BITS, {"gain": gain}, planes.slabs), Task({"gain": 1.0})
 
@@ -183,6 +189,9 @@ def _posed_again(functional: Functional) -> Posed:
     """Return the functional's question in the same unknowns y that its search had."""
     problem, question, kept = functional.problem, functional.question, functional.sample
     whitening = Whitening(tuple(kept["factors"]), int(kept["shift"]))
-    lines, ruled, particles = functional.lines, with_sum_rules(question), problem.theory.particles
-    columns = columns_of(lines, problem.nmax, ruled, particles, functional.bits, whitening)
+    theory, breaks = problem.theory, breaks_of(problem, question)
+    ruled, bits = with_sum_rules(question, theory), functional.bits
+    columns = columns_of(
+        functional.lines, problem.nmax, ruled, theory.particles, bits, breaks, whitening
+    )
     return Posed.of(problem, question, columns)

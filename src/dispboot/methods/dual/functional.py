@@ -12,6 +12,9 @@ integral of its terms, then G <= I, and so
 
 This holds for any multipliers and coefficients that give the poles of the bound states the right
 sign (see `evaluation`). The search chooses them to make the right side small.
+
+A sum that is only limited, H_i <= H*_i, enters in the same way, but its multiplier may not be
+negative. A sum that the bound leaves out (`conditions`) has the multiplier 0.
 """
 
 import math
@@ -22,13 +25,15 @@ from pathlib import Path
 import numpy as np
 
 from dispboot import storage
+from dispboot.methods.dual.conditions import gain_of_waves, used_confinement
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.observables import sum_rule
+from dispboot.methods.dual.observables import breaks_for, needs_rule, sum_rule, with_sum_rules
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import Name, Rule, combined, null_rule
-from dispboot.physics.goals import Question, by_name
+from dispboot.physics.goals import by_name
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.observables import Coupling, Observable, expanded, observable_named
+from dispboot.physics.questions import Question
 from dispboot.solvers.program import Status
 
 # These fields of a functional are stored as JSON without any conversion.
@@ -66,24 +71,41 @@ class Functional:
     def weights(self) -> dict[Observable, Fraction]:
         """Return the weight of each observable in G, the sum that the integral bounds."""
         weights = {own: Fraction(weight) for own, weight in self.question.maximise.items()}
-        for multiplier, (held, _) in zip(self.multipliers, self.question.hold, strict=True):
-            for own, weight in held.items():
+        for multiplier, (held, _) in zip(self.multipliers, self.question.sums, strict=True):
+            for own, weight in held.items() if multiplier else ():
                 weights[own] = weights.get(own, 0) - Fraction(multiplier) * Fraction(weight)
         return expanded(weights)
 
-    def rule(self) -> Rule:
-        """Return the whole functional as one exact combination of kernels."""
-        ruled = {own: w for own, w in self.weights().items() if not isinstance(own, Coupling)}
+    @property
+    def constant(self) -> float:
+        """Return what the bound has besides its integral: sum_i m_i H*_i, and the goal's waves."""
+        sums = zip(self.multipliers, self.question.sums, strict=True)
+        return sum(m * value for m, (_, value) in sums) + gain_of_waves(self.question)
+
+    def rule(self, without: tuple[type, ...] = ()) -> Rule:
+        """Return the whole functional as one exact combination of kernels.
+
+        The rules of observables of the kinds `without` are left out.
+        """
+        weights = self.weights().items()
+        ruled = {own: w for own, w in weights if needs_rule(own) and not isinstance(own, without)}
         return combined(
             *((weight, sum_rule(own, self.lines)) for own, weight in ruled.items()),
             *((weight, null_rule(self.lines, name)) for name, weight in self.coefficients.items()),
         )
 
 
+def breaks_of(problem: DualProblem, question: Question) -> tuple[Fraction, ...]:
+    """Return the breaks that a question adds to the energies."""
+    ruled = with_sum_rules(question, problem.theory)
+    return (*breaks_for(ruled), *used_confinement(question).ends)
+
+
 def usual_size(question: Question) -> float:
-    """Return the goal's order of magnitude, with 1 for a Taylor coefficient and 32 pi for g**2."""
+    """Return the goal's order of magnitude, from its observables' sizes and 32 pi for a g**2."""
     goal = expanded(question.maximise).items()
-    return sum(abs(w) * (coupling_unit() if isinstance(o, Coupling) else 1) for o, w in goal) or 1
+    sizes = (abs(w) * (coupling_unit() if isinstance(o, Coupling) else o.size) for o, w in goal)
+    return sum(sizes) or 1
 
 
 def least_scale(question: Question) -> float:
@@ -92,7 +114,7 @@ def least_scale(question: Question) -> float:
     Errors are relative to the *scale*, which is the larger of this and the size of the bound. A
     purely relative error could not be reached for a bound of zero, such as that of min g2.
     """
-    if question.hold:
+    if question.sums or question.confinement.bands:
         # The terms of the held values cancel against the integral, which costs digits.
         return _LEAST_IF_HELD * usual_size(question)
     # The largest value of a positive sum of squared couplings may be tiny, but is not zero.

@@ -8,6 +8,7 @@ u. By unitarity, v h + u r is at most the wave's *term* T. This module computes
 with an estimate of its error. See "The bound" and "Evaluation" in docs/dual.md. The *position* p
 stands for the energy, and `energies` defines it and its measure. The functional comes as a
 `panels.Profile`: polynomials in p on intervals called *panels*, from which `waves` gives v and u.
+A wave that a cutoff or a band confines has the smaller term of `conditions`, which may be negative.
 
 Cells
 -----
@@ -32,16 +33,19 @@ profile's polynomials, which the code calls the *doubt*, and is added to v and t
 added to v above s = `energies.SCALING`, where each spin stands for several true ones.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1
 
 from dispboot.methods.dual import chebyshev
+from dispboot.methods.dual.conditions import confined_terms
 from dispboot.methods.dual.panels import Profile
 from dispboot.methods.dual.tail import tail
 from dispboot.methods.dual.waves import Recurrence, growth, magnification
-from dispboot.solvers.disc_program import disc_bound
+from dispboot.physics.bands import Confinement
 
 # The recurrence over the spins runs at every coarse node. More nodes make a cell dearer, and fewer
 # need more cells. The number is empirical.
@@ -86,7 +90,13 @@ class Integral:
     errors: np.ndarray  # [cell]
 
 
-def integrate(profile: Profile, scale: float, tolerance: float, cells: np.ndarray) -> Integral:
+def integrate(
+    profile: Profile,
+    scale: float,
+    tolerance: float,
+    cells: np.ndarray,
+    confinement: Confinement = Confinement(),
+) -> Integral:
     """Return the integral over `cells`, as [cell, start or end], each of which lies within a panel.
 
     `scale` is the expected size of the result. Each cell may have an equal share of the absolute
@@ -97,10 +107,10 @@ def integrate(profile: Profile, scale: float, tolerance: float, cells: np.ndarra
     done, share = [], tolerance * scale / len(cells)
     for splits in range(_MOST_SPLITS + 1):
         with np.errstate(over="ignore", invalid="ignore"):
-            values, errors = _on_cells(profile, cells, share / _TAIL_DIVISOR)
+            values, errors = _on_cells(profile, cells, share / _TAIL_DIVISOR, confinement)
         relative = np.where(values > _HOPELESS * scale, 1, tolerance / 2)
         # The comparison is negated so that a cell with NaN counts as rough.
-        rough = ~(errors <= share + relative * values) & (splits < _MOST_SPLITS)
+        rough = ~(errors <= share + relative * np.abs(values)) & (splits < _MOST_SPLITS)
         rough &= rough.sum() < _MOST_CELLS
         done.append((cells[~rough], values[~rough], errors[~rough]))
         if not rough.any():
@@ -109,7 +119,9 @@ def integrate(profile: Profile, scale: float, tolerance: float, cells: np.ndarra
     return Integral(*map(np.concatenate, zip(*done, strict=True)))
 
 
-def _on_cells(profile: Profile, cells: np.ndarray, negligible: float) -> _Pair:
+def _on_cells(
+    profile: Profile, cells: np.ndarray, negligible: float, confinement: Confinement
+) -> _Pair:
     """Return each cell's value and error. The spins left out may add `negligible` to each error."""
     panels, energies = profile.panels, profile.panels.energies
     coarse, fine = (chebyshev.nodes(cells, count).ravel() for count in (_COARSE, _FINE))
@@ -120,6 +132,7 @@ def _on_cells(profile: Profile, cells: np.ndarray, negligible: float) -> _Pair:
     doubts, term_doubts = profile.errors[panels.of(coarse)].swapaxes(0, 1)
     measure = energies.measure(fine).reshape(-1, _FINE) * np.diff(cells)
     rates = growth(panels.form(fine).angles[:, -1]).reshape(-1, _FINE)
+    s = energies.excess(fine).reshape(-1, _FINE) + 4
     scaled = energies.is_scaled(cells.mean(axis=1))
 
     # A cell's sum stops at the highest spin that any of its nodes needs. Its error starts as the
@@ -134,7 +147,7 @@ def _on_cells(profile: Profile, cells: np.ndarray, negligible: float) -> _Pair:
     errors[(leading @ _REFINE.T).max(axis=1) + _overshoot(leading) >= 0] = np.inf
 
     # The active cells are those that have spins left to sum. A band may take a cell beyond its
-    # stop. Those spins then count twice, which is safe since T >= 0.
+    # stop. Those spins then count twice, which is safe since the tail has them with T >= 0.
     recurrence, active = Recurrence(form), np.arange(len(cells))
     weights, doubts = weights.T, doubts.T
     while (going := (stops[active] > recurrence.spin) & (errors[active] < np.inf)).any():
@@ -151,30 +164,37 @@ def _on_cells(profile: Profile, cells: np.ndarray, negligible: float) -> _Pair:
         doubt = np.einsum("lke,kae->ale", np.abs(basis), doubts).reshape(forms.shape)
         forms[0] += doubt[0]
         forms[0][:, scaled[active]] += _between_spins(forms[0][:, scaled[active]])
-        value, error = _of_band(spins, forms, doubt[1], rates[active], measure[active])
+        terms_of = partial(confined_terms, confinement, s[active], spins[:, None, None])
+        value, error = _of_band(spins, forms, doubt[1], rates[active], measure[active], terms_of)
         values[active] += value
         errors[active] += error
     return values, errors
 
 
 def _of_band(
-    spins: np.ndarray, forms: np.ndarray, doubt: np.ndarray, rates: np.ndarray, measure: np.ndarray
+    spins: np.ndarray,
+    forms: np.ndarray,
+    doubt: np.ndarray,
+    rates: np.ndarray,
+    measure: np.ndarray,
+    terms_of: Callable[..., np.ndarray],
 ) -> _Pair:
     """Return what a band of spins adds to each cell's value, and to parts 1 and 2 of its error.
 
     `forms` are v and u as [v or u, spin, cell, coarse node], and `doubt` is that of u. Both are
     *reduced*, that is, divided by the magnification exp(l g) of `waves`. The `rates` g and the
-    `measure`, which includes the cell's width, are [cell, fine node].
+    `measure`, which includes the cell's width, are [cell, fine node]. `terms_of` takes v and u, and
+    the doubt of u.
     """
     size = magnification(spins[:, None, None], rates)
     coarse = size[..., 1::3]
     # A polynomial cannot follow a steep exponential. So v, which grows like the magnification, is
     # interpolated in reduced form, while u is restored first. It does not grow, since only lines at
     # physical angles contribute to it.
-    v, u = forms[0] @ _REFINE.T, np.abs((forms[1] * coarse) @ _REFINE.T)
-    u += (doubt * coarse).max(axis=2, keepdims=True)
+    v, u = forms[0] @ _REFINE.T, (forms[1] * coarse) @ _REFINE.T
+    terms = terms_of((v * size, u), (doubt * coarse).max(axis=2, keepdims=True))
     degeneracy = 2.0 * spins + 1
-    density = np.tensordot(degeneracy, disc_bound(v * size, u), 1) * measure
+    density = np.tensordot(degeneracy, terms, 1) * measure
     value = density @ chebyshev.weights(_FINE)
     # This is how far above zero v could reach near a node where it is negative. The positive part
     # of v adds at most twice itself to T.

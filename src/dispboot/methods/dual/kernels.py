@@ -20,6 +20,9 @@ from dispboot.precision.reals import Real, Reals, pi, real, reals, working_preci
 # A pole's terms are taken 2**-bits away from its mass, where they can be huge and cancel. They are
 # computed with this multiple of the bits, to leave room for that.
 _POLE_PRECISION = 3
+# The q_n of the kind "threshold" start at the first, and grow by the second. Near the threshold q is
+# about sqrt(4 - s) / 4. Stored functionals depend on these.
+_FIRST_Q, _Q_RATIO = Fraction(1, 4000), 4
 
 # An array's own .real and .imag do not reach into the objects that it holds.
 real_part = np.frompyfunc(attrgetter("real"), 1, 1)
@@ -51,6 +54,12 @@ class OnLine:
             return self._nulls[int(kernel.argument)]
         if kernel.kind == "anchor":
             return self._square * self.pole
+        if kernel.kind == "threshold":
+            small = real(_FIRST_Q * _Q_RATIO ** int(kernel.argument))
+            return self._nulls[0] * small / (1 + small - (1 - small) * self._w)
+        if kernel.kind == "moment":
+            square = self._x - real(3 * self._line.a**2 / 4)
+            return self._slope / square ** (int(kernel.argument) + 1)
         if kernel.kind == "taylor":
             return self._slope / self._x ** (int(kernel.argument) + 1)
         # The two poles of a difference are put over one denominator, so that they do not cancel.
@@ -104,7 +113,7 @@ def pole_terms(
                 # Along the line, the scalar poles tend to this constant at infinity.
                 constant = real(1 / (mass2 - lines[kernel.line].t))
                 return (own.kernel(kernel) - own.pole)[0].real - constant
-            return own.kernel(kernel)[0].real if kernel.kind == "null" else 0
+            return own.kernel(kernel)[0].real if kernel.kind in ("null", "threshold") else 0
 
         totals = [sum(real(weight) * term(k) for k, weight in rule.items()) for rule in rules]
         return np.array(totals, object) / coupling_unit(pi())

@@ -5,9 +5,11 @@ that are used. Rules refer to a line by its index, so their order matters:
 
 1. nt lines at fixed t <= 0, at Chebyshev points. The first is the *forward line*, t = 0.
 2. Three lines at fixed t > 0. Their angle is never physical.
-3. The central lines with small slopes that g3 and g5 need, if those are asked for.
+3. The central lines with small slopes that g3, g5 and their like need, if those are asked for.
 4. The *steep* central lines, if nt is large and no bound state spins. At high energy the steeper
    ones reach t < -4, where no line at fixed t can be used.
+
+`observables.lines_for` adds a line at the end for each point and each wave that is asked for.
 """
 
 import math
@@ -73,6 +75,12 @@ def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Li
         roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - _STEEP_OFFSET) // 2)
         slopes += [-_short(root**2) for root in roots]
     return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes))
+
+
+def t_limit_of(lines: Sequence[Line]) -> Fraction:
+    """Return the `Theory.t_limit` that the lines of `lines_of` were made for, to about six digits."""
+    positive = [line.t for line in lines if line.t > 0]
+    return positive[len(_POSITIVE) - 1] / Fraction(str(_POSITIVE[-1]))
 
 
 def _positive_nodes(problem: DualProblem) -> list[Fraction]:

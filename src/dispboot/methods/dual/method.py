@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
+from dispboot.methods.dual.conditions import lack_of
 from dispboot.methods.dual.functional import Functional
 from dispboot.methods.dual.lines import lines_of
 from dispboot.methods.dual.observables import is_served
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import null_names
 from dispboot.methods.interface import Effort, OuterMethod
-from dispboot.physics.goals import Conditions, Question
 from dispboot.physics.observables import Observable
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.program import Solution, Task
 
 if TYPE_CHECKING:
@@ -45,6 +46,9 @@ class Dual(OuterMethod):
 
     def serves(self, observable: Observable) -> bool:
         return is_served(observable)
+
+    def lack(self, question: Question) -> str:
+        return lack_of(self.problem, question)
 
     def bits(self) -> int:
         bits, least = map(limits.bits_of, (self.problem, self.problem.without_overrides()))

@@ -37,11 +37,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dispboot.methods.dual.conditions import confined_terms
 from dispboot.methods.dual.integral import Integral
 from dispboot.methods.dual.panels import Profile
 from dispboot.methods.dual.sample import Sample, basis_at
 from dispboot.methods.dual.waves import growth, magnification
-from dispboot.solvers.disc_program import disc_bound
+from dispboot.physics.bands import Confinement
 
 # The values below are empirical.
 # A margin is this multiple of the rise, since the next functional will differ from the last. A
@@ -76,7 +77,12 @@ class _Probe:
 
 
 def repaired(
-    sample: Sample, profile: Profile, h: np.ndarray, integral: Integral, allowed: float
+    sample: Sample,
+    profile: Profile,
+    h: np.ndarray,
+    integral: Integral,
+    allowed: float,
+    confinement: Confinement,
 ) -> tuple[Sample, np.ndarray]:
     """Return the next round's sample, and its margins as [energy, disc].
 
@@ -85,7 +91,7 @@ def repaired(
     spins. The flaws that are left unrefined may add up to `allowed`, in the units of the bound:
     half of it in the gaps, and half in the cells. More is left if the limits on one round bind.
     """
-    probe = _probe(sample, profile)
+    probe = _probe(sample, profile, confinement)
     # This is what one unit of rise costs the bound, at each disc.
     prices = h * (probe.margins(allowed) > 0) * _SAFETY
 
@@ -111,10 +117,10 @@ def repaired(
     halved[order[: -int(_MOST_HALVED * len(order))]] = False
 
     finer = sample.with_spins(gap_flaws, count).with_halved(halved)
-    return finer, _probe(finer, profile).margins(allowed)
+    return finer, _probe(finer, profile, confinement).margins(allowed)
 
 
-def _probe(sample: Sample, profile: Profile) -> _Probe:
+def _probe(sample: Sample, profile: Profile, confinement: Confinement) -> _Probe:
     """Evaluate a functional at each disc, at its neighbours, and half way to them."""
     own, spins, discs = sample.positions, sample.spins, sample.spins.shape[1]
     both = np.hstack([spins, sample.middle_spins()])
@@ -139,7 +145,8 @@ def _probe(sample: Sample, profile: Profile) -> _Probe:
     # The sample's sum takes T to be linear across a gap. The error of that is estimated from the
     # term in the middle, with half the weight of the disc above the gap.
     size = magnification(both, growth(sample.form.angles[:, -1:]))
-    terms, middle_terms = np.hsplit(disc_bound(*(forms * size)), [discs])
+    every = confined_terms(confinement, sample.energies[:, None], both, tuple(forms * size))
+    terms, middle_terms = np.hsplit(every, [discs])
     misses = np.abs(middle_terms - (terms[:, 1:] + terms[:, :-1]) / 2) * is_open
     rises = np.stack([_rise(v, in_energy), _rise(v, in_spin)])
     is_sharp = rises.sum(axis=0) > _SMOOTH_SHARE * np.abs(forms[1, :, :discs])

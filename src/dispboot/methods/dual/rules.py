@@ -8,13 +8,16 @@ gives the residues of f M at the poles of f, apart from the terms of bound state
     anchor                  (1 + w)**2 / (x - x_r)          M(x_r)
     difference   x_1        1 / (x - x_1) - 1 / (x - x_r)   M(x_1) - M(x_r)
     taylor       k          1 / x**(k + 1)                  the coefficient of x**k in M
+    moment       k          1 / nu**(2k + 2)                that of nu**2k, at fixed t
+    threshold    n          (1 + w)**3 / (q + q_n)          0
 
-The anchor x_r, the branch point x_c and the variable w are those of `lines.Line`. The first two
-kinds are complex above x_c, where they bring in Re M. So they exist only on lines with t <= 0,
-whose angle is physical there.
+The anchor x_r, the branch point x_c and the variables w and q are those of `lines.Line`, and
+nu = (s - u) / 2. The kinds with w are complex above x_c, where they bring in Re M. So they exist
+only on lines with t <= 0, whose angle is physical there. The q_n are small, so that the last kind
+resolves the threshold of the forward line as no low power of w does.
 
-A *null rule* gives zero. It is either one kernel of the kind "null", or a *crossing rule*: the
-difference between the values that two lines give for M at the point where they meet.
+A *null rule* gives zero. It is either one such kernel, or a *crossing rule*: the difference between
+the values that two lines give for M at the point where they meet.
 """
 
 from collections.abc import Iterator, Sequence
@@ -36,7 +39,7 @@ class Kernel(NamedTuple):
 
 # A rule maps each of its kernels to its weight.
 Rule = dict[Kernel, Fraction]
-# A null rule is named ("null", line, n) or ("crossing", line, line). Stored functionals use these.
+# A null rule is named (kind, line, n) or ("crossing", line, line). Stored functionals use these.
 Name = tuple[str, int, int]
 
 
@@ -49,8 +52,8 @@ def null_names(lines: Sequence[Line], nmax: int) -> list[Name]:
 
 def null_rule(lines: Sequence[Line], name: Name) -> Rule:
     kind, first, second = name
-    if kind == "null":
-        return {Kernel(first, "null", second): Fraction(1)}
+    if kind != "crossing":
+        return {Kernel(first, kind, second): Fraction(1)}
     x = lines[first].meets(lines[second])
     return combined((1, value_rule(lines, first, x)), (-1, value_rule(lines, second, x)))
 

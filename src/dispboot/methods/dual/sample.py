@@ -71,6 +71,11 @@ class Sample:
         return Sample(panels, positions, _even(spins))
 
     @cached_property
+    def energies(self) -> np.ndarray:
+        """The values of s at the positions."""
+        return self.panels.energies.excess(self.positions) + 4
+
+    @cached_property
     def form(self) -> NewtonForm:
         """Newton's form of `waves` at the sampled energies."""
         return self.panels.form(self.positions)

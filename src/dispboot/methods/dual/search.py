@@ -22,8 +22,9 @@ import numpy as np
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual.columns import columns_of
+from dispboot.methods.dual.conditions import gain_of_waves, lack_of, used_confinement
 from dispboot.methods.dual.exact import kept_sample
-from dispboot.methods.dual.functional import Functional, least_scale, usual_size
+from dispboot.methods.dual.functional import Functional, breaks_of, least_scale, usual_size
 from dispboot.methods.dual.integral import integrate
 from dispboot.methods.dual.limits import aim_of, bits_of
 from dispboot.methods.dual.observables import lines_for, with_sum_rules
@@ -31,7 +32,7 @@ from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.program import Posed
 from dispboot.methods.dual.repair import repaired
 from dispboot.methods.dual.sample import Sample
-from dispboot.physics.goals import Question
+from dispboot.physics.questions import NO_LARGEST_LENGTH, Question
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status
 from dispboot.threads import without_blas_threads
@@ -53,7 +54,7 @@ _columns_of = lru_cache(maxsize=1)(columns_of)
 # The solver's verdict is on functionals, and means the opposite for amplitudes. If the bound can be
 # made as low as one likes, no amplitude exists. If there is no functional, nothing bounds the goal.
 _MEANING = {
-    Status.UNBOUNDED: (Status.INFEASIBLE, "the sum rules exclude the held values, on the sample"),
+    Status.UNBOUNDED: (Status.INFEASIBLE, "the sum rules exclude the conditions, on the sample"),
     Status.INFEASIBLE: (Status.UNBOUNDED, "no combination of these sum rules bounds the goal"),
 }
 
@@ -67,8 +68,11 @@ def search(
     Its `objective` is that of the last round that was solved. If not even the first was, the result
     has only a status and a reason. `log` is given one line for each round.
     """
+    if foregone := _foregone(problem, question):
+        return Functional(problem, question, *foregone)
     began, posed = time.perf_counter(), _pose(problem, question, bits_of(problem))
-    columns, floor, aim = posed.columns, least_scale(question), aim_of(problem)
+    confinement, gain = used_confinement(question), gain_of_waves(question)
+    columns, floor, aim = posed.columns, max(least_scale(question), abs(gain)), aim_of(problem)
     best = Functional(problem, question, Status.FAILED, bits=columns.bits, lines=columns.lines)
     sample, least, iterations = Sample.first(columns.panels), math.inf, 0
     margins = np.zeros(sample.spins.shape)
@@ -84,13 +88,13 @@ def search(
         # The waves that reach the minimum have the imaginary parts h = dT/dv. So the objective is,
         # to first order, what the minimum would be without the margins.
         h = minimum.slopes[:, 0] * program.curvature
-        objective = minimum.value - float((h * margins).sum())
+        objective = minimum.value + gain - float((h * margins).sum())
         profile, scale = columns.profile(posed.weights(minimum.y)), max(abs(objective), floor)
         # The integral starts from the sample's cells, stretched to the threshold and to infinity.
         edges = np.array([0, *sample.positions[2:-1:2], columns.panels.energies.pieces])
         cells = np.stack([edges[:-1], edges[1:]], axis=1)
-        integral = integrate(profile, scale, aim / _INTEGRAL_DIVISOR, cells)
-        limit = float((integral.values + integral.errors).sum() + program.cost @ minimum.y)
+        integral = integrate(profile, scale, aim / _INTEGRAL_DIVISOR, cells, confinement)
+        limit = float((integral.values + integral.errors).sum() + program.cost @ minimum.y) + gain
         if log:
             log(
                 f"{len(sample.spins)} energies, {sample.spins.shape[1]} spins, "
@@ -100,21 +104,34 @@ def search(
             least, point = limit, posed.point(sample, program, minimum)
             coefficients, multipliers = posed.combination(minimum.y)
             best = replace(best, point=point, coefficients=coefficients, multipliers=multipliers)
-            best = replace(best, sample=kept_sample(columns, sample, margins, minimum.y))
+            best = replace(best, sample=kept_sample(columns, sample, margins, minimum))
         best = replace(best, status=Status.OPTIMAL, objective=objective)
         if least - objective <= aim * scale:
             break
-        sample, margins = repaired(sample, profile, h, integral, aim * scale / _REPAIR_DIVISOR)
+        allowed = aim * scale / _REPAIR_DIVISOR
+        sample, margins = repaired(sample, profile, h, integral, allowed, confinement)
     return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
+
+
+def _foregone(problem: DualProblem, question: Question) -> tuple[Status, str] | None:
+    """Return the status and the reason of a question that needs no search, if it is one."""
+    if question.is_unbounded:
+        return Status.UNBOUNDED, NO_LARGEST_LENGTH
+    if cause := lack_of(problem, question):
+        return Status.SKIPPED, cause
+    if math.isnan(gain_of_waves(question)):
+        return Status.INFEASIBLE, "the cutoff and the phase shifts contradict each other"
+    return None
 
 
 def _pose(problem: DualProblem, question: Question, bits: int) -> Posed:
     """Return the posed question, with more bits if its columns need them and the user set none."""
-    observables, most_bits = with_sum_rules(question), _MOST_BITS_FACTOR * bits_of(problem)
+    theory, most_bits = problem.theory, _MOST_BITS_FACTOR * bits_of(problem)
+    observables, breaks = with_sum_rules(question, theory), breaks_of(problem, question)
     lines = lines_for(problem, observables)
     while True:
         try:
-            columns = _columns_of(lines, problem.nmax, observables, problem.theory.particles, bits)
+            columns = _columns_of(lines, problem.nmax, observables, theory.particles, bits, breaks)
             return Posed.of(problem, question, columns)
         except PrecisionError as error:
             if problem.bits or not error.enough_bits or error.enough_bits > most_bits:

@@ -4,6 +4,7 @@ Like `methods.rho`, this method has an ansatz with exact crossing and no dispers
 imposes unitarity at all energies and spins, and checks it afterwards. docs/inner.md is its manual.
 
 Read `ansatz` for the amplitude, `cut` and `waves` for its partial waves, `chart` for the energies
-and spins as a square, and `survey` for where in that square an amplitude breaks unitarity. `search`
-finds an amplitude, and `check` judges it. `method` is what the rest of dispboot calls.
+and spins as a square, and `survey` for where in that square an amplitude breaks unitarity.
+`confined` does the same for a cutoff and for measured phase shifts. `search` finds an amplitude,
+and `check` judges it. `method` is what the rest of dispboot calls.
 """

@@ -16,6 +16,10 @@ the squared couplings. No centre depends on nmax, so a larger ansatz contains ev
 Several scales were first used by Elias Miró, Guerrieri and Gümüş, arXiv:2210.01502. We have no
 constant term, which would break unitarity at infinite energy. And we have f_0 in the products:
 without that, no pole of mass 1 is unitary at high energy and high spin together.
+
+With f_0, the scattering lengths are in general infinite. So a question about those is put to the
+*regular* ansatz, in which f_0 is replaced by 0. Its amplitudes keep the same list of unknowns, and
+those that multiply f_0 vanish.
 """
 
 import math
@@ -26,10 +30,11 @@ from typing import Any
 import numpy as np
 
 from dispboot.methods.inner.problem import InnerProblem
+from dispboot.physics.angular import above_the_axis, angular_rule
 from dispboot.physics.kinematics import ABOVE_T_CUT, THRESHOLD, Points, crossed
-from dispboot.physics.normalisation import coupling_unit
+from dispboot.physics.normalisation import COUPLING_UNIT_OVER_PI, coupling_unit
 from dispboot.precision.fixed import Fixed, concatenate, low_for
-from dispboot.precision.reals import pi, reals, sqrt, working_precision
+from dispboot.precision.reals import Reals, pi, reals, sqrt, working_precision
 
 # A stored amplitude has only its unknowns, so none of the following may ever change.
 # The centres lie between these two, and resolve s - 4 from about the square of one to the square of
@@ -59,21 +64,25 @@ def centres_of(problem: InnerProblem) -> np.ndarray:
 class Ansatz:
     """The functions and the unknowns of one problem. It also gives the rows of its observables."""
 
-    bits = _ROW_BITS
+    bits, has_higher_threshold_poles = _ROW_BITS, True
 
-    def __init__(self, problem: InnerProblem) -> None:
+    def __init__(self, problem: InnerProblem, is_regular: bool = False) -> None:
+        self.theory, self.is_regular = problem.theory, is_regular
         self.problem, self.centres, nmax = problem, centres_of(problem), problem.nmax
         pairs = [(n, m) for n in range(nmax + 1) for m in range(min(n, nmax - n) + 1)]
         self._n, self._m = np.array(pairs).T
         self.positive = [particle.coupling.name for particle in problem.theory.particles]
         self.size = nmax + 1 + len(pairs) + len(self.positive)
+        # These are the places of the unknowns that multiply f_0.
+        self.singular = np.append(0, nmax + 1 + np.flatnonzero(self._m == 0))
 
     def functions(self, k: np.ndarray) -> np.ndarray:
         """Return f_0 to f_nmax along a new last axis. Above the cut, k is -i sqrt(x - 4)."""
         k, centres = k[..., None], self.centres
         products = np.cumprod((k - centres[:-1]) / (k + centres[:-1]), axis=-1)
         before = np.concatenate([k**0, products], axis=-1)
-        return np.concatenate([1 / k, centres / (k + centres) * before], axis=-1)
+        first = 0 * k if self.is_regular else 1 / k
+        return np.concatenate([first, centres / (k + centres) * before], axis=-1)
 
     def turns(self, log_q: np.ndarray) -> np.ndarray:
         """Return how often the last function has circled 0, from the threshold to 4 + q**2."""
@@ -105,6 +114,17 @@ class Ansatz:
         """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
         with working_precision(bits + _GUARD_BITS):
             return [self._exact_rows(bits, energies, t) for t, energies in points.items()]
+
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        """Return a_l(s + i `above`) less its scalar poles, by the integral over the angle."""
+        energy = above_the_axis(s, above)
+        ts, weights = angular_rule(self.theory.nearest_singularity, spin, energy)
+        (in_s,) = self.functions(sqrt(np.array([4 - energy], dtype=object)))
+        in_t, in_u = (self.functions(sqrt(4 - x)) for x in (ts, crossed(energy, ts)))
+        crossed_sum = weights @ (in_t + in_u)
+        pairs = np.outer(in_s, crossed_sum) + (in_t.T * weights) @ in_u
+        row = self.row(in_s * weights.sum() + crossed_sum, pairs) * COUPLING_UNIT_OVER_PI
+        return np.append(row, reals([0] * len(self.positive)))
 
     def values(self, unknowns: np.ndarray, s: np.ndarray, t: np.ndarray) -> np.ndarray:
         """Return M less its scalar poles, at flat arrays of s and t.

@@ -34,6 +34,8 @@ _PERIODS_A_WIDTH, _Q_WIDTH = 1.2, 3.0
 # Above the centres, the large terms of an extremal amplitude die away, which needs a finer grid. So
 # there are this many more periods, around this much more than the centres' log q, and this wide.
 _ABOVE_PERIODS, _ABOVE, _ABOVE_WIDTH = 4.0, 3.5, 4.0
+# However short a `Stretch` is, its own slowing down counts for so many periods.
+_LEAST_PERIODS = 2
 
 
 class Chart:
@@ -53,6 +55,10 @@ class Chart:
         """Return sqrt(s - 4) at these energy coordinates."""
         return np.exp(solved_for(self._periods_up_to, self._first + energy * self.periods, *_LOG_Q))
 
+    def energy_at(self, q: np.ndarray) -> np.ndarray:
+        """Return the energy coordinates of these sqrt(s - 4). This is the inverse of `q_at`."""
+        return (self._periods_up_to(np.log(q)) - self._first) / self.periods
+
     def spins_at(self, q: float, spin: np.ndarray) -> np.ndarray:
         """Return the real spins at these spin coordinates, for the energy s = 4 + q**2."""
         log_x = _log_x(self._lowest + spin * self.e_folds)
@@ -62,6 +68,30 @@ class Chart:
         anywhere = _PERIODS_A_WIDTH * np.arcsinh((log_q - self._middle) / _Q_WIDTH)
         above = _ABOVE_PERIODS / 2 * np.tanh((log_q - self._middle - _ABOVE) / _ABOVE_WIDTH)
         return self._ansatz.turns(log_q) + anywhere + above
+
+
+class Stretch:
+    """A coordinate from 0 to 1 for the energies between two values of q. The first may be 0.
+
+    It slows down to a halt at both ends, so that a smooth function of the energy is even about
+    them. A slack oscillates at most about `periods` times along it.
+    """
+
+    def __init__(self, chart: Chart, first: float, last: float) -> None:
+        self._chart, self._ends = chart, (first, last)
+        self._start = float(chart.energy_at(np.array(first))) if first else 0.0
+        self._width = float(chart.energy_at(np.array(last))) - self._start
+        self.periods = np.pi / 2 * self._width * chart.periods + _LEAST_PERIODS
+
+    def q_at(self, shares: np.ndarray) -> np.ndarray:
+        """Return sqrt(s - 4) at these coordinates."""
+        q = self._chart.q_at(self._start + self._width * np.sin(np.pi / 2 * shares) ** 2)
+        return np.clip(q, *self._ends)
+
+    def share_at(self, q: np.ndarray) -> np.ndarray:
+        """Return the coordinates of these sqrt(s - 4). This is the inverse of `q_at`."""
+        part = np.clip((self._chart.energy_at(q) - self._start) / self._width, 0, 1)
+        return np.arcsin(np.sqrt(part)) * 2 / np.pi
 
 
 def _log_x(e_folds: np.ndarray) -> np.ndarray:

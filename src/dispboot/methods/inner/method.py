@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.inner.waves import Discontinuity, Waves
 from dispboot.methods.interface import Effort, InnerMethod, Searcher
 from dispboot.methods.observables import has_row, row_of
-from dispboot.physics.kinematics import INFINITE_ENERGY
+from dispboot.physics.bands import Confinement
+from dispboot.physics.kinematics import INFINITE_ENERGY, THRESHOLD
 from dispboot.physics.observables import Observable
+from dispboot.physics.questions import Question
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 
@@ -54,6 +56,12 @@ class Inner(InnerMethod):
     def serves(self, observable: Observable) -> bool:
         return has_row(observable)
 
+    def lack(self, question: Question) -> str:
+        poles = (b.name for b in self.problem.theory.particles if 4 * b.mass2 == THRESHOLD)
+        if question.has_lengths and (name := next(poles, None)):
+            return f"with finite scattering lengths its ansatz cannot hold {name}, of mass 1"
+        return ""
+
     def bits(self) -> int:
         return np.finfo(float).nmant + 1
 
@@ -76,12 +84,13 @@ class Inner(InnerMethod):
     def searcher(self) -> Searcher:
         from dispboot.methods.inner.search import Search
 
-        return Search(self._ansatz).solve
+        within = cache(lambda is_regular: Search(Ansatz(self.problem, is_regular)))
+        return lambda question, *rest: within(question.has_lengths).solve(question, *rest)
 
-    def objections(self, amplitudes: Sequence[Fixed]) -> list[str]:
+    def objections(self, amplitudes: Sequence[Fixed], confinement: Confinement) -> list[str]:
         from dispboot.methods.inner.check import objections
 
-        return objections(self._ansatz, [unknowns.to_floats() for unknowns in amplitudes])
+        return objections(self.problem, [own.to_floats() for own in amplitudes], confinement)
 
     def values(self, unknowns: Fixed, observables: Sequence[Observable]) -> dict[Observable, float]:
         rows = concatenate([row_of(own, self._ansatz) for own in observables])

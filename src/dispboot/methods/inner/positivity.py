@@ -139,6 +139,12 @@ class Grid:
         return first @ near @ second.transpose(0, 2, 1)
 
 
+def interpolated(values: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return a function at any places, from its `values` on a grid, and the error of that."""
+    found = _spline(values, _DEGREE)(places)
+    return found, _ERROR_FACTOR * np.abs(found - _spline(values, _LOWER_DEGREE)(places)).max()
+
+
 def _spline(values: np.ndarray, degree: int) -> BSpline:
     """Return the spline through values at 0, 1, 2 and so on, which is even about both ends."""
     flat = [(order, np.zeros(values.shape[1:])) for order in range(1, degree - 1, 2)]

@@ -5,21 +5,23 @@ iterates tells it which further waves to keep unitary.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import groupby
 
 import numpy as np
 
 from dispboot.methods.inner.ansatz import Ansatz
 from dispboot.methods.inner.chart import FIRST_REAL_SPIN, LISTED_SPINS, Chart
+from dispboot.methods.inner.confined import Confined
 from dispboot.methods.inner.cut import Cut
-from dispboot.methods.inner.survey import Survey
+from dispboot.methods.inner.survey import Fault, Survey
 from dispboot.methods.inner.waves import Waves
 from dispboot.methods.observables import row_of
-from dispboot.physics.goals import Question, Weights
+from dispboot.physics.goals import Weights
 from dispboot.physics.observables import expanded
+from dispboot.physics.questions import Question, is_of_a_threshold_pole
 from dispboot.solvers.dense_discs import DenseDiscs
 from dispboot.solvers.exchange import Posed, maximise
 from dispboot.solvers.program import Solution, Status
@@ -36,47 +38,69 @@ _SURVEY_CAUTION, _SAMPLE_CAUTION = 2.0, 3.0
 _ENERGIES_A_PERIOD, _SPINS_AN_E_FOLD, _EVERY_ENERGY_UP_TO = 2.7, 2.0, 10
 # It leaves out the real spins within this factor of the first.
 _SAME_SPIN = 1.1
-_OUT_OF_REACH = "no amplitude of this ansatz has the held values, though one with a larger nmax may"
+# A limited sum may be off by this share of its largest term, times the length of the unknowns.
+_LIMIT_ROUNDING = 1e-16
+_OUT_OF_REACH = "no amplitude of this ansatz meets the conditions, though a larger nmax may"
 
 
 class Search:
-    """The searches within one ansatz, which share their first sample and their survey."""
+    """The searches within one ansatz, which share their first sample and their surveys."""
 
     def __init__(self, ansatz: Ansatz) -> None:
         self._ansatz, self._cut = ansatz, Cut(ansatz)
+        self._confined = cache(partial(Confined, self._cut, is_reused=True))
 
     def solve(
         self, question: Question, tolerance: float, log: Callable[[str], None] | None = None
     ) -> Solution:
         """Return the solution, whose y are the unknowns. It aims for a gap of `tolerance`."""
         size, couplings = self._ansatz.size, len(self._ansatz.positive)
-        held = np.array([self._row(weights) for weights, _ in question.hold]).reshape(-1, size)
-        values, positive = np.array([v for _, v in question.hold]), range(size - couplings, size)
+        # The regular ansatz has no pole at the threshold, so none needs to be held at zero.
+        held, values = self._rows(
+            [own for own in question.hold if not is_of_a_threshold_pole(own[0])]
+        )
+        positive = range(size - couplings, size)
         posed = Posed(self._row(question.maximise), held, values, positive, _BOX, _SAMPLE_CAUTION)
-        solution = maximise(posed, self._sample, self._broken, tolerance, log)
+        limited, limits = self._rows(question.limits)
+        noise = _LIMIT_ROUNDING * np.abs(limited).max(axis=1)
+        confined = self._confined(question.confinement)
+        sample = [self._sample, DenseDiscs.at_most(limited, limits, noise), *confined.first_discs()]
+        oracle = partial(self._broken, confined)
+        solution = maximise(posed, DenseDiscs.joined(sample), oracle, tolerance, log)
         if solution.status == Status.INFEASIBLE and solution.iterations:
             return replace(solution, reason=_OUT_OF_REACH)
         if solution.y is None:
             return solution
         # The free theory, M = 0, is unitary. It can be the optimum, but no iterate ever reaches it.
-        if solution.primal_objective < 0 and not values.any():
+        allows_zero = not (values.any() or (limits < 0).any() or question.confinement.bands)
+        if solution.primal_objective < 0 and allows_zero:
             gap = max(solution.dual_objective, 0.0)
             return replace(solution, y=np.zeros(size), primal_objective=0.0, dual_objective=gap)
         # A coupling that is held at 0 can come out negative by rounding.
         unknowns = solution.y.copy()
         unknowns[positive] = np.maximum(unknowns[positive], 0)
+        unknowns[self._ansatz.singular] *= not self._ansatz.is_regular
         return replace(solution, y=unknowns)
+
+    def _rows(self, sums: Sequence[tuple[Weights, float]]) -> tuple[np.ndarray, np.ndarray]:
+        """Return the rows [sum, unknown] of some sums, and their values."""
+        rows = np.array([self._row(weights) for weights, _ in sums])
+        return rows.reshape(-1, self._ansatz.size), np.array([value for _, value in sums])
 
     def _row(self, weights: Weights) -> np.ndarray:
         terms = expanded(weights).items()
         rows = (weight * row_of(own, self._ansatz).to_floats()[0] for own, weight in terms)
         return sum(rows, np.zeros(self._ansatz.size))
 
-    def _broken(self, unknowns: np.ndarray) -> DenseDiscs | None:
-        """Return the discs of the waves at which the survey finds a fault, if it finds any."""
-        faults = sorted(self._survey.faults([unknowns], _SURVEY_CAUTION)[0])
-        if not faults:
-            return None
+    def _broken(self, confined: Confined, unknowns: np.ndarray) -> DenseDiscs | None:
+        """Return the discs of the waves at which the surveys find a fault, if they find any."""
+        discs = confined.broken_discs(unknowns, _SURVEY_CAUTION)
+        if faults := sorted(self._survey.faults([unknowns], _SURVEY_CAUTION)[0]):
+            discs.append(self._discs_at(faults, unknowns))
+        return DenseDiscs.joined(discs) if discs else None
+
+    def _discs_at(self, faults: Sequence[Fault], unknowns: np.ndarray) -> DenseDiscs:
+        """Return the discs of the waves that are not unitary, in the order of their energy."""
         by_energy = groupby(faults, lambda fault: fault.q)
         waves = (Waves(self._cut, q, np.array([f.spin for f in own])) for q, own in by_energy)
         discs = DenseDiscs.joined([own.discs() for own in waves])

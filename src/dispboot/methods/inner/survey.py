@@ -11,17 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispboot.methods.inner.chart import LISTED_SPINS, Chart
+from dispboot.methods.inner.chart import LISTED_SPINS, Chart, Stretch
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.positivity import Grid
 from dispboot.methods.inner.waves import Discontinuity, Waves
+from dispboot.physics.bands import Cutoff
 
 # At a density of 1, the grid has so many points for each period of the energy coordinate, and for
 # each e-fold of the spin. The values are empirical: with fewer, the error of the splines keeps a
 # search from its optimum.
-_POINTS_A_PERIOD, _POINTS_AN_E_FOLD = 10, 8
+POINTS_A_PERIOD, _POINTS_AN_E_FOLD = 10, 8
 # Faults are reported at most once in a block of so many steps of the grid, in energy and in spin.
-_BLOCK = 2.5
+BLOCK = 2.5
 
 
 class Fault(NamedTuple):
@@ -36,12 +37,17 @@ class Fault(NamedTuple):
 class Survey:
     """A grid with `density` times as many points as a search's, on both axes and along the cut.
 
-    Its waves are kept if it `is_reused`, which takes much memory and saves most of the time.
+    Its waves are kept if it `is_reused`, which takes much memory and saves most of the time. With
+    a `cutoff`, it covers only the energies below that, and its slack is that of the cutoff.
     """
 
-    def __init__(self, cut: Cut, density: float = 1.0, is_reused: bool = False) -> None:
-        self._cut, self._chart = cut, Chart(cut.ansatz)
-        energies = math.ceil(density * _POINTS_A_PERIOD * self._chart.periods)
+    def __init__(
+        self, cut: Cut, density: float = 1.0, is_reused: bool = False, cutoff: Cutoff | None = None
+    ) -> None:
+        self._cut, self._chart, self._cutoff = cut, Chart(cut.ansatz), cutoff
+        self._stretch = Stretch(self._chart, 0, math.sqrt(cutoff.s - 4)) if cutoff else None
+        periods = self._stretch.periods if self._stretch else self._chart.periods
+        energies = math.ceil(density * POINTS_A_PERIOD * periods)
         spins = math.ceil(density * _POINTS_AN_E_FOLD * self._chart.e_folds)
         self._steps = np.array([energies - 1, spins - 1])
         self._listed, self._real = Grid(energies, 1), Grid(energies, spins)
@@ -53,8 +59,16 @@ class Survey:
         The rounding errors are taken off `caution` times.
         """
         each = [Discontinuity.of(self._cut, unknowns) for unknowns in amplitudes]
-        both = np.array([list(map(waves.slack, each)) for waves in self._kept or self._waves()])
+        every = self._kept or self._waves()
+        both = np.array([[self._slack(waves, own) for own in each] for waves in every])
         return list(map(self._faults, np.swapaxes(both[:, :, 0] - caution * both[:, :, 1], 0, 1)))
+
+    def _slack(self, waves: Waves, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
+        """Return the slack of each wave, and how far rounding may have moved it."""
+        if not self._cutoff:
+            return waves.slack(amplitude)
+        cap, errors = float(self._cutoff.absorption), waves.scaled_errors()[:, 0]
+        return 1 - waves.scaled(amplitude).imag / cap, errors * amplitude.length / cap
 
     def _faults(self, slack: np.ndarray) -> list[Fault]:
         """Return the worst fault of each block that has any, for a slack [energy, spin]."""
@@ -62,14 +76,17 @@ class Survey:
             return [Fault(math.nan, math.nan, math.nan, math.nan)]
         listed = len(LISTED_SPINS)
         # Each listed spin is a function of the energy alone. The real spins make one function.
-        low = self._listed.doubts(slack[:, :listed].T[:, :, None]).worst_by_block(_BLOCK)
-        high = self._real.doubts(slack[None, :, listed:]).worst_by_block(_BLOCK)
-        low_q, high_q = (self._chart.q_at(own.places[:, 0] / self._steps[0]) for own in (low, high))
+        low = self._listed.doubts(slack[:, :listed].T[:, :, None]).worst_by_block(BLOCK)
+        high = self._real.doubts(slack[None, :, listed:]).worst_by_block(BLOCK)
+        low_q, high_q = (self._q_at(own.places[:, 0] / self._steps[0]) for own in (low, high))
         spins = map(self._chart.spins_at, high_q, high.places[:, 1] / self._steps[1])
         found = map(Fault, low_q, LISTED_SPINS[low.functions], low.values, low.errors)
         return [*found, *map(Fault, high_q, map(float, spins), high.values, high.errors)]
 
+    def _q_at(self, shares: np.ndarray) -> np.ndarray:
+        return (self._stretch or self._chart).q_at(shares)
+
     def _waves(self) -> Iterator[Waves]:
         energies, spins = (np.linspace(0, 1, steps + 1) for steps in self._steps)
-        for q in self._chart.q_at(energies).tolist():
+        for q in self._q_at(energies).tolist():
             yield Waves(self._cut, q, np.append(LISTED_SPINS, self._chart.spins_at(q, spins)))

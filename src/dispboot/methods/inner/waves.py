@@ -10,8 +10,9 @@ error however tiny it is. It also holds for a spin that is no integer.
 
 Each scaled wave w = sqrt(1 - 4/s) a_l is measured in a unit of its own, the *curvature* of
 `physics.unitarity`. Here that is the Im w of the *reference amplitude*, whose unknowns are
-a_0 = b_00 = 1 and otherwise 0. Then p = Im w / curvature and r = Re w / sqrt(curvature) tend to
-finite limits at the threshold, at infinite energy and at infinite spin. Unitarity says that the
+a_0 = b_00 = 1 and otherwise 0. In the regular ansatz it has 1 / (k + 1) in the place of f_0. Then
+p = Im w / curvature and r = Re w / sqrt(curvature) tend to finite limits at the threshold, at
+infinite energy and at infinite spin. Unitarity says that the
 
     slack = p - (r**2 + curvature p**2) / 2 = (1 - |S_l|**2) / (2 curvature)
 
@@ -71,16 +72,16 @@ class Waves:
         on_cut, at_poles = np.split(along_cut.second_kind(spins, xi), [nodes], axis=1)
         kernel = on_cut * cut.weights
         kernel *= along_cut.decay(spins, along_cut.rapidity_above_threshold(excess, cut.q**2))
-        # The kernel is normalised so that its integral with Im f_0(t) = 1 / sqrt(t - 4) is 1. What
-        # is taken out of it is `size` times `fall`, and the latter underflows at high spin.
-        size = kernel @ (1 / cut.q)
+        # The kernel is normalised so that its integral with the reference's Im f_0(t) is 1. What is
+        # taken out of it is `size` times `fall`, and the latter underflows at high spin.
+        size = kernel @ (1 / (cut.q + ansatz.is_regular / cut.q))
         self._cut, self._kernel = cut, kernel / size[:, None]
         size *= 4 / (np.pi * excess)
         fall = decay(along_cut.rapidity(excess, np.array([4.0])))[:, 0]
         # This is the weight of D in the same unit.
         self._direct = np.divide(1, size * fall, out=np.zeros(len(spins)), where=spins == 0)
         to_wave = phase_space(excess) * coupling_unit() / wave_unit()
-        self._to_p = q / (1 + self._direct)
+        self._to_p = (q + ansatz.is_regular / q) / (1 + self._direct)
         self.curvature = to_wave * size * fall / self._to_p
         self._to_r = self._to_p * np.sqrt(self.curvature)
         self._in_s = ansatz.functions(np.array(-1j * q))
@@ -117,6 +118,10 @@ class Waves:
     def scaled(self, amplitude: Discontinuity) -> np.ndarray:
         """Return w = sqrt(1 - 4/s) a_l of each wave."""
         return scaled_wave(self.curvature, *self.forms(amplitude))
+
+    def scaled_errors(self) -> np.ndarray:
+        """Return the rounding errors of Im w and Re w, as [spin, 2], for unknowns of length 1."""
+        return self._noise * np.column_stack([self.curvature, np.sqrt(self.curvature)])
 
     def slack(self, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
         """Return the slack of each wave, and how far rounding may have moved it."""

@@ -17,12 +17,13 @@ from dispboot.methods.rho.ansatz import monomials, powers, rho, terms
 from dispboot.methods.rho.problem import RhoProblem
 from dispboot.methods.rho.projection import crossed_moments, needed_nodes
 from dispboot.methods.rows import ProblemRows
+from dispboot.physics.angular import above_the_axis, angular_rule
 from dispboot.physics.bound_states import scalar_waves
 from dispboot.physics.kinematics import THRESHOLD, Points, falloff_slope, phase_space
 from dispboot.physics.normalisation import wave_unit
 from dispboot.precision.fixed import Fixed, concatenate, low_for, stack
 from dispboot.precision.products import matmul
-from dispboot.precision.reals import Real, Reals, pi, real, reals, sqrt, working_precision
+from dispboot.precision.reals import Real, Reals, parts, pi, real, reals, sqrt, working_precision
 
 # The numbers of bits below are empirical margins. More would only take more time.
 # Rounding may spoil this many of the last binary places of a row.
@@ -74,6 +75,12 @@ class RhoRows(ProblemRows):
                 rows.append(concatenate([Fixed.from_reals(values, low_for(bits)), couplings], 1))
         return rows
 
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        energy = above_the_axis(s, above)
+        ts, weights = angular_rule(self.theory.nearest_singularity, spin, energy)
+        row = weights @ terms(self.problem.nmax, 0 * ts + energy, ts) / pi()
+        return np.append(row, reals([0] * len(self.positive)))
+
     def discs(self, energies: Sequence[Fraction], unknowns: Fixed | None = None) -> Iterator[Discs]:
         problem = self.problem
         if problem.nodes is not None and unknowns is None:
@@ -120,7 +127,7 @@ class RhoRows(ProblemRows):
             # A monomial has each of its three exponents on rho_s in turn.
             a, b, c = self._exponents.T
             by_turn = stack([moments[:, b, c], moments[:, a, c], moments[:, a, b]], axis=2)
-            turns = Fixed.from_reals(_parts(powers(direct, problem.nmax)[0]), fine - 1)
+            turns = Fixed.from_reals(parts(powers(direct, problem.nmax)[0]), fine - 1)
             symmetric = matmul(by_turn.transpose(1, 0, 2), turns[self._exponents], fine)
 
             # The other unknowns are the threshold term's d and the squared couplings.
@@ -129,7 +136,7 @@ class RhoRows(ProblemRows):
             others[0, 0] += 1 / (direct[0] - 1)
             for column, particle in enumerate(particles, start=1):
                 others[:, column] = wave_unit(pi()) * scalar_waves(particle, problem.spins, [s])[0]
-            rest = Fixed.from_reals(_parts(others), fine)
+            rest = Fixed.from_reals(parts(others), fine)
 
             # These are the real and the imaginary part of 16 pi a_l: [part, wave, unknown].
             waves = concatenate([symmetric.transpose(2, 1, 0), rest.transpose(2, 0, 1)], axis=2)
@@ -143,9 +150,3 @@ def _round_the_circle(count: int) -> list[Fraction]:
     angles = (math.pi * (i + 0.5) / count for i in range(count))
     excesses = (8 / 3 * math.tan(angle / 2) ** 2 for angle in angles)
     return [THRESHOLD + Fraction(f"{excess:.{_GRID_DIGITS}g}") for excess in excesses]
-
-
-def _parts(values: np.ndarray) -> Reals:
-    """Return the real and the imaginary parts, along a new last axis."""
-    pairs = [(value.real, value.imag) for value in values.ravel()]
-    return np.array(pairs, dtype=object).reshape(*values.shape, 2)

@@ -1,12 +1,4 @@
-"""The numbers that a study can bound or hold. Each is linear in the amplitude.
-
-An `Observable` is one such number, and a `Combination` is a sum of them with exact coefficients.
-Both are a `Quantity`. A quantity has a name, such as `g2` or `g0 + 8 g2`, by which it goes in
-tables and stored files. `config` parses what users type, and `quantity_named` reads a name back.
-
-The amplitude is linear in the square of a coupling, while users give and read |g|. So a value is
-either "as solved", with couplings squared, or "as shown".
-"""
+"""What all observables have in common, their combinations, and their names."""
 
 import math
 import re
@@ -15,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from dispboot.errors import StorageError
-from dispboot.physics.kinematics import SYMMETRIC_POINT
+from dispboot.exact import exact_text
 
 if TYPE_CHECKING:
     from dispboot.physics.theory import Theory
@@ -26,6 +18,7 @@ if TYPE_CHECKING:
 Number = TypeVar("Number", float, Fraction)
 # This splits a term of a combination's name into its sign, its coefficient's size and the rest.
 _TERM = re.compile(r"(-?)(?:(\d[-+\d./e]*)[ *])?(.*)", re.DOTALL)
+_ARGUMENT = r"-?\d+(?:\.\d+|/[1-9]\d*)?"
 
 
 class Quantity(ABC):
@@ -62,15 +55,20 @@ class Quantity(ABC):
 
     @property
     def unit(self) -> float:
-        """Return the power of 2 nearest to its largest coefficient.
+        """Return the power of 2 nearest to the usual size of its largest term.
 
         A solver gets the quantity in this unit, since its tolerances suit terms of about 1.
         """
-        return 2.0 ** round(math.log2(max(map(abs, self.terms.values()))))
+        return 2.0 ** round(math.log2(max(abs(c) * own.size for own, c in self.terms.items())))
 
 
 class Observable(Quantity):
-    """One number of the amplitude. Each direct subclass is a kind that configs can name."""
+    """One number of the amplitude. Each direct subclass is one kind of them."""
+
+    @property
+    def is_auxiliary(self) -> bool:
+        """Tell whether it only serves to state a condition, so that no user names or reads it."""
+        return False
 
     @classmethod
     def named(cls, name: str) -> Self | None:
@@ -90,69 +88,23 @@ class Observable(Quantity):
         return ""
 
     @property
+    def size(self) -> float:
+        """Return the order of magnitude that it has in a strongly coupled amplitude."""
+        return 1.0
+
+    @property
     def terms(self) -> dict["Observable", Fraction]:
         return {self: Fraction(1)}
+
+    @property
+    def same_as(self) -> "Observable":
+        """Return the one observable that stands for all those which crossing makes equal to it."""
+        return self
 
     @property
     def solved_name(self) -> str:
         """Return the name that it has as a term of a combination."""
         return f"{self.name}^2" if self.is_squared else self.name
-
-
-@dataclass(frozen=True)
-class Taylor(Observable):
-    """The coefficient of sigma**m (s't'u')**n in the amplitude less its scalar poles.
-
-    With s' = s - 4/3, likewise t' and u', and sigma = s'**2 + t'**2 + u'**2,
-
-        M / (32 pi) = g0 + g2 sigma + g3 s't'u' + g4 sigma**2 + g5 sigma s't'u' + ...
-
-    Its g0 and g2 are those of (3.1).
-    """
-
-    m: int
-    n: int
-
-    @classmethod
-    def named(cls, name: str) -> "Taylor | None":
-        return next((own for own in TAYLOR_COEFFICIENTS if own.name == name), None)
-
-    def obstacle(self, theory: "Theory") -> str:
-        cause = f"{self} is taken at t = 4/3, beyond the lightest spinning pole"
-        return "" if theory.t_limit > SYMMETRIC_POINT else cause
-
-    @property
-    def name(self) -> str:
-        return f"g{2 * self.m + 3 * self.n}"
-
-    @property
-    def tex(self) -> str:
-        return f"g_{self.name[1:]}"
-
-
-G0, G2, G3, G4, G5 = Taylor(0, 0), Taylor(1, 0), Taylor(0, 1), Taylor(2, 0), Taylor(1, 1)
-TAYLOR_COEFFICIENTS = (G0, G2, G3, G4, G5)
-
-
-@dataclass(frozen=True)
-class Coupling(Observable):
-    """The coupling |g| of the bound state with this name. Its poles carry g**2: (4.1) and (5.2)."""
-
-    particle: str
-    is_squared = True
-
-    @classmethod
-    def named(cls, name: str) -> Self | None:
-        return cls(name[2:]) if re.fullmatch(r"g_[^ ^]+", name) else None
-
-    @property
-    def name(self) -> str:
-        return f"g_{self.particle}"
-
-    @property
-    def tex(self) -> str:
-        can_be_typeset = self.particle.isascii() and self.particle.rstrip("*'").isalnum()
-        return rf"|g_{{\mathrm{{{self.particle}}}}}|" if can_be_typeset else ""
 
 
 @dataclass(frozen=True)
@@ -176,6 +128,22 @@ class Combination(Quantity):
     @cached_property
     def terms(self) -> dict[Observable, Fraction]:
         return {observable: Fraction(text) for observable, text in self.coefficients}
+
+
+def call_name(head: str, *arguments: Fraction | int) -> str:
+    """Return the name of an observable with arguments, such as `M(2, 0.5)`."""
+    return f"{head}({', '.join(exact_text(Fraction(own)) for own in arguments)})"
+
+
+def arguments_in(name: str, head: str, whole: int, others: int = 0) -> list[Any] | None:
+    """Undo `call_name`, for a name whose first arguments are so many `whole` numbers >= 0.
+
+    So many `others` follow those. The result is None if the name has another head or form.
+    """
+    pattern = ", ".join([r"(\d+)"] * whole + [f"({_ARGUMENT})"] * others)
+    if not (found := re.fullmatch(rf"{head}\({pattern}\)", name, re.ASCII)):
+        return None
+    return [*map(int, found.groups()[:whole]), *map(Fraction, found.groups()[whole:])]
 
 
 def sum_of(coefficients: Mapping[Observable, str]) -> Quantity:

@@ -1,0 +1,129 @@
+"""What an outer bound makes of a question's conditions, and of waves at single energies.
+
+The bound is an integral over the energies. A condition at one energy, such as the value of a wave
+or a zero of S_l, has no weight in it. It is left out, which keeps the bound valid. A wave at one
+energy in the goal adds the most that its unitarity disc allows. No sum rule can improve on that,
+since a narrow resonance takes the wave anywhere on its circle.
+
+A condition on a range of energies replaces the term T of each wave that it confines by the largest
+v h + u r in the part of the disc that is left (`physics.bands`).
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from dispboot.methods.problem import Problem
+from dispboot.physics.bands import Confinement, furthest
+from dispboot.physics.goals import Weights
+from dispboot.physics.kinematics import THRESHOLD, phase_space
+from dispboot.physics.observables import Length, Observable, WaveBelow, WavePart, expanded
+from dispboot.physics.questions import Question, is_of_a_threshold_pole
+from dispboot.physics.theory import Theory
+from dispboot.solvers.disc_program import disc_bound
+
+
+def beyond_fixed_t(observable: Observable, t_limit: Fraction) -> str:
+    """Return why the line that an observable's rule needs has no relation, or "" if it has one."""
+    is_higher_length = isinstance(observable, Length) and observable.spin
+    t = observable.s if isinstance(observable, WaveBelow) else THRESHOLD * bool(is_higher_length)
+    if t < t_limit or t_limit == THRESHOLD:
+        return ""
+    return f"{observable} needs the relation at t = {float(t):g}, beyond the lightest spinning pole"
+
+
+def lack_of(problem: Problem, question: Question) -> str:
+    """Return why the goal has no sum rule, or "" if it has one."""
+    causes = (beyond_fixed_t(own, problem.theory.t_limit) for own in expanded(question.maximise))
+    return next(filter(None, causes), "")
+
+
+def used_sums(question: Question, theory: Theory) -> list[int]:
+    """Return the indices among `Question.sums` of those that get a Lagrange multiplier.
+
+    A lower limit on scattering lengths is of no use, since they can always be raised.
+    """
+    sums = [expanded(weights) for weights, _ in question.sums]
+
+    def is_idle(index: int) -> bool:
+        lowers = all(isinstance(own, Length) and w < 0 for own, w in sums[index].items())
+        is_implied = is_of_a_threshold_pole(question.sums[index][0])
+        return is_implied or (index >= len(question.hold) and lowers)
+
+    usable = (i for i, own in enumerate(sums) if not any(_has_no_rule(o, theory) for o in own))
+    return [index for index in usable if not is_idle(index)]
+
+
+def used_confinement(question: Question) -> Confinement:
+    """Return the question's confinement without the bands that have only one energy."""
+    bands = question.confinement.bands
+    return replace(question.confinement, bands=tuple(b for b in bands if len(b.energies) > 1))
+
+
+def left_out(question: Question, theory: Theory) -> str:
+    """Return a clause that names the conditions which the bound does not use, or "" if none."""
+    sums = (weights for weights, _ in question.sums)
+    names = [
+        "the resonances" if any(own.is_auxiliary for own in quantity.terms) else str(quantity)
+        for weights in sums
+        for quantity in weights
+        if any(_has_no_rule(own, theory) for own in quantity.terms)
+    ]
+    lone = [band.spin for band in question.confinement.bands if len(band.energies) == 1]
+    names += (f"the one phase shift of spin {spin}" for spin in lone)
+    listed = " and ".join(dict.fromkeys(names))
+    return listed and f"the outer bound leaves out {listed}, which no sum rule can use"
+
+
+def _has_no_rule(observable: Observable, theory: Theory) -> bool:
+    return isinstance(observable, WavePart) or bool(beyond_fixed_t(observable, theory.t_limit))
+
+
+def best_waves(goal: Weights, confinement: Confinement) -> dict[Observable, float]:
+    """Return the values of the goal's waves at single energies that make it largest.
+
+    They are NaN if the confinement allows the wave nothing at that energy.
+    """
+    weights: defaultdict[tuple[int, Fraction], dict[str, float]] = defaultdict(dict)
+    for own, weight in expanded(goal).items():
+        if isinstance(own, WavePart):
+            weights[own.spin, own.s][own.part] = weight
+    values: dict[Observable, float] = {}
+    for (spin, s), parts in weights.items():
+        planes = confinement.half_planes(np.array([float(s)]), np.array(spin))
+        h, r = furthest(planes, *(np.array([parts.get(part, 0.0)]) for part in ("Im", "Re")))
+        wave = {"Im": h.item(), "Re": r.item()}
+        values |= {WavePart(p, spin, s): wave[p] / phase_space(float(s - 4)) for p in parts}
+    return values
+
+
+def gain_of_waves(question: Question) -> float:
+    """Return the most that the goal's waves at single energies can add to it."""
+    goal, best = expanded(question.maximise), best_waves(question.maximise, question.confinement)
+    return math.fsum(goal[own] * value for own, value in best.items())
+
+
+def confined_terms(
+    confinement: Confinement,
+    s: np.ndarray,
+    spins: np.ndarray,
+    forms: tuple[np.ndarray, np.ndarray],
+    doubt: np.ndarray | float = 0.0,
+) -> np.ndarray:
+    """Return the term of each wave, whose weights v and u are the `forms`. All arrays broadcast.
+
+    `doubt` is how far u may be off. Since |r| <= 1, that adds no more than itself to a term.
+    """
+    v, u = forms
+    terms = disc_bound(v, np.abs(u) + doubt)
+    if not confinement:
+        return terms
+    s, spins, doubt = (np.broadcast_to(own, terms.shape) for own in (s, spins, doubt))
+    near = confinement.confines(s, spins)
+    planes = confinement.half_planes(s[near], spins[near])
+    h, r = furthest(planes, v[near], u[near])
+    terms[near] = np.fmin(terms[near], v[near] * h + u[near] * r + doubt[near])
+    return terms
