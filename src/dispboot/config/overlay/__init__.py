@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dispboot.config.overlay.lines import Unreadable, lines_of
+from dispboot.config.overlay.lines import Unreadable, left_out, lines_of
 from dispboot.config.overlay.names import HALF_PLANE, Axes
 from dispboot.config.overlay.table import NoCurve, read_table
 from dispboot.config.text import read_text
@@ -21,8 +21,6 @@ from dispboot.errors import ConfigError
 
 # A larger file is refused unread. The limit is a choice, far above what a drawn curve needs.
 MAX_MEGABYTES = 5
-# The note on rows that were left out names this many lines, and counts the others.
-_MOST_LINES_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -77,15 +75,6 @@ def read_curve(path: Path, axes: Axes) -> Curve:
     # Half-planes need no breaks, and blank lines between all rows are only wide spacing.
     joined = rows.shape[1] == len(HALF_PLANE) or max(sizes) == 1
     breaks = () if joined else tuple(np.cumsum(sizes[:-1]).tolist())
-    left_out = _left_out([line.number for line in table.left_out])
+    lacking = left_out([line.number for line in table.left_out], "a value that is NaN or missing")
     pieces = [f"{len(sizes)} blocks, which no line joins"] * bool(breaks)
-    return Curve(axes, rows, breaks, (*pieces, *table.notes, *left_out))
-
-
-def _left_out(numbers: list[int]) -> list[str]:
-    """Return a note on the rows with these line numbers, in a list that is empty without any."""
-    named = ", ".join(map(str, numbers[:_MOST_LINES_NAMED]))
-    if len(numbers) > _MOST_LINES_NAMED:
-        named += f" and {len(numbers) - _MOST_LINES_NAMED} more"
-    subject = f"lines {named} are" if len(numbers) > 1 else f"line {named} is"
-    return [f"{subject} left out, for a value that is NaN or missing"] if numbers else []
+    return Curve(axes, rows, breaks, (*pieces, *table.notes, *lacking))

@@ -16,6 +16,8 @@ SPACES = " "
 DELIMITERS = (";", "\t", "|", ",", SPACES)
 # An error message quotes at most this many characters of a cell or a row.
 MOST_QUOTED = 40
+# The note on rows that were left out names this many lines, and counts the others.
+_MOST_LINES_NAMED = 5
 # Only this many marks in a row are tried as the start of a remark, and only this many characters at
 # the end of a file are searched for a list's closing bracket. Both are choices that limit the work
 # on a very long line.
@@ -68,6 +70,15 @@ def split(text: str, delimiter: str) -> list[str]:
     except csv.Error:
         return [text]
     return [cell.strip() for cell in cells]
+
+
+def left_out(numbers: list[int], reason: str) -> list[str]:
+    """Return a note on the rows with these line numbers, in a list that is empty without any."""
+    named = ", ".join(map(str, numbers[:_MOST_LINES_NAMED]))
+    if len(numbers) > _MOST_LINES_NAMED:
+        named += f" and {len(numbers) - _MOST_LINES_NAMED} more"
+    subject = f"lines {named} are" if len(numbers) > 1 else f"line {named} is"
+    return [f"{subject} left out, for {reason}"] if numbers else []
 
 
 def lines_of(text: str) -> list[Line]:

@@ -57,3 +57,21 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Tell whether a cell has a number, or a word such as NaN in the place of one."""
     return is_number(cell) or bool(_MISSING.fullmatch(cell))
+
+
+class Numbers:
+    """A reader of the numbers of one table, which must all have the same decimal mark."""
+
+    def __init__(self) -> None:
+        self._marks: set[str] = set()  # the decimal marks seen so far
+
+    def read(self, cell: str) -> float:
+        """Return a cell's value. Refuse a table whose numbers have both points and commas."""
+        value = number(cell)
+        self._marks |= {".", ","} & set(cell)
+        if len(self._marks) > 1:
+            raise ValueError(
+                f"{cell[:MOST_QUOTED]!r} is ambiguous, because the numbers have both points and "
+                "commas; use one decimal mark and no thousands separator"
+            )
+        return value

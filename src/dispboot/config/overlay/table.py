@@ -10,7 +10,7 @@ from dispboot.config.overlay import header, names
 from dispboot.config.overlay.header import Layout
 from dispboot.config.overlay.lines import DELIMITERS, MOST_QUOTED, SPACES, Line, Unreadable
 from dispboot.config.overlay.names import Axes
-from dispboot.config.overlay.numbers import is_missing, is_number, is_value, number
+from dispboot.config.overlay.numbers import Numbers, is_missing, is_number, is_value
 
 # The header and the first row must be among this many lines that are not comments. The number is a
 # choice that limits the search in a file that holds no curve.
@@ -172,7 +172,7 @@ class _Reader:
         self._axes, self._delimiter, self._layout = axes, delimiter, layout
         self._table = Table(notes=list(layout.notes))
         self._block: dict[int, list[list[float]]] = {}  # the present block's rows, by curve
-        self._marks: set[str] = set()  # the decimal marks seen so far
+        self._numbers = Numbers()
         self._count = self._numbered = 0  # the rows read, and those that began with their number
 
     def read(self, lines: list[Line]) -> Table:
@@ -227,7 +227,7 @@ class _Reader:
             if len(self._layout.curves) > 1 and not any(own):
                 continue
             try:
-                values = [self._number(cell) for cell in own if not is_missing(cell)]
+                values = [self._numbers.read(cell) for cell in own if not is_missing(cell)]
             except ValueError as fault:
                 raise Unreadable(line, fault) from None
             if len(values) == len(own):
@@ -254,14 +254,3 @@ class _Reader:
             shown = line.text.strip()[:MOST_QUOTED]
             raise Unreadable(line, f"fewer cells than the header has: {shown!r}")
         return cells
-
-    def _number(self, cell: str) -> float:
-        """Return a cell's value. Refuse a table whose numbers have both points and commas."""
-        value = number(cell)
-        self._marks |= {".", ","} & set(cell)
-        if len(self._marks) > 1:
-            raise ValueError(
-                f"{cell[:MOST_QUOTED]!r} is ambiguous, because the numbers have both points and "
-                "commas; use one decimal mark and no thousands separator"
-            )
-        return value
