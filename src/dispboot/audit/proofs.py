@@ -47,8 +47,11 @@ def prove_file(
     for finding in read_findings(evaluation, 0):
         if finding.optimal:
             began, functional = time.perf_counter(), read_functional(study / finding.functional)
-            certificate = method.certificate(functional, finding.limit, conditions)
-            finding = proved(finding, certificate, cores)
+            if cause := method.lack_of_certificate(functional):
+                finding = replace(finding, unproved=cause)
+            else:
+                certificate = method.certificate(functional, finding.limit, conditions)
+                finding = proved(finding, certificate, cores)
             outcome = finding.unproved or f"proved {finding.certificate['bound']}"
             print(f"{finding.functional}: {outcome}, in {time.perf_counter() - began:.0f} s")
         findings.append(finding)
@@ -86,11 +89,12 @@ def proved(finding: Finding, certificate: dict[str, Any], cores: int = 1) -> Fin
 def write_certificates(study: Study, proofs: Iterable[Path], folder: Path) -> None:
     """Write each certificate from the files `proofs` into the study's `folder` of certificates.
 
-    If all cases have the same particles, each goal's tightest is also at the top of the folder.
+    If all cases have the same particles and conditions, each goal's tightest is also at the top of
+    the folder.
     """
     certified = [own for file in proofs for own in read_findings(file, 0) if own.certificate]
     files = {folder.parent / finding.certificate_file: finding for finding in certified}
-    if len({case.problem.theory for case in study.cases}) == 1:
+    if len({(case.problem.theory, case.conditions) for case in study.cases}) == 1:
         goals = {f"{goal.file_stem}.json" for goal in [*study.goals, *ends_of(study.axes or ())]}
         # A later entry of the same name replaces an earlier one, so the tightest stays.
         loosest_first = sorted(files.items(), key=lambda entry: -entry[1].exact_limit)

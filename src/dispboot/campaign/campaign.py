@@ -20,6 +20,7 @@ from dispboot.methods import primal_of
 from dispboot.methods.dispersive.tables.choice import choose_tables
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.problem import Problem, Side
+from dispboot.physics.questions import Conditions
 from dispboot.storage import digest
 
 
@@ -50,12 +51,12 @@ class Campaign:
         solves: list[Job] = []
         self.ladders: dict[str, Climbing] = {}
         for name, study in self.studies.items():
-            # Cases with the same problem share its jobs.
-            distinct: dict[Problem, Plan] = {}
+            # Cases with the same problem and conditions share their jobs.
+            distinct: dict[tuple[Problem, Conditions], Plan] = {}
             for side in study.sides:
                 own = {
-                    p: PLANS[side](study, p, programs.get(p, []), out, self.config.sdpb)
-                    for p in study.problems(side)
+                    (p, c): PLANS[side](study, p, c, programs.get(p, []), out, self.config.sdpb)
+                    for p, c in study.posed(side)
                 }
                 solves += round_by_round(plan.steps for plan in own.values())
                 solves += round_by_round(plan.checks for plan in own.values())
@@ -64,7 +65,12 @@ class Campaign:
                 self.ladders[name] = climbing = Climbing(study, distinct, out)
                 solves += [*climbing.decisions, climbing.outcome]
             else:
-                plans[name] = {s: [distinct[p] for p in cases] for s, cases in study.sides.items()}
+                plans[name] = {
+                    side: [
+                        distinct[p, c.conditions] for p, c in zip(each, study.cases, strict=True)
+                    ]
+                    for side, each in study.sides.items()
+                }
         summaries = {
             name: Summaries(self.compared(name), plans, self.ladders, out) for name in self.studies
         }
@@ -132,7 +138,7 @@ class Campaign:
         )
 
     def _report(self, shown: list[Job]) -> Job:
-        overlays = {name: study.overlay_lines for name, study in self.studies.items()}
+        overlays = {name: study.reading_lines for name, study in self.studies.items()}
         asked = identity("summary", [job.identity for job in shown], *chain(*overlays.values()))
         files = {
             name: [f for job in shown if job.study == name for f in job.files] for name in overlays

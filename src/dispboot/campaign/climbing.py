@@ -21,19 +21,25 @@ from dispboot.identity import identity
 from dispboot.ladder.climb import Climb, Decision, Heights, Step, Work
 from dispboot.ladder.deciding import MOST_TURNS, first_decision
 from dispboot.methods.problem import Problem
+from dispboot.physics.questions import Conditions
 from dispboot.units import duration_text
 
 
 class Climbing:
-    """The jobs of one study's ladder. `plans` has the plan of each of its problems."""
+    """The jobs of one study's ladder. `plans` are by their problem and conditions."""
 
-    def __init__(self, study: Study, plans: Mapping[Problem, Plan], out: Path) -> None:
+    def __init__(
+        self, study: Study, plans: Mapping[tuple[Problem, Conditions], Plan], out: Path
+    ) -> None:
         assert study.ladder
         # Both are by track and then by rung. A step's *makers* are the jobs that solve and audit
         # it, or search and evaluate it. Its proofs are apart, since most steps never get them.
         self._makers: list[list[list[Job]]] = []
         self._proofs: list[list[list[Job]]] = []
-        steps = [self._steps(track, plans) for track in study.ladder.tracks]
+        steps = [
+            self._steps(track, [plans[p, study.cases[track.case].conditions] for p in track.rungs])
+            for track in study.ladder.tracks
+        ]
         self.climb = Climb(study, study.ladder, steps, out / study.name)
         self._refuse_a_small_budget()
         self.first = first_decision(self.climb)
@@ -95,12 +101,12 @@ class Climbing:
         steps = (step for track, n in zip(self._makers, heights, strict=True) for step in track[:n])
         return list(dict.fromkeys(job for step in steps for job in step))
 
-    def _steps(self, track: Track, plans: Mapping[Problem, Plan]) -> list[Step]:
+    def _steps(self, track: Track, plans: Sequence[Plan]) -> list[Step]:
         """Note the jobs of each rung of a track, and return their files and costs."""
         steps = []
         self._makers.append([])
         self._proofs.append([])
-        for plan in map(plans.__getitem__, track.rungs):
+        for plan in plans:
             own = [a for a in plan.answers(track.part) if track.goal in (None, a.asked)]
             jobs = list(dict.fromkeys(job for a in own for job in plan.makers(a.asked)))
             self._makers[-1].append(makers := [j for j in jobs if j.stage is not stages.PROOF])

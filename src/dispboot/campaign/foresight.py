@@ -20,7 +20,7 @@ _MOST_LABELS = 3
 def warning_lines(studies: Iterable[Study]) -> list[str]:
     """Return a warning for each flag that a study is bound or likely to get, with its cure.
 
-    A ladder that cannot have its inner bound gets a note.
+    A question that one side cannot answer gets a note.
     """
     lines = []
     for study in studies:
@@ -38,6 +38,11 @@ def warning_lines(studies: Iterable[Study]) -> list[str]:
             lines.append(f"warning: {study.name}{which}: {flags.explanations([flag])[0]}")
         if study.ladder and (cause := missing_inner_bound(study.entry)):
             lines.append(f"note: {study.name}: there is no inner bound, since {cause}")
+        for side in study.sides:
+            lacks = dict.fromkeys(pair for pair in study.lacks(side) if pair[1])
+            lines += (
+                f"note: {study.name}: {q} has no {side.value}, since {why}" for q, why in lacks
+            )
     return lines
 
 

@@ -1,7 +1,8 @@
-"""The jobs that answer a study's questions for one problem: its solves, and then their checks.
+"""The jobs that answer a study's questions for one problem and one set of conditions.
 
-They are laid out in the same way for every method. A subclass in `sides` says what differs: which
-solves a boundary takes, what identifies and what checks an answer, and what each job costs.
+They are its solves and then their checks, laid out in the same way for every method. A subclass in
+`sides` says what differs: which solves a boundary takes, what identifies and what checks an answer,
+and what each job costs.
 """
 
 from abc import ABC, abstractmethod
@@ -16,7 +17,8 @@ from dispboot.config.schema import Sdpb
 from dispboot.config.study import Study
 from dispboot.methods import method_of
 from dispboot.methods.problem import Problem
-from dispboot.physics.goals import Axes, Goal, by_name, names_of
+from dispboot.physics.goals import Axes, Goal, names_of
+from dispboot.physics.questions import Conditions
 from dispboot.solving.shares import Answer, Asked, Share, round_of
 from dispboot.storage import digest
 
@@ -30,14 +32,26 @@ class Plan(ABC):
 
     solving: ClassVar[stages.Solving | stages.Reaching]
 
-    def __init__(self, study: Study, problem: Problem, program: list[Job], out: Path, sdpb: Sdpb):
+    def __init__(
+        self,
+        study: Study,
+        problem: Problem,
+        conditions: Conditions,
+        program: list[Job],
+        out: Path,
+        sdpb: Sdpb,
+    ):
         self._study, self._problem, self._program, self._out = study, problem, program, out
+        self._conditions, posed = conditions, study.posed(problem.side)
         self._precision = sdpb.precision or costs.default_precision(problem)
         has_sdpb = study.entry.solver == "sdpb" and isinstance(self.solving, stages.Solving)
         self._sdpb = [self._precision, sdpb.max_iterations] if has_sdpb else []
-        folder = f"{method_of(problem).size_label}-{digest(problem.to_json())[:8]}/"
+        # A folder's name depends on the conditions only if the study scans them.
+        is_scan = any(other != conditions for _, other in posed)
+        named = [problem.to_json(), conditions.to_json()] if is_scan else problem.to_json()
+        folder = f"{method_of(problem).size_label}-{digest(named)[:8]}/"
         # A ladder's files have their folders from the first step on, so that later ones reuse them.
-        is_alone = not study.ladder and study.problems(problem.side) == [problem]
+        is_alone = not study.ladder and len(posed) == 1
         self._place = {"study": study.name, "case": "" if is_alone else folder}
         self.parts: dict[str, Sequence[Asked]] = {"bounds": study.goals, "boundary": []}
         if study.axes and study.entry.boundary:
@@ -61,7 +75,7 @@ class Plan(ABC):
         study, refine = self._study, self._study.entry.refine
         before = [own for own in self.parts["boundary"] if round_of(own) < round_of(asked)]
         arguments: dict[str, Any] = {"problem": self._problem, "asked": asked, "axes": study.axes}
-        arguments |= {"conditions": study.conditions, "precision": self._precision, "refine": None}
+        arguments |= {"conditions": self._conditions, "precision": self._precision, "refine": None}
         if isinstance(asked, Goal):
             stage, what = self.solving.goal, self._goal(asked)
             arguments["refine"] = refine and (float(refine.tolerance), refine.rounds)
@@ -70,7 +84,7 @@ class Plan(ABC):
             rounds = {s.round: s.indices.stop for s in (*before, asked) if isinstance(s, Share)}
             stage, what = self.solving.share, [names_of(asked.axes), rounds, list(asked.indices)]
         place = self._place | dict.fromkeys(("goal", "share", "solve"), asked.file_stem)
-        answered = self._identity([by_name(study.conditions.held), study.entry.solver], what)
+        answered = self._identity([self._conditions.to_json(), study.entry.solver], what)
         needs = {"program": self._program, "earlier": [self.steps[own][-1] for own in before]}
         return Job(stage, self._out, place, answered, self._cost(asked), needs, arguments)
 

@@ -45,8 +45,8 @@ class EstimatePlan(Plan):
 
     def _sdpb_costs(self, asked: Asked) -> Sequence[costs.Cost]:
         write, run, collect = costs.sdpb_costs(self._problem, count_of(asked), self._precision)
-        # If a solve with `fix` finds no optimum, collecting solves again to find the region's edge.
-        if self._study.conditions.fixed:
+        # If conditions leave a solve no optimum, collecting solves again for the region's edge.
+        if self._conditions:
             collect = costs.solve_cost(self._problem, count_of(asked))
         return write, run, collect
 
@@ -101,7 +101,7 @@ class OuterPlan(_PolygonPlan):
         return costs.outer_sdpb_costs(self._problem, count_of(asked), self._precision)
 
     def _checks(self) -> dict[Asked, list[Job]]:
-        held = [str(own.as_solved(value)) for own, value in self._study.conditions.fixed.items()]
+        held = [str(value) for _, _, value in self._conditions.exact()]
         checks = {}
         for asked, (*_, search) in self.steps.items():
             cost = costs.evaluation_cost(self._problem, count_of(asked))

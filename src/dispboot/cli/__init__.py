@@ -157,7 +157,7 @@ def _plan(campaign: "Campaign") -> int:
     for line in budget.ladder_lines(campaign):
         print(line)
     for study in campaign.studies.values():
-        for line in study.overlay_lines:
+        for line in study.reading_lines:
             print(line)
     for line in campaign.warnings:
         print(line)

@@ -8,6 +8,7 @@ from itertools import combinations, product
 from typing import Any
 
 from dispboot.config.case import Case
+from dispboot.config.conditions import Variant
 from dispboot.config.dispersion import dispersive_variants
 from dispboot.config.schema import Dispersion, ParticleEntry, StudyEntry, Truncation
 from dispboot.config.types import Section
@@ -89,6 +90,36 @@ def problem_beside(side: Side, theory: Theory, sizes: Mapping[str, Any]) -> Prob
     return problem
 
 
+def with_scans(
+    entry: StudyEntry, cases: Sequence[Case], variants: Sequence[Variant], most: int
+) -> list[Case]:
+    """Return each case under each of the conditions, and for each nt of `dual` if it lists several.
+
+    A list of t windows has made cases already, and only gets its column here.
+    """
+    nts = entry.dual.nt if entry.dual else []
+    columns: list[dict[str, float]] = [{"nt": nt} for nt in nts] if len(nts) > 1 else [{}]
+    count = len(cases) * len(variants) * len(columns)
+    require(count <= most, "", f"the lists make {count} cases, and the limit is {most}")
+    windows = ["t_window"] * (len(entry.dispersion.t_window or ()) > 1)
+    return [
+        Case(
+            c.problem,
+            c.name,
+            v.conditions,
+            (*((k, c.choices[k]) for k in windows), *(v.columns | own).items()),
+        )
+        for c, v, own in product(cases, variants, columns)
+    ]
+
+
+def sizes_beside(section: Section, case: Case) -> dict[str, Any]:
+    """Return the sizes that the section `dual` or `inner` gives for one case."""
+    return section.model_dump() | {
+        key: value for key, value in case.scanned if key in dict(section)
+    }
+
+
 def sections_beside(entry: StudyEntry) -> dict[Side, Section]:
     """Return the sections `dual` and `inner` by their sides, as far as the entry has them."""
     sections = {side: getattr(entry, kind.method) for side, kind in BOUNDS_BESIDE.items()}
@@ -99,7 +130,7 @@ def _variants(entry: StudyEntry, kind: type[Problem]) -> Sequence[Maker]:
     """Return a function for each variant of the method, which makes its problems.
 
     Each function takes the theory, the sizes and the precision as keywords. Only the paper's method
-    has several variants, one for each subtraction or order.
+    has several variants, one for each subtraction, order or t window.
     """
     if kind is DispersiveProblem:
         return dispersive_variants(entry)

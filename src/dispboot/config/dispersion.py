@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import Any, Literal
 
 from dispboot.config.schema import Dispersion, StudyEntry
@@ -28,7 +29,7 @@ _LAST_DEGREE_ON_A_LADDER = 1.75
 
 
 def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProblem]]:
-    """Return a function for each subtraction and order, which makes its problems.
+    """Return a function for each subtraction, order and t window, which makes its problems.
 
     Each function takes the theory, the sizes and the precision as keywords.
     """
@@ -36,14 +37,17 @@ def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProbl
     is_power_unused = given.chosen_grid == "auto" and given.power != DispersiveProblem.power
     cause = "grid: auto has no power: leave out one of the two"
     require(not is_power_unused, "dispersion.power", cause)
-    orders = _orders(given)
-    return [
-        partial(_problem, entry, s, order) for s in given.chosen_subtractions for order in orders
-    ]
+    windows: list[Fraction | None] = [*given.t_window] or [None]
+    choices = product(given.chosen_subtractions, _orders(given), windows)
+    return [partial(_problem, entry, *choice) for choice in choices]
 
 
 def _problem(
-    entry: StudyEntry, subtraction: Literal["free", "tied"], order: Fraction | None, **settings: Any
+    entry: StudyEntry,
+    subtraction: Literal["free", "tied"],
+    order: Fraction | None,
+    t_window: Fraction | None,
+    **settings: Any,
 ) -> DispersiveProblem:
     """Return the problem of one case, with every default chosen.
 
@@ -66,7 +70,7 @@ def _problem(
     return replace(
         problem,
         relation=_fractional(entry, order, problem) if order else twice_subtracted,
-        t_window=window if given.t_window is None else given.t_window,
+        t_window=window if t_window is None else t_window,
         collocate_to=end if end is not None and end < problem.smax else None,
         pole_degrees=tuple(problem.kmax if kmax is None else kmax for kmax in degrees),
     )

@@ -13,6 +13,7 @@ from typing import Any
 
 import yaml
 
+from dispboot.config.calls import is_cut_short
 from dispboot.config.text import UNREADABLE, key_form, plain_typography, read_text
 from dispboot.errors import ConfigError
 
@@ -25,6 +26,7 @@ MAX_MEGABYTES = 1
 _MAX_VALUES, _MAX_DEPTH = 200_000, 20
 # Editors usually show a tab with one of these widths.
 _TAB_WIDTHS = (2, 4, 8)
+_NO_PAIR: tuple[Any, Any] = (None, None)
 
 
 @dataclass
@@ -146,10 +148,11 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else _text(node, place, document)
     if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*place, index), document) for index, item in enumerate(node.value)]
+        items = _rejoined([(item, item) for item in node.value], node.flow_style)
+        return [_plain(item, (*place, i), document) for i, (item, _) in enumerate(items)]
     own: dict[str, Any] = {}
     merged: dict[str, Any] = {}
-    for key_node, value_node in node.value:
+    for key_node, value_node in _rejoined(node.value, node.flow_style):
         if not isinstance(key_node, yaml.ScalarNode):
             raise document.error(place, "a key must be plain text")
         key = unicodedata.normalize("NFC", _text(key_node, place, document))
@@ -171,6 +174,24 @@ def _plain(node: Any, place: Place, document: Document) -> Any:
                 raise document.error((*place, key), "only mappings can be merged")
             merged = source | merged
     return merged | own
+
+
+def _rejoined(pairs: list[tuple[Any, Any]], is_in_brackets: bool) -> list[tuple[Any, Any]]:
+    """Return pairs of nodes, with the pieces of a name such as M(2, 1) joined again.
+
+    Within [] or {}, YAML ends an item or a key at each comma. The first nodes of the pairs are
+    those items or keys, and a joined pair has the second node of its last piece.
+    """
+    joined: list[tuple[Any, Any]] = []
+    for first, second in pairs:
+        last, its_second = joined[-1] if joined and is_in_brackets else _NO_PAIR
+        are_text = isinstance(last, yaml.ScalarNode) and isinstance(first, yaml.ScalarNode)
+        if are_text and is_cut_short(last.value) and (its_second is last or not its_second.value):
+            whole = yaml.ScalarNode(last.tag, f"{last.value}, {first.value}", last.start_mark)
+            joined[-1] = whole, whole if second is first else second
+        else:
+            joined.append((first, second))
+    return joined
 
 
 def _text(node: Any, place: Place, document: Document) -> str:

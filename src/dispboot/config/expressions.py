@@ -18,6 +18,7 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from dispboot.config.calls import CALL
 from dispboot.config.text import DECIMAL
 from dispboot.exact import exact_text
 from dispboot.physics.observables import Observable, Quantity, sum_of
@@ -77,9 +78,9 @@ def _tokens(text: str, known: Sequence[str]) -> list[str]:
     A particle's name may hold + and *, so the `known` names are tried first, from the longest down.
     """
     names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
-    # A word is a known name that no letter or digit follows, or else an identifier. Python counts ²
-    # as a character of a word, but here it is a power.
-    word = rf"(?:{names})(?![^\W²])|[^\W\d²][^\W²]*"
+    # A word is an observable with its arguments, a known name that no letter or digit follows, or
+    # else an identifier. Python counts ² as a character of a word, but here it is a power.
+    word = rf"{CALL}|(?:{names})(?![^\W²])|[^\W\d²][^\W²]*"
     found = re.findall(rf"{word}|(?a:(?![+-]){DECIMAL})|\*\*|\S", text, re.IGNORECASE)
     return [own for t in found for own in (("^", "2") if t == "²" else [_SPELLINGS.get(t, t)])]
 
@@ -178,7 +179,7 @@ class _Parser:
         word = self._left.pop()
         if word.lower() in _IRRATIONAL:
             raise Unparsed(f"has {word}, which is no exact coefficient: write a decimal")
-        if self._next in ("(", "[") and word[0].lower() != "g":
+        if self._next in ("(", "[") and word[0].lower() != "g" and word[-1] != ")":
             raise Unparsed(f"is not linear with exact coefficients: it has the function {word}")
         observable = self._observable(word)
         if is_modulus and not (observable.is_squared and self._takes("|")):

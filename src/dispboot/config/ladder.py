@@ -6,13 +6,13 @@ the inner bound of each goal, and the two polygons, have a track each. A *step* 
 track has taken. `dispboot.ladder` decides how far each track goes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from dispboot.config import rungs
 from dispboot.config.case import Case, case_labels
-from dispboot.config.cases import Maker, problem_beside, sections_beside, settings_of
+from dispboot.config.cases import Maker, problem_beside, sections_beside, settings_of, sizes_beside
 from dispboot.config.schema import Dual, Inner, StudyEntry
 from dispboot.config.text import whole_number
 from dispboot.errors import PrecisionError, Refusal, require
@@ -20,7 +20,8 @@ from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.dispersive.problem import DispersiveProblem
 from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.problem import Problem, Side
-from dispboot.physics.goals import Goal
+from dispboot.physics.goals import Axes, Goal
+from dispboot.physics.questions import Question, questions_of
 from dispboot.physics.theory import Theory
 
 DEFAULT_ACCURACY = Fraction(1, 100)
@@ -29,7 +30,7 @@ DEFAULT_ACCURACY = Fraction(1, 100)
 MAX_CASES = 100
 # These are the splits of section 6 of the paper. The window of the t nodes is narrower than the
 # paper's, which breaks crossing at the ladder's sizes.
-_FRACTIONAL_DEFAULTS = {"splits": [Fraction(10), Fraction(16)], "t_window": Fraction(2)}
+_FRACTIONAL_DEFAULTS = {"splits": [Fraction(10), Fraction(16)], "t_window": [Fraction(2)]}
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,6 @@ class Ladder:
     accuracy: float
     budget: float | None  # the user's, in seconds
     is_recorded: bool
-
-    def problems(self, side: Side) -> list[Problem]:
-        """Return the rungs of all tracks on one side, each once."""
-        tracks = (track for track in self.tracks if track.side is side)
-        return list(dict.fromkeys(problem for track in tracks for problem in track.rungs))
 
 
 def climbs(entry: StudyEntry) -> bool:
@@ -112,17 +108,23 @@ class Rungs:
     """
 
     def __init__(self, entry: StudyEntry) -> None:
-        self._entry, self._settings = entry, settings_of(entry, 1, MAX_CASES)
-        self._own = [_possible(make, self._sizes(theory)) for theory, make in self._settings]
-        self.cases = [Case(problems[0]) for problems in self._own]
+        self._entry = entry
+        # The maker and the rungs of each case are kept under its lowest rung.
+        self._own: dict[Problem, tuple[Maker, tuple[Problem, ...]]] = {}
+        for theory, make in settings_of(entry, 1, MAX_CASES):
+            problems = _possible(make, self._sizes(theory))
+            self._own[problems[0]] = make, problems
+        self.cases = list(map(Case, self._own))
 
-    def ladder(self, goals: Sequence[Goal]) -> Ladder:
-        """Return the ladder for these goals and the entry's boundary."""
-        entry, tracks = self._entry, list(self._tracks(goals))
+    def ladder(self, cases: Sequence[Case], goals: Sequence[Goal], axes: Axes | None) -> Ladder:
+        """Return the ladder for these goals and axes. The `cases` are its own, with conditions."""
+        entry, tracks = self._entry, list(self._tracks(cases, goals, axes))
         if entry.steps:
             cause = "these were recorded for other goals or cases: leave them out to climb again"
             require(set(entry.steps) == {track.name for track in tracks}, "steps", cause)
-            tracks = [replace(track, rungs=self._recorded(track)) for track in tracks]
+            tracks = [
+                replace(track, rungs=self._recorded(track, cases[track.case])) for track in tracks
+            ]
         accuracy = float(entry.accuracy or DEFAULT_ACCURACY)
         budget = float(entry.budget) if entry.budget else None
         return Ladder(tuple(tracks), accuracy, budget, bool(entry.steps))
@@ -132,19 +134,22 @@ class Rungs:
             return rungs.bound_rungs(side)
         return rungs.estimate_rungs(theory, bool(self._entry.dispersion.splits))
 
-    def _tracks(self, goals: Sequence[Goal]) -> Iterator[Track]:
+    def _tracks(
+        self, cases: Sequence[Case], goals: Sequence[Goal], axes: Axes | None
+    ) -> Iterator[Track]:
         entry = self._entry
         parts = ["bounds"] * bool(goals) + ["boundary"] * bool(entry.boundary)
-        for case, label in enumerate(case_labels(self.cases)):
-            own = self._own[case]
-            within = f" in case {case + 1} ({label})" if len(self.cases) > 1 else ""
+        for case, label in enumerate(case_labels(list(cases))):
+            asked = questions_of(cases[case].conditions, goals, axes).values()
+            own = _answering(self._own[cases[case].problem][1], asked)
+            within = f" in case {case + 1} ({label})" if len(cases) > 1 else ""
             bounds: dict[Side, tuple[Problem, ...]]
             bounds = {} if own[0].side is Side.ESTIMATE else {own[0].side: own}
             for part in () if bounds else parts:
                 yield Track(f"estimate of the {part}{within}", case, Side.ESTIMATE, part, None, own)
             for side, section in sections_beside(entry).items():
                 # Sizes that the user gave to such a section are kept, and then it does not climb.
-                sizes = [section.model_dump()] if section.model_fields_set else []
+                sizes = [sizes_beside(section, cases[case])] if section.model_fields_set else []
                 theory, sizes = own[0].theory, sizes or rungs.bound_rungs(side)
                 bounds[side] = tuple(problem_beside(side, theory, one) for one in sizes)
             for side, problems in bounds.items():
@@ -155,9 +160,10 @@ class Rungs:
                     name = f"{side.name.lower()} polygon{within}"
                     yield Track(name, case, side, "boundary", None, problems)
 
-    def _recorded(self, track: Track) -> tuple[Problem, ...]:
+    def _recorded(self, track: Track, case: Case) -> tuple[Problem, ...]:
         """Return the checked problems of the steps that the entry lists for a track."""
-        (theory, make), listed = self._settings[track.case], self._entry.steps[track.name]
+        theory, (make, _) = case.problem.theory, self._own[case.problem]
+        listed = self._entry.steps[track.name]
         keys = track.rungs[0].sizes
         try:
             problems = tuple(_recorded_problem(track.side, theory, make, keys, s) for s in listed)
@@ -179,6 +185,15 @@ def _recorded_problem(
     # The schema has the limits on each size.
     StudyEntry.model_validate({"truncation": sizes})
     return _checked(make, sizes)
+
+
+def _answering(rungs: Sequence[Problem], asked: Collection[Question]) -> tuple[Problem, ...]:
+    """Return the rungs that answer as many of the questions as any does.
+
+    A low rung may lack the spin or the energy that a question names.
+    """
+    lacks = {rung: sum(bool(method_of(rung).lack(own)) for own in asked) for rung in rungs}
+    return tuple(rung for rung in rungs if lacks[rung] == min(lacks.values()))
 
 
 def _possible(make: Maker, sizes: Sequence[rungs.Sizes]) -> tuple[Problem, ...]:

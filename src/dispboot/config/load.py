@@ -126,6 +126,8 @@ def _with_absolute_paths(config: Config, document: Layers) -> Config:
     for name, study in data["studies"].items():
         for overlay in study.get("overlay", []):
             overlay["file"] = located(overlay["file"], "studies", name, "overlay")
+        if table := study.get("phase_shifts"):
+            table["file"] = located(table["file"], "studies", name, "phase_shifts")
     if config.tables.folder:
         data["tables"]["folder"] = located(config.tables.folder, "tables", "folder")
     if config.sdpb.container and "://" not in config.sdpb.container:

@@ -1,15 +1,15 @@
-"""Read a study's goals, held values and axes from the words that a user wrote for them."""
+"""Read a study's goals, axes and other quantities from the words that a user wrote for them."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import partial
 from typing import Literal
 
 from flint import fmpq, fmpq_mat
 
+from dispboot.config.calls import CALL, FORMS, called
 from dispboot.config.expressions import Unparsed, parse
 from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
@@ -35,23 +35,10 @@ class Vocabulary:
     """
 
     def __init__(self, theories: Iterable[Theory]) -> None:
-        self._theories = list(dict.fromkeys(theories))
-        reported = [theory.observables for theory in self._theories]
+        self.theories = list(dict.fromkeys(theories))
+        reported = [theory.observables for theory in self.theories]
         self._known = {o.name: o for o in reported[0] if all(o in own for own in reported)}
         self._spellings: dict[frozenset, Quantity] = {}
-
-    def conditions(self, fix: Mapping[str, Fraction]) -> Conditions:
-        """Return the conditions that the key `fix` gives, which must be linearly independent."""
-        fixed: dict[Quantity, Fraction] = {}
-        for word, value in fix.items():
-            own = self.quantity(word, "fix")
-            require(own not in fixed, "fix", f"{own} is fixed twice")
-            require(value >= 0 or not own.is_squared, "fix", f"{own} is |g|, so >= 0")
-            require(value >= 0 or not own.is_never_negative, "fix", f"{own} cannot be negative")
-            cause = f"{own} follows from {_listed(fixed)}, so leave one of them out"
-            require(_are_independent([*fixed, own]), "fix", cause)
-            fixed[own] = value
-        return Conditions(fixed)
 
     def axes(self, words: Sequence[str], conditions: Conditions) -> Axes:
         """Return a boundary's axes, which must be independent of each other and of held values."""
@@ -68,7 +55,7 @@ class Vocabulary:
         """Return the goal that a text such as `max g0` or `Minimise (g0 + 8 g2)` means."""
         found = re.fullmatch(r"[\s(]*([a-z]+)\b(.*\w.*)", plain_typography(text), re.I | re.S)
         if not found or found[1].lower() not in _SENSES:
-            choices = f"one of {', '.join(self._known)}, or a linear combination"
+            choices = f"one of {', '.join([*self._known, *FORMS])}, or a linear combination"
             raise Refusal("bounds", f"unknown goal {text!r}; write max or min, then {choices}")
         sense, rest = _SENSES[found[1].lower()], found[2]
         # A goal of one word, as in max(g0), is first tried as the name of an observable.
@@ -87,7 +74,7 @@ class Vocabulary:
             return self._observable(text.strip("|"), place, what)
         except Refusal:
             # A single unknown word cannot be a combination either, so its refusal stands.
-            if re.fullmatch(r"\|?[^\W\d²][^\W²]*\|?", text):
+            if re.fullmatch(rf"\|?[^\W\d²][^\W²]*\|?|{CALL}", text, re.IGNORECASE):
                 raise
         try:
             found = parse(text, list(self._known), partial(self._observable, place=place, what=""))
@@ -106,19 +93,31 @@ class Vocabulary:
             return self._known.get(bare) or self._known[loose[0]]
         # The word may still name an observable that solutions do not all report. It cannot be a
         # coupling, since every coupling of the study is among the known ones.
-        found = find_observable(bare) or find_observable(bare.lower())
-        if not found or isinstance(found, Coupling):
-            hint = suggestion(bare, self._known)
+        found = called(bare, place) or find_observable(bare) or find_observable(bare.lower())
+        if not found or isinstance(found, Coupling) or found.is_auxiliary:
+            hint = suggestion(bare, [*self._known, *FORMS])
+            if re.fullmatch(r"g_?([6-9]|[1-9]\d+)", bare, re.IGNORECASE):
+                hint = "beyond g5, write g(m, n) for the coefficient of sigma^m (s't'u')^n"
             raise Refusal(place, f"unknown {what or f'observable {word!r}'}; {hint}")
-        for cause in filter(None, map(found.obstacle, self._theories)):
+        for cause in filter(None, map(found.obstacle, self.theories)):
             raise Refusal(place, cause)
         return found
 
 
+def require_independent(fixed: Sequence[Quantity], further: Quantity) -> None:
+    """Refuse to hold a further quantity whose value follows from those that are held."""
+    cause = f"{further} follows from {_listed(fixed)}, so leave one of them out"
+    require(_are_independent([*fixed, further]), "fix", cause)
+
+
 def _are_independent(quantities: Sequence[Quantity]) -> bool:
     """Tell whether the quantities are linearly independent, in exact arithmetic."""
-    columns = {observable for own in quantities for observable in own.terms}
-    rows = [[fmpq(*own.terms.get(o, 0).as_integer_ratio()) for o in columns] for own in quantities]
+    columns = {observable.same_as for own in quantities for observable in own.terms}
+    sums = (
+        [sum(c for term, c in own.terms.items() if term.same_as == column) for column in columns]
+        for own in quantities
+    )
+    rows = [[fmpq(*entry.as_integer_ratio()) for entry in row] for row in sums]
     return fmpq_mat(rows).rank() == len(quantities)
 
 

@@ -123,6 +123,7 @@ Each size has its own limit, given above. `dispboot plan` shows whether a campai
 
 # The user chooses the keys of these mappings, so their headings show a placeholder.
 _NAMED = {"studies": "studies.NAME", "particles": "particles.NAME"}
+_NAMED |= {"fix": "fix.QUANTITY", "resonances": "resonances.NAME"}
 _TYPE_WORDS = {"integer": "integer", "string": "text", "boolean": "true or false"}
 
 

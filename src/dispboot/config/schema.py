@@ -9,7 +9,14 @@ import re
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_serializer, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    field_serializer,
+    field_validator,
+    model_serializer,
+)
 
 from dispboot.config.settings import AnalysisSettings
 from dispboot.config.types import (
@@ -22,6 +29,7 @@ from dispboot.config.types import (
     ParticleName,
     Scanned,
     Section,
+    Several,
     Share,
     StudyName,
     Whole,
@@ -61,6 +69,18 @@ def _yes_or_no(value: Any) -> bool:
     if (word := str(value).lower()) not in _SWITCHES:
         raise ValueError("write true or false")
     return _SWITCHES[word]
+
+
+def _positive(number: Fraction) -> Fraction:
+    if number <= 0:
+        raise ValueError("give a number above 0")
+    return number
+
+
+def _cutoff(value: Any) -> Any:
+    if not isinstance(value, dict | Section):
+        raise ValueError("give the energy and the cap, as in {s: 16, absorption: 0.1}")
+    return value
 
 
 def _image(text: str) -> str:
@@ -104,7 +124,7 @@ class Dual(Section):
     [ladder](ladder.md) then raises nt, unless a size is given here.
     """
 
-    nt: Count = DualProblem.default_sizes["nt"]
+    nt: Several[Count] = [DualProblem.default_sizes["nt"]]
     """The number of nodes at t <= 0. More of them usually give a tighter bound."""
     nmax: Count = DualProblem.default_sizes["nmax"]
     """The number of sum rules at each node."""
@@ -132,7 +152,7 @@ class Dispersion(Section):
     """
     subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
     """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
-    t_window: Exact | None = None
+    t_window: Several[Exact] | None = None
     """The t nodes run from −`t_window` to `t_window`.
 
     Default: 3.999, or 2/3 of the mass squared of the lightest spinning state.
@@ -189,6 +209,68 @@ class ParticleEntry(Section):
     """The spin. It is even, and at most lmax."""
     kmax: Degree | None = None
     """For a spinning state, the degree of its second basis. Default: the truncation's kmax."""
+
+
+class Held(Section):
+    """What is demanded of one [quantity](questions.md#observables): a value, or limits.
+
+    A value may stand alone, as in `fix: {g0: 1, g2: [0.1, 0.2], g3: {min: 0}}`.
+    """
+
+    value: Several[Exact] | None = None
+    """The value that it must have."""
+    min: Several[Exact] | None = None
+    """The least value that it may have."""
+    max: Several[Exact] | None = None
+    """The largest value that it may have."""
+
+    @model_serializer(mode="wrap")
+    def _value_alone(self, usual: Any) -> Any:
+        written = usual(self)
+        return written.get("value") if self.value and not (self.min or self.max) else written
+
+
+class CutoffEntry(Section):
+    """A [cap on the absorption](questions.md#a-cutoff) of every wave at low energies.
+
+    A list of such entries is a scan too.
+    """
+
+    s: Several[Exact]
+    """The energy up to which the cap holds. It is above 4, and at most 1,000."""
+    absorption: Several[Exact]
+    """The largest value of √(1 − 4/s) Im a_l there. Unitarity alone allows 2."""
+
+
+class ResonanceEntry(Section):
+    """A [resonance](questions.md#resonances): a zero of S_l at s = (mass + i width/2)²."""
+
+    spin: Degree = 0
+    """The spin of its wave."""
+    mass: Exact
+    """The mass, which is above 2."""
+    width: Exact
+    """The full width, which is above 0 and below twice the mass."""
+
+
+class PhaseShifts(Section):
+    """A table of [measured phase shifts](questions.md#measured-phase-shifts).
+
+    A file name may stand alone.
+    """
+
+    file: str
+    """The path of the file, relative to the config."""
+    mass: Annotated[Exact, AfterValidator(_positive)] | None = None
+    """The scattered particle's mass, in the unit of the file's energies."""
+    unit: Annotated[Literal["degrees", "radians"], Keyword] | None = None
+    """The unit of the phase shifts. Default: that of the header, or else degrees."""
+    spin: Degree | None = None
+    """The spin of all rows, if the file has no such column."""
+    isospin: Degree | None = None
+    """The isospin of all rows, if the file has no such column."""
+    error: Exact | None = None
+    """The error of all rows, in the unit of the phase shifts, if the file has no such column."""
 
 
 class Boundary(Section):
@@ -270,12 +352,19 @@ class StudyEntry(Section):
     dispersion: Dispersion = Dispersion()
     particles: dict[ParticleName, ParticleEntry] = {}
     """The bound states, by name. The coupling of NAME is the observable g_NAME."""
-    fix: dict[str, Exact] = {}
-    """Observables or [combinations](#linear-combinations) that are held at a value."""
+    fix: dict[str, Annotated[Held, _shorthand("value", Held | Several[Exact])]] = {}
+    """Observables or [combinations](#linear-combinations) that are held at a value, or limited."""
+    cutoff: Listed[Annotated[CutoffEntry, BeforeValidator(_cutoff)]] = []
+    """A cap on the absorption of every wave below an energy, as in an effective theory."""
+    resonances: dict[ParticleName, ResonanceEntry] = {}
+    """The resonances that the amplitude must have, by name."""
+    phase_shifts: Annotated[PhaseShifts, _shorthand("file", PhaseShifts | str)] | None = None
+    """Measured phase shifts, which the waves must keep to."""
     bounds: Listed[str] = []
     """The goals, such as `min g_H` or `max g0 + 8 g2`.
 
-    The observables are g0, g2 to g5 and the couplings.
+    The [observables](questions.md#observables) are Taylor coefficients, couplings, M at a point,
+    scattering lengths and partial waves.
     """
     boundary: Boundary | None = None
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (

@@ -1,23 +1,34 @@
 """A study whose keys have been checked against each other, and whose cases have been made."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count, product
 from pathlib import Path
 
+from dispboot.config.calls import split_at_commas
 from dispboot.config.case import Case
-from dispboot.config.cases import cases_of, problem_beside, sections_beside
+from dispboot.config.cases import (
+    MAX_CASES,
+    cases_of,
+    problem_beside,
+    sections_beside,
+    sizes_beside,
+    with_scans,
+)
+from dispboot.config.conditions import phase_shift_table, variants_of
+from dispboot.config.ladder import MAX_CASES as MAX_LADDER_CASES
 from dispboot.config.ladder import Ladder, Rungs, climbs, with_defaults
 from dispboot.config.overlay import Curve
+from dispboot.config.phase_shifts import PhaseShiftTable
 from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import AnalysisEntry, Precision, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES, method_of
 from dispboot.methods.problem import AmplitudeProblem, Problem, Side
-from dispboot.physics.goals import Axes, Goal
+from dispboot.physics.goals import Axes, Goal, ends_of
 from dispboot.physics.observables import Quantity
-from dispboot.physics.questions import Conditions
+from dispboot.physics.questions import NO_LARGEST_LENGTH, Conditions, questions_of
 
 # Refinement cannot remove a violation of unitarity that is as small as the solver's own error. This
 # is ten times the tolerance of a solve (`solvers.program`).
@@ -43,10 +54,10 @@ class Study:
     cases: list[Case]
     sides: dict[Side, list[Problem]]
     goals: list[Goal]
-    conditions: Conditions
     axes: Axes | None
     ladder: Ladder | None = None
     curves: tuple[Curve, ...] = field(default=(), compare=False, repr=False)  # its overlays
+    phase_shifts: PhaseShiftTable | None = field(default=None, compare=False, repr=False)
 
     @property
     def side(self) -> Side:
@@ -71,14 +82,37 @@ class Study:
 
     @property
     def scanned(self) -> list[str]:
-        """Return the varied columns that a scan can be drawn against: the masses and the order."""
+        """Return the varied columns that a scan can be drawn against: all that have numbers."""
         return [key for key in self.varied if key != "subtraction"]
+
+    @property
+    def has_conditions(self) -> bool:
+        return any(case.conditions for case in self.cases)
+
+    @property
+    def named(self) -> list[Quantity]:
+        """Return the quantities that its conditions name."""
+        return self.cases[0].conditions.quantities
+
+    def posed(self, side: Side) -> list[tuple[Problem, Conditions]]:
+        """Return each problem that the study may solve on one side, with each of its conditions."""
+        pairs: Iterable[tuple[Problem, Case]] = zip(
+            self.sides.get(side, []), self.cases, strict=False
+        )
+        if self.ladder:
+            tracks = (track for track in self.ladder.tracks if track.side is side)
+            pairs = ((rung, self.cases[track.case]) for track in tracks for rung in track.rungs)
+        return list(dict.fromkeys((problem, case.conditions) for problem, case in pairs))
 
     def problems(self, side: Side) -> list[Problem]:
         """Return every problem that the study may solve on one side, each once."""
-        if self.ladder:
-            return self.ladder.problems(side)
-        return list(dict.fromkeys(self.sides.get(side, [])))
+        return list(dict.fromkeys(problem for problem, _ in self.posed(side)))
+
+    def lacks(self, side: Side) -> Iterator[tuple[str, str]]:
+        """Yield the name of each question to one side, and why it has no answer, or else ""."""
+        for problem, conditions in self.posed(side):
+            for name, question in questions_of(conditions, self.goals, self.axes).items():
+                yield name, method_of(problem).lack(question)
 
     def sides_of_polygon(self, side: Side) -> list[Side]:
         """Return the sides in the table of a polygon. An inner one is held against the outer."""
@@ -104,9 +138,11 @@ class Study:
         return curves
 
     @property
-    def overlay_lines(self) -> list[str]:
-        """Return the lines that tell the user what was read from the overlay files."""
-        return [line for label, curve in self.overlays.items() for line in curve.lines(label)]
+    def reading_lines(self) -> list[str]:
+        """Return the lines that tell the user what was read from overlays and phase shifts."""
+        measured = self.phase_shifts.lines() if self.phase_shifts else []
+        lines = [line for label, curve in self.overlays.items() for line in curve.lines(label)]
+        return lines + [f"phase shifts of {self.name}: {line}" for line in measured]
 
     @property
     def analysis_settings(self) -> AnalysisSettings:
@@ -133,17 +169,18 @@ def resolve(name: str, entry: StudyEntry) -> Study:
     cases = rungs.cases if rungs else cases_of(entry)
     require(entry.bounds or entry.boundary, "", "nothing to do: give bounds or a boundary")
     words = Vocabulary(case.problem.theory for case in cases)
-    conditions = words.conditions(entry.fix)
-    axes = words.axes(entry.boundary.axes, conditions) if entry.boundary else None
+    table, most = phase_shift_table(entry), MAX_LADDER_CASES if has_ladder else MAX_CASES
+    cases = with_scans(entry, cases, variants_of(entry, words, table, most), most)
+    axes = words.axes(entry.boundary.axes, cases[0].conditions) if entry.boundary else None
     # One text may hold several goals, with commas between them.
-    texts = (text for listed in entry.bounds for text in listed.split(","))
-    goals = list(dict.fromkeys(words.goal(text.strip()) for text in texts))
+    goals = list(dict.fromkeys(words.goal(text.strip()) for text in split_at_commas(entry.bounds)))
     sides = {side: [case.problem for case in cases]}
     for other, section in sections_beside(entry).items():
-        sizes = section.model_dump()
-        sides[other] = [problem_beside(other, case.problem.theory, sizes) for case in cases]
-    ladder = rungs.ladder(goals) if rungs else None
-    study = Study(name, entry, cases, sides, goals, conditions, axes, ladder)
+        sides[other] = [
+            problem_beside(other, c.problem.theory, sizes_beside(section, c)) for c in cases
+        ]
+    ladder = rungs.ladder(cases, goals, axes) if rungs else None
+    study = Study(name, entry, cases, sides, goals, axes, ladder, phase_shifts=table)
     _check_extras(study)
     _check_observables(study)
     return study
@@ -175,19 +212,32 @@ def _refuse_what_an_inner_bound_lacks(entry: StudyEntry) -> None:
 
 
 def _check_observables(study: Study) -> None:
-    """Refuse an observable for which the method of some side has no row or sum rule."""
+    """Refuse an observable for which the method of some side has no row or sum rule.
+
+    A side may still lack the answer to a question, which its row then says. That is refused only if
+    the study would have no answer at all.
+    """
     asked: dict[str, Iterable[Quantity]] = {"bounds": [goal.quantity for goal in study.goals]}
-    asked |= {"fix": study.conditions.fixed, "boundary.axes": study.axes or ()}
+    asked |= {"fix": study.named, "boundary.axes": study.axes or ()}
     for (problem, *_), (place, quantities) in product(study.sides.values(), asked.items()):
         for observable in (own for quantity in quantities for own in quantity.terms):
             cause = f"method {problem.method} does not serve {observable}"
             require(method_of(problem).serves(observable), place, cause)
+    causes = [cause for side in study.sides for _, cause in study.lacks(side)]
+    require(not all(causes), "", f"method {study.entry.method} has no answer, since {causes[0]}")
 
 
 def _check_extras(study: Study) -> None:
     """Refuse an overlay, a refinement or an analysis that does not fit the rest of the study."""
     entry = study.entry
     require(entry.boundary or not entry.overlay, "overlay", "an overlay needs a boundary")
+    for end in ends_of(study.axes or ()):
+        cause = (
+            f"the region has no end towards {end}, since {NO_LARGEST_LENGTH}: close it with a "
+            f"limit, as in fix: {{{end.quantity}: {{{end.sense}: {end.sign}}}}}"
+        )
+        is_open = study.cases[0].conditions.asking(end.weights).is_unbounded
+        require(not is_open, "boundary.axes", cause)
     if entry.refine:
         require(entry.solver == "embedded", "refine", "refinement needs the embedded solver")
         cause = "the tolerance must be at least 1e-7"

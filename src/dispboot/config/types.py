@@ -15,6 +15,7 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
+    WrapSerializer,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
@@ -119,6 +120,11 @@ def _dumped(number: Fraction) -> int | str:
     return int(number) if number.denominator == 1 else exact_text(number)
 
 
+def _alone_if_single(values: list[Any], usual: Any) -> Any:
+    written = usual(values)
+    return written[0] if len(written) == 1 else written
+
+
 def _duration_text(seconds: Fraction) -> str:
     return f"{exact_text(seconds)} s" if seconds % 60 else f"{seconds // 60} min"
 
@@ -170,6 +176,8 @@ Keyword = BeforeValidator(_keyword)
 Listed = Annotated[list[T], BeforeValidator(_as_list), _OneOrMore()]
 Distinct = Annotated[Listed[T], AfterValidator(_not_empty), AfterValidator(_distinct)]
 Scanned = Annotated[Distinct[T], _Scan()]
+# `Several` is scanned too, and a single value of it is written back without its list.
+Several = Annotated[Scanned[T], WrapSerializer(_alone_if_single)]
 StudyName = Annotated[
     str,
     _name(r"[^\W_](?:[\w .+-]{0,58}\w)?", "is letters and digits, with space . _ + - between them"),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dispboot.figures.style import plain
 from dispboot.physics.goals import Goal
-from dispboot.physics.observables import Combination, Coupling, Observable, Quantity
+from dispboot.physics.observables import Combination, Coupling, Observable, Quantity, quantity_named
 
 _SYMBOLS = {
     "lmax": r"$\ell_\mathrm{max}$",
@@ -17,13 +17,20 @@ _SYMBOLS = {
     "ns": r"$N_s$",
     "nlin": r"$N'_s$",
     "order": "subtraction order $2r$",
+    "t_window": r"$t_\mathrm{max}$",
+    "cutoff_s": r"cutoff $s$",
+    "cutoff_absorption": r"cap on $\beta\,\mathrm{Im}\,a_\ell$",
 }
+_OF_A_QUANTITY = {"fix": "", "min": "lower limit of ", "max": "upper limit of "}
 # A longer combination is broken into lines, so that it fits along an axis.
 _TERMS_IN_A_LINE = 3
 
 
 def symbol(column: str) -> str:
-    """Return the label of a column that tells cases apart: a size, a mass or the order."""
+    """Return the label of a column that tells cases apart: a size, a mass or another setting."""
+    key, _, name = column.partition("_")
+    if key in _OF_A_QUANTITY:
+        return _OF_A_QUANTITY[key] + quantity_symbol(quantity_named(name))
     if column.startswith("mass2_"):
         name = column.removeprefix("mass2_")
         return rf"$m^2_{{\mathrm{{{name}}}}}$" if Coupling(name).tex else plain(f"mass² of {name}")

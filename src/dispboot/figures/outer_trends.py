@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 from matplotlib.patches import Patch
 
+from dispboot.config.case import PHYSICAL_SETTINGS
 from dispboot.figures import flagged, inner, outer
 from dispboot.figures.comparison import key
 from dispboot.figures.style import LEGEND_BELOW
@@ -36,9 +37,9 @@ class _Shared:
     bounds: pd.DataFrame  # as `_bounds` returns them
     curves: list[Curve]
 
-    def admits(self, rows: pd.DataFrame, bounds: pd.DataFrame, masses: list[str]) -> bool:
-        """Tell whether a curve has the same `masses`, and the same bounds where both have any."""
-        same = rows[masses].iloc[0].equals(self.curves[0][0][masses].iloc[0])
+    def admits(self, rows: pd.DataFrame, bounds: pd.DataFrame, settings: list[str]) -> bool:
+        """Tell whether a curve has the same `settings`, and the same bounds where both have any."""
+        same = rows[settings].iloc[0].equals(self.curves[0][0][settings].iloc[0])
         both = self.bounds.index.intersection(bounds.index)
         return same and self.bounds.loc[both].equals(bounds.loc[both])
 
@@ -71,8 +72,8 @@ def draw_beside(panel: Any, curves: Sequence[Curve], across: str) -> None:
         if (rows := rows[_has_dual(rows)]).empty:
             continue
         bounds = _bounds(rows, across)
-        masses = [name for name in rows if name.startswith("mass2_") and name != across]
-        if group := next((g for g in shared if g.admits(rows, bounds, masses)), None):
+        settings = [name for name in rows if name.startswith(PHYSICAL_SETTINGS) and name != across]
+        if group := next((g for g in shared if g.admits(rows, bounds, settings)), None):
             group.bounds = group.bounds.combine_first(bounds)
             group.curves.append((rows, colour))
         else:

@@ -59,8 +59,8 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
     curves = {label: curve.drawn for label, curve in study.overlays.items()}
     # The published tips are those of the plain region of g0 and g2. A region holds the free theory
     # if no value is held.
-    almond = set(study.axes) == {G0, G2} and not study.entry.fix and not study.entry.particles
-    unfixed = not any(shown.entry.fix for shown in alike)
+    almond = set(study.axes) == {G0, G2} and not study.has_conditions and not study.entry.particles
+    unfixed = not any(shown.has_conditions for shown in alike)
     regions, bounds = drawn[Side.ESTIMATE], (drawn[Side.OUTER], drawn[Side.INNER])
     return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, *bounds)
 
@@ -89,7 +89,7 @@ def ladder_figure(study: Study, taken: pd.DataFrame, bounds: pd.DataFrame | None
 
 
 def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
-    """Draw the bounds of these studies against the masses or the order that the first scans."""
+    """Draw the bounds of these studies against each setting that the first scans."""
     study = shown[0]
     bounds = pd.concat(_marked(s, table(s, "bounds")).assign(method=_kind(s)) for s in shown)
     bounds = bounds.dropna(subset=study.scanned)
@@ -106,8 +106,12 @@ def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
 
     A ladder's answers lose their sizes, since they are one curve whatever size each took.
     """
-    bounds = bounds.assign(**dict.fromkeys(SIZE_COLUMNS, math.nan)) if study.ladder else bounds
-    marks = {outer_trends.IS_OUTER: study.side is Side.OUTER, inner.IS_UNHELD: not study.entry.fix}
+    sizes = [size for size in SIZE_COLUMNS if study.ladder and size not in study.varied]
+    bounds = bounds.assign(**dict.fromkeys(sizes, math.nan))
+    marks = {
+        outer_trends.IS_OUTER: study.side is Side.OUTER,
+        inner.IS_UNHELD: not study.has_conditions,
+    }
     return bounds.assign(**marks, **{inner.IS_INNER: study.side is Side.INNER})
 
 

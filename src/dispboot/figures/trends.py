@@ -1,4 +1,4 @@
-"""Draw bounds against a size of the truncation, a mass or the order of subtraction.
+"""Draw bounds against a size of the truncation, a mass or another setting.
 
 The tables here have the rows of a bounds.csv. In a panel, `across` is the column on the horizontal
 axis, and a *curve* joins the rows that agree in all the other `varied` columns.
@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 
+from dispboot.config.case import PHYSICAL_SETTINGS
 from dispboot.figures import flagged, inner, outer, outer_trends
 from dispboot.figures.labels import describe, goal_symbol, number, symbol
 from dispboot.figures.style import new_figure
@@ -37,7 +38,7 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
     A size varies alone if two cases differ in nothing else. `settings` are the columns besides the
     sizes in which cases may differ.
     """
-    sizes = varied_sizes(bounds)
+    sizes = [size for size in varied_sizes(bounds) if size not in settings]
     varied = [*(s for s in settings if bounds[s].nunique() > 1), *sizes]
     cases = len(bounds) // bounds["goal"].nunique()
     alone = [size for size in sizes if _curves(bounds, size, varied).ngroups < cases]
@@ -63,12 +64,12 @@ def convergence_figure(bounds: pd.DataFrame, settings: list[str]) -> Figure:
 
 
 def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -> Figure:
-    """Draw each goal's bound against each `scanned` column, which is a mass or the order.
+    """Draw each goal's bound against each `scanned` column, such as a mass or a held value.
 
     `settings` are the columns besides the sizes that may tell curves apart.
     """
     varied = [column for column in settings if bounds[column].nunique() > 1]
-    varied += varied_sizes(bounds)
+    varied += [size for size in varied_sizes(bounds) if size not in varied]
     figure, goals = _panels(bounds, len(scanned))
     for panels, rows in goals:
         for panel, column in zip(panels, scanned, strict=True):
@@ -138,12 +139,12 @@ def _keep_noise_flat(panel: Any, goal: Goal) -> None:
 
 
 def _draw_inner_beside(panel: Any, curves: list[pd.DataFrame], across: str) -> None:
-    """Draw the inner bound beside these curves of estimates, once for each set of masses."""
+    """Draw the inner bound beside these curves of estimates, once for each physical setting."""
     beside = [rows for rows in curves if not inner.is_inner(rows).any() and "inner" in rows]
     if not beside:
         return
     rows = pd.concat(beside)
-    theories = _curves(rows, across, [name for name in rows if name.startswith("mass2_")])
+    theories = _curves(rows, across, [name for name in rows if name.startswith(PHYSICAL_SETTINGS)])
     for _, own in theories:
         if np.isfinite(inner.values_of(own)).any():
             inner.draw_curve(panel, own, across, theories.ngroups == 1, color=inner.COLOUR)

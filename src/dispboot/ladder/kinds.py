@@ -125,8 +125,11 @@ class _Boundary(Question):
         return self._climb.study.axes
 
     def _status(self, rows: Sequence[Row]) -> str:
-        faults = (row["status"] for row in rows if row["status"] != Status.SKIPPED)
-        fault = next((status for status in faults if status != Status.OPTIMAL), Status.FAILED)
+        statuses = [row["status"] for row in rows]
+        if set(statuses) == {Status.SKIPPED}:
+            return str(Status.SKIPPED)
+        faults = (status for status in statuses if status not in (Status.OPTIMAL, Status.SKIPPED))
+        fault = next(faults, Status.FAILED)
         return str(Status.OPTIMAL if self._with_tangents(rows) else fault)
 
     def _beside(self, rows: Sequence[Row], findings: Sequence[Finding]) -> list[Row]:

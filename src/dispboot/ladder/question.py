@@ -34,6 +34,8 @@ from dispboot.units import percent_text
 
 # With one of these a solve or a search has answered its question, though without a number.
 _WITHOUT_A_NUMBER = (Status.INFEASIBLE, Status.UNBOUNDED)
+# A search that ends with one of these at once does so at every size.
+_FOREGONE = (Status.SKIPPED, Status.UNBOUNDED)
 # An outer bound that is still moving can hide an overshoot. So while its last move is larger than
 # its gap to the estimate, it climbs on, up to this nt. Beyond that the steps are dear.
 _TIGHT_NT = 16
@@ -166,7 +168,7 @@ class Question(ABC):
         inner, study = self._inner, self._climb.study
         # No inner bound is sought for held values that the other sides cannot reach either.
         statuses = (rows[0].get("dual_status"), rows[0]["status"] if study.estimates else None)
-        if not inner or Status.INFEASIBLE in statuses:
+        if not inner or Status.INFEASIBLE in statuses or inner.status(0) in _FOREGONE:
             return []
         if study.entry.inner and study.entry.inner.model_fields_set:
             text = f"the inner bound that `inner` asks for is {inner.status(0)}"
@@ -184,9 +186,11 @@ class Question(ABC):
         A larger basis may reach held values that a small one cannot.
         """
         last = statuses[-1]
+        if last == Status.SKIPPED:
+            return
         if last not in _WITHOUT_A_NUMBER:
             yield self._unsolved(last)
-        elif outer not in (None, last):
+        elif outer not in (None, Status.SKIPPED, last):
             yield Lack(f"it is {last}, which its outer bound does not confirm", self._own)
         elif outer is None and list(statuses[-JUDGED_STEPS:]) != [last] * JUDGED_STEPS:
             yield Lack(f"it is {last} at fewer than three sizes", self._own)
@@ -200,7 +204,9 @@ class Question(ABC):
         is_unbounded = statuses[-JUDGED_STEPS:] == [Status.UNBOUNDED] * JUDGED_STEPS
         if statuses[-1] == Status.INFEASIBLE:
             if rows[0]["status"] == Status.OPTIMAL:
-                yield Lack("its outer bound excludes the held values", self._own)
+                yield Lack("its outer bound excludes the conditions", self._own)
+            return
+        if statuses[-1] == Status.SKIPPED:
             return
         if (given := self._climb.study.entry.dual) and given.model_fields_set:
             if statuses[-1] not in (Status.OPTIMAL, rows[0]["status"]):

@@ -238,6 +238,10 @@ class OuterMethod(Method):
         """Return the bound that a functional gives, over all spins and energies."""
 
     @abstractmethod
+    def lack_of_certificate(self, functional: "Functional") -> str:
+        """Return why a functional's bound can have no certificate, or "" if it can."""
+
+    @abstractmethod
     def certificate(
         self, functional: "Functional", limit: float, conditions: Conditions
     ) -> dict[str, Any]:

@@ -119,7 +119,7 @@ def _length_rows(length: Length, rows: AmplitudeRows) -> Fixed:
 def _wave_below_row(wave: WaveBelow, rows: AmplitudeRows) -> Fixed:
     rule = angular.exact_rule(rows.theory.nearest_singularity, wave)
     stencil = Stencil({t: [wave.s] for t in rule}, np.array([list(rule.values())]), 0)
-    poles = [sum(w * scalar_poles(m, wave.s, t) for t, w in rule.items()) for m in _masses2(rows)]
+    poles = [angular.of_scalar_poles(rule, wave, mass2) for mass2 in _masses2(rows)]
     return _summed(rows, stencil, wave.size, 1) + _of_scalars(rows, poles, 1)
 
 

@@ -64,7 +64,8 @@ def _of_powers(coefficient: Taylor) -> dict[int, Fraction]:
     sigma, product = np.array([2, 0, Fraction(3, 2)]), np.array([0, -1, 0, Fraction(1, 4)])
     weights: dict[int, Fraction] = {}
     for lower in range(n, -1, -2):
-        term = polymul(polypow(sigma, (degree - 3 * lower) // 2, None), polypow(product, lower))
+        of_sigma = polypow(sigma, (degree - 3 * lower) // 2, None)
+        term: np.ndarray = polymul(of_sigma, polypow(product, lower))
         known = sum(weight * term[j] for j, weight in weights.items())
         weights[lower] = (Fraction(lower == n) - known) / Fraction(term[lower])
     return weights

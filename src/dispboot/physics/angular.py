@@ -73,6 +73,11 @@ def exact_rule(singular: Fraction, wave: WaveBelow) -> dict[Fraction, Fraction]:
         return {_exact(t): _exact(weight) for t, weight in pairs}
 
 
+def of_scalar_poles(rule: dict[Fraction, Fraction], wave: WaveBelow, mass2: Fraction) -> Fraction:
+    """Return pi times the wave of a scalar's three poles for g = 1, by the wave's `exact_rule`."""
+    return sum((w * scalar_poles(mass2, wave.s, t) for t, w in rule.items()), Fraction(0))
+
+
 def _bits_an_order(singular: Fraction, s: complex) -> float:
     """Return log2 of R."""
     z = cosine(s - 4, float(singular))

@@ -156,7 +156,7 @@ class Confinement:
 
 def applies(planes: np.ndarray) -> np.ndarray:
     """Tell which half-planes come from a condition, as [..., plane]."""
-    return planes[..., :2].any(axis=-1)
+    return np.any(planes[..., :2] != 0, axis=-1, keepdims=True)[..., 0]
 
 
 def slacks(planes: np.ndarray, h: np.ndarray, r: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from dispboot.physics.bands import Confinement
-from dispboot.physics.goals import Weights, by_name, by_quantity
+from dispboot.physics.goals import Axes, Goal, Weights, by_name, by_quantity
 from dispboot.physics.observables import (
     Length,
     Observable,
@@ -78,7 +78,7 @@ class Question:
             return [[expanded(w).get(own, 0) * own.size for own in lengths] for w in sums]
 
         held, limited = (rows(w for w, _ in own) or None for own in (self.hold, self.limits))
-        zeros = (own and [0] * len(own) for own in (limited, held))
+        zeros = ([0.0] * len(own) if own else None for own in (limited, held))
         cost = [-weight for weight in rows([self.maximise])[0]]
         return linprog(cost, limited, next(zeros), held, next(zeros), (0, 1)).fun < -_NO_GAIN
 
@@ -151,6 +151,11 @@ class Conditions:
         """Return the quantities that are fixed or limited."""
         return list(dict.fromkeys([*self.fixed, *(limit.quantity for limit in self.limits)]))
 
+    def exact(self) -> list[Limit]:
+        """Return the fixed values, with the sign 0, and then the limits. All are as solved."""
+        every = [*(Limit(own, 0, value) for own, value in self.fixed.items()), *self.limits]
+        return [Limit(own, sign, own.as_solved(value)) for own, sign, value in every]
+
     def asking(self, maximise: Weights, *further: tuple[Weights, float]) -> Question:
         """Return the question that maximises a sum under these conditions, and holds `further`.
 
@@ -171,6 +176,14 @@ class Conditions:
     def _limits(self) -> Iterator[tuple[Weights, float]]:
         for own, sign, value in self.limits:
             yield {own: sign / own.unit}, sign * own.as_solved(float(value)) / own.unit
+
+
+def questions_of(
+    conditions: Conditions, goals: Iterable[Goal], axes: Axes | None
+) -> dict[str, Question]:
+    """Return the question of each goal by its name, and one that has all that a boundary asks."""
+    asked = {str(goal): conditions.asking(goal.weights) for goal in goals}
+    return asked | ({"the boundary": conditions.asking(dict.fromkeys(axes, 0.0))} if axes else {})
 
 
 def is_of_a_threshold_pole(weights: Weights) -> bool:

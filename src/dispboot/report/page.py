@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from dispboot.config.case import PHYSICAL_SETTINGS
 from dispboot.report import sentences
 from dispboot.report.sentences import AUDIT_FIGURES, read_rows
 from dispboot.tables import cells
@@ -23,7 +24,7 @@ _CAPTIONS = {
     "boundary": "The allowed region. Each dot is an extremal amplitude; the line joins them. "
     "A cross is one that the audit flagged.",
     "convergence": "Each bound against the sizes of its truncation.",
-    "scan": "Each bound against the mass or the subtraction order.",
+    "scan": "Each bound against what the study scans.",
     "amplitude": "The growth of the amplitude at fixed t, along rays in the complex s plane.",
     "partial_waves": "The partial waves of the extremal amplitudes.",
     "phase_shifts": "Phase shifts and the moduli of the partial-wave S-matrix.",
@@ -37,7 +38,7 @@ _BESIDE_CAPTION = " The solid line is the outer bound, and the gap between the t
 _OUTER_CAPTIONS = {
     "boundary": "The outer bound on the allowed region: no amplitude lies outside the polygon.",
     "convergence": "Each outer bound against the sizes of its search.",
-    "scan": "Each outer bound against the mass.",
+    "scan": "Each outer bound against what the study scans.",
 }
 # These do the same for inner bounds.
 _INNER_CAPTION = " Unitary amplitudes reach as far as the inner bound."
@@ -45,7 +46,7 @@ _BRACKET_CAPTION = " Between that and the outer bound, in the shading, the answe
 _INNER_CAPTIONS = {
     "boundary": "The allowed region.",
     "convergence": "Each bound against the degree of the ansatz.",
-    "scan": "Each bound against the mass.",
+    "scan": "Each bound against what the study scans.",
 }
 _STEPS_CAPTION = (
     "The steps of the ladder. A step's move is its change from the one before, and the thick grey "
@@ -57,7 +58,7 @@ _BOUND_COLUMNS += ["verdict", "spread", "advice", "reason"]
 # The answers of a ladder come with its advice, and leave the audit's figures to bounds.csv.
 _ANSWER_COLUMNS = ["goal", "case", "value", "inner", "dual", "dual_gap", "status", "audit"]
 _ANSWER_COLUMNS += ["rigour", "verdict", "lmax", "kmax", "smax", "inner_nmax", "nt", "reason"]
-_SETTINGS = ("mass2_", "order", "subtraction")
+_SETTINGS = (*PHYSICAL_SETTINGS, "order", "subtraction", "t_window")
 _SIZES = ("lmax", "kmax", "nt", "nmax", "smax", "ns", "nlin")
 # Snakemake's benchmarks have the wall and processor times in seconds, and the peak memory in MiB.
 _MEASURES = ("s", "cpu_time", "max_rss")
@@ -121,7 +122,7 @@ def report_html(
 ) -> str:
     """Return the text of report.html.
 
-    `files` has each study's result files, and `overlays` its `Study.overlay_lines`, by its name.
+    `files` has each study's result files, and `overlays` its `Study.reading_lines`, by its name.
     Each job that `failed` is given by its rule, output, cause and log.
     """
     studies = [

@@ -44,7 +44,7 @@ def summary_of(study: Study, files: Iterable[Path]) -> Summary:
     verdicts = verdict_lines(bounds, list(study.cases[0].setting))
     notes = [*_more(len(table) - 1), *verdicts[:_MOST_ROWS], *_more(len(verdicts))]
     notes += sweep_lines(boundary) + flag_lines(bounds, boundary)
-    return Summary(table[: _MOST_ROWS + 1], notes + (study.overlay_lines if table or notes else []))
+    return Summary(table[: _MOST_ROWS + 1], notes + (study.reading_lines if table or notes else []))
 
 
 def _more(count: int) -> list[str]:

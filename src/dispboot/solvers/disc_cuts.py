@@ -53,8 +53,8 @@ class CutElimination:
     """The part of a step's normal equations that belongs to the lambdas.
 
     Once its p is eliminated, a disc adds |R (dx - N dlambda)|**2 to them. Here dx is the change of
-    V and U, N has the normals, and R is one of the 2x2 `triangles`. Each lambda also adds the square
-    of its change times the scaling of its half-line. The QR decomposition of those rows is
+    V and U, N has the normals, and R is one of the 2x2 `triangles`. Each lambda also adds the
+    square of its change times the scaling of its half-line. The QR decomposition of those rows is
 
         [[A, B], [0, R']],    over the columns (dlambda, dx).
 

@@ -11,7 +11,7 @@ from dispboot.audit import flags, known
 from dispboot.audit.findings import UNFINISHED
 from dispboot.physics.goals import by_name
 from dispboot.physics.observables import Combination
-from dispboot.physics.questions import Question
+from dispboot.physics.questions import Conditions, Question
 from dispboot.solvers.program import Solution, Status
 from dispboot.solving.accuracy import shown_values
 from dispboot.solving.arcs import unit_vector
@@ -38,7 +38,7 @@ class EstimateRows(CaseRows):
         assert axes
         shares = (a.asked.files(a.solved) for a in self._answers if isinstance(a.asked, Share))
         solves = list(map(self._read, in_sweep_order(f for own in shares for f in own.values())))
-        sweep = Sweep(axes, self._study.conditions, [record for record, _ in solves])
+        sweep = Sweep(axes, Conditions(), [record for record, _ in solves])
         corners = {
             id(start.record): (unit_vector(start.normal / sweep.units), corner * sweep.units)
             for start, corner, _ in sweep.edges()
@@ -83,11 +83,11 @@ class EstimateRows(CaseRows):
             row["reason"] = "; ".join(filter(None, notes))
             row[HAS_PROOF] = bool(known.proved_bound_on_goal(record))
             weights = record.question.maximise
-            row |= by_name(shown_values(record, [*weights, *(study.axes or ())]))
+            row |= by_name(shown_values(record, [*weights, *(study.axes or ()), *study.named]))
             row |= {name: getattr(solution, name) for name in SOLVER_COLUMNS}
-            # The solver saw a combination in its `unit`. The table gives the objectives for weights
+            # The solver saw each quantity in its `unit`. The table gives the objectives for weights
             # of length 1, which undoes that.
-            if any(isinstance(quantity, Combination) for quantity in weights):
+            if any(isinstance(own, Combination) or own.unit != 1 for own in weights):
                 length = math.hypot(*weights.values())
                 row |= {name: row[name] / length for name in ("primal_objective", "dual_objective")}
         return record, row

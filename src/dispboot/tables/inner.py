@@ -87,7 +87,10 @@ class InnerRows(CaseRows):
             return _ended(
                 row, row["audit"], f"its amplitude fails the check: {record.audit['cause']}"
             )
-        values = {own: own.value_in(record.values) for own in (*record.values, *weights)}
+        values = {
+            own: own.value_in(record.values)
+            for own in (*record.values, *weights, *self._study.named)
+        }
         row |= by_name({own: own.as_shown(value) for own, value in values.items()})
         row |= {name: getattr(solution, name) for name in ("primal_objective", "dual_objective")}
         if isinstance(answer.asked, Goal):
@@ -165,7 +168,7 @@ def _beside(row: Row, bound: Row) -> Row:
     if flags.CROSSED in bound["audit"] or row.get("dual_status") == Status.INFEASIBLE:
         return flagged(row, flags.CROSSED, "an outer bound excludes its inner amplitude")
     if row["status"] == Status.INFEASIBLE:
-        return flagged(row, flags.SHORT, "an inner amplitude has the held values")
+        return flagged(row, flags.SHORT, "an inner amplitude meets the conditions")
     return row
 
 

@@ -84,7 +84,7 @@ def bound_row(goal: Goal, finding: Finding) -> Row:
     if finding.optimal:
         row |= {"value": _value(goal, finding), "audit": flags.OK}
         if not finding.closed:
-            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(finding)}
+            row = noted(row | {"audit": flags.LOOSE_BOUND}, _looseness(finding))
         row = _with_rigour(row, [finding]) | _certificate_column(finding)
     return row
 
@@ -96,12 +96,13 @@ def beside_bound(row: Row, goal: Goal, finding: Finding) -> Row:
         return _without_bound(row, finding)
     dual = _value(goal, finding)
     row = _with_rigour(row | {"dual": dual}, [finding]) | _certificate_column(finding)
+    row = noted(row, finding.reason)
     if row["status"] == Status.OPTIMAL:
         unit = goal.quantity.unit
         gap = goal.sign * (dual - row["value"]) / max(abs(dual), NEGLIGIBLE * unit)
         solved, limit = (goal.quantity.as_solved(value) for value in (row["value"], dual))
         is_past = goal.sign * (solved - limit) > ACCURACY * (unit + abs(limit))
-        is_wide = gap > _WIDE_GAP and finding.closed and not row.get(HAS_PROOF)
+        is_wide = gap > _WIDE_GAP and _uses_all([finding]) and not row.get(HAS_PROOF)
         row = _with_gap(row, gap, f"its outer bound, {dual:.7g}", is_past, is_wide)
     return row if finding.closed else noted(row, f"{LOOSE_REASON}: {_looseness(finding)}")
 
@@ -138,6 +139,7 @@ class Region:
             lack = self._lack()
             return _without_bound(row | {"dual_status": lack.status}, lack)
         row = _with_rigour(row | {"dual_status": str(Status.OPTIMAL)}, self._edges)
+        row = noted(row, self._found[0].reason)
         if row["status"] != Status.OPTIMAL:
             return row
         if f"normal_{self._axes[0]}" in row:
@@ -145,7 +147,7 @@ class Region:
         if len(self._corners) < 3:
             return row
         gap = 1 - self._polygon.gauge([axis.as_solved(row[axis.name]) for axis in self._axes])
-        is_tight = not self._failed and all(edge.closed for edge in self._edges)
+        is_tight = not self._failed and _uses_all(self._edges)
         is_past, is_wide = gap < -_POLYGON_ACCURACY, is_tight and gap > _WIDE_GAP_TO_A_POLYGON
         return _with_gap(row, gap, "the outer polygon", is_past, is_wide)
 
@@ -176,7 +178,7 @@ class Region:
         if corner.edges[1] is not None:
             row |= self._normal_columns(edges[-1]) | _certificate_column(edges[-1])
         if loose := [edge for edge in edges if not edge.closed]:
-            row |= {"audit": flags.LOOSE_BOUND, "reason": _looseness(loose[-1])}
+            row = noted(row | {"audit": flags.LOOSE_BOUND}, _looseness(loose[-1]))
         return _with_rigour(row, edges or self._edges)
 
     def _normal(self, finding: Finding) -> list[float]:
@@ -186,6 +188,11 @@ class Region:
         normal = self._normal(finding)
         pairs = zip(self._axes, normal, strict=True) if any(normal) else ()
         return {f"normal_{axis}": part / math.hypot(*normal) for axis, part in pairs}
+
+
+def _uses_all(findings: Sequence[Finding]) -> bool:
+    """Tell whether no bound is loose or leaves out a condition, which could explain a wide gap."""
+    return all(finding.closed and not finding.reason for finding in findings)
 
 
 def _value(goal: Goal, finding: Finding) -> float:
@@ -222,8 +229,10 @@ def _without_bound(row: Row, finding: Finding) -> Row:
     If the search says that no amplitude exists, an estimate that found one is flagged.
     """
     if finding.status == Status.INFEASIBLE and row["status"] == Status.OPTIMAL:
-        reason = "the search for an outer bound finds no amplitude with these values"
+        reason = "the search for an outer bound finds no amplitude that meets the conditions"
         return flagged(row, _flag_of_one_past(row), reason)
+    if finding.reason == row.get("reason"):
+        return row
     return noted(row, f"no outer bound: {finding.reason or finding.status}")
 
 

@@ -118,7 +118,8 @@ def _frame(
     last = [*_side_columns(sides), *["certificate"] * is_proved]
     last += (size for side in sides if study.ladder for size in _SIZES_OF_BOUNDS.get(side, ()))
     case = study.cases[0]
-    columns = [*first, *map(str, case.problem.theory.observables), *case.truncation, *case.setting]
+    columns = [*first, *map(str, (*case.problem.theory.observables, *study.named))]
+    columns += [*case.truncation, *case.setting]
     columns += ["name", "case", *AUDIT_COLUMNS, "solver", "bits", *SOLVER_COLUMNS]
     columns += ["iterations", "seconds", *case.choices, "reason", "solution", *last]
     return with_whole_numbers(pd.DataFrame(rows).reindex(columns=list(dict.fromkeys(columns))))

@@ -64,7 +64,9 @@ def with_verdicts(
     bounds = bounds.assign(verdict="", spread=math.nan, advice=cures)
     for _, rows in bounds.groupby(["goal", *settings], sort=False):
         if len(rows) > 1:
-            found = judge_outer(rows) if side is Side.OUTER else judge(rows)
+            # The nt of an outer bound beside these rows is no size of theirs.
+            own = rows.drop(columns=[name for name in settings if name in SIZE_COLUMNS])
+            found = judge_outer(own) if side is Side.OUTER else judge(own)
             for column in VERDICT_COLUMNS:
                 bounds.loc[rows.index, column] = getattr(found, column)
     is_past = bounds["audit"].fillna("").map(flags.is_past)

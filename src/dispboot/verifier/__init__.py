@@ -12,7 +12,8 @@ The argument has three steps.
 
 `proof` drives these steps, and the other modules are best read in this order:
 
-    certificate, statement    what the file holds, and the theorem that it claims
+    terms, certificate        the observables that a file may name, and what it holds
+    statement                 the theorem that it claims
     balls, kernels            ball arithmetic; the kernels and angles on the lines (lemmas 2, 3)
     sum_rule                  the sum rule, and the signs of the bound states' terms (lemma 1)
     models                    polynomials that enclose a function, and the gain (lemmas 2, 4, 5)

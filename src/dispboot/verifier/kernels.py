@@ -41,10 +41,11 @@ from flint import acb, acb_poly, arb
 
 from dispboot.verifier.balls import ball
 from dispboot.verifier.certificate import Line
+from dispboot.verifier.terms import CENTRE
 
-# These are the crossing-symmetric value of s, and x_r. Any x_r below the cuts would give valid sum
-# rules, but the coefficients in a certificate refer to this one.
-CENTRE, ANCHOR = Fraction(4, 3), Fraction(-64)
+# This is x_r. Any x_r below the cuts would give valid sum rules, but the coefficients in a
+# certificate refer to this one.
+ANCHOR = Fraction(-64)
 
 
 def x_of(line: Line, s: Fraction) -> Fraction:
@@ -67,12 +68,16 @@ class Kernel:
 
     def __init__(self, line: Line) -> None:
         t, self.is_fixed = line.a + CENTRE, line.c == line.a**3
-        self.t, self.anchor, self._centre = ball(t), ball(line.anchor), ball(CENTRE)
+        self.t, self._centre = ball(t), ball(CENTRE)
+        parts = [(arb(1), line.poles), (32 * arb.pi(), line.times_32pi)]
+        self.anchor = sum((factor * ball(own.anchor) for factor, own in parts), arb(0))
         origin = 3 * line.a**2 / 4 if self.is_fixed else 0
         self.anchor_x = ball(ANCHOR - origin)
         # Each difference of poles is taken as weight (x_k - x_r) / ((x - x_k) (x - x_r)).
         self._differences = [
-            (acb(ball(x - origin)), acb(ball(w * (x - ANCHOR)))) for x, w in line.differences
+            (acb(ball(x - origin)), acb(factor * ball(weight * (x - ANCHOR))))
+            for factor, own in parts
+            for x, weight in own.differences
         ]
         self._taylor, self.edge = [ball(weight) for weight in line.taylor], Fraction(0)
         if t <= 0:

@@ -5,7 +5,8 @@ values h_k and their Lagrange multipliers m_k, define
 
     G = sign goal - sum_k m_k H_k,        allowed = sign bound - sum_k m_k h_k.
 
-An amplitude with H_k = h_k obeys the bound if and only if G <= allowed. By lemmas 1 and 2 of
+If m_k H_k <= m_k h_k for each k, an amplitude with G <= allowed obeys the bound. For an equality
+that is so with any m_k, and for an inequality if m_k has the right sign. By lemmas 1 and 2 of
 docs/certificates.md, G is at most the integral that `kernels` defines, provided that the checks of
 `sum_rule` pass. So the bound is proved if that integral is at most `allowed`.
 """
@@ -17,9 +18,10 @@ from fractions import Fraction
 from flint import ctx
 
 from dispboot.verifier import sum_rule
-from dispboot.verifier.certificate import Certificate, Terms, Unproved
+from dispboot.verifier.certificate import RELATIONS, Certificate, Unproved
 from dispboot.verifier.cover import Cover, Outcome, Task
 from dispboot.verifier.kernels import Kernel
+from dispboot.verifier.terms import Terms
 from dispboot.verifier.workers import Workers
 
 # A watcher is called after each cell, and several times a second while it waits for workers. It is
@@ -47,7 +49,9 @@ def prove(certificate: Certificate, watch: Watcher = lambda *_: None, cores: int
     # No squared coupling is negative, so a sum of them with weights <= 0 needs no sum rule.
     if allowed >= 0 and all(name.endswith("^2") and w <= 0 for name, w in weights.items()):
         return allowed
-    for terms, value, multiplier in certificate.held:
+    for terms, relation, value, multiplier in certificate.held:
+        if RELATIONS[relation] * multiplier < 0:
+            raise Unproved("the multiplier of an inequality has the wrong sign")
         allowed -= multiplier * value
         for name, weight in terms.items():
             weights[name] = weights.get(name, 0) - multiplier * weight

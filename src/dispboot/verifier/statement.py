@@ -1,8 +1,8 @@
 """The theorem that a certificate claims, in words, which `dispboot verify` prints once proved."""
 
-from dispboot.verifier.certificate import CENTRAL, Certificate, Terms
-from dispboot.verifier.kernels import CENTRE
+from dispboot.verifier.certificate import CENTRAL, Certificate
 from dispboot.verifier.sum_rule import STEEPEST, t_limit
+from dispboot.verifier.terms import BY_DEGREE, CENTRE, Terms, point_of, powers_of
 
 
 def statement(certificate: Certificate) -> str:
@@ -27,7 +27,7 @@ def statement(certificate: Certificate) -> str:
         "each partial wave obeys unitarity at every s > 4: |1 + i sqrt(1 - 4/s) a_l| <= 1",
         _spectrum(certificate),
         f"{lines}:\n      " + ";\n      ".join(on_each_line),
-        *(f"{_sum(terms)} = {value}" for terms, value, _ in certificate.held),
+        *(f"{_sum(own.terms)} {own.relation} {own.value}" for own in certificate.held),
     ]
     return "\n".join(
         [
@@ -37,6 +37,7 @@ def statement(certificate: Certificate) -> str:
             "Here M = 16 pi sum_l (2l + 1) a_l(s) P_l(z) over even l, with z = 1 + 2t/(s - 4),",
             f"and M/(32 pi){less} is g0 + 2 g2 x + g3 y + 4 g4 x^2 + 2 g5 x y + ...,",
             "with x = (s'^2 + t'^2 + u'^2)/2, y = s' t' u' and s' = s - 4/3.",
+            *_definitions(certificate),
             *_warnings(certificate),
         ]
     )
@@ -54,6 +55,17 @@ def _spectrum(certificate: Certificate) -> str:
         f"its only bound states are {', '.join(states)}, "
         "each with g^2 >= 0 and z_b = 1 + 2t/(mass^2 - 4)"
     )
+
+
+def _definitions(certificate: Certificate) -> list[str]:
+    """Return a sentence for each further kind of term that the certificate names."""
+    sums = [certificate.goal, *(own.terms for own in certificate.held)]
+    names = [name for terms in sums for name in terms if name not in BY_DEGREE]
+    sentences = {
+        "The general term of that series is g(m, n) (2 x)^m y^n.": powers_of,
+        "M(s, t) is the amplitude at that point, with all its poles.": point_of,
+    }
+    return [sentence for sentence, reading in sentences.items() if any(map(reading, names))]
 
 
 def _warnings(certificate: Certificate) -> list[str]:

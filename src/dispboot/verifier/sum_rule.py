@@ -6,14 +6,15 @@ states. On each line, Cauchy's theorem gives
     residues of f M~ at the poles of f = (1/pi) int ds x'(s) Im(f M) + sum_b g_b**2 T_b,
 
 where b runs over the bound states, and `pole_term` gives T_b. Let G be the combination of Taylor
-coefficients and squared couplings whose `weights` `proof.prove` passes here. Then
+coefficients, values of M and squared couplings whose `weights` `proof.prove` passes here.
+Each value is that of M~ plus multiples of the scalars' g_b**2, and is counted as such. Then
 
     G <= sum_lines int ds x'(s) Im(f M) / (32 pi**2)
 
 if three conditions hold:
 
 - The assumptions allow Cauchy's theorem for each line and kernel (`check_lines`).
-- The residues of all lines add up to 32 pi times the Taylor part of G (`check_residues`).
+- The residues of all lines add up to 32 pi times the part of G with M~ (`check_residues`).
 - For each b, sum_lines T_b / (32 pi) plus the weight of g_b**2 in G is at most 0 (`check_poles`).
 
 Each check raises `Unproved` if its condition is not met.
@@ -26,15 +27,14 @@ from itertools import islice
 from flint import acb, arb
 
 from dispboot.verifier.balls import ball
-from dispboot.verifier.certificate import CENTRAL, TAYLOR, Certificate, Line, Terms, Unproved
-from dispboot.verifier.kernels import ANCHOR, CENTRE, Kernel, legendre, x_of
+from dispboot.verifier.certificate import CENTRAL, Certificate, Line, Poles, Unproved
+from dispboot.verifier.kernels import ANCHOR, Kernel, legendre, x_of
+from dispboot.verifier.terms import CENTRE, Terms, point_of, powers_of, x_and_y
 
 # This is the least a of a central line that the assumptions cover. Down to it, a line's angle stays
 # inside the ellipse of t = 4, in which the partial waves of Im M converge.
 STEEPEST = -15
-# Each coefficient has its power of x, its power of y and its factor in the series
-# M~ / (32 pi) = g0 + 2 g2 x + g3 y + 4 g4 x**2 + 2 g5 x y + ...
-_SERIES = dict(zip(TAYLOR, [(0, 0, 1), (1, 0, 2), (0, 1, 1), (2, 0, 4), (1, 1, 2)], strict=True))
+_Residues = defaultdict[tuple, Fraction]
 
 
 def t_limit(certificate: Certificate) -> Fraction:
@@ -60,42 +60,61 @@ def check_lines(certificate: Certificate) -> None:
         allowed = t > -4 if line.c == line.a**3 else central and STEEPEST <= line.a < 0
         if not (allowed and t < t_limit(certificate)):
             raise Unproved(f"the assumptions give no dispersion relation at node {number}")
-        on_cut = any(x >= x_of(line, Fraction(4)) for x, _ in line.differences)
-        if on_cut or (t > 0 and (line.anchor or line.null)) or (line.c and line.taylor):
+        parts = (line.poles, line.times_32pi)
+        on_cut = any(x >= x_of(line, Fraction(4)) for own in parts for x, _ in own.differences)
+        has_cut = line.null or any(own.anchor for own in parts)
+        if on_cut or (t > 0 and has_cut) or (line.c and line.taylor):
             raise Unproved(f"node {number} has a kernel that is not allowed there")
 
 
 def check_residues(lines: list[Line], weights: Terms) -> None:
-    """Require, in exact fractions, that the residues add up to 32 pi times G's Taylor part.
+    """Require, in exact fractions, that the residues add up to 32 pi times G's part with M~.
 
     The residues are a linear combination of unknown values and derivatives of M~. `left` holds the
     weight of each, less its weight in 32 pi G, so all its entries must vanish. The key (x, y, p, q)
     stands for the Taylor coefficient of order p in x and q in y, about the point (x, y). Two lines
-    that meet share the key of that point, and so their residues there can cancel.
+    that meet share the key of that point, and so their residues there can cancel. `times_32pi` is
+    the same for the part of those weights that is a multiple of 32 pi.
     """
-    left: defaultdict[tuple, Fraction] = defaultdict(Fraction)
+    left: _Residues = defaultdict(Fraction)
+    times_32pi: _Residues = defaultdict(Fraction)
     for line in lines:
-        # At x_r, w = 0. So F has the residue `anchor` there, and each difference minus its weight.
-        at_anchor = line.anchor - sum(weight for _, weight in line.differences)
-        for x, weight in [(ANCHOR, at_anchor), *line.differences]:
-            left[x, line.c - line.a * x, 0, 0] += weight
+        _add_residues(left, line, line.poles)
+        _add_residues(times_32pi, line, line.times_32pi)
         # The kernel 1/x**(n + 1) extracts the coefficient of x**n along y = -a x.
         for n, own in enumerate(line.taylor, 1):
             for q in range(n + 1):
                 left[0, 0, n - q, q] += own * (-line.a) ** q
-    for name, (p, q, factor) in _SERIES.items():
-        left[0, 0, p, q] -= weights.get(name, Fraction(0)) / factor
-    if any(left.values()):
+    for name, weight in weights.items():
+        if powers := powers_of(name):
+            left[0, 0, *powers] -= weight / 2 ** powers[0]
+        elif point := point_of(name):
+            times_32pi[*x_and_y(point), 0, 0] -= weight
+    if any(left.values()) or any(times_32pi.values()):
         raise Unproved("the residues of its kernels do not add up to its goal")
+
+
+def _add_residues(residues: _Residues, line: Line, poles: Poles) -> None:
+    """At x_r, w = 0. So F has the residue `anchor` there, and each difference minus its weight."""
+    at_anchor = poles.anchor - sum(weight for _, weight in poles.differences)
+    for x, weight in [(ANCHOR, at_anchor), *poles.differences]:
+        residues[x, line.c - line.a * x, 0, 0] += weight
 
 
 def check_poles(certificate: Certificate, kernels: list[Kernel], weights: Terms) -> None:
     """Require that no bound state can raise G, whatever its g**2 >= 0 is."""
     for name, mass2, spin in certificate.states:
         total = sum((pole_term(kernel, mass2, spin) for kernel in kernels), arb(0))
-        if not total / (32 * arb.pi()) + ball(weights.get(f"g_{name}^2", 0)) <= 0:
+        in_values = 0 if spin else _weight_of_poles(weights, mass2)
+        if not total / (32 * arb.pi()) + ball(weights.get(f"g_{name}^2", 0) + in_values) <= 0:
             fault = "is not of the right sign" if total.is_finite() else "has a node on it"
             raise Unproved(f"the term of the pole of {name} {fault}")
+
+
+def _weight_of_poles(weights: Terms, mass2: Fraction) -> Fraction:
+    """Return the weight that a scalar's g**2 has in G through its poles in the values of M."""
+    terms = (w / (mass2 - own) for name, w in weights.items() for own in point_of(name) or ())
+    return sum(terms, Fraction(0))
 
 
 def pole_term(kernel: Kernel, mass2: Fraction, spin: int) -> arb:

@@ -93,8 +93,8 @@ def columns_of(
 ) -> Columns:
     """Return the columns for the null rules of these lines and the rules of `observables`.
 
-    The energies have these further `breaks`. Raise a `PrecisionError` if `bits` are too few. Give an
-    earlier search's `whitening` to get the same columns again: one that is found afresh could
+    The energies have these further `breaks`. Raise a `PrecisionError` if `bits` are too few. Give
+    an earlier search's `whitening` to get the same columns again: one that is found afresh could
     differ through rounding.
     """
     names = null_names_for(lines, nmax, observables)
@@ -133,19 +133,17 @@ def _distinct(rules: Sequence[Rule]) -> tuple[list[Rule], np.ndarray]:
     distinct: list[Rule] = []
     multiples = np.zeros((len(rules), len(rules)))
     for column, rule in enumerate(rules):
-        ratios = (
-            {rule[k] / own[k] for k in own} if own.keys() == rule.keys() else () for own in distinct
-        )
-        row, ratio = next(
-            ((i, *r) for i, r in enumerate(ratios) if len(r) == 1), (len(distinct), 1)
-        )
+        alike = ((i, own) for i, own in enumerate(distinct) if own.keys() == rule.keys())
+        ratios = ((i, {rule[kernel] / own[kernel] for kernel in own}) for i, own in alike)
+        found = ((i, own.pop()) for i, own in ratios if len(own) == 1)
+        row, ratio = next(found, (len(distinct), Fraction(1)))
         distinct += [rule] * (row == len(distinct))
         multiples[row, column] = ratio
     return distinct, multiples[: len(distinct)]
 
 
 def _recombined(columns: np.ndarray, size: int, matrix: np.ndarray) -> np.ndarray:
-    """Return the columns with those from `size` on multiplied by the matrix, in place if it fits."""
+    """Multiply the columns from `size` on by the matrix, in place if they fit, and return all."""
     last = columns[..., size:] @ matrix
     if last.shape != columns[..., size:].shape:
         return np.concatenate([columns[..., :size], last], axis=-1)

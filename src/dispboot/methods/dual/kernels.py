@@ -20,8 +20,8 @@ from dispboot.precision.reals import Real, Reals, pi, real, reals, working_preci
 # A pole's terms are taken 2**-bits away from its mass, where they can be huge and cancel. They are
 # computed with this multiple of the bits, to leave room for that.
 _POLE_PRECISION = 3
-# The q_n of the kind "threshold" start at the first, and grow by the second. Near the threshold q is
-# about sqrt(4 - s) / 4. Stored functionals depend on these.
+# The q_n of the kind "threshold" start at the first, and grow by the second. Near the threshold q
+# is about sqrt(4 - s) / 4. Stored functionals depend on these.
 _FIRST_Q, _Q_RATIO = Fraction(1, 4000), 4
 
 # An array's own .real and .imag do not reach into the objects that it holds.

@@ -78,7 +78,7 @@ def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Li
 
 
 def t_limit_of(lines: Sequence[Line]) -> Fraction:
-    """Return the `Theory.t_limit` that the lines of `lines_of` were made for, to about six digits."""
+    """Return the `Theory.t_limit` that `lines_of` made the lines for, to about six digits."""
     positive = [line.t for line in lines if line.t > 0]
     return positive[len(_POSITIVE) - 1] / Fraction(str(_POSITIVE[-1]))
 

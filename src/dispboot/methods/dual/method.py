@@ -84,6 +84,11 @@ class Dual(OuterMethod):
 
         return evaluate(functional)
 
+    def lack_of_certificate(self, functional: "Functional") -> str:
+        from dispboot.methods.dual.certificate import beyond_certificates
+
+        return beyond_certificates(functional)
+
     def certificate(
         self, functional: Functional, limit: float, conditions: Conditions
     ) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from dispboot.methods.dual.conditions import used_sums
 from dispboot.methods.dual.lines import Line, lines_of, t_limit_of
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import Kernel, Name, Rule, combined, null_names, value_rule
-from dispboot.physics.angular import exact_rule
+from dispboot.physics.angular import exact_rule, of_scalar_poles
 from dispboot.physics.bound_states import scalar_poles, spinning_poles
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.normalisation import COUPLING_UNIT_OVER_PI, coupling_unit
@@ -108,10 +108,10 @@ def pole_part(observable: Observable, particle: Particle) -> Fraction:
     if isinstance(observable, Length):
         return observable.of_scalar_poles(mass2) / coupling_unit(_PI)
     if isinstance(observable, WaveBelow):
-        rule = exact_rule(mass2, observable).items()
-        return sum(w * scalar_poles(mass2, observable.s, t) for t, w in rule) / _PI
-    is_point = isinstance(observable, Point)
-    return scalar_poles(mass2, observable.s, observable.t) if is_point else Fraction(0)
+        return of_scalar_poles(exact_rule(mass2, observable), observable, mass2) / _PI
+    if isinstance(observable, Point):
+        return scalar_poles(mass2, observable.s, observable.t)
+    return Fraction(0)
 
 
 @sum_rule.register

@@ -36,8 +36,8 @@ from dispboot.solvers.disc_sum import Minimum
 # A disc's curvature scales the row of its v down to this length, if it is longer. That sets the
 # size of the forms against the slacks that the solver starts with. The value is empirical.
 _ROW_SIZE = 0.1
-# The sample leaves a wave unconfined if its curvature times its steepest half-plane's slope is below
-# this. Its v is then so large that it must be negative anyway. The value is empirical.
+# The sample leaves a wave unconfined if its curvature times its steepest half-plane's slope is
+# below this. Its v is then so large that it must be negative anyway. The value is empirical.
 _CONFINED_FROM = 1e-4
 
 
