@@ -22,12 +22,14 @@ LAYERS["config"] = {"physics", "methods"}
 LAYERS["solving"] = {"precision", "solvers", "assembly", "physics", "methods"}
 LAYERS["audit"] = set(LAYERS)
 LAYERS["amplitudes"] = {"physics", "methods", "config", "solving", "audit"}
+LAYERS["export"] = {"precision", "physics", "methods", "solving", "audit", "amplitudes"}
 LAYERS["tables"] = {"solvers", "physics", "methods", "config", "solving", "audit"}
 LAYERS["ladder"] = LAYERS["tables"] | {"tables"}
 LAYERS["figures"] = LAYERS["amplitudes"] | {"amplitudes", "tables", "ladder"}
 LAYERS["report"] = {"physics", "config", "solving", "audit", "tables"}
 LAYERS["campaign"] = set(LAYERS)
 LAYERS["cli"] = {"precision", "solvers", "cluster", "config", "report", "campaign", "verifier"}
+LAYERS["cli"] |= {"audit", "export"}
 LAYERS["api"] = set(LAYERS)
 
 
@@ -60,6 +62,7 @@ def test_only_the_config_and_the_campaign_know_the_methods_apart():
     asking = re.compile(r"""\.method (==|!=|in) |["'](rho|dispersive)["']""")
     allowed = {"config": {"problem", "reach"}, "campaign": {"tables"}}
     allowed |= {"solving": {"functional"}, "audit": {"functional"}}  # the file of an outer bound
+    allowed["formulas"] = {"problem", "ansatz"}  # An exported file spells out each ansatz.
     for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("methods/**/*.py")):
         assert not asking.search(path.read_text(encoding="utf-8")), path
         own = (name for name in imports(path) if name[1:2] == ["methods"] and len(name) > 3)

@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(further)}")
     _print_any_name()
     try:
-        for name in ("file", "out"):
+        for name in ("file", "out", "output"):
             if (written := getattr(options, name, None)) is not None:
                 setattr(options, name, expanded(written))
         if options.command == "init":
@@ -38,6 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             return verify(options.file, options.max_seconds, options.cores)
         require_address_space()
+        if options.command == "export":
+            from dispboot.cli.export import export_solution
+
+            return export_solution(options.file, options.to, options.output)
         if options.command == "plan":
             return _plan(_campaign(options))
         if options.command == "doctor":
@@ -101,6 +105,12 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("--max-seconds", type=_seconds, metavar="SECONDS", help=text)
     text = "how many processes share the proof (default: all cores that it may use)"
     verify.add_argument("--cores", type=_cores, metavar="N", help=text)
+    text = "write the amplitude of a solution as one file that needs no dispboot"
+    export = commands.add_parser("export", help=text, description=text)
+    export.add_argument("file", help="such as results/STUDY/solutions/max_g0.h5")
+    export.add_argument("--to", required=True, choices=("mathematica", "python"))
+    text = "a new file (default: the solution's name with .wl or .py, in the working folder)"
+    export.add_argument("--output", metavar="PATH", help=text)
     text = "write a commented starter config, or one of the paper's studies"
     init = commands.add_parser("init", help=text, description=text)
     init.add_argument("study", nargs="?", default="starter", help="`list` shows the choices")

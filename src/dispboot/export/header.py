@@ -1,0 +1,89 @@
+"""The words at the top of an exported file, which say what its amplitude is."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from dispboot.amplitudes.amplitude import Amplitude
+from dispboot.audit import flags
+from dispboot.methods import method_of
+from dispboot.physics.goals import Goal
+from dispboot.physics.observables import Quantity
+from dispboot.solving.record import Record
+from dispboot.version import __version__
+
+_CONVENTIONS = (
+    "Conventions",
+    "    The scattered particles are identical scalars of mass 1 in four dimensions, and",
+    "    s + t + u = 4. With the cosine z = 1 + 2t / (s - 4),",
+    "        M = 16 pi sum over even l of (2l + 1) a_l(s) P_l(z),",
+    "        S_l = 1 + i sqrt(1 - 4/s) a_l.",
+    "    A scalar bound state adds g^2 (1/(m^2 - s) + 1/(m^2 - t) + 1/(m^2 - u)) to M. One of spin",
+    "    J has the pole g^2 P_J(z) / (m^2 - s), with z taken at s = m^2, and its crossed terms.",
+    "    With s' = s - 4/3, likewise t' and u', and w = s'^2 + t'^2 + u'^2, M less its scalar",
+    "    poles is 32 pi (g0 + g2 w + g3 s't'u' + g4 w^2 + g5 w s't'u' + ...). The observable",
+    "    g_NAME is the |g| of the bound state NAME.",
+    "    M takes complex s and real t, and has all its poles. A real s on a cut means s + i0.",
+)
+
+
+def header(record: Record, amplitude: Amplitude, audit: str, summary: str, file: Path) -> list[str]:
+    """Return the lines of the header, for the solution in `file` with the flags `audit`.
+
+    `summary` is that of its formula. No user's text is in the first two lines, where Python would
+    look for the name of an encoding.
+    """
+    problem, (low, high) = record.problem, amplitude.t_range
+    method = method_of(problem)
+    settings = {size: getattr(problem, size) for size in problem.sizes}
+    settings |= method.setting | method.choices
+    states = (f"{b.name} has m^2 = {b.mass2} and spin {b.spin}" for b in problem.theory.particles)
+    return [
+        f"A scattering amplitude M(s, t), exported by dispboot {__version__}.",
+        "Equation numbers are those of the paper, arXiv:2506.22546.",
+        "",
+        *_audit(audit),
+        "",
+        "The solution",
+        f"    File: {file}",
+        *(f"    {line}" for line in _question(record)),
+        f"    Observables: {_listed(amplitude.observables)}",
+        f"    Bound states: {'; '.join(states) or 'none'}",
+        f"    Method: {problem.method}, with {_listed(settings)}",
+        f"    Reliable range: |s| <= {amplitude.s_max:.7g}, and {low:.7g} <= t <= {high:.7g}",
+        "",
+        summary,
+        "",
+        *_CONVENTIONS,
+    ]
+
+
+def _audit(audit: str) -> list[str]:
+    if audit == flags.OK:
+        return ["Audit: ok. It raised no flag."]
+    causes = (f"    {line}" for line in flags.explanations([audit]))
+    return ["WARNING: THIS SOLUTION IS FLAGGED. Do not rely on it without reading why.", *causes]
+
+
+def _question(record: Record) -> Iterator[str]:
+    """Yield the goal, and what was held. A point of a boundary has a direction for its goal."""
+    weights = {own: weight for own, weight in record.question.maximise.items() if weight}
+    goal = str(Goal.maximised(weights)[0]) if len(weights) == 1 else f"max {_sum(weights)}"
+    yield f"Goal: {goal}" + (f" ({record.label})" if record.label not in ("", goal) else "")
+    for held, value in record.question.hold:
+        yield f"Held: {_sum(held)} = {value:.10g}"
+
+
+def _sum(weights: Mapping[Quantity, float]) -> str:
+    """Return a weighted sum as text. A coupling enters it squared."""
+
+    def term(own: Quantity, weight: float) -> str:
+        name = f"{own}^2" if own.is_squared else own.name
+        return name if weight == 1 == len(weights) else f"{weight:.10g} ({name})"
+
+    return " + ".join(term(*pair) for pair in weights.items() if pair[1])
+
+
+def _listed(values: Mapping[str, Any]) -> str:
+    texts = {k: v if isinstance(v, str) else f"{float(v):.10g}" for k, v in values.items()}
+    return ", ".join(f"{name}={text}" for name, text in texts.items())
