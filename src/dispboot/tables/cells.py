@@ -23,7 +23,7 @@ _LEAST_GAP = 1e-6
 # An error is quoted to one digit, or to two if it starts with less than this. Rounding it up then
 # adds at most a third.
 _ONE_DIGIT_FROM = 3
-_RIGOUR = {
+RIGOUR = {
     CHECKED: "evaluated in floating point, which is no proof",
     CERTIFIED: "proved in ball arithmetic, under the assumptions of its certificate",
 }
@@ -32,7 +32,7 @@ _RIGOUR = {
 def rigour_note(words: Iterable[object]) -> str:
     """Return a note that explains each value of the `rigour` column that is among the words."""
     used = set(words)
-    return "; ".join(f"“{word}” means {text}" for word, text in _RIGOUR.items() if word in used)
+    return "; ".join(f"“{word}” means {text}" for word, text in RIGOUR.items() if word in used)
 
 
 def doubt_of_dual(row: Mapping[str, Any]) -> str:
