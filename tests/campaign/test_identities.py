@@ -21,6 +21,7 @@ from dispboot.methods.rho.problem import RhoProblem
 SIZES = {"lmax": 4, "kmax": 3, "smax": 12, "ns": 14, "nlin": 10}
 STUDY = {"truncation": SIZES, "bounds": ["max g0"], "boundary": {"angles": 4}}
 SUMMARIES = {"resolved_config", "bounds_table", "boundary_table", "boundary_figure", "report"}
+SUMMARIES |= {"paper_table"}
 SOLVES = {"bound", "sweep", "audit", *SUMMARIES}
 
 
@@ -160,4 +161,12 @@ def test_a_method_is_known_by_its_line_alone(monkeypatch, tmp_path):
     assert case.problem.to_json()["method"] == "third"
     assert case.truncation == {"lmax": 4, "ns": 16, "nmax": 3}
     stages = [job.stage.name for job in Campaign(loaded, tmp_path).jobs]
-    assert stages == ["program", "bound", "audit", "resolved_config", "bounds_table", "report"]
+    assert stages == [
+        "program",
+        "bound",
+        "audit",
+        "resolved_config",
+        "bounds_table",
+        "paper_table",
+        "report",
+    ]

@@ -69,6 +69,12 @@ def max_g0_without_a_stored_table(kmax: int) -> float:
     return solve(assemble(rows_of(tied)).program, Task({"g0": 1.0})).primal_objective
 
 
+def test_each_study_has_its_table_for_a_paper(first):
+    (row,) = rows(first.out / ALMOND / "bounds.csv")
+    assert f"${float(row['value']):.7g}$" in (first.out / ALMOND / "table.tex").read_text("ascii")
+    assert "& infeasible" in (first.out / "held" / "table.tex").read_text("ascii")
+
+
 def test_the_bound_and_its_documented_columns(first):
     (row,) = rows(first.out / ALMOND / "bounds.csv")
     assert ",".join(row).startswith("goal,value,status,lmax,kmax,smax,ns,nlin,g0,g2,")

@@ -74,6 +74,7 @@ def test_an_edit_in_a_copy_gives_what_a_fresh_folder_gives(copy):
     before = stamps(copy / "results")
     planned = jobs_of(run_study(copy, FIXED, "-n"))
     redone = "all audit_solutions resolve_config solve_bound tabulate_bounds write_report"
+    redone += " typeset_table"
     assert planned == dict.fromkeys(redone.split(), 1)
     assert stamps(copy / "results") == before
 
@@ -102,7 +103,7 @@ def test_what_the_config_drops_is_set_aside_and_nothing_else(copy):
 
     run_study(copy, STUDY)
     left = {path.relative_to(study).as_posix() for path in study.glob("[!.]*") if path.is_file()}
-    assert left == {"bounds.csv", "config.yaml", "notes.csv"}
+    assert left == {"bounds.csv", "config.yaml", "notes.csv", "table.tex"}
     assert {path.name for path in study.glob("solutions/[!.]*")} == {"max_g0.h5", "mine.h5"}
     assert [(copy / name).read_text() for name in own] == ["the user's"] * 3
     assert (study / "superseded/boundary.png").read_bytes() == picture
@@ -169,7 +170,7 @@ def test_tables_and_programs_may_be_deleted_and_a_rerun_may_be_forced(copy):
 def test_all_that_shows_a_solution_is_redone_with_it(copy):
     (copy / "results/a/solutions/max_g0.h5").unlink()
     run_study(copy, STUDY, "a/solutions/max_g0.h5")
-    redone = "all audit_solutions resolve_config tabulate_bounds write_report"
+    redone = "all audit_solutions resolve_config tabulate_bounds typeset_table write_report"
     assert jobs_of(run_study(copy, STUDY, "-n")) == dict.fromkeys(redone.split(), 1)
 
 

@@ -87,6 +87,7 @@ def test_a_failed_job_leaves_the_steps_so_far_and_the_next_run_ends_the_ladder(f
     small(*DISPBOOT, "run", "c.yaml", "--retries", "0", cwd=tmp_path, code=1, **crash)
     (row,) = rows(tmp_path / "results/s/bounds.csv")
     assert row["verdict"] != "settled" and "a job failed" in row["advice"] and not row["error"]
+    assert (tmp_path / "results/s/table.tex").is_file()
     small(*DISPBOOT, "run", "c.yaml", cwd=tmp_path)
     assert answer(tmp_path / "results/s") == answer(first[0])
 

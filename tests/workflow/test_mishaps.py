@@ -72,6 +72,7 @@ def test_a_stop_and_a_killed_job_and_then_a_closed_home_and_a_cap(folder):
     assert re.search(r"(?s)Failed jobs.*solve_bound.*_g0\.h5.*killed by SIGKILL", report)
     table = folder / "results/a/bounds.csv"
     assert sorted(row["status"] for row in rows(table)) == ["failed", "optimal"]
+    assert "& failed" in table.with_name("table.tex").read_text()
     solved = stamps(folder, "results/a/solutions/*.h5")
 
     variables = {k: v for k, v in os.environ.items() if not k.startswith(("XDG_", "MPL"))}
@@ -82,6 +83,7 @@ def test_a_stop_and_a_killed_job_and_then_a_closed_home_and_a_cap(folder):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)),
     )
     assert [row["status"] for row in rows(table)] == ["optimal"] * 2
+    assert "& failed" not in table.with_name("table.tex").read_text()
     assert "Failed jobs" not in (folder / "results/report.html").read_text()
     assert (tables | solved).items() <= stamps(folder).items() and tables and solved
 

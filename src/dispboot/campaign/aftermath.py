@@ -19,6 +19,7 @@ from dispboot.figures.studies import save_convergence, save_steps
 from dispboot.identity import PARTIAL, answers, stamp
 from dispboot.report.page import report_html
 from dispboot.storage import write_text
+from dispboot.tables.paper import write_paper_table
 
 
 def tabulate_what_finished(campaign: Campaign, name: str) -> None:
@@ -40,6 +41,15 @@ def tabulate_what_finished(campaign: Campaign, name: str) -> None:
             save_steps(climbing.climb, last, file.with_suffix(""))
         else:
             save_convergence(study, needed[0], file.with_suffix(""))
+        _mark(job)
+    _typeset_what_finished(*campaign.jobs_of(stages.PAPER_TABLE, study=name))
+
+
+def _typeset_what_finished(job: Job) -> None:
+    """Write table.tex from the tables that there are, unless the failure is that job's own."""
+    tables = [need.files[0] for need in job.needed]
+    if tables[0].exists() and not job.files[0].exists() and not all(n.is_done for n in job.needed):
+        write_paper_table(job.arguments["study"], filter(Path.exists, tables), job.files[0])
         _mark(job)
 
 

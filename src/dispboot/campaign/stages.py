@@ -185,6 +185,9 @@ CERTIFICATES = Stage(
     (f"{{study}}/{findings.CERTIFICATES}/",),
     "folder",
 )
+PAPER_TABLE = Stage(
+    "paper_table", "typeset_table", "typeset", _files("table", "tex"), "table", is_local=True
+)
 CONVERGENCE = Stage(
     "convergence",
     "judge_convergence",
@@ -198,7 +201,7 @@ REGGE = Stage("regge", "fit_regge", "analyse", _files("regge resonances", _BOTH)
 REPORT = Stage("report", "write_report", "write_report", ("report.html",), "report", is_local=True)
 
 TABULATIONS = (CONFIG, BOUNDS, BOUNDARY, OUTER_BOUNDARY, INNER_BOUNDARY, CERTIFICATES)
-SUMMARIES = (*TABULATIONS, CONVERGENCE, SCAN, REGION, ANALYSIS, REGGE)
+SUMMARIES = (*TABULATIONS, PAPER_TABLE, CONVERGENCE, SCAN, REGION, ANALYSIS, REGGE)
 _CHECKS = (AUDIT, EVALUATION, PROOF, CHECK)
 OF_A_STUDY = (*SOLVES, *SEARCHES, *REACHES, *_CHECKS, DECISION, OUTCOME, *SUMMARIES)
 STAGES = (TABLE, PROGRAM, *OF_A_STUDY, REPORT)

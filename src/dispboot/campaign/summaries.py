@@ -38,6 +38,9 @@ class Summaries:
         checked = [job.identity for job in self._checks]
         self._identity = identity("summary", resolved_entries(shown), checked, curves)
         self.tables = {job.stage: job for job in self._tables(plans[self._study.name])}
+        read = [stages.BOUNDS] if self._study.goals else [stages.BOUNDARY, *_POLYGONS.values()]
+        needs = [self.tables[stage] for stage in read if stage in self.tables]
+        self.tables[stages.PAPER_TABLE] = self._job(stages.PAPER_TABLE, costs.SUMMARY_COST, needs)
 
     def figures(self, others: Mapping[str, "Summaries"]) -> Iterator[Job]:
         """Yield the jobs that draw. They need the tables of the `others`, which are by name."""
