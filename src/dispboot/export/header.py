@@ -6,9 +6,11 @@ from typing import Any
 
 from dispboot.amplitudes.amplitude import Amplitude
 from dispboot.audit import flags
+from dispboot.exact import exact_text
 from dispboot.methods import method_of
 from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Quantity
+from dispboot.physics.questions import is_of_a_threshold_pole
 from dispboot.solving.record import Record
 from dispboot.version import __version__
 
@@ -70,8 +72,17 @@ def _question(record: Record) -> Iterator[str]:
     weights = {own: weight for own, weight in record.question.maximise.items() if weight}
     goal = str(Goal.maximised(weights)[0]) if len(weights) == 1 else f"max {_sum(weights)}"
     yield f"Goal: {goal}" + (f" ({record.label})" if record.label not in ("", goal) else "")
-    for held, value in record.question.hold:
-        yield f"Held: {_sum(held)} = {value:.10g}"
+    question = record.question
+    for relation, sums in (("=", question.hold), ("<=", question.limits)):
+        for held, value in sums:
+            if not is_of_a_threshold_pole(held):
+                yield f"Held: {_sum(held)} {relation} {value:.10g}"
+    if cutoff := question.confinement.cutoff:
+        cap = f"sqrt(1 - 4/s) Im a_l <= {exact_text(cutoff.absorption)}"
+        yield f"Cutoff: {cap} up to s = {exact_text(cutoff.s)}"
+    for band in question.confinement.bands:
+        ends = f"from s = {band.energies[0]:.7g} to {band.energies[-1]:.7g}"
+        yield f"Measured phase shifts: spin {band.spin}, {ends}"
 
 
 def _sum(weights: Mapping[Quantity, float]) -> str:

@@ -190,6 +190,10 @@ def _draw(panel: Any, rows: pd.DataFrame, across: str, varied: list[str]) -> Non
     notes = []
     if count := (is_flagged(rows) & ~outer_trends.is_outer(rows)).sum():
         notes.append(rf"$\times$ {count} flagged by the audit")
+    if (rows["status"] == "unbounded").all():
+        panel.text(0.5, 0.5, "unbounded", ha="center", transform=panel.transAxes)
+        panel.set(xticks=[], yticks=[])
+        return
     if unsolved := int((rows["status"] != "optimal").sum()):
         notes.append(f"{unsolved} not solved, and not drawn")
     bounds_notes = inner.notes(rows) + outer_trends.notes(rows)

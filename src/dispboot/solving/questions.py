@@ -8,7 +8,7 @@ from dispboot.methods.observables import row_of
 from dispboot.methods.problem import Problem
 from dispboot.physics.goals import by_name
 from dispboot.physics.observables import expanded
-from dispboot.physics.questions import NO_LARGEST_LENGTH, Question
+from dispboot.physics.questions import NO_LARGEST_LENGTH, Question, is_of_a_threshold_pole
 from dispboot.solvers.program import Solution, Status, Task
 from dispboot.solving.limits import with_limits
 
@@ -18,8 +18,9 @@ def task_of(question: Question) -> Task:
 
     Its inequalities are no part of the task, since `prepared` has put them into the program.
     """
-    hold = [(by_name(expanded(weights)), value) for weights, value in question.hold]
-    return Task(by_name(expanded(as_posed(question).maximise)), hold)
+    posed = as_posed(question)
+    hold = [(by_name(expanded(weights)), value) for weights, value in posed.hold]
+    return Task(by_name(expanded(posed.maximise)), hold)
 
 
 def foregone(problem: Problem, question: Question) -> Solution | None:
@@ -32,9 +33,15 @@ def as_posed(question: Question) -> Question:
     """Return the question that is put to a solver.
 
     A truncated ansatz would give a large number where the true answer is infinite. So such a
-    question loses its goal, and the solve only finds out whether the conditions can be met.
+    question loses its goal, and the solve only finds out whether the conditions can be met. Unless
+    those name a length, the amplitude that meets them may have a pole at the threshold, since it is
+    then a limit of amplitudes with ever larger lengths.
     """
-    return replace(question, maximise={}) if question.is_unbounded else question
+    if not question.is_unbounded:
+        return question
+    aimless = replace(question, maximise={})
+    hold = [own for own in question.hold if not is_of_a_threshold_pole(own[0])]
+    return aimless if aimless.has_lengths else replace(aimless, hold=hold)
 
 
 def concluded(question: Question, solution: Solution) -> Solution:

@@ -7,6 +7,7 @@ from string import ascii_lowercase
 from dispboot.audit import flags
 from dispboot.config.study import Study
 from dispboot.methods.problem import Side
+from dispboot.solvers.program import Status
 from dispboot.tables.best import Best
 from dispboot.tables.cells import RIGOUR
 from dispboot.tables.headings import heading
@@ -21,6 +22,10 @@ _DOUBTS = {
     _UNSETTLED: "The estimate has not settled as the truncation grows.",
     _SLACK: "The region may reach further, between the points of its boundary.",
 }
+_INFEASIBLE = (
+    "An inner bound or an estimate is infeasible if its truncation cannot meet the conditions. "
+    "Only an infeasible outer bound excludes them."
+)
 _MEANINGS = {
     Side.INNER: "Inner bounds are reached by amplitudes whose unitarity was checked in floating "
     "point, and are rounded inwards.",
@@ -37,6 +42,8 @@ class Footnotes:
 
     def __init__(self, study: Study, columns: Mapping[Side, Sequence[Best]]) -> None:
         self._study = study
+        truncated = (best for side in (Side.INNER, Side.ESTIMATE) for best in columns.get(side, ()))
+        self._has_infeasible = any(best.text == Status.INFEASIBLE for best in truncated)
         self._numbers = {side: [b for b in own if b.is_number] for side, own in columns.items()}
         rigours = {best.rigour for best in self._numbers.get(Side.OUTER, ())}
         self._rigours = [word for word in (CERTIFIED, CHECKED) if word in rigours]
@@ -64,6 +71,8 @@ class Footnotes:
             yield "The rows are the ends of the two axes of the allowed region."
         for side in (side for side, numbers in self._numbers.items() if numbers):
             yield " ".join([_MEANINGS[side], *self._certainty(side), *self._truncations(side)])
+        if self._has_infeasible:
+            yield _INFEASIBLE
         numbers = [(side, best) for side, own in self._numbers.items() for best in own]
         if audits := [flags.joined(best.flags) for _, best in numbers if best.flags]:
             note = flags_note(audits)

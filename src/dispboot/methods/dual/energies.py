@@ -5,7 +5,8 @@ Pieces
 The kernels of a line have a square-root branch point at the energy where its angle becomes
 physical. Those energies, with SCALING and the one at which another line's P_l becomes the fastest
 to grow, are the breaks 4 = s_0 < s_1 < ... A question may add some, such as its cutoff. They cut
-the energies into *pieces*, of which the last ends at infinity. Piece n runs from p = n to n + 1, with
+the energies into *pieces*, of which the last ends at infinity. Piece n runs from p = n to n + 1,
+with
 
     1/s = cos(theta)**2 / s_n + sin(theta)**2 / s_(n+1),    theta = (p - n) pi / 2.
 
