@@ -19,6 +19,8 @@ from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.dispersive.tables.store import StoredTable
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.functional import read_functional
+from dispboot.physics.bands import Cutoff
+from dispboot.physics.observables import Point
 from dispboot.solvers.embedded import solve
 from dispboot.solvers.program import Task
 from dispboot.solving.record import read_record
@@ -78,6 +80,18 @@ def test_a_stored_functional_gives_the_bound_that_it_gave_when_it_was_written():
     assert functional.problem.theory.particles == (scalar(1),)
     evaluation = evaluate(functional)
     assert evaluation.closed and evaluation.limit == pytest.approx(1148.23, rel=2e-5)
+
+
+def test_a_stored_functional_and_solution_keep_their_limits_and_their_cutoff():
+    """The numbers are regression values."""
+    functional = read_functional(STORED / "version-2" / "functional.h5")
+    record = read_record(STORED / "version-3" / "solution.h5")
+    for asked, limit in ((functional.question, 0.1), (record.question, -0.05)):
+        assert [value for _, value in asked.limits] == [limit]
+        assert asked.confinement.cutoff == Cutoff(Fraction(8), Fraction(1, 2))
+    assert evaluate(functional).limit == pytest.approx(1.963436, rel=2e-5)
+    assert record.values[Point(Fraction(2), Fraction(1))] == pytest.approx(94.208, rel=1e-5)
+    assert audit([record])[0]["value_error"] < 1e-9
 
 
 def test_a_newer_or_a_foreign_file_is_refused_by_name(tmp_path):

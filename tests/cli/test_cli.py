@@ -71,7 +71,9 @@ def test_the_options_in_the_starter_work_when_uncommented():
     Path("all.yaml").write_text(text + "\n" + re.sub(r"(?m)^( +)# ", r"\1", options))
     study = load_file(Path("all.yaml")).studies["almond"]
     assert (
-        study.conditions.fixed and study.entry.analyse and study.cases[0].problem.theory.particles
+        study.cases[0].conditions.fixed
+        and study.entry.analyse
+        and study.cases[0].problem.theory.particles
     )
 
 

@@ -126,11 +126,11 @@ def test_one_combination_has_one_name_and_the_resolved_config_gives_it_back(tmp_
     )
     assert list(map(str, study.goals)) == ["max g0 + 8 g2", "min g0 + 8 g2"]
     assert names_of(study.axes) == ["g0 + 8 g2", "-g4"]
-    assert by_name(study.conditions.held) == {"g3 - 1/2*g2": 0.25, "g_H^2": 9}
+    assert by_name(study.cases[0].conditions.held) == {"g3 - 1/2*g2": 0.25, "g_H^2": 9}
     (tmp_path / "c.yaml").write_text(resolved_text([study]))
     again = load_file(tmp_path / "c.yaml").studies["a"]
     assert (again.goals, again.axes) == (study.goals, study.axes)
-    assert again.conditions == study.conditions
+    assert again.cases[0].conditions == study.cases[0].conditions
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,7 @@ def test_every_form_gives_the_exact_values(tmp_path, form):
     almond = load(tmp_path, FORMS[form]).studies["almond"]
     assert [case.problem for case in almond.cases] == [CLEAN_PROBLEM]
     assert almond.goals == [Goal("max", G0), Goal("min", Coupling("é"))]
-    assert almond.conditions.held == {G2: 0.25}
+    assert almond.cases[0].conditions.held == {G2: 0.25}
 
 
 def test_a_mapping_that_snakemake_has_parsed_keeps_its_decimals():
@@ -162,7 +162,7 @@ studies:
 def test_a_config_with_each_kind_of_study(tmp_path):
     almond, sliced, glueballs, soft = load(tmp_path, EXAMPLE).studies.values()
     assert almond.cases[0].problem == problem(16, 20, 32, 140, 300, grid="auto")
-    assert (sliced.conditions.held, sliced.entry.solver) == ({G0: 0}, "sdpb")
+    assert (sliced.cases[0].conditions.held, sliced.entry.solver) == ({G0: 0}, "sdpb")
     assert glueballs.axes == (Coupling("H"), Coupling("G"))
     assert glueballs.cases[0].problem.theory.spinning == (Particle("H", Fraction("1.437") ** 2, 2),)
     assert glueballs.cases[0].problem.pole_degrees == (32,)
@@ -265,13 +265,14 @@ MISTAKES = [
     (study("bounds: min g0"), 5, "bounds", "repeated key, first given on line 4"),
     (study("Bounds: min g0"), 5, "Bounds", "repeated key"),
     (study("Dispersion:", "  Power: 2", "  T-Window: 5"), 7, "dispersion.t_window", "got 5"),
-    (study(bounds="[max g7]"), 4, "bounds", "unknown goal 'max g7'; use g0, g2"),
+    (study(bounds="[max g7]"), 4, "bounds", "unknown goal 'max g7'; beyond g5, write g(m, n)"),
+    (study(bounds="[max x]"), 4, "bounds", "unknown goal 'max x'; use g0, g2"),
     (study(bounds="[largest g0]"), 4, "bounds", "write max or min"),
     (study("particles: {Hs: {mass: 1}}", bounds="max g_H"), 4, "bounds", "did you mean g_Hs?"),
     (study(bounds=""), 2, "", "nothing to do"),
     (study("fix: {g1: 0}"), 5, "fix", "unknown observable 'g1'"),
     (study("fix: {g2: 0,5}"), 5, "fix", "write decimals with a point"),
-    (study("fix:", "  g2: 0,5"), 6, "fix.g2", "write decimals with a point"),
+    (study("fix:", "  g2: 0,5"), 6, "fix.g2.value", "write decimals with a point"),
     (study("fix: {g2: 0, G2: 1}"), 5, "fix", "fixed twice"),
     (study("fix: {g2: 0}", "boundary: {}"), 6, "boundary.axes", "cannot also be fixed"),
     (study("boundary: {axes: [g0, g0]}"), 5, "boundary.axes", "must differ"),
@@ -424,7 +425,7 @@ def test_the_resolved_config_loads_to_the_same_study(tmp_path, kind):
     write_text(tmp_path / "config.yaml", resolved_text(campaign.compared("a")))
 
     first, again = campaign.studies["a"], load_file(tmp_path / "config.yaml").studies["a"]
-    for part in ("cases", "goals", "conditions", "axes", "analysis_settings"):
+    for part in ("cases", "goals", "axes", "analysis_settings"):
         assert getattr(again, part) == getattr(first, part)
     for key in ("overlay", "compare", "analyse", "solver", "refine"):
         assert again.entry.model_dump()[key] == first.entry.model_dump()[key]

@@ -80,7 +80,6 @@ def test_a_resolved_config_names_the_sizes_and_loads_again(tmp_path, keys):
         ([OUTER, "particles: {b: {mass: 1, spin: 1}}"], "particles.b.spin: the spin must be even"),
         ([OUTER, "particles: {b: {mass: 1, spin: 2}}"], "bounds: g0 is taken at t = 4/3"),
         ([PRIMAL, "dual: {nt: 1}"], "dual.nt: nt must be from"),
-        ([PRIMAL, "dual: {nt: [4, 6]}"], "dual.nt: a list is not a number"),
         ([PRIMAL, "dual: {lmax: 4}"], "dual.lmax: unknown key"),
         ([PRIMAL, "dual: 16"], "dual: write true, false, or"),
         ([PRIMAL, "dual: true", "dispersion: {order: 3, splits: 9}"], "dispersion.order: the"),

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from dispboot.physics.bands import furthest
 from dispboot.solvers import disc_sum
+from dispboot.solvers.disc_cuts import Cuts
 from dispboot.solvers.disc_program import DiscSum, disc_bound
 from dispboot.solvers.disc_sum import minimise
 from dispboot.solvers.program import Status
@@ -42,6 +44,29 @@ def test_the_minimum_and_its_slopes_are_those_of_a_general_minimiser(seed):
     change = 1e-4 * np.random.default_rng(seed).normal(size=program.offsets.shape)
     moved = minimise(replace(program, offsets=program.offsets + change), 1e-9, 1, 1)
     assert moved.value - found.value == pytest.approx((found.slopes * change).sum(), abs=2e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cut_discs_have_the_minimum_of_their_terms_by_plane_geometry(seed):
+    """The solver has a multiplier for each half-plane, where `furthest` tries each corner."""
+    program, random = random_sum(seed), np.random.default_rng(seed)
+    program = replace(program, curvature=0 * program.curvature + 1, positive=0 * program.positive)
+    discs, normals = np.arange(0, 24, 2), random.normal(size=(12, 2, 2))
+    limits = normals[:, 0] + random.uniform(0.1, 0.5, (12, 2))
+    planes = np.tile([0.0, 0.0, 1.0], (24, 2, 1))
+    planes[discs] = np.dstack([normals.transpose(0, 2, 1), limits])
+
+    def total(y):
+        forms = (program.basis @ (program.lift @ y)[..., None])[..., 0] + program.offsets
+        v, u = forms.transpose(1, 0, 2).reshape(2, -1)
+        h, r = furthest(planes, v, u)
+        return program.cost @ y + v @ h + u @ r
+
+    found = minimise(replace(program, cuts=Cuts(discs, normals, limits)), 1e-9, 1, 1)
+    assert total(found.y[:5]) == pytest.approx(found.value, rel=1e-6)
+    assert (
+        min(total(found.y[:5] + step) for step in 1e-2 * random.normal(size=(200, 5))) > found.value
+    )
 
 
 def test_nearly_dependent_unknowns_leave_the_minimum_as_it_is():

@@ -8,10 +8,11 @@ from pathlib import Path
 import mpmath as mp
 from flint import arb
 
-from dispboot.verifier.certificate import FIXED_T, Certificate, Line, Unproved
+from dispboot.verifier.certificate import FIXED_T, Certificate, Line, Poles, Unproved
 
 STORED = Path(__file__).parents[1] / "stored" / "version-1" / "certificate.json"
 CENTRE = Fraction(4, 3)
+NO_POLES = Poles(Fraction(0), [])
 _PHYSICAL = [Fraction(t) for t in ("0", "-1/2", "-1", "-3/2")]
 
 
@@ -57,7 +58,10 @@ def cosine(line, s):
 
 
 def kernel(line, x):
-    f = sum(number(w) * (1 / (x - number(own)) - 1 / (x + 64)) for own, w in line.differences)
+    parts = [(1, line.poles), (32 * mp.pi, line.times_32pi)]
+    differences = [(own, factor * number(w)) for factor, of in parts for own, w in of.differences]
+    anchor = sum(factor * number(of.anchor) for factor, of in parts)
+    f = sum(w * (1 / (x - number(own)) - 1 / (x + 64)) for own, w in differences)
     f += sum(number(w) / x ** (n + 2) for n, w in enumerate(line.taylor))
     if (t := line.a + CENTRE) > 0:
         return f
@@ -65,7 +69,7 @@ def kernel(line, x):
     q = mp.sqrt(abs(edge - x) / (edge + 64)) * (1 if x < edge else -1j)
     w = (1 - q) / (1 + q)
     null = sum(number(own) * w**n for n, own in enumerate(line.null))
-    return f + number(line.anchor) * (1 + w) ** 2 / (x + 64) + null * (1 + w) ** 4 / (edge + 64)
+    return f + anchor * (1 + w) ** 2 / (x + 64) + null * (1 + w) ** 4 / (edge + 64)
 
 
 def energy(piece, tau):
@@ -114,7 +118,8 @@ def null_functional(numerators, bound="1e30"):
             weight = numerator(x) / prod(x - own for own in meetings.values() if own != x)
             differences.append((x, weight))
             physical[other].append((x, -weight))
-        lines.append(Line(a, a**3, [], Fraction(0), differences, []))
-    lines += [Line(a, a**3, [], sum(w for _, w in own), own, []) for a, own in physical.items()]
+        lines.append(Line(a, a**3, [], Poles(Fraction(0), differences), NO_POLES, []))
+    for a, own in physical.items():
+        lines.append(Line(a, a**3, [], Poles(sum(w for _, w in own), own), NO_POLES, []))
     effort = 256, 24, Fraction(1, 1000), Fraction(1, 10)
     return Certificate("max", {"g0": Fraction(0)}, bound, FIXED_T, [], [], lines, *effort)

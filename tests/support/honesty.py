@@ -49,7 +49,7 @@ def trial(seed, folder):
     answer, steps = result.bounds.iloc[0], result.tables["convergence"]
     study = load_mapping({"studies": {"study": entry}}).studies["study"]
     (goal,), taken = study.goals, steps["lmax"].count()
-    question = study.conditions.asking(goal.weights)
+    question = study.cases[0].conditions.asking(goal.weights)
     rows = primal_of(study.problems(Side.ESTIMATE)[taken]).rows()
     assembly = assemble_with_enough_bits(rows, print)
     beyond = record_of(assembly, "", "", question, solve(assembly.program, task_of(question)))

@@ -15,7 +15,7 @@ from dispboot.physics.observables import G0, G2
 from dispboot.physics.questions import Conditions, Question
 from dispboot.physics.theory import Particle, Theory
 from dispboot.solvers.embedded import solve
-from dispboot.solving.questions import task_of
+from dispboot.solving.questions import concluded, prepared, task_of
 from dispboot.solving.record import record_of
 from dispboot.solving.sweep import Sweep, round_sizes
 
@@ -59,8 +59,9 @@ def assembled(problem):
 
 
 def answered(problem, asked, label=""):
-    assembly = assembled(problem)
-    return record_of(assembly, label, "embedded", asked, solve(assembly.program, task_of(asked)))
+    assembly = prepared(assembled(problem), asked)
+    solution = concluded(asked, solve(assembly.program, task_of(asked)))
+    return record_of(assembly, label, "embedded", asked, solution)
 
 
 @cache

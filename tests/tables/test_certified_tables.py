@@ -115,7 +115,7 @@ def test_certify_needs_an_outer_bound():
 
 def test_held_values_are_exact():
     study = study_of(bounds="max g2", particles={"b": {"mass": 1}}, fix={"g0": 0.1, "g_b": "1/3"})
-    held = {own: own.as_solved(value) for own, value in study.conditions.fixed.items()}
+    held = {own: own.as_solved(value) for own, value in study.cases[0].conditions.fixed.items()}
     assert held == {G0: Fraction(1, 10), Coupling("b"): Fraction(1, 9)}
 
 

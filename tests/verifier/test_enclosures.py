@@ -23,7 +23,7 @@ from dispboot.methods.dual.kernels import pole_terms
 from dispboot.physics.theory import Particle
 from dispboot.verifier import models
 from dispboot.verifier.cells import Cell
-from dispboot.verifier.certificate import Line, parse
+from dispboot.verifier.certificate import Line, Poles, parse
 from dispboot.verifier.cover import Cover, Task
 from dispboot.verifier.far import Far, peak, series_length
 from dispboot.verifier.kernels import Kernel, legendre, pieces_of
@@ -48,7 +48,9 @@ def random_lines(seed):
         physical = a + CENTRE <= 0
         differences = list(zip([Fraction(-30), Fraction(1, 3)], weights(2), strict=True))
         anchor, taylor = weights(1)[0] * physical, weights(0 if c else 2)
-        lines.append(Line(a, c, weights(5 * physical), anchor, differences, taylor))
+        null, (scaled,) = weights(5 * physical), weights(1)
+        times_32pi = Poles(scaled * physical / 100, [(Fraction(-2), scaled / 70)])
+        lines.append(Line(a, c, null, Poles(anchor, differences), times_32pi, taylor))
     return lines
 
 
@@ -316,7 +318,9 @@ def test_each_open_wave_is_bounded_or_left_to_a_half(piece, end, monkeypatch):
 
 def test_a_line_with_an_imaginary_angle_can_outgrow_the_top_one():
     """At s = 6 it outgrows t = 1, but not t = 3.95."""
-    steep = Line(Fraction(-15), Fraction(0), [Fraction(1)], Fraction(0), [], [])
+    steep = Line(
+        Fraction(-15), Fraction(0), [Fraction(1)], reference.NO_POLES, reference.NO_POLES, []
+    )
 
     def tail(t):
         lines = [*null_functional({t: lambda x: -x * x}).lines, steep]
@@ -333,11 +337,12 @@ def test_a_line_with_an_imaginary_angle_can_outgrow_the_top_one():
 @pytest.mark.parametrize(("mass2", "spin"), [("1", 0), ("1/2", 0), ("7/2", 0), ("2", 2), ("3", 6)])
 def test_a_poles_term_is_that_of_the_rules_that_closed_forms_confirm(mass2, spin):
     particle = Particle("b", Fraction(mass2), spin)
-    for line in random_lines(3):
+    for line in (replace(own, times_32pi=reference.NO_POLES) for own in random_lines(3)):
+        anchor, differences = line.poles
         rule = {rules.Kernel(0, "null", n): weight for n, weight in enumerate(line.null)}
         rule |= {rules.Kernel(0, "taylor", n): weight for n, weight in enumerate(line.taylor, 1)}
-        rule |= {rules.Kernel(0, "difference", x): weight for x, weight in line.differences}
-        rule |= {rules.Kernel(0, "anchor"): line.anchor} if line.anchor else {}
+        rule |= {rules.Kernel(0, "difference", x): weight for x, weight in differences}
+        rule |= {rules.Kernel(0, "anchor"): anchor} if anchor else {}
         (expected,) = pole_terms([search_lines.Line(line.a, line.c)], [rule], particle, 90)
         found = pole_term(Kernel(line), particle.mass2, spin) / (32 * arb.pi())
         assert float(found) == pytest.approx(float(expected), rel=1e-12)

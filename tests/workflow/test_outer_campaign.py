@@ -98,9 +98,9 @@ def test_an_impossible_fix_has_no_bound_and_its_later_directions_are_skipped(tmp
     entry = {"method": "dual", "truncation": {"nt": 3, "nmax": 4}, "fix": {"g3": 1000}}
     study = load_mapping({"studies": {"a": entry | {"boundary": {}}}}).studies["a"]
     problem, first = study.cases[0].problem, tmp_path / "max_g0.h5"
-    Searches(Goal("max", G0), study.conditions, problem, None, []).solve(first)
+    Searches(Goal("max", G0), study.cases[0].conditions, problem, None, []).solve(first)
     evaluate_files(problem, first, tmp_path / "max_g0.json", tmp_path)
     assert [found.status for found in read_findings(tmp_path / "max_g0.json", 1)] == ["infeasible"]
     share = Share(study.axes, 1, range(4), True)
-    Searches(share, study.conditions, problem, study.axes, [first]).solve(tmp_path / "1-0")
+    Searches(share, study.cases[0].conditions, problem, study.axes, [first]).solve(tmp_path / "1-0")
     assert list((tmp_path / "1-0").iterdir()) == []

@@ -95,3 +95,16 @@ def test_an_outer_bound_has_no_number_if_sdpb_stalls(tmp_path):
     assert row[["value", "rigour"]].isna().all()
     assert "SDPB: maxIterations exceeded" in row.reason and row.reason in printed
     assert not list((tmp_path / "out").rglob("*.sdpb-*"))
+
+
+@pytest.mark.slow
+def test_sdpb_keeps_to_limits_and_a_cutoff_as_the_embedded_solver_does(tmp_path):
+    require_sdpb()
+    asked = {"bounds": ["max M(2, 1)"], "fix": {"g2": {"min": 0.05}}}
+    asked |= {"cutoff": {"s": 8, "absorption": 0.5}}
+    studies = {"estimate": SDPB | asked, "outer": OUTER | asked}
+    studies |= {f"{name}2": own | {"solver": "embedded"} for name, own in studies.items()}
+    succeeded(run_command(write_config(tmp_path / "c.yaml", studies=studies), tmp_path / "out"))
+    for name, share in (("estimate", 1e-6), ("outer", 1e-3)):
+        found, expected = (bounds(tmp_path / "out" / own).iloc[0] for own in (name, f"{name}2"))
+        assert found.solver == "sdpb" and found.value == pytest.approx(expected.value, rel=share)

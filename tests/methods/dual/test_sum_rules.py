@@ -3,16 +3,19 @@
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from math import comb
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.special import eval_legendre
 
 from dispboot.methods.dual.kernels import OnLine, pole_terms
 from dispboot.methods.dual.lines import Line, lines_of
-from dispboot.methods.dual.observables import sum_rule
+from dispboot.methods.dual.observables import lines_for, null_names_for, pole_part, sum_rule
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import null_names, null_rule
-from dispboot.physics.observables import G0, TAYLOR_COEFFICIENTS
+from dispboot.physics.observables import G0, TAYLOR_COEFFICIENTS, Length, Taylor, observable_named
 from dispboot.physics.theory import Particle, Theory
 from dispboot.precision.reals import reals, working_precision
 
@@ -75,11 +78,11 @@ def along(line):
     return np.array(weights), (np.array(s) + 1e-200j, product / u + 4 / 3, u + 4 / 3), kernels
 
 
-def given_by(rule, particle):
+def given_by(rule, particle, lines=LINES, amplitude=amplitude):
     """The rule's integral and its pole term, and the size of what cancels in them."""
-    parts = [SQUARE * float(pole_terms(LINES, [rule], particle, 70)[0])] if particle else []
+    parts = [SQUARE * float(pole_terms(lines, [rule], particle, 70)[0])] if particle else []
     for kernel, factor in rule.items():
-        weights, point, kernels = along(LINES[kernel.line])
+        weights, point, kernels = along(lines[kernel.line])
         with working_precision(200):
             values = kernels.kernel(kernel).astype(complex)
         integrand = (values * amplitude(particle, *point)).imag
@@ -105,6 +108,68 @@ def test_the_taylor_rules_give_the_coefficients_without_scalar_poles(kind):
     expected = [series[0, 0], series[2, 0] / 2, -series[2, 1], series[4, 0] / 4, -series[4, 1] / 2]
     found = [given_by(sum_rule(own, LINES), PARTICLES[kind])[0] for own in TAYLOR_COEFFICIENTS]
     assert found == pytest.approx(expected, rel=1e-7, abs=1e-9)
+
+
+def by_its_rule(name, particle, amplitude=amplitude):
+    own = observable_named(name)
+    lines = lines_for(DualProblem(nt=3, nmax=2, theory=Theory((particle,) * bool(particle))), [own])
+    poles = SQUARE * float(pole_part(own, particle)) if particle else 0
+    return given_by(sum_rule(own, lines), particle, lines, amplitude)[0] + poles
+
+
+@pytest.mark.parametrize(("m", "n"), [(3, 0), (0, 2), (2, 1), (1, 3)])
+def test_a_higher_taylor_rule_gives_the_coefficient_of_a_sum_of_poles_in_the_spectrum(m, n):
+    """With s' = s - 4/3, the sum of 1/(mu - s') over the three channels is
+
+        (3 mu**2 - sigma / 2) / (mu**3 - mu sigma / 2 - s't'u'),
+
+    and -sqrt(4 - s) has the spectral density sqrt(mu - 8/3) / pi.
+    """
+
+    def of_one_pole(mu):
+        def of_the_denominator(m):
+            return comb(m + n, n) * (mu / 2) ** m / mu ** (3 * (m + n + 1)) if m >= 0 else 0
+
+        return 3 * mu**2 * of_the_denominator(m) - of_the_denominator(m - 1) / 2
+
+    expected = quad(lambda k: 2 * k * k * of_one_pole(8 / 3 + k * k), 0, np.inf, epsabs=0)[0]
+    found = by_its_rule(Taylor(m, n).name, None, roots)
+    assert found == pytest.approx(expected / np.pi / UNIT, rel=1e-6)
+
+
+def roots(_, *variables):
+    """Its absorptive part is positive, and the same at every t."""
+    return -sum(np.sqrt(4 - x + 0j) for x in variables)
+
+
+@pytest.mark.parametrize("kind", PARTICLES)
+@pytest.mark.parametrize(("s", "t"), [(2, 0.7), (3.9, -0.5), (-1.5, 3.8), (0, 2)])
+def test_the_rule_of_a_point_gives_the_amplitude_with_its_poles(kind, s, t):
+    expected = amplitude(PARTICLES[kind], s, t, 4 - s - t).real
+    assert by_its_rule(f"M({s}, {t})", PARTICLES[kind]) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("kind", ["no pole", "heavy scalar"])
+@pytest.mark.parametrize("spin", [0, 2])
+def test_the_rule_of_a_wave_below_the_threshold_gives_its_integral_over_the_angle(kind, spin):
+    z, weights = np.polynomial.legendre.leggauss(40)
+    values = amplitude(PARTICLES[kind], 2.5, 0.75 * (1 - z), 0.75 * (1 + z)).real
+    expected = weights @ (eval_legendre(spin, z) * values) / UNIT
+    assert by_its_rule(f"a({spin}, 2.5)", PARTICLES[kind]) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("spin", [0, 2, 4])
+def test_the_rule_of_a_length_gives_a_little_less_than_it(spin):
+    """M(4, t) = -4 + t**2 / 32 + 5 t**4 / 8192 + ..., and P_l(z) starts with 3/2 or 35/8 z**l."""
+    series = {0: -4, 2: 1 / 32, 4: 5 / 8192}[spin]
+    length = series * 2**spin / ((2 * spin + 1) * {0: 1, 2: 3 / 2, 4: 35 / 8}[spin]) / UNIT
+    assert 0 < length - by_its_rule(f"length({spin})", None, roots) < 0.2 * abs(length)
+
+
+def test_the_rules_that_resolve_the_threshold_vanish():
+    names = [name for name in null_names_for(LINES, 0, [Length(0)]) if name[0] == "threshold"]
+    totals = [given_by(null_rule(LINES, name), PARTICLES["scalar"]) for name in names]
+    assert len(names) == 4 and all(abs(total) < 1e-6 * (1 + size) for total, size in totals)
 
 
 def test_a_lines_angle_is_that_of_its_points():

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,11 +11,11 @@ from reaches import inner_problem, reached
 from dispboot.audit.inner import check
 from dispboot.methods.inner import check as own_check
 from dispboot.methods.inner.ansatz import Ansatz
-from dispboot.methods.inner.check import objections
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.positivity import Grid
 from dispboot.methods.inner.survey import Survey
 from dispboot.methods.inner.waves import Discontinuity, Waves
+from dispboot.physics.bands import Confinement, Cutoff
 from dispboot.physics.observables import G0, G2
 from dispboot.physics.questions import Question
 from dispboot.precision.fixed import Fixed
@@ -30,6 +31,10 @@ def weak(ansatz=ANSATZ, coupling=None, **terms):
     for name, value in terms.items():
         (singles if name[0] == "a" else pairs)[tuple(map(int, name[1:]))] = 1e-3 * value
     return np.append(ansatz.row(singles, pairs), [] if coupling is None else coupling)
+
+
+def objections(ansatz, amplitudes, confinement=Confinement()):
+    return own_check.objections(ansatz.problem, amplitudes, confinement)
 
 
 def least_slack(unknowns, energies, spins, ansatz=ANSATZ):
@@ -124,3 +129,9 @@ def test_a_stored_amplitude_must_have_its_reported_and_its_held_values():
     sound, *wrong, missing = check([record, *spoiled, replace(record, extremum=None)])
     assert (sound["audit"], missing) == ("ok", {}) and sound["held_error"] < 1e-9
     assert [own["audit"] for own in wrong] == ["inaccurate", "inaccurate", "not unitary"]
+
+
+def test_a_unitary_amplitude_fails_a_cutoff_that_is_below_its_absorption():
+    sound = weak(a0=1, b00=1)
+    loose, tight = (Confinement(Cutoff(Fraction(16), Fraction(1, n))) for n in (10, 10**8))
+    assert objections(ANSATZ, [sound], loose) == [""] != objections(ANSATZ, [sound], tight)

@@ -27,8 +27,9 @@ from dispboot.solvers.exchange import Posed, maximise
 from dispboot.solvers.program import Solution, Status
 
 # No unknown may be larger than this. Extremal amplitudes want large terms that cancel, so a larger
-# box gives a better bound, until the margins for rounding take more than it gains. It is empirical.
-_BOX = 1e9
+# box gives a better bound, until the margins for rounding take more than it gains. That comes
+# sooner in the regular ansatz, which has the second value. Both are empirical.
+_BOX, _REGULAR_BOX = 1e9, 1e7
 # The check takes off each slack's rounding error once. So that it will pass, the search's survey
 # takes off this many times as much, and its sample more still.
 _SURVEY_CAUTION, _SAMPLE_CAUTION = 2.0, 3.0
@@ -60,7 +61,8 @@ class Search:
             [own for own in question.hold if not is_of_a_threshold_pole(own[0])]
         )
         positive = range(size - couplings, size)
-        posed = Posed(self._row(question.maximise), held, values, positive, _BOX, _SAMPLE_CAUTION)
+        box = _REGULAR_BOX if self._ansatz.is_regular else _BOX
+        posed = Posed(self._row(question.maximise), held, values, positive, box, _SAMPLE_CAUTION)
         limited, limits = self._rows(question.limits)
         noise = _LIMIT_ROUNDING * np.abs(limited).max(axis=1)
         confined = self._confined(question.confinement)
