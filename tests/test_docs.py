@@ -54,6 +54,8 @@ def follow(page: str, folder: Path) -> None:
             config.write_text(code, encoding="utf-8")
             for curve in re.findall(r"[\w-]+\.csv", code):
                 (folder / curve).write_text("a,b,c\n1,0,3\n")
+            for table in re.findall(r"[\w-]+\.txt", code):
+                (folder / table).write_text(dict(blocks(page))["text"], encoding="utf-8")
             assert load_file(config).studies
 
 
