@@ -72,6 +72,12 @@ def test_a_table_of_phase_shifts_gives_a_band_for_each_wave(tmp_path):
     assert s_wave.shifts == pytest.approx([math.pi / 18, math.pi / 9])
 
 
+def test_inelastic_data_are_refused_since_a_band_is_elastic(tmp_path):
+    (tmp_path / "eta.csv").write_text("s,spin,delta,error,eta\n5,0,10,2,0.95\n8,0,20,2,0.8\n")
+    with pytest.raises(DispbootError, match=r"line 3: 'eta' is 0.8, but .* \|S_l\| >= 0.93"):
+        study_of(tmp_path, SIZED, "phase_shifts: eta.csv")
+
+
 def test_a_side_that_has_no_answer_is_named_before_any_work(tmp_path):
     keys = "particles: {h: {mass2: 3, spin: 2}}", "dual: {nt: 3}", "bounds: [min length(2), max g0]"
     notes = "\n".join(warning_lines([study_of(tmp_path, SIZED, *keys)]))

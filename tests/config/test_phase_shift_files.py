@@ -168,7 +168,7 @@ def test_the_lines_say_what_was_read_and_what_was_not(read):
         "The column 'delta_S0' is the phase shift.",
         "The column 'err' is the error.",
         "The angles are taken to be in degrees.",
-        "The inelasticity 'eta' is ignored.",
+        "The column 'eta' only tests that the data are elastic.",
         "The column 'ref' is ignored.",
         "Line 2 is left out, for lying at the threshold s = 4.",
         "Line 6 is left out, for lack of a phase shift.",

@@ -107,7 +107,7 @@ def test_the_smallest_scattering_length_is_bracketed_around_the_published_values
     """arXiv:1708.06765 reaches about -1.7, and quotes the bound -1.75."""
     reached, estimate = (own.values[Length(0)] for own in amplitudes("min length(0)", FREE, 24))
     assert -1.75 < reached < -1.68 and estimate == pytest.approx(reached, rel=0.1)
-    assert -2.1 < outer_bound("min length(0)", FREE, 12, 18) < -1.75
+    assert -1.9 < outer_bound("min length(0)", FREE, 6, 12) < -1.75
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 """Finite differences that give an observable from values of M below its cuts.
 
-Each is exact for polynomials of some degree. Its error is that of the next powers of its step, and
-lies below a double's. A difference of the order n cancels the bits of n steps, which the rows of M
-must have to spare.
+Each is exact for polynomials of some degree. Its error is that of the next powers of its step:
+below a double's for a Taylor coefficient, and about 1e-11 for a scattering length. A difference of
+the order n with the step 2**-b loses n b bits, which the rows of M must have to spare.
 """
 
 from fractions import Fraction

@@ -20,7 +20,7 @@ import numpy as np
 
 from dispboot.physics.kinematics import THRESHOLD
 
-# Every wave lies in this half-plane. It stands where a condition does not apply.
+# Every wave lies in this half-plane. It is the placeholder where no condition applies.
 _EVERYWHERE = np.array([0.0, 0.0, 1.0])
 # With a larger error, the phases that are allowed would make no convex set.
 MOST_ERROR = math.pi / 4

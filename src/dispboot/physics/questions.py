@@ -66,8 +66,9 @@ class Question:
 
         A narrow resonance at s = 4 + x, of a width far below x, adds to the length of its wave in
         proportion to width / x**(l + 3/2). That can be any positive number, while the resonance's
-        effect on all other observables vanishes with x. So this asks whether some rise of the
-        lengths keeps the conditions and raises the goal, which is a small linear program.
+        effect on all other observables vanishes with x. Under a cutoff, a weak bump of absorption
+        does the same. So this asks whether some rise of the lengths keeps the conditions and raises
+        the goal, which is a small linear program.
         """
         goal, lengths = expanded(self.maximise), [o for o in self.observables if type(o) is Length]
         if not any(goal.get(own, 0) > 0 for own in lengths):

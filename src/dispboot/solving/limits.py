@@ -2,7 +2,8 @@
 
 They are the question's own `limits`, followed by the half-planes of its cutoff and its bands
 (`physics.bands`) at the program's energies. The energies that the question names are added to those
-first, so that unitarity and the conditions hold there exactly.
+first, so that unitarity and the conditions hold there. One that lies on a pole of the collocation
+is moved slightly.
 """
 
 from collections.abc import Sequence
@@ -24,8 +25,8 @@ from dispboot.physics.questions import Question
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 
-# A cutoff is not imposed on a wave whose envelope rho**l is below this share of it. That spares the
-# solver most of the rows, and the audit still tests the cutoff on every wave.
+# A cutoff is not imposed on a wave whose envelope rho**l is below this share of its absorption.
+# That spares the solver most of the rows, and the audit still tests the cutoff on every wave.
 _FAR_BELOW = 1e-12
 
 
@@ -79,7 +80,7 @@ def with_limits(assembly: Assembly, rows: ProblemRows, question: Question) -> As
 
 
 def exact_limits(rows: ProblemRows, question: Question) -> Fixed:
-    """Return the rows of the positive forms of `with_limits` in high precision, unwhitened."""
+    """Return the rows of the positive forms of `with_limits` over the ansatz's own unknowns."""
     low, parts = low_for(rows.bits), [Fixed.zeros((0, rows.size))]
     for weights, _ in question.limits:
         terms = expanded(weights)

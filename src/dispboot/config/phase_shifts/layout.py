@@ -74,8 +74,8 @@ def layout_of(grid: Grid, given: Given) -> Layout:
         notes.append("unequal errors are turned into the middle and half-width of their interval")
     for index, own in enumerate(columns):
         if index not in used and own.text:
-            name = "inelasticity" if own.role == "inelasticity" else "column"
-            notes.append(f"the {name} {own} is ignored")
+            use = "only tests that the data are elastic" * (own.role == "inelasticity")
+            notes.append(f"the column {own} {use or 'is ignored'}")
     return Layout(energy, labels, series, unit, notes)
 
 

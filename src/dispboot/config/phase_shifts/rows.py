@@ -10,14 +10,9 @@ from dispboot.config.overlay.numbers import Numbers
 from dispboot.config.phase_shifts.grid import Grid
 from dispboot.config.phase_shifts.layout import Given, Layout
 from dispboot.config.phase_shifts.names import ERRORS, Wave, wave_in
+from dispboot.physics.bands import MOST_ERROR
+from dispboot.physics.kinematics import HIGHEST_NAMED_ENERGY, THRESHOLD
 
-THRESHOLD = 4
-# A larger s is refused. The limit is so low that a mix-up of MeV and GeV, which changes s by a
-# factor of a million, always leaves the range.
-MAX_S = 1000
-# An error must be below this many degrees. With it, the interval of a phase shift would cover half
-# of the unitarity circle.
-MAX_ERROR = 45
 # Two particles of isospin 1 have at most this isospin. The limit also catches a row index called i.
 MAX_ISOSPIN = 2
 # Numbers that differ by less than this share are equal, up to the rounding of a change of units.
@@ -74,9 +69,11 @@ class _Reader:
         value = self._number(cells[self._layout.energy], "energy")
         root = value / float(mass or 1)
         s = root * abs(root) if column.is_root else root / float(mass or 1)
-        if THRESHOLD * (1 - ROUNDING) <= s <= MAX_S:
+        # A mix-up of MeV and GeV changes s by a factor of a million, and so leaves this range.
+        if THRESHOLD * (1 - ROUNDING) <= s <= HIGHEST_NAMED_ENERGY:
             return s
-        limit = f"above the limit {MAX_S}" if s > MAX_S else f"below the threshold {THRESHOLD}"
+        above, below = f"above the limit {HIGHEST_NAMED_ENERGY}", f"below the threshold {THRESHOLD}"
+        limit = above if s > THRESHOLD else below
         advice = "remove the row"
         if mass:
             advice += f", or check that phase_shifts.mass = {float(mass):.10g} has the unit of"
@@ -89,14 +86,28 @@ class _Reader:
         delta, error = self._interval(cells, series)
         if self._layout.unit != "radians":
             delta, error = math.radians(delta), math.radians(error)
-        if not 0 < error < math.radians(MAX_ERROR):
+        if not 0 < error < MOST_ERROR:
             name = "the error" if self._given.error is None else "phase_shifts.error"
             shown = f"{error:g} radians, or " * (self._layout.unit == "radians")
             raise ValueError(
                 f"{name} is {shown}{math.degrees(error):g} degrees, but must be above 0 and below "
-                f"{MAX_ERROR} degrees"
+                f"{math.degrees(MOST_ERROR):g} degrees"
             )
-        return Measurement(s, *self._wave(cells, series), delta, error)
+        wave = self._wave(cells, series)
+        self._require_elastic(cells, wave, 1 - math.sin(2 * error))
+        return Measurement(s, *wave, delta, error)
+
+    def _require_elastic(self, cells: list[str], wave: Wave, least: float) -> None:
+        """Refuse a row whose inelasticity |S_l| is below the `least` that its band allows."""
+        for column, cell in zip(self._columns, cells, strict=False):
+            is_of_wave = column.role == "inelasticity" and column.wave in (None, wave)
+            if is_of_wave and not _BLANK.fullmatch(cell):
+                eta = self._number(re.split(r"[±(]", cell)[0], "inelasticity")
+                if eta < least:
+                    raise ValueError(
+                        f"{column} is {eta:g}, but a band with this error demands |S_l| >= "
+                        f"{least:.3g}: remove the inelastic rows, or widen their errors"
+                    )
 
     def _interval(self, cells: list[str], series: dict[str, int]) -> tuple[float, float]:
         """Return the middle and the half-width of a phase shift, in the file's unit."""

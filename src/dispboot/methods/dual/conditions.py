@@ -1,12 +1,13 @@
 """What an outer bound makes of a question's conditions, and of waves at single energies.
 
-The bound is an integral over the energies. A condition at one energy, such as the value of a wave
-or a zero of S_l, has no weight in it. It is left out, which keeps the bound valid. A wave at one
-energy in the goal adds the most that its unitarity disc allows. No sum rule can improve on that,
-since a narrow resonance takes the wave anywhere on its circle.
+The bound is an integral over the energies. A condition at one energy, such as the value of a
+wave, has no weight in it, and we have no sum rule for a zero of S_l. Both are left out, which keeps
+the bound valid. A wave at one energy in the goal adds the most that its unitarity disc allows. No
+sum rule can improve on that, since a narrow resonance takes the wave anywhere on its circle.
 
-A condition on a range of energies replaces the term T of each wave that it confines by the largest
-v h + u r in the part of the disc that is left (`physics.bands`).
+A wave sqrt(1 - 4/s) a_l = r + i h adds v h + u r to a sum rule, where v and u are its weights in
+that rule. The bound takes the most that this can be in the unitarity disc. With a condition on a
+range of energies, it takes the most in the part of the disc that is left (`physics.bands`).
 """
 
 import math
@@ -75,7 +76,7 @@ def left_out(question: Question, theory: Theory) -> str:
     lone = [band.spin for band in question.confinement.bands if len(band.energies) == 1]
     names += (f"the one phase shift of spin {spin}" for spin in lone)
     listed = " and ".join(dict.fromkeys(names))
-    return listed and f"the outer bound leaves out {listed}, which no sum rule can use"
+    return listed and f"the outer bound leaves out {listed}, for lack of a sum rule"
 
 
 def _has_no_rule(observable: Observable, theory: Theory) -> bool:

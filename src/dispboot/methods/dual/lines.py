@@ -9,7 +9,8 @@ that are used. Rules refer to a line by its index, so their order matters:
 4. The *steep* central lines, if nt is large and no bound state spins. At high energy the steeper
    ones reach t < -4, where no line at fixed t can be used.
 
-`observables.lines_for` adds a line at the end for each point and each wave that is asked for.
+`observables.lines_for` adds a line at the end for each point and each wave that is asked for, and
+those of `near_forward` for the S wave's scattering length.
 """
 
 import math
@@ -36,6 +37,9 @@ _MOST_FIXED_ONLY, _STEEP_OFFSET = 10, 7
 # This is the range of -a of the steep lines. At low energy their z is imaginary, and from -a = 17
 # on their P_l would outgrow that of the highest t.
 _STEEP = (3, 15)
+# The lines of `near_forward` approach t = 0 by this ratio, down to this distance. Both values are
+# empirical: closer or denser lines take longer, and gain about a thousandth of the bound.
+_FORWARD_RATIO, _NEAREST_FORWARD = 5, 1e-4
 # The anchor is a point below the cut of every line. Certificates assume this value.
 _ANCHOR = Fraction(-64)
 
@@ -75,6 +79,17 @@ def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Li
         roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - _STEEP_OFFSET) // 2)
         slopes += [-_short(root**2) for root in roots]
     return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes))
+
+
+def near_forward(lines: Sequence[Line]) -> list[Line]:
+    """Return lines at fixed t between the forward line and the next of `lines_of`.
+
+    A line brings in Re M only from s = 4 - t on. So these give the sum rules a hold on the real
+    parts of the waves next to the threshold, which decide a scattering length.
+    """
+    first = float(-lines[1].t)
+    count = int(math.log(first / _NEAREST_FORWARD, _FORWARD_RATIO))
+    return [Line.of_fixed(_short(-first / _FORWARD_RATIO**k)) for k in range(1, count + 1)]
 
 
 def t_limit_of(lines: Sequence[Line]) -> Fraction:

@@ -15,7 +15,7 @@ from functools import singledispatch
 import gmpy2
 
 from dispboot.methods.dual.conditions import used_sums
-from dispboot.methods.dual.lines import Line, lines_of, t_limit_of
+from dispboot.methods.dual.lines import Line, lines_of, near_forward, t_limit_of
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import Kernel, Name, Rule, combined, null_names, value_rule
 from dispboot.physics.angular import exact_rule, of_scalar_poles
@@ -80,7 +80,9 @@ def lines_for(problem: DualProblem, observables: Sequence[Observable]) -> tuple[
     slopes = [j * max(_SLOPE_STEP, _LAST_SLOPE / count) for j in range(count, 0, -1)]
     fixed = {own.same_as.t for own in observables if isinstance(own, Point)}
     fixed |= {own.s for own in observables if isinstance(own, WaveBelow)}
-    return tuple(dict.fromkeys([*lines_of(problem, slopes), *map(Line.of_fixed, sorted(fixed))]))
+    lines = lines_of(problem, slopes)
+    near = near_forward(lines) if Length(0) in observables else []
+    return tuple(dict.fromkeys([*lines, *map(Line.of_fixed, sorted(fixed)), *near]))
 
 
 def null_names_for(
@@ -118,7 +120,7 @@ def pole_part(observable: Observable, particle: Particle) -> Fraction:
 def _taylor_rule(coefficient: Taylor, lines: Sequence[Line]) -> Rule:
     """Return the rule for the coefficient of sigma**m (s't'u')**n, which `Taylor` defines.
 
-    On the central line with the slope a, sigma = 2 x and s't'u' = -a x. There
+    With x = sigma / 2, a central line (`lines`) is a curve s't'u' = -a x. There
 
         M / coupling_unit = g0 + (2 g2 - a g3) x + (4 g4 - 2 a g5 + ...) x**2 + ...
 
@@ -165,7 +167,7 @@ def _length_rule(length: Length, lines: Sequence[Line]) -> Rule:
         32 pi factor length = (2 / pi) int dmu Im M(mu, 4) / mu**(l + 1).
 
     Im M rises with t, and so is no larger on the highest line. There the kernel "moment" has
-    nu = mu - 2 + t/2 in the place of mu, which is at least the `share` nu(4) / 4 of it.
+    nu = mu - 2 + t/2 in the place of mu, and nu / mu is at least `share` = nu(4) / 4.
     """
     if not length.spin:
         return rule_of_value(lines, THRESHOLD - _BELOW_THRESHOLD, Fraction(0))
