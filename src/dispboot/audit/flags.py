@@ -109,7 +109,7 @@ _EXPLANATIONS = {
         "use a mass of 1 or more",
     ),
     LOOSE_BOUND: _Explanation(
-        "it holds, but lies more than 0.2% outside what its search aimed at",
+        "it holds, but lies more than 0.2% from what its search aimed at",
         "try another nt or nmax",
     ),
     PAST_BOUND: _Explanation(

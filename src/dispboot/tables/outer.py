@@ -220,6 +220,8 @@ def _search_columns(finding: Finding) -> Row:
 
 
 def _looseness(finding: Finding) -> str:
+    if finding.excess < 0:
+        return f"rounding has misled its search by {percent_text(-finding.excess)}"
     return f"it lies {percent_text(finding.excess)} outside what its search aimed at"
 
 

@@ -153,3 +153,13 @@ def test_the_limit_does_not_follow_the_searchs_objective():
     sound, boasting = evaluate(functional), evaluate(replace(functional, objective=2.5))
     assert boasting.limit == pytest.approx(sound.limit, rel=1e-5)
     assert sound.closed and not boasting.closed
+
+
+def test_a_bound_far_inside_what_its_search_saw_holds_but_is_loose():
+    functional = found("g0")
+    sound, misled = (
+        evaluate(replace(functional, objective=x * functional.objective)) for x in (1, 1.1)
+    )
+    assert (
+        sound.closed and not misled.closed and misled.limit == pytest.approx(sound.limit, rel=1e-4)
+    )

@@ -21,7 +21,7 @@ from dispboot.methods.dual.rules import Rule
 from dispboot.physics.observables import Length
 from dispboot.solvers.program import Status
 
-# A bound whose excess is above this is flagged as loose. It is twice the loosest aim of a search.
+# A bound is flagged as loose if its |excess| is above this, twice the loosest aim of a search.
 _MOST_EXCESS = 2e-3
 # The integral aims for this relative error, which is small beside the aim of a search. It starts
 # with this many cells on each panel. Both values are empirical, and trade time against the error.
@@ -37,6 +37,7 @@ class Evaluation:
     `limit` bounds the question's goal from above, and includes the integral's `error`. `excess` is
     how far it lies above the search's objective, as a share of the scale that
     `functional.least_scale` defines. The bound is `closed` if that is small, and otherwise loose.
+    A negative excess of some size means that rounding has misled the search.
     The `reason` of a bound names any conditions that it has left out.
     """
 
@@ -69,7 +70,7 @@ def evaluate(functional: Functional) -> Evaluation:
         reason = "the functional's high waves are positive between its samples"
         return Evaluation(Status.FAILED, f"{reason}; try another nt or nmax")
     note = left_out(question, problem.theory)
-    return Evaluation(Status.OPTIMAL, note, limit, error, excess, excess <= _MOST_EXCESS)
+    return Evaluation(Status.OPTIMAL, note, limit, error, excess, abs(excess) <= _MOST_EXCESS)
 
 
 def _wrong_sign(functional: Functional, rule: Rule, bits: int) -> str:

@@ -8,9 +8,9 @@ that are used. Rules refer to a line by its index, so their order matters:
 3. The central lines with small slopes that g3, g5 and their like need, if those are asked for.
 4. The *steep* central lines, if nt is large and no bound state spins. At high energy the steeper
    ones reach t < -4, where no line at fixed t can be used.
+5. Lines at fixed t just below 0, if the S wave's scattering length is asked for.
 
-`observables.lines_for` adds a line at the end for each point and each wave that is asked for, and
-those of `near_forward` for the S wave's scattering length.
+`observables.lines_for` adds a line at the end for each point and each wave that is asked for.
 """
 
 import math
@@ -37,9 +37,12 @@ _MOST_FIXED_ONLY, _STEEP_OFFSET = 10, 7
 # This is the range of -a of the steep lines. At low energy their z is imaginary, and from -a = 17
 # on their P_l would outgrow that of the highest t.
 _STEEP = (3, 15)
-# The lines of `near_forward` approach t = 0 by this ratio, down to this distance. Both values are
+# The lines of the fifth group approach t = 0 by this ratio, down to this distance. Both values are
 # empirical: closer or denser lines take longer, and gain about a thousandth of the bound.
 _FORWARD_RATIO, _NEAREST_FORWARD = 5, 1e-4
+# Beside them there are at most this many steep lines. With six, the search's doubles no longer
+# resolve the functional at the energies where those become physical.
+_MOST_STEEP_AT_THRESHOLD = 3
 # The anchor is a point below the cut of every line. Certificates assume this value.
 _ANCHOR = Fraction(-64)
 
@@ -70,24 +73,31 @@ class Line(lines.Line):
         return 2 / (1 + q) - 1
 
 
-def lines_of(problem: DualProblem, central: Sequence[Fraction] = ()) -> tuple[Line, ...]:
-    """Return the lines in the module's order. `central` has the slopes a of the third group."""
+def lines_of(
+    problem: DualProblem, central: Sequence[Fraction] = (), at_threshold: bool = False
+) -> tuple[Line, ...]:
+    """Return the lines in the module's order. `central` has the slopes a of the third group.
+
+    The fifth group is there only if the rules are to resolve the amplitude `at_threshold`.
+    """
     nt, positive = problem.nt, _positive_nodes(problem)
     negative = [_short(-_LOWEST_T * math.sin(math.pi * j / (2 * nt - 2)) ** 2) for j in range(nt)]
     slopes = list(central)
     if nt > _MOST_FIXED_ONLY and not problem.theory.spinning:
-        roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), (nt - _STEEP_OFFSET) // 2)
+        count = min((nt - _STEEP_OFFSET) // 2, _MOST_STEEP_AT_THRESHOLD if at_threshold else nt)
+        roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), count)
         slopes += [-_short(root**2) for root in roots]
-    return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes))
+    near = _near_forward(negative[1]) if at_threshold else []
+    return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes), *near)
 
 
-def near_forward(lines: Sequence[Line]) -> list[Line]:
-    """Return lines at fixed t between the forward line and the next of `lines_of`.
+def _near_forward(next_t: Fraction) -> list[Line]:
+    """Return lines at fixed t between the forward line and the one at `next_t`.
 
     A line brings in Re M only from s = 4 - t on. So these give the sum rules a hold on the real
     parts of the waves next to the threshold, which decide a scattering length.
     """
-    first = float(-lines[1].t)
+    first = float(-next_t)
     count = int(math.log(first / _NEAREST_FORWARD, _FORWARD_RATIO))
     return [Line.of_fixed(_short(-first / _FORWARD_RATIO**k)) for k in range(1, count + 1)]
 

@@ -15,7 +15,7 @@ from functools import singledispatch
 import gmpy2
 
 from dispboot.methods.dual.conditions import used_sums
-from dispboot.methods.dual.lines import Line, lines_of, near_forward, t_limit_of
+from dispboot.methods.dual.lines import Line, lines_of, t_limit_of
 from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import Kernel, Name, Rule, combined, null_names, value_rule
 from dispboot.physics.angular import exact_rule, of_scalar_poles
@@ -80,9 +80,8 @@ def lines_for(problem: DualProblem, observables: Sequence[Observable]) -> tuple[
     slopes = [j * max(_SLOPE_STEP, _LAST_SLOPE / count) for j in range(count, 0, -1)]
     fixed = {own.same_as.t for own in observables if isinstance(own, Point)}
     fixed |= {own.s for own in observables if isinstance(own, WaveBelow)}
-    lines = lines_of(problem, slopes)
-    near = near_forward(lines) if Length(0) in observables else []
-    return tuple(dict.fromkeys([*lines, *map(Line.of_fixed, sorted(fixed)), *near]))
+    lines = lines_of(problem, slopes, Length(0) in observables)
+    return tuple(dict.fromkeys([*lines, *map(Line.of_fixed, sorted(fixed))]))
 
 
 def null_names_for(
