@@ -165,3 +165,10 @@ def test_it_compiles_without_a_package_and_fits_the_page(tmp_path, study_of):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-1500:]
+
+
+def test_the_conditions_that_no_scan_varies_are_stated_below_the_table(study_of):
+    keys = "fix: {g2: [0.1, 0.2], g3: {min: 0}}, cutoff: {s: 8, absorption: 0.5}"
+    table = table_of(study_of(f"truncation: {TINY}, bounds: max g0, {keys}"), [{}, {}])
+    stated = "g3 at least 0; an absorption of at most 0.5 below the cutoff; the cutoff at s = 8."
+    assert f"conditions: {stated}" in table

@@ -67,6 +67,24 @@ def variants_of(
     return [Variant(own, {key: columns[key] for key in varied}) for own, columns in variants]
 
 
+def shared_phrases(cases: Sequence[Conditions]) -> list[str]:
+    """Return in words each condition that all these cases have."""
+    first, *others = (list(_phrases(conditions)) for conditions in cases)
+    return [phrase for phrase in first if all(phrase in own for own in others)]
+
+
+def _phrases(conditions: Conditions) -> Iterator[str]:
+    yield from (f"{own} = {exact_text(value)}" for own, value in conditions.fixed.items())
+    for own, sign, value in conditions.limits:
+        yield f"{own} at {'most' if sign > 0 else 'least'} {exact_text(value)}"
+    if cutoff := conditions.confinement.cutoff:
+        yield f"an absorption of at most {exact_text(cutoff.absorption)} below the cutoff"
+        yield f"the cutoff at s = {exact_text(cutoff.s)}"
+    for spin, mass, width in conditions.resonances:
+        yield f"a resonance of spin {spin}, mass {exact_text(mass)} and width {exact_text(width)}"
+    yield from (f"measured phase shifts of spin {b.spin}" for b in conditions.confinement.bands)
+
+
 def _lists(
     fix: Mapping[str, Held], words: Vocabulary
 ) -> Iterator[tuple[tuple[Quantity, str], list[Fraction]]]:

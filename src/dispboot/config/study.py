@@ -15,7 +15,7 @@ from dispboot.config.cases import (
     sizes_beside,
     with_scans,
 )
-from dispboot.config.conditions import phase_shift_table, variants_of
+from dispboot.config.conditions import phase_shift_table, shared_phrases, variants_of
 from dispboot.config.ladder import MAX_CASES as MAX_LADDER_CASES
 from dispboot.config.ladder import Ladder, Rungs, climbs, with_defaults
 from dispboot.config.overlay import Curve
@@ -138,11 +138,19 @@ class Study:
         return curves
 
     @property
+    def shared_conditions(self) -> str:
+        """Return in words the conditions that no scan varies, or "" if there are none."""
+        return "; ".join(shared_phrases([case.conditions for case in self.cases]))
+
+    @property
     def reading_lines(self) -> list[str]:
-        """Return the lines that tell the user what was read from overlays and phase shifts."""
-        measured = self.phase_shifts.lines() if self.phase_shifts else []
+        """Return the lines that tell the user what was read from overlays and as conditions."""
+        held = [f"conditions of {self.name}: {self.shared_conditions}"] * bool(
+            self.shared_conditions
+        )
+        measured = [" ".join(self.phase_shifts.lines())] if self.phase_shifts else []
         lines = [line for label, curve in self.overlays.items() for line in curve.lines(label)]
-        return lines + [f"phase shifts of {self.name}: {line}" for line in measured]
+        return lines + held + [f"phase shifts of {self.name}: {line}" for line in measured]
 
     @property
     def analysis_settings(self) -> AnalysisSettings:

@@ -69,6 +69,8 @@ class Footnotes:
         """Yield a note on each side that has a number, and then one on each mark of doubt."""
         if not self._study.goals:
             yield "The rows are the ends of the two axes of the allowed region."
+        if conditions := self._study.shared_conditions:
+            yield f"Every row has these conditions: {latex_text(conditions)}."
         for side in (side for side, numbers in self._numbers.items() if numbers):
             yield " ".join([_MEANINGS[side], *self._certainty(side), *self._truncations(side)])
         if self._has_infeasible:
