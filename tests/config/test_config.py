@@ -272,7 +272,7 @@ MISTAKES = [
     (study(bounds=""), 2, "", "nothing to do"),
     (study("fix: {g1: 0}"), 5, "fix", "unknown observable 'g1'"),
     (study("fix: {g2: 0,5}"), 5, "fix", "write decimals with a point"),
-    (study("fix:", "  g2: 0,5"), 6, "fix.g2.value", "write decimals with a point"),
+    (study("fix:", "  g2: 0,5"), 6, "fix.g2", "write decimals with a point"),
     (study("fix: {g2: 0, G2: 1}"), 5, "fix", "fixed twice"),
     (study("fix: {g2: 0}", "boundary: {}"), 6, "boundary.axes", "cannot also be fixed"),
     (study("boundary: {axes: [g0, g0]}"), 5, "boundary.axes", "must differ"),

@@ -42,7 +42,9 @@ class Document:
         """Return an error of one line that names the file, the place and the cause."""
         written = _as_written(self.data, place) if self.data else place
         line = f", line {self.lines[written]}" if written and written in self.lines else ""
-        keys = ".".join(key for key in place if isinstance(key, str))
+        # The value of an entry of `fix` usually stands alone, and then its key is not named.
+        named = (key for key in place if key != "value" or key in written)
+        keys = ".".join(key for key in named if isinstance(key, str))
         message = f"{self.name}{line}: {keys + ': ' if keys else ''}{cause}"
         return ConfigError(" ".join(message.splitlines()))
 
