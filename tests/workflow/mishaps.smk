@@ -12,7 +12,8 @@ FIRST_TIME = "[ $(wc -l <attempts/$name) = 1 ]"
 RUN_OUT = "until scontrol update JobId=$SLURM_JOB_ID EndTime=now+1; do :; done; sleep 600"
 WAIT = "until [ -e go ]; do sleep 0.1; done"
 JOBS = {
-    "early": dict(group="first"),
+    # Snakemake's own processes can pass 250 MB, and that kill would use up this group's one retry.
+    "early": dict(group="first", mem_mb=400),
     "broken": dict(group="first", needs="early", does="echo 'error: a bad input'; false"),
     "downstream": dict(group="first", needs="broken"),
     "sibling": dict(group="first", needs="early"),

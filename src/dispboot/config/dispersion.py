@@ -4,7 +4,7 @@ Several defaults depend on the bound states or on the sizes, so they are chosen 
 and not in `schema`. `physics.dispersion` states the two kinds of relation.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -37,7 +37,7 @@ def dispersive_variants(entry: StudyEntry) -> list[Callable[..., DispersiveProbl
     is_power_unused = given.chosen_grid == "auto" and given.power != DispersiveProblem.power
     cause = "grid: auto has no power: leave out one of the two"
     require(not is_power_unused, "dispersion.power", cause)
-    windows: list[Fraction | None] = list(given.t_window or [None])
+    windows: Sequence[Fraction | None] = given.t_window or (None,)
     choices = product(given.chosen_subtractions, _orders(given), windows)
     return [partial(_problem, entry, *choice) for choice in choices]
 
