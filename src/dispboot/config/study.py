@@ -145,12 +145,12 @@ class Study:
     @property
     def reading_lines(self) -> list[str]:
         """Return the lines that tell the user what was read from overlays and as conditions."""
-        held = [f"conditions of {self.name}: {self.shared_conditions}"] * bool(
-            self.shared_conditions
-        )
-        measured = [" ".join(self.phase_shifts.lines())] if self.phase_shifts else []
         lines = [line for label, curve in self.overlays.items() for line in curve.lines(label)]
-        return lines + held + [f"phase shifts of {self.name}: {line}" for line in measured]
+        if conditions := self.shared_conditions:
+            lines.append(f"conditions of {self.name}: {conditions}")
+        if self.phase_shifts:
+            lines.append(f"phase shifts of {self.name}: {' '.join(self.phase_shifts.lines())}")
+        return lines
 
     @property
     def analysis_settings(self) -> AnalysisSettings:

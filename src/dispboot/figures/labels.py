@@ -7,15 +7,9 @@ import pandas as pd
 from dispboot.figures.style import plain
 from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Combination, Coupling, Observable, Quantity, quantity_named
+from dispboot.tables.headings import SIZE_SYMBOLS
 
-_SYMBOLS = {
-    "lmax": r"$\ell_\mathrm{max}$",
-    "kmax": r"$k_\mathrm{max}$",
-    "smax": r"$s_\mathrm{max}$",
-    "nmax": r"$N_\mathrm{max}$",
-    "nt": r"$N_t$",
-    "ns": r"$N_s$",
-    "nlin": r"$N'_s$",
+_SYMBOLS = SIZE_SYMBOLS | {
     "order": "subtraction order $2r$",
     "t_window": r"$t_\mathrm{max}$",
     "cutoff_s": r"cutoff $s$",

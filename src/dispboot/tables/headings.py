@@ -7,7 +7,8 @@ from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Combination, Coupling, Observable, Quantity, quantity_named
 from dispboot.tables.latex import latex_text
 
-_HEADINGS = {
+# The figures name the sizes of a truncation by these symbols too.
+SIZE_SYMBOLS = {
     "lmax": r"$\ell_\mathrm{max}$",
     "kmax": r"$k_\mathrm{max}$",
     "smax": r"$s_\mathrm{max}$",
@@ -15,6 +16,8 @@ _HEADINGS = {
     "nt": r"$N_t$",
     "ns": r"$N_s$",
     "nlin": r"$N'_s$",
+}
+_HEADINGS = SIZE_SYMBOLS | {
     "order": "order $2r$",
     "t_window": r"$t_\mathrm{window}$",
     "cutoff_s": r"$s_\mathrm{cutoff}$",

@@ -95,7 +95,12 @@ def check_residues(lines: list[Line], weights: Terms) -> None:
 
 
 def _add_residues(residues: _Residues, line: Line, poles: Poles) -> None:
-    """At x_r, w = 0. So F has the residue `anchor` there, and each difference minus its weight."""
+    """Add to `residues` the weight with which each simple pole of a kernel picks out M~(x, y).
+
+    A difference of poles, weight (1 / (x - x_k) - 1 / (x - x_r)), has the residue `weight` at x_k,
+    and the opposite one at the subtraction point x_r. The kernel's part F, which `kernels` defines,
+    has the residue `anchor` at x_r.
+    """
     at_anchor = poles.anchor - sum(weight for _, weight in poles.differences)
     for x, weight in [(ANCHOR, at_anchor), *poles.differences]:
         residues[x, line.c - line.a * x, 0, 0] += weight

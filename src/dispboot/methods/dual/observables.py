@@ -149,7 +149,11 @@ def _point_rule(point: Point, lines: Sequence[Line]) -> Rule:
 
 @sum_rule.register
 def _wave_rule(wave: WaveBelow, lines: Sequence[Line]) -> Rule:
-    """By crossing, the integral over the angle is one along the line of fixed t = `wave.s`."""
+    """Return the rule for a_l(s) below the threshold, less the scalar poles.
+
+    The integral over the angle in (2.10) is a weighted sum of values M(s, t). Since
+    M(s, t) = M(t, s), they all lie on the one line whose fixed momentum transfer is the wave's s.
+    """
     rule = exact_rule(t_limit_of(lines), wave).items()
     return combined(
         *((COUPLING_UNIT_OVER_PI * w, rule_of_value(lines, t, wave.s)) for t, w in rule)
