@@ -10,7 +10,7 @@ from problems import rows_of
 from reaches import inner_problem
 from stored_solutions import PROBLEMS
 
-from dispboot.methods.inner.ansatz import Ansatz
+from dispboot.methods.inner.ansatz import Ansatz, ExactRows
 from dispboot.methods.observables import row_of
 from dispboot.physics.observables import Length, Taylor, ThresholdPole, WavePart, observable_named
 from dispboot.physics.theory import Particle, Theory
@@ -105,7 +105,7 @@ def test_a_pole_at_the_threshold_is_seen():
 
 
 ANSATZE = {
-    "inner": lambda: Ansatz(inner_problem(4, 3)),
+    "inner": lambda: ExactRows(Ansatz(inner_problem(4, 3))),
     **{kind: lambda kind=kind: rows_of(PROBLEMS[kind]) for kind in ("tied", "rho", "spinning")},
 }
 

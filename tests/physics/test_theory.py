@@ -1,7 +1,6 @@
 """A theory's waves, and the names of quantities."""
 
 import random
-from fractions import Fraction
 
 import pytest
 
@@ -16,29 +15,24 @@ from dispboot.physics.observables import (
     quantity_named,
     sum_of,
 )
-from dispboot.physics.theory import Channel, Theory
+from dispboot.physics.theory import Theory
 
-# The isospins of two pions, with their textbook s-u crossing matrix.
-_MATRIX = ("1/3 -1 5/3", "-1/3 1/2 5/6", "1/3 1/2 1/6")
-PIONS = Theory(
-    channels=(Channel("0"), Channel("1", -1), Channel("2")),
-    crossing=tuple(tuple(map(Fraction, row.split())) for row in _MATRIX),
-)
+PIONS = Theory(flavours=3)
 
 
 def test_one_scalar_has_even_spins_and_an_antisymmetric_channel_odd_ones():
     assert [wave.spin for wave in Theory().waves(6)] == [0, 2, 4, 6]
-    waves = [(wave.channel.name, wave.spin) for wave in PIONS.waves(3)]
-    assert waves == [("0", 0), ("0", 2), ("1", 1), ("1", 3), ("2", 0), ("2", 2)]
+    waves = [(wave.channel.isospin, wave.spin) for wave in PIONS.waves(3)]
+    assert waves == [(0, 0), (0, 2), (1, 1), (1, 3), (2, 0), (2, 2)]
     assert PIONS.has_spin(1) and not Theory().has_spin(1)
 
 
-@pytest.mark.parametrize("kind", PROBLEM_TYPES.values())
-def test_a_method_refuses_a_theory_with_several_channels(kind):
-    problem = kind(theory=PIONS, **dict.fromkeys(kind.sizes, 8))
+@pytest.mark.parametrize("method", ["dispersion", "rho"])
+def test_an_estimate_refuses_a_theory_with_flavours(method):
+    kind = PROBLEM_TYPES[method]
     with pytest.raises(Refusal) as refused:
-        method_of(problem).check()
-    assert "needs one amplitude" in refused.value.cause
+        method_of(kind(theory=PIONS, **dict.fromkeys(kind.sizes, 8))).check()
+    assert "serves one scalar only" in refused.value.cause
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,7 +10,7 @@ from dispboot.physics.questions import Conditions
 # bounds.csv and boundary.csv have these sizes as columns, in this order, whatever the method.
 TRUNCATION_COLUMNS = ("lmax", "kmax", "smax", "ns", "nlin")
 # A column that starts with one of these changes the question itself, and so its true answer.
-PHYSICAL_SETTINGS = ("mass2_", "fix_", "min_", "max_", "cutoff_")
+PHYSICAL_SETTINGS = ("flavours", "mass2_", "fix_", "min_", "max_", "cutoff_")
 # These stand between a quantity and its value, by the first word of their column.
 RELATIONS = {"fix": "=", "min": ">=", "max": "<="}
 

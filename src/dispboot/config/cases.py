@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, product, starmap
 from typing import Any
 
 from dispboot.config.case import Case
@@ -62,19 +62,20 @@ def cases_of(entry: StudyEntry) -> list[Case]:
 
 
 def settings_of(entry: StudyEntry, truncations: int, most: int) -> list[tuple[Theory, Maker]]:
-    """Return the theory and the maker of problems for each choice of the masses and the relation.
+    """Return the theory and the maker of problems for each choice of N, masses and relation.
 
     Each has so many `truncations`, and a study that would have more than `most` cases is refused.
     """
     variants = _variants(entry, PROBLEM_TYPES[entry.method])
     require(len(entry.particles) <= MAX_PARTICLES, "particles", f"the limit is {MAX_PARTICLES}")
     states = [_states(name, particle) for name, particle in entry.particles.items()]
-    count = truncations * len(variants) * math.prod(map(len, states))
+    count = truncations * len(variants) * len(entry.flavours) * math.prod(map(len, states))
     require(count <= most, "", f"the lists make {count} cases, and the limit is {most}")
     precision = entry.precision.model_dump(exclude_none=True)
+    theories = starmap(_theory, product(entry.flavours, product(*states)))
     return [
         (theory, partial(variant, theory=theory, **precision))
-        for variant, theory in product(variants, map(_theory, product(*states)))
+        for variant, theory in product(variants, theories)
     ]
 
 
@@ -95,20 +96,20 @@ def with_scans(
 ) -> list[Case]:
     """Return each case under each of the conditions, and for each nt of `dual` if it lists several.
 
-    A list of t windows has made cases already, and only gets its column here.
+    The flavours and a list of t windows have made cases already, and only get their columns here.
     """
     nts = entry.dual.nt if entry.dual else []
     columns: list[dict[str, float]] = [{"nt": nt} for nt in nts] if len(nts) > 1 else [{}]
     count = len(cases) * len(variants) * len(columns)
     require(count <= most, "", f"the lists make {count} cases, and the limit is {most}")
     windows = ["t_window"] * (len(entry.dispersion.t_window or ()) > 1)
+
+    def made(case: Case) -> dict[str, float]:
+        flavours = {"flavours": case.problem.theory.flavours} if entry.flavours != [1] else {}
+        return flavours | {key: case.choices[key] for key in windows}
+
     return [
-        Case(
-            c.problem,
-            c.name,
-            v.conditions,
-            (*((k, c.choices[k]) for k in windows), *(v.columns | own).items()),
-        )
+        Case(c.problem, c.name, v.conditions, tuple((made(c) | v.columns | own).items()))
         for c, v, own in product(cases, variants, columns)
     ]
 
@@ -161,9 +162,9 @@ def _states(name: str, particle: ParticleEntry) -> list[Particle]:
     return [Particle(name, mass2, particle.spin) for mass2 in masses2]
 
 
-def _theory(particles: tuple[Particle, ...]) -> Theory:
+def _theory(flavours: int, particles: tuple[Particle, ...]) -> Theory:
     """Return the theory with these bound states, or refuse them if it cannot have them."""
-    theory = Theory(particles)
+    theory = Theory(particles, flavours)
     for b in particles:
         place, cause = f"particles.{b.name}", f"the spin must be even; got odd spin {b.spin}"
         require(theory.has_spin(b.spin), f"{place}.spin", cause)

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dispboot.config.phase_shifts import PhaseShiftTable, read_phase_shifts
-from dispboot.config.questions import Vocabulary, require_independent
+from dispboot.config.questions import Vocabulary
 from dispboot.config.schema import CutoffEntry, Held, ResonanceEntry, StudyEntry
 from dispboot.errors import ConfigError, Refusal, require
 from dispboot.exact import exact_text
 from dispboot.physics.bands import Band, Confinement, Cutoff
+from dispboot.physics.flavours import wave_words
 from dispboot.physics.kinematics import HIGHEST_NAMED_ENERGY, THRESHOLD
 from dispboot.physics.observables import Quantity
 from dispboot.physics.questions import Conditions, Limit, Resonance
@@ -48,12 +49,12 @@ def variants_of(
     entry: StudyEntry, words: Vocabulary, table: PhaseShiftTable | None, most: int
 ) -> list[Variant]:
     """Return the conditions for each combination of the lists. More than `most` are refused."""
-    theory, lists = words.theories[0], dict(_lists(entry.fix, words))
+    theories, lists = words.theories, dict(_lists(entry.fix, words))
     cutoffs = _cutoffs(entry.cutoff)
     count = len(cutoffs) * math.prod(map(len, lists.values()))
     require(count <= most, "", f"the lists make too many cases: the conditions alone make {count}")
-    resonances = _resonances(entry.resonances, theory)
-    bands = _bands(table, theory) if table else ()
+    resonances = _resonances(entry.resonances, theories)
+    bands = _bands(table, theories) if table else ()
     variants = []
     for values, cutoff in product(product(*lists.values()), cutoffs):
         given = dict(zip(lists, values, strict=True))
@@ -80,9 +81,11 @@ def _phrases(conditions: Conditions) -> Iterator[str]:
     if cutoff := conditions.confinement.cutoff:
         yield f"an absorption of at most {exact_text(cutoff.absorption)} below the cutoff"
         yield f"the cutoff at s = {exact_text(cutoff.s)}"
-    for spin, mass, width in conditions.resonances:
-        yield f"a resonance of spin {spin}, mass {exact_text(mass)} and width {exact_text(width)}"
-    yield from (f"measured phase shifts of spin {b.spin}" for b in conditions.confinement.bands)
+    for spin, mass, width, isospin in conditions.resonances:
+        wave = wave_words(spin, isospin).replace(" and", ",")
+        yield f"a resonance of {wave}, mass {exact_text(mass)} and width {exact_text(width)}"
+    for band in conditions.confinement.bands:
+        yield f"measured phase shifts of {wave_words(band.spin, band.isospin)}"
 
 
 def _lists(
@@ -103,7 +106,7 @@ def _lists(
         if held.min and held.max:
             require(max(held.min) < min(held.max), "fix", f"the min of {own} must be below its max")
         if held.value:
-            require_independent(fixed, own)
+            words.require_independent(fixed, own)
             fixed.append(own)
         yield from (((own, key), values) for key, values in lists.items())
 
@@ -121,11 +124,15 @@ def _cutoffs(entries: Sequence[CutoffEntry]) -> Sequence[Cutoff | None]:
     return cutoffs or [None]
 
 
-def _resonances(entries: Mapping[str, ResonanceEntry], theory: Theory) -> tuple[Resonance, ...]:
+def _resonances(
+    entries: Mapping[str, ResonanceEntry], theories: Sequence[Theory]
+) -> tuple[Resonance, ...]:
     found: dict[Resonance, str] = {}
     for name, given in entries.items():
-        place, own = f"resonances.{name}", Resonance(given.spin, given.mass, given.width)
-        require(not (cause := theory.lack_of_wave(own.spin)), f"{place}.spin", cause)
+        place = f"resonances.{name}"
+        key = "spin" if given.isospin is None else "isospin"
+        isospin = _isospin(given.spin, given.isospin, theories, f"{place}.{key}")
+        own = Resonance(given.spin, given.mass, given.width, isospin)
         cause = (
             "in units of the scattered particle's mass, give a mass above 2 and up to "
             f"{math.isqrt(HIGHEST_NAMED_ENERGY)}; a lighter state belongs under particles"
@@ -138,15 +145,30 @@ def _resonances(entries: Mapping[str, ResonanceEntry], theory: Theory) -> tuple[
     return tuple(found)
 
 
-def _bands(table: PhaseShiftTable, theory: Theory) -> tuple[Band, ...]:
-    """Return a band for each wave of a table."""
-    isospins = {own.isospin for own in table.measurements}
-    cause = "the table has isospins other than 0, and this study has only one kind of scalar"
-    require(isospins <= {None, 0}, "phase_shifts", cause)
+def _bands(table: PhaseShiftTable, theories: Sequence[Theory]) -> tuple[Band, ...]:
+    """Return a band for each wave of a table. One scalar's table may give the isospin 0."""
+    has_flavours = any(theory.has_flavours for theory in theories)
+    cause = "the table has isospins other than 0, and one scalar has none: give flavours"
+    require(
+        has_flavours or not any(own.isospin for own in table.measurements), "phase_shifts", cause
+    )
     bands = []
-    for spin, rows in groupby(table.measurements, lambda own: own.spin):
-        require(not (cause := theory.lack_of_wave(spin)), "phase_shifts", cause)
-        bands.append(
-            Band(spin, *zip(*((own.s, own.delta, own.error) for own in rows), strict=True))
+    for (spin, given), rows in groupby(table.measurements, lambda own: (own.spin, own.isospin)):
+        isospin = _isospin(spin, given if has_flavours else None, theories, "phase_shifts")
+        energies, shifts, errors = zip(
+            *((own.s, own.delta, own.error) for own in rows), strict=True
         )
+        bands.append(Band(spin, energies, shifts, errors, isospin))
     return tuple(bands)
+
+
+def _isospin(spin: int, given: int | None, theories: Sequence[Theory], place: str) -> int | None:
+    """Return the isospin of a wave that all the theories have, or refuse the key `place`.
+
+    With flavours an odd spin has the isospin 1, which therefore need not be given.
+    """
+    is_implied = given is None and spin % 2 and any(own.has_flavours for own in theories)
+    isospin = 1 if is_implied else given
+    for cause in filter(None, (own.lack_of_wave(spin, isospin) for own in theories)):
+        raise Refusal(place, cause)
+    return isospin

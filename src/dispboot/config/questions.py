@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from typing import Literal
 
 from flint import fmpq, fmpq_mat
 
-from dispboot.config.calls import CALL, FORMS, called
+from dispboot.config.calls import CALL, called, forms
 from dispboot.config.expressions import Unparsed, parse
 from dispboot.config.text import plain_typography
 from dispboot.config.types import suggestion
@@ -38,6 +40,8 @@ class Vocabulary:
         self.theories = list(dict.fromkeys(theories))
         reported = [theory.observables for theory in self.theories]
         self._known = {o.name: o for o in reported[0] if all(o in own for own in reported)}
+        self._has_flavours = any(theory.has_flavours for theory in self.theories)
+        self._choices = [*self._known, *forms(self._has_flavours)]
         self._spellings: dict[frozenset, Quantity] = {}
 
     def axes(self, words: Sequence[str], conditions: Conditions) -> Axes:
@@ -48,14 +52,14 @@ class Vocabulary:
         require(not {first, second} & set(fixed), place, "an axis cannot also be fixed")
         given = f", given {_listed(fixed)}" if fixed else ""
         cause = f"{first} and {second} are not independent{given}, so their region is a line"
-        require(_are_independent([*fixed, first, second]), place, cause)
+        require(self._are_independent([*fixed, first, second]), place, cause)
         return first, second
 
     def goal(self, text: str) -> Goal:
         """Return the goal that a text such as `max g0` or `Minimise (g0 + 8 g2)` means."""
         found = re.fullmatch(r"[\s(]*([a-z]+)\b(.*\w.*)", plain_typography(text), re.I | re.S)
         if not found or found[1].lower() not in _SENSES:
-            choices = f"one of {', '.join([*self._known, *FORMS])}, or a linear combination"
+            choices = f"one of {', '.join(self._choices)}, or a linear combination"
             raise Refusal("bounds", f"unknown goal {text!r}; write max or min, then {choices}")
         sense, rest = _SENSES[found[1].lower()], found[2]
         # A goal of one word, as in max(g0), is first tried as the name of an observable.
@@ -93,9 +97,10 @@ class Vocabulary:
             return self._known.get(bare) or self._known[loose[0]]
         # The word may still name an observable that solutions do not all report. It cannot be a
         # coupling, since every coupling of the study is among the known ones.
-        found = called(bare, place) or find_observable(bare) or find_observable(bare.lower())
+        found = called(bare, place, self._has_flavours)
+        found = found or find_observable(bare) or find_observable(bare.lower())
         if not found or isinstance(found, Coupling) or found.is_auxiliary:
-            hint = suggestion(bare, [*self._known, *FORMS])
+            hint = suggestion(bare, self._choices)
             if re.fullmatch(r"g_?([6-9]|[1-9]\d+)", bare, re.IGNORECASE):
                 hint = "beyond g5, write g(m, n) for the coefficient of sigma^m (s't'u')^n"
             raise Refusal(place, f"unknown {what or f'observable {word!r}'}; {hint}")
@@ -103,22 +108,26 @@ class Vocabulary:
             raise Refusal(place, cause)
         return found
 
+    def require_independent(self, fixed: Sequence[Quantity], further: Quantity) -> None:
+        """Refuse to hold a further quantity whose value follows from those that are held."""
+        cause = f"{further} follows from {_listed(fixed)}, so leave one of them out"
+        require(self._are_independent([*fixed, further]), "fix", cause)
 
-def require_independent(fixed: Sequence[Quantity], further: Quantity) -> None:
-    """Refuse to hold a further quantity whose value follows from those that are held."""
-    cause = f"{further} follows from {_listed(fixed)}, so leave one of them out"
-    require(_are_independent([*fixed, further]), "fix", cause)
+    def _are_independent(self, quantities: Sequence[Quantity]) -> bool:
+        return all(_rank(quantities, own.flavours) == len(quantities) for own in self.theories)
 
 
-def _are_independent(quantities: Sequence[Quantity]) -> bool:
-    """Tell whether the quantities are linearly independent, in exact arithmetic."""
-    columns = {observable.same_as for own in quantities for observable in own.terms}
-    sums = (
-        [sum(c for term, c in own.terms.items() if term.same_as == column) for column in columns]
-        for own in quantities
-    )
-    rows = [[fmpq(*entry.as_integer_ratio()) for entry in row] for row in sums]
-    return fmpq_mat(rows).rank() == len(quantities)
+def _rank(quantities: Sequence[Quantity], flavours: int) -> int:
+    """Return how many of the quantities are linearly independent, in exact arithmetic."""
+    sums: list[defaultdict[Observable, Fraction]] = [defaultdict(Fraction) for _ in quantities]
+    for total, quantity in zip(sums, quantities, strict=True):
+        for term, coefficient in quantity.terms.items():
+            for own, weight in term.reduced(flavours).items():
+                total[own] += coefficient * weight
+    columns = {own for total in sums for own in total}
+    return fmpq_mat(
+        [[fmpq(*total[c].as_integer_ratio()) for c in columns] for total in sums]
+    ).rank()
 
 
 def _loosely(name: str) -> str:

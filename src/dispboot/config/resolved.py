@@ -73,6 +73,8 @@ def _written_out(study: Study) -> dict[str, Any]:
             entry["dispersion"]["t_window"] = exact_text(problems[0].t_window)
         if isinstance(relation := problems[0].relation, TwiceSubtracted):
             entry["dispersion"]["point"] = list(map(exact_text, relation.point))
+    if study.entry.flavours == [1]:
+        del entry["flavours"]
     if not study.has_amplitudes:
         del entry["analysis"]
     # The keys are put back in the order of the schema.

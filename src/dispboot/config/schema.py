@@ -247,6 +247,8 @@ class ResonanceEntry(Section):
 
     spin: Degree = 0
     """The spin of its wave."""
+    isospin: Degree | None = None
+    """The isospin of its wave, in a study with flavours. An odd spin has 1 by default."""
     mass: Exact
     """The mass, which is above 2."""
     width: Exact
@@ -334,8 +336,10 @@ class StudyEntry(Section):
 
     `dispersion` is the paper's, `rho` is a [crossing-symmetric ansatz](analyses.md#the-rho-method)
     without a dispersion relation, `dual` gives [outer bounds](dual.md), and `inner` gives
-    [inner bounds](inner.md).
+    [inner bounds](inner.md). With flavours the default is `inner`, with an outer bound beside it.
     """
+    flavours: Several[Annotated[Whole, Field(ge=1, le=1000)]] = [1]
+    """The number N of scalars in [a vector of O(N)](flavours.md), up to 1,000. Pions have 3."""
     truncation: dict[str, Truncation] | None = None
     """A truncation, a list of them, or a mapping from names to them.
 

@@ -16,6 +16,7 @@ from dispboot.config.cases import (
     with_scans,
 )
 from dispboot.config.conditions import phase_shift_table, shared_phrases, variants_of
+from dispboot.config.flavours import with_flavours
 from dispboot.config.ladder import MAX_CASES as MAX_LADDER_CASES
 from dispboot.config.ladder import Ladder, Rungs, climbs, with_defaults
 from dispboot.config.overlay import Curve
@@ -166,6 +167,7 @@ class Study:
 
 def resolve(name: str, entry: StudyEntry) -> Study:
     """Return the checked study of an entry, or raise a `Refusal`. `load` adds its overlays."""
+    entry = with_flavours(entry)
     entry = with_defaults(entry) if (has_ladder := climbs(entry)) else entry
     if (side := PROBLEM_TYPES[entry.method].side) is Side.OUTER:
         _refuse_what_needs_amplitudes(entry)
@@ -259,9 +261,8 @@ def _check_extras(study: Study) -> None:
     for problem in (own for own in study.sides[study.side] if isinstance(own, AmplitudeProblem)):
         for spin in settings.spins or ():
             highest = "lmax" if study.estimates else problem.highest_spin
-            require(
-                spin in problem.spins, "analysis.spins", f"spin {spin} is odd or above {highest}"
-            )
+            cause = f"spin {spin} is {'odd or ' * (not problem.theory.has_flavours)}above {highest}"
+            require(spin in problem.spins, "analysis.spins", cause)
         for t in settings.t or ():
             limit = float(problem.theory.t_limit)
             require(abs(t) < limit, "analysis.t", f"t must lie between -{limit:g} and {limit:g}")

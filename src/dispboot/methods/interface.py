@@ -13,6 +13,7 @@ from dispboot.methods.observables import has_row
 from dispboot.methods.problem import PrimalProblem, Problem
 from dispboot.methods.rows import ProblemRows
 from dispboot.physics.bands import Confinement
+from dispboot.physics.flavours import Orders
 from dispboot.physics.observables import Observable, WavePart
 from dispboot.physics.questions import Conditions, Question
 from dispboot.precision.fixed import Fixed
@@ -59,8 +60,11 @@ class Method(ABC):
 
     def check(self) -> None:
         """Raise a `Refusal` if the method cannot take its problem."""
-        cause = f"method {self.problem.method} needs one amplitude, symmetric in s, t and u"
-        require(self.problem.theory.is_fully_symmetric, "method", cause)
+        problem, theory = self.problem, self.problem.theory
+        cause = f"method {problem.method} serves one scalar only, and no flavours"
+        require(problem.serves_flavours or not theory.has_flavours, "method", cause)
+        cause = "bound states are not served together with flavours"
+        require(not (theory.particles and theory.has_flavours), "particles", cause)
 
     @abstractmethod
     def serves(self, observable: Observable) -> bool:
@@ -118,6 +122,12 @@ class AmplitudeMethod(Method):
     @abstractmethod
     def t_range(self, s_max: float) -> tuple[float, float]:
         """Return the range of t in which that amplitude is reliable, for |s| up to `s_max`."""
+
+    def in_orders(
+        self, unknowns: Fixed, orders: Orders
+    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """Return any other amplitude of a solution with flavours, as `amplitude` returns M."""
+        raise NotImplementedError
 
     def t_nodes(self) -> list[Fraction]:
         """Return the t at which its dispersion relation is imposed, if it has one."""

@@ -1,6 +1,7 @@
 """Each observable as a row over the unknowns of an ansatz. These serve every ansatz.
 
-The observable of a solution is its row times the solution's unknowns.
+The observable of a solution is its row times the solution's unknowns. With flavours, the rows must
+be those of the amplitude that `Observable.orders` names, which then stands for M below.
 """
 
 import math
@@ -40,9 +41,13 @@ class AmplitudeRows(Protocol):
     """An ansatz with `size` unknowns, of which the last are the squared couplings `positive`."""
 
     bits: int
-    size: int
-    theory: Theory
     has_higher_threshold_poles: bool  # whether a wave above the S wave can lack a scattering length
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def theory(self) -> Theory: ...
 
     @property
     def positive(self) -> Sequence[str]: ...
@@ -92,7 +97,7 @@ def _taylor_rows(coefficients: tuple[Taylor, ...], rows: AmplitudeRows) -> Fixed
 
 @row_of.register
 def _point_row(point: Point, rows: AmplitudeRows) -> Fixed:
-    s, t = point.same_as.s, point.same_as.t
+    s, t = point.nearest_forward if point.letter == "M" else (point.s, point.t)
     (regular,) = rows.amplitude(rows.bits, {t: [s]})
     return regular + _of_scalars(rows, [scalar_poles(m, s, t) for m in _masses2(rows)])
 

@@ -35,6 +35,7 @@ class Problem:
     side: ClassVar[Side]
     sizes: ClassVar[tuple[str, ...]]  # the settings that a config gives under `truncation`
     default_sizes: ClassVar[dict[str, int]] = {}
+    serves_flavours: ClassVar[bool] = False
 
     theory: Theory = Theory()
     bits: int | None = None  # the working precision, if the user has set it
@@ -43,17 +44,18 @@ class Problem:
         return replace(self, bits=None)
 
     def to_json(self) -> dict[str, Any]:
-        """Return the form in which it is stored. Of the theory, that has the bound states only."""
+        """Return the form in which it is stored."""
         own = (f for f in fields(self) if f.name not in ("theory", "relation", "pole_degrees"))
         kept = [f.name for f in own if f.name in _FIRST_KEYS or getattr(self, f.name) != f.default]
         particles = [as_json(vars(b)) | {"kmax": 0} for b in self.theory.particles]
         settings = as_json({name: getattr(self, name) for name in kept})
+        settings |= {"flavours": self.theory.flavours} if self.theory.has_flavours else {}
         return _FIRST_KEYS | settings | {"method": self.method, "particles": particles}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         types = {field.name: field.type for field in fields(cls)}
-        if unknown := data.keys() - types.keys() - _FIRST_KEYS.keys():
+        if unknown := data.keys() - types.keys() - _FIRST_KEYS.keys() - {"flavours"}:
             raise StorageError(
                 f"a later dispboot stored the setting {min(unknown)}: upgrade dispboot"
             )
@@ -62,7 +64,8 @@ class Problem:
         particles = (
             Particle(b["name"], Fraction(b["mass2"]), b["spin"]) for b in data["particles"]
         )
-        return cls(theory=Theory(tuple(particles)), **settings)  # type: ignore[arg-type]
+        theory = Theory(tuple(particles), data.get("flavours", 1))
+        return cls(theory=theory, **settings)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, kw_only=True)

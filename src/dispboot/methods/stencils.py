@@ -79,7 +79,7 @@ def length_stencil(length: Length) -> Stencil:
     """
     roots = [Fraction(j + 1, 2**_ROOT_STEP_BITS) for j in range(_ROOT_POINTS)]
     in_k = (to_monomials(roots) * roots)[[1, 0]] / length.factor
-    reach = length.spin // 2 + (_ACCURACY // (2 * _LONG_STEP_BITS) - 1) * bool(length.spin)
+    reach = (length.spin + 1) // 2 + (_ACCURACY // (2 * _LONG_STEP_BITS) - 1) * bool(length.spin)
     ts = [Fraction(j, 2**_LONG_STEP_BITS) for j in range(-reach, reach + 1)]
     points = dict.fromkeys(ts, tuple(THRESHOLD - k * k for k in roots))
     cancelled = _ROOT_STEP_BITS + _ROOT_POINTS + length.spin * _LONG_STEP_BITS

@@ -1,12 +1,12 @@
 """A partial wave as a weighted sum of values of M, at any real or complex energy.
 
-By (2.10), and since M is even in the cosine z of the scattering angle,
+By (2.10), and since P_l(z) M is even in the cosine z of the scattering angle,
 
     a_l(s) = (1 / 16 pi) int_0^1 dz P_l(z) M(s, t),        t = (s - 4) (z - 1) / 2.
 
 A Gauss rule with n nodes in that range has an error of about R**(l - 4n), while the wave itself is
 about R**-l. Here R = |z* + sqrt(z***2 - 1)|, and z* is the z of the nearest singularity, whose
-t is the argument `singular`.
+t is the argument `singular`. With flavours, the T_I of the wave's channel takes the place of M.
 """
 
 import cmath

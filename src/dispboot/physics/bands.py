@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from dispboot.physics.flavours import wave_arguments
 from dispboot.physics.kinematics import THRESHOLD
 
 # Every wave lies in this half-plane. It is the placeholder where no condition applies.
@@ -59,6 +60,7 @@ class Band:
     energies: tuple[float, ...]
     shifts: tuple[float, ...]
     errors: tuple[float, ...]
+    isospin: int | None = None
 
     def at(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return delta and e at energies within the band."""
@@ -80,8 +82,10 @@ class Band:
         ]
         return np.moveaxis(np.array(planes) / width, (0, 1), (-2, -1))
 
-    def holds(self, s: np.ndarray) -> np.ndarray:
-        return (self.energies[0] <= s) & (s <= self.energies[-1])
+    def holds(self, s: np.ndarray, spins: np.ndarray, channels: np.ndarray | int) -> np.ndarray:
+        """Tell which waves lie within the band. `channels` are indices among `Theory.channels`."""
+        is_own = (spins == self.spin) & (channels == (self.isospin or 0))
+        return is_own & (self.energies[0] <= s) & (s <= self.energies[-1])
 
     @cached_property
     def _bulges(self) -> np.ndarray:
@@ -119,13 +123,17 @@ class Confinement:
         """Return the `ends` and all measured energies, in rising order."""
         return self._energies(lambda band: band.energies)
 
-    def confines(self, s: np.ndarray, spins: np.ndarray) -> np.ndarray:
-        """Tell which waves have a condition, for arrays of energies and spins with one shape."""
+    def confines(
+        self, s: np.ndarray, spins: np.ndarray, channels: np.ndarray | int = 0
+    ) -> np.ndarray:
+        """Tell which waves have a condition. The arrays have one shape, and are as in `holds`."""
         below = s <= float(self.cutoff.s if self.cutoff else 0)
-        return np.any([below, *(b.holds(s) & (spins == b.spin) for b in self.bands)], axis=0)
+        return np.any([below, *(b.holds(s, spins, channels) for b in self.bands)], axis=0)
 
-    def half_planes(self, s: np.ndarray, spins: np.ndarray) -> np.ndarray:
-        """Return the half-planes [..., plane, 3] of waves whose energies and spins broadcast.
+    def half_planes(
+        self, s: np.ndarray, spins: np.ndarray, channels: np.ndarray | int = 0
+    ) -> np.ndarray:
+        """Return the half-planes [..., plane, 3] of waves, for arrays that broadcast.
 
         A cutoff has the first plane, and the bands have the last three.
         """
@@ -134,19 +142,24 @@ class Confinement:
         if self.cutoff:
             planes[s <= float(self.cutoff.s), 0] = self.cutoff.half_plane
         for band in self.bands:
-            inside = band.holds(s) & (spins == band.spin)
+            inside = band.holds(s, spins, channels)
             planes[inside, -3:] = band.half_planes(s[inside])
         return planes
 
     def to_json(self) -> dict[str, Any]:
         cutoff = self.cutoff and [str(self.cutoff.s), str(self.cutoff.absorption)]
-        bands = [[b.spin, b.energies, b.shifts, b.errors] for b in self.bands]
+        bands = [
+            [*wave_arguments(b.spin, b.isospin), b.energies, b.shifts, b.errors] for b in self.bands
+        ]
         return {"cutoff": cutoff, "bands": bands}
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Confinement":
         cutoff = data["cutoff"] and Cutoff(*map(Fraction, data["cutoff"]))
-        bands = (Band(spin, *map(tuple, columns)) for spin, *columns in data["bands"])
+        bands = (
+            Band(spin, tuple(energies), tuple(shifts), tuple(errors), *isospin)
+            for spin, *isospin, energies, shifts, errors in data["bands"]
+        )
         return Confinement(cutoff, tuple(bands))
 
     def _energies(self, of_a_band: Any) -> list[Fraction]:

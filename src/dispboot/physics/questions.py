@@ -7,6 +7,7 @@ import cmath
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from dispboot.physics.bands import Confinement
@@ -117,13 +118,14 @@ class Resonance(NamedTuple):
     spin: int
     mass: Fraction
     width: Fraction
+    isospin: int | None = None
 
     def held(self) -> Weights:
         """Return the parts of a_l at the zero above the real axis: a_l = i / sqrt(1 - 4/s)."""
         s, above = self.mass**2 - self.width**2 / 4, self.mass * self.width
         wave = 1j / cmath.sqrt(1 - 4 / complex(s, above))
         parts = {"Re": wave.real, "Im": wave.imag}
-        return {WavePart(part, self.spin, s, above): value for part, value in parts.items()}
+        return {WavePart(part, self.spin, s, above, self.isospin): x for part, x in parts.items()}
 
 
 @dataclass(frozen=True)
@@ -164,8 +166,9 @@ class Conditions:
         """
         hold = [({own: 1 / own.unit}, value / own.unit) for own, value in self.held.items()]
         asked = Question(maximise, [*hold, *further], list(self._limits()), self.confinement)
-        spins = {own.spin for own in asked.observables if isinstance(own, Length)}
-        poles = map(ThresholdPole, sorted(spins and {0, *spins}))
+        waves = {(own.spin, own.isospin) for own in asked.observables if isinstance(own, Length)}
+        s_waves = {(0, isospin) for spin, isospin in waves if spin % 2 == 0}
+        poles = starmap(ThresholdPole, sorted(waves | s_waves))
         finite: list[tuple[Weights, float]] = [({own: 1 / own.unit}, 0.0) for own in poles]
         return replace(asked, hold=[*hold, *finite, *further])
 

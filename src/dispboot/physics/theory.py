@@ -1,9 +1,10 @@
-"""What is scattered: the channels of the amplitude, their crossing, and the bound states."""
+"""What is scattered: how many flavours of scalars, and which bound states they have."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from dispboot.physics.flavours import ISOSPINS, Channel, channels_of
 from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.observables import TAYLOR_COEFFICIENTS, Coupling, Observable
 
@@ -24,19 +25,6 @@ class Particle:
         return Coupling(self.name)
 
 
-class Channel(NamedTuple):
-    """An amplitude T(s, t) whose partial waves are unitary each by itself, such as one isospin.
-
-    It takes the sign `parity` when t and u are exchanged, so its spins are all even or all odd.
-    """
-
-    name: str
-    parity: int = 1
-
-    def has_spin(self, spin: int) -> bool:
-        return (-1) ** spin == self.parity
-
-
 class Wave(NamedTuple):
     """The partial wave a_l(s) of one channel."""
 
@@ -46,15 +34,18 @@ class Wave(NamedTuple):
 
 @dataclass(frozen=True)
 class Theory:
-    """Scalars of mass 1 in four dimensions. By default there is one, with the one amplitude M.
-
-    The matrix `crossing` exchanges s and u: T_i(u, t) = sum_j crossing[i][j] T_j(s, t), where i
-    and j run over the channels.
-    """
+    """So many `flavours` of scalars of mass 1, in four dimensions, with their bound states."""
 
     particles: tuple[Particle, ...] = ()
-    channels: tuple[Channel, ...] = (Channel("M"),)
-    crossing: tuple[tuple[Fraction, ...], ...] = ((Fraction(1),),)
+    flavours: int = 1
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return channels_of(self.flavours)
+
+    @property
+    def has_flavours(self) -> bool:
+        return self.flavours > 1
 
     def waves(self, lmax: int) -> list[Wave]:
         """Return the partial waves up to the spin lmax, in the order that all arrays have."""
@@ -63,17 +54,25 @@ class Theory:
     def has_spin(self, spin: int) -> bool:
         return any(channel.has_spin(spin) for channel in self.channels)
 
-    def lack_of_wave(self, spin: int) -> str:
-        """Return why a user cannot name the wave of this spin, or an empty string if one can."""
+    def lack_of_wave(self, spin: int, isospin: int | None = None) -> str:
+        """Return why a user cannot name this wave, or an empty string if one can."""
         if spin > _MOST_NAMED_SPIN:
             return f"the limit on a wave's spin is {_MOST_NAMED_SPIN}; got {spin}"
-        cause = f"identical particles have no waves of odd spin; got spin {spin}"
-        return "" if self.has_spin(spin) else cause
+        if self.has_flavours and isospin is None:
+            return f"with flavours, the wave of spin {spin} needs an isospin: {_isospins_of(spin)}"
+        if cause := self.lack_of_channel(isospin):
+            return cause
+        if self.channels[isospin or 0].has_spin(spin):
+            return ""
+        if self.has_flavours:
+            return f"a wave of spin {spin} has the isospin {_isospins_of(spin)}; got {isospin}"
+        return f"identical particles have no waves of odd spin; got spin {spin}"
 
-    @property
-    def is_fully_symmetric(self) -> bool:
-        """Tell whether there is one amplitude, which no permutation of s, t and u changes."""
-        return self.crossing == ((1,),) and self.channels[0].parity == 1
+    def lack_of_channel(self, isospin: int | None) -> str:
+        """Return why no channel has this isospin, or an empty string if one has or it is None."""
+        if isospin is not None and not self.has_flavours:
+            return "one scalar has no isospin: leave it out, or give flavours of 2 or more"
+        return "" if isospin in (None, *ISOSPINS) else f"the isospin is 0, 1 or 2; got {isospin}"
 
     @property
     def spinning(self) -> tuple[Particle, ...]:
@@ -114,3 +113,7 @@ class Theory:
         """Return what every solution reports: the Taylor coefficients, then the couplings."""
         taylor = (own for own in TAYLOR_COEFFICIENTS if not own.obstacle(self))
         return (*taylor, *(particle.coupling for particle in self.particles))
+
+
+def _isospins_of(spin: int) -> str:
+    return "1" if spin % 2 else "0 or 2"

@@ -30,7 +30,9 @@ def weak(ansatz=ANSATZ, coupling=None, **terms):
     singles, pairs = np.zeros(count), np.zeros((count, count))
     for name, value in terms.items():
         (singles if name[0] == "a" else pairs)[tuple(map(int, name[1:]))] = 1e-3 * value
-    return np.append(ansatz.row(singles, pairs), [] if coupling is None else coupling)
+    return np.append(
+        ansatz.layout.row(None, [singles], [pairs]), [] if coupling is None else coupling
+    )
 
 
 def objections(ansatz, amplitudes, confinement=Confinement()):

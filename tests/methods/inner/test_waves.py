@@ -11,7 +11,6 @@ from dispboot import Amplitude
 from dispboot.methods.inner.ansatz import Ansatz
 from dispboot.methods.inner.cut import Cut, second_kind
 from dispboot.methods.inner.waves import Discontinuity, Waves
-from dispboot.methods.observables import row_of
 from dispboot.physics.observables import G0, G2
 
 GAUSS = mp.calculus.quadrature.GaussLegendre(mp.mp)
@@ -27,7 +26,8 @@ class Written:
     """M as docs/inner.md writes it. Each argument is a k = sqrt(4 - x)."""
 
     def __init__(self, ansatz, unknowns):
-        self.a, self.b, self.couplings = (part.tolist() for part in ansatz.parts(unknowns))
+        self.a, self.b = (part.tolist() for part in ansatz.layout.named(unknowns).values())
+        self.couplings = ansatz.couplings(unknowns).tolist()
         self.centres = ansatz.centres.tolist()
         self.masses2 = [
             mp.mpf(b.mass2.numerator) / b.mass2.denominator for b in ansatz.problem.theory.particles
@@ -116,7 +116,7 @@ def test_the_slack_of_an_extremal_amplitude_is_right_to_within_its_stated_roundi
 def test_the_edges_of_the_chart_are_the_limits_of_the_double_spectral_density():
     """With rho(s, t) = sum b_nm Im f_n(s) Im f_m(t), p tends to q_s q_t rho at t = 4."""
     ansatz, unknowns = random_amplitude(1, mass2=None)
-    cut, pairs = Cut(ansatz), ansatz.parts(unknowns)[1]
+    cut, pairs = Cut(ansatz), ansatz.layout.named(unknowns)["b"]
     at_infinity = np.append(1, ansatz.centres)
     for q, factors in (
         (1e-20, np.eye(6)[0]),
@@ -140,7 +140,7 @@ def test_the_amplitude_and_its_observables_are_those_of_the_formula():
     s, t = np.array([9 + 2j, -30 + 0.1j, 1 + 1e-100j]), np.array([-3.0, 2.5, 0.5])
     expected = [complex(at(mp.mpc(x), mp.mpf(y))) for x, y in zip(s, t, strict=True)]
     assert ansatz.values(unknowns, s, t) == pytest.approx(expected, rel=1e-13)
-    g0, g2 = (row_of(own, ansatz).to_floats()[0] @ unknowns for own in (G0, G2))
+    g0, g2 = (ansatz.row_of(own).to_floats()[0] @ unknowns for own in (G0, G2))
     assert g0 == pytest.approx(float(at(third, third) / (32 * mp.pi)), rel=1e-13)
     curvature = mp.diff(lambda s: at(s, third), third, 2) / (4 * 32 * mp.pi)
     assert g2 == pytest.approx(float(curvature), rel=1e-12)

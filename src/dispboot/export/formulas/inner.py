@@ -19,7 +19,7 @@ def formula(problem: InnerProblem, extremum: Extremum) -> Formula:
         return decimals(Fixed.from_floats(doubles))
 
     ansatz, nmax = Ansatz(problem), problem.nmax
-    singles, pairs, _ = ansatz.parts(extremum.unknowns.to_floats())
+    singles, pairs = ansatz.layout.named(extremum.unknowns.to_floats()).values()
     numbers = {
         "digits": working_digits(extremum.unknowns),
         "centres": ansatz.centres,

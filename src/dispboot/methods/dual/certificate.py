@@ -9,7 +9,7 @@ from dispboot.exact import exact_text
 from dispboot.methods.dual.conditions import used_confinement
 from dispboot.methods.dual.functional import Functional, least_scale
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.observables import rule_of_value, with_sum_rules
+from dispboot.methods.dual.observables import rule_of_point, with_sum_rules
 from dispboot.methods.dual.rules import Rule, combined, part_on
 from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Coupling, Point, Quantity, Taylor, expanded
@@ -31,6 +31,8 @@ _POINTS, _BITS_PER_PAIR, _BITS, _BITS_PER_POINT = 24, 5, 192, 4
 def beyond_certificates(functional: Functional) -> str:
     """Return why the verifier cannot prove the bound of this functional, or "" if it can try."""
     question = functional.question
+    if functional.problem.theory.has_flavours:
+        return "certificates do not cover flavours"
     used = [*expanded(question.maximise), *with_sum_rules(question, functional.problem.theory)]
     names = [str(own) for own in dict.fromkeys(used) if not isinstance(own, _COVERED)]
     confinement = used_confinement(question)
@@ -47,8 +49,8 @@ def certificate_of(functional: Functional, limit: float, conditions: Conditions)
     # The search maximised `size` times the goal, so the whole functional is divided by that.
     goal, size = Goal.maximised(functional.question.maximise)
     rule = combined((1 / size, functional.rule(without=(Point,))))
-    points = [(own.same_as, w) for own, w in functional.weights().items() if isinstance(own, Point)]
-    values = combined(*((w / size, rule_of_value(functional.lines, p.s, p.t)) for p, w in points))
+    points = [(own, w) for own, w in functional.weights().items() if isinstance(own, Point)]
+    values = combined(*((w / size, rule_of_point(functional.lines, p)) for p, w in points))
     states = [
         {"name": particle.name, "mass2": exact_text(particle.mass2), "spin": particle.spin}
         for particle in functional.problem.theory.particles

@@ -78,7 +78,7 @@ def lines_for(problem: DualProblem, observables: Sequence[Observable]) -> tuple[
     degrees = [own.m + own.n for own in observables if isinstance(own, Taylor) and own.n]
     count = max(degrees, default=0)
     slopes = [j * max(_SLOPE_STEP, _LAST_SLOPE / count) for j in range(count, 0, -1)]
-    fixed = {own.same_as.t for own in observables if isinstance(own, Point)}
+    fixed = {own.nearest_forward[1] for own in observables if isinstance(own, Point)}
     fixed |= {own.s for own in observables if isinstance(own, WaveBelow)}
     lines = lines_of(problem, slopes, Length(0) in observables)
     return tuple(dict.fromkeys([*lines, *map(Line.of_fixed, sorted(fixed))]))
@@ -142,9 +142,13 @@ def rule_of_value(lines: Sequence[Line], s: Fraction, t: Fraction) -> Rule:
     return value_rule(lines, j, lines[j].x(s)[0])
 
 
+def rule_of_point(lines: Sequence[Line], point: Point) -> Rule:
+    return rule_of_value(lines, *point.nearest_forward)
+
+
 @sum_rule.register
 def _point_rule(point: Point, lines: Sequence[Line]) -> Rule:
-    return combined((coupling_unit(_PI), rule_of_value(lines, point.same_as.s, point.same_as.t)))
+    return combined((coupling_unit(_PI), rule_of_point(lines, point)))
 
 
 @sum_rule.register

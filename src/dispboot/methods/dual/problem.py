@@ -14,6 +14,7 @@ class DualProblem(Problem):
     side = Side.OUTER
     sizes = ("nt", "nmax")
     default_sizes: ClassVar[dict[str, int]] = {"nt": 10, "nmax": 18}
+    serves_flavours = True
 
     nt: int  # the number of lines at fixed t <= 0
     nmax: int  # the number of kernels of the kind "null" on each line with t <= 0

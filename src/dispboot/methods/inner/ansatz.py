@@ -13,6 +13,11 @@ cut. The amplitude less its scalar poles is
 where b is symmetric and n + m <= nmax. The unknowns are the a_n, then the b_nm with n >= m, then
 the squared couplings. No centre depends on nmax, so a larger ansatz contains every smaller one.
 
+With flavours (`physics.flavours`) there are no poles, and with a symmetric e the ansatz is
+
+    A(s | t, u) / (32 pi) = sum_n a_n f_n(s) + b_n (f_n(t) + f_n(u))
+                          + sum_nm d_nm f_n(s) (f_m(t) + f_m(u)) + e_nm f_n(t) f_m(u).
+
 Several scales were first used by Elias Miró, Guerrieri and Gümüş, arXiv:2210.01502. We have no
 constant term, which would break unitarity at infinite energy. And we have f_0 in the products:
 without that, no pole of mass 1 is unitary at high energy and high spin together.
@@ -24,15 +29,21 @@ those that multiply f_0 vanish.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from dispboot.methods.inner.problem import InnerProblem
+from dispboot.methods.inner.unknowns import Flavoured, OneScalar
+from dispboot.methods.observables import row_of
 from dispboot.physics.angular import above_the_axis, angular_rule
+from dispboot.physics.flavours import OF_M, Orders
 from dispboot.physics.kinematics import ABOVE_T_CUT, THRESHOLD, Points, crossed
 from dispboot.physics.normalisation import COUPLING_UNIT_OVER_PI, coupling_unit
+from dispboot.physics.observables import Observable
+from dispboot.physics.theory import Theory
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.reals import Reals, pi, reals, sqrt, working_precision
 
@@ -45,7 +56,7 @@ _FIRST_SHARE, _GOLDEN_STEP = 0.3, (math.sqrt(5) - 1) / 2
 # A centre has so few digits that it is the same number on every machine.
 _CENTRE_DIGITS = 4
 # The rows of observables have these bits, and are worked out with the guard bits more.
-_ROW_BITS, _GUARD_BITS = 126, 42
+ROW_BITS, _GUARD_BITS = 126, 42
 
 
 def centres_of(problem: InnerProblem) -> np.ndarray:
@@ -62,19 +73,16 @@ def centres_of(problem: InnerProblem) -> np.ndarray:
 
 
 class Ansatz:
-    """The functions and the unknowns of one problem. It also gives the rows of its observables."""
-
-    bits, has_higher_threshold_poles = _ROW_BITS, True
+    """The functions and the unknowns of one problem."""
 
     def __init__(self, problem: InnerProblem, is_regular: bool = False) -> None:
         self.theory, self.is_regular = problem.theory, is_regular
-        self.problem, self.centres, nmax = problem, centres_of(problem), problem.nmax
-        pairs = [(n, m) for n in range(nmax + 1) for m in range(min(n, nmax - n) + 1)]
-        self._n, self._m = np.array(pairs).T
+        self.problem, self.centres = problem, centres_of(problem)
+        self.layout = (Flavoured if self.theory.has_flavours else OneScalar)(problem.nmax)
         self.positive = [particle.coupling.name for particle in problem.theory.particles]
-        self.size = nmax + 1 + len(pairs) + len(self.positive)
+        self.size = len(self.layout.degrees) + len(self.positive)
         # These are the places of the unknowns that multiply f_0.
-        self.singular = np.append(0, nmax + 1 + np.flatnonzero(self._m == 0))
+        self.singular = np.flatnonzero(self.layout.degrees == 0)
 
     def functions(self, k: np.ndarray) -> np.ndarray:
         """Return f_0 to f_nmax along a new last axis. Above the cut, k is -i sqrt(x - 4)."""
@@ -93,55 +101,70 @@ class Ansatz:
         ratios = np.exp(log_q)[..., None] / self.centres
         return (1 / (ratios + 1 / ratios)).sum(axis=-1) / np.pi
 
-    def parts(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the a_n, the matrix b_nm and the squared couplings."""
-        count = self.problem.nmax + 1
-        singles, pairs, couplings = np.split(unknowns, [count, count + len(self._n)])
-        matrix = np.zeros((count, count))
-        matrix[self._n, self._m] = matrix[self._m, self._n] = pairs
-        return singles, matrix, couplings
+    def couplings(self, unknowns: np.ndarray) -> np.ndarray:
+        """Return the squared couplings among the unknowns."""
+        return unknowns[len(self.layout.degrees) :]
 
-    def row(self, of_singles: np.ndarray, of_pairs: np.ndarray) -> np.ndarray:
-        """Return the factors of the unknowns, less the couplings, in sum a_n X_n + sum b_nm Y_nm.
+    def row_of(self, observable: Observable) -> Fixed:
+        """Return an observable's row, as [1, unknown]."""
+        return row_of(observable, ExactRows(self, observable.orders(self.theory.flavours)))
 
-        `of_singles` is X as [..., n], and `of_pairs` is Y as [..., n, m].
-        """
-        n, m = self._n, self._m
-        pairs = of_pairs[..., n, m] + of_pairs[..., m, n] * (n != m)
-        return np.concatenate([of_singles, pairs], axis=-1)
-
-    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
-        """Return M less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
-        with working_precision(bits + _GUARD_BITS):
-            return [self._exact_rows(bits, energies, t) for t, energies in points.items()]
-
-    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
-        """Return a_l(s + i `above`) less its scalar poles, by the integral over the angle."""
-        energy = above_the_axis(s, above)
-        ts, weights = angular_rule(self.theory.nearest_singularity, spin, energy)
-        (in_s,) = self.functions(sqrt(np.array([4 - energy], dtype=object)))
-        in_t, in_u = (self.functions(sqrt(4 - x)) for x in (ts, crossed(energy, ts)))
-        crossed_sum = weights @ (in_t + in_u)
-        pairs = np.outer(in_s, crossed_sum) + (in_t.T * weights) @ in_u
-        row = self.row(in_s * weights.sum() + crossed_sum, pairs) * COUPLING_UNIT_OVER_PI
-        return np.append(row, reals([0] * len(self.positive)))
-
-    def values(self, unknowns: np.ndarray, s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        """Return M less its scalar poles, at flat arrays of s and t.
+    def values(
+        self, unknowns: np.ndarray, s: np.ndarray, t: np.ndarray, orders: Orders = OF_M
+    ) -> np.ndarray:
+        """Return an amplitude, by default M, less its scalar poles, at flat arrays of s and t.
 
         A real s on a cut must carry a tiny imaginary part. A t above 4 is read as t + i0. The terms
         cancel, so they are summed in the machine's longest floating-point numbers.
         """
-        singles, pairs, _ = self.parts(unknowns)
+        singles, pairs = self.layout.terms(unknowns.astype(np.longdouble), orders)
         s, t = (x.astype(np.clongdouble) for x in (s, t + ABOVE_T_CUT * (t > 4)))
         each = self.functions(np.sqrt(4 - np.stack([s, t, crossed(s, t)])))
-        total = (each * (singles + np.roll(each, 1, axis=0) @ pairs)).sum(axis=(0, 2))
-        return coupling_unit() * total.astype(complex)
+        total = each * singles[:, None] + (each @ pairs) * np.roll(each, -1, axis=0)
+        return coupling_unit() * total.sum(axis=(0, 2)).astype(complex)
 
-    def _exact_rows(self, bits: int, energies: Sequence[Fraction], t: Fraction) -> Fixed:
+
+@dataclass(frozen=True)
+class ExactRows:
+    """One amplitude of an ansatz in high precision, as `observables.AmplitudeRows` asks for it."""
+
+    ansatz: Ansatz
+    orders: Orders = OF_M
+    bits, has_higher_threshold_poles = ROW_BITS, True
+
+    @property
+    def size(self) -> int:
+        return self.ansatz.size
+
+    @property
+    def theory(self) -> Theory:
+        return self.ansatz.theory
+
+    @property
+    def positive(self) -> list[str]:
+        return self.ansatz.positive
+
+    def amplitude(self, bits: int, points: Points) -> list[Fixed]:
+        """Return it less its scalar poles, below the cuts: for each t, an array [s, unknown]."""
+        with working_precision(bits + _GUARD_BITS):
+            return [self._at(bits, energies, t) for t, energies in points.items()]
+
+    def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
+        """Return a_l(s + i `above`) less its scalar poles, by the integral over the angle."""
+        energy, functions = above_the_axis(s, above), self.ansatz.functions
+        ts, weights = angular_rule(self.theory.nearest_singularity, spin, energy)
+        (in_s,) = functions(sqrt(np.array([4 - energy], dtype=object)))
+        in_t, in_u = (functions(sqrt(4 - x)) for x in (ts, crossed(energy, ts)))
+        singles = [in_s * weights.sum(), weights @ in_t, weights @ in_u]
+        pairs = [np.outer(in_s, singles[1]), (in_t.T * weights) @ in_u, np.outer(singles[2], in_s)]
+        row = self.ansatz.layout.row(self.orders, singles, pairs) * COUPLING_UNIT_OVER_PI
+        return np.append(row, reals([0] * len(self.positive)))
+
+    def _at(self, bits: int, energies: Sequence[Fraction], t: Fraction) -> Fixed:
         below: Any = [[THRESHOLD - x for x in (s, t, crossed(s, t))] for s in energies]
-        each = self.functions(sqrt(np.array(list(map(reals, below)))))  # [s, channel, n]
-        rows = self.row(each.sum(axis=1), each.transpose(0, 2, 1) @ np.roll(each, 1, axis=1))
+        each = self.ansatz.functions(sqrt(np.array(list(map(reals, below))))).swapaxes(0, 1)
+        pairs = each[..., None] * np.roll(each, -1, axis=0)[:, :, None]  # [i, s, n, m]
+        rows = self.ansatz.layout.row(self.orders, list(each), list(pairs))
         couplings = Fixed.zeros((len(energies), len(self.positive)))
         exact = Fixed.from_reals(rows * coupling_unit(pi()), low_for(bits))
         return concatenate([exact, couplings], 1)

@@ -1,6 +1,6 @@
 """All energies and spins, as coordinates in which the slack of a wave varies at an even pace.
 
-The *energy coordinate* runs from 0 at the threshold to 1 at infinite energy. The spins up to 24 are
+The *energy coordinate* runs from 0 at the threshold to 1 at infinite energy. The spins up to 25 are
 listed one by one. Above them the spin is a real number,
 
     l = 26 + x sqrt(s),
@@ -17,8 +17,8 @@ import numpy as np
 
 from dispboot.methods.inner.ansatz import Ansatz
 from dispboot.methods.inner.cut import solved_for
+from dispboot.physics.theory import Theory
 
-LISTED_SPINS = np.arange(0.0, 25.0, 2)
 FIRST_REAL_SPIN = 26
 # These are the ranges of log q = log sqrt(s - 4), and of log x. At the least x, the spin is within
 # 0.001 of the first even at the highest energy.
@@ -36,6 +36,23 @@ _PERIODS_A_WIDTH, _Q_WIDTH = 1.2, 3.0
 _ABOVE_PERIODS, _ABOVE, _ABOVE_WIDTH = 4.0, 3.5, 4.0
 # However short a `Stretch` is, its own slowing down counts for so many periods.
 _LEAST_PERIODS = 2
+
+# Some waves are given by their spins, and by their channels' indices among `Theory.channels`.
+WaveList = tuple[np.ndarray, np.ndarray]
+
+
+def spins_and_channels(theory: Theory, lmax: int = FIRST_REAL_SPIN - 1) -> WaveList:
+    """Return the spin and the channel's index of each wave up to lmax, or of each listed one."""
+    waves = theory.waves(lmax)
+    channels = [theory.channels.index(wave.channel) for wave in waves]
+    return np.array([float(wave.spin) for wave in waves]), np.array(channels)
+
+
+def with_real_spins(theory: Theory, listed: WaveList, real: np.ndarray) -> WaveList:
+    """Return the `listed` waves, followed by the `real` spins of one channel after another."""
+    count = len(theory.channels)
+    channels = np.repeat(np.arange(count), len(real))
+    return np.append(listed[0], np.tile(real, count)), np.append(listed[1], channels)
 
 
 class Chart:

@@ -16,6 +16,7 @@ from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.inner.survey import Fault, Survey
 from dispboot.physics.bands import Confinement
+from dispboot.physics.flavours import wave_words
 
 # The check has these many times the nodes and the grid's points of a search. Neither is near a
 # simple fraction, so that the two have next to no points in common.
@@ -37,24 +38,30 @@ def objections(
         faults = Survey(cut, _GRID_DENSITY).faults(list(own.values()))
         confined = Confined(cut, confinement, _GRID_DENSITY, is_reused=len(own) > 1)
         for (index, unknowns), broken in zip(own.items(), faults, strict=True):
-            found[index] = _objection(cut.ansatz, unknowns, broken) or _strays(confined, unknowns)
+            found[index] = _objection(cut.ansatz, unknowns, broken) or _strays(
+                cut.ansatz, confined, unknowns
+            )
     return [found[index] for index in range(len(amplitudes))]
 
 
-def _strays(confined: Confined, unknowns: np.ndarray) -> str:
+def _strays(ansatz: Ansatz, confined: Confined, unknowns: np.ndarray) -> str:
     """Return where an amplitude passes its cutoff or leaves a band, or "" if it does neither."""
     if not (faults := confined.faults(unknowns)):
         return ""
     worst = min((fault for fault, _ in faults), key=lambda fault: fault.slack)
-    return f"its wave of spin {worst.spin:.4g} breaks a condition near s = {4 + worst.q**2:.6g}"
+    return f"its wave of {_wave(ansatz, worst)} breaks a condition near s = {4 + worst.q**2:.6g}"
 
 
 def _objection(ansatz: Ansatz, unknowns: np.ndarray, faults: Sequence[Fault]) -> str:
-    if (ansatz.parts(unknowns)[2] < 0).any():
+    if (ansatz.couplings(unknowns) < 0).any():
         return "one of its squared couplings is negative"
     if not faults:
         return ""
     worst = min(faults, key=lambda fault: fault.slack)
     if math.isnan(worst.slack):
         return "its partial waves are not finite"
-    return f"it breaks unitarity near spin {worst.spin:.4g} and s - 4 = {worst.q**2:.3g}"
+    return f"it breaks unitarity near {_wave(ansatz, worst)} and s - 4 = {worst.q**2:.3g}"
+
+
+def _wave(ansatz: Ansatz, fault: Fault) -> str:
+    return wave_words(fault.spin, ansatz.theory.channels[fault.channel].isospin)

@@ -6,11 +6,12 @@ interpolated over the whole band, and each interval between two measurements is 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
-from dispboot.methods.inner.chart import LISTED_SPINS, Chart, Stretch
+from dispboot.methods.inner.chart import Chart, Stretch, spins_and_channels
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.positivity import Grid, interpolated
 from dispboot.methods.inner.survey import BLOCK, POINTS_A_PERIOD, Fault, Survey
@@ -20,8 +21,8 @@ from dispboot.solvers.dense_discs import DenseDiscs
 
 # A search starts with so many energies for each period. More would leave its surveys less to add.
 _FIRST_A_PERIOD = 3
-# It starts with the cutoff on this many of the lowest waves, which are those that reach it first.
-_FIRST_WAVES = 4
+# It starts with the cutoff on the waves up to this spin, which are those that reach it first.
+_FIRST_LMAX = 6
 # A band is narrow, so its wave is interpolated from this many times the points of other surveys.
 _BAND_DENSITY = 2
 
@@ -49,7 +50,11 @@ class Confined:
         """Return the constraints that mend the faults, with margins as in `search`."""
         length = np.linalg.norm(unknowns)
         return [
-            self._discs(f.q, [f.spin], plane[None], f.error * (f.slack > -f.error) / length)
+            self._discs(
+                self._wave(f.q, f.spin, f.channel),
+                plane[None],
+                f.error * (f.slack > -f.error) / length,
+            )
             for f, plane in self.faults(unknowns, caution)
         ]
 
@@ -57,22 +62,24 @@ class Confined:
         """Yield the constraints that a search starts with."""
         if cutoff := self._cutoff:
             stretch = Stretch(Chart(self._cut.ansatz), 0, math.sqrt(cutoff.s - 4))
+            spins, channels = spins_and_channels(self._cut.ansatz.theory, _FIRST_LMAX)
             for q in _spread(stretch, _FIRST_A_PERIOD).tolist():
-                yield self._discs(q, LISTED_SPINS[:_FIRST_WAVES], cutoff.half_plane[None])
+                yield self._discs(Waves(self._cut, q, spins, channels), cutoff.half_plane[None])
         for survey in self._bands:
             for q, planes in survey.first_sample():
-                yield self._discs(q, [survey.band.spin], planes)
+                yield self._discs(self._wave(q, survey.band.spin, survey.channel), planes)
 
-    def _discs(
-        self, q: float, spins: Sequence[float] | np.ndarray, planes: np.ndarray, noise: float = 0.0
-    ) -> DenseDiscs:
+    def _wave(self, q: float, spin: float, channel: int) -> Waves:
+        return Waves(self._cut, q, np.array([float(spin)]), channel)
+
+    @staticmethod
+    def _discs(waves: Waves, planes: np.ndarray, noise: float = 0.0) -> DenseDiscs:
         """Return the constraints that keep these waves in the half-planes [plane, 3]."""
-        waves = Waves(self._cut, q, np.array(spins, float))
         discs, normals = waves.discs(), planes[:, :2]
         units = np.column_stack([discs.curvature, np.sqrt(discs.curvature)])
         rows = (normals @ (discs.rows * units[:, :, None])).reshape(-1, discs.rows.shape[2])
         errors = (waves.scaled_errors() @ np.abs(normals.T)).ravel()
-        return DenseDiscs.at_most(rows, np.tile(planes[:, 2], len(spins)), errors + noise)
+        return DenseDiscs.at_most(rows, np.tile(planes[:, 2], len(units)), errors + noise)
 
 
 class _BandSurvey:
@@ -80,6 +87,7 @@ class _BandSurvey:
 
     def __init__(self, cut: Cut, band: Band, density: float) -> None:
         self.band, knots = band, np.sqrt(np.array(band.energies) - 4)
+        self.channel = band.isospin or 0
         self._knots, self._stretch, spin = knots, None, np.array([float(band.spin)])
         # `_q` has the points [interval, point] of the intervals. A single measurement has one.
         grid, self._q = knots, knots[None]
@@ -90,7 +98,7 @@ class _BandSurvey:
             count = math.ceil(widest + _BAND_DENSITY * density * POINTS_A_PERIOD)
             self._q = self._within(np.arange(len(knots) - 1)[:, None], np.linspace(0, 1, count))
             self._places = stretch.share_at(self._q) * (len(grid) - 1)
-        self._waves = [Waves(cut, q, spin) for q in grid.tolist()]
+        self._waves = [Waves(cut, q, spin, self.channel) for q in grid.tolist()]
         self._grid, self._planes = Grid(self._q.shape[1], 1), self._planes_at(self._q)
         self._noise = max(waves.scaled_errors().max() for waves in self._waves)
 
@@ -117,7 +125,9 @@ class _BandSurvey:
             planes = np.flatnonzero(~(functions >= 0))
             q, values, errors = self._knots[0 * planes], functions.ravel()[planes], 0 * planes
         broken = self._planes_at(q)[np.arange(len(q)), planes]
-        faults = map(Fault, q.tolist(), [self.band.spin] * len(q), values, errors)
+        faults = map(
+            Fault, q.tolist(), repeat(self.band.spin), values, errors, repeat(self.channel)
+        )
         return list(zip(faults, broken, strict=True))
 
     def _within(self, intervals: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -7,14 +7,15 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from dispboot.errors import require
-from dispboot.methods.inner.ansatz import Ansatz
-from dispboot.methods.inner.chart import Chart
+from dispboot.methods.inner.ansatz import ROW_BITS, Ansatz
+from dispboot.methods.inner.chart import Chart, spins_and_channels
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.inner.waves import Discontinuity, Waves
 from dispboot.methods.interface import Effort, InnerMethod, Searcher
-from dispboot.methods.observables import has_row, row_of
+from dispboot.methods.observables import has_row
 from dispboot.physics.bands import Confinement
+from dispboot.physics.flavours import Orders
 from dispboot.physics.kinematics import INFINITE_ENERGY, THRESHOLD
 from dispboot.physics.observables import Observable
 from dispboot.physics.questions import Question
@@ -93,8 +94,8 @@ class Inner(InnerMethod):
         return objections(self.problem, [own.to_floats() for own in amplitudes], confinement)
 
     def values(self, unknowns: Fixed, observables: Sequence[Observable]) -> dict[Observable, float]:
-        rows = concatenate([row_of(own, self._ansatz) for own in observables])
-        found = matmul(rows, unknowns[:, None], low_for(self._ansatz.bits)).to_floats()
+        rows = concatenate([self._ansatz.row_of(own) for own in observables])
+        found = matmul(rows, unknowns[:, None], low_for(ROW_BITS)).to_floats()
         return dict(zip(observables, found[:, 0].tolist(), strict=True))
 
     def energies(self) -> np.ndarray:
@@ -103,9 +104,10 @@ class Inner(InnerMethod):
         return 4 + excess[(low < excess) & (excess < high)]
 
     def scaled_waves(self, unknowns: Fixed, energies: Sequence[float]) -> np.ndarray:
-        cut, spins = Cut(self._ansatz), np.array(self.problem.spins, float)
+        cut = Cut(self._ansatz)
+        spins, channels = spins_and_channels(self.problem.theory, self.problem.highest_spin)
         amplitude = Discontinuity.of(cut, unknowns.to_floats())
-        each = (Waves(cut, math.sqrt(s - 4), spins, keeps_tiny=True) for s in energies)
+        each = (Waves(cut, math.sqrt(s - 4), spins, channels, keeps_tiny=True) for s in energies)
         return np.array([waves.scaled(amplitude) for waves in each])
 
     def amplitude(
@@ -113,12 +115,16 @@ class Inner(InnerMethod):
     ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
         return partial(self._ansatz.values, unknowns.to_floats())
 
+    def in_orders(
+        self, unknowns: Fixed, orders: Orders
+    ) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        return partial(self._ansatz.values, unknowns.to_floats(), orders=orders)
+
     def t_range(self, s_max: float) -> tuple[float, float]:
         return -s_max, 4.0
 
     def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        singles, pairs, _ = self._ansatz.parts(values)
-        return {"centres": self._ansatz.centres, "a": singles, "b": pairs}
+        return {"centres": self._ansatz.centres} | self._ansatz.layout.named(values)
 
     @cached_property
     def _ansatz(self) -> Ansatz:

@@ -18,6 +18,7 @@ class InnerProblem(AmplitudeProblem):
     side = Side.INNER
     sizes = ("nmax",)
     default_sizes: ClassVar[dict[str, int]] = {"nmax": 20}
+    serves_flavours = True
 
     nmax: int  # the highest degree n + m of a term
 

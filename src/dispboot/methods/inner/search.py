@@ -13,12 +13,11 @@ from itertools import groupby
 import numpy as np
 
 from dispboot.methods.inner.ansatz import Ansatz
-from dispboot.methods.inner.chart import FIRST_REAL_SPIN, LISTED_SPINS, Chart
+from dispboot.methods.inner.chart import FIRST_REAL_SPIN, Chart, spins_and_channels, with_real_spins
 from dispboot.methods.inner.confined import Confined
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.survey import Fault, Survey
 from dispboot.methods.inner.waves import Waves
-from dispboot.methods.observables import row_of
 from dispboot.physics.goals import Weights
 from dispboot.physics.observables import expanded
 from dispboot.physics.questions import Question, is_of_a_threshold_pole
@@ -91,7 +90,7 @@ class Search:
 
     def _row(self, weights: Weights) -> np.ndarray:
         terms = expanded(weights).items()
-        rows = (weight * row_of(own, self._ansatz).to_floats()[0] for own, weight in terms)
+        rows = (weight * self._ansatz.row_of(own).to_floats()[0] for own, weight in terms)
         return sum(rows, np.zeros(self._ansatz.size))
 
     def _broken(self, confined: Confined, unknowns: np.ndarray) -> DenseDiscs | None:
@@ -104,7 +103,10 @@ class Search:
     def _discs_at(self, faults: Sequence[Fault], unknowns: np.ndarray) -> DenseDiscs:
         """Return the discs of the waves that are not unitary, in the order of their energy."""
         by_energy = groupby(faults, lambda fault: fault.q)
-        waves = (Waves(self._cut, q, np.array([f.spin for f in own])) for q, own in by_energy)
+        places = (
+            (q, zip(*((f.spin, f.channel) for f in own), strict=True)) for q, own in by_energy
+        )
+        waves = (Waves(self._cut, q, np.array(l), np.array(c)) for q, (l, c) in places)
         discs = DenseDiscs.joined([own.discs() for own in waves])
         # Where the error of the interpolation alone makes a fault, the wave is already unitary. It
         # needs a margin for that error, which its disc gets as if it came from rounding.
@@ -122,12 +124,14 @@ class Search:
 
     def _first_waves(self) -> Iterator[Waves]:
         """Yield the first sample. From one energy to the next its spins are staggered."""
-        chart = Chart(self._ansatz)
+        chart, theory = Chart(self._ansatz), self._ansatz.theory
+        spins, channels = spins_and_channels(theory)
         energies = np.linspace(0, 1, math.ceil(_ENERGIES_A_PERIOD * chart.periods))
         count = math.ceil(_SPINS_AN_E_FOLD * chart.e_folds)
         for index, q in enumerate(chart.q_at(energies).tolist()):
             is_odd = index % 2
-            is_taken = (LISTED_SPINS <= _EVERY_ENERGY_UP_TO) | (2 * is_odd == LISTED_SPINS % 4)
+            is_taken = (spins <= _EVERY_ENERGY_UP_TO) | (is_odd == spins // 2 % 2)
             real = chart.spins_at(q, np.append((np.arange(count) + is_odd / 2) / count, 1))
             real = real[real > _SAME_SPIN * FIRST_REAL_SPIN]
-            yield Waves(self._cut, q, np.append(LISTED_SPINS[is_taken], real))
+            listed = spins[is_taken], channels[is_taken]
+            yield Waves(self._cut, q, *with_real_spins(theory, listed, real))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dispboot.methods.inner.chart import LISTED_SPINS, Chart, Stretch
+from dispboot.methods.inner.chart import Chart, Stretch, spins_and_channels, with_real_spins
 from dispboot.methods.inner.cut import Cut
 from dispboot.methods.inner.positivity import Grid
 from dispboot.methods.inner.waves import Discontinuity, Waves
@@ -32,6 +32,7 @@ class Fault(NamedTuple):
     spin: float
     slack: float
     error: float  # of the interpolation
+    channel: int = 0  # its index among `Theory.channels`
 
 
 class Survey:
@@ -45,6 +46,8 @@ class Survey:
         self, cut: Cut, density: float = 1.0, is_reused: bool = False, cutoff: Cutoff | None = None
     ) -> None:
         self._cut, self._chart, self._cutoff = cut, Chart(cut.ansatz), cutoff
+        self._theory = cut.ansatz.theory
+        self._listed_waves = spins_and_channels(self._theory)
         self._stretch = Stretch(self._chart, 0, math.sqrt(cutoff.s - 4)) if cutoff else None
         periods = self._stretch.periods if self._stretch else self._chart.periods
         energies = math.ceil(density * POINTS_A_PERIOD * periods)
@@ -71,17 +74,20 @@ class Survey:
         return 1 - waves.scaled(amplitude).imag / cap, errors * amplitude.length / cap
 
     def _faults(self, slack: np.ndarray) -> list[Fault]:
-        """Return the worst fault of each block that has any, for a slack [energy, spin]."""
+        """Return the worst fault of each block that has any, for a slack [energy, wave]."""
         if not np.isfinite(slack).all():
             return [Fault(math.nan, math.nan, math.nan, math.nan)]
-        listed = len(LISTED_SPINS)
-        # Each listed spin is a function of the energy alone. The real spins make one function.
-        low = self._listed.doubts(slack[:, :listed].T[:, :, None]).worst_by_block(BLOCK)
-        high = self._real.doubts(slack[None, :, listed:]).worst_by_block(BLOCK)
+        listed, real = np.hsplit(slack, [len(self._listed_waves[0])])
+        # Each listed wave is a function of the energy alone. A channel's real spins make one more.
+        real = np.stack(np.hsplit(real, len(self._theory.channels)))
+        low = self._listed.doubts(listed.T[:, :, None]).worst_by_block(BLOCK)
+        high = self._real.doubts(real).worst_by_block(BLOCK)
+        low_spins, low_channels = (own[low.functions] for own in self._listed_waves)
         low_q, high_q = (self._q_at(own.places[:, 0] / self._steps[0]) for own in (low, high))
         spins = map(self._chart.spins_at, high_q, high.places[:, 1] / self._steps[1])
-        found = map(Fault, low_q, LISTED_SPINS[low.functions], low.values, low.errors)
-        return [*found, *map(Fault, high_q, map(float, spins), high.values, high.errors)]
+        found = map(Fault, low_q, low_spins, low.values, low.errors, low_channels)
+        higher = map(Fault, high_q, map(float, spins), high.values, high.errors, high.functions)
+        return [*found, *higher]
 
     def _q_at(self, shares: np.ndarray) -> np.ndarray:
         return (self._stretch or self._chart).q_at(shares)
@@ -89,4 +95,5 @@ class Survey:
     def _waves(self) -> Iterator[Waves]:
         energies, spins = (np.linspace(0, 1, steps + 1) for steps in self._steps)
         for q in self._q_at(energies).tolist():
-            yield Waves(self._cut, q, np.append(LISTED_SPINS, self._chart.spins_at(q, spins)))
+            real = self._chart.spins_at(q, spins)
+            yield Waves(self._cut, q, *with_real_spins(self._theory, self._listed_waves, real))

@@ -6,7 +6,9 @@ For an even spin l, and with e = s - 4 and z = 1 + 2t / e,
 
 D has the terms of M that depend on s alone, Disc_t M = (M(t + i0) - M(t - i0)) / 2i, and z_b is z
 at a bound state's pole. Unlike an integral over the angle, this gives a wave with a small relative
-error however tiny it is. It also holds for a spin that is no integer.
+error however tiny it is. It also holds for a spin that is no integer. With flavours it holds for
+the T_I of each channel in the place of M, and for the spins that the channel has. A channel is
+given by its index among `Theory.channels`.
 
 Each scaled wave w = sqrt(1 - 4/s) a_l is measured in a unit of its own, the *curvature* of
 `physics.unitarity`. Here that is the Im w of the *reference amplitude*, whose unknowns are
@@ -39,32 +41,47 @@ _ROUNDING = 5e-15
 
 @dataclass(frozen=True)
 class Discontinuity:
-    """What the waves need of one amplitude. At each node of a `Cut`,
+    """What the waves need of one amplitude. In each channel, and at each node of a `Cut`,
 
-    Disc_t M / (32 pi) = `constant` + `factors` @ (f(s) + f(u)).
+    Disc_t M / (32 pi) = `constant` + `with_s` @ f(s) + `with_u` @ f(u).
     """
 
-    constant: np.ndarray  # [node]
-    factors: np.ndarray  # [node, n]
-    singles: np.ndarray  # the a_n
+    constant: np.ndarray  # [channel, node]
+    with_s: np.ndarray  # [channel, node, n]
+    with_u: np.ndarray
+    direct: np.ndarray  # [channel, n]: the factors of f(s) in D / (32 pi)
     couplings: np.ndarray  # squared
     length: float  # of all the unknowns
 
     @staticmethod
     def of(cut: Cut, unknowns: np.ndarray) -> "Discontinuity":
-        singles, pairs, couplings = cut.ansatz.parts(unknowns)
-        length = float(np.linalg.norm(unknowns))
-        return Discontinuity(cut.jumps @ singles, cut.jumps @ pairs, singles, couplings, length)
+        ansatz, length = cut.ansatz, float(np.linalg.norm(unknowns))
+        each = (ansatz.layout.terms(unknowns, own.orders) for own in ansatz.theory.channels)
+        singles, pairs = map(np.stack, zip(*each, strict=True))
+        with_s, with_u = cut.jumps @ pairs[:, 0].swapaxes(1, 2), cut.jumps @ pairs[:, 1]
+        constant, couplings = singles[:, 1] @ cut.jumps.T, ansatz.couplings(unknowns)
+        return Discontinuity(constant, with_s, with_u, singles[:, 0], couplings, length)
 
 
 class Waves:
-    """The waves of these `spins` at the energy s = 4 + q**2, for any amplitude of the ansatz.
+    """The waves of these `spins` and `channels` at s = 4 + q**2, for any amplitude of the ansatz.
 
     A curvature or a pole's r that is below about 1e-87 comes out too large, which only makes the
     slack smaller. With `keeps_tiny` they are right down to the least double, at some cost in time.
     """
 
-    def __init__(self, cut: Cut, q: float, spins: np.ndarray, keeps_tiny: bool = False) -> None:
+    def __init__(
+        self,
+        cut: Cut,
+        q: float,
+        spins: np.ndarray,
+        channels: np.ndarray | int = 0,
+        keeps_tiny: bool = False,
+    ) -> None:
+        # The channels share their kernels. So the arrays here go by the distinct spins, and
+        # `_places` has the place of each wave among those.
+        spins, self._places = np.unique(spins, return_inverse=True)
+        self._channels = np.broadcast_to(channels, self._places.shape)
         decay = partial(along_cut.decay, spins, keeps_tiny=keeps_tiny)
         ansatz, excess, nodes = cut.ansatz, q * q, len(cut.q)
         masses2 = np.array([float(b.mass2) for b in ansatz.problem.theory.particles])
@@ -82,8 +99,8 @@ class Waves:
         self._direct = np.divide(1, size * fall, out=np.zeros(len(spins)), where=spins == 0)
         to_wave = phase_space(excess) * coupling_unit() / wave_unit()
         self._to_p = (q + ansatz.is_regular / q) / (1 + self._direct)
-        self.curvature = to_wave * size * fall / self._to_p
-        self._to_r = self._to_p * np.sqrt(self.curvature)
+        curvature = to_wave * size * fall / self._to_p
+        self._to_r, self.curvature = self._to_p * np.sqrt(curvature), curvature[self._places]
         self._in_s = ansatz.functions(np.array(-1j * q))
         self._in_u = ansatz.functions(np.sqrt(4 + excess + 4 + cut.q**2))
 
@@ -94,33 +111,41 @@ class Waves:
         exchanged = 4 / excess * at_poles * ratios * np.sqrt(to_wave * self._to_p / size)[:, None]
         in_s = np.outer(self._to_r * self._direct, 1 / (masses2 - 4 - excess))
         self._poles = (exchanged + in_s) / coupling_unit()
-        self._noise = self._rounding_errors()
+        weights = np.array([ansatz.layout.weight(own.orders) for own in ansatz.theory.channels])
+        self._noise = self._rounding_errors()[self._places] * weights[self._channels, None]
 
     def discs(self) -> DenseDiscs:
         """Return the rows of p and r over the unknowns."""
-        cut, kernel = self._cut, self._kernel
+        cut, kernel, ansatz = self._cut, self._kernel, self._cut.ansatz
         integrals = kernel @ cut.jumps
-        with_u = (self._in_u.T * kernel[:, None]) @ cut.jumps
-        with_s = self._in_s[:, None] * integrals[:, None]
-        rows = cut.ansatz.row(integrals + np.outer(self._direct, self._in_s), with_s + with_u)
-        p = np.hstack([rows.imag * self._to_p[:, None], np.zeros_like(self._poles)])
-        r = np.hstack([rows.real * self._to_r[:, None], self._poles])
+        with_u = ((self._in_u.T * kernel[:, None]) @ cut.jumps).swapaxes(1, 2)
+        singles = [np.outer(self._direct, self._in_s), integrals]
+        pairs = [self._in_s[:, None] * integrals[:, None], with_u]
+        rows = np.empty((len(self._places), len(ansatz.layout.degrees)), complex)
+        for index, channel in enumerate(ansatz.theory.channels):
+            own = self._places[self._channels == index]
+            factors = ([part[own] for part in parts] for parts in (singles, pairs))
+            rows[self._channels == index] = ansatz.layout.row(channel.orders, *factors)
+        poles = self._poles[self._places]
+        p = np.hstack([rows.imag * self._to_p[self._places, None], np.zeros_like(poles)])
+        r = np.hstack([rows.real * self._to_r[self._places, None], poles])
         return DenseDiscs(self.curvature, np.stack([p, r], axis=1), self._noise)
 
     def forms(self, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
         """Return p and r of each wave of one amplitude."""
-        factors, direct = amplitude.factors, self._in_s @ amplitude.singles * self._direct
-        real = amplitude.constant + np.einsum("tn,tn->t", factors, self._in_u + self._in_s.real)
-        p = (self._kernel @ (factors @ self._in_s.imag) + direct.imag) * self._to_p
-        r = (self._kernel @ real + direct.real) * self._to_r
-        return p, r + self._poles @ amplitude.couplings
+        direct = np.outer(amplitude.direct @ self._in_s, self._direct)
+        real = amplitude.constant + amplitude.with_s @ self._in_s.real
+        real += np.einsum("ctn,tn->ct", amplitude.with_u, self._in_u)
+        p = (amplitude.with_s @ self._in_s.imag @ self._kernel.T + direct.imag) * self._to_p
+        r = (real @ self._kernel.T + direct.real) * self._to_r + self._poles @ amplitude.couplings
+        return p[self._channels, self._places], r[self._channels, self._places]
 
     def scaled(self, amplitude: Discontinuity) -> np.ndarray:
         """Return w = sqrt(1 - 4/s) a_l of each wave."""
         return scaled_wave(self.curvature, *self.forms(amplitude))
 
     def scaled_errors(self) -> np.ndarray:
-        """Return the rounding errors of Im w and Re w, as [spin, 2], for unknowns of length 1."""
+        """Return the rounding errors of Im w and Re w, as [wave, 2], for unknowns of length 1."""
         return self._noise * np.column_stack([self.curvature, np.sqrt(self.curvature)])
 
     def slack(self, amplitude: Discontinuity) -> tuple[np.ndarray, np.ndarray]:
@@ -130,7 +155,7 @@ class Waves:
         return slack, rounding_margin(self._noise, amplitude.length, r)
 
     def _rounding_errors(self) -> np.ndarray:
-        """Return the errors of p and of r, as [spin, 2], for unknowns of length 1."""
+        """Return the errors of p and of r, as [distinct spin, 2], for terms of length 1."""
 
         def typical(functions: np.ndarray) -> np.ndarray:
             return np.sqrt(np.square(functions).mean(axis=-1))

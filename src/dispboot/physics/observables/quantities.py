@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from dispboot.errors import StorageError
 from dispboot.exact import exact_text
+from dispboot.physics.flavours import OF_M, Orders, channels_of
 
 if TYPE_CHECKING:
     from dispboot.physics.theory import Theory
@@ -96,10 +97,13 @@ class Observable(Quantity):
     def terms(self) -> dict["Observable", Fraction]:
         return {self: Fraction(1)}
 
-    @property
-    def same_as(self) -> "Observable":
-        """Return the one observable that stands for all those which crossing makes equal to it."""
-        return self
+    def orders(self, flavours: int) -> Orders:
+        """Return the amplitude that it is taken from. By default that is M."""
+        return OF_M
+
+    def reduced(self, flavours: int) -> dict["Observable", int]:
+        """Return it as a sum of observables between which crossing leaves no relation."""
+        return {self: 1}
 
     @property
     def solved_name(self) -> str:
@@ -144,6 +148,22 @@ def arguments_in(name: str, head: str, whole: int, others: int = 0) -> list[Any]
     if not (found := re.fullmatch(rf"{head}\({pattern}\)", name, re.ASCII)):
         return None
     return [*map(int, found.groups()[:whole]), *map(Fraction, found.groups()[whole:])]
+
+
+def wave_in(name: str, head: str, others: int = 0) -> tuple[list[Any], int | None] | None:
+    """Undo `call_name` for a spin, perhaps an isospin, and so many `others` arguments.
+
+    Return the arguments without the isospin, and then that. The result is None for another form.
+    """
+    if found := arguments_in(name, head, 2, others):
+        return [found[0], *found[2:]], found[1]
+    found = arguments_in(name, head, 1, others)
+    return (found, None) if found else None
+
+
+def channel_orders(isospin: int | None, flavours: int) -> Orders:
+    """Return the orders of the channel with this isospin, or of M if it is None."""
+    return OF_M if isospin is None else channels_of(flavours)[isospin].orders
 
 
 def sum_of(coefficients: Mapping[Observable, str]) -> Quantity:

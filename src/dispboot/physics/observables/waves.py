@@ -1,4 +1,7 @@
-"""A partial wave a_l(s) at one energy, in the normalisation of (2.10)."""
+"""A partial wave a_l(s) at one energy, in the normalisation of (2.10).
+
+With flavours a wave has an isospin, which follows the spin in its name.
+"""
 
 import re
 from dataclasses import dataclass
@@ -6,8 +9,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Self
 
 from dispboot.exact import exact_text
+from dispboot.physics.flavours import Orders, wave_arguments, wave_tex
 from dispboot.physics.kinematics import HIGHEST_NAMED_ENERGY, THRESHOLD, falloff_slope
-from dispboot.physics.observables.quantities import Observable, arguments_in, call_name
+from dispboot.physics.observables.quantities import Observable, call_name, channel_orders, wave_in
 
 if TYPE_CHECKING:
     from dispboot.physics.theory import Theory
@@ -23,37 +27,42 @@ class WaveBelow(Observable):
 
     spin: int
     s: Fraction
+    isospin: int | None = None
 
     @classmethod
     def named(cls, name: str) -> Self | None:
-        place = arguments_in(name, "a", 1, 1)
-        return cls(*place) if place else None
+        found = wave_in(name, "a", 1)
+        return cls(found[0][0], found[0][1], found[1]) if found else None
+
+    def orders(self, flavours: int) -> Orders:
+        return channel_orders(self.isospin, flavours)
 
     def obstacle(self, theory: "Theory") -> str:
         if self.s > THRESHOLD:
             return f"{self} is complex above s = 4, so write Re {self} or Im {self}"
         if self.s == THRESHOLD:
-            return f"{self} is at the threshold, so write length({self.spin})"
+            length = call_name("length", *wave_arguments(self.spin, self.isospin))
+            return f"{self} is at the threshold, so write {length}"
         cut = THRESHOLD - theory.nearest_singularity
         if self.s < cut + _LEAST_DISTANCE:
             ends = f"{exact_text(cut + _LEAST_DISTANCE)} on, since its left-hand cut ends at"
             return f"{self} needs an s from {ends} {exact_text(cut)}"
         for b in (b for b in theory.particles if b.mass2 == self.s):
             return f"{self} lies on the pole of {b.name}"
-        return theory.lack_of_wave(self.spin)
+        return theory.lack_of_wave(self.spin, self.isospin)
 
     @property
     def name(self) -> str:
-        return call_name("a", self.spin, self.s)
+        return call_name("a", *wave_arguments(self.spin, self.isospin), self.s)
 
     @property
     def tex(self) -> str:
-        return f"a_{{{self.spin}}}({exact_text(self.s)})"
+        return f"a{wave_tex(self.spin, self.isospin)}({exact_text(self.s)})"
 
     @property
     def size(self) -> float:
         excess = float(self.s - THRESHOLD)
-        return float(excess * falloff_slope(excess, float(THRESHOLD))) ** self.spin
+        return abs(float(excess * falloff_slope(excess, float(THRESHOLD)))) ** self.spin
 
 
 @dataclass(frozen=True)
@@ -64,20 +73,27 @@ class WavePart(Observable):
     spin: int
     s: Fraction
     above: Fraction = Fraction(0)
+    isospin: int | None = None
 
     @classmethod
     def named(cls, name: str) -> Self | None:
         # A complex energy is written as in Re a(1, 29.5+5.7i).
         plain, is_complex = re.subn(r"\+([\d./]+)i\)$", r", \1)", name)
-        place = arguments_in(plain, "(?:Re|Im) a", 1, 1 + is_complex)
-        return cls(name[:2], *place) if place else None
+        if not (found := wave_in(plain, "(?:Re|Im) a", 1 + is_complex)):
+            return None
+        (spin, s, *above), isospin = found
+        return cls(name[:2], spin, s, above[0] if above else Fraction(0), isospin)
+
+    def orders(self, flavours: int) -> Orders:
+        return channel_orders(self.isospin, flavours)
 
     def obstacle(self, theory: "Theory") -> str:
         if self.s <= THRESHOLD:
-            return f"{self} needs an s above 4. Below that the wave is real, and is called a(l, s)"
+            below = "a(l, I, s)" if theory.has_flavours else "a(l, s)"
+            return f"{self} needs an s above 4. Below that the wave is real, and is called {below}"
         if self.s > HIGHEST_NAMED_ENERGY:
             return f"{self} needs an s of at most {HIGHEST_NAMED_ENERGY}"
-        return theory.lack_of_wave(self.spin)
+        return theory.lack_of_wave(self.spin, self.isospin)
 
     @property
     def is_auxiliary(self) -> bool:
@@ -85,9 +101,10 @@ class WavePart(Observable):
 
     @property
     def name(self) -> str:
-        real = call_name(f"{self.part} a", self.spin, self.s)
+        real = call_name(f"{self.part} a", *wave_arguments(self.spin, self.isospin), self.s)
         return f"{real[:-1]}+{exact_text(self.above)}i)" if self.above else real
 
     @property
     def tex(self) -> str:
-        return rf"\mathrm{{{self.part}}}\,a_{{{self.spin}}}({exact_text(self.s)})"
+        indices = wave_tex(self.spin, self.isospin)
+        return rf"\mathrm{{{self.part}}}\,a{indices}({exact_text(self.s)})"
