@@ -23,7 +23,7 @@ LINES = lines_for(PROBLEM, TAYLOR)
 @pytest.mark.parametrize("stride", [4, 100], ids=["a few nodes do", "too few nodes"])
 def test_the_rules_own_rows_become_orthonormal(monkeypatch, stride):
     monkeypatch.setattr(columns, "_STRIDE", stride)
-    found = columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), bits_of(PROBLEM))
+    found = columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, PROBLEM.theory, bits_of(PROBLEM))
     rules = [null_rule(LINES, n) for n in found.names] + [sum_rule(o, LINES) for o in TAYLOR]
     panels = Panels.first(Energies(LINES), PROBLEM.nmax)
     rows = RuleRows(panels.energies, rules, found.bits)
@@ -34,13 +34,15 @@ def test_the_rules_own_rows_become_orthonormal(monkeypatch, stride):
 
 def test_too_few_bits_are_refused_with_a_number_that_does():
     with pytest.raises(PrecisionError, match="42 bits are too few") as refusal:
-        columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), 42)
-    assert columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, (), refusal.value.enough_bits).names
+        columns.columns_of(LINES, PROBLEM.nmax, TAYLOR, PROBLEM.theory, 42)
+    assert columns.columns_of(
+        LINES, PROBLEM.nmax, TAYLOR, PROBLEM.theory, refusal.value.enough_bits
+    ).names
 
 
 @pytest.mark.slow
 def test_panels_are_not_split_for_weights_that_are_all_rounding():
     problem = DualProblem(nt=17, nmax=18)
     lines = lines_of(problem)
-    found = columns.columns_of(lines, problem.nmax, (G0,), (), bits_of(problem))
+    found = columns.columns_of(lines, problem.nmax, (G0,), problem.theory, bits_of(problem))
     assert len(found.panels.cells) < 1.25 * len(Panels.first(Energies(lines), problem.nmax).cells)

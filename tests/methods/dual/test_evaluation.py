@@ -18,7 +18,7 @@ from dispboot.methods.dual import chebyshev
 from dispboot.methods.dual.energies import SCALING, Energies
 from dispboot.methods.dual.evaluation import evaluate
 from dispboot.methods.dual.integral import integrate
-from dispboot.methods.dual.kernels import terms
+from dispboot.methods.dual.kernels import OnLine, terms
 from dispboot.methods.dual.panels import Profile, profile_of
 from dispboot.methods.dual.sample import basis_at
 from dispboot.methods.dual.waves import NewtonForm, growth, stable_order
@@ -30,8 +30,8 @@ from dispboot.solvers.program import Status
 def plain_forms(functional, s, spins):
     """v + i u at [energy, spin], with the measure of the waves, term by term in doubles."""
     with working_precision(100):
-        ones = np.ones((len(s), len(functional.lines)), int)
-        own = terms(functional.lines, functional.rule(), reals(s), ones).astype(complex)
+        kernels = (OnLine(line, reals(s)) for line in functional.lines)
+        own = terms(kernels, functional.rule()).astype(complex)
     cosines = 1 + 2 * np.array([float(line.t) for line in functional.lines]) / (s[:, None] - 4)
     forms = np.einsum("ej,ejl->el", own, legvander(cosines, spins.max())[..., spins.ravel()])
     return forms * (2 * spins + 1) / (2 * np.pi * np.sqrt(1 - 4 / s))[:, None]

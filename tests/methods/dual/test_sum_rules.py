@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from math import comb
 
 import numpy as np
 import pytest
+from closed_forms import along_the_cut, rho
 from scipy.integrate import quad
 from scipy.special import eval_legendre
 
@@ -17,7 +17,7 @@ from dispboot.methods.dual.problem import DualProblem
 from dispboot.methods.dual.rules import null_names, null_rule
 from dispboot.physics.observables import G0, TAYLOR_COEFFICIENTS, Length, Taylor, observable_named
 from dispboot.physics.theory import Particle, Theory
-from dispboot.precision.reals import reals, working_precision
+from dispboot.precision.reals import working_precision
 
 FIXED = [Line.of_fixed(Fraction(t)) for t in ("0", "-1/3", "-3", "1/2", "4/3")]
 LINES = (*FIXED, *(Line(Fraction(a), Fraction(0)) for a in ("-1/4", "-1/2", "-4", "-12")))
@@ -29,11 +29,6 @@ PARTICLES = {
     "heavy scalar": Particle("b", Fraction(7, 2)),
     "spin 2": Particle("b", Fraction(13, 6), 2),
 }
-
-
-def rho(s, centre):
-    root, edge = np.sqrt(4 - s + 0j), np.sqrt(4 - centre)
-    return (edge - root) / (edge + root)
 
 
 def without_scalars(particle, s, t, u):
@@ -57,25 +52,11 @@ def amplitude(particle, s, t, u):
 
 @cache
 def along(line):
-    """Tanh-sinh nodes between the line's branch points, with (s, t, u) and the kernels there."""
-    steps = np.arange(-4.8, 4.8, 1 / 24) + 0.01
-    left, right = (1 / (1 + np.exp(sign * np.pi * np.sinh(steps))) for sign in (-1, 1))
-    slopes = np.pi * np.cosh(steps) * left * right / 24
-    edges = sorted({4, line.physical_from or 5, 60})
-    s, weights = [], []
-    for start, end in pairwise([*(1 / float(edge) for edge in edges), 0]):
-        inverse = start * right + end * left
-        own = (left > 1e-15) & (right > (1e-15 if end else 1e-40))
-        s, weights = (
-            [*s, *1 / inverse[own]],
-            [*weights, *((start - end) * slopes / inverse**2)[own]],
-        )
-    shifted = np.array(s) - 4 / 3
-    product = (float(line.c) - float(line.a) * shifted**2) / (shifted - float(line.a))
-    u = -shifted / 2 - np.sqrt(shifted**2 / 4 - product + 0j)
+    """The weights of nodes on the line's cut, with (s, t, u) and the kernels there."""
+    weights, s, variables = along_the_cut(line)
+    own = s.astype(float) > 4
     with working_precision(200):
-        kernels = OnLine(line, reals(s))
-    return np.array(weights), (np.array(s) + 1e-200j, product / u + 4 / 3, u + 4 / 3), kernels
+        return weights[own], [x[own].astype(complex) for x in variables], OnLine(line, s[own])
 
 
 def given_by(rule, particle, lines=LINES, amplitude=amplitude):
@@ -181,7 +162,7 @@ def test_a_lines_angle_is_that_of_its_points():
 
 def test_lines_that_meet_in_one_point_give_independent_rules():
     lines = [Line.of_fixed(Fraction(t)) for t in ("0", "-1", "2", "3")]
-    crossings = [name[1:] for name in null_names(lines, 1) if name[0] == "crossing"]
+    crossings = [name[1:3] for name in null_names(lines, 1) if name[0] == "crossing"]
     assert sorted(crossings) == [(1, 2), (1, 3)]
 
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from flint import fmpq, fmpq_mat
 
 from dispboot.assembly.whitening import Whitening, polished, whitening_of
 from dispboot.errors import PrecisionError
@@ -26,7 +27,7 @@ from dispboot.methods.dual.panels import Panels, Profile, converged
 from dispboot.methods.dual.rows import RuleRows, importance
 from dispboot.methods.dual.rules import Name, Rule, null_rule
 from dispboot.physics.observables import Observable
-from dispboot.physics.theory import Particle
+from dispboot.physics.theory import Theory
 from dispboot.precision.fixed import LIMB_BITS, Fixed, low_for
 
 # The values below are empirical.
@@ -86,7 +87,7 @@ def columns_of(
     lines: tuple[Line, ...],
     nmax: int,
     observables: tuple[Observable, ...],
-    particles: tuple[Particle, ...],
+    theory: Theory,
     bits: int,
     breaks: tuple[Fraction, ...] = (),
     whitening: Whitening | None = None,
@@ -97,10 +98,11 @@ def columns_of(
     an earlier search's `whitening` to get the same columns again: one that is found afresh could
     differ through rounding.
     """
-    names = null_names_for(lines, nmax, observables)
-    size, (distinct, multiples) = len(names), _distinct([sum_rule(o, lines) for o in observables])
-    rules = [null_rule(lines, name) for name in names] + distinct
-    first = Panels.first(Energies(lines, breaks), nmax)
+    particles, flavours = theory.particles, theory.flavours
+    names = null_names_for(lines, nmax, observables, flavours)
+    distinct, multiples = _distinct([sum_rule(own, lines, flavours) for own in observables])
+    size, rules = len(names), [null_rule(lines, name, flavours) for name in names] + distinct
+    first = Panels.first(Energies(lines, breaks, flavours), nmax)
     rows = RuleRows(first.energies, rules, bits)
     if whitening:
         values = rows.whitened(first, whitening)
@@ -126,20 +128,18 @@ def columns_of(
 
 
 def _distinct(rules: Sequence[Rule]) -> tuple[list[Rule], np.ndarray]:
-    """Return the rules without those that are a multiple of another, as g0 is of M(4/3, 4/3).
+    """Return the rules without those that follow from earlier ones, as g0 does from M(4/3, 4/3).
 
     The matrix [distinct rule, rule] that gives them all from the distinct ones comes second.
     """
-    distinct: list[Rule] = []
-    multiples = np.zeros((len(rules), len(rules)))
-    for column, rule in enumerate(rules):
-        alike = ((i, own) for i, own in enumerate(distinct) if own.keys() == rule.keys())
-        ratios = ((i, {rule[kernel] / own[kernel] for kernel in own}) for i, own in alike)
-        found = ((i, own.pop()) for i, own in ratios if len(own) == 1)
-        row, ratio = next(found, (len(distinct), Fraction(1)))
-        distinct += [rule] * (row == len(distinct))
-        multiples[row, column] = ratio
-    return distinct, multiples[: len(distinct)]
+    kernels = list({kernel: None for rule in rules for kernel in rule})
+    entries = [
+        fmpq(*rule.get(k, Fraction(0)).as_integer_ratio()) for k in kernels for rule in rules
+    ]
+    echelon, rank = fmpq_mat(len(kernels), len(rules), entries).rref()
+    rows = echelon.tolist()[:rank]
+    distinct = [rules[next(i for i, entry in enumerate(row) if entry)] for row in rows]
+    return distinct, np.reshape([float(entry) for row in rows for entry in row], (rank, len(rules)))
 
 
 def _recombined(columns: np.ndarray, size: int, matrix: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ import numpy as np
 
 from dispboot.methods.problem import Problem
 from dispboot.physics.bands import Confinement, furthest
+from dispboot.physics.flavours import crossing_matrix, wave_words
 from dispboot.physics.goals import Weights
 from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.observables import Length, Observable, WaveBelow, WavePart, expanded
@@ -27,18 +28,26 @@ from dispboot.physics.theory import Theory
 from dispboot.solvers.disc_program import disc_bound
 
 
-def beyond_fixed_t(observable: Observable, t_limit: Fraction) -> str:
-    """Return why the line that an observable's rule needs has no relation, or "" if it has one."""
-    is_higher_length = isinstance(observable, Length) and observable.spin
-    t = observable.s if isinstance(observable, WaveBelow) else THRESHOLD * bool(is_higher_length)
-    if t < t_limit or t_limit == THRESHOLD:
+def is_forward(length: Length) -> bool:
+    """Tell whether the forward line gives this scattering length, as it does for S and P waves."""
+    return length.spin < 2
+
+
+def _lack_of_rule(observable: Observable, theory: Theory) -> str:
+    """Return why the lines cannot give a sum rule for an observable, or "" if they can."""
+    t = observable.s if isinstance(observable, WaveBelow) else Fraction(0)
+    if isinstance(observable, Length) and not is_forward(observable):
+        t, isospin = THRESHOLD, observable.isospin
+        if isospin is not None and min(crossing_matrix(theory.flavours)[isospin]) < 0:
+            return f"{observable} is no positive sum of absorptive parts, and has no sum rule here"
+    if t < theory.t_limit or theory.t_limit == THRESHOLD:
         return ""
     return f"{observable} needs the relation at t = {float(t):g}, beyond the lightest spinning pole"
 
 
 def lack_of(problem: Problem, question: Question) -> str:
     """Return why the goal has no sum rule, or "" if it has one."""
-    causes = (beyond_fixed_t(own, problem.theory.t_limit) for own in expanded(question.maximise))
+    causes = (_lack_of_rule(own, problem.theory) for own in expanded(question.maximise))
     return next(filter(None, causes), "")
 
 
@@ -73,14 +82,14 @@ def left_out(question: Question, theory: Theory) -> str:
         for quantity in weights
         if any(_has_no_rule(own, theory) for own in quantity.terms)
     ]
-    lone = [band.spin for band in question.confinement.bands if len(band.energies) == 1]
-    names += (f"the one phase shift of spin {spin}" for spin in lone)
+    lone = [band for band in question.confinement.bands if len(band.energies) == 1]
+    names += (f"the one phase shift of {wave_words(b.spin, b.isospin)}" for b in lone)
     listed = " and ".join(dict.fromkeys(names))
     return listed and f"the outer bound leaves out {listed}, for lack of a sum rule"
 
 
 def _has_no_rule(observable: Observable, theory: Theory) -> bool:
-    return isinstance(observable, WavePart) or bool(beyond_fixed_t(observable, theory.t_limit))
+    return isinstance(observable, WavePart) or bool(_lack_of_rule(observable, theory))
 
 
 def best_waves(goal: Weights, confinement: Confinement) -> dict[Observable, float]:
@@ -88,16 +97,18 @@ def best_waves(goal: Weights, confinement: Confinement) -> dict[Observable, floa
 
     They are NaN if the confinement allows the wave nothing at that energy.
     """
-    weights: defaultdict[tuple[int, Fraction], dict[str, float]] = defaultdict(dict)
+    weights: defaultdict[WavePart, dict[str, float]] = defaultdict(dict)
     for own, weight in expanded(goal).items():
         if isinstance(own, WavePart):
-            weights[own.spin, own.s][own.part] = weight
+            weights[replace(own, part="Re")][own.part] = weight
     values: dict[Observable, float] = {}
-    for (spin, s), parts in weights.items():
-        planes = confinement.half_planes(np.array([float(s)]), np.array(spin))
+    for at, parts in weights.items():
+        planes = confinement.half_planes(
+            np.array([float(at.s)]), np.array(at.spin), at.isospin or 0
+        )
         h, r = furthest(planes, *(np.array([parts.get(part, 0.0)]) for part in ("Im", "Re")))
         wave = {"Im": h.item(), "Re": r.item()}
-        values |= {WavePart(p, spin, s): wave[p] / phase_space(float(s - 4)) for p in parts}
+        values |= {replace(at, part=p): wave[p] / phase_space(float(at.s - 4)) for p in parts}
     return values
 
 
@@ -111,6 +122,7 @@ def confined_terms(
     confinement: Confinement,
     s: np.ndarray,
     spins: np.ndarray,
+    channels: np.ndarray | int,
     forms: tuple[np.ndarray, np.ndarray],
     doubt: np.ndarray | float = 0.0,
 ) -> np.ndarray:
@@ -122,9 +134,9 @@ def confined_terms(
     terms = disc_bound(v, np.abs(u) + doubt)
     if not confinement:
         return terms
-    s, spins, doubt = (np.broadcast_to(own, terms.shape) for own in (s, spins, doubt))
-    near = confinement.confines(s, spins)
-    planes = confinement.half_planes(s[near], spins[near])
+    *waves, doubt = (np.broadcast_to(own, terms.shape) for own in (s, spins, channels, doubt))
+    near = confinement.confines(*waves)
+    planes = confinement.half_planes(*(own[near] for own in waves))
     h, r = furthest(planes, v[near], u[near])
     terms[near] = np.fmin(terms[near], v[near] * h + u[near] * r + doubt[near])
     return terms

@@ -12,6 +12,17 @@ with
 
 That removes the square roots at both ends, so the kernels are smooth functions of p on each piece.
 
+Channels
+--------
+With flavours the bound is a sum over three channels. The position then runs through all energies
+three times, once for each isospin, so that other modules need not tell the channels apart. The one
+with the isospin 1 is *odd*: its spins are l + 1 for the even l that other modules count. Its
+amplitude is taken as s T_1 / (t - u) (see `components`), which contains the wave of spin l + 1 with
+
+    P_(l+1)(z) / z    times    s / (s - 4).
+
+The first factor takes the place of P_l in `waves`, and the second is the `odd_factor` of the measure.
+
 The measure
 -----------
 A kernel times dx/ds falls like 1/s**3. So all kernels are multiplied by s**3, which gives them a
@@ -36,7 +47,7 @@ Let k = sqrt(s / SCALING), and let the spin l' have nu' = nu / k. Then
 So the sum over l is replaced by k**2 times a sum over even l', at angles that are k times wider.
 `angles` includes the widening, `factors` the ratio, and `measure` the k**2. Other modules can
 therefore treat a scaled energy like any other, except that `integral` allows for the true spins
-that lie between two l'.
+that lie between two l'. In the odd channel `factors` also has cosh(k xi) / cosh(xi).
 """
 
 from collections.abc import Sequence
@@ -45,6 +56,7 @@ from fractions import Fraction
 import numpy as np
 
 from dispboot.methods.dual.lines import Line
+from dispboot.physics.flavours import channels_of
 from dispboot.physics.kinematics import THRESHOLD, phase_space
 from dispboot.physics.normalisation import WAVE_UNIT_OVER_PI, coupling_unit
 from dispboot.precision.reals import sqrt
@@ -60,16 +72,31 @@ _SERIES_TERMS = 6
 class Energies:
     """The positions for one set of lines. They run from 0 to `pieces`."""
 
-    def __init__(self, lines: Sequence[Line], further: Sequence[Fraction] = ()) -> None:
-        self.lines = lines
+    def __init__(
+        self, lines: Sequence[Line], further: Sequence[Fraction] = (), flavours: int = 1
+    ) -> None:
+        self.lines, self.flavours = lines, flavours
         fixed = [line.t for line in lines if line.is_fixed]
         # Below this energy, P_l grows faster on the line of lowest t than on that of highest t.
         overtaking = max(THRESHOLD, THRESHOLD - min(fixed) - max(fixed))
         starts = [line.physical_from for line in lines if line.physical_from]
         breaks = sorted({overtaking, Fraction(SCALING), *starts, *further})
-        self.pieces = len(breaks)
+        self._lowest_spins = np.array([own.lowest_spin for own in channels_of(flavours)])
+        self.pieces_a_channel, self.pieces = len(breaks), len(breaks) * len(self._lowest_spins)
         self._inverse = np.array([*(float(1 / s) for s in breaks), 0.0])
         self._velocity2 = np.array([*(float(1 - THRESHOLD / s) for s in breaks), 1.0])
+
+    def channels(self, positions: np.ndarray) -> np.ndarray:
+        """Return the index of each position's channel."""
+        return positions.astype(int) // self.pieces_a_channel
+
+    def odd(self, positions: np.ndarray) -> np.ndarray:
+        """Return 1 for each position in the odd channel, and 0 for any other."""
+        return self._lowest_spins[self.channels(positions)]
+
+    def odd_factor(self, positions: np.ndarray) -> np.ndarray:
+        """Return s / (s - 4) in the odd channel, and 1 in the others."""
+        return np.where(self.odd(positions), 1 + 4 / self.excess(positions), 1)
 
     def excess(self, positions: np.ndarray) -> np.ndarray:
         """Return s - 4, as (1 - 4/s) / (1/s), which keeps its digits at the threshold."""
@@ -77,10 +104,11 @@ class Energies:
 
     def is_scaled(self, positions: np.ndarray) -> np.ndarray:
         """Tell for each position whether its s lies above SCALING."""
-        return positions > self.pieces - 1
+        return positions % self.pieces_a_channel > self.pieces_a_channel - 1
 
     def measure(self, positions: np.ndarray) -> np.ndarray:
-        """Return the module's measure at these positions."""
+        """Return the module's measure at these positions, without the `odd_factor`."""
+        positions = positions % self.pieces_a_channel
         piece, excess = positions.astype(int), self.excess(positions)
         width = self._inverse[piece] - self._inverse[piece + 1]
         # This is |d(1/s) / dp|, so that ds / s**3 = slope dp / s.
@@ -97,9 +125,16 @@ class Energies:
         angles, stretch, ratios = self._widened(excess)
         return angles * stretch * ratios
 
-    def factors(self, excess: np.ndarray) -> np.ndarray:
-        """Return s**3 ratio**(1/4), by which the kernels are multiplied, as [energy, line]."""
-        return sqrt(sqrt(self._widened(excess)[2])) * ((excess + 4) ** 3)[:, None]
+    def factors(self, positions: np.ndarray, excess: np.ndarray) -> np.ndarray:
+        """Return s**3 ratio**(1/4), by which the kernels are multiplied, as [energy, line].
+
+        `excess` is the s - 4 of the positions, as in `angles`.
+        """
+        angles, stretch, ratios = self._widened(excess)
+        factors = sqrt(sqrt(ratios)) * ((excess + 4) ** 3)[:, None]
+        if (odd := self.is_scaled(positions) & (self.odd(positions) == 1)).any():
+            factors[odd] *= sqrt((1 + (angles * stretch * ratios)[odd]) / (1 + angles[odd]))
+        return factors
 
     def _widened(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return sinh(xi)**2, k**2 and the ratio, whose product is sinh(k xi)**2.
@@ -115,9 +150,9 @@ class Energies:
             ratios[high] = 1 + step * ratios[high]
         return angles, stretch, ratios
 
-    @staticmethod
-    def _blend(ends: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    def _blend(self, ends: np.ndarray, positions: np.ndarray) -> np.ndarray:
         """Return a quantity that is linear in 1/s, given its values at the pieces' `ends`."""
+        positions = positions % self.pieces_a_channel
         piece = positions.astype(int)
         left, right = np.sin(np.pi / 2 * np.array([piece + 1 - positions, positions - piece])) ** 2
         return ends[piece] * left + ends[piece + 1] * right

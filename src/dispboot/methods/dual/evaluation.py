@@ -57,7 +57,7 @@ def evaluate(functional: Functional) -> Evaluation:
     if wrong := _wrong_sign(functional, rule, bits):
         return Evaluation(Status.FAILED, f"the functional has the wrong sign {wrong}")
     problem, question = functional.problem, functional.question
-    energies = Energies(functional.lines, breaks_of(problem, question))
+    energies = Energies(functional.lines, breaks_of(problem, question), problem.theory.flavours)
     profile = profile_of(energies, rule, problem.nmax, bits)
     scale = max(abs(functional.objective), least_scale(functional.question))
     cells = chebyshev.split(profile.panels.cells, _CELLS_PER_PANEL)

@@ -191,7 +191,5 @@ def _posed_again(functional: Functional) -> Posed:
     whitening = Whitening(tuple(kept["factors"]), int(kept["shift"]))
     theory, breaks = problem.theory, breaks_of(problem, question)
     ruled, bits = with_sum_rules(question, theory), functional.bits
-    columns = columns_of(
-        functional.lines, problem.nmax, ruled, theory.particles, bits, breaks, whitening
-    )
+    columns = columns_of(functional.lines, problem.nmax, ruled, theory, bits, breaks, whitening)
     return Posed.of(problem, question, columns)

@@ -87,11 +87,11 @@ class Functional:
 
         The rules of observables of the kinds `without` are left out.
         """
-        weights = self.weights().items()
+        weights, lines, flavours = self.weights().items(), self.lines, self.problem.theory.flavours
         ruled = {own: w for own, w in weights if needs_rule(own) and not isinstance(own, without)}
         return combined(
-            *((weight, sum_rule(own, self.lines)) for own, weight in ruled.items()),
-            *((weight, null_rule(self.lines, name)) for name, weight in self.coefficients.items()),
+            *((weight, sum_rule(own, lines, flavours)) for own, weight in ruled.items()),
+            *((w, null_rule(lines, name, flavours)) for name, w in self.coefficients.items()),
         )
 
 
@@ -132,7 +132,9 @@ def write_functional(path: Path, functional: Functional) -> None:
         storage.put_json(file, "task", functional.question.to_json())
         lines = [[str(line.a), str(line.c), str(line.anchor)] for line in functional.lines]
         storage.put_json(file, "lines", lines)
-        coefficients = [[*name, str(value)] for name, value in functional.coefficients.items()]
+        # A name's component is written only if it is not the first, which is all that one scalar has.
+        named = functional.coefficients.items()
+        coefficients = [[*(name if name.component else name[:3]), str(x)] for name, x in named]
         storage.put_json(file, "coefficients", coefficients)
         sample = file.create_group("sample")
         for name, values in functional.sample.items():
@@ -151,6 +153,6 @@ def read_functional(path: Path) -> Functional:
             **{name: search[name] for name in _PLAIN},
             point={observable_named(name): value for name, value in search["point"].items()},
             lines=tuple(Line(*map(Fraction, line)) for line in lines),
-            coefficients={(kind, i, j): Fraction(value) for kind, i, j, value in coefficients},
+            coefficients={Name(*name): Fraction(value) for *name, value in coefficients},
             sample={name: values[...] for name, values in file["sample"].items()},
         )

@@ -9,6 +9,7 @@ with an estimate of its error. See "The bound" and "Evaluation" in docs/dual.md.
 stands for the energy, and `energies` defines it and its measure. The functional comes as a
 `panels.Profile`: polynomials in p on intervals called *panels*, from which `waves` gives v and u.
 A wave that a cutoff or a band confines has the smaller term of `conditions`, which may be negative.
+With flavours the positions run through all channels, and in the odd one each l stands for l + 1.
 
 Cells
 -----
@@ -130,15 +131,20 @@ def _on_cells(
     # [energy, v or u, k]. Their energies are the coarse nodes of one cell after another.
     weights, terms = panels.interpolated(profile.values, coarse).swapaxes(0, 1)
     doubts, term_doubts = profile.errors[panels.of(coarse)].swapaxes(0, 1)
-    measure = energies.measure(fine).reshape(-1, _FINE) * np.diff(cells)
+    measure = (energies.measure(fine) * energies.odd_factor(fine)).reshape(-1, _FINE) * np.diff(
+        cells
+    )
     rates = growth(panels.form(fine).angles[:, -1]).reshape(-1, _FINE)
     s = energies.excess(fine).reshape(-1, _FINE) + 4
-    scaled = energies.is_scaled(cells.mean(axis=1))
+    middles = cells.mean(axis=1)
+    scaled, odd, channels = (
+        f(middles) for f in (energies.is_scaled, energies.odd, energies.channels)
+    )
 
     # A cell's sum stops at the highest spin that any of its nodes needs. Its error starts as the
     # largest bound on the omitted spins, times the largest measure.
     largest = measure.max(axis=1)
-    at_nodes = tail(form.angles, terms, term_doubts, np.repeat(negligible / largest, _COARSE))
+    at_nodes = tail(form, terms, term_doubts, np.repeat(negligible / largest, _COARSE))
     stops, rest = (own.reshape(-1, _COARSE).max(axis=1) for own in at_nodes)
     values, errors = np.where(rest < np.inf, 0, np.inf), rest * largest
     # The line whose P_l grows fastest must make v negative between the nodes too, or the sum
@@ -164,42 +170,41 @@ def _on_cells(
         doubt = np.einsum("lke,kae->ale", np.abs(basis), doubts).reshape(forms.shape)
         forms[0] += doubt[0]
         forms[0][:, scaled[active]] += _between_spins(forms[0][:, scaled[active]])
-        terms_of = partial(confined_terms, confinement, s[active], spins[:, None, None])
-        value, error = _of_band(spins, forms, doubt[1], rates[active], measure[active], terms_of)
+        true = (spins[:, None] + odd[active])[..., None]
+        terms_of = partial(confined_terms, confinement, s[active], true, channels[active, None])
+        size = magnification(spins[:, None, None], rates[active])
+        value, error = _of_band(forms, doubt[1], size, (2.0 * true + 1) * measure[active], terms_of)
         values[active] += value
         errors[active] += error
     return values, errors
 
 
 def _of_band(
-    spins: np.ndarray,
     forms: np.ndarray,
     doubt: np.ndarray,
-    rates: np.ndarray,
+    size: np.ndarray,
     measure: np.ndarray,
     terms_of: Callable[..., np.ndarray],
 ) -> _Pair:
     """Return what a band of spins adds to each cell's value, and to parts 1 and 2 of its error.
 
     `forms` are v and u as [v or u, spin, cell, coarse node], and `doubt` is that of u. Both are
-    *reduced*, that is, divided by the magnification exp(l g) of `waves`. The `rates` g and the
-    `measure`, which includes the cell's width, are [cell, fine node]. `terms_of` takes v and u, and
-    the doubt of u.
+    *reduced*, that is, divided by the magnification of `waves`, which is `size`. That and the
+    `measure`, which includes 2l + 1 and the cell's width, are [spin, cell, fine node]. `terms_of`
+    takes v and u, and the doubt of u.
     """
-    size = magnification(spins[:, None, None], rates)
     coarse = size[..., 1::3]
     # A polynomial cannot follow a steep exponential. So v, which grows like the magnification, is
     # interpolated in reduced form, while u is restored first. It does not grow, since only lines at
     # physical angles contribute to it.
     v, u = forms[0] @ _REFINE.T, (forms[1] * coarse) @ _REFINE.T
     terms = terms_of((v * size, u), (doubt * coarse).max(axis=2, keepdims=True))
-    degeneracy = 2.0 * spins + 1
-    density = np.tensordot(degeneracy, terms, 1) * measure
+    density = np.einsum("lcn,lcn->cn", terms, measure)
     value = density @ chebyshev.weights(_FINE)
     # This is how far above zero v could reach near a node where it is negative. The positive part
     # of v adds at most twice itself to T.
     hidden = np.where(v < 0, np.maximum(v + _overshoot(forms[0])[..., None], 0), 0) * size
-    risk = (2 * np.tensordot(degeneracy, hidden, 1) * measure) @ chebyshev.weights(_FINE)
+    risk = 2 * np.einsum("lcn,lcn->cn", hidden, measure) @ chebyshev.weights(_FINE)
     return value, risk + np.abs(value - density[:, 1::3] @ chebyshev.weights(_COARSE))
 
 

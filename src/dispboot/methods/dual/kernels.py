@@ -3,15 +3,18 @@
 All values are MPFR numbers, real or complex. On the cut, the caller sets the working precision.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import attrgetter
 
 import gmpy2
 import numpy as np
 
+from dispboot.methods.dual.components import count_of, on_the_cut
+from dispboot.methods.dual.energies import Energies
 from dispboot.methods.dual.lines import Line
-from dispboot.methods.dual.rules import Kernel, Rule, part_on
+from dispboot.methods.dual.rules import BELOW_THRESHOLD, UNSUBTRACTED, Kernel, Rule, part_on
+from dispboot.physics.kinematics import THRESHOLD
 from dispboot.physics.normalisation import coupling_unit
 from dispboot.physics.theory import Particle
 from dispboot.precision.legendre import legendre
@@ -32,55 +35,86 @@ imaginary_part = np.frompyfunc(attrgetter("imag"), 1, 1)
 class OnLine:
     """The kernels of one line at the energies s, each multiplied by dx/ds and by `factor`.
 
-    `pole` is 1 / (x - x_r), multiplied likewise.
+    With flavours, each energy has one of the `channels`, and a kernel is also multiplied by the
+    share of that channel in its component. `pole` is 1 / (x - x_r), multiplied by the first two.
     """
 
-    def __init__(self, line: Line, s: Reals, factor: Reals | int = 1) -> None:
+    def __init__(
+        self,
+        line: Line,
+        s: Reals,
+        factor: Reals | int = 1,
+        flavours: int = 1,
+        channels: np.ndarray | int = 0,
+    ) -> None:
         x, slope = line.x(s)
         self._line, self._x, self._slope = line, x, slope * factor
         self._apart = x - real(line.anchor)
         self.pole = self._slope / self._apart
+        self._channels = np.broadcast_to(channels, s.shape)
+        self._shares = on_the_cut(line, s, flavours, self._channels) if flavours > 1 else []
         if start := line.physical_from:
             self._w = line.w(s)
-            self._square = np.square(self._w + 1)
-            length = real(line.x(start)[0] - line.anchor)
-            self._nulls = [np.square(self._square) * (self._slope / length)]
+            length, square = real(line.x(start)[0] - line.anchor), np.square(self._w + 1)
+            # These are the factors 1 + w of each component's anchor, and its null kernels so far.
+            self._damping = [square, self._w + 1, 1][: count_of(flavours)]
+            nulls = (own * square * (self._slope / length) for own in self._damping)
+            self._nulls = [[self._shared(own, k)] for k, own in enumerate(nulls)]
 
     def kernel(self, kernel: Kernel) -> Reals:
         """Return one kernel's values, as [energy]."""
         if kernel.kind == "null":
-            while len(self._nulls) <= kernel.argument:
-                self._nulls.append(self._nulls[-1] * self._w)
-            return self._nulls[int(kernel.argument)]
-        if kernel.kind == "anchor":
-            return self._square * self.pole
+            nulls = self._nulls[kernel.component]
+            while len(nulls) <= kernel.argument:
+                nulls.append(nulls[-1] * self._w)
+            return nulls[int(kernel.argument)]
         if kernel.kind == "threshold":
             small = real(_FIRST_Q * _Q_RATIO ** int(kernel.argument))
-            return self._nulls[0] * small / (1 + small - (1 - small) * self._w)
+            return self._nulls[kernel.component][0] * small / (1 + small - (1 - small) * self._w)
+        return self._shared(self._with_poles(kernel), kernel.component)
+
+    def total(self, rule: Rule) -> Reals:
+        """Return the weighted sum of a rule's kernels, all on this line, as [energy]."""
+        others = (real(weight) * self.kernel(k) for k, weight in rule.items() if k.kind != "null")
+        total, nulls = sum(others, 0 * self._x), [k for k in rule if k.kind == "null"]
+        for component in {k.component for k in nulls}:
+            own = {k.argument: real(rule[k]) for k in nulls if k.component == component}
+            polynomial = np.array([own.get(n, 0) for n in range(int(max(own)), -1, -1)], object)
+            total = total + np.polyval(polynomial, self._w) * self._nulls[component][0]
+        return total
+
+    def _with_poles(self, kernel: Kernel) -> Reals:
+        """Return a kernel of one of the kinds that have poles, without its channel's share."""
+        if kernel.kind == "anchor":
+            is_damped = kernel.component != UNSUBTRACTED
+            return self._damping[kernel.component] * self.pole if is_damped else self.pole
         if kernel.kind == "moment":
             square = self._x - real(3 * self._line.a**2 / 4)
             return self._slope / square ** (int(kernel.argument) + 1)
         if kernel.kind == "taylor":
             return self._slope / self._x ** (int(kernel.argument) + 1)
-        # The two poles of a difference are put over one denominator, so that they do not cancel.
+        # The two poles of the other kinds are put over one denominator, so that they do not cancel.
+        if kernel.kind == "remainder":
+            edge, below = (self._line.x(s)[0] for s in (THRESHOLD, THRESHOLD - BELOW_THRESHOLD))
+            both = self._slope * real(edge - below) / (self._x - real(edge))
+            return both / (self._x - real(below)) * (self._channels != kernel.argument)
         reach = real(kernel.argument - self._line.anchor)
         return reach * self.pole / (self._apart - reach)
 
-    def total(self, rule: Rule) -> Reals:
-        """Return the weighted sum of a rule's kernels, all on this line, as [energy]."""
-        nulls = {k.argument: real(weight) for k, weight in rule.items() if k.kind == "null"}
-        others = (real(weight) * self.kernel(k) for k, weight in rule.items() if k.kind != "null")
-        total = sum(others, 0 * self._x)
-        if nulls:
-            polynomial = [nulls.get(n, 0) for n in range(int(max(nulls)), -1, -1)]
-            total = total + np.polyval(np.array(polynomial, object), self._w) * self._nulls[0]
-        return total
+    def _shared(self, values: Reals, component: int) -> Reals:
+        return values * self._shares[component] if self._shares else values
 
 
-def terms(lines: Sequence[Line], rule: Rule, s: Reals, factors: Reals) -> Reals:
-    """Return a rule's line terms, x'_j(s) f_j times `factors`. Both are [energy, line]."""
-    own = [OnLine(line, s, factors[:, j]).total(part_on(rule, j)) for j, line in enumerate(lines)]
-    return np.stack(own, axis=1)
+def on_lines(energies: Energies, positions: np.ndarray, excess: Reals) -> Iterator[OnLine]:
+    """Yield the kernels of each line with the factors of `energies`. `excess` is s - 4."""
+    factors, channels = energies.factors(positions, excess), energies.channels(positions)
+    for j, line in enumerate(energies.lines):
+        yield OnLine(line, excess + 4, factors[:, j], energies.flavours, channels)
+
+
+def terms(kernels: Iterable[OnLine], rule: Rule) -> Reals:
+    """Return a rule's line terms as [energy, line], given the kernels of each line."""
+    return np.stack([own.total(part_on(rule, j)) for j, own in enumerate(kernels)], axis=1)
 
 
 def pole_terms(

@@ -8,7 +8,7 @@ that are used. Rules refer to a line by its index, so their order matters:
 3. The central lines with small slopes that g3, g5 and their like need, if those are asked for.
 4. The *steep* central lines, if nt is large and no bound state spins. At high energy the steeper
    ones reach t < -4, where no line at fixed t can be used.
-5. Lines at fixed t just below 0, if the S wave's scattering length is asked for.
+5. Lines at fixed t just below 0, if the scattering length of an S or a P wave is asked for.
 
 `observables.lines_for` adds a line at the end for each point and each wave that is asked for.
 """

@@ -16,7 +16,7 @@ import numpy as np
 
 from dispboot.methods.dual import chebyshev
 from dispboot.methods.dual.energies import SCALING, Energies
-from dispboot.methods.dual.kernels import terms
+from dispboot.methods.dual.kernels import on_lines, terms
 from dispboot.methods.dual.rules import Rule
 from dispboot.methods.dual.waves import NewtonForm, stable_order
 from dispboot.precision.reals import reals, working_precision
@@ -70,7 +70,7 @@ class Panels:
             # This is the number of panels that are needed up to each probe. The edges divide it
             # evenly, with one more panel on the piece at the threshold.
             reach = np.cumsum([0, *steps])
-            count = math.ceil(reach[-1]) + (piece == 0)
+            count = math.ceil(reach[-1]) + (piece % energies.pieces_a_channel == 0)
             inner = np.interp(np.arange(1, count) * reach[-1] / count, reach, positions)
             # Rounded edges do not depend on the last bits of this arithmetic.
             edges += [*inner.round(6), piece + 1]
@@ -84,7 +84,9 @@ class Panels:
         panel = self.of(positions)
         angles = self.energies.angles(self.energies.excess(positions) if excess is None else excess)
         order, unit = self._order[panel], self._unit[panel] * angles[:, self._highest]
-        return NewtonForm(order, np.take_along_axis(angles, order, 1), unit)
+        return NewtonForm(
+            order, np.take_along_axis(angles, order, 1), unit, self.energies.odd(positions)
+        )
 
     def of(self, positions: np.ndarray) -> np.ndarray:
         """Return the index of the panel that holds each position."""
@@ -143,20 +145,22 @@ def converged(
     `noise` gives the absolute rounding error of the values, as [panel, ...]. No halving reduces
     that, so it is allowed in addition on a panel that has been halved once.
     """
-    done = []
+    done: list[tuple[np.ndarray, np.ndarray]] = []
     for splits in range(_MOST_SPLITS + 1):
         size, tail = _sizes(values)
         allowed = accuracy * size + (noise(panels) if splits else 0)
         rough = (tail > allowed).reshape(len(size), -1).any(axis=1)
         rough &= splits < _MOST_SPLITS
-        done.append((panels.cells[~rough], values[~rough]))
+        if not (splits or rough.any()):
+            return panels, values
+        # These are views, since the values can take most of a search's memory.
+        done += [(panels.cells[i], values[i]) for i in np.flatnonzero(~rough)]
         if not rough.any():
             break
         panels = Panels(panels.energies, chebyshev.split(panels.cells[rough]))
         values = compute(panels)
-    cells, values = map(np.concatenate, zip(*done, strict=True))
-    order = np.argsort(cells[:, 0])
-    return Panels(panels.energies, cells[order]), values[order]
+    cells, values = map(np.stack, zip(*sorted(done, key=lambda own: own[0][0]), strict=True))
+    return Panels(panels.energies, cells), values
 
 
 def _sizes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -178,7 +182,7 @@ def _values(panels: Panels, rule: Rule, bits: int) -> np.ndarray:
     with working_precision(bits):
         excess = reals(energies.excess(positions))
         form = panels.form(positions, excess)
-        own = terms(energies.lines, rule, excess + 4, energies.factors(excess))
+        own = terms(on_lines(energies, positions, excess), rule)
         own = np.take_along_axis(own, form.order, 1)
         both = np.stack([form.weights(own), own], axis=1).astype(complex)
     return np.stack([both.real, both.imag], axis=2).reshape(*panels.nodes.shape, 2, 2, -1, 1)

@@ -92,7 +92,7 @@ class Posed:
         """Return the half-planes that confine the waves of the sample."""
         if not (confinement := used_confinement(self.question)):
             return Cuts.none()
-        planes = confinement.half_planes(sample.energies[:, None], sample.spins)
+        planes = confinement.half_planes(*sample.waves(sample.spins))
         normals, limits = planes[..., :2].reshape(curvature.size, -1, 2), planes[..., 2]
         normals = normals * np.column_stack([curvature.flat, np.sqrt(curvature.flat)])[:, None]
         discs = np.flatnonzero(np.abs(normals).max(axis=(1, 2)) > _CONFINED_FROM)

@@ -106,11 +106,10 @@ def repaired(
 
     # The integral's own cells are parts of the sample's. Adding them up gives each of those its
     # true value, to be compared with the sum of its sampled terms.
-    edges = sample.positions[::2]
-    owners = np.searchsorted(edges[1:-1], integral.cells.mean(axis=1))
-    true = np.bincount(owners, integral.values + integral.errors, len(edges) - 1)
-    cell_flaws = np.abs(true - _by_cell(sample, probe.terms.sum(axis=1)))
-    cell_flaws += _by_cell(sample, (prices * probe.across_energies).sum(axis=1))
+    owners = np.searchsorted(sample.cells[1:, 0], integral.cells.mean(axis=1))
+    true = np.bincount(owners, integral.values + integral.errors, len(sample.cells))
+    cell_flaws = np.abs(true - sample.by_cell(probe.terms.sum(axis=1)))
+    cell_flaws += sample.by_cell((prices * probe.across_energies).sum(axis=1))
     # The cells with the smallest flaws stay whole, for as long as their total is allowed.
     order, halved = np.argsort(cell_flaws), np.zeros(len(cell_flaws), bool)
     halved[order] = np.cumsum(cell_flaws[order]) > allowed / 2
@@ -124,9 +123,8 @@ def _probe(sample: Sample, profile: Profile, confinement: Confinement) -> _Probe
     """Evaluate a functional at each disc, at its neighbours, and half way to them."""
     own, spins, discs = sample.positions, sample.spins, sample.spins.shape[1]
     both = np.hstack([spins, sample.middle_spins()])
-    # Across energies, each disc keeps its spin. The first and the last energy have one neighbour
-    # only, which serves for both sides.
-    before, after = np.append(own[1], own[:-1]), np.append(own[1:], own[-2])
+    # Across energies, each disc keeps its spin.
+    before, after = own[sample.neighbours]
     positions = np.concatenate([own, own, before, (before + own) / 2, (own + after) / 2, after])
     # All are evaluated at once, since the recurrence over the spins has the same length for each.
     # There is one gap fewer than there are discs, so the last middle is only a filler.
@@ -145,7 +143,7 @@ def _probe(sample: Sample, profile: Profile, confinement: Confinement) -> _Probe
     # The sample's sum takes T to be linear across a gap. The error of that is estimated from the
     # term in the middle, with half the weight of the disc above the gap.
     size = magnification(both, growth(sample.form.angles[:, -1:]))
-    every = confined_terms(confinement, sample.energies[:, None], both, tuple(forms * size))
+    every = confined_terms(confinement, *sample.waves(both), tuple(forms * size))
     terms, middle_terms = np.hsplit(every, [discs])
     misses = np.abs(middle_terms - (terms[:, 1:] + terms[:, :-1]) / 2) * is_open
     rises = np.stack([_rise(v, in_energy), _rise(v, in_spin)])
@@ -187,14 +185,3 @@ def _rise(v: np.ndarray, around: np.ndarray) -> np.ndarray:
     misses = np.abs(np.abs(middles) - np.sqrt(size * neighbours))
     cap = np.fmax(np.maximum(size / _SAFETY / 2, neighbours.min(axis=0)), np.fmax(*middles))
     return np.nan_to_num(np.minimum(np.fmax(*misses), cap))
-
-
-def _by_cell(sample: Sample, values: np.ndarray) -> np.ndarray:
-    """Add up `values` [energy], which include their quadrature weights, to one for each cell.
-
-    A value on the edge between two cells is shared in proportion to their widths, as its weight in
-    Simpson's rule is.
-    """
-    widths = np.diff(sample.positions[::2])
-    ends = values[::2] / np.convolve(widths, [1, 1])
-    return values[1::2] + widths * (ends[1:] + ends[:-1])

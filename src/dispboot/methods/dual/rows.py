@@ -23,7 +23,7 @@ import numpy as np
 
 from dispboot.assembly.whitening import Whitening
 from dispboot.methods.dual.energies import Energies
-from dispboot.methods.dual.kernels import OnLine, imaginary_part, real_part
+from dispboot.methods.dual.kernels import imaginary_part, on_lines, real_part
 from dispboot.methods.dual.panels import NODES, Panels
 from dispboot.methods.dual.rules import Rule
 from dispboot.precision.fixed import Fixed, concatenate, low_for, scattered, stack
@@ -100,9 +100,7 @@ class RuleRows:
         energies, positions, by_line = panels.energies, panels.nodes.ravel(), []
         with working_precision(self.bits + _GUARD_BITS):
             excess = reals(energies.excess(positions))
-            factors = energies.factors(excess)
-            for j, (line, own) in enumerate(zip(energies.lines, self._own, strict=True)):
-                on_line = OnLine(line, excess + 4, factors[:, j])
+            for on_line, own in zip(on_lines(energies, positions, excess), self._own, strict=True):
                 by_line.append(self._parts(np.stack([*map(on_line.kernel, own)], axis=1)))
             weights = importance(panels).reshape(len(positions), -1, 1)
             newton = panels.form(positions, excess).matrix() * weights

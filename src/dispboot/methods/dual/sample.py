@@ -5,7 +5,8 @@ sampled energy and one of its spins is a *disc*, after the unitarity disc of tha
 
 The energies are given by their positions (see `energies`), and are integrated by Simpson's rule. A
 *cell* is one interval of that rule, with an energy at each end and one in the middle. Each cell
-lies within one panel (see `panels`).
+lies within one panel (see `panels`). With flavours, the energies of one channel follow those of
+another, and each has its own first and last.
 
 Each energy has its own spins, but all have equally many. The low spins are close together, and the
 high ones ever further apart. A *gap* lies between two consecutive discs of an energy, and is *open*
@@ -51,7 +52,7 @@ _BAND = 64
 
 @dataclass(frozen=True)
 class Sample:
-    """The discs of one round. Cell i has the positions with the indices 2i, 2i + 1 and 2i + 2."""
+    """The discs of one round. In the odd channel, each of the even `spins` l stands for l + 1."""
 
     panels: Panels
     positions: np.ndarray  # [energy], rising
@@ -60,8 +61,12 @@ class Sample:
     @staticmethod
     def first(panels: Panels) -> "Sample":
         """Return the sample of a search's first round."""
-        positions = np.append(0, chebyshev.split(panels.cells, 2 * _CELLS_PER_PANEL)[:, 1])
-        positions[[0, -1]] += _INSIDE, -_INSIDE
+        halves = chebyshev.split(panels.cells, 2 * _CELLS_PER_PANEL)
+        channels = np.split(
+            halves, np.flatnonzero(np.diff(panels.energies.channels(halves[:, 0]))) + 1
+        )
+        each = ([own[0, 0] + _INSIDE, *own[:-1, 1], own[-1, 1] - _INSIDE] for own in channels)
+        positions = np.concatenate(list(each))
         has_steep = any(line.is_steep for line in panels.energies.lines)
         steps = [0.0]
         while steps[-1] < _LAST_STEP:
@@ -70,10 +75,62 @@ class Sample:
         spins = np.outer(_stride(panels.energies, positions), [*steps, _INFINITE])
         return Sample(panels, positions, _even(spins))
 
+    def waves(self, spins: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return s, the true spin and the channel for even `spins` [energy, disc]. They broadcast."""
+        energies, positions = self.panels.energies, self.positions[:, None]
+        return (
+            energies.excess(positions) + 4,
+            spins + energies.odd(positions),
+            energies.channels(positions),
+        )
+
     @cached_property
-    def energies(self) -> np.ndarray:
-        """The values of s at the positions."""
-        return self.panels.energies.excess(self.positions) + 4
+    def middles(self) -> np.ndarray:
+        """The index of the energy in the middle of each cell. Its neighbours are the cell's ends."""
+        channels = self.panels.energies.channels(self.positions)
+        return np.flatnonzero((np.arange(len(channels)) - np.searchsorted(channels, channels)) % 2)
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """The indices [before or after, energy] of the neighbours within the same channel.
+
+        The first and the last energy have one neighbour only, which serves for both sides.
+        """
+        own, channels = (
+            np.arange(len(self.positions)),
+            self.panels.energies.channels(self.positions),
+        )
+        is_edge = np.diff(channels, prepend=-1, append=-1) != 0
+        return np.stack([own - 1 + 2 * is_edge[:-1], own + 1 - 2 * is_edge[1:]])
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """The cells as [cell, start or end], stretched to the threshold and to infinity."""
+        edges = np.where(self._is_last_or_first, self.positions.round(), self.positions)
+        return np.column_stack([edges[self.middles - 1], edges[self.middles + 1]])
+
+    def by_cell(self, values: np.ndarray) -> np.ndarray:
+        """Add up `values` [energy], which include their quadrature weights, to one for each cell.
+
+        A value on the edge between two cells is shared in proportion to their widths, as its weight
+        in Simpson's rule is.
+        """
+        heights, middles = values / self._simpson, self.middles
+        ends = heights[middles - 1] + heights[middles + 1]
+        return values[middles] + ends * self._simpson[middles] / 4
+
+    @property
+    def _is_last_or_first(self) -> np.ndarray:
+        return self.neighbours[0] == self.neighbours[1]
+
+    @cached_property
+    def _simpson(self) -> np.ndarray:
+        """The weight of each energy in Simpson's rule."""
+        middles, weights = self.middles, np.zeros_like(self.positions)
+        widths = self.positions[middles + 1] - self.positions[middles - 1]
+        for shift, share in ((-1, 1 / 6), (0, 2 / 3), (1, 1 / 6)):
+            weights[middles + shift] += share * widths
+        return weights
 
     @cached_property
     def form(self) -> NewtonForm:
@@ -87,12 +144,12 @@ class Sample:
         It is the product of the energy's weight in Simpson's rule, the measure of `energies`, and
         the sum of 2l + 1 over the spins that the disc stands for.
         """
-        cells, widths = np.diff(self.positions[::2]), np.zeros_like(self.positions)
-        widths[1::2], widths[::2] = 2 * cells / 3, np.convolve(cells, [1 / 6, 1 / 6])
-        measure = widths * self.panels.energies.measure(self.positions)
+        energies = self.panels.energies
+        measure = self._simpson * energies.measure(self.positions)
         # The measure vanishes at the ends of the pieces. It gets a floor, since a high wave must
         # have a negative v there too, and a disc of no weight would not demand that.
-        measure = np.maximum(measure, _LEAST_MEASURE * np.convolve(measure, [1, 0, 1], "same"))
+        around = measure[self.neighbours].sum(axis=0) / (1 + self._is_last_or_first)
+        measure = np.maximum(measure, _LEAST_MEASURE * around) * energies.odd_factor(self.positions)
         # With linear interpolation, a disc's share of the spins is a triangle that reaches to its
         # neighbours. That covers (after - before) / 4 even spins, whose mean is that of its three
         # corners. The first disc has the neighbour -2, and the last finite one a mirrored one.
@@ -100,7 +157,7 @@ class Sample:
         edged = np.pad(spins, ((0, 0), (1, 1)), "reflect", reflect_type="odd")
         edged[:, 0] = -2
         before, after = edged[:, :-2], edged[:, 2:]
-        degeneracy = (after - before) / 4 * (2 * (before + spins + after) / 3 + 1)
+        degeneracy = (after - before) / 4 * (2 * self.waves((before + spins + after) / 3)[1] + 1)
         # The infinite spin counts once, wherever a single line grows fastest.
         return measure[:, None] * np.column_stack([degeneracy, self.form.leading() != 0])
 
@@ -130,7 +187,7 @@ class Sample:
         That adds an energy on each side of the cell's middle. Its spins are those of the middle,
         scaled so that they have the same impact parameters.
         """
-        energies, middles = self.panels.energies, np.repeat(2 * np.flatnonzero(cells) + 1, 2)
+        energies, middles = self.panels.energies, np.repeat(self.middles[cells], 2)
         ends = middles + np.resize([-1, 1], len(middles))
         added = (self.positions[middles] + self.positions[ends]) / 2
         ratios = _stride(energies, added) / _stride(energies, self.positions[middles])

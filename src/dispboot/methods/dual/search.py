@@ -90,10 +90,7 @@ def search(
         h = minimum.slopes[:, 0] * program.curvature
         objective = minimum.value + gain - float((h * margins).sum())
         profile, scale = columns.profile(posed.weights(minimum.y)), max(abs(objective), floor)
-        # The integral starts from the sample's cells, stretched to the threshold and to infinity.
-        edges = np.array([0, *sample.positions[2:-1:2], columns.panels.energies.pieces])
-        cells = np.stack([edges[:-1], edges[1:]], axis=1)
-        integral = integrate(profile, scale, aim / _INTEGRAL_DIVISOR, cells, confinement)
+        integral = integrate(profile, scale, aim / _INTEGRAL_DIVISOR, sample.cells, confinement)
         limit = float((integral.values + integral.errors).sum() + program.cost @ minimum.y) + gain
         if log:
             log(
@@ -108,6 +105,7 @@ def search(
         best = replace(best, status=Status.OPTIMAL, objective=objective)
         if least - objective <= aim * scale:
             break
+        del program  # The next round's would otherwise be built beside it.
         allowed = aim * scale / _REPAIR_DIVISOR
         sample, margins = repaired(sample, profile, h, integral, allowed, confinement)
     return replace(best, iterations=iterations, seconds=time.perf_counter() - began)
@@ -131,7 +129,7 @@ def _pose(problem: DualProblem, question: Question, bits: int) -> Posed:
     lines = lines_for(problem, observables)
     while True:
         try:
-            columns = _columns_of(lines, problem.nmax, observables, theory.particles, bits, breaks)
+            columns = _columns_of(lines, problem.nmax, observables, theory, bits, breaks)
             return Posed.of(problem, question, columns)
         except PrecisionError as error:
             if problem.bits or not error.enough_bits or error.enough_bits > most_bits:

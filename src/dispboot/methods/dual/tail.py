@@ -18,11 +18,15 @@ u**2 / (2 |v|). Together these give
 
 The right side is summed over the even spins from l on by comparison with a geometric series, whose
 ratio is that of its first two terms.
+
+In the odd channel, P_l stands for P_(l+1)(z) / z (see `waves`). The second inequality holds for that
+with l + 1 under the root. By Bonnet's recurrence, the first holds with a further factor l + 1, which
+then multiplies each H_j and U.
 """
 
 import numpy as np
 
-from dispboot.methods.dual.waves import growth
+from dispboot.methods.dual.waves import NewtonForm, growth
 
 # The sum may stop at these spins, from 8 to 60,000. Each is about a quarter above the last, which
 # trades the cost of trying them against that of summing too far. The values are empirical.
@@ -33,24 +37,27 @@ _SHARE = 0.25
 
 
 def tail(
-    angles: np.ndarray, terms: np.ndarray, errors: np.ndarray, negligible: np.ndarray
+    form: NewtonForm, terms: np.ndarray, errors: np.ndarray, negligible: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the first spin to leave out, and a bound on the rest of the sum, both as [energy].
 
-    `angles` are z**2 - 1 as [energy, line], with the leading line last. The line terms `terms` and
-    their `errors` are [energy, v or u, line]. The spin is chosen to make the rest at most
-    `negligible` [energy]. Where no spin does that, the returned rest is infinite.
+    The `form` has the leading line last. The line terms `terms` and their `errors` are [energy,
+    v or u, line]. The spin is chosen to make the rest at most `negligible` [energy]. Where no spin
+    does that, the returned rest is infinite.
     """
+    angles, odd = form.angles, np.reshape(form.odd, (-1, 1))
     highest, sizes, rates = (terms + errors)[:, 0], np.abs(terms) + errors, growth(angles)
     leading, u = -highest[:, -1], sizes[:, 1].sum(axis=1)
     # For z**2 > 1, P_l is positive, so a negative line term can only lower v.
     harm = np.where(angles > 0, np.maximum(highest, 0), sizes[:, 0])[:, :-1]
-    gaps, rate, half = rates[:, -1:] - rates[:, :-1], rates[:, -1:], _SPINS + 0.5
+    gaps, rate, half = rates[:, -1:] - rates[:, :-1], rates[:, -1:], _SPINS + odd + 0.5
     with np.errstate(all="ignore"):
         others = np.einsum("ej,ejl->el", harm, np.exp(-gaps[..., None] * _SPINS))
-        dominant = others * np.sqrt(np.pi * half) <= _SHARE * leading[:, None]
-        first = half * np.sqrt(np.pi * half) * np.exp(-rate * _SPINS) / (1 - _SHARE)
-        ratio = np.exp(-2 * rate) * (1 + 2 / half) ** 1.5
+        dominant = others * half**odd * np.sqrt(np.pi * half) <= _SHARE * leading[:, None]
+        first = (
+            half ** (1 + 2 * odd) * np.sqrt(np.pi * half) * np.exp(-rate * _SPINS) / (1 - _SHARE)
+        )
+        ratio = np.exp(-2 * rate) * (1 + 2 / half) ** (1.5 + 2 * odd)
         rest = first / (1 - ratio) * (u * u / leading)[:, None]
     enough = dominant & (ratio < 1) & (rest <= negligible[:, None]) & (leading > 0)[:, None]
     # A spin serves only if all the later candidates do too.

@@ -19,6 +19,9 @@ and the imaginary part.
 On an unphysical line, P_l grows exponentially with l. The last line has the largest rate g, and all
 divided differences are divided by exp(l g) to keep them in range. Such values, and the v and u that
 they give, are called *reduced*. The *magnification* exp(l g) restores them.
+
+In the odd channel of `energies`, P_l stands for P_(l+1)(z) / z. For even l that is a polynomial in
+the node too, which grows at the same rate and obeys the recurrence of the spin l + 1.
 """
 
 from dataclasses import dataclass
@@ -73,6 +76,7 @@ class NewtonForm:
     order: np.ndarray  # [energy, k]: the index of the k-th line
     angles: np.ndarray  # [energy, k]: that line's z**2 - 1
     unit: np.ndarray  # [energy]
+    odd: np.ndarray | int = 0  # [energy]: 1 in the odd channel
 
     def weights(self, terms: Reals) -> Reals:
         """Return the Newton weights d, given the line terms c in this order, as [energy, k]."""
@@ -121,6 +125,8 @@ class Recurrence:
         self._shrink = np.exp(-2 * growth(form.angles[:, -1]))
         self._angles = np.ascontiguousarray(form.angles.T * self._shrink)
         self._unit = form.unit * self._shrink
+        # One number for all energies is faster, where it will do.
+        self._odd = form.odd if np.any(form.odd) else 0
         self.spin, self.values = 0, np.zeros_like(self._angles)
         self.values[0] = 1
         self._step = np.zeros_like(self.values)
@@ -139,6 +145,8 @@ class Recurrence:
         """Drop all energies but those that this mask selects."""
         for name in ("_shrink", "_angles", "_unit", "values", "_step"):
             setattr(self, name, np.ascontiguousarray(getattr(self, name)[..., energies]))
+        if isinstance(self._odd, np.ndarray):
+            self._odd = self._odd[energies]
 
     def _advance(self) -> None:
         """Go from the spin l to l + 2, by Bonnet's recurrence applied twice:
@@ -150,7 +158,7 @@ class Recurrence:
         k-th of P_l, plus the unit times the one before it. `_shrink` is exp(-2 g), which reduces
         the values by two more spins.
         """
-        l, values, step = self.spin, self.values, self._step
+        l, values, step = self.spin + self._odd, self.values, self._step
         up = (l + 1) * (l + 2) / ((2 * l + 1) * (2 * l + 3))
         down = l * (l - 1) / ((2 * l + 1) * (2 * l - 1))
         step *= self._shrink * down
