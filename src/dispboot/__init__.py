@@ -7,7 +7,8 @@ from dispboot.errors import DispbootError
 from dispboot.version import __version__
 
 if TYPE_CHECKING:
-    from dispboot.amplitudes.amplitude import Amplitude, ReliabilityWarning, open_solution
+    from dispboot.amplitudes.amplitude import Amplitude, ReliabilityWarning
+    from dispboot.amplitudes.opening import open_solution
     from dispboot.api.result import Result
     from dispboot.api.solving import solve
 
@@ -20,10 +21,8 @@ __all__ = [
     "open_solution",
     "solve",
 ]
-_MODULES = dict.fromkeys(
-    ["Amplitude", "ReliabilityWarning", "open_solution"], "amplitudes.amplitude"
-)
-_MODULES |= {"Result": "api.result", "solve": "api.solving"}
+_MODULES = dict.fromkeys(["Amplitude", "ReliabilityWarning"], "amplitudes.amplitude")
+_MODULES |= {"open_solution": "amplitudes.opening", "Result": "api.result", "solve": "api.solving"}
 
 
 def __getattr__(name: str) -> Any:

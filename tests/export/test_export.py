@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import runpy
 import shutil
 import sys
 from dataclasses import replace
@@ -12,6 +13,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from commands import STORED, run
+from flavoured_solutions import FLAVOURS
+from flavoured_solutions import solution as flavoured
 from problems import answered, question
 from stored_solutions import PROBLEMS, SCALAR, extreme, infeasible, small, stored
 
@@ -43,13 +46,14 @@ EARLIER = sorted(
     for path in STORED.glob(pattern)
 )
 INNER = STORED / "version-2" / "inner-solution.h5"
-# It prints the value of each call, given as a function's name, Re x, Im x and a further argument.
+# It prints the value of each call, given as a function's name, Re x, Im x and further arguments.
 CALLER = """
 import json, runpy, sys
 sys.modules["dispboot"] = sys.modules["scipy"] = None
 functions = runpy.run_path(sys.argv[1])
 values = [
-    complex(functions[name](complex(x, y) if y else x, z)) for name, x, y, z in json.load(sys.stdin)
+    complex(functions[name](complex(x, y) if y else x, *z))
+    for name, x, y, z in json.load(sys.stdin)
 ]
 print(json.dumps([[value.real, value.imag] for value in values]))
 """
@@ -64,6 +68,8 @@ def in_scratch(tmp_path, monkeypatch):
 def solution_of(kind: str) -> Path:
     if kind in EARLIER:
         return STORED / kind
+    if kind == "flavours":
+        return stored(flavoured(), Path("solution.h5"))
     if kind in PROBLEMS:
         return stored(extreme(kind), Path("solution.h5"))
     asked = question({"g_b": 1.0} if FURTHER[kind].theory.particles else {"g0": 1.0})
@@ -76,8 +82,8 @@ def exported(solution: Path, to: str = "python") -> Path:
     return output
 
 
-def called(file: Path, name: str, firsts, seconds, *options: str) -> np.ndarray:
-    calls = [[name, x.real, x.imag, y] for x, y in zip(firsts, seconds, strict=True)]
+def called(file: Path, name: str, *arguments, options: tuple[str, ...] = ()) -> np.ndarray:
+    calls = [[name, x.real, x.imag, further] for x, *further in zip(*arguments, strict=True)]
     command = [sys.executable, "-I", *options, "-c", CALLER, file]
     done = run(*command, cwd=Path(), input=json.dumps(calls))
     return np.array([complex(*pair) for pair in json.loads(done.stdout)])
@@ -119,12 +125,12 @@ def wolfram_code(text: str) -> str:
     return "".join(code)
 
 
-@pytest.mark.parametrize("kind", [*PROBLEMS, *FURTHER, *EARLIER])
+@pytest.mark.parametrize("kind", [*PROBLEMS, *FURTHER, *EARLIER, "flavours"])
 def test_the_python_file_gives_the_amplitude_and_the_wolfram_file_is_well_formed(kind):
     solution = solution_of(kind)
     amplitude = open_solution(solution)
     s, t = seeded_points(amplitude)
-    found = called(exported(solution), "M", s, t, "-W", "error")
+    found = called(exported(solution), "M", s, t, options=("-W", "error"))
     print(f"{kind}: {difference(found, amplitude(s, t)):.1e}")
     assert difference(found, amplitude(s, t)) < 1e-9
     text = exported(solution, "mathematica").read_text("ascii")
@@ -150,6 +156,51 @@ def test_a_symmetric_ansatz_gives_its_waves_and_its_values_above_the_cut_in_t(ki
     assert found == pytest.approx(amplitude.partial_wave(spins, s), abs=1e-9)
     s, t = [-9.0, 6.0, 1 + 2j], [7.0] * 3
     assert called(file, "M", s, t) == pytest.approx(amplitude(s, t), rel=1e-9)
+
+
+def test_with_flavours_the_file_gives_a_the_isospins_and_their_waves():
+    amplitude = open_solution(solution := solution_of("flavours"))
+    file, (s, t) = exported(solution), seeded_points(amplitude)
+    s, t = [*s, -9.0, 6.0], [*t, 7.0, 7.0]
+    differences = [difference(called(file, "A", s, t), amplitude.A(s, t))]
+    s, t, isospins = [1.0, 6.3, -2.5, 30.0] * 3, [0.4, -1, 1, 7] * 3, [0] * 4 + [1] * 4 + [2] * 4
+    expected = [amplitude(x, y, isospin=i) for i, x, y in zip(isospins, s, t, strict=True)]
+    differences.append(difference(called(file, "T", isospins, s, t), np.array(expected)))
+    spins, s, isospins = [0, 1, 0, 4, 5], [4.001, 6.3, 30.0, 30.0, 200.0], [0, 1, 2, 0, None]
+    found = called(file, "partial_wave", spins, s, isospins)
+    expected = amplitude.partial_wave(spins, s, isospin=[*isospins[:-1], 1])
+    differences.append(difference(found, expected))
+    print("A, T and the waves:", *(f"{own:.1e}" for own in differences))
+    assert max(differences) < 1e-9
+
+
+def test_with_flavours_the_file_checks_its_a_too_and_refuses_a_wave_that_does_not_exist():
+    functions = runpy.run_path(str(exported(solution_of("flavours"))))
+    assert functions["self_check"]() < 1e-10
+    functions["CHECKS_OF_A"][0][3] += 1
+    assert functions["self_check"]() > 1e-4
+    for name, *arguments in (("partial_wave", 0, 5), ("partial_wave", 1, 5, 2), ("T", -1, 5, 0)):
+        with pytest.raises(ValueError, match="isospin"):
+            functions[name](*arguments)
+    with pytest.warns(UserWarning, match="not reliable") as caught:
+        functions["T"](1, 1, 5)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("to", LANGUAGES)
+def test_with_flavours_the_header_gives_each_condition_its_isospin(to):
+    text = exported(solution_of("flavours"), to).read_text("utf-8")
+    for words in (
+        f"Flavours: N = {FLAVOURS}",
+        "Goal: max A(2, 1)",
+        "Held: Re a(1, 1, 8) = 0.1",
+        "up to s = 5, for every spin and isospin",
+        "phase shifts: spin 0 and isospin 2, from s = 6 to 12",
+        "phase shifts: spin 3 and isospin 1",
+        "T_1 = A_t - A_u",
+    ):
+        assert words in text
+    assert "identical scalars" not in text
 
 
 @pytest.mark.parametrize("kind", ["softened", "spinning", "order 3/2"])

@@ -1,85 +1,34 @@
 """The amplitude of a stored solution. docs/api.md describes its use."""
 
-import contextlib
-import json
 import math
-import os
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dispboot import paths
+from dispboot.amplitudes.arguments import above_threshold, finite, orders_of, real, wave_indices
 from dispboot.amplitudes.partial_waves import PartialWaves
 from dispboot.audit import flags
 from dispboot.audit.known import evident_flags
 from dispboot.errors import DispbootError
 from dispboot.methods import amplitudes_of
 from dispboot.physics.bound_states import scalar_poles
+from dispboot.physics.flavours import OF_A, OF_M, Orders
 from dispboot.physics.goals import by_name
 from dispboot.physics.kinematics import ABOVE_CUT, crossed, phase_space
 from dispboot.physics.unitarity import s_matrix
 from dispboot.solving.accuracy import shown_values
-from dispboot.solving.record import Record, read_record
+from dispboot.solving.record import Record
 
 # The reliable range is widened by this factor, so that rounding puts no point at its edge outside.
 _EDGE = 1 + 1e-9
+# This is an amplitude less its scalar poles, as a function of flat arrays of s and t.
+_Formula = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class ReliabilityWarning(UserWarning):
     """A warning of a solution that the audit flagged, or of a value outside the reliable range."""
-
-
-def open_solution(path: str | os.PathLike[str]) -> "Amplitude":
-    """Return the amplitude in a solution file.
-
-    Raise a `DispbootError` if the solve was not optimal, since it then has no amplitude. Give a
-    `ReliabilityWarning` if the audit flagged or refuted it.
-    """
-    file = paths.expanded(path)
-    record = read_record(file)
-    audit = record.audit or _audit_beside(file, record)
-    return audited_amplitude(replace(record, audit=audit), str(path))
-
-
-def audited_amplitude(record: Record, name: str) -> "Amplitude":
-    """Return a record's amplitude, with the error or the warning of `open_solution`.
-
-    Messages call the solution `name`. A public function must call this directly, so that the
-    warning points at the user's own line.
-    """
-    if not record.optimal:
-        reason = f" ({record.solution.reason})" if record.solution.reason else ""
-        raise DispbootError(
-            f"{name} holds no amplitude: its solve ended as {record.solution.status}{reason}"
-        )
-    amplitude = Amplitude(record)
-    if amplitude.audit not in (flags.OK, flags.NOT_AUDITED):
-        finding = "refuted" if flags.refutes(amplitude.audit) else "flagged"
-        causes = ". ".join(flags.explanations([amplitude.audit]))
-        warnings.warn(f"the audit {finding} {name}. {causes}", ReliabilityWarning, stacklevel=3)
-    return amplitude
-
-
-def _audit_beside(path: Path, record: Record) -> dict[str, Any]:
-    """Return the audit's report on a solution from its study's folder, or an empty one.
-
-    A file of format version 1 does not hold its own report. The right one has the solution's file
-    name and its objective.
-    """
-    studies = [folder.parent for folder in path.resolve().parents if folder.name == "solutions"]
-    for file in (studies[0] / "audit").rglob("*.json") if studies else ():
-        with contextlib.suppress(OSError, ValueError):
-            for name, report in json.loads(file.read_bytes()).items():
-                same_name = name.rpartition("/")[2] == path.name
-                if same_name and report["objective"] == record.solution.primal_objective:
-                    return report
-    return {}
 
 
 class Amplitude:
@@ -90,8 +39,15 @@ class Amplitude:
         M   = 16 pi sum over even l of (2l + 1) a_l(s) P_l(cos theta),
         S_l = 1 + i sqrt(1 - 4/s) a_l = eta_l exp(2i delta_l).
 
-    The arguments of every method are broadcast against each other. A method gives a
-    `ReliabilityWarning` if |s| is above `s_max`, or t is outside `t_range`.
+    With N flavours, M = A_s + A_t + A_u is the amplitude of one flavour on itself, where
+    A_s = A(s | t, u), A_t = A(t | u, s) and A_u = A(u | s, t). The waves are then those of
+
+        T_0 = N A_s + A_t + A_u,        T_1 = A_t - A_u,        T_2 = A_t + A_u,
+
+    in the place of M. T_1 has the odd spins, so only a wave of even spin needs its `isospin`.
+
+    The arguments of every method are broadcast against each other, but T_I takes one isospin a
+    call. A method gives a `ReliabilityWarning` if |s| is above `s_max`, or t is outside `t_range`.
     """
 
     def __init__(self, record: Record) -> None:
@@ -100,12 +56,13 @@ class Amplitude:
         self._record, self._problem, self._extremum = record, record.problem, record.extremum
         self._method = amplitudes_of(record.problem)
         self._waves = PartialWaves(record.problem, record.bits, record.extremum)
+        self._formulas: dict[Orders, _Formula] = {}
 
     def __repr__(self) -> str:
         problem, size = self._problem, self._problem.sizes[0]
-        return (
-            f"<Amplitude {self._record.label!r}: {problem.method}, {size} {getattr(problem, size)}>"
-        )
+        setting = f"{size} {getattr(problem, size)}"
+        setting += f", {self.flavours} flavours" * problem.theory.has_flavours
+        return f"<Amplitude {self._record.label!r}: {problem.method}, {setting}>"
 
     @property
     def observables(self) -> dict[str, float]:
@@ -120,9 +77,19 @@ class Amplitude:
         return flags.joined(evident_flags(self._record)) if stored == flags.OK else stored
 
     @property
+    def flavours(self) -> int:
+        """Return the N of O(N), which is 1 for one scalar."""
+        return self._problem.theory.flavours
+
+    @property
     def spins(self) -> np.ndarray:
-        """Return the spins of the partial waves: 0, 2, ..., lmax, or to 60 for an inner bound."""
-        return np.array(self._problem.spins)
+        """Return the distinct spins of the waves, rising to lmax, or to 60 for an inner bound."""
+        return np.unique(self._problem.spins)
+
+    @property
+    def waves(self) -> list[tuple[int, int | None]]:
+        """Return the spin and the isospin of each wave, by isospin. One scalar has None for it."""
+        return [(wave.spin, wave.channel.isospin) for wave in self._problem.waves]
 
     @property
     def energies(self) -> np.ndarray:
@@ -155,49 +122,69 @@ class Amplitude:
         """Return the range of t in which the amplitude is reliable."""
         return self._method.t_range(self.s_max)
 
-    def __call__(self, s: ArrayLike, t: ArrayLike) -> np.ndarray:
-        """Return M(s, t) with its bound-state poles, for complex s and real t.
+    def __call__(self, s: ArrayLike, t: ArrayLike, *, isospin: int | None = None) -> np.ndarray:
+        """Return M(s, t) with its bound-state poles, or T_I(s, t), for complex s and real t.
 
         A real s on a cut means s + i0. Exactly on a threshold or a pole the result is NaN.
         """
-        s, t = np.broadcast_arrays(_finite("s", s), _real("t", t))
-        self._warn_outside(s, t)
-        return self._values(s, t)
+        return self._values(orders_of(self._problem.theory, isospin), *self._points(s, t))
 
-    def partial_wave(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+    def A(self, s: ArrayLike, t: ArrayLike) -> np.ndarray:
+        """Return A(s | t, u) of a solution with flavours, at points such as those of M."""
+        if not self._problem.theory.has_flavours:
+            raise DispbootError("this is the amplitude of one scalar, which has M but no A")
+        return self._values(OF_A, *self._points(s, t))
+
+    def partial_wave(
+        self, spin: ArrayLike, s: ArrayLike, *, isospin: ArrayLike | None = None
+    ) -> np.ndarray:
         """Return a_l(s), for s > 4."""
-        waves, s = self._physical(spin, s)
+        waves, s = self._physical(spin, isospin, s)
         return self._scaled_waves(waves, s) / phase_space(s - 4)
 
-    def s_matrix(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+    def s_matrix(
+        self, spin: ArrayLike, s: ArrayLike, *, isospin: ArrayLike | None = None
+    ) -> np.ndarray:
         """Return S_l(s), for s > 4."""
-        return s_matrix(self._scaled_waves(*self._physical(spin, s)))
+        return s_matrix(self._scaled_waves(*self._physical(spin, isospin, s)))
 
-    def inelasticity(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+    def inelasticity(
+        self, spin: ArrayLike, s: ArrayLike, *, isospin: ArrayLike | None = None
+    ) -> np.ndarray:
         """Return eta_l = |S_l|, which is 1 where the scattering is elastic."""
-        return np.abs(s_matrix(self._scaled_waves(*self._physical(spin, s))))
+        return np.abs(s_matrix(self._scaled_waves(*self._physical(spin, isospin, s))))
 
-    def phase_shift(self, spin: ArrayLike, s: ArrayLike) -> np.ndarray:
+    def phase_shift(
+        self, spin: ArrayLike, s: ArrayLike, *, isospin: ArrayLike | None = None
+    ) -> np.ndarray:
         """Return delta_l(s) in radians, continuous from the threshold however far apart s are."""
-        waves, s = self._physical(spin, s)
+        waves, s = self._physical(spin, isospin, s)
         distinct, places = np.unique(waves.ravel(), return_inverse=True)
         phases = self._waves.phases(s.ravel(), distinct)
         return phases[np.arange(s.size), places].reshape(s.shape)[()]
 
-    def cross_section(self, s: ArrayLike) -> np.ndarray:
-        """Return the total cross section, Im M(s, 0) / sqrt(s (s - 4)), for s > 4."""
-        s = _above_threshold(s)
+    def cross_section(self, s: ArrayLike, *, isospin: int | None = None) -> np.ndarray:
+        """Return the total cross section, Im M(s, 0) / sqrt(s (s - 4)), for s > 4.
+
+        With an isospin, T_I takes the place of M.
+        """
+        orders, s = orders_of(self._problem.theory, isospin), above_threshold(s)
         self._warn_outside(s)
-        return self._values(s, np.zeros(s.shape)).imag / np.sqrt(s * (s - 4))
+        return self._values(orders, s, np.zeros(s.shape)).imag / np.sqrt(s * (s - 4))
 
-    @cached_property
-    def _without_scalars(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-        """Return M less its scalar poles, as a function of flat arrays of s and t."""
+    def _without_scalars(self, orders: Orders) -> _Formula:
+        """Return the amplitude with these weights of A_s, A_t and A_u. Each is set up only once."""
         found = self._extremum
-        return self._method.amplitude(found.unknowns, found.energies, found.waves)
+        if orders not in self._formulas:
+            self._formulas[orders] = (
+                self._method.amplitude(found.unknowns, found.energies, found.waves)
+                if orders == OF_M
+                else self._method.in_orders(found.unknowns, orders)
+            )
+        return self._formulas[orders]
 
-    def _values(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        """Return M(s, t) for arrays of one shape, which have been checked."""
+    def _values(self, orders: Orders, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """Return that amplitude with its poles, for arrays of one shape which have been checked."""
         shape, particles = s.shape, self._problem.theory.particles
         s, t = s.ravel().astype(complex), t.ravel()
         u = crossed(s, t)
@@ -207,13 +194,13 @@ class Amplitude:
         between_cuts = (s.imag == 0) & (np.maximum(np.maximum(s.real, u.real), t) < 4)
 
         s, t = np.where(s.imag == 0, s.real + ABOVE_CUT, s)[defined], t[defined]
-        total = self._without_scalars(s, t)
+        total = self._without_scalars(orders)(s, t)
         for b in particles:
             if not b.spin:
                 total += self._record.values[b.coupling] * scalar_poles(float(b.mass2), s, t)
         values = np.full(len(defined), complex(math.nan, math.nan))
         values[defined] = total
-        # M is real below all three thresholds, where the i0 would leave a tiny imaginary part.
+        # It is real below all three thresholds, where the i0 would leave a tiny imaginary part.
         values.imag[between_cuts & defined] = 0
         return values.reshape(shape)[()]
 
@@ -222,17 +209,20 @@ class Amplitude:
         distinct, places = np.unique(s.ravel(), return_inverse=True)
         return self._waves.at(distinct)[places, waves.ravel()].reshape(s.shape)[()]
 
-    def _physical(self, spin: ArrayLike, s: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """Return the index of each spin's wave, and s, both checked and broadcast."""
-        spin, s = np.broadcast_arrays(_real("spin", spin), _above_threshold(s))
-        unknown = np.setdiff1d(spin, self.spins)
-        if len(unknown):
-            raise DispbootError(
-                f"there is no partial wave of spin {unknown[0]:g}: "
-                f"this solution has the even spins up to {self._problem.highest_spin}"
-            )
+    def _points(self, s: ArrayLike, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Return a complex s and a real t, both checked and broadcast."""
+        s, t = np.broadcast_arrays(finite("s", s), real("t", t))
+        self._warn_outside(s, t, depth=1)
+        return s, t
+
+    def _physical(
+        self, spin: ArrayLike, isospin: ArrayLike | None, s: ArrayLike
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the index of each wave, and s, both checked and broadcast."""
+        waves = wave_indices(self._problem, spin, isospin)
+        waves, s = np.broadcast_arrays(waves, above_threshold(s))
         self._warn_outside(s, depth=1)
-        return np.searchsorted(self.spins, spin), s
+        return waves, s
 
     def _warn_outside(self, s: np.ndarray, t: np.ndarray | None = None, depth: int = 0) -> None:
         """Warn of points outside the reliable range.
@@ -248,27 +238,3 @@ class Amplitude:
         if faults:
             message = f"the amplitude is not reliable here: {', and '.join(faults)}"
             warnings.warn(message, ReliabilityWarning, stacklevel=3 + depth)
-
-
-def _finite(name: str, values: ArrayLike) -> np.ndarray:
-    try:
-        array = np.asarray(values, dtype=complex)
-    except (TypeError, ValueError) as error:
-        raise DispbootError(f"{name} must be a number or an array of numbers") from error
-    if not np.isfinite(array).all():
-        raise DispbootError(f"{name} must be finite")
-    return array
-
-
-def _real(name: str, values: ArrayLike) -> np.ndarray:
-    array = _finite(name, values)
-    if array.imag.any():
-        raise DispbootError(f"{name} must be real")
-    return array.real
-
-
-def _above_threshold(s: ArrayLike) -> np.ndarray:
-    array = _real("s", s)
-    if (array <= 4).any():
-        raise DispbootError(f"s must be above the threshold, 4, and {array.min():g} is not")
-    return array

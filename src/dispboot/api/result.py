@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dispboot.amplitudes.amplitude import Amplitude, audited_amplitude
+from dispboot.amplitudes.amplitude import Amplitude
+from dispboot.amplitudes.opening import audited_amplitude
 from dispboot.api.figures import Figures
 from dispboot.audit import flags
 from dispboot.campaign import stages

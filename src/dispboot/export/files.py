@@ -1,12 +1,14 @@
 """Put an exported file together from a solution's header and formula, and write it."""
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import jinja2
 import numpy as np
 
-from dispboot.amplitudes.amplitude import Amplitude, ReliabilityWarning, open_solution
+from dispboot.amplitudes.amplitude import ReliabilityWarning
+from dispboot.amplitudes.opening import open_solution
 from dispboot.audit import flags
 from dispboot.errors import DispbootError
 from dispboot.export.audits import all_flags
@@ -59,17 +61,21 @@ def _source(solution: Path, language: Language) -> tuple[str, str]:
         "t_range": amplitude.t_range,
         "singular": [4, *(b.mass2 for b in particles)],
         "scalars": [(b.mass2, record.values[b.coupling]) for b in particles if not b.spin],
-        "checks": _checks(amplitude),
+        "checks": _checks(amplitude, amplitude.t_range[1]),
     }
+    if record.problem.theory.has_flavours:
+        numbers["checks_of_a"] = _checks(amplitude.A, amplitude.t_range[1])
     words = header(record, amplitude, audit, formula.summary, solution)
     template = _templates(language).get_template(f"{formula.template}.{language.suffix}.jinja")
     return f"{language.comment(words)}\n\n{template.render(numbers)}", audit
 
 
-def _checks(amplitude: Amplitude) -> list[tuple[float, ...]]:
-    """Return Re s, Im s, t, Re M and Im M at a few points, none of them on a pole."""
+def _checks(
+    amplitude: Callable[[np.ndarray, np.ndarray], np.ndarray], largest_t: float
+) -> list[tuple[float, ...]]:
+    """Return Re s, Im s, t and an amplitude's two parts at a few points, none of them on a pole."""
     s = np.array([s for s, _ in _CHECKED], dtype=complex)
-    t = np.array([float(f"{share * amplitude.t_range[1]:.3g}") for _, share in _CHECKED])
+    t = np.array([float(f"{share * largest_t:.3g}") for _, share in _CHECKED])
     with warnings.catch_warnings(action="ignore", category=ReliabilityWarning):
         values = amplitude(s, t)
     rows = np.column_stack([s.real, s.imag, t, values.real, values.imag])

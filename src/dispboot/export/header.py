@@ -8,6 +8,7 @@ from dispboot.amplitudes.amplitude import Amplitude
 from dispboot.audit import flags
 from dispboot.exact import exact_text
 from dispboot.methods import method_of
+from dispboot.physics.flavours import wave_words
 from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Quantity
 from dispboot.physics.questions import is_of_a_threshold_pole
@@ -27,6 +28,22 @@ _CONVENTIONS = (
     "    g_NAME is the |g| of the bound state NAME.",
     "    M takes complex s and real t, and has all its poles. A real s on a cut means s + i0.",
 )
+_CONVENTIONS_WITH_FLAVOURS = (
+    "Conventions",
+    "    The scattered particles are N scalars of mass 1 in four dimensions, which form a vector",
+    "    of O(N), and s + t + u = 4. The scattering ab -> cd has the amplitude",
+    "        delta_ab delta_cd A_s + delta_ac delta_bd A_t + delta_ad delta_bc A_u,",
+    "    with A_s = A(s | t, u), A_t = A(t | u, s) and A_u = A(u | s, t). One flavour scatters on",
+    "    itself with M = A_s + A_t + A_u. The isospins I = 0, 1 and 2 have the amplitudes",
+    "        T_0 = N A_s + A_t + A_u,    T_1 = A_t - A_u,    T_2 = A_t + A_u.",
+    "    T_1 has the odd spins l, and the others the even ones. With z = 1 + 2t / (s - 4),",
+    "        T_I = 16 pi sum over those l of (2l + 1) a_l(s) P_l(z),",
+    "        S_l = 1 + i sqrt(1 - 4/s) a_l.",
+    "    With s' = s - 4/3, likewise t' and u', and w = s'^2 + t'^2 + u'^2, M is",
+    "    32 pi (g0 + g2 w + g3 s't'u' + g4 w^2 + g5 w s't'u' + ...). In the name of an observable",
+    "    the isospin follows the spin, as in a(l, I, s) and length(l, I), and T(I, s, t) is T_I.",
+    "    A, T_I and M take complex s and real t. A real s on a cut means s + i0.",
+)
 
 
 def header(record: Record, amplitude: Amplitude, audit: str, summary: str, file: Path) -> list[str]:
@@ -35,6 +52,7 @@ def header(record: Record, amplitude: Amplitude, audit: str, summary: str, file:
     `summary` is that of its formula. No user's text is in the first two lines, where Python would
     look for the name of an encoding.
     """
+    has_flavours = record.problem.theory.has_flavours
     problem, (low, high) = record.problem, amplitude.t_range
     method = method_of(problem)
     settings = {size: getattr(problem, size) for size in problem.sizes}
@@ -50,13 +68,14 @@ def header(record: Record, amplitude: Amplitude, audit: str, summary: str, file:
         f"    File: {file}",
         *(f"    {line}" for line in _question(record)),
         f"    Observables: {_listed(amplitude.observables)}",
+        *[f"    Flavours: N = {amplitude.flavours}"] * has_flavours,
         f"    Bound states: {'; '.join(states) or 'none'}",
         f"    Method: {problem.method}, with {_listed(settings)}",
         f"    Reliable range: |s| <= {amplitude.s_max:.7g}, and {low:.7g} <= t <= {high:.7g}",
         "",
         summary,
         "",
-        *_CONVENTIONS,
+        *(_CONVENTIONS_WITH_FLAVOURS if has_flavours else _CONVENTIONS),
     ]
 
 
@@ -79,10 +98,11 @@ def _question(record: Record) -> Iterator[str]:
                 yield f"Held: {_sum(held)} {relation} {value:.10g}"
     if cutoff := question.confinement.cutoff:
         cap = f"sqrt(1 - 4/s) Im a_l <= {exact_text(cutoff.absorption)}"
-        yield f"Cutoff: {cap} up to s = {exact_text(cutoff.s)}"
+        waves = ", for every spin and isospin" * record.problem.theory.has_flavours
+        yield f"Cutoff: {cap} up to s = {exact_text(cutoff.s)}{waves}"
     for band in question.confinement.bands:
         ends = f"from s = {band.energies[0]:.7g} to {band.energies[-1]:.7g}"
-        yield f"Measured phase shifts: spin {band.spin}, {ends}"
+        yield f"Measured phase shifts: {wave_words(band.spin, band.isospin)}, {ends}"
 
 
 def _sum(weights: Mapping[Quantity, float]) -> str:

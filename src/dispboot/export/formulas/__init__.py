@@ -25,6 +25,6 @@ _FORMULAS: dict[type[AmplitudeProblem], Callable[[Any, Extremum], Formula]] = {
 
 def formula_of(problem: AmplitudeProblem, extremum: Extremum) -> Formula:
     """Return the formula of a solution, or raise a `DispbootError` if its ansatz has none."""
-    if type(problem) not in _FORMULAS or problem.theory.has_flavours:
+    if type(problem) not in _FORMULAS:
         raise DispbootError(f"this ansatz of method {problem.method} cannot be exported")
     return _FORMULAS[type(problem)](problem, extremum)

@@ -1,5 +1,7 @@
 """The numbers of an inner bound's amplitude (`methods.inner.ansatz`)."""
 
+from typing import Any
+
 import numpy as np
 
 from dispboot.export.formulas.formula import Formula, decimals, working_digits
@@ -15,15 +17,19 @@ _SUMMARY = (
 
 
 def formula(problem: InnerProblem, extremum: Extremum) -> Formula:
-    def written(doubles: np.ndarray) -> np.ndarray:
-        return decimals(Fixed.from_floats(doubles))
-
-    ansatz, nmax = Ansatz(problem), problem.nmax
-    singles, pairs = ansatz.layout.named(extremum.unknowns.to_floats()).values()
-    numbers = {
+    """Return the formula of an inner bound. Its coefficients go by their letters in the ansatz."""
+    ansatz, theory = Ansatz(problem), problem.theory
+    named = ansatz.layout.named(extremum.unknowns.to_floats())
+    numbers = {letter: _written(own) for letter, own in named.items()} | {
         "digits": working_digits(extremum.unknowns),
         "centres": ansatz.centres,
-        "singles": written(singles),
-        "pairs": [written(row[: nmax + 1 - n]) for n, row in enumerate(pairs)],
+        "channels": [channel.orders for channel in theory.channels],
     }
-    return Formula("inner_ansatz", numbers, _SUMMARY)
+    return Formula("flavoured_ansatz" if theory.has_flavours else "inner_ansatz", numbers, _SUMMARY)
+
+
+def _written(doubles: np.ndarray) -> Any:
+    """Return a vector as decimals, or the rows of a matrix as far as n + m <= nmax."""
+    if doubles.ndim == 1:
+        return decimals(Fixed.from_floats(doubles))
+    return [_written(row[: len(row) - n]) for n, row in enumerate(doubles)]
