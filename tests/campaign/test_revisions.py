@@ -108,7 +108,7 @@ def audits():
 def summaries():
     amplitude = Amplitude(solved(PROBLEMS[0]))
     yield curves.cross_section_frame(amplitude, 12)["sigma"].median()
-    yield curves.phase_shift_frame(amplitude, [0], 12)["delta"].iloc[-1]
+    yield curves.phase_shift_frame(amplitude, [curves.WaveName(0)], 12)["delta"].iloc[-1]
     yield regge_frame(amplitude, AnalysisSettings(fit_s=(9, 12)))["slope"].iloc[0]
     for values in ([2.0, 2.005, 2.006], [2.0, 2.1, 2.2], [2.0, 1.7, 1.2]):
         rows = pd.DataFrame({"goal": "max g0", "lmax": [8, 12, 16], "value": values})

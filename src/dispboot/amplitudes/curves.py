@@ -1,17 +1,20 @@
 """An amplitude sampled along curves, as data frames. docs/analyses.md lists their columns.
 
 The argument `reach` is the largest |s| to sample. No curve goes beyond its amplitude's `s_max`.
+A table of the waves of an amplitude with flavours has the further column `isospin`, after `spin`.
 """
 
 import math
 from collections.abc import Collection, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from dispboot.amplitudes.amplitude import Amplitude
 from dispboot.config.settings import AnalysisSettings
+from dispboot.physics.bands import Band
 from dispboot.physics.kinematics import phase_space
 
 AMPLITUDE_COLUMNS = ["t", "arg_s", "abs_s", "re_M", "im_M", "abs_M", "reliable", "interpolated"]
@@ -26,6 +29,9 @@ _USUAL_T = (-0.5, 0.0, 0.27, 0.46, 0.8)
 _RAY_START = 2.0
 # These numbers of points are empirical: more give smoother curves, and take longer.
 _RAY_POINTS, _WAVE_POINTS, _CROSS_SECTION_POINTS = 100, 200, 600
+# Measured phase shifts get so many further points across their range, and this share of the range
+# on each side. Both are choices, for a figure that shows the data closely.
+_MEASURED_POINTS, _MEASURED_MARGIN = 100, 0.08
 # An interval over which some S_l moves by more than _LARGEST_MOVE is cut into _PIECES, up to
 # _ROUNDS times. The values are empirical: finer ones resolve narrower resonances, and take longer.
 _LARGEST_MOVE, _ROUNDS, _PIECES = 0.15, 3, 4
@@ -34,6 +40,37 @@ _LARGEST_MOVE, _ROUNDS, _PIECES = 0.15, 3, 4
 _POLE_CLEARANCE = 0.15
 # A t that is this near to a node differs from it only by rounding.
 _AT_NODE = 1e-9
+
+
+class WaveName(NamedTuple):
+    """A wave by which amplitudes are compared.
+
+    The waves of one scalar have the `channel` 0, since T_0 is M for N = 1.
+    """
+
+    spin: int
+    channel: int = 0  # the isospin
+
+
+def wave_names(amplitude: Amplitude) -> list[WaveName]:
+    """Return the names of an amplitude's waves, in the order of `Amplitude.waves`."""
+    return [WaveName(spin, isospin or 0) for spin, isospin in amplitude.waves]
+
+
+def with_isospin(columns: list[str]) -> list[str]:
+    """Return the columns of a table of waves, with `isospin` after `spin`."""
+    place = columns.index("spin") + 1
+    return [*columns[:place], "isospin", *columns[place:]]
+
+
+def around(band: Band) -> np.ndarray:
+    """Return energies s that cover measured phase shifts with a margin, evenly in sqrt(s).
+
+    The first is the threshold if the margin would pass it.
+    """
+    first, last = np.sqrt([band.energies[0], band.energies[-1]])
+    margin = _MEASURED_MARGIN * (last - first or last)
+    return np.linspace(max(first - margin, 2), last + margin, _MEASURED_POINTS) ** 2
 
 
 def common_reach(amplitudes: Collection[Amplitude], settings: AnalysisSettings) -> float:
@@ -88,30 +125,35 @@ def amplitude_frame(
 
 def partial_wave_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
     """Return every partial wave, at the energies where unitarity was imposed."""
-    energies = amplitude.energies[amplitude.energies <= reach]
-    spin, s = (part.ravel() for part in np.meshgrid(amplitude.spins, energies, indexing="ij"))
-    waves = amplitude.partial_wave(spin, s)
+    s = amplitude.energies[amplitude.energies <= reach]
+    spin, isospin = _spins_and_isospins(amplitude, wave_names(amplitude))
+    waves = amplitude.partial_wave(spin, s, isospin=isospin)
     data = [spin, s, waves.real, waves.imag, np.abs(waves) * phase_space(s - 4) / 2]
-    return pd.DataFrame(dict(zip(PARTIAL_WAVE_COLUMNS, data, strict=True)))
+    return _wave_frame(PARTIAL_WAVE_COLUMNS, data, isospin)
 
 
-def phase_shift_frame(amplitude: Amplitude, spins: Sequence[int], reach: float) -> pd.DataFrame:
-    """Return the phase shifts of those `spins` that the solution has.
+def phase_shift_frame(
+    amplitude: Amplitude, waves: Collection[WaveName], reach: float, bands: Collection[Band] = ()
+) -> pd.DataFrame:
+    """Return the phase shifts of those `waves` that the solution has.
 
-    Energies are added where S_l moves fast, so that resonances are resolved.
+    Energies are added where S_l moves fast, so that resonances are resolved. They are also added
+    around the measured phase shifts of the `bands`, even beyond the `reach`.
     """
-    chosen = np.intersect1d(spins, amplitude.spins).astype(int)[:, None]
-    s = _along_cut(amplitude, reach, _WAVE_POINTS)
+    spin, isospin = _spins_and_isospins(amplitude, waves)
+    measured = np.ravel([around(band) for band in bands])
+    s = _along_cut(amplitude, measured.max(initial=reach), _WAVE_POINTS)
+    s = np.union1d(s, measured[(s[0] < measured) & (measured < s[-1])])
     s = s[np.isin(s, amplitude.energies) | _clear_of_poles(amplitude, s)]
     for _ in range(_ROUNDS):
-        moves = np.abs(np.diff(amplitude.s_matrix(chosen, s), axis=1))
+        moves = np.abs(np.diff(amplitude.s_matrix(spin, s, isospin=isospin), axis=1))
         coarse = np.flatnonzero((moves > _LARGEST_MOVE).any(axis=0))
         added = np.linspace(s[coarse], s[coarse + 1], _PIECES + 1).ravel()
         s = np.union1d(s, added[_clear_of_poles(amplitude, added)])
-    delta, eta = amplitude.phase_shift(chosen, s), amplitude.inelasticity(chosen, s)
+    delta = amplitude.phase_shift(spin, s, isospin=isospin)
+    eta = amplitude.inelasticity(spin, s, isospin=isospin)
     rate = np.gradient(without_step(s, delta, amplitude.collocate_to), s, axis=1)
-    data = [*np.broadcast_arrays(chosen, s), delta, eta, rate]
-    return pd.DataFrame(dict(zip(PHASE_SHIFT_COLUMNS, map(np.ravel, data), strict=True)))
+    return _wave_frame(PHASE_SHIFT_COLUMNS, [spin, s, delta, eta, rate], isospin)
 
 
 def without_step(s: np.ndarray, delta: np.ndarray, collocate_to: float) -> np.ndarray:
@@ -130,9 +172,27 @@ def without_step(s: np.ndarray, delta: np.ndarray, collocate_to: float) -> np.nd
 
 
 def cross_section_frame(amplitude: Amplitude, reach: float) -> pd.DataFrame:
+    """Return the total cross section of M, which with flavours is that of one on itself."""
     s = _along_cut(amplitude, reach, _CROSS_SECTION_POINTS)
     data = [s, amplitude.cross_section(s)]
     return pd.DataFrame(dict(zip(CROSS_SECTION_COLUMNS, data, strict=True)))
+
+
+def _spins_and_isospins(
+    amplitude: Amplitude, waves: Collection[WaveName]
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the spins and any isospins of those `waves` that the solution has, as [wave, 1]."""
+    chosen = np.array(sorted(set(waves) & set(wave_names(amplitude))), int).reshape(-1, 2)
+    return chosen[:, :1], chosen[:, 1:] if amplitude.flavours > 1 else None
+
+
+def _wave_frame(
+    columns: list[str], data: list[np.ndarray], isospin: np.ndarray | None
+) -> pd.DataFrame:
+    """Return a table of arrays that broadcast to [wave, energy], of which the first is the spin."""
+    if isospin is not None:
+        columns, data = with_isospin(columns), [data[0], isospin, *data[1:]]
+    return pd.DataFrame(dict(zip(columns, map(np.ravel, np.broadcast_arrays(*data)), strict=True)))
 
 
 def _clear_of_poles(amplitude: Amplitude, s: np.ndarray) -> np.ndarray:

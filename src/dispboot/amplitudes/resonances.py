@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks, peak_widths
 
-from dispboot.amplitudes.curves import without_step
+from dispboot.amplitudes.curves import with_isospin, without_step
 from dispboot.amplitudes.regge import Trajectory
 
 RESONANCE_COLUMNS = [
@@ -70,15 +70,18 @@ def resonance_frame(
 ) -> pd.DataFrame:
     """Return a row for every peak of every wave in a `curves.phase_shift_frame`.
 
-    A wave without a peak still has a row, with the energy that the trajectory predicts.
+    A wave without a peak still has a row, with the energy that the trajectory predicts. That is the
+    trajectory of M, which exchanges even spins only, so it predicts nothing for an odd one.
     """
     rows: list[dict[str, float]] = []
-    for spin, wave in phase_shifts.groupby("spin"):
-        predicted = trajectory.mass2(spin)
+    names = [name for name in ("spin", "isospin") if name in phase_shifts]
+    for numbers, wave in phase_shifts.groupby(names, dropna=False):
+        named = dict(zip(names, numbers, strict=True))
+        predicted = math.nan if named["spin"] % 2 else trajectory.mass2(named["spin"])
         s = wave["s"].to_numpy()
         peaks = find_resonances(s, without_step(s, wave["delta"].to_numpy(), collocate_to))
         least = min((abs(peak.s - predicted) for peak in peaks), default=math.nan)
-        common = {"spin": spin, "predicted_s": predicted, "nearest": False}
+        common = named | {"predicted_s": predicted, "nearest": False}
         rows += [
             common
             | vars(peak)
@@ -86,7 +89,8 @@ def resonance_frame(
             | {"nearest": abs(peak.s - predicted) == least}
             for number, peak in enumerate(peaks, start=1)
         ] or [common]
-    return pd.DataFrame(rows, columns=RESONANCE_COLUMNS).astype({"peak": "Int64"})
+    columns = with_isospin(RESONANCE_COLUMNS) if "isospin" in names else RESONANCE_COLUMNS
+    return pd.DataFrame(rows, columns=columns).astype({"peak": "Int64"})
 
 
 def _summit(s: np.ndarray, rate: np.ndarray) -> float:

@@ -1,7 +1,7 @@
 """The figures of a study, drawn from its tables and its amplitudes.
 
 `studies` draws from the tables, with `boundary` for an allowed region and `trends` for a bound
-against a size or a mass. `analyses` draws from the amplitudes, with `amplitudes` and
+against a size or a mass. `analyses` draws from the amplitudes, with `amplitudes`, `measured` and
 `trajectories`. A *panel* is one set of axes in a figure.
 
 No number may look more certain than it is. A number is *flagged* if the audit raised a flag on it

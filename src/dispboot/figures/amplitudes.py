@@ -3,9 +3,10 @@
 Each takes the table of its analysis, whose columns docs/analyses.md lists.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,20 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from dispboot.figures.comparison import NO_SPINS, S_LABEL, add_legend, by_goal, key, notice, panels
+from dispboot.amplitudes.curves import WaveName
+from dispboot.figures import measured
+from dispboot.figures.comparison import (
+    NO_SPINS,
+    S_LABEL,
+    add_legend,
+    by_goal,
+    key,
+    notice,
+    panels,
+    panels_under,
+)
 from dispboot.figures.style import plain
+from dispboot.figures.waves import has_isospins, in_order, indices, rows_of, wave_title, waves_in
 
 _RAY_STYLES = ("-", "--", ":")
 # With more solutions than this, each ray gets panels of its own.
@@ -32,6 +45,7 @@ _VISIBLE_WAVE = 0.05
 _HIGHEST_LINEAR_RATE = 3
 _RATE_TICKS = (0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 _SEAM_LABEL = "the projection starts; a ripple here is no resonance"
+_SEAM_STYLE: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1, "zorder": 1}
 _WAVE_LABEL = r"$|S_\ell - 1|\,/\,2$"
 
 
@@ -55,27 +69,28 @@ def growth(frame: pd.DataFrame) -> Figure:
     return figure
 
 
-def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
-    """Draw |S_l - 1| / 2 against s, with a panel for all the waves of each solution.
+def partial_waves(frame: pd.DataFrame, waves: Sequence[WaveName]) -> Figure:
+    """Draw |S_l - 1| / 2 against s, with a panel for all the waves of each solution and isospin.
 
-    If there are several solutions, a further panel compares them for each of the `spins`.
+    If there are several solutions, a further panel compares them for each of the `waves`.
     """
-    goals = list(by_goal(frame))
-    compared = spins if len(goals) > 1 else []
-    count = len(goals) + len(compared)
-    # The number of columns is chosen to leave few gaps in the last row.
-    figure, axes = panels(count, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
+    channels = list(_by_channel(frame))
+    compared = waves if frame["goal"].nunique() > 1 else []
+    count = len(channels) + len(compared)
+    # The number of columns is chosen to leave few gaps in the last row, or to fit the isospins.
+    is_threefold = has_isospins(frame) or count in (3, 5, 6, 9)
+    figure, axes = panels(count, 3 if is_threefold else 2 if count == 4 else 4)
     highest = max([2, *frame.loc[frame["abs_T"] > _VISIBLE_WAVE, "spin"]])
     shades = ScalarMappable(Normalize(0, highest), colormaps["viridis"])
-    for panel, (label, rows, _) in zip(axes, goals, strict=False):
+    for panel, (title, rows) in zip(axes, channels, strict=False):
         for spin, wave in rows.groupby("spin"):
             shade = shades.to_rgba(spin)
             panel.plot(wave["s"], wave["abs_T"], color=shade, linewidth=1, zorder=3 - spin / 1e3)
-        panel.set_title(plain(label))
-    for panel, spin in zip(axes[len(goals) :], compared, strict=True):
-        for _, wave, colour in by_goal(frame[frame["spin"] == spin]):
+        panel.set_title(title)
+    for panel, name in zip(axes[len(channels) :], compared, strict=True):
+        for _, wave, colour in by_goal(rows_of(frame, name)):
             panel.plot(wave["s"], wave["abs_T"], color=colour, linewidth=1.3)
-        panel.set_title(rf"$\ell = {spin}$")
+        panel.set_title(wave_title(frame, name))
     for panel in axes:
         panel.set(xlabel=S_LABEL, ylabel=_WAVE_LABEL, xlim=(4, None), ylim=(0, None))
     ticks = MaxNLocator(integer=True, steps=[2, 4, 10])
@@ -87,33 +102,44 @@ def partial_waves(frame: pd.DataFrame, spins: Sequence[int]) -> Figure:
     return figure
 
 
-def phase_shifts(frame: pd.DataFrame, seams: Sequence[float] = ()) -> Figure:
+def phase_shifts(frame: pd.DataFrame, seams: Sequence[float], bands: measured.Bands) -> Figure:
     """Draw a row for each wave: its phase shift, |S_l| and d delta / ds.
 
-    `seams` are the energies s at which a solution goes over from the collocation to the projection.
+    Above those rows, each wave that has measured phase shifts gets a close view of them. `seams`
+    are the energies s at which a solution goes over from the collocation to the projection.
     """
-    spins = sorted(frame["spin"].unique())
-    if not spins:
+    names = waves_in(frame)
+    if not names:
         return notice(NO_SPINS)
-    figure, axes = panels(3 * len(spins))
-    for index, spin in enumerate(spins):
+    with_data = in_order(measured.wave_of(band) for own in bands.values() for band in own)
+    figure, close, axes = panels_under(len(with_data), 3 * len(names))
+    for panel, name in zip(close, with_data, strict=True):
+        measured.draw_closely(panel, frame, name, bands)
+    for index, name in enumerate(names):
         phase, modulus, rate = axes[3 * index : 3 * index + 3]
-        waves = frame[frame["spin"] == spin]
+        waves, tex = rows_of(frame, name), indices(frame, name)
+        measured.shade_bands(phase, frame, name, bands)
         for _, wave, colour in by_goal(waves):
             phase.plot(wave["s"], wave["delta"] / np.pi, color=colour, linewidth=1.3)
             modulus.plot(wave["s"], wave["eta"], color=colour, linewidth=1.3)
-        draw_rates(rate, waves)
-        phase.set(xlabel=S_LABEL, ylabel=rf"$\delta_{{{spin}}}\,/\,\pi$")
+        draw_rates(rate, frame, name)
+        phase.set(xlabel=S_LABEL, ylabel=rf"$\delta{tex}\,/\,\pi$")
         top = min(1.5, max(1.0, waves["eta"].max())) + 0.05
-        modulus.set(xlabel=S_LABEL, ylabel=rf"$|S_{{{spin}}}|$", ylim=(0, top))
+        modulus.set(xlabel=S_LABEL, ylabel=rf"$|S{tex}|$", ylim=(0, top))
+        for panel in (phase, modulus) if has_isospins(frame) else ():
+            panel.set_title(wave_title(frame, name))
     for panel, seam in product(axes, seams):
-        panel.axvline(seam, color="0.3", linestyle=":", linewidth=1, zorder=1)
-    add_legend(figure, frame, [key(_SEAM_LABEL, linestyle=":")] if seams else [])
+        panel.axvline(seam, **_SEAM_STYLE)
+    for panel, seam in product(close, seams):
+        panel.axvline(np.sqrt(seam), **_SEAM_STYLE)
+    keys = measured.keys(frame, with_data, bands)
+    add_legend(figure, frame, keys + ([key(_SEAM_LABEL, linestyle=":")] if seams else []))
     return figure
 
 
-def draw_rates(panel: Axes, waves: pd.DataFrame) -> None:
-    """Draw d delta / ds of one spin, on a scale that can show peaks that differ by decades."""
+def draw_rates(panel: Axes, frame: pd.DataFrame, name: WaveName) -> None:
+    """Draw d delta / ds of one wave, on a scale that can show peaks that differ by decades."""
+    waves = rows_of(frame, name)
     for _, wave, colour in by_goal(waves):
         panel.plot(wave["s"], wave["ddelta_ds"], color=colour, linewidth=1.1)
     rates = waves.loc[waves["s"] > _PAST_THRESHOLD, "ddelta_ds"]
@@ -123,8 +149,10 @@ def draw_rates(panel: Axes, waves: pd.DataFrame) -> None:
         panel.set_yticks([], minor=True)
     if len(rates) and (spread := rates.max() - rates.min()) > 0:
         panel.set_ylim(max(rates.min() - 0.05 * spread, -0.5), rates.max() + 0.1 * spread)
-    spin = waves["spin"].iloc[0]
-    panel.set(xlabel=S_LABEL, ylabel=rf"$m^2\,\mathrm{{d}}\delta_{{{spin}}}/\mathrm{{d}}s$")
+    tex = indices(frame, name)
+    panel.set(xlabel=S_LABEL, ylabel=rf"$m^2\,\mathrm{{d}}\delta{tex}/\mathrm{{d}}s$")
+    if has_isospins(frame):
+        panel.set_title(wave_title(frame, name))
 
 
 def cross_section(frame: pd.DataFrame) -> Figure:
@@ -137,6 +165,20 @@ def cross_section(frame: pd.DataFrame) -> Figure:
     panel.set(xlabel=S_LABEL, ylabel=r"$m^2\,\sigma_\mathrm{total}$")
     add_legend(figure, frame)
     return figure
+
+
+def _by_channel(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield a title and the rows of each isospin of each solution.
+
+    The solutions without flavours come last, so that the others each fill a row of three panels.
+    """
+    alone = []
+    for label, rows, _ in by_goal(frame):
+        if has_isospins(rows) and rows["isospin"].notna().any():
+            yield from ((f"{plain(label)}\n$I = {i}$", own) for i, own in rows.groupby("isospin"))
+        else:
+            alone.append((plain(label), rows))
+    yield from alone
 
 
 def _ray(angle: float) -> str:

@@ -16,6 +16,8 @@ from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure, plain
 S_LABEL = "$s/m^2$"
 NO_SPINS = "No solution has a partial wave of the chosen spins."
 _PANEL_INCHES = (3.5, 2.7)
+# A row of panels that heads a figure is so many times as tall as the others, which is a choice.
+_TALLER = 1.5
 _LEGEND_ROW_INCHES = 0.22
 _INCHES_PER_LETTER = 0.075
 
@@ -30,6 +32,26 @@ def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     for spare in grid.flat[count:]:
         spare.remove()
     return figure, list(grid.flat[:count])
+
+
+def panels_under(above: int, count: int) -> tuple[Figure, list[Axes], list[Axes]]:
+    """Return a figure with some panels `above`, then `count` in three columns, and both lists.
+
+    The panels above fill rows of their own, which are taller.
+    """
+    rows = -(-above // 3)
+    figure, axes = panels(3 * rows + count)
+    for spare in axes[above : 3 * rows]:
+        spare.remove()
+    if above:
+        grid: Any = axes[0].get_gridspec()
+        grid.set_height_ratios([_TALLER] * rows + [1] * (grid.nrows - rows))
+        figure.set_figheight(figure.get_figheight() + (_TALLER - 1) * rows * _PANEL_INCHES[1])
+    if rest := above % 3:
+        places = grid[rows - 1, :].subgridspec(1, rest)
+        for column, panel in enumerate(axes[above - rest : above]):
+            panel.set_subplotspec(places[0, column])
+    return figure, axes[:above], axes[3 * rows :]
 
 
 def by_goal(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,12 @@ from dispboot.amplitudes.regge import Trajectory
 from dispboot.config.settings import AnalysisSettings
 from dispboot.figures.amplitudes import draw_rates
 from dispboot.figures.comparison import NO_SPINS, S_LABEL, add_legend, by_goal, key, notice, panels
+from dispboot.figures.waves import channels, has_isospins, rows_of, waves_in
 
 # A zero of M on a ray can give any exponent, so only values in this range set a panel's scale.
 _ALPHA_LIMITS = (-1.5, 3.0)
+# These mark the resonances of the isospins 0, 1 and 2. One scalar has the first.
+_MARKERS = "os^"
 
 
 def exponents(frame: pd.DataFrame, settings: AnalysisSettings) -> Figure:
@@ -58,14 +62,14 @@ def resonances(
     `peaks` is the table of resonances and `phases` that of the phase shifts. `lines` has each
     solution's trajectory, by its label.
     """
-    spins = sorted(phases["spin"].unique())
-    if not spins:
+    waves = waves_in(phases)
+    if not waves:
         return notice(NO_SPINS)
-    figure, (*axes, summary) = panels(len(spins) + 1, 2 if len(spins) == 3 else 3)
-    top = phases["s"].max()
-    for panel, spin in zip(axes, spins, strict=True):
-        draw_rates(panel, phases[phases["spin"] == spin])
-        _mark_resonances(panel, peaks[peaks["spin"] == spin])
+    figure, (*axes, summary) = panels(len(waves) + 1, 2 if len(waves) == 3 else 3)
+    top, highest = phases["s"].max(), max(wave.spin for wave in waves)
+    for panel, wave in zip(axes, waves, strict=True):
+        draw_rates(panel, phases, wave)
+        _mark_resonances(panel, rows_of(peaks, wave))
         panel.set_xlim(4, top)
 
     s = np.array([0, top])
@@ -75,15 +79,24 @@ def resonances(
             summary.plot(s, line.intercept + line.slope * s, "--", color=colour, linewidth=1)
         found = rows.dropna(subset="s")
         summary.hlines(found["spin"], found["s_low"], found["s_high"], color=colour, linewidth=1)
-        faces = [colour if nearest else "white" for nearest in found["nearest"]]
-        summary.scatter(found["s"], found["spin"], 18, facecolor=faces, edgecolor=colour, zorder=3)
-    summary.set(xlabel=S_LABEL, ylabel=r"spin $\ell$", xlim=(0, top), ylim=(-0.5, spins[-1] + 1))
-    summary.set_yticks(range(0, spins[-1] + 1, 2 * (1 + spins[-1] // 16)))
+        for channel, own in found.groupby(channels(found)):
+            faces = [colour if nearest else "white" for nearest in own["nearest"]]
+            look: dict[str, Any] = {
+                "marker": _MARKERS[channel],
+                "facecolor": faces,
+                "edgecolor": colour,
+            }
+            summary.scatter(own["s"], own["spin"], 18, zorder=3, **look)
+    summary.set(xlabel=S_LABEL, ylabel=r"spin $\ell$", xlim=(0, top), ylim=(-0.5, highest + 1))
+    step = 1 if has_isospins(phases) else 2
+    summary.set_yticks(range(0, highest + 1, step * (1 + highest // (8 * step))))
     keys = [
         key("predicted by the line", linestyle="--"),
         key("nearest peak, with its width", marker="o", markersize=4),
         key("other peaks", marker="o", markersize=4, markerfacecolor="white"),
     ]
+    for isospin, marker in enumerate(_MARKERS if has_isospins(phases) else ""):
+        keys.append(key(f"$I = {isospin}$", marker=marker, markersize=4, linestyle="none"))
     add_legend(figure, phases, keys)
     return figure
 

@@ -200,7 +200,7 @@ def test_the_amplitude_and_its_phase_shifts_go_on_to_smax(subtraction):
     assert (amplitude.inelasticity(spins, s) < 1.01).all()
     summed = 16 * np.pi * ((2 * spins + 1) * amplitude.partial_wave(spins, s)).sum(axis=0)
     assert summed == pytest.approx(amplitude(s, 0), rel=0.01)
-    phases = curves.phase_shift_frame(amplitude, [0], 48)
+    phases = curves.phase_shift_frame(amplitude, [curves.WaveName(0)], 48)
     assert phases["s"].max() == 48
     assert phases.loc[phases["s"].between(20, 30), "ddelta_ds"].abs().max() < 0.05
 
