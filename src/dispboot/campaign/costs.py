@@ -15,6 +15,7 @@ from dispboot.methods.dispersive.tables.compute import SLAB_ENERGIES
 from dispboot.methods.dispersive.tables.spec import TableSpec
 from dispboot.methods.interface import Extent
 from dispboot.methods.problem import Problem
+from dispboot.physics.questions import Question
 from dispboot.precision.fixed import LIMB_BITS
 from dispboot.solvers.trail import DECADES
 
@@ -201,8 +202,8 @@ def sdpb_costs(problem: Problem, solves: int, precision: int) -> tuple[Cost, Cos
     )
 
 
-def search_cost(problem: Problem, searches: int) -> Cost:
-    effort = outer_of(problem).effort()
+def search_cost(problem: Problem, searches: int, question: Question | None = None) -> Cost:
+    effort = outer_of(problem).effort(question)
     stored = searches * (3e4 + 20 * effort.unknowns**2 + 24 * effort.discs)
     return Cost(_START_SECONDS + searches * effort.seconds, effort.memory, stored)
 
@@ -233,10 +234,12 @@ def check_cost(problem: Problem, amplitudes: int) -> Cost:
     return Cost(_START_SECONDS + seconds, _BASE_BYTES + 80e6 + 6e6 * amplitudes, 300 * amplitudes)
 
 
-def outer_sdpb_costs(problem: Problem, searches: int, precision: int) -> tuple[Cost, Cost, Cost]:
+def outer_sdpb_costs(
+    problem: Problem, searches: int, precision: int, question: Question | None = None
+) -> tuple[Cost, Cost, Cost]:
     """Return the costs of posing, solving and collecting."""
-    method, search = outer_of(problem), search_cost(problem, searches)
-    unknowns, forms = method.effort().unknowns, 3 * method.effort().discs
+    method, search = outer_of(problem), search_cost(problem, searches, question)
+    unknowns, forms = (effort := method.effort(question)).unknowns, 3 * effort.discs
     return (
         _sdpb_write_cost(search, searches * forms, unknowns, method.bits()),
         _sdpb_run_cost(forms, forms // 3, unknowns, 100 * searches, precision),

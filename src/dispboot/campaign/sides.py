@@ -11,6 +11,7 @@ from dispboot.identity import identity
 from dispboot.methods import method_of
 from dispboot.methods.problem import Side
 from dispboot.physics.goals import Axes, Goal, by_name, ends_of
+from dispboot.physics.questions import Question
 from dispboot.solving.directions import MOST_BESIDE_ESTIMATE, later_round_sizes
 from dispboot.solving.shares import Asked, Share, count_of, dealt
 from dispboot.solving.sweep import round_sizes
@@ -95,10 +96,17 @@ class OuterPlan(_PolygonPlan):
         return identity("search", [self._problem.to_json(), *settings, self._sdpb or None], *what)
 
     def _cost(self, asked: Asked) -> costs.Cost:
-        return costs.search_cost(self._problem, count_of(asked))
+        return costs.search_cost(self._problem, count_of(asked), self._question(asked))
 
     def _sdpb_costs(self, asked: Asked) -> Sequence[costs.Cost]:
-        return costs.outer_sdpb_costs(self._problem, count_of(asked), self._precision)
+        count, question = count_of(asked), self._question(asked)
+        return costs.outer_sdpb_costs(self._problem, count, self._precision, question)
+
+    def _question(self, asked: Asked) -> Question:
+        """Return a question with the observables and the conditions of a job's searches."""
+        if isinstance(asked, Goal):
+            return self._conditions.asking(asked.weights_on(self._study.axes))
+        return self._conditions.asking(dict.fromkeys(asked.axes, 0.0))
 
     def _checks(self) -> dict[Asked, list[Job]]:
         held = [str(value) for _, _, value in self._conditions.exact()]

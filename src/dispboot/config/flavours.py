@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dispboot.config.schema import Dispersion, Dual, StudyEntry, Truncation
+from dispboot.config.schema import Dispersion, Dual, StudyEntry
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES
 from dispboot.methods.dispersive.problem import DispersiveProblem
@@ -34,11 +34,8 @@ def with_flavours(entry: StudyEntry) -> StudyEntry:
     chosen: dict[str, Any] = {"method": "inner"}
     if "dual" not in entry.model_fields_set:
         chosen["dual"] = Dual()
-    if "inner" in entry.model_fields_set:
-        cause = f"{_NO_ESTIMATE}: for the outer bounds alone, use method: dual"
-        require(entry.inner, "inner", cause)
+    cause = f"{_NO_ESTIMATE}: for the outer bounds alone, use method: dual"
+    require(entry.inner or "inner" not in entry.model_fields_set, "inner", cause)
+    if entry.inner and not entry.inner.model_fields_set:
         chosen["inner"] = None
-    if entry.inner and entry.inner.model_fields_set:
-        require(entry.truncation is None, "inner", "give nmax here or as the truncation, not both")
-        chosen["truncation"] = {"#0": Truncation(nmax=[entry.inner.nmax])}
     return entry.model_copy(update=chosen)

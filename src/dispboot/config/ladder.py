@@ -131,7 +131,7 @@ class Rungs:
 
     def _sizes(self, theory: Theory) -> list[rungs.Sizes]:
         if (side := PROBLEM_TYPES[self._entry.method].side) is not Side.ESTIMATE:
-            return rungs.bound_rungs(side)
+            return rungs.bound_rungs(side, theory)
         return rungs.estimate_rungs(theory, bool(self._entry.dispersion.splits))
 
     def _tracks(
@@ -150,7 +150,8 @@ class Rungs:
             for side, section in sections_beside(entry).items():
                 # Sizes that the user gave to such a section are kept, and then it does not climb.
                 sizes = [sizes_beside(section, cases[case])] if section.model_fields_set else []
-                theory, sizes = own[0].theory, sizes or rungs.bound_rungs(side)
+                theory = own[0].theory
+                sizes = sizes or rungs.bound_rungs(side, theory)
                 bounds[side] = tuple(problem_beside(side, theory, one) for one in sizes)
             for side, problems in bounds.items():
                 for goal in goals:

@@ -52,6 +52,9 @@ _FRACTIONAL = (
 _OUTER_NT = (8, 10, 13, 16, 20, 24)
 # Each rung of an inner bound takes two to three times as long as the one before.
 _INNER_NMAX = (16, 24, 32, 42, 54, 68, 84)
+# With flavours a bound takes several times the time and the memory, so its rungs start lower and
+# end sooner.
+_FLAVOURED_NT, _FLAVOURED_NMAX = (4, 6, 8, 11, 13, 16), (14, 20, 26, 33, 42, 54)
 
 
 def estimate_rungs(theory: Theory, is_fractional: bool) -> list[Sizes]:
@@ -60,8 +63,11 @@ def estimate_rungs(theory: Theory, is_fractional: bool) -> list[Sizes]:
     return [dict(zip(DispersiveProblem.sizes, row, strict=True)) for row in rows]
 
 
-def bound_rungs(side: Side) -> list[Sizes]:
+def bound_rungs(side: Side, theory: Theory) -> list[Sizes]:
     """Return the sizes of the outer or of the inner bounds, from the lowest rung up."""
+    nts, degrees = (
+        (_FLAVOURED_NT, _FLAVOURED_NMAX) if theory.has_flavours else (_OUTER_NT, _INNER_NMAX)
+    )
     if side is Side.INNER:
-        return [{"nmax": nmax} for nmax in _INNER_NMAX]
-    return [{**DualProblem.default_sizes, "nt": nt} for nt in _OUTER_NT]
+        return [{"nmax": nmax} for nmax in degrees]
+    return [{**DualProblem.default_sizes, "nt": nt} for nt in nts]

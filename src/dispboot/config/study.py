@@ -1,7 +1,7 @@
 """A study whose keys have been checked against each other, and whose cases have been made."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count, product
 from pathlib import Path
 
@@ -26,6 +26,8 @@ from dispboot.config.schema import AnalysisEntry, Precision, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES, method_of
+from dispboot.methods.inner.peaks import peaks_of
+from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.problem import AmplitudeProblem, Problem, Side
 from dispboot.physics.goals import Axes, Goal, ends_of
 from dispboot.physics.observables import Quantity
@@ -191,9 +193,26 @@ def resolve(name: str, entry: StudyEntry) -> Study:
         ]
     ladder = rungs.ladder(cases, goals, axes) if rungs else None
     study = Study(name, entry, cases, sides, goals, axes, ladder, phase_shifts=table)
+    study = _with_peaks(study)
     _check_extras(study)
     _check_observables(study)
     return study
+
+
+def _with_peaks(study: Study) -> Study:
+    """Return the study with inner bounds whose basis resolves the resonances of its bands."""
+    if not (peaks := peaks_of(study.cases[0].conditions.confinement.bands)):
+        return study
+
+    def fitted(problem: Problem) -> Problem:
+        return replace(problem, peaks=peaks) if isinstance(problem, InnerProblem) else problem
+
+    cases = [replace(case, problem=fitted(case.problem)) for case in study.cases]
+    sides = {side: list(map(fitted, problems)) for side, problems in study.sides.items()}
+    if ladder := study.ladder:
+        tracks = (replace(own, rungs=tuple(map(fitted, own.rungs))) for own in ladder.tracks)
+        ladder = replace(ladder, tracks=tuple(tracks))
+    return replace(study, cases=cases, sides=sides, ladder=ladder)
 
 
 def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
@@ -214,7 +233,10 @@ def _refuse_what_needs_amplitudes(entry: StudyEntry) -> None:
 def _refuse_what_an_inner_bound_lacks(entry: StudyEntry) -> None:
     """Refuse the keys that have no meaning for a method that gives inner bounds."""
     method = f"method {entry.method}"
-    require(not entry.inner, "inner", f"{method} gives inner bounds already; it takes a truncation")
+    # Without a truncation, the key may still keep the inner bound from climbing.
+    is_held = entry.truncation is None and entry.inner and entry.inner.model_fields_set
+    cause = f"{method} gives inner bounds already; it takes a truncation"
+    require(is_held or not entry.inner, "inner", cause)
     require(not entry.refine, "refine", f"{method} refines its own samples")
     require(entry.precision == Precision(), "precision", f"{method} works in double precision")
     cause = f"{method} has its own solver, and SDPB could serve only the outer bound of dual: true"

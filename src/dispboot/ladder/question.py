@@ -10,7 +10,11 @@ A *question* is a goal or the boundary, in one case. Its answer has *settled* wh
 The *move* of a step is its change from the one before: over the value for a goal, and over the
 ranges of the axes for a boundary. Only *sound* steps have one: those that are optimal, and in an
 outer bound also free of the flag `loose bound`. This module has the rules, and `kinds` has those
-measures. With `method: inner` there is no estimate, and the inner bound gives the answer's rows.
+measures.
+
+With `method: inner` there is no estimate, and the inner bound gives the answer's rows. Its only
+error is then the *width* between the two bounds. They stop once that is within the accuracy, and
+until then each goes on for as long as its moves narrow the width by a noticeable share.
 """
 
 import math
@@ -36,6 +40,9 @@ from dispboot.units import percent_text
 _WITHOUT_A_NUMBER = (Status.INFEASIBLE, Status.UNBOUNDED)
 # A search that ends with one of these at once does so at every size.
 _FOREGONE = (Status.SKIPPED, Status.UNBOUNDED)
+# A move is noticeable from this share of the width on. The value is a choice: at a slower pace, all
+# the rungs together could not halve the width.
+_NOTICEABLE = 0.1
 # An outer bound that is still moving can hide an overshoot. So while its last move is larger than
 # its gap to the estimate, it climbs on, up to this nt. Beyond that the steps are dear.
 _TIGHT_NT = 16
@@ -110,9 +117,7 @@ class Question(ABC):
         else:
             rows, lacks = reached, list(self._lacks_of_flags(reached, [flags.CROSSED]))
         rows = [row | self._sizes(own, shown[own]) for row in rows]
-        if outer is not None:
-            lacks += self._lacks_of_the_outer_bound(searched, rows)
-        lacks += self._lacks_of_the_inner_bound(rows, polygons.get(Side.OUTER, []))
+        lacks += self._lacks_of_the_bounds(searched, rows, polygons.get(Side.OUTER, []))
         history = self._history(steps if track.side is Side.ESTIMATE else [], searched)
         if any(is_crossed(row.get("audit")) for row in rows):
             history = [flagged(row, flags.CROSSED, "") for row in history]
@@ -163,8 +168,31 @@ class Question(ABC):
                 track = None if flag in flags.OF_THE_QUESTION else self._own
                 yield Lack(f"it has the flag “{flag}”", track)
 
-    def _lacks_of_the_inner_bound(self, rows: Sequence[Row], polygon: Sequence[Row]) -> list[Lack]:
-        """Return what the inner bound lacks, beside the answer's rows and its outer polygon."""
+    def _lacks_of_the_bounds(
+        self, searched: Sequence[list[Finding]], rows: Sequence[Row], polygon: Sequence[Row]
+    ) -> list[Lack]:
+        """Return what the two bounds lack, beside the answer's rows and its outer polygon."""
+        sides = (rows, self._outer_rows(rows, polygon))
+        found = [[row for row in own if row["status"] == Status.OPTIMAL] for own in sides]
+        ours, outer = (self._reach(own) if own else None for own in found)
+        accuracy, lacks, width = self._climb.ladder.accuracy, list[Lack](), math.inf
+        if ours and outer and not self._climb.study.estimates:
+            width = outer.beyond(ours)
+        aim = math.inf if width <= accuracy else min(accuracy, _NOTICEABLE * width)
+        if self._outer is not None and aim < math.inf:
+            lacks += self._lacks_of_the_outer_bound(searched, rows, aim)
+        lacks += self._lacks_of_the_inner_bound(rows, ours, outer, aim)
+        if lacks and accuracy < width < math.inf:
+            return [Lack(f"its bounds are {self._share_text(width)} apart", None), *lacks]
+        return lacks
+
+    def _lacks_of_the_inner_bound(
+        self, rows: Sequence[Row], ours: Reach | None, outer: Reach | None, aim: float
+    ) -> list[Lack]:
+        """Return what the inner bound lacks, if its move or a gap is to be within the `aim`.
+
+        `ours` and `outer` are the reaches of the answer's rows and of its outer bound.
+        """
         inner, study = self._inner, self._climb.study
         # No inner bound is sought for held values that the other sides cannot reach either.
         statuses = (rows[0].get("dual_status"), rows[0]["status"] if study.estimates else None)
@@ -174,11 +202,8 @@ class Question(ABC):
             text = f"the inner bound that `inner` asks for is {inner.status(0)}"
             return [] if inner.status(0) == Status.OPTIMAL else [Lack(text, None)]
         is_sound = study.estimates and not any(flags.SHORT in row.get("audit", "") for row in rows)
-        sides = (rows if is_sound else [], self._outer_rows(rows, polygon))
-        found = ([row for row in own if row["status"] == Status.OPTIMAL] for own in sides)
-        others = [self._reach(own) for own in found if own]
-        texts = inner.lacks(others, self._climb.ladder.accuracy, self._share_text)
-        return [Lack(text, inner.track) for text in texts]
+        others = [own for own in (ours if is_sound else None, outer) if own]
+        return [Lack(text, inner.track) for text in inner.lacks(others, aim, self._share_text)]
 
     def _lacks_without_a_number(self, statuses: Sequence[str], outer: str | None) -> Iterator[Lack]:
         """Yield a lack unless the status is confirmed: by the outer bound, or else by three steps.
@@ -196,9 +221,9 @@ class Question(ABC):
             yield Lack(f"it is {last} at fewer than three sizes", self._own)
 
     def _lacks_of_the_outer_bound(
-        self, searched: Sequence[list[Finding]], rows: Sequence[Row]
+        self, searched: Sequence[list[Finding]], rows: Sequence[Row], aim: float
     ) -> Iterator[Lack]:
-        """Yield what the outer bound lacks. `rows` are those of the estimate beside it."""
+        """Yield what the outer bound lacks beside the answer's `rows`. `aim` limits its move."""
         assert self._outer is not None
         track, statuses = self._outer, list(map(self._outer_status, searched))
         is_unbounded = statuses[-JUDGED_STEPS:] == [Status.UNBOUNDED] * JUDGED_STEPS
@@ -222,8 +247,8 @@ class Question(ABC):
             return
         move, nt = moves[len(searched) - 1], self._sizes(track, len(searched) - 1)["nt"]
         may_hide = nt < _TIGHT_NT and move > max(self._gap(rows), _ROUNDING)
-        if move > self._climb.ladder.accuracy or may_hide:
-            further = ", which is more than its gap" * (move <= self._climb.ladder.accuracy)
+        if move > aim or may_hide:
+            further = ", which is more than its gap" * (move <= aim)
             yield Lack(f"its outer bound last moved by {self._share_text(move)}{further}", track)
 
     def _unsolved(self, status: str) -> Lack:

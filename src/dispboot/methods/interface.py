@@ -234,7 +234,8 @@ class OuterMethod(Method):
     """A method that finds a functional of the partial waves, whose value no amplitude can pass."""
 
     @abstractmethod
-    def effort(self) -> Effort: ...
+    def effort(self, question: Question | None = None) -> Effort:
+        """Return what a search takes. A `question` may bring further sum rules."""
 
     @abstractmethod
     def search(self, question: Question, log: Callable[[str], None] | None = None) -> "Functional":

@@ -26,7 +26,7 @@ ENERGIES = np.geomspace(1e-2, 1e4, 80)  # values of sqrt(s - 4)
 
 def weak(ansatz=ANSATZ, coupling=None, **terms):
     """A weakly coupled amplitude. A key such as b10 names b_10, and a1 names a_1."""
-    count = len(ansatz.centres) + 1
+    count = ansatz.problem.nmax + 1
     singles, pairs = np.zeros(count), np.zeros((count, count))
     for name, value in terms.items():
         (singles if name[0] == "a" else pairs)[tuple(map(int, name[1:]))] = 1e-3 * value

@@ -117,10 +117,10 @@ def test_the_edges_of_the_chart_are_the_limits_of_the_double_spectral_density():
     """With rho(s, t) = sum b_nm Im f_n(s) Im f_m(t), p tends to q_s q_t rho at t = 4."""
     ansatz, unknowns = random_amplitude(1, mass2=None)
     cut, pairs = Cut(ansatz), ansatz.layout.named(unknowns)["b"]
-    at_infinity = np.append(1, ansatz.centres)
+    at_infinity = np.append(1, ansatz.basis.moduli)
     for q, factors in (
         (1e-20, np.eye(6)[0]),
-        (3.0, 3 * ansatz.functions(np.array(-3j)).imag),
+        (3.0, 3 * ansatz.basis(np.array(-3j)).imag),
         (1e21, at_infinity),
     ):
         spins = np.array([2, 1e20 * np.sqrt(4 + q * q)])

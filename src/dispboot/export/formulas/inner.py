@@ -22,7 +22,8 @@ def formula(problem: InnerProblem, extremum: Extremum) -> Formula:
     named = ansatz.layout.named(extremum.unknowns.to_floats())
     numbers = {letter: _written(own) for letter, own in named.items()} | {
         "digits": working_digits(extremum.unknowns),
-        "centres": ansatz.centres,
+        "centres": ansatz.basis.centres,
+        "count": problem.nmax + 1,
         "channels": [channel.orders for channel in theory.channels],
     }
     return Formula("flavoured_ansatz" if theory.has_flavours else "inner_ansatz", numbers, _SUMMARY)

@@ -21,7 +21,7 @@ amplitude is taken as s T_1 / (t - u) (see `components`), which contains the wav
 
     P_(l+1)(z) / z    times    s / (s - 4).
 
-The first factor takes the place of P_l in `waves`, and the second is the `odd_factor` of the measure.
+The first factor takes the place of P_l in `waves`, and the second is the measure's `odd_factor`.
 
 The measure
 -----------

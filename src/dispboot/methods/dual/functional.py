@@ -132,7 +132,7 @@ def write_functional(path: Path, functional: Functional) -> None:
         storage.put_json(file, "task", functional.question.to_json())
         lines = [[str(line.a), str(line.c), str(line.anchor)] for line in functional.lines]
         storage.put_json(file, "lines", lines)
-        # A name's component is written only if it is not the first, which is all that one scalar has.
+        # The first component, which is one scalar's only one, is not written.
         named = functional.coefficients.items()
         coefficients = [[*(name if name.component else name[:3]), str(x)] for name, x in named]
         storage.put_json(file, "coefficients", coefficients)

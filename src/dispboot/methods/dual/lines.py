@@ -40,6 +40,8 @@ _STEEP = (3, 15)
 # The lines of the fifth group approach t = 0 by this ratio, down to this distance. Both values are
 # empirical: closer or denser lines take longer, and gain about a thousandth of the bound.
 _FORWARD_RATIO, _NEAREST_FORWARD = 5, 1e-4
+# With flavours the ratio is this, which loses half a percent of the bound and saves half the time.
+_FLAVOURED_RATIO = 12
 # Beside them there are at most this many steep lines. With six, the search's doubles no longer
 # resolve the functional at the energies where those become physical.
 _MOST_STEEP_AT_THRESHOLD = 3
@@ -87,19 +89,20 @@ def lines_of(
         count = min((nt - _STEEP_OFFSET) // 2, _MOST_STEEP_AT_THRESHOLD if at_threshold else nt)
         roots = np.linspace(math.sqrt(_STEEP[0]), math.sqrt(_STEEP[1]), count)
         slopes += [-_short(root**2) for root in roots]
-    near = _near_forward(negative[1]) if at_threshold else []
+    ratio = _FLAVOURED_RATIO if problem.theory.has_flavours else _FORWARD_RATIO
+    near = _near_forward(negative[1], ratio) if at_threshold else []
     return (*map(Line.of_fixed, [*negative, *positive]), *map(Line, slopes), *near)
 
 
-def _near_forward(next_t: Fraction) -> list[Line]:
+def _near_forward(next_t: Fraction, ratio: int) -> list[Line]:
     """Return lines at fixed t between the forward line and the one at `next_t`.
 
     A line brings in Re M only from s = 4 - t on. So these give the sum rules a hold on the real
     parts of the waves next to the threshold, which decide a scattering length.
     """
     first = float(-next_t)
-    count = int(math.log(first / _NEAREST_FORWARD, _FORWARD_RATIO))
-    return [Line.of_fixed(_short(-first / _FORWARD_RATIO**k)) for k in range(1, count + 1)]
+    count = int(math.log(first / _NEAREST_FORWARD, ratio))
+    return [Line.of_fixed(_short(-first / ratio**k)) for k in range(1, count + 1)]
 
 
 def t_limit_of(lines: Sequence[Line]) -> Fraction:

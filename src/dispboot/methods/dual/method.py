@@ -1,16 +1,15 @@
 """The dual method behind the common interface."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dispboot.errors import PrecisionError
 from dispboot.methods.dual import limits
 from dispboot.methods.dual.conditions import lack_of
-from dispboot.methods.dual.functional import Functional
-from dispboot.methods.dual.lines import lines_of
-from dispboot.methods.dual.observables import is_served
+from dispboot.methods.dual.functional import Functional, breaks_of
+from dispboot.methods.dual.observables import is_served, lines_for, null_names_for, with_sum_rules
 from dispboot.methods.dual.problem import DualProblem
-from dispboot.methods.dual.rules import null_names
 from dispboot.methods.interface import Effort, OuterMethod
 from dispboot.physics.observables import Observable
 from dispboot.physics.questions import Conditions, Question
@@ -27,7 +26,7 @@ _DISCS, _DISCS_PER_NT, _FURTHER_UNKNOWNS = 7500, 100, 16
 # The others are empirical. A search's time is that on one core, and its number of rounds moves it
 # by a factor of 2 either way. Its memory grows like the array `columns.Columns.weights`.
 _SEARCH_SECONDS, _SEARCH_RATE, _SEARCH_POWER = 1.5, 4.8e-6, 1.7
-_MEGABYTES, _MEGABYTE_RATE = 160, 1.8e-3
+_MEGABYTES, _MEGABYTE_RATE, _PANELS_A_BREAK = 160, 1.8e-3, 2
 _PROOF_SECONDS, _PROOF_RATE = 2, 0.009
 
 
@@ -57,10 +56,13 @@ class Dual(OuterMethod):
             raise PrecisionError(cause)
         return bits
 
-    def effort(self) -> Effort:
-        problem, lines = self.problem, lines_of(self.problem)
-        count, rules = len(lines), len(null_names(lines, problem.nmax))
-        discs, panels = _DISCS + _DISCS_PER_NT * problem.nt, count + problem.nmax / 2
+    def effort(self, question: Question | None = None) -> Effort:
+        problem, theory = self.problem, self.problem.theory
+        ruled = with_sum_rules(question, theory) if question else ()
+        count, rules = _size(problem, ruled)
+        discs = len(theory.channels) * (_DISCS + _DISCS_PER_NT * problem.nt)
+        breaks = len(breaks_of(problem, question)) if question else 0
+        panels = len(theory.channels) * (count + problem.nmax / 2 + _PANELS_A_BREAK * breaks)
         seconds = _SEARCH_SECONDS + _SEARCH_RATE * (count * rules) ** _SEARCH_POWER
         memory = 1e6 * round(_MEGABYTES + _MEGABYTE_RATE * panels * count * rules)
         proof_seconds = _PROOF_SECONDS + _PROOF_RATE * count**3
@@ -68,7 +70,7 @@ class Dual(OuterMethod):
 
     @property
     def work(self) -> int:
-        return self.problem.nt**3 * self.problem.nmax**2
+        return self.problem.nt**3 * (len(self.problem.theory.channels) * self.problem.nmax) ** 2
 
     @property
     def size_label(self) -> str:
@@ -105,3 +107,10 @@ class Dual(OuterMethod):
         from dispboot.methods.dual.exact import answered
 
         return answered(functional, solution)
+
+
+@lru_cache(maxsize=256)
+def _size(problem: DualProblem, ruled: tuple[Observable, ...]) -> tuple[int, int]:
+    """Return the numbers of lines and of null rules in a search that has these observables."""
+    lines = lines_for(problem, ruled)
+    return len(lines), len(null_names_for(lines, problem.nmax, ruled, problem.theory.flavours))

@@ -211,9 +211,10 @@ def _length_rule(length: Length, lines: Sequence[Line], flavours: int = 1) -> Ru
         32 pi factor length = (2 / pi) int dmu Im M(mu, 4) / mu**(l + 1).
 
     Im M rises with t, and so is no larger on the highest line. There the kernel "moment" has
-    nu = mu - 2 + t/2 in the place of mu, and nu / mu is at least `share` = nu(4) / 4. With flavours,
-    M is replaced by the amplitude that has the wave's isospin in the t channel. That rises with t
-    only if it is a positive sum of the channels, which `conditions` makes sure of.
+    nu = mu - 2 + t/2 in the place of mu, and nu / mu is at least `share` = nu(4) / 4.
+
+    With flavours, M is replaced by the amplitude that has the wave's isospin in the t channel. That
+    rises with t only if it is a positive sum of the channels, which `conditions` makes sure of.
     """
     if is_forward(length):
         return _forward_length_rule(length, lines, flavours)
@@ -230,10 +231,10 @@ def _length_rule(length: Length, lines: Sequence[Line], flavours: int = 1) -> Ru
 def _forward_length_rule(length: Length, lines: Sequence[Line], flavours: int) -> Rule:
     """Return a rule whose value is at most the scattering length of an S or a P wave.
 
-    32 pi times the length is a value on the forward line at the threshold. For the P wave it is that
-    of 2 T_1 / (factor (t - u)), where T_1 / (t - u) is the slope at t' = u' of the parabola of
-    `components`. The exact rule has a pole at the threshold, which we move below it. That lowers the
-    weight of the wave's own channel, whose absorptive part is positive. The kernels of the kind
+    32 pi times the length is a value on the forward line at the threshold. For the P wave it is
+    that of 2 T_1 / (factor (t - u)), where T_1 / (t - u) is the slope at t' = u' of the parabola of
+    `components`. The exact rule has a pole at the threshold, which we move below it. That lowers
+    the weight of the wave's own channel, whose absorptive part is positive. The kernels of the kind
     "remainder" give the other channels their exact weights back, which have no such pole.
     """
     moments = moments_at(length.orders(flavours), (THRESHOLD, Fraction(0), Fraction(0)), flavours)

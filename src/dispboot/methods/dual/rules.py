@@ -19,8 +19,8 @@ resolves the threshold of the forward line as no low power of w does. The point 
 s = 4 - `BELOW_THRESHOLD` on the same line.
 
 With flavours, a kernel multiplies one of the `components` H_k in the place of M. A later component
-grows more slowly, so each power of 1 + w in the table is lowered by k. The anchor of H_2 then has no
-w, and exists on every line.
+grows more slowly, so each power of 1 + w in the table is lowered by k. The anchor of H_2 then has
+no w, and exists on every line.
 
 A *null rule* gives zero. It is either one such kernel, or a *crossing rule*: the difference between
 the values that two lines give for M at the point where they meet.

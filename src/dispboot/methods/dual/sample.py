@@ -76,7 +76,7 @@ class Sample:
         return Sample(panels, positions, _even(spins))
 
     def waves(self, spins: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return s, the true spin and the channel for even `spins` [energy, disc]. They broadcast."""
+        """Return s, the true spin and the channel of the even `spins` [energy, disc]."""
         energies, positions = self.panels.energies, self.positions[:, None]
         return (
             energies.excess(positions) + 4,
@@ -86,7 +86,7 @@ class Sample:
 
     @cached_property
     def middles(self) -> np.ndarray:
-        """The index of the energy in the middle of each cell. Its neighbours are the cell's ends."""
+        """The index of the middle energy of each cell. Its neighbours are the cell's ends."""
         channels = self.panels.energies.channels(self.positions)
         return np.flatnonzero((np.arange(len(channels)) - np.searchsorted(channels, channels)) % 2)
 

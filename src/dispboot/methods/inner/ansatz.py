@@ -1,33 +1,26 @@
-"""An ansatz that is analytic, exactly crossing symmetric, and resolves many scales of energy.
+"""An ansatz that is analytic and exactly crossing symmetric.
 
-With k = sqrt(4 - x) and positive *centres* c_1, c_2, ..., its functions of one variable are
-
-    f_0(x) = 1 / k,        f_n(x) = c_n / (k + c_n)  prod_(j < n) (k - c_j) / (k + c_j).
-
-Each factor of the product is a variable rho of (E.1) about another point, and has modulus 1 on the
-cut. The amplitude less its scalar poles is
+With the functions f_n of `basis`, the amplitude less its scalar poles is
 
     M / (32 pi) = sum_n a_n (f_n(s) + f_n(t) + f_n(u))
                 + sum_nm b_nm (f_n(s) f_m(t) + f_n(t) f_m(u) + f_n(u) f_m(s)),
 
 where b is symmetric and n + m <= nmax. The unknowns are the a_n, then the b_nm with n >= m, then
-the squared couplings. No centre depends on nmax, so a larger ansatz contains every smaller one.
+the squared couplings.
 
 With flavours (`physics.flavours`) there are no poles, and with a symmetric e the ansatz is
 
     A(s | t, u) / (32 pi) = sum_n a_n f_n(s) + b_n (f_n(t) + f_n(u))
                           + sum_nm d_nm f_n(s) (f_m(t) + f_m(u)) + e_nm f_n(t) f_m(u).
 
-Several scales were first used by Elias Miró, Guerrieri and Gümüş, arXiv:2210.01502. We have no
-constant term, which would break unitarity at infinite energy. And we have f_0 in the products:
-without that, no pole of mass 1 is unitary at high energy and high spin together.
+There is no constant term, which would break unitarity at infinite energy. And f_0 enters the
+products: without that, no pole of mass 1 is unitary at high energy and high spin together.
 
 With f_0, the scattering lengths are in general infinite. So a question about those is put to the
 *regular* ansatz, in which f_0 is replaced by 0. Its amplitudes keep the same list of unknowns, and
 those that multiply f_0 vanish.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -35,6 +28,7 @@ from typing import Any
 
 import numpy as np
 
+from dispboot.methods.inner.basis import Basis
 from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.inner.unknowns import Flavoured, OneScalar
 from dispboot.methods.observables import row_of
@@ -47,29 +41,8 @@ from dispboot.physics.theory import Theory
 from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.reals import Reals, pi, reals, sqrt, working_precision
 
-# A stored amplitude has only its unknowns, so none of the following may ever change.
-# The centres lie between these two, and resolve s - 4 from about the square of one to the square of
-# the other. The range is empirical: with it the bounds of several goals grew fastest with nmax.
-_LOWEST_CENTRE, _HIGHEST_CENTRE = 1.0, 8.0
-# Steps by the golden ratio fill that range evenly, in the logarithm, wherever they are cut off.
-_FIRST_SHARE, _GOLDEN_STEP = 0.3, (math.sqrt(5) - 1) / 2
-# A centre has so few digits that it is the same number on every machine.
-_CENTRE_DIGITS = 4
 # The rows of observables have these bits, and are worked out with the guard bits more.
 ROW_BITS, _GUARD_BITS = 126, 42
-
-
-def centres_of(problem: InnerProblem) -> np.ndarray:
-    """Return c_1 to c_nmax.
-
-    A bound state near the threshold has a pole at a small k, and brings structure on that scale. So
-    the range of the centres goes down to the smallest such k.
-    """
-    at_poles = (math.sqrt(THRESHOLD - b.mass2) for b in problem.theory.particles)
-    lowest = min([_LOWEST_CENTRE, *at_poles])
-    shares = (_FIRST_SHARE + _GOLDEN_STEP * np.arange(1, problem.nmax + 1)) % 1
-    centres = lowest * (_HIGHEST_CENTRE / lowest) ** shares
-    return np.array([float(f"{centre:.{_CENTRE_DIGITS}g}") for centre in centres])
 
 
 class Ansatz:
@@ -77,29 +50,12 @@ class Ansatz:
 
     def __init__(self, problem: InnerProblem, is_regular: bool = False) -> None:
         self.theory, self.is_regular = problem.theory, is_regular
-        self.problem, self.centres = problem, centres_of(problem)
+        self.problem, self.basis = problem, Basis(problem, is_regular)
         self.layout = (Flavoured if self.theory.has_flavours else OneScalar)(problem.nmax)
         self.positive = [particle.coupling.name for particle in problem.theory.particles]
         self.size = len(self.layout.degrees) + len(self.positive)
         # These are the places of the unknowns that multiply f_0.
         self.singular = np.flatnonzero(self.layout.degrees == 0)
-
-    def functions(self, k: np.ndarray) -> np.ndarray:
-        """Return f_0 to f_nmax along a new last axis. Above the cut, k is -i sqrt(x - 4)."""
-        k, centres = k[..., None], self.centres
-        products = np.cumprod((k - centres[:-1]) / (k + centres[:-1]), axis=-1)
-        before = np.concatenate([k**0, products], axis=-1)
-        first = 0 * k if self.is_regular else 1 / k
-        return np.concatenate([first, centres / (k + centres) * before], axis=-1)
-
-    def turns(self, log_q: np.ndarray) -> np.ndarray:
-        """Return how often the last function has circled 0, from the threshold to 4 + q**2."""
-        return np.arctan(np.exp(log_q)[..., None] / self.centres).sum(axis=-1) / np.pi
-
-    def turning_rate(self, log_q: np.ndarray) -> np.ndarray:
-        """Return the derivative of `turns`."""
-        ratios = np.exp(log_q)[..., None] / self.centres
-        return (1 / (ratios + 1 / ratios)).sum(axis=-1) / np.pi
 
     def couplings(self, unknowns: np.ndarray) -> np.ndarray:
         """Return the squared couplings among the unknowns."""
@@ -119,7 +75,7 @@ class Ansatz:
         """
         singles, pairs = self.layout.terms(unknowns.astype(np.longdouble), orders)
         s, t = (x.astype(np.clongdouble) for x in (s, t + ABOVE_T_CUT * (t > 4)))
-        each = self.functions(np.sqrt(4 - np.stack([s, t, crossed(s, t)])))
+        each = self.basis(np.sqrt(4 - np.stack([s, t, crossed(s, t)])))
         total = each * singles[:, None] + (each @ pairs) * np.roll(each, -1, axis=0)
         return coupling_unit() * total.sum(axis=(0, 2)).astype(complex)
 
@@ -151,7 +107,7 @@ class ExactRows:
 
     def wave(self, bits: int, spin: int, s: Fraction, above: Fraction) -> Reals:
         """Return a_l(s + i `above`) less its scalar poles, by the integral over the angle."""
-        energy, functions = above_the_axis(s, above), self.ansatz.functions
+        energy, functions = above_the_axis(s, above), self.ansatz.basis
         ts, weights = angular_rule(self.theory.nearest_singularity, spin, energy)
         (in_s,) = functions(sqrt(np.array([4 - energy], dtype=object)))
         in_t, in_u = (functions(sqrt(4 - x)) for x in (ts, crossed(energy, ts)))
@@ -162,7 +118,7 @@ class ExactRows:
 
     def _at(self, bits: int, energies: Sequence[Fraction], t: Fraction) -> Fixed:
         below: Any = [[THRESHOLD - x for x in (s, t, crossed(s, t))] for s in energies]
-        each = self.ansatz.functions(sqrt(np.array(list(map(reals, below))))).swapaxes(0, 1)
+        each = self.ansatz.basis(sqrt(np.array(list(map(reals, below))))).swapaxes(0, 1)
         pairs = each[..., None] * np.roll(each, -1, axis=0)[:, :, None]  # [i, s, n, m]
         rows = self.ansatz.layout.row(self.orders, list(each), list(pairs))
         couplings = Fixed.zeros((len(energies), len(self.positive)))

@@ -34,6 +34,8 @@ _PERIODS_A_WIDTH, _Q_WIDTH = 1.2, 3.0
 # Above the centres, the large terms of an extremal amplitude die away, which needs a finer grid. So
 # there are this many more periods, around this much more than the centres' log q, and this wide.
 _ABOVE_PERIODS, _ABOVE, _ABOVE_WIDTH = 4.0, 3.5, 4.0
+# A peak needs these further periods for each unit of `Basis.towards_peaks`.
+_PERIODS_AT_A_PEAK = 1.0
 # However short a `Stretch` is, its own slowing down counts for so many periods.
 _LEAST_PERIODS = 2
 
@@ -63,7 +65,7 @@ class Chart:
     """
 
     def __init__(self, ansatz: Ansatz) -> None:
-        self._ansatz, self._middle = ansatz, np.log(ansatz.centres).mean()
+        self._basis, self._middle = ansatz.basis, ansatz.basis.middle
         self._first, last = self._periods_up_to(np.array(_LOG_Q))
         self._lowest, highest = solved_for(_log_x, np.array(_LOG_X), *_LOG_X)
         self.periods, self.e_folds = last - self._first, highest - self._lowest
@@ -84,7 +86,8 @@ class Chart:
     def _periods_up_to(self, log_q: np.ndarray) -> np.ndarray:
         anywhere = _PERIODS_A_WIDTH * np.arcsinh((log_q - self._middle) / _Q_WIDTH)
         above = _ABOVE_PERIODS / 2 * np.tanh((log_q - self._middle - _ABOVE) / _ABOVE_WIDTH)
-        return self._ansatz.turns(log_q) + anywhere + above
+        at_peaks = _PERIODS_AT_A_PEAK * self._basis.towards_peaks(log_q)[0]
+        return self._basis.turns(log_q) + anywhere + above + at_peaks
 
 
 class Stretch:

@@ -17,6 +17,8 @@ _NODES_A_TURN, _NODES_ANYWHERE = 1.3, 2.5
 # The oscillating integrand needs these further nodes for each unit of log q, within about this
 # distance of the centres.
 _NODES_NEAR, _NEAR = 5.0, 6.0
+# A peak needs these further nodes for each unit of `Basis.towards_peaks`.
+_NODES_AT_A_PEAK = 5.0
 # Beyond this range of log q the integrand is a power of q for every wave of `chart`, and the nodes
 # thin out exponentially. They end this much further out, where it has fallen by 1e-20.
 _RANGE, _TAIL = (-27.0, 53.0), 4.0
@@ -48,20 +50,22 @@ class Cut:
     """
 
     def __init__(self, ansatz: Ansatz, density: float = 1.0) -> None:
-        middle, (low, high) = np.log(ansatz.centres).mean() - 1, _RANGE
+        basis, middle, (low, high) = ansatz.basis, ansatz.basis.middle - 1, _RANGE
 
         def count(z: np.ndarray) -> np.ndarray:
             near = _NODES_NEAR * _NEAR * np.tanh((z - middle) / _NEAR)
-            return density * (_NODES_A_TURN * ansatz.turns(z) + _NODES_ANYWHERE * z + near)
+            near += _NODES_AT_A_PEAK * basis.towards_peaks(z)[0]
+            return density * (_NODES_A_TURN * basis.turns(z) + _NODES_ANYWHERE * z + near)
 
         ends = np.array([low - _TAIL, high + _TAIL])
         z = solved_for(count, np.arange(*count(ends)), *ends)
-        rate = _NODES_A_TURN * ansatz.turning_rate(z) + _NODES_ANYWHERE
+        rate = _NODES_A_TURN * basis.turning_rate(z) + _NODES_ANYWHERE
         rate += _NODES_NEAR / np.cosh((z - middle) / _NEAR) ** 2
+        rate += _NODES_AT_A_PEAK * basis.towards_peaks(z)[1]
         up, down = np.exp(z - high), np.exp(low - z)
         self.ansatz, self.q = ansatz, np.exp(z + up - down)
         self.weights = 2 * self.q**2 * (1 + up + down) / (density * rate)
-        self.jumps = ansatz.functions(-1j * self.q).imag
+        self.jumps = basis(-1j * self.q).imag
 
 
 def rapidity(excess: float, t: np.ndarray) -> np.ndarray:

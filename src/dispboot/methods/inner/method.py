@@ -32,6 +32,7 @@ _STORED_A_PERIOD, _STORED_RANGE = 8, (1e-6, 1e6)
 # result. The times are those on one core, and a search's varies with its goal by a factor of 3.
 _DISCS, _DISCS_AN_ORDER = 2500, 110
 _SEARCH_SECONDS, _SEARCH_RATE = 1.5, 4e-4
+_FLAVOURED_WORK = 6  # over that of one scalar at the same nmax
 _CHECK_SECONDS, _CHECK_RATE = 0.7, 0.025
 _MEGABYTES, _MEGABYTES_AN_ORDER, _BYTES_AN_ENTRY = 280, 5, 64
 
@@ -67,16 +68,18 @@ class Inner(InnerMethod):
         return np.finfo(float).nmant + 1
 
     def effort(self) -> Effort:
-        nmax = self.problem.nmax
-        unknowns, discs = (nmax + 4) ** 2 // 4, _DISCS + _DISCS_AN_ORDER * nmax
-        seconds = _SEARCH_SECONDS + _SEARCH_RATE * nmax**3
+        nmax, channels = self.problem.nmax, len(self.problem.theory.channels)
+        unknowns, discs = (
+            channels * n for n in ((nmax + 4) ** 2 // 4, _DISCS + _DISCS_AN_ORDER * nmax)
+        )
+        seconds = channels * _SEARCH_SECONDS + _SEARCH_RATE * self.work
         memory = 1e6 * (_MEGABYTES + _MEGABYTES_AN_ORDER * nmax)
         memory += _BYTES_AN_ENTRY * unknowns * (discs + unknowns)
         return Effort(unknowns, discs, seconds, memory, _CHECK_SECONDS + _CHECK_RATE * nmax)
 
     @property
     def work(self) -> int:
-        return self.problem.nmax**3
+        return self.problem.nmax**3 * (_FLAVOURED_WORK if self.problem.theory.has_flavours else 1)
 
     @property
     def size_label(self) -> str:
@@ -124,7 +127,9 @@ class Inner(InnerMethod):
         return -s_max, 4.0
 
     def named_unknowns(self, values: np.ndarray) -> dict[str, np.ndarray]:
-        return {"centres": self._ansatz.centres} | self._ansatz.layout.named(values)
+        basis = self._ansatz.basis
+        paired = {"real_parts": basis.real_parts} if self.problem.peaks else {}
+        return {"centres": basis.moduli} | paired | self._ansatz.layout.named(values)
 
     @cached_property
     def _ansatz(self) -> Ansatz:

@@ -1,8 +1,9 @@
 """The settings of a search for an inner bound."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
+from dispboot.methods.inner.peaks import Peak
 from dispboot.methods.problem import AmplitudeProblem, Side
 from dispboot.physics.theory import Theory
 
@@ -21,6 +22,12 @@ class InnerProblem(AmplitudeProblem):
     serves_flavours = True
 
     nmax: int  # the highest degree n + m of a term
+    peaks: tuple[Peak, ...] = ()  # the measured resonances that its functions resolve
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        peaks = tuple(Peak(*own) for own in data.get("peaks", ()))
+        return super().from_json(data | {"peaks": peaks})
 
     @staticmethod
     def obstacle(theory: Theory) -> str:

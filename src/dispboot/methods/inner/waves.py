@@ -101,8 +101,8 @@ class Waves:
         self._to_p = (q + ansatz.is_regular / q) / (1 + self._direct)
         curvature = to_wave * size * fall / self._to_p
         self._to_r, self.curvature = self._to_p * np.sqrt(curvature), curvature[self._places]
-        self._in_s = ansatz.functions(np.array(-1j * q))
-        self._in_u = ansatz.functions(np.sqrt(4 + excess + 4 + cut.q**2))
+        self._in_s = ansatz.basis(np.array(-1j * q))
+        self._in_u = ansatz.basis(np.sqrt(4 + excess + 4 + cut.q**2))
 
         # The square of a pole's wave falls with the spin as if it had a cut from the edge of its
         # box diagram, t = 4 m**2 + 4 m**4 / e. That gives its ratio to `fall` without an overflow.
