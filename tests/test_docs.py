@@ -5,6 +5,7 @@ and the results of the first study. A `yaml` block with studies must load; if it
 `# NAME.yaml`, later blocks find it under that name. Other blocks, such as `console`, are not run.
 """
 
+import csv
 import os
 import re
 import shutil
@@ -19,6 +20,7 @@ import yaml
 from commands import DISPBOOT, ROOT, rows, run
 from nbclient import NotebookClient
 from problems import solved
+from scipy.spatial import Delaunay
 
 from dispboot.audit.solutions import audit
 from dispboot.config.load import load_file
@@ -59,6 +61,16 @@ def follow(page: str, folder: Path) -> None:
             assert load_file(config).studies
 
 
+def executed(name: str, folder: Path) -> list:
+    """The outputs of a notebook, none of which may be a warning or a printed line."""
+    notebook = nbformat.read(ROOT / "docs" / name, 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
+    NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output for output in outputs if "data" not in output] == []
+    return outputs
+
+
 def assert_clean(study: Path) -> None:
     solves = [row for table in study.glob("bound*.csv") for row in rows(table)]
     assert {(row["status"], row["audit"]) for row in solves} == {("optimal", "ok")}
@@ -78,11 +90,7 @@ def test_the_readmes_example_runs_as_written_and_is_clean(tmp_path):
 
 @pytest.mark.runs
 def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tmp_path):
-    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
-    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert [output for output in outputs if "data" not in output] == []
+    outputs = executed("tutorial.ipynb", tmp_path)
     pages = [output.data.get("text/html", "") for output in outputs]
     assert sum("<progress" in page for page in pages) == 2
     assert sum("<table" in page for page in pages) == 2
@@ -90,6 +98,24 @@ def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tm
     highest, combined = rows(tmp_path / "tutorial" / "tip" / "bounds.csv")
     assert float(highest["value"]) == pytest.approx(MAX_G0, abs=0.02)
     assert float(combined["value"]) < float(combined["dual"]) < 1.05 * float(combined["value"])
+
+
+@pytest.mark.runs
+def test_the_pion_tutorial_runs_and_the_measured_values_lie_within_its_brackets(tmp_path):
+    outputs, results = executed("pions.ipynb", tmp_path), tmp_path / "pions"
+    assert sum("image/png" in output.data for output in outputs) == 2
+    assert rows(tmp_path / "phase-shifts.csv") == list(
+        csv.DictReader(re.findall(r"(?m)^[^#].*", text_of("config/pion-phase-shifts.csv")))
+    )
+    corners = [
+        [float(row[f"length(0, {isospin})"]) for isospin in (0, 2)]
+        for row in rows(results / "lengths" / "boundary.csv")
+    ]
+    assert Delaunay(corners).find_simplex([0.220, -0.0444]) >= 0
+    least, largest = rows(results / "p-wave" / "bounds.csv")
+    assert float(least["dual"]) < float(least["inner"]) < 0.0379
+    assert largest["status"] == "unbounded"
+    assert_clean(results / "phase-shifts")
 
 
 def test_the_default_configs_bounds_are_clean():

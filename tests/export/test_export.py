@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from commands import STORED, run
-from flavoured_solutions import FLAVOURS
+from flavoured_solutions import FLAVOURS, through_the_rho
 from flavoured_solutions import solution as flavoured
 from problems import answered, question
 from stored_solutions import PROBLEMS, SCALAR, extreme, infeasible, small, stored
@@ -70,6 +70,8 @@ def solution_of(kind: str) -> Path:
         return STORED / kind
     if kind == "flavours":
         return stored(flavoured(), Path("solution.h5"))
+    if kind == "peak":
+        return stored(through_the_rho(), Path("solution.h5"))
     if kind in PROBLEMS:
         return stored(extreme(kind), Path("solution.h5"))
     asked = question({"g_b": 1.0} if FURTHER[kind].theory.particles else {"g0": 1.0})
@@ -125,7 +127,7 @@ def wolfram_code(text: str) -> str:
     return "".join(code)
 
 
-@pytest.mark.parametrize("kind", [*PROBLEMS, *FURTHER, *EARLIER, "flavours"])
+@pytest.mark.parametrize("kind", [*PROBLEMS, *FURTHER, *EARLIER, "flavours", "peak"])
 def test_the_python_file_gives_the_amplitude_and_the_wolfram_file_is_well_formed(kind):
     solution = solution_of(kind)
     amplitude = open_solution(solution)

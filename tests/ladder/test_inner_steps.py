@@ -94,3 +94,21 @@ def test_on_its_own_it_gives_the_value_and_stops_near_its_outer_bound(climbed):
     heights, row = climbed([1.5, 2.0, 2.19], method="inner")
     assert heights == {"inner": 3, "outer": 3} and row["verdict"] == "settled"
     assert [row[name] for name in ("value", "inner", "error", "nmax")] == ["2.19", "2.19", "", "32"]
+
+
+@pytest.mark.parametrize(
+    ("values", "height"),
+    [
+        ([2.15, 2.16, 2.17, 2.18, 2.19], 4),  # Its moves are small, but they close the bracket.
+        ([2.15, 2.16, 2.161], 3),  # Its last move does not narrow the bracket noticeably.
+        ([1.0, 1.005], 2),  # Nor does one within the accuracy, if the bracket is wide.
+    ],
+)
+def test_without_an_estimate_it_climbs_while_that_narrows_the_bracket(climbed, values, height):
+    heights, row = climbed(values, flavours=3)
+    assert (heights["inner"], row["verdict"]) == (height, "settled")
+
+
+def test_a_bracket_that_is_still_closing_at_the_last_rung_says_how_wide_it_is(climbed):
+    _, row = climbed([2.1, 2.11, 2.12, 2.13, 2.14, 2.15], flavours=3)
+    assert row["verdict"] == "drifting" and "its bounds are 2.3% apart" in row["advice"]

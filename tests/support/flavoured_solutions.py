@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from dispboot.methods import inner_of
+from dispboot.methods.inner.peaks import peaks_of
 from dispboot.methods.inner.problem import InnerProblem
 from dispboot.physics.bands import Band, Confinement, Cutoff
 from dispboot.physics.goals import Goal
@@ -42,3 +43,16 @@ def solution(flavours=FLAVOURS, goal=GOAL, conditions=CONDITIONS):
 
 def one_scalar(*bands):
     return solution(1, "min g0", Conditions(confinement=Confinement(bands=bands)))
+
+
+@cache
+def through_the_rho():
+    """An amplitude whose P wave has the phase of a Breit-Wigner resonance, within 2 degrees."""
+    s = tuple(map(float, range(6, 40, 2)))
+    degrees = [math.degrees(math.atan2(0.046 * (x - 4) ** 1.5, 30 - x)) for x in s]
+    data = (band(1, 1, degrees, 2, s),)
+    problem = InnerProblem(nmax=10, theory=Theory(flavours=FLAVOURS), peaks=peaks_of(data))
+    question = Conditions(confinement=Confinement(bands=data)).asking(Goal.named("min g0").weights)
+    return record_of(
+        problem, "min g0", question, inner_of(problem).searcher()(question, 1e-2, None)
+    )

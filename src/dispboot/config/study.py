@@ -78,6 +78,11 @@ class Study:
         return self.side is not Side.OUTER
 
     @property
+    def has_inner_beside(self) -> bool:
+        """Tell whether it has inner bounds besides its own values, which are then estimates."""
+        return self.side is Side.ESTIMATE and Side.INNER in self.sides
+
+    @property
     def varied(self) -> list[str]:
         """Return the columns, other than sizes, in which the cases differ."""
         settings = [case.setting for case in self.cases]

@@ -138,10 +138,12 @@ def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
         for _, row in read_table(folder / "bounds.csv").iterrows():
             if row["status"] == "optimal":
                 chosen.append((row["goal"], row))
-            if study.entry.inner and row["inner_status"] == "optimal":
+            if study.has_inner_beside and row["inner_status"] == "optimal":
                 own = pd.Series({**row, "solution": row["inner_solution"]})
                 chosen.append((f"{row['goal']}, inner", own))
-    tables = {"boundary": ""} | ({_POLYGONS[Side.INNER]: ", inner"} if study.entry.inner else {})
+    tables = {"boundary": ""} | (
+        {_POLYGONS[Side.INNER]: ", inner"} if study.has_inner_beside else {}
+    )
     for stem, side in tables.items() if study.entry.analysis.points else ():
         points = read_table(folder / f"{stem}.csv").query("status == 'optimal'")
         for (_, rows), angle in product(

@@ -108,7 +108,7 @@ class Climb:
         """Return the user's budget in seconds, or else the default, which pays for `fewest`."""
         study = self.study
         goals = (len(study.goals) + _GOALS_A_BOUNDARY * bool(study.axes)) * len(study.cases)
-        each = _SECONDS_A_GOAL + _SECONDS_AN_INNER_BOUND * bool(study.entry.inner)
+        each = _SECONDS_A_GOAL + _SECONDS_AN_INNER_BOUND * study.has_inner_beside
         return self.ladder.budget or max(each * goals, self.seconds(self.fewest))
 
     def seconds(self, heights: Heights) -> float:

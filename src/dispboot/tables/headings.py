@@ -7,8 +7,9 @@ from dispboot.physics.goals import Goal
 from dispboot.physics.observables import Combination, Coupling, Observable, Quantity, quantity_named
 from dispboot.tables.latex import latex_text
 
-# The figures name the sizes of a truncation by these symbols too.
+# The figures name the sizes of a truncation, and the number of flavours, by these symbols too.
 SIZE_SYMBOLS = {
+    "flavours": "$N$",
     "lmax": r"$\ell_\mathrm{max}$",
     "kmax": r"$k_\mathrm{max}$",
     "smax": r"$s_\mathrm{max}$",

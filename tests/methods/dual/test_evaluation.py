@@ -7,10 +7,9 @@ from itertools import pairwise
 import mpmath
 import numpy as np
 import pytest
-from functionals import SCALAR, found
+from functionals import SCALAR, breaks, found, gauss
 from numpy.polynomial.legendre import legvander
 from scipy.interpolate import CubicSpline
-from scipy.special import roots_legendre
 from stored_solutions import extreme, stored
 
 from dispboot import open_solution
@@ -35,18 +34,6 @@ def plain_forms(functional, s, spins):
     cosines = 1 + 2 * np.array([float(line.t) for line in functional.lines]) / (s[:, None] - 4)
     forms = np.einsum("ej,ejl->el", own, legvander(cosines, spins.max())[..., spins.ravel()])
     return forms * (2 * spins + 1) / (2 * np.pi * np.sqrt(1 - 4 / s))[:, None]
-
-
-def gauss(edges, count):
-    """In s, after a sin**2 substitution on each piece."""
-    nodes, weights = roots_legendre(count)
-    angles, widths = np.pi / 4 * (nodes + 1), np.diff(edges)[:, None]
-    s = np.array(edges[:-1])[:, None] + widths * np.sin(angles) ** 2
-    return s.ravel(), (widths * np.sin(2 * angles) * weights * np.pi / 4).ravel()
-
-
-def breaks(functional):
-    return sorted(float(line.physical_from) for line in functional.lines if line.physical_from)
 
 
 def profile(functional):

@@ -28,7 +28,7 @@ class Written:
     def __init__(self, ansatz, unknowns):
         self.a, self.b = (part.tolist() for part in ansatz.layout.named(unknowns).values())
         self.couplings = ansatz.couplings(unknowns).tolist()
-        self.centres = ansatz.centres.tolist()
+        self.centres = ansatz.basis.moduli.tolist()
         self.masses2 = [
             mp.mpf(b.mass2.numerator) / b.mass2.denominator for b in ansatz.problem.theory.particles
         ]
