@@ -21,6 +21,6 @@ studies:
     flavours: 3
     fix: *measured-lengths
     phase_shifts: {file: pion-phase-shifts.csv, mass: 139.57}
-    bounds: ["min length(1, 1)", max g2]
+    bounds: ["min length(1, 1)"]
     analyse: phase_shifts
-    accuracy: 5%
+    accuracy: 10%

@@ -90,10 +90,17 @@ class Engine:
                     own[name] = text
 
     def leave_promptly(self) -> None:
-        """Let a finished run exit without waiting for the timers of the scheduler's rate limit."""
+        """Let a finished run exit without waiting for the timers of the scheduler's rate limit.
+
+        Only the newest timer is kept. Each one that fires makes the scheduler start another, so
+        every finished job would otherwise add a timer for the rest of the run.
+        """
+        timers: list[threading.Timer] = []
 
         def wake_later(scheduler: Any, seconds: float) -> None:
-            timer = threading.Timer(seconds, scheduler._open_jobs.release)
+            while timers:
+                timers.pop().cancel()
+            timers.append(timer := threading.Timer(seconds, scheduler._open_jobs.release))
             timer.daemon = True
             timer.start()
 

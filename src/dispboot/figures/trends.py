@@ -74,6 +74,8 @@ def scan_figure(bounds: pd.DataFrame, scanned: list[str], settings: list[str]) -
     for panels, rows in goals:
         for panel, column in zip(panels, scanned, strict=True):
             _draw(panel, rows, column, varied)
+            if column == "flavours":
+                panel.xaxis.set_major_locator(_ticks(rows[column]))
             if column == "order":
                 panel.set_xscale("log", base=2)
                 panel.set_xticks(sorted(set(rows["order"])))
