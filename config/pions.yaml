@@ -8,7 +8,7 @@ studies:
       length(0, 0): {max: 1}
       length(0, 2): {max: 1}
     overlay: {file: pion-lengths.csv, label: measured}
-    accuracy: 5%
+    accuracy: 10%
   p-wave:                 # What do those lengths and the rho leave for the P wave's length?
     flavours: 3
     fix: &measured-lengths
@@ -16,7 +16,7 @@ studies:
       length(0, 2): -0.0444
     resonances: {rho: {spin: 1, isospin: 1, mass: 5.46, width: 1.04}}
     bounds: ["min length(1, 1)", "max length(1, 1)"]
-    accuracy: 5%
+    accuracy: 10%
   phase-shifts:           # Which amplitudes go through the measured phase shifts?
     flavours: 3
     fix: *measured-lengths

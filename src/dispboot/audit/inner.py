@@ -17,7 +17,8 @@ from dispboot.solving.record import Record
 # These are relative to 1 + the value. The reported values are worked out in high precision.
 _VALUE_ACCURACY, _HELD_ACCURACY = 1e-12, 1e-9
 # A search meets a held value as a sum of large terms in doubles. So the value may be off by this
-# share of the length of the unknowns besides, which is many times the usual error.
+# share of the length of the unknowns besides, which is many times the usual error. With N flavours
+# the terms are up to N times as large.
 _HELD_ROUNDING = 1e-15
 
 
@@ -47,7 +48,8 @@ def _report(record: Record, values: dict[Observable, float], objection: str) -> 
     held_errors += (max(excess(*own), 0.0) for own in record.question.limits)
     figures = {"value_error": value_error, "held_error": max(held_errors, default=0.0)}
     assert record.extremum
-    allowed = _HELD_ACCURACY + _HELD_ROUNDING * math.hypot(*record.extremum.unknowns.to_floats())
+    length = math.hypot(*record.extremum.unknowns.to_floats())
+    allowed = _HELD_ACCURACY + _HELD_ROUNDING * length * record.problem.theory.flavours
     if objection:
         return {"audit": flags.NOT_UNITARY, "cause": objection, **figures}
     if not (value_error <= _VALUE_ACCURACY and figures["held_error"] <= allowed):

@@ -240,6 +240,9 @@ class _Path:
         self._z = extended(self._z, share * q, share * p, -share * r)
 
     def _move_to(self, x: np.ndarray) -> None:
-        """Make x the iterate, once what rounding has added to the held values is taken off."""
-        posed = self._posed
-        self._constraints.centre_on(x - self._onto_held @ (posed.held @ x - posed.values))
+        """Make x the iterate, once what rounding has added to the held values is taken off.
+
+        The terms of a held value cancel, so they are summed in the longest floating-point numbers.
+        """
+        missed = self._posed.held @ x.astype(np.longdouble) - self._posed.values
+        self._constraints.centre_on(x - self._onto_held @ missed.astype(float))

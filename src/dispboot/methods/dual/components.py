@@ -13,8 +13,9 @@ scalar's M is, and all of crossing is in that statement. On a line with the slop
 At fixed t, the first is A_t and the second (A_s - A_u) / (s - u). If A / s**2 tends to 0, then H_k
 grows more slowly than x**(1 - k/2), which decides the kernels that it can take.
 
-Any amplitude at a point is a sum m_0 B_0 + m_1 B_1 + m_2 B_2, and the m_k are its *moments*. One
-scalar has the single component M, and the single moment 1.
+Any amplitude at a point is a sum m_0 B_0 + m_1 B_1 + m_2 B_2, and the m_k are its *moments*: for
+A_s they are 1, s' and s'**2. (The kernel that `rules` calls "moment" is another thing.) One scalar
+has the single component M, and the single moment 1.
 """
 
 from collections.abc import Sequence
@@ -60,7 +61,7 @@ def weights_on(line: Line, moments: Moments) -> Moments:
 def on_the_cut(line: Line, s: Reals, flavours: int, channels: np.ndarray) -> list[Reals]:
     """Return for each component the factor [energy] with which it contains one channel.
 
-    Each energy has its own channel, which is given by its isospin. The odd one is taken as
+    `channels` says for each energy s which isospin is meant. The odd channel is taken as
     s T_1 / (t - u), which depends on the cosine z only through z**2. With D = T_1 / (t - u),
 
         p(xi) = T_2 / 2 + D (xi + s'/2) + B_2 (xi - t') (xi - u'),

@@ -156,8 +156,8 @@ def _power_rule(lines: Sequence[Line], j: int, kind: str, power: int, moments: M
     """Return the rule for an amplitude's coefficient of (x - x_0)**power along the line j.
 
     The `kind` is "taylor" if x_0 = 0, and "moment" if x - x_0 = nu**2. The amplitude has these
-    `moments` at x_0. With flavours it must contain A_s + A_u, and then its last moment,
-    s'**2 + u'**2 + ..., rises like 2 (x - x_0).
+    `moments` at x_0. With flavours, A_s and A_u must each have the weight 1 in it. Its last moment,
+    s'**2 + u'**2 + ..., then rises like 2 (x - x_0).
     """
     weights = enumerate(weights_on(lines[j], moments))
     rule = {Kernel(j, kind, power, k): weight for k, weight in weights if weight}
@@ -233,9 +233,12 @@ def _forward_length_rule(length: Length, lines: Sequence[Line], flavours: int) -
 
     32 pi times the length is a value on the forward line at the threshold. For the P wave it is
     that of 2 T_1 / (factor (t - u)), where T_1 / (t - u) is the slope at t' = u' of the parabola of
-    `components`. The exact rule has a pole at the threshold, which we move below it. That lowers
-    the weight of the wave's own channel, whose absorptive part is positive. The kernels of the kind
-    "remainder" give the other channels their exact weights back, which have no such pole.
+    `components`. The exact rule has a pole at the threshold, which we move below it.
+
+    That lowers the rule, since the wave's own channel has a positive absorptive part and, at every
+    s > 4, a positive share in the amplitude: 2 / (s - 2) for T_0, 1 for T_2 or one scalar's M, and
+    (s**2 + 8s - 16) / (4s (s - 2)) for T_1 / (t - u). The shares of the other channels have either
+    sign, but vanish at s = 4. So the kernels "remainder" can give those their exact weights back.
     """
     moments = moments_at(length.orders(flavours), (THRESHOLD, Fraction(0), Fraction(0)), flavours)
     if length.spin:

@@ -10,13 +10,14 @@ gives the residues of f M at the poles of f, apart from the terms of bound state
     taylor       k          1 / x**(k + 1)                  the coefficient of x**k in M
     moment       k          1 / nu**(2k + 2)                that of nu**2k, at fixed t
     threshold    n          (1 + w)**3 / (q + q_n)          0
-    remainder    I          1 / (x - x_c) - 1 / (x - x_e)   see `observables`, for a length
+    remainder    I          1 / (x - x_c) - 1 / (x - x_e)   a part of a scattering length
 
 The anchor x_r, the branch point x_c and the variables w and q are those of `lines.Line`, and
 nu = (s - u) / 2. The kinds with w are complex above x_c, where they bring in Re M. So they exist
 only on lines with t <= 0, whose angle is physical there. The q_n are small, so that their kind
 resolves the threshold of the forward line as no low power of w does. The point x_e is that of
-s = 4 - `BELOW_THRESHOLD` on the same line.
+s = 4 - `BELOW_THRESHOLD` on the same line. A remainder exists only with flavours, and is set to 0
+in the channel of the isospin I; `observables` says why.
 
 With flavours, a kernel multiplies one of the `components` H_k in the place of M. A later component
 grows more slowly, so each power of 1 + w in the table is lowered by k. The anchor of H_2 then has

@@ -19,9 +19,9 @@ u**2 / (2 |v|). Together these give
 The right side is summed over the even spins from l on by comparison with a geometric series, whose
 ratio is that of its first two terms.
 
-In the odd channel, P_l stands for P_(l+1)(z) / z (see `waves`). The second inequality holds for it
-with l + 1 under the root. By Bonnet's recurrence the first holds with a further factor l + 1, which
-then multiplies each H_j and U.
+In the odd channel the true spin is l + 1, and P_l stands for P_(l+1)(z) / z (see `waves`). Then
+l + 3/2 replaces l + 1/2 throughout, while exp(l g) stays. By Bonnet's recurrence the first
+inequality holds with a further factor l + 1, which multiplies each H_j and U.
 """
 
 import numpy as np

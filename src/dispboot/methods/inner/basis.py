@@ -7,8 +7,8 @@ With k = sqrt(4 - x) and positive *centres* c_1, c_2, ..., they are
 Each factor of the product is a variable rho of (E.1) about another point, and has modulus 1 on the
 cut. Several scales were first used by Elias Miró, Guerrieri and Gümüş, arXiv:2210.01502.
 
-A problem with `peaks` has pairs of conjugate centres c and c* among the real ones. The product is
-still real after such a pair. Its two functions are the product before it, times
+A problem with `peaks` has pairs of conjugate centres c and c* among the real ones. Both enter the
+later products, which so stay real. The pair's own two functions are the product before it, times
 
     2 Re(c) k / D    and    2 Re(c) |c| / D,        D = (k + c) (k + c*).
 

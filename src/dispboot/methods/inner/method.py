@@ -23,7 +23,7 @@ from dispboot.precision.fixed import Fixed, concatenate, low_for
 from dispboot.precision.products import matmul
 
 # With less, the ansatz has no amplitude that is strictly unitary. The upper limit is a choice: a
-# search there takes about ten minutes and 2 GB.
+# search there takes about ten minutes and 2 GB for one scalar.
 _LEAST_NMAX, _MOST_NMAX = 4, 100
 # A solution's file has its waves at so many energies for each period of the chart, within this
 # range of s - 4. More would follow the phase through narrower resonances.
@@ -31,8 +31,7 @@ _STORED_A_PERIOD, _STORED_RANGE = 8, (1e-6, 1e6)
 # These are the coefficients of the cost model in `Inner.effort`. They are empirical, and change no
 # result. The times are those on one core, and a search's varies with its goal by a factor of 3.
 _DISCS, _DISCS_AN_ORDER = 2500, 110
-_SEARCH_SECONDS, _SEARCH_RATE = 1.5, 4e-4
-_FLAVOURED_WORK = 6  # over that of one scalar at the same nmax
+_SEARCH_SECONDS, _SEARCH_RATE, _FLAVOURED_RATE = 1.5, 4e-4, 8e-5
 _CHECK_SECONDS, _CHECK_RATE = 0.7, 0.025
 _MEGABYTES, _MEGABYTES_AN_ORDER, _BYTES_AN_ENTRY = 280, 5, 64
 
@@ -72,14 +71,15 @@ class Inner(InnerMethod):
         unknowns, discs = (
             channels * n for n in ((nmax + 4) ** 2 // 4, _DISCS + _DISCS_AN_ORDER * nmax)
         )
-        seconds = channels * _SEARCH_SECONDS + _SEARCH_RATE * self.work
+        growing = _FLAVOURED_RATE * nmax**4 if channels > 1 else _SEARCH_RATE * nmax**3
+        seconds = channels * _SEARCH_SECONDS + growing
         memory = 1e6 * (_MEGABYTES + _MEGABYTES_AN_ORDER * nmax)
         memory += _BYTES_AN_ENTRY * unknowns * (discs + unknowns)
         return Effort(unknowns, discs, seconds, memory, _CHECK_SECONDS + _CHECK_RATE * nmax)
 
     @property
     def work(self) -> int:
-        return self.problem.nmax**3 * (_FLAVOURED_WORK if self.problem.theory.has_flavours else 1)
+        return self.problem.nmax**3 * len(self.problem.theory.channels) ** 2
 
     @property
     def size_label(self) -> str:

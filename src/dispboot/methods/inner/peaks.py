@@ -14,9 +14,9 @@ import numpy as np
 
 from dispboot.physics.bands import Band
 
-# The values below are empirical. A peak's *sharpness* is |c| / Re c, which is about twice the mass
-# over the width. Real centres resolve a resonance up to the first sharpness. Above the second, the
-# surveys would need too many points, so a sharper one gets a peak of that sharpness.
+# The values below are empirical. A peak's *sharpness* is |c| / Re c, which far above the threshold
+# is twice the mass over the width. Real centres resolve a resonance up to the first sharpness.
+# Above the second, the surveys would need too many points, so a sharper peak is widened to it.
 _LEAST_SHARPNESS, _MOST_SHARPNESS = 3.0, 1000.0
 # Each peak takes its share of the ansatz's functions, so there are at most this many.
 _MOST_PEAKS = 4

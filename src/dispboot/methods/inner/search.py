@@ -66,7 +66,7 @@ class Search:
         noise = _LIMIT_ROUNDING * np.abs(limited).max(axis=1)
         confined = self._confined(question.confinement)
         sample = [self._sample, DenseDiscs.at_most(limited, limits, noise), *confined.first_discs()]
-        oracle = partial(self._broken, confined)
+        oracle = partial(self._broken, confined, sample[1])
         solution = maximise(posed, DenseDiscs.joined(sample), oracle, tolerance, log)
         if solution.status == Status.INFEASIBLE and solution.iterations:
             return replace(solution, reason=_OUT_OF_REACH)
@@ -93,9 +93,17 @@ class Search:
         rows = (weight * self._ansatz.row_of(own).to_floats()[0] for own, weight in terms)
         return sum(rows, np.zeros(self._ansatz.size))
 
-    def _broken(self, confined: Confined, unknowns: np.ndarray) -> DenseDiscs | None:
-        """Return the discs of the waves at which the surveys find a fault, if they find any."""
+    def _broken(
+        self, confined: Confined, limits: DenseDiscs, unknowns: np.ndarray
+    ) -> DenseDiscs | None:
+        """Return the discs of the waves at which the surveys find a fault, if they find any.
+
+        The `limits` are in the sample already, but after a long step rounding can leave the iterate
+        past one of them. They are then returned too, so that the steps go on.
+        """
         discs = confined.broken_discs(unknowns, _SURVEY_CAUTION)
+        if (limits.rows[:, 0] @ unknowns + limits.constants < 0).any():
+            discs.append(limits)
         if faults := sorted(self._survey.faults([unknowns], _SURVEY_CAUTION)[0]):
             discs.append(self._discs_at(faults, unknowns))
         return DenseDiscs.joined(discs) if discs else None
