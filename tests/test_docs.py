@@ -148,6 +148,13 @@ def test_the_inner_bounds_of_the_manual_are_the_published_ones():
         assert f"| {best} |" in readme
 
 
+def test_the_pion_bounds_of_the_manual_are_the_published_ones():
+    tables = (ROOT / "results" / "published" / "pions").glob("*/bounds.csv")
+    bounds = [row for table in tables for row in rows(table) if row["status"] == "optimal"]
+    page = text_of("docs/pions.md").replace("−", "-")
+    assert len(bounds) == 2 and all(f"| {row['dual']} | {row['inner']} |" in page for row in bounds)
+
+
 @pytest.fixture(scope="module")
 def first_results(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("first-study")

@@ -67,9 +67,10 @@ def test_a_stored_fractional_program_is_solved_and_extended_like_todays(version)
         assert old.primal_objective == pytest.approx(new.primal_objective, rel=1e-7)
 
 
-def test_a_stored_inner_amplitude_still_has_its_values_and_is_unitary():
+@pytest.mark.parametrize("name", ["version-2/inner-solution.h5", "version-3/pion-solution.h5"])
+def test_a_stored_inner_amplitude_still_has_its_values_and_is_unitary(name):
     """Its file has only the unknowns, so this holds the ansatz to the functions that it had."""
-    path = STORED / "version-2" / "inner-solution.h5"
+    path = STORED / name
     assert open_solution(path).audit == "ok" == check([read_record(path)])[0]["audit"]
 
 

@@ -103,6 +103,13 @@ def test_it_is_refused_with_its_cause(tmp_path, keys, cause):
         study_of(tmp_path, *keys)
 
 
+def test_the_plan_and_the_tables_name_the_symmetry_unless_it_is_scanned(tmp_path):
+    assert (
+        study_of(tmp_path, PIONS, "fix: {g2: 0.1}").shared_conditions == "O(3) symmetry; g2 = 0.1"
+    )
+    assert study_of(tmp_path, "flavours: [2, 3]").shared_conditions == ""
+
+
 def test_an_odd_wave_needs_no_isospin(tmp_path):
     keys = "phase_shifts: p.csv", "resonances: {rho: {spin: 1, mass: 5, width: 1}}"
     conditions = study_of(tmp_path, PIONS, *keys).cases[0].conditions

@@ -147,8 +147,10 @@ class Study:
 
     @property
     def shared_conditions(self) -> str:
-        """Return in words the conditions that no scan varies, or "" if there are none."""
-        return "; ".join(shared_phrases([case.conditions for case in self.cases]))
+        """Return in words the symmetry and the conditions that no scan varies, or "" if none."""
+        first, *others = self.entry.flavours
+        symmetry = [f"O({first}) symmetry"] if first > 1 and not others else []
+        return "; ".join([*symmetry, *shared_phrases([case.conditions for case in self.cases])])
 
     @property
     def reading_lines(self) -> list[str]:

@@ -27,6 +27,7 @@ _DISCS, _DISCS_PER_NT, _FURTHER_UNKNOWNS = 7500, 100, 16
 # by a factor of 2 either way. Its memory grows like the array `columns.Columns.weights`.
 _SEARCH_SECONDS, _SEARCH_RATE, _SEARCH_POWER = 1.5, 4.8e-6, 1.7
 _MEGABYTES, _MEGABYTE_RATE, _PANELS_A_BREAK = 160, 1.8e-3, 2
+_CONFINED_FACTOR = 2.5  # by which a cutoff or bands lengthen a search
 _PROOF_SECONDS, _PROOF_RATE = 2, 0.009
 
 
@@ -64,6 +65,7 @@ class Dual(OuterMethod):
         breaks = len(breaks_of(problem, question)) if question else 0
         panels = len(theory.channels) * (count + problem.nmax / 2 + _PANELS_A_BREAK * breaks)
         seconds = _SEARCH_SECONDS + _SEARCH_RATE * (count * rules) ** _SEARCH_POWER
+        seconds *= _CONFINED_FACTOR if question and question.confinement else 1
         memory = 1e6 * round(_MEGABYTES + _MEGABYTE_RATE * panels * count * rules)
         proof_seconds = _PROOF_SECONDS + _PROOF_RATE * count**3
         return Effort(rules + _FURTHER_UNKNOWNS, discs, seconds, memory, proof_seconds)

@@ -32,6 +32,7 @@ _STORED_A_PERIOD, _STORED_RANGE = 8, (1e-6, 1e6)
 # result. The times are those on one core, and a search's varies with its goal by a factor of 3.
 _DISCS, _DISCS_AN_ORDER = 2500, 110
 _SEARCH_SECONDS, _SEARCH_RATE, _FLAVOURED_RATE = 1.5, 4e-4, 8e-5
+_PEAKED_FACTOR = 2  # by which peaks, with the bands that they come from, lengthen a search
 _CHECK_SECONDS, _CHECK_RATE = 0.7, 0.025
 _MEGABYTES, _MEGABYTES_AN_ORDER, _BYTES_AN_ENTRY = 280, 5, 64
 
@@ -72,7 +73,9 @@ class Inner(InnerMethod):
             channels * n for n in ((nmax + 4) ** 2 // 4, _DISCS + _DISCS_AN_ORDER * nmax)
         )
         growing = _FLAVOURED_RATE * nmax**4 if channels > 1 else _SEARCH_RATE * nmax**3
-        seconds = channels * _SEARCH_SECONDS + growing
+        seconds = (channels * _SEARCH_SECONDS + growing) * (
+            _PEAKED_FACTOR if self.problem.peaks else 1
+        )
         memory = 1e6 * (_MEGABYTES + _MEGABYTES_AN_ORDER * nmax)
         memory += _BYTES_AN_ENTRY * unknowns * (discs + unknowns)
         return Effort(unknowns, discs, seconds, memory, _CHECK_SECONDS + _CHECK_RATE * nmax)
