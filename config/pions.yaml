@@ -1,4 +1,5 @@
-# Pions, in units of their mass. docs/pions.md goes through these three studies.
+# Three questions about pions: their scattering lengths, the rho and the measured phase shifts.
+# All numbers are in units of the pion's mass. docs/pions.md has the answers.
 # The measured lengths and the rho's pole are those of Colangelo, Gasser and Leutwyler, hep-ph/0103088.
 studies:
   lengths:                # Which S-wave scattering lengths can pions have?

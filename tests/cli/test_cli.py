@@ -88,6 +88,12 @@ def test_init_lists_each_config_with_its_title_and_each_loads_where_it_is_writte
         assert load_file(Path(config.name)).studies
 
 
+def test_init_writes_nothing_if_a_table_of_the_users_has_the_name_of_one_of_its_own(capsys):
+    Path("pion-lengths.csv").write_text("mine")
+    assert "pion-lengths.csv exists" in refusal(capsys, "init", "pions")
+    assert Path("pion-lengths.csv").read_text() == "mine" and not Path("pions.yaml").exists()
+
+
 def test_init_suggests_a_name(capsys):
     assert refusal(capsys, "init", "startr") == "error: no study 'startr'; did you mean starter?"
 

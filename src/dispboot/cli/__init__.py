@@ -150,8 +150,18 @@ def _init(study: str, file: Path | None) -> int:
     file = file or Path(f"{study}.yaml")
     if file.exists():
         raise DispbootError(f"{file} exists, and is left as it is: give another file name")
-    file.write_bytes(configs[study].read_bytes())
-    print(f"wrote {file}; next: dispboot run {shlex.quote(str(file))} --out results")
+    # The tables that a config names go beside it.
+    text = configs[study].read_text("utf-8")
+    named = (own for own in sorted(configs[study].parent.glob("*.csv")) if own.name in text)
+    copies = {file: configs[study]} | {file.with_name(own.name): own for own in named}
+    for copy, own in copies.items():
+        if copy.exists() and copy.read_bytes() != own.read_bytes():
+            raise DispbootError(f"{copy} exists, and is left as it is: write to another folder")
+    for copy, own in copies.items():
+        copy.write_bytes(own.read_bytes())
+    print(
+        f"wrote {', '.join(map(str, copies))}; next: dispboot run {shlex.quote(str(file))} --out results"
+    )
     return 0
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count, product
+from operator import methodcaller
 from pathlib import Path
 
 from dispboot.config.calls import split_at_commas
@@ -26,8 +27,6 @@ from dispboot.config.schema import AnalysisEntry, Precision, StudyEntry
 from dispboot.config.settings import AnalysisSettings
 from dispboot.errors import require
 from dispboot.methods import PROBLEM_TYPES, method_of
-from dispboot.methods.inner.peaks import peaks_of
-from dispboot.methods.inner.problem import InnerProblem
 from dispboot.methods.problem import AmplitudeProblem, Problem, Side
 from dispboot.physics.goals import Axes, Goal, ends_of
 from dispboot.physics.observables import Quantity
@@ -200,20 +199,15 @@ def resolve(name: str, entry: StudyEntry) -> Study:
         ]
     ladder = rungs.ladder(cases, goals, axes) if rungs else None
     study = Study(name, entry, cases, sides, goals, axes, ladder, phase_shifts=table)
-    study = _with_peaks(study)
+    study = _fitted(study)
     _check_extras(study)
     _check_observables(study)
     return study
 
 
-def _with_peaks(study: Study) -> Study:
-    """Return the study with inner bounds whose basis resolves the resonances of its bands."""
-    if not (peaks := peaks_of(study.cases[0].conditions.confinement.bands)):
-        return study
-
-    def fitted(problem: Problem) -> Problem:
-        return replace(problem, peaks=peaks) if isinstance(problem, InnerProblem) else problem
-
+def _fitted(study: Study) -> Study:
+    """Return the study with each problem fitted to its phase shifts, which all its cases share."""
+    fitted = methodcaller("fitted_to", study.cases[0].conditions.confinement)
     cases = [replace(case, problem=fitted(case.problem)) for case in study.cases]
     sides = {side: list(map(fitted, problems)) for side, problems in study.sides.items()}
     if ladder := study.ladder:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from dispboot.errors import StorageError
+from dispboot.physics.bands import Confinement
 from dispboot.physics.theory import Particle, Theory, Wave
 
 # A stored file is named by a hash of its problem's JSON. Release 0.1 wrote all of these keys for
@@ -42,6 +43,10 @@ class Problem:
 
     def without_overrides(self) -> Self:
         return replace(self, bits=None)
+
+    def fitted_to(self, confinement: Confinement) -> Self:
+        """Return it with any settings that follow from a study's measured phase shifts."""
+        return self
 
     def to_json(self) -> dict[str, Any]:
         """Return the form in which it is stored."""

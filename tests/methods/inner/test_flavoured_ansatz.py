@@ -129,12 +129,12 @@ def test_a_resonance_in_the_data_gives_its_pole_and_a_slow_phase_none():
     pole = np.sqrt(4 - complex(5.5, 0.2) ** 2)
     phase = np.arctan2(pole.real, abs(pole) - np.sqrt(s - 4))
     noise = np.random.default_rng(0).normal(0, 0.02, len(s))
-    ((modulus, real),) = peaks_of([Band(1, tuple(s), tuple(phase + noise), (0.05,) * len(s), 1)])
+    ((modulus, real),) = peaks_of((Band(1, tuple(s), tuple(phase + noise), (0.05,) * len(s), 1),))
     assert modulus == pytest.approx(abs(pole), rel=0.02) and real == pytest.approx(
         pole.real, rel=0.2
     )
-    assert peaks_of([band(0, 0, (10, 30, 50), energies=(5.0, 20.0, 90.0))]) == ()
-    assert peaks_of([band(0, 0, (10,), energies=(5.0,))]) == ()
+    assert peaks_of((band(0, 0, (10, 30, 50), energies=(5.0, 20.0, 90.0)),)) == ()
+    assert peaks_of((band(0, 0, (10,), energies=(5.0,)),)) == ()
 
 
 def test_a_small_ansatz_with_its_peak_goes_through_the_rho():

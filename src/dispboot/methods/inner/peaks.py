@@ -7,7 +7,8 @@ bound is, and never whether it holds.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,8 @@ class Peak(NamedTuple):
     real: float
 
 
-def peaks_of(bands: Iterable[Band]) -> tuple[Peak, ...]:
+@lru_cache(maxsize=4)
+def peaks_of(bands: tuple[Band, ...]) -> tuple[Peak, ...]:
     """Return the peaks of these bands, with the sharpest first."""
     candidates, chosen = (peak for band in bands for peak in _rises(band)), list[Peak]()
     for modulus, real in sorted(candidates, key=lambda own: own.real / own.modulus):

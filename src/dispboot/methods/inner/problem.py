@@ -1,10 +1,11 @@
 """The settings of a search for an inner bound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from dispboot.methods.inner.peaks import Peak
+from dispboot.methods.inner.peaks import Peak, peaks_of
 from dispboot.methods.problem import AmplitudeProblem, Side
+from dispboot.physics.bands import Confinement
 from dispboot.physics.theory import Theory
 
 # Every spin is unitary, but a solution's file and its `Amplitude` have the waves up to this one.
@@ -28,6 +29,9 @@ class InnerProblem(AmplitudeProblem):
     def from_json(cls, data: dict[str, Any]) -> Self:
         peaks = tuple(Peak(*own) for own in data.get("peaks", ()))
         return super().from_json(data | {"peaks": peaks})
+
+    def fitted_to(self, confinement: Confinement) -> Self:
+        return replace(self, peaks=peaks_of(confinement.bands))
 
     @staticmethod
     def obstacle(theory: Theory) -> str:
