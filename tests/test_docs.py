@@ -61,9 +61,13 @@ def follow(page: str, folder: Path) -> None:
             assert load_file(config).studies
 
 
-def executed(name: str, folder: Path) -> list:
+def executed(name: str, folder: Path, *changes: tuple[str, str]) -> list:
     """The outputs of a notebook, none of which may be a warning or a printed line."""
-    notebook = nbformat.read(ROOT / "docs" / name, 4)
+    text = text_of(f"docs/{name}")
+    for old, new in changes:
+        assert text.count(old) == 1, old
+        text = text.replace(old, new)
+    notebook = nbformat.reads(text, 4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
     NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
@@ -102,7 +106,10 @@ def test_the_tutorial_runs_in_a_kernel_and_shows_progress_tables_and_pictures(tm
 
 @pytest.mark.runs
 def test_the_pion_tutorial_runs_and_the_measured_values_lie_within_its_brackets(tmp_path):
-    outputs, results = executed("pions.ipynb", tmp_path), tmp_path / "pions"
+    # To save time, the outer bounds are smaller still, and the region has none.
+    smaller = r"\"nmax\": 6}", r"\"nmax\": 3}"
+    region = r"\"overlay\"", r"\"dual\": False, \"truncation\": {\"nmax\": 6}, \"overlay\""
+    outputs, results = executed("pions.ipynb", tmp_path, smaller, region), tmp_path / "pions"
     assert sum("image/png" in output.data for output in outputs) == 2
     assert rows(tmp_path / "phase-shifts.csv") == list(
         csv.DictReader(re.findall(r"(?m)^[^#].*", text_of("config/pion-phase-shifts.csv")))

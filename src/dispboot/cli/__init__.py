@@ -159,9 +159,8 @@ def _init(study: str, file: Path | None) -> int:
             raise DispbootError(f"{copy} exists, and is left as it is: write to another folder")
     for copy, own in copies.items():
         copy.write_bytes(own.read_bytes())
-    print(
-        f"wrote {', '.join(map(str, copies))}; next: dispboot run {shlex.quote(str(file))} --out results"
-    )
+    written = ", ".join(map(str, copies))
+    print(f"wrote {written}; next: dispboot run {shlex.quote(str(file))} --out results")
     return 0
 
 

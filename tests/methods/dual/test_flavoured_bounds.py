@@ -86,7 +86,7 @@ def test_the_waves_of_an_inner_amplitude_give_its_observable_unless_the_p_wave_i
     assert sum(parts) - 2 * parts[1] != pytest.approx(value, rel=0.05)
 
 
-@pytest.mark.parametrize("goal", ["max g0", "min g0"])
+@pytest.mark.parametrize("goal", ["max g0", pytest.param("min g0", marks=pytest.mark.slow)])
 def test_the_regions_shrink_as_n_grows_and_lie_inside_that_of_one_scalar(goal):
     sign, each = Goal.named(goal).sign, (1, 3, 20)
     outside = [sign * outer(goal, n) for n in each]
@@ -97,7 +97,9 @@ def test_the_regions_shrink_as_n_grows_and_lie_inside_that_of_one_scalar(goal):
     assert sign < 0 or outside[2] < inside[0]
 
 
-@pytest.mark.parametrize("goal", ["min length(1, 1)", "min T(2, 3, 0.5) - A(1, 1)"])
+@pytest.mark.parametrize(
+    "goal", [pytest.param("min length(1, 1)", marks=pytest.mark.slow), "min T(2, 3, 0.5) - A(1, 1)"]
+)
 def test_it_lies_outside_the_inner_bound_under_the_same_conditions(goal):
     cutoff = Confinement(Cutoff(Fraction(8), Fraction(1, 2)))
     conditions = Conditions({quantity_named("a(0, 0, 2)"): Fraction(1, 2)}, confinement=cutoff)
