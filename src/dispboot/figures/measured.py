@@ -36,7 +36,7 @@ class _Held(NamedTuple):
 
 
 def wave_of(band: Band) -> WaveName:
-    return WaveName(band.spin, band.isospin or 0)
+    return WaveName(band.spin, band.channel)
 
 
 def draw_closely(panel: Axes, frame: pd.DataFrame, wave: WaveName, bands: Bands) -> None:

@@ -82,9 +82,14 @@ class Band:
         ]
         return np.moveaxis(np.array(planes) / width, (0, 1), (-2, -1))
 
+    @property
+    def channel(self) -> int:
+        """Return the index of its wave's channel among `Theory.channels`."""
+        return self.isospin or 0
+
     def holds(self, s: np.ndarray, spins: np.ndarray, channels: np.ndarray | int) -> np.ndarray:
         """Tell which waves lie within the band. `channels` are indices among `Theory.channels`."""
-        is_own = (spins == self.spin) & (channels == (self.isospin or 0))
+        is_own = (spins == self.spin) & (channels == self.channel)
         return is_own & (self.energies[0] <= s) & (s <= self.energies[-1])
 
     @cached_property

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 
 from dispboot.config.overlay.lines import Unreadable, left_out
 from dispboot.config.phase_shifts.rows import ROUNDING, Measurement, Point
+from dispboot.physics.flavours import wave_words
 
 # A step within this angle of a multiple of 180 degrees may be a wrap. The angle is a choice, half
 # of the 90 degrees at which either reading is as likely as the other.
@@ -103,6 +104,4 @@ def _wave(own: Measurement) -> tuple[int, int]:
 
 
 def _name(own: Measurement) -> str:
-    return f"the wave of spin {own.spin}" + f" and isospin {own.isospin}" * (
-        own.isospin is not None
-    )
+    return f"the wave of {wave_words(own.spin, own.isospin)}"

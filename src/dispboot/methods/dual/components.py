@@ -23,7 +23,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from dispboot.physics.flavours import Orders, in_channels
+from dispboot.physics.flavours import OF_A, Orders, channels_of, in_channels
 from dispboot.physics.kinematics import SYMMETRIC_POINT
 from dispboot.physics.lines import Line
 from dispboot.precision.reals import Reals, real
@@ -33,7 +33,7 @@ Moments = tuple[Fraction, ...]
 
 def count_of(flavours: int) -> int:
     """Return the number of components, which is also that of the channels."""
-    return 1 if flavours == 1 else 3
+    return len(channels_of(flavours))
 
 
 def moments_at(orders: Orders, variables: Sequence[Fraction], flavours: int) -> Moments:
@@ -69,7 +69,7 @@ def on_the_cut(line: Line, s: Reals, flavours: int, channels: np.ndarray) -> lis
     and p(s') = A_s then gives B_2. The last product is xi**2 + s' xi + s'**2 - x.
     """
     a, shifted, x = real(line.a), s - real(SYMMETRIC_POINT), line.x(s)[0]
-    direct = np.array([real(own) for own in in_channels((1, 0, 0), flavours)])[channels]
+    direct = np.array([real(own) for own in in_channels(OF_A, flavours)])[channels]
     even, odd = np.array([real(0), real(0), real(1) / 2])[channels], (channels == 1) / s
     last = (direct - even - 3 * shifted * odd / 2) / (3 * shifted * shifted - x)
     product = real(line.c - line.a**3) / (shifted - a)  # This is (a - t') (a - u').

@@ -67,7 +67,7 @@ class Confined:
                 yield self._discs(Waves(self._cut, q, spins, channels), cutoff.half_plane[None])
         for survey in self._bands:
             for q, planes in survey.first_sample():
-                yield self._discs(self._wave(q, survey.band.spin, survey.channel), planes)
+                yield self._discs(self._wave(q, survey.band.spin, survey.band.channel), planes)
 
     def _wave(self, q: float, spin: float, channel: int) -> Waves:
         return Waves(self._cut, q, np.array([float(spin)]), channel)
@@ -87,7 +87,6 @@ class _BandSurvey:
 
     def __init__(self, cut: Cut, band: Band, density: float) -> None:
         self.band, knots = band, np.sqrt(np.array(band.energies) - 4)
-        self.channel = band.isospin or 0
         self._knots, self._stretch, spin = knots, None, np.array([float(band.spin)])
         # `_q` has the points [interval, point] of the intervals. A single measurement has one.
         grid, self._q = knots, knots[None]
@@ -98,7 +97,7 @@ class _BandSurvey:
             count = math.ceil(widest + _BAND_DENSITY * density * POINTS_A_PERIOD)
             self._q = self._within(np.arange(len(knots) - 1)[:, None], np.linspace(0, 1, count))
             self._places = stretch.share_at(self._q) * (len(grid) - 1)
-        self._waves = [Waves(cut, q, spin, self.channel) for q in grid.tolist()]
+        self._waves = [Waves(cut, q, spin, band.channel) for q in grid.tolist()]
         self._grid, self._planes = Grid(self._q.shape[1], 1), self._planes_at(self._q)
         self._noise = max(waves.scaled_errors().max() for waves in self._waves)
 
@@ -126,7 +125,7 @@ class _BandSurvey:
             q, values, errors = self._knots[0 * planes], functions.ravel()[planes], 0 * planes
         broken = self._planes_at(q)[np.arange(len(q)), planes]
         faults = map(
-            Fault, q.tolist(), repeat(self.band.spin), values, errors, repeat(self.channel)
+            Fault, q.tolist(), repeat(self.band.spin), values, errors, repeat(self.band.channel)
         )
         return list(zip(faults, broken, strict=True))
 
