@@ -2,11 +2,12 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 CONFIG ?= config/config.yaml
 OUT ?= results
+SITE ?= build/site
 PIP = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt
 INSTALL = $(PIP) -e
 PYTEST = $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-runs test-slow test-slurm test-newer-site soak rig lint bench paper paper-quick reference
+.PHONY: run test test-runs test-slow test-slurm test-newer-site soak rig lint bench paper paper-quick reference docs
 
 run: .venv/installed
 	$(BIN)/dispboot run "$(CONFIG)" --out "$(OUT)"
@@ -57,6 +58,11 @@ paper-quick: .venv/installed
 reference: .venv/installed
 	$(BIN)/python -m dispboot.config.reference
 
+# Every page is read afresh, since a change in one page can break a link in another.
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/sphinx . "$(SITE)"
+	@echo "The manual is at $(SITE)/index.html"
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dispboot needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
@@ -65,6 +71,10 @@ $(BIN)/python:
 	$(INSTALL) '.[mpich]'
 	touch $@
 
-.venv/installed-dev: pyproject.toml envs/constraints.txt | $(BIN)/python
-	$(INSTALL) '.[mpich,dev]'
+.venv/installed-docs: pyproject.toml envs/constraints.txt | $(BIN)/python
+	$(INSTALL) '.[mpich,docs]'
 	touch .venv/installed $@
+
+.venv/installed-dev: pyproject.toml envs/constraints.txt | $(BIN)/python
+	$(INSTALL) '.[mpich,dev,docs]'
+	touch .venv/installed .venv/installed-docs $@
