@@ -20,7 +20,7 @@ from dispboot import storage
 # then made again, with all that depends on it.
 REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 2, "summary": 5}
 REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1, "ladder": 2}
-REVISIONS |= {"reach": 1, "check": 1}
+REVISIONS |= {"reach": 1, "check": 1, "sweep": 1}
 NOTES = ".identity"
 # What a failed run or job leaves is stamped with this identity, so the next run makes it again.
 PARTIAL = "partial"

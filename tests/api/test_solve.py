@@ -79,7 +79,8 @@ def test_the_boundary_is_in_the_units_of_its_axes(result):
     combined = np.column_stack([8 * points.g2 - points.g0, points.g3 - points.g2 / 2])
     assert points[AXES].to_numpy() == pytest.approx(combined, abs=1e-6)
     normals = points[[f"normal_{axis}" for axis in AXES]].to_numpy()
-    corners = points[[f"outer_{axis}" for axis in AXES]].to_numpy()
+    corners = points[[f"tangent_corner_{axis}" for axis in AXES]].to_numpy()
+    assert (corners == points[[f"outer_{axis}" for axis in AXES]].to_numpy()).all()
     reach = [optimum({"g0": -a, "g2": 8 * a - b / 2, "g3": b}) for a, b in normals]
     for own in (combined, corners):
         assert (normals * own).sum(axis=1) == pytest.approx(reach, abs=1e-5)

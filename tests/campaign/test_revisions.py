@@ -84,7 +84,11 @@ def program():
 def solves():
     yield from (solved(problem).values[G0] for problem in PROBLEMS)
     yield solve_refined(assembled(PROBLEMS[0]), "", HIGHEST, 1e-2, 20).values[G0]
-    yield from (record.values[G0] for record in swept(PROBLEMS[0], 8)._records)
+    yield from (record.values[G0] for record in swept(PROBLEMS[0], 4)._records)
+
+
+def sweeps():
+    yield from (record.values[G0] for record in swept(PROBLEMS[0], 8)._records[4:])
 
 
 def spoiled(record):
@@ -166,9 +170,9 @@ STAGES = {
 # Outer bounds follow from none of those.
 OUTER_STAGES = {"search": (searches, 1e-3), "evaluation": (evaluations, 1e-3)}
 OUTER_STAGES["proof"] = (proofs, 0.1)
-CHAINS = [list(STAGES), list(OUTER_STAGES), ["ladder"], ["reach", "check"]]
+CHAINS = [list(STAGES), list(OUTER_STAGES), ["ladder"], ["reach", "check"], ["sweep"]]
 STAGES |= OUTER_STAGES | {"ladder": (errors, 1e-12)}
-STAGES |= {"reach": (reaches, 2e-3), "check": (checks, 0)}
+STAGES |= {"reach": (reaches, 2e-3), "check": (checks, 0), "sweep": (sweeps, 1e-4)}
 
 
 def key_of(stage):

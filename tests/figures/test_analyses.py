@@ -71,6 +71,16 @@ def test_without_an_optimal_solution_the_tables_have_headers_only(solutions, wri
         assert (tmp_path / f"{name}.csv").read_text().splitlines() == header
 
 
+def test_resonances_from_a_fit_above_smax_are_flagged(solutions, written, tmp_path):
+    with pytest.warns(ReliabilityWarning):
+        write_analyses({"min g0": solutions["min g0"]}, ["regge"], AnalysisSettings(), tmp_path)
+    for name in ("regge.csv", "resonances.csv"):
+        above, below = pd.read_csv(tmp_path / name), pd.read_csv(written / name)
+        assert len(above) and above["audit"].str.endswith("fit above smax").all()
+        assert not above["reliable"].any() and below["reliable"].all()
+        assert "fit above smax" not in set(below["audit"].dropna())
+
+
 def test_a_fit_beyond_smax_is_flagged_and_absent_spins_are_skipped(solutions, tmp_path):
     settings = AnalysisSettings(spins=(40,))
     with pytest.warns(ReliabilityWarning):

@@ -56,7 +56,9 @@ def test_it_shows_bounds_with_status_audit_and_verdict(page):
     assert "Truncation: lmax 8|" in text
     assert "|kmax 6|2.66142 (flagged)|optimal|loose tail|1.2e-02|1.0e-01|drifting|" in text
     assert "|kmax 8|failed|drifting|0.25|raise kmax|its job did not finish|" in text
-    assert "2 optimal, 1 stalled (no progress); the outer polygon is 1.50% larger; " in text
+    assert (
+        "2 optimal, 1 stalled (no progress); the polygon of its tangents is 1.50% larger; " in text
+    )
     assert "audit: coarse grid at 1, loose tail at 1|" in text
 
 

@@ -74,6 +74,22 @@ def test_a_long_slanted_ellipse_is_swept_as_well_as_a_circle():
     assert sweep.gap() < 1.25 * math.tan(math.pi / 32) ** 2
 
 
+@pytest.mark.parametrize("angles", [6, 16])
+def test_a_sweep_finds_the_ends_of_both_axes(angles):
+    """The ellipse reaches to y = +-hypot(0.3, 1), and the outermost ray would fall short."""
+    sweep, _ = swept(*region([1.0, 0, -1], [0.3, 1.0, -0.3]), angles)
+    points = np.array([vertex.point for vertex in sweep.vertices()])
+    ends = np.array([1, math.hypot(0.3, 1)])
+    assert len(points) == angles
+    assert points.max(axis=0) == pytest.approx(ends) == -points.min(axis=0)
+
+
+def test_no_solve_is_spent_on_an_end_that_is_known():
+    """A half disc has its lowest y on its straight side, which round 1 has met."""
+    sweep, records = swept(*region([1.0, 0, -1], [0.3, 1.0, -0.3], [(0.3, 1, -0.3)]), 8)
+    assert [sweep.is_ray(record.question) for record in records[4:]] == [False, True, True, True]
+
+
 def test_points_leave_straight_sides_and_find_corners():
     """The region is a quarter of the unit disc."""
     sweep, _ = swept(*region([1.0, 0, -1], [0, 1.0, 0], [(1, 0, -1), (0, 1, 0)]), 24)

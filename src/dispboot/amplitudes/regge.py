@@ -24,6 +24,9 @@ REGGE_COLUMNS = [
     *("line", "intercept", "slope", "reliable", "interpolated"),
 ]
 
+# The `audit` column of the tables that rest on a fit has this flag if the fit is not `reliable`.
+FIT_ABOVE_SMAX = "fit above smax"
+
 # These are the number of points on each ray of a fit, and the widest spacing of the t at which
 # alpha is fitted. Both are empirical: finer sampling gives smoother curves, and takes longer.
 _FIT_POINTS, _LARGEST_T_STEP = 9, 0.25

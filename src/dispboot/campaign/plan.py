@@ -83,6 +83,7 @@ class Plan(ABC):
             # The sizes of the rounds so far decide where a share's solves are aimed.
             rounds = {s.round: s.indices.stop for s in (*before, asked) if isinstance(s, Share)}
             stage, what = self.solving.share, [names_of(asked.axes), rounds, list(asked.indices)]
+            what += self._aiming(asked)
         place = self._place | dict.fromkeys(("goal", "share", "solve"), asked.file_stem)
         answered = self._identity([self._conditions.to_json(), study.entry.solver], what)
         needs = {"program": self._program, "earlier": [self.steps[own][-1] for own in before]}
@@ -100,6 +101,10 @@ class Plan(ABC):
         collect = own.collect_goal if isinstance(asked, Goal) else own.collect_share
         needs = {**solve.needs, "problems": [pose], "answers": [run]}
         return [ask, pose, run, replace(solve, stage=collect, cost=cost[2], needs=needs)]
+
+    def _aiming(self, share: Share) -> list[Any]:
+        """Return what else decides where the solves of a share are aimed."""
+        return []
 
     @abstractmethod
     def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:

@@ -32,6 +32,10 @@ class EstimatePlan(Plan):
         work, budget = method_of(self._problem).work, _SWEEP_WORK[self._study.entry.solver]
         return [*dealt(axes, 0, round_sizes(angles), lambda n: max(2, round(n * work / budget)))]
 
+    def _aiming(self, share: Share) -> list[Any]:
+        # Rounds 0 and 1 are the same in every revision of the sweep.
+        return [identity("sweep")] if share.round > 1 else []
+
     def _goal(self, goal: Goal) -> list[Any]:
         refine = self._study.entry.refine
         return [str(goal), refine and refine.model_dump(mode="json")]

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from dispboot.amplitudes import curves
 from dispboot.amplitudes.amplitude import Amplitude
 from dispboot.amplitudes.curves import WaveName
-from dispboot.amplitudes.regge import REGGE_COLUMNS, Trajectory, regge_frame
+from dispboot.amplitudes.regge import FIT_ABOVE_SMAX, REGGE_COLUMNS, Trajectory, regge_frame
 from dispboot.amplitudes.resonances import RESONANCE_COLUMNS, resonance_frame
-from dispboot.audit.flags import flags_in
+from dispboot.audit.flags import flags_in, joined
 from dispboot.config.settings import AnalysisSettings
 from dispboot.figures import amplitudes as draw
 from dispboot.figures import trajectories
@@ -31,7 +31,7 @@ _COLUMNS = {
     "phase_shifts": curves.PHASE_SHIFT_COLUMNS,
     "cross_section": curves.CROSS_SECTION_COLUMNS,
     "regge": REGGE_COLUMNS,
-    "resonances": RESONANCE_COLUMNS,
+    "resonances": [*RESONANCE_COLUMNS, "reliable"],
 }
 # Unless the user chooses spins, the phase shifts are drawn for the first set, and resonances are
 # sought in the second. The partial waves are compared at spins 0, 2 and the high one.
@@ -89,8 +89,16 @@ def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSett
     for name, (frame, drawing) in results.items():
         goals = frame["goal"].astype(object).map(labels)
         table = frame.assign(goal=goals, audit=goals.map(audits))
+        table = _with_fit_flagged(table) if kind == "regge" else table
         results[name] = table, partial(with_notes, drawing, name)
     return results
+
+
+def _with_fit_flagged(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table that rests on a Regge fit, with a flag where the fit is not reliable."""
+    rows = zip(table["audit"], table["reliable"], strict=True)
+    audits = [own if sound else joined([*flags_in(own), FIT_ABOVE_SMAX]) for own, sound in rows]
+    return table.assign(audit=audits)
 
 
 def _notes_on_flavours(name: str, flavours: set[int]) -> list[str]:
@@ -142,7 +150,8 @@ class _Analyses:
         for label, rows in alphas.groupby("goal", observed=True):
             lines[label] = Trajectory(rows["intercept"].iloc[0], rows["slope"].iloc[0])
             seam = self._amplitudes[label].collocate_to
-            found[label] = resonance_frame(phases[phases["goal"] == label], lines[label], seam)
+            own = resonance_frame(phases[phases["goal"] == label], lines[label], seam)
+            found[label] = own.assign(reliable=rows["reliable"].all())
         peaks = _labelled(found)
         return {
             "regge": (alphas, lambda: trajectories.exponents(alphas, self._settings)),

@@ -47,8 +47,7 @@ def exponents(frame: pd.DataFrame, settings: AnalysisSettings) -> Figure:
     span = rf"${settings.fit_s[0]:g} < |s|/m^2 < {settings.fit_s[1]:g}$"
     direct.set_title(rf"From $|\mathcal{{M}}|$ on {span}", fontsize=10)
     derived.set_title(r"From $|\partial\mathcal{M}/\partial s|$", fontsize=10)
-    if not frame["reliable"].all():
-        figure.suptitle("Unreliable: the fit reaches beyond smax for some solutions", fontsize=10)
+    _warn_of_the_fit(figure, frame)
     keys = [key("line, fitted in the band", linestyle="--"), key("Jin-Martin bound", linestyle=":")]
     add_legend(figure, frame, keys)
     return figure
@@ -97,8 +96,14 @@ def resonances(
     ]
     for isospin, marker in enumerate(_MARKERS if has_isospins(phases) else ""):
         keys.append(key(f"$I = {isospin}$", marker=marker, markersize=4, linestyle="none"))
+    _warn_of_the_fit(figure, peaks)
     add_legend(figure, phases, keys)
     return figure
+
+
+def _warn_of_the_fit(figure: Figure, frame: pd.DataFrame) -> None:
+    if "reliable" in frame and not frame["reliable"].all():
+        figure.suptitle("Unreliable: the fit reaches beyond smax for some solutions", fontsize=10)
 
 
 def _mark_resonances(panel: Axes, peaks: pd.DataFrame) -> None:

@@ -62,10 +62,11 @@ def sweep_lines(path: Path | None) -> list[str]:
         if cells.is_outer_table(rows[0]):
             lines.append(f"outer bound{named}: {_polygon_text(rows)}")
             continue
-        # The tangents at an estimate's points make a polygon too. Beside a true outer bound, that
-        # must not pass for one.
-        polygon = "polygon of its tangents" if case in polygons else "outer polygon"
-        gap = f"; the {polygon} is {float(rows[0]['gap']):.2%} larger" if rows[0]["gap"] else ""
+        # The tangents at an estimate's points make a polygon too, which is no outer bound.
+        gap = (
+            rows[0]["gap"]
+            and f"; the polygon of its tangents is {float(rows[0]['gap']):.2%} larger"
+        )
         name = "inner bound" if is_inner(rows[0]) else "boundary"
         lines.append(f"{name}{named}: {_statuses_text(rows)}{gap}{_audit_text(rows)}")
         lines += _ladder_lines(f"boundary{named}", rows)

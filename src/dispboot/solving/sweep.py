@@ -7,8 +7,12 @@ With a unit vector e along the ray and a unit vector f across it, a ray's solve 
     maximise e . x   such that   f . x = f . c.
 
 If m is the Lagrange multiplier of that constraint, then e - m f is an outward normal of the region
-at the point found. So each solve gives a point and a tangent. The points make an inner polygon and
-the tangents an outer one, and `arcs` aims the next rays where the two are furthest apart.
+at the point found. So each solve gives a point and a tangent. The points make one polygon and the
+tangents a larger one, and `arcs` aims the next rays where the two are furthest apart. Both belong
+to the estimate: neither is an inner or an outer bound.
+
+A ray meets the end of an axis only by chance. So round 2 begins with the two ends of the second
+axis, unless they are known already, and shoots rays with the rest of its solves.
 """
 
 import math
@@ -28,6 +32,9 @@ _MARGIN_PARTS = 10
 # Two tangents count as one line if each point's distance from the other tangent adds up to less
 # than this, relative to 1 + the size of the coordinates. That is ten times the solver's tolerance.
 _SAME_LINE = 1e-7
+# An end of the second axis is known if no point can lie beyond those found by more than this share
+# of its range. That is the last digit that the tables show.
+_KNOWN_END = 1e-6
 
 
 def round_sizes(angles: int) -> list[int]:
@@ -63,7 +70,7 @@ class Sweep:
     def questions(self, count: int) -> list[Question] | None:
         """Return the next round's questions, or None if a solve of round 0 or 1 was not optimal.
 
-        `count` is the size of the round, if it is one of rays.
+        `count` is the size of the round, which matters from round 2 on.
         """
         (x, y), (x_unit, y_unit) = self.axes, self.units.tolist()
         asking = self._conditions.asking
@@ -76,7 +83,13 @@ class Sweep:
             margin = (high - low) / _MARGIN_PARTS
             inside = 0.0 if low + margin < 0 < high - margin else (low + high) / 2
             return [asking({y: sign / y_unit}, ({x: 1 / x_unit}, inside)) for sign in (1.0, -1.0)]
-        return [self._ray(direction) for direction in self._directions(count)]
+        signs = self._open_ends()[:count] if len(self._records) == 4 else []
+        ends = [asking({y: sign / y_unit, x: 0.0}) for sign in signs]
+        return ends + [self._ray(direction) for direction in self._directions(count - len(ends))]
+
+    def is_ray(self, question: Question) -> bool:
+        """Tell whether a question is held to a line of the plane, as that of an end is not."""
+        return any(self.vector(weights).any() for weights, _ in question.hold[-1:])
 
     @property
     def centre(self) -> np.ndarray | None:
@@ -105,7 +118,7 @@ class Sweep:
         for record in self._records:
             if record.optimal:
                 normal = self.vector(record.question.maximise)
-                # From round 1 on, a solve holds a sum of the axes last. No other sum has an axis.
+                # A ray holds a sum of the axes last. No other sum has an axis.
                 for weights, _ in record.question.hold[-1:]:
                     across = self.vector(weights)
                     normal = normal - record.solution.multipliers[-1] * across
@@ -114,19 +127,27 @@ class Sweep:
         return sorted(vertices, key=lambda vertex: vertex.theta)
 
     def edges(self) -> list[tuple[Vertex, np.ndarray, Vertex]]:
-        """Return each two neighbouring points, with the outer polygon's corner between them."""
+        """Return each two neighbouring points, with the corner where their tangents meet."""
         vertices = self.vertices() if self.centre is not None else []
         pairs = zip(vertices, vertices[1:] + vertices[:1], strict=True)
         return [(start, _corner(start, end), end) for start, end in pairs]
 
     def gap(self) -> float:
-        """Return the area between the outer and the inner polygon, as a share of the inner one."""
+        """Return by what share the polygon of the tangents is larger than that of the points."""
         edges, centre = self.edges(), self.centre
         if centre is None:
             return math.nan
         inner = sum(triangle_area(centre, start.point, end.point) for start, _, end in edges)
         between = sum(triangle_area(start.point, corner, end.point) for start, corner, end in edges)
         return between / inner if inner else 0.0
+
+    def _open_ends(self) -> list[float]:
+        """Return the signs of the second axis's ends that are not known, the less certain first."""
+        found, corners = np.array([(start.point[1], own[1]) for start, own, _ in self.edges()]).T
+        lowest = max(corners.min(), 0) if self.axes[1].is_never_negative else corners.min()
+        room = {1.0: corners.max() - found.max(), -1.0: found.min() - lowest}
+        signs = (sign for sign in room if room[sign] > _KNOWN_END * np.ptp(found))
+        return sorted(signs, key=lambda sign: -room[sign])
 
     def _directions(self, count: int) -> list[np.ndarray]:
         """Return the vectors from the centre to the guesses of the next `count` points."""

@@ -44,9 +44,11 @@ def warm_start(
 ) -> Waypoint | None:
     """Return the waypoint from which to solve the question of a ray.
 
-    Return None if the sweep has no centre yet, or if the ray has no two usable neighbours that have
-    both left a trail.
+    Return None if the question is that of an axis's end, if the sweep has no centre yet, or if the
+    ray has no two usable neighbours that have both left a trail.
     """
+    if not sweep.is_ray(question):
+        return None
     centre, ray = sweep.centre, sweep.vector(question.maximise)
     for start, _, end in sweep.edges():
         ends, spokes = (start, end), np.array([start.point, end.point]) - centre

@@ -21,6 +21,9 @@ from dispboot.solving.sweep import Sweep
 from dispboot.tables.rows import HAS_PROOF, CaseRows, Row
 
 SOLVER_COLUMNS = ("primal_objective", "dual_objective", "primal_residual", "dual_residual")
+# The columns with these prefixes have the corner where a point's tangent meets the next one. That
+# is no outer bound. The second prefix is the older name of the first, and is kept for its readers.
+CORNER_COLUMNS = ("tangent_corner", "outer")
 
 
 class EstimateRows(CaseRows):
@@ -47,7 +50,8 @@ class EstimateRows(CaseRows):
             row.update(theta=sweep.theta(record), gap=sweep.gap())
             if id(record) in corners:
                 for axis, normal, corner in zip(axes, *corners[id(record)], strict=True):
-                    row.update({f"normal_{axis}": normal, f"outer_{axis}": axis.as_shown(corner)})
+                    row[f"normal_{axis}"] = normal
+                    row |= {f"{name}_{axis}": axis.as_shown(corner) for name in CORNER_COLUMNS}
         rows = (row for _, row in solves)
         return sorted(rows, key=lambda row: math.inf if math.isnan(row["theta"]) else row["theta"])
 

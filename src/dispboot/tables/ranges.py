@@ -1,9 +1,9 @@
 """The ends of a boundary's two axes, as rows in the form of bounds.csv.
 
 An outer bound is the furthest corner of the outer polygon, and an inner bound the furthest point
-that was reached. An estimate is the furthest point of its sweep. The sweep solves for the ends of
-the first axis only, so along the second its region may reach further, as far as the corners between
-its tangents. That distance is the estimate's *slack*.
+that was reached. An estimate is the furthest point of its sweep. If the sweep has too few points to
+solve for an end of the second axis, or that solve fails, its region may reach further, as far as
+the corners between its tangents. That distance is the estimate's *slack*.
 """
 
 import math

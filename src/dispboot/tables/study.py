@@ -15,7 +15,7 @@ from dispboot.config.study import Study
 from dispboot.methods.problem import Side
 from dispboot.tables import typeset
 from dispboot.tables.csvfile import write_csv
-from dispboot.tables.estimates import SOLVER_COLUMNS, EstimateRows
+from dispboot.tables.estimates import CORNER_COLUMNS, SOLVER_COLUMNS, EstimateRows
 from dispboot.tables.inner import InnerRows
 from dispboot.tables.outer import OuterRows
 from dispboot.tables.rows import Answers, CaseRows, Row
@@ -65,7 +65,8 @@ def bounds_frame(study: Study, rows: Iterable[Row], sides: Sequence[Side]) -> pd
 def boundary_frame(study: Study, rows: Iterable[Row], sides: Sequence[Side]) -> pd.DataFrame:
     """Return the rows in the columns of a boundary's table with these sides."""
     axes = list(map(str, study.axes or ()))
-    polygon = [f"{part}_{axis}" for part in ("normal", "outer") for axis in axes]
+    corners = CORNER_COLUMNS if sides[0] is Side.ESTIMATE else CORNER_COLUMNS[1:]
+    polygon = [f"{part}_{axis}" for part in ("normal", *corners) for axis in axes]
     # An estimate's point rests on the whole polygon, and so has no one certificate.
     has_certificates = study.entry.certify and sides[0] is Side.OUTER
     judged = ["error", "verdict", "advice"] if study.ladder and sides[0] is study.side else []
