@@ -1,18 +1,21 @@
 # A first study: the largest and the smallest g0, each with its error, between two bounds.
 #
-#   dispboot plan starter.yaml                what it will take
-#   dispboot run starter.yaml --out results   run it, in about a minute
+# g0 is the amplitude M at s = t = u = 4/3, divided by 32 pi. The scattered particle has mass 1.
 #
-# The scattered particle has mass 1. Numbers are exact: 4/3 is a fraction, 3.999 a decimal.
+#   dispboot plan starter.yaml                shows the time and the memory that it needs
+#   dispboot run starter.yaml --out results   runs it, in about a minute
+#
+# The study gives no truncation, so dispboot chooses one, and raises it until the answers settle.
+# Numbers are read exactly, so you may write a fraction such as 4/3.
 studies:
-  almond:                     # any name; the results go to results/almond/
-    bounds: [max g0, min g0]  # or a linear combination: max g0 + 8 g2
-    accuracy: 5%              # dispboot raises its sizes until the error is this small; by default 1%
+  almond:                     # Choose any name. The results go to results/almond/.
+    bounds: [max g0, min g0]  # A goal may also be a combination, such as max g0 + 8 g2.
+    accuracy: 5%              # Stop when the error is this share of the value. The default is 1%.
 
-    # Remove the # before any of these to use it.
-    # budget: 20 min                          # stop after this much processor time
-    # boundary: {axes: [g0, g2], angles: 24}  # the allowed region of two observables
-    # fix: {g3: 0}                            # hold an observable at a value
-    # particles: {b: {mass: 1, spin: 0}}      # a bound state; its coupling is the observable g_b
-    # certify: true                           # prove each outer bound
-    # analyse: [phase_shifts, regge]          # tables and figures of the extremal amplitudes
+    # Remove the # before any of these lines to use it.
+    # budget: 20 min                          # Spend at most this much processor time.
+    # boundary: {axes: [g0, g2], angles: 24}  # Draw the allowed region of g0 and g2, with 24 points.
+    # fix: {g3: 0}                            # Admit only the amplitudes that have g3 = 0.
+    # particles: {b: {mass: 1, spin: 0}}      # Add a bound state. Its coupling is the observable g_b.
+    # certify: true                           # Prove each outer bound.
+    # analyse: [phase_shifts, regge]          # Draw the extremal amplitudes' phase shifts and growth.
