@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -18,8 +19,9 @@ _INTRODUCTION = """\
 
 <!-- Written by `make reference` from src/dispboot/config/schema.py. Edit that, not this. -->
 
-A config is a YAML file of studies. The scattered particle has mass 1. For completion in an editor,
-use [config/schema.json](../config/schema.json), which knows the keys as they are spelt here.
+A config is a YAML file that describes one or more studies. This page lists all its keys, and
+assumes that you have run [a first study](first-study.md). Masses are in units of the scattered
+particle's mass, and an energy is a value of s; see the [conventions](conventions.md).
 
 ```yaml
 studies:
@@ -34,79 +36,88 @@ studies:
     boundary: {axes: [g0, g2], angles: 48}
 ```
 
-In the tables, *scan* marks a key whose list makes one case for each value. Wherever a list is
-allowed, a single value may stand alone. A key that is left empty takes its default.
+A key that is marked *scan* takes a list, and the study then has one case for each value. Wherever a
+list is allowed, you may write a single value without brackets. A key that is left empty takes its
+default. An editor can complete the keys from [config/schema.json](../config/schema.json), which
+knows them only as they are spelt here.
 """
 
 _INPUT = f"""\
 ## What is accepted
 
-- Numbers are exact, with or without quotes: `3.999`, `1e-4`, `4/3`.
-- Keys, keywords and goals may be in any case: `Max G0`. A repeated or unknown key is an error.
-- Files may be UTF-8 or UTF-16, with any line ends. Tabs may indent, unless their width matters.
-  YAML's anchors and `<<` work.
-- A study's name is up to 60 letters and digits, with space `.` `_` `+` `-` between them, and is
-  none of {", ".join(f"`{name}`" for name in RESERVED_NAMES)}.
+- Numbers are read exactly, with or without quotes. You may write `3.999`, `1e-4` or `4/3`.
+- Keys, keywords and goals may be in upper or lower case, as in `Max G0`. A repeated or unknown key
+  is an error.
+- A file may be in UTF-8 or UTF-16, with any line ends. You may indent with tabs, unless the meaning
+  would depend on their width. YAML's anchors and `<<` work.
+- A study's name has up to 60 letters and digits, and may have spaces, `.`, `_`, `+` or `-` between
+  them. It must not be one of {", ".join(f"`{name}`" for name in RESERVED_NAMES)}.
 
-`snakemake --configfile FILE` has Snakemake parse the file first, and it takes neither UTF-16 nor
-tabs. `snakemake --config campaign=FILE` and `dispboot run FILE` take all of the above.
+All of this holds for `dispboot run FILE` and for `snakemake --config campaign=FILE`. With
+`snakemake --configfile FILE`, Snakemake parses the file first, and accepts neither UTF-16 nor tabs.
 
 ## Paths
 
-In a config, on the command line and in Python, a path may start with `~` and hold `$NAME` or
-`${{NAME}}`. A variable that is unset or empty is refused. A component of the path, between two
-slashes, stays as it is written in two cases:
+A path may start with `~`, and may contain environment variables as `$NAME` or `${{NAME}}`. That is
+so in a config, on the command line and in Python. A variable that is unset or empty is refused. A
+component of a path, which is the text between two slashes, is left as it is written in two cases:
 
 - It has a character other than letters, digits, variables and `_ . , : + - = @ % ( ) [ ]`, such as
   a space or a quote.
-- A file of that very name exists. A first component is expanded all the same if it can be; write
-  `./$X` to keep it.
+- A file of that very name exists. This does not protect the first component, which is expanded
+  whenever it can be. Write `./$X` to keep it.
 
 ## Linear combinations
 
-A goal, a key of `fix` and an axis may each be a linear combination, for every method and solver:
+A goal, a key of `fix` and an axis of a boundary may each be a linear combination of observables.
+This works with every method and every solver:
 
 ```yaml
 studies:
   combined:
-    truncation: {{lmax: 16, kmax: 20, smax: 48, ns: 64, nlin: 48}}
-    dispersion: {{collocate_to: auto}}
     particles: {{H: {{mass2: 3}}}}
     fix: {{g3 - 1/2*g2: 0}}
     bounds: [max g0 + 8 g2, min g0 - g_H^2/100]
     boundary: {{axes: [g0 + 8 g2, g_H^2]}}
 ```
 
-- Coefficients are exact, and may be whole numbers, decimals, fractions or powers such as `10^-3`.
-  `*` may be left out, brackets are multiplied out, and `1/2 g2` is half of g2.
-- A coupling enters squared, as `g_H^2`. On its own, `g_H` is |g| and `g_H^2` is its square.
-- A product or a function of observables, and a constant term, are refused. So are held values and
-  axes that are not independent.
-- Tables keep the order of the terms, and space them evenly: `max g3-0.5*g2` is `max g3 - 0.5 g2`,
-  and `max g3-g2/2` is `max g3 - 1/2*g2`. The column `solution` has the name of its file.
-- A combination near zero is accurate to about 1e-8 times its largest coefficient.
+- Coefficients are exact. They may be whole numbers, decimals, fractions or powers such as `10^-3`.
+  You may leave out `*`, so `1/2 g2` is half of `g2`. Brackets are multiplied out.
+- A coupling enters a combination squared, as `g_H^2`, because the amplitude is linear in that. On
+  its own, `g_H` is the coupling's absolute value, and `g_H^2` is its square.
+- dispboot refuses a product or a function of observables, and a constant term. It also refuses held
+  quantities and axes that are not linearly independent.
+- The tables of results keep the order of your terms, but space them evenly. So `max g3-0.5*g2`
+  becomes `max g3 - 0.5 g2`, and `max g3-g2/2` becomes `max g3 - 1/2*g2`. To find the solution file
+  of such a goal, read the column `solution`.
+- A combination whose value is near zero is accurate to about 1e-8 times its largest coefficient.
 
 ## Overlay files
 
-`dispboot plan` and the report say what was read, so check the ranges there:
-`overlay mine: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9`.
+An overlay file is a table of points, and may come from almost any program or spreadsheet.
+`dispboot plan` and the report say what was read, in a line such as
+`overlay mine: 3 points, g0 -7 to 2.5, g2 0.0625 to 0.9`. Check the ranges there.
 
-- The header has the axes' names in any order, also as TeX or with units, or `X,Y`. It may stand
-  below a title, or anywhere in the leading comments. A file of two columns needs no header.
-- Cells are separated by commas, semicolons, tabs, bars or spaces. The file may also be a list of
-  Mathematica, Python or NumPy.
-- Numbers may have any length, decimal commas, Fortran's `D`, or Mathematica's `*^` and precision
-  marks, or be fractions.
+- The header names the axes in any order, or is `X,Y`. The names may be in TeX, and may have units.
+  The header may stand below a title, or anywhere in the leading comments. A file of two columns
+  needs no header.
+- Cells are separated by commas, semicolons, tabs, bars or spaces. The file may also be a list as
+  Mathematica, Python or NumPy prints it.
+- A number may have any length, and may be a fraction. It may have a decimal comma, Fortran's `D`,
+  or Mathematica's `*^` and precision marks.
 - A comment is a line that starts with `#`, `%`, `!` or `//`, the rest of a row after `#`, or any
   text within `(* *)`.
-- A file may hold several curves, separated by blank lines or a new header, or side by side. The
-  figure draws no line from one to the next.
+- A file may hold several curves. They may stand side by side, or be separated by blank lines or by
+  a new header. The figure draws no line from one curve to the next.
 
-A row with NaN or an empty cell is left out, and a first row `0,1` is taken as pandas's header, each
-with a note. Units are not converted. A file is refused if it names other observables, if a unit has
-a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which column is which.
+A row with NaN or an empty cell is left out, and a first row `0,1` is taken as the header that
+pandas writes. dispboot prints a note in both cases. It does not convert units. It refuses a file
+that names other observables than the axes, or has a unit with a factor such as `10^-3`. It also
+refuses one in which a comment such as `g2 vs g0` leaves open which column is which.
 
 ## Limits
+
+A config that passes one of these limits is refused.
 
 | what | at most |
 |---|---|
@@ -118,7 +129,8 @@ a factor such as `10^-3`, or if a comment such as `g2 vs g0` leaves open which c
 | a config file | {document.MAX_MEGABYTES} MB |
 | an overlay file | {overlay.MAX_MEGABYTES} MB |
 
-Each size has its own limit, given above. `dispboot plan` shows whether a campaign fits the machine.
+Each size also has a limit, which stands with its key. `dispboot plan` shows whether the jobs of a
+config fit the machine.
 """
 
 # The user chooses the keys of these mappings, so their headings show a placeholder.
@@ -145,14 +157,25 @@ def json_schema() -> dict[str, Any]:
 
 
 def reference_page() -> str:
-    """Return docs/config.md, which has a table of keys for each section of the config."""
+    """Return docs/config.md: a table of keys for each section, and then their explanations."""
     parts = [_INTRODUCTION]
     for path, section in _sections("", Config):
-        heading = {Config: "Top level", StudyEntry: "A study"}.get(section, f"`{path}`")
         rows = "".join(f"| {' | '.join(row)} |\n" for row in _rows(section))
         table = f"| key | value | default | meaning |\n|---|---|---|---|\n{rows}"
-        parts.append(f"## {heading}\n\n{inspect.getdoc(section)}\n\n{table}")
+        parts.append(f"## {_heading(path, section)}\n\n{inspect.getdoc(section)}\n\n{table}")
+        texts = (field.description or "" for field in section.model_fields.values())
+        parts += [f"{paragraph}\n" for text in texts for paragraph in text.split("\n\n")[1:]]
     return "\n".join([*parts, _INPUT])
+
+
+def _heading(path: str, section: type[Section]) -> str:
+    return {Config: "Top level", StudyEntry: "A study"}.get(section, f"`{path}`")
+
+
+def _link_to(key: str, section: type[Section]) -> str:
+    """Return a link to the heading of the section that this key holds."""
+    anchor = re.sub(r"[`.]", "", _heading(_NAMED.get(key, key), section))
+    return f"[see below](#{anchor.lower().replace(' ', '-')})"
 
 
 def _sections(path: str, section: type[Section]) -> Iterator[tuple[str, type[Section]]]:
@@ -176,10 +199,10 @@ def _rows(section: type[Section]) -> Iterator[list[str]]:
     defaults = section.model_construct().model_dump(mode="json")
     for key, field in section.model_fields.items():
         inner = _section_in(field.annotation)
-        value = "see below" if inner else _value_text(properties[key])
+        value = _link_to(key, inner) if inner else _value_text(properties[key])
         default = "" if inner else _default_text(defaults.get(key))
         default = "required" if field.is_required() else default
-        meaning = field.description or (inner and inner.__doc__) or ""
+        meaning = (field.description or (inner and inner.__doc__) or "").partition("\n\n")[0]
         yield [f"`{key}`", value, default, " ".join(meaning.split()).replace("|", "\\|")]
 
 

@@ -1,8 +1,9 @@
 """The keys of a config, as a pydantic model.
 
 The docstrings of the classes and of their fields are the text of docs/config.md and
-config/schema.json, so run `make reference` after changing one. The upper limits on the fields are
-choices that refuse a mistyped value early.
+config/schema.json, so run `make reference` after changing one. A field's first paragraph goes into
+a table, and any further one below it, so that should name its key. The upper limits on the fields
+are choices that refuse a mistyped value early.
 """
 
 import re
@@ -91,50 +92,54 @@ def _image(text: str) -> str:
 
 
 class Truncation(Section):
-    """The size of a problem. Lists make a grid of all their combinations.
+    """The sizes that make a problem finite. If several are lists, all combinations are solved.
 
-    `method: dispersion` needs lmax, kmax, smax, ns and nlin, and `method: rho` lmax, nmax and ns.
-    `method: dual` takes nt and nmax, with the defaults of [`dual`](#dual).
-    `method: inner` takes nmax.
+    `method: dispersion` needs `lmax`, `kmax`, `smax`, `ns` and `nlin`. `method: rho` needs `lmax`,
+    `nmax` and `ns`. `method: dual` takes `nt` and `nmax`, with the defaults of [`dual`](#dual), and
+    `method: inner` takes `nmax`. [Choosing a truncation](truncation.md) says where to start.
     """
 
     lmax: Scanned[Annotated[Whole, Field(ge=2, le=200)]] | None = None
     """The highest spin. It is even, and at most 200."""
     kmax: Scanned[Degree] | None = None
-    """The highest degree of the polynomials in each wave, up to 200."""
+    """The highest degree of the polynomials in each partial wave, up to 200."""
     smax: Scanned[Exact] | None = None
-    """The highest energy with full unitarity, up to 10,000."""
+    """The highest s at which full unitarity is imposed, up to 10,000."""
     ns: Scanned[Annotated[Whole, Field(ge=2, le=20_000)]] | None = None
-    """The number of energies with full unitarity, up to 20,000. `grid: auto` may add lmax more."""
+    """The number of energies with full unitarity, up to 20,000.
+
+    With `grid: auto`, up to `lmax` further energies are added to the `ns` that you ask for.
+    """
     nlin: Scanned[Annotated[Whole, Field(ge=2, le=50_000)]] | None = None
     """The size of the grid with linear unitarity above smax (the paper's N'_s), up to 50,000."""
     nmax: Scanned[Count] | None = None
-    """The degree of the ansatz of `rho`, up to 40, or of `inner`, from 4 to 100.
+    """The size of the methods `rho`, `inner` and `dual`.
 
-    For `dual` it is the number of sum rules at each t.
+    For `rho`, `nmax` is the degree of the ansatz, up to 40. For `inner` it is the degree too, from
+    4 to 100. For `dual` it is the number of sum rules at each value of t.
     """
     nt: Scanned[Count] | None = None
-    """The number of values of t <= 0 at which `dual` takes its sum rules."""
+    """The number of values of t ≤ 0 at which `dual` takes its sum rules."""
 
 
 class Dual(Section):
-    """An [outer bound](dual.md) beside each estimate. `dual: true` takes the defaults.
+    """Add an [outer bound](dual.md) to each estimate. `dual: true` takes the defaults below.
 
-    A study without a truncation has one unless it says `dual: false`. Its
-    [ladder](ladder.md) then raises nt, unless a size is given here.
+    A study without a truncation has an outer bound unless it says `dual: false`. Its
+    [ladder](ladder.md) then raises `nt`, unless you give a size here.
     """
 
     nt: Several[Count] = [DualProblem.default_sizes["nt"]]
-    """The number of nodes at t <= 0. More of them usually give a tighter bound."""
+    """The number of values of t ≤ 0 with sum rules. More usually give a tighter bound."""
     nmax: Count = DualProblem.default_sizes["nmax"]
-    """The number of sum rules at each node."""
+    """The number of sum rules at each value of t."""
 
 
 class Inner(Section):
-    """An [inner bound](inner.md) beside each estimate. `inner: true` takes the default.
+    """Add an [inner bound](inner.md) to each estimate. `inner: true` takes the default below.
 
-    A study without a truncation has one, where one exists, unless it says `inner: false`. Its
-    [ladder](ladder.md) then raises nmax, unless that is given here.
+    A study without a truncation has an inner bound, where one exists, unless it says
+    `inner: false`. Its [ladder](ladder.md) then raises `nmax`, unless you give that here.
     """
 
     nmax: Count = InnerProblem.default_sizes["nmax"]
@@ -142,38 +147,52 @@ class Inner(Section):
 
 
 class Dispersion(Section):
-    """The dispersion relation and its grid."""
+    """The dispersion relation of the paper's method, and the energies at which it is imposed.
+
+    [The method](method.md) explains these settings. A study without a truncation needs none of
+    them.
+    """
 
     collocate_to: ExactOrAuto | None = None
-    """Above this energy, Re a_l is [projected](method.md#the-projection). Default: smax.
+    """The energy above which Re a_l is [projected](method.md#the-projection). Default: `smax`.
 
-    `auto` chooses it from the particles. It also sets the defaults of `t_window` and `subtraction`.
-    It is the default of a study without a truncation.
+    `collocate_to: auto` chooses that energy from the particles, and also sets the defaults of
+    `t_window` and `subtraction`; the latter becomes `tied`. It is the default in a study without a
+    truncation.
     """
     subtraction: Scanned[Annotated[Literal["free", "tied"], Keyword]] = ["free"]
-    """`tied` is the paper as printed; `free` adds an unknown to b(t) at all nodes but one."""
-    t_window: Several[Exact] | None = None
-    """The t nodes run from −`t_window` to `t_window`.
+    """How the [subtraction function](subtraction.md) b(t) is fixed.
 
-    Default: 3.999, or 2/3 of the mass squared of the lightest spinning state.
+    `subtraction: tied` fixes b(t) by crossing, as the paper does. `free` adds an unknown to b(t) at
+    all t nodes but one.
+    """
+    t_window: Several[Exact] | None = None
+    """The t nodes, at which the relation is solved, run from −`t_window` to `t_window`.
+
+    By default `t_window` is 3.999. If a bound state has spin, it is 2/3 of the mass squared of the
+    lightest such state.
     """
     point: Pair | None = None
     """The subtraction point (s0, t0). Default: [4/3, 4/3], or [2, 0] with a spinning state."""
     smin: Exact = DispersiveProblem.smin
     """The lowest energy of the grid."""
     power: Annotated[Whole, Field(ge=1, le=3)] = DispersiveProblem.power
-    """The power p of the paper's energy grid: 1, 2 or 3. Without `grid`, it selects that grid."""
+    """The power p of the paper's energy grid (2.22): 1, 2 or 3.
+
+    If you give `power` and no `grid`, the paper's grid is used.
+    """
     grid: Annotated[Literal["auto", "power", "clustered"], Keyword] = "auto"
     """The [energies](method.md#the-grids) at which unitarity is imposed.
 
-    `power` is the paper's grid. Only `auto` has energies that resolve the ansatz up to infinity.
+    `grid: power` is the paper's grid. Only `auto` has energies that resolve the ansatz all the way
+    to infinity.
     """
     ansatz: Annotated[Literal["plain", "finite_scattering_lengths"], Keyword] = "plain"
-    """The paper's first or second ansatz for Im a_l."""
+    """The ansatz for Im a_l: `plain` is the paper's (2.13), and the other is its (2.15)."""
     order: Scanned[Exact] | None = None
-    """The order 2r of the fractionally subtracted relation, with 0 < 2r <= 2.
+    """The order 2r of the fractionally subtracted relation, with 0 < 2r ≤ 2.
 
-    It needs `splits`, which in a study without a truncation are [10, 16] by default.
+    An `order` needs `splits`. In a study without a truncation they are [10, 16] by default.
     """
     splits: Listed[Exact] = []
     """The branch points s_i of the fractional kernel, in rising order between smin and smax."""
@@ -199,22 +218,23 @@ class Dispersion(Section):
 
 
 class ParticleEntry(Section):
-    """A bound state. A list of masses makes a scan."""
+    """One bound state. Give its `mass` or its `mass2`; a list of masses makes a scan."""
 
     mass: Scanned[Exact] | None = None
     """The mass, which must be below 2."""
     mass2: Scanned[Exact] | None = None
-    """The mass squared, which may be given in the place of `mass`."""
+    """The mass squared, which must be below 4."""
     spin: Degree = 0
     """The spin. It is even, and at most lmax."""
     kmax: Degree | None = None
-    """For a spinning state, the degree of its second basis. Default: the truncation's kmax."""
+    """For a state with spin, the degree of its own basis (5.7). Default: the truncation's."""
 
 
 class Held(Section):
-    """What is demanded of one [quantity](questions.md#observables): a value, or limits.
+    """The condition on one [quantity](questions.md#observables), which is a value or limits.
 
-    A value may stand alone, as in `fix: {g0: 1, g2: [0.1, 0.2], g3: {min: 0}}`.
+    You may write a value without the key `value`, as in
+    `fix: {g0: 1, g2: [0.1, 0.2], g3: {min: 0}}`.
     """
 
     value: Several[Exact] | None = None
@@ -231,9 +251,9 @@ class Held(Section):
 
 
 class CutoffEntry(Section):
-    """A [cap on the absorption](questions.md#a-cutoff) of every wave at low energies.
+    """A [cap on the absorption](questions.md#a-cutoff) of every partial wave at low energies.
 
-    A list of such entries is a scan too.
+    A list of such entries makes a scan, as a list of values does.
     """
 
     s: Several[Exact]
@@ -258,7 +278,7 @@ class ResonanceEntry(Section):
 class PhaseShifts(Section):
     """A table of [measured phase shifts](questions.md#measured-phase-shifts).
 
-    A file name may stand alone.
+    If you need no other key, write only the file's name, as in `phase_shifts: pipi.csv`.
     """
 
     file: str
@@ -276,16 +296,23 @@ class PhaseShifts(Section):
 
 
 class Boundary(Section):
-    """The allowed region of two observables."""
+    """Trace the edge of the region that two quantities can fill."""
 
     axes: Annotated[list[str], Field(min_length=2, max_length=2)] = ["g0", "g2"]
     """The horizontal and the vertical observable, or [combination](#linear-combinations)."""
     angles: Annotated[Whole, Field(ge=4, le=2000)] = 48
-    """The number of boundary points, or of a polygon's directions, from 4 to 2,000."""
+    """The number of boundary points, from 4 to 2,000.
+
+    For the methods `dual` and `inner`, `angles` is the number of directions in which the region is
+    bounded.
+    """
 
 
 class Overlay(Section):
-    """A curve on the boundary figure: a column for each axis, or half-planes `a,b,c`."""
+    """A curve of your own, to be drawn on the boundary figure.
+
+    Its [file](#overlay-files) has a column for each axis, or the columns `a,b,c` of half-planes.
+    """
 
     file: str
     """The path of the file, relative to the config."""
@@ -303,7 +330,10 @@ class Refine(Section):
 
 
 class Precision(Section):
-    """Overrides of the precision that dispboot derives from the truncation. Both are checked."""
+    """Set the precision of the integrals, which dispboot otherwise derives from the truncation.
+
+    It checks that your values suffice.
+    """
 
     bits: Annotated[Whole, Field(ge=1, le=900)] | None = None
     """The number of binary places in the table of integrals, up to 900."""
@@ -312,16 +342,19 @@ class Precision(Section):
 
 
 class AnalysisEntry(Section):
-    """The settings of the [analyses](analyses.md) that `analyse` asks for."""
+    """The settings of the [analyses](analyses.md) that `analyse` asks for.
+
+    The [Regge fit](analyses.md#fits) finds the exponent α(t) with which M(s, t) grows in s.
+    """
 
     points: Listed[Exact] = []
-    """The boundary point nearest to each of these angles theta is analysed too."""
+    """Values of the angle `theta`. The boundary point nearest to each is analysed too."""
     fit_s: Pair = [Fraction(str(s)) for s in AnalysisSettings.fit_s]
     """The range of the modulus of s on which α(t) is fitted."""
     fit_angles: Annotated[Whole, Field(ge=1, le=63)] = AnalysisSettings.fit_angles
     """The number n of rays over which α(t) is averaged. They have arg s = kπ / (n + 1)."""
     line_t: Pair = [Fraction(str(t)) for t in AnalysisSettings.line_t]
-    """The range of t on which the trajectory's line is fitted."""
+    """The range of t on which a straight line is fitted to α(t)."""
     t: Distinct[Exact] | None = None
     """The values of t at which the amplitude is drawn. Default: a few nodes."""
     spins: Distinct[Degree] | None = None
@@ -329,33 +362,38 @@ class AnalysisEntry(Section):
 
 
 class StudyEntry(Section):
-    """One study. Its results go to a folder of its name."""
+    """A study states one question. Its results go to a folder of its name.
+
+    Most studies need only `bounds` or `boundary`, and `particles` if there are bound states.
+    """
 
     method: Annotated[Literal[tuple(PROBLEM_TYPES)], Keyword] = "dispersion"  # type: ignore[valid-type]
     """The method that gives the study's values.
 
-    `dispersion` is the paper's, `rho` is a [crossing-symmetric ansatz](analyses.md#the-rho-method)
-    without a dispersion relation, `dual` gives [outer bounds](dual.md), and `inner` gives
-    [inner bounds](inner.md). With flavours the default is `inner`, with an outer bound beside it.
+    `method: dispersion` gives the paper's estimates. `rho` gives estimates from a
+    [crossing-symmetric ansatz](analyses.md#the-rho-method) without a dispersion relation. `dual`
+    gives [outer bounds](dual.md), and `inner` gives [inner bounds](inner.md). With flavours the
+    default is `inner`, with an outer bound beside it.
     """
     flavours: Several[Annotated[Whole, Field(ge=1, le=1000)]] = [1]
     """The number N of scalars in [a vector of O(N)](flavours.md), up to 1,000. Pions have 3."""
     truncation: dict[str, Truncation] | None = None
-    """A truncation, a list of them, or a mapping from names to them.
+    """One set of sizes, a list of such sets, or a mapping from names to them.
 
-    Without it, the methods `dispersion` and `inner` climb a [ladder](ladder.md) of sizes, and
-    `dual` takes its defaults.
+    Without `truncation`, the methods `dispersion` and `inner` climb a [ladder](ladder.md) of sizes,
+    and the method `dual` takes its defaults.
     """
     accuracy: Share | None = None
-    """Without a truncation: the error at which the ladder stops, over the value. Default: 1%."""
+    """The relative error at which a [ladder](ladder.md) stops. Default: 1%."""
     budget: Duration | None = None
-    """Without a truncation: the most processor time that the ladder may take.
+    """The most processor time that a ladder may take.
 
-    The [default](ladder.md#the-budget) grows with the number of goals and cases.
+    `accuracy` and `budget` are only for a study without a truncation. The
+    [default budget](ladder.md#the-budget) grows with the number of goals and cases.
     """
     dispersion: Dispersion = Dispersion()
     particles: dict[ParticleName, ParticleEntry] = {}
-    """The bound states, by name. The coupling of NAME is the observable g_NAME."""
+    """The bound states, by name. The coupling of NAME is the observable `g_NAME`."""
     fix: dict[str, Annotated[Held, _shorthand("value", Held | Several[Exact])]] = {}
     """Observables or [combinations](#linear-combinations) that are held at a value, or limited."""
     cutoff: Listed[Annotated[CutoffEntry, BeforeValidator(_cutoff)]] = []
@@ -363,12 +401,12 @@ class StudyEntry(Section):
     resonances: dict[ParticleName, ResonanceEntry] = {}
     """The resonances that the amplitude must have, by name."""
     phase_shifts: Annotated[PhaseShifts, _shorthand("file", PhaseShifts | str)] | None = None
-    """Measured phase shifts, which the waves must keep to."""
+    """Measured phase shifts, which the waves must match within their errors."""
     bounds: Listed[str] = []
     """The goals, such as `min g_H` or `max g0 + 8 g2`.
 
-    The [observables](questions.md#observables) are Taylor coefficients, couplings, M at a point,
-    scattering lengths and partial waves.
+    A goal in `bounds` can name any [observable](questions.md#observables): a Taylor coefficient, a
+    coupling, M at a point, a scattering length or a partial wave.
     """
     boundary: Boundary | None = None
     dual: Annotated[Dual | None, BeforeValidator(_switch, json_schema_input_type=Dual | bool)] = (
@@ -380,11 +418,11 @@ class StudyEntry(Section):
     certify: Annotated[bool, BeforeValidator(_yes_or_no)] = False
     """Prove each outer bound, and write its [certificate](certificates.md)."""
     overlay: Listed[Annotated[Overlay, _shorthand("file", Overlay | str)]] = []
-    """Curves for the boundary figure. A file name may stand alone."""
+    """Curves for the boundary figure. Each may be just the name of its file."""
     solver: Annotated[Literal["embedded", "sdpb"], Keyword] = "embedded"
     """The solver of the conic programs: dispboot's own, or SDPB."""
     refine: Annotated[Refine, _shorthand("tolerance", Refine | Exact)] | None = None
-    """Add energies where a bound breaks unitarity, and solve again. A tolerance may stand alone."""
+    """[Refine](audit.md#refinement) the grid of each bound. A number alone is the tolerance."""
     precision: Precision = Precision()
     analyse: Listed[Annotated[Analysis, Keyword]] = []
     """The analyses to make of the amplitudes at the bounds and at `analysis.points`."""
@@ -392,7 +430,11 @@ class StudyEntry(Section):
     compare: Listed[StudyName] = []
     """Other studies whose boundaries, scans and amplitudes join this study's figures."""
     steps: dict[str, list[dict[str, Exact]]] = {}
-    """The sizes that a ladder took, as its config.yaml records them. Exactly these are taken."""
+    """The sizes that a ladder took.
+
+    dispboot writes `steps` into the `config.yaml` of a study's results. If you run that file, it
+    takes exactly these sizes again.
+    """
 
     @field_serializer("dual", "inner", mode="wrap")
     def _off_as_false(self, side: Section | None, usual: Any) -> Any:
@@ -418,14 +460,15 @@ class StudyEntry(Section):
 
 
 class Tables(Section):
-    """Where and how the tables are computed. None of this changes a number."""
+    """Where and how the tables of dispersive integrals are computed. This changes no number."""
 
     folder: str | None = None
     """A folder that campaigns share, relative to the config. Default: within the results."""
     shards: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     """The number of jobs, or shards, that compute each table.
 
-    Default: one for every 50 million integrals, and at least two from 10 million on.
+    By default there is one shard for every 50 million integrals, and there are at least two from 10
+    million integrals on.
     """
     ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
     """The number of MPI ranks of each shard. Default: 1 locally, and by its size on a cluster."""
@@ -439,11 +482,15 @@ class Sdpb(Section):
     precision: Annotated[Whole, Field(ge=128, le=4096)] | None = None
     """SDPB's working precision in bits. Default: above the table's, and at least 192."""
     max_iterations: Annotated[Whole, Field(ge=1, le=100_000)] = 500
-    """A solve that needs more iterations is `stalled`. It resumes if you raise the limit."""
+    """The most iterations that a solve may take.
+
+    A solve that needs more than `max_iterations` ends as `stalled`. It resumes if you raise the
+    limit.
+    """
     ranks: Annotated[Whole, Field(ge=1, le=1024)] | None = None
     """The number of cores for each solve, all on one node. Default: by its size, up to 16."""
     checkpoint_seconds: Annotated[Whole, Field(ge=0, le=86_400)] = 600
-    """The time between checkpoints."""
+    """The time between SDPB's checkpoints, in seconds."""
 
 
 class Config(Section):
