@@ -39,6 +39,15 @@ def area(polygon):
     return (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
 
+def test_an_inner_polygon_aims_at_the_end_of_the_side_where_a_coupling_vanishes():
+    """The corner (0, 0.2) adds only a sliver in g**2 to this region, which is a quadrilateral."""
+    corners = np.array([(0, 0), (0.3, 0), (1, 1), (0, 0.2)])
+    found = [((1, 0), (1, 1)), ((-1, 0), (0, 0)), ((0, 1), (1, 1)), ((-0.7, 0.7), (0.01, 0.208))]
+    tangents = [Tangent(*map(np.array, own)) for own in [*found, ((0, -1), (0.3, 0))]]
+    reached = [(corners @ next_directions(tangents, 1, axes)[0]).argmax() for axes in ([], [0])]
+    assert reached[0] != 3 == reached[1]
+
+
 @pytest.mark.parametrize("angles", [4, 5, 14, 48, 2000])
 def test_the_rounds_add_up(angles):
     assert 4 + sum(later_round_sizes(angles)) == angles

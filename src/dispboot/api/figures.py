@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from dispboot.config.study import Study
 from dispboot.figures import studies
-from dispboot.figures.analyses import analysis_of
+from dispboot.figures.analyses import Wording, analysis_of
 from dispboot.figures.style import own_settings
 from dispboot.solving.record import Record
 
@@ -21,13 +21,16 @@ class Figures(Mapping[str, Figure]):
         shown: Sequence[Study],
         tables: Mapping[str, Mapping[str, pd.DataFrame]],
         analysed: Mapping[str, Record],
+        wording: Wording,
     ) -> None:
         """Keep what the figures with these `names` are drawn from.
 
         `shown` is the study, followed by those that it is compared with. `tables` are by the name
-        of a study and then the stem of a file. `analysed` are the analysed solutions, by label.
+        of a study and then the stem of a file. `analysed` are the analysed solutions, by label,
+        and `wording` is what their figures say of them.
         """
         self._names, self._shown, self._tables, self._analysed = names, shown, tables, analysed
+        self._wording = wording
         self._drawn: dict[str, Figure] = {}
 
     def __getitem__(self, name: str) -> Figure:
@@ -65,7 +68,7 @@ class Figures(Mapping[str, Figure]):
         if name == "convergence":
             return {name: studies.convergence_figure(study, self._table(study, "bounds"))}
         kind = "regge" if name == "resonances" else name
-        made = analysis_of(self._analysed, kind, study.analysis_settings)
+        made = analysis_of(self._analysed, kind, study.analysis_settings, self._wording)
         return {own: drawing() for own, (_, drawing) in made.items()}
 
     def _table(self, study: Study, stem: str) -> pd.DataFrame:

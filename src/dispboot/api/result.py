@@ -18,7 +18,7 @@ from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.questions import Vocabulary
 from dispboot.errors import DispbootError, Refusal
-from dispboot.figures.studies import analysed_solutions
+from dispboot.figures.studies import analysed_solutions, analysis_wording
 from dispboot.methods.problem import Side
 from dispboot.report.summary import summary_of
 from dispboot.solving.record import read_record
@@ -50,7 +50,8 @@ class Result:
         analysed = analysed_solutions(compared, campaign.out)
         records = {label: read(path) for label, path in analysed.items()}
         stems = [file.stem for file in _summaries(campaign, name, ".png")]
-        self._figures = Figures(stems, shown, tables, records)
+        wording = analysis_wording(compared, campaign.out)
+        self._figures = Figures(stems, shown, tables, records, wording)
         self._summary = summary_of(study, _summaries(campaign, name, ".csv"))
 
     def __repr__(self) -> str:

@@ -132,6 +132,10 @@ class InnerPlan(_PolygonPlan):
     def _boundary(self, axes: Axes, angles: int) -> Sequence[Asked]:
         return self._polygon(axes, angles, _INNER_WORK)
 
+    def _aiming(self, share: Share) -> list[Any]:
+        # Only a coupling's axis makes these directions differ from those of an outer polygon.
+        return [identity("sweep")] if any(axis.is_squared for axis in share.axes) else []
+
     def _identity(self, settings: list[Any], what: list[Any]) -> str:
         held, _solver = settings
         return identity("reach", self._problem.to_json(), held, *what)

@@ -1,6 +1,7 @@
 """The analyses of a study's amplitudes, each as a table and a figure (docs/analyses.md)."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from dispboot.figures import trajectories
 from dispboot.figures.comparison import notice
 from dispboot.figures.measured import wave_of
 from dispboot.figures.saving import save
+from dispboot.figures.titles import titled
 from dispboot.figures.waves import in_order
 from dispboot.physics.bands import Band
 from dispboot.solving.record import Record, read_record
@@ -52,28 +54,49 @@ _Drawing = Callable[[], Figure]
 _Results = dict[str, tuple[pd.DataFrame, _Drawing]]
 
 
+@dataclass(frozen=True)
+class Wording:
+    """What a figure says in the place of a solution's label, by that label, and its title."""
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    title: Sequence[str] = ()
+
+
 def write_analysis(
-    solutions: Mapping[str, Path], kind: str, settings: AnalysisSettings, folder: Path
+    solutions: Mapping[str, Path],
+    kind: str,
+    settings: AnalysisSettings,
+    folder: Path,
+    wording: Wording | None = None,
 ) -> None:
     """Write `kind`.csv, .pdf and .png for those of the solutions that are optimal.
 
     `solutions` are their files, by label. The kind "regge" also writes the files of "resonances".
     """
     records = {label: read_record(path) for label, path in solutions.items()}
-    for name, (frame, drawing) in analysis_of(records, kind, settings).items():
+    for name, (frame, drawing) in analysis_of(records, kind, settings, wording).items():
         write_csv(folder / f"{name}.csv", frame)
         save(drawing, folder / name)
 
 
-def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSettings) -> _Results:
+def analysis_of(
+    records: Mapping[str, Record],
+    kind: str,
+    settings: AnalysisSettings,
+    wording: Wording | None = None,
+) -> _Results:
     """Return the tables of one kind of analysis, and the functions that draw their figures.
 
-    `records` are the solutions, by label. A figure marks the label of each solution that the audit
+    `records` are the solutions, by label. A figure marks the name of each solution that the audit
     flagged, while a table keeps the plain labels and has the flags in its last column.
     """
     audits = {label: record.audit.get("audit", "") for label, record in records.items()}
     doubted = {label: audit for label, audit in audits.items() if flags_in(audit)}
-    labels = {f"{label} {MARK}" if label in doubted else label: label for label in records}
+    words, labels = wording or Wording(), {}
+    for label in records:
+        shown = words.names.get(label, label) + f" {MARK}" * (label in doubted)
+        # Two points may have the same rounded coordinates, and their labels then tell them apart.
+        labels[f"{shown} ({label})" if shown in labels else shown] = label
     optimal = {marked: records[own] for marked, own in labels.items() if records[own].optimal}
     results = getattr(_Analyses(optimal, settings), kind)() if optimal else _nothing(kind)
     flavours = {record.problem.theory.flavours for record in optimal.values()}
@@ -84,7 +107,7 @@ def analysis_of(records: Mapping[str, Record], kind: str, settings: AnalysisSett
             notes.append(f"{MARK} {flags_note(doubted.values())}")
         if notes:
             figure.suptitle("\n".join(filter(None, [figure.get_suptitle(), *notes])), fontsize=9)
-        return figure
+        return titled(figure, words.title)
 
     for name, (frame, drawing) in results.items():
         goals = frame["goal"].astype(object).map(labels)

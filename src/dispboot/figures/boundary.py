@@ -10,15 +10,13 @@ from matplotlib.figure import Figure
 
 from dispboot.figures import flagged, inner, outer, outer_region
 from dispboot.figures.labels import quantity_symbol
-from dispboot.figures.outer_region import Outline, as_solved, bent_sides, failure, sides_where
+from dispboot.figures.outer_region import Outline, bent_sides, failure, sides_where
+from dispboot.figures.outline import corners_of
 from dispboot.figures.style import COLOURS, LEGEND_BELOW, MOST_FILLED, new_figure, plain
 from dispboot.physics import published
 from dispboot.physics.goals import Axes, names_of
 from dispboot.physics.observables import G0
 from dispboot.tables.marks import flags_note, is_flagged
-
-# A bent side of an estimate is drawn through the points at these shares of its length.
-_STEPS = np.linspace(0, 1, 16)
 
 
 def boundary_figure(
@@ -135,7 +133,8 @@ def _region(
         return None
     colour = style["color"]
     points, doubted = solved[names_of(axes)].to_numpy(float), is_flagged(solved)
-    sides, weak = _sides(solved, axes, with_origin)
+    corners, is_weak = corners_of(solved, axes, with_origin)
+    sides, weak = bent_sides(corners, axes), is_weak | np.roll(is_weak, -1)
     counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
     label += "".join(f", {n} of {len(rows)} points {what}" for what, n in counts.items() if n)
     if filled and not doubted.any():
@@ -146,25 +145,6 @@ def _region(
         panel.plot(*sides_where(sides, weak), color=colour, **flagged.LINE)
         panel.plot(*points[doubted].T, color=colour, **flagged.POINT)
     return Outline(sides.reshape(-1, 2), not doubted.any())
-
-
-def _sides(solved: pd.DataFrame, axes: Axes, with_origin: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Return the `bent_sides` through an estimate's points, and which end at a flagged point.
-
-    The points may cut off a sliver at the origin that is tiny in g**2 but looks large in |g|. The
-    free theory is at the origin, so `with_origin` the sides are those of the convex hull of the
-    points and the origin.
-    """
-    corners, doubted = as_solved(solved, axes), is_flagged(solved)
-    if with_origin and any(axis.is_squared for axis in axes) and len(corners) > 3:
-        from scipy.spatial import ConvexHull  # It is slow to load, and seldom needed.
-
-        corners = np.vstack([corners, (0, 0)])
-        # The option QJ perturbs the points slightly, so that Qhull accepts them even if all are in
-        # line.
-        hull = ConvexHull(corners, qhull_options="QJ").vertices
-        corners, doubted = corners[hull], np.append(doubted, False)[hull]
-    return bent_sides(corners, axes, _STEPS), doubted | np.roll(doubted, -1)
 
 
 def _clipped(panel: Any, half_planes: np.ndarray) -> np.ndarray:

@@ -29,8 +29,6 @@ UNLISTED = "_reached"
 # A figure's table has these columns. The first is true where `value` is itself an inner bound. The
 # second is true where nothing is held, so that the free theory, whose values are 0, is reached too.
 IS_INNER, IS_UNHELD = "is_inner", "is_unheld"
-# A bent side is drawn through the points at these shares of its length.
-_STEPS = np.linspace(0, 1, 32)
 
 
 def is_inner(rows: pd.DataFrame) -> np.ndarray:
@@ -99,7 +97,7 @@ def draw_polygons(
             notes.append(f"no {NAME}: {label} ({failure(rows) or 'it crosses its outer bound'})")
             continue
         points = [*map(tuple, as_solved(found, axes).tolist()), *[(0.0, 0.0)] * with_origin]
-        ring = bent_sides(np.array(convex_hull(points)), axes, _STEPS).reshape(-1, 2)
+        ring = bent_sides(np.array(convex_hull(points)), axes).reshape(-1, 2)
         outlines[label] = Outline(ring, is_sound=True)
         shared.setdefault(ring.tobytes(), []).append(label)
     for labels in shared.values():

@@ -11,7 +11,7 @@ from dispboot.tables.headings import SIZE_SYMBOLS
 
 _SYMBOLS = SIZE_SYMBOLS | {
     "order": "subtraction order $2r$",
-    "t_window": r"$t_\mathrm{max}$",
+    "t_window": r"$t_\mathrm{window}$",
     "cutoff_s": r"cutoff $s$",
     "cutoff_absorption": r"cap on $\beta\,\mathrm{Im}\,a_\ell$",
 }

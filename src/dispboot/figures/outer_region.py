@@ -64,7 +64,7 @@ def draw_polygons(
             continue
         if failed := len(rows) - len(corners):
             name += f", {failed} of its directions not solved"
-        sides = bent_sides(as_solved(corners, axes), axes, _STEPS)
+        sides = bent_sides(as_solved(corners, axes), axes)
         loose |= _draw(panel, corners, sides, name, colour)
         if inner := [line for label in labels if (line := outlines.get(label)) is not None]:
             nearest = max(inner, key=lambda line: (line.is_sound, abs(signed_area(line.ring))))
@@ -109,15 +109,15 @@ def as_solved(rows: pd.DataFrame, axes: Axes) -> np.ndarray:
     return np.column_stack([axis.as_solved(rows[axis.name].to_numpy(float)) for axis in axes])
 
 
-def bent_sides(corners: np.ndarray, axes: Axes, steps: np.ndarray) -> np.ndarray:
+def bent_sides(corners: np.ndarray, axes: Axes) -> np.ndarray:
     """Return points along the sides of a closed polygon, as [side, step, axis].
 
     `corners` are [corner, axis] with couplings squared, and side i starts at corner i. A side is
-    straight in g**2, so it bends in the |g| that is returned. It is sampled at the shares `steps`
-    of its length, or only at its ends if neither axis is a coupling.
+    straight in g**2, so it bends in the |g| that is returned. If neither axis is a coupling,
+    a side has only its two ends.
     """
     squared = np.array([axis.is_squared for axis in axes])
-    shares = steps[:, None] if squared.any() else np.array([[0], [1]])
+    shares = _STEPS[:, None] if squared.any() else np.array([[0], [1]])
     sides = corners[:, None] * (1 - shares) + np.roll(corners, -1, axis=0)[:, None] * shares
     return np.where(squared, np.sqrt(np.abs(sides)), sides)
 

@@ -1,7 +1,8 @@
 """Draw the steps of a ladder, from the rows of its convergence.csv.
 
 Each goal has a panel of its moves from step to step, against the accuracy at which the ladder may
-stop. A goal with one case also has a panel of its values, with its answer and error as a band.
+stop. A goal with one case also has a panel of its values, with its answer and error as a band. A
+goal without any number, such as an unbounded one, has a note in the place of its panels.
 """
 
 from itertools import cycle
@@ -15,9 +16,10 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from dispboot.audit import flags
 from dispboot.figures import flagged, inner, outer
-from dispboot.figures.comparison import key
+from dispboot.figures.comparison import key, notice
 from dispboot.figures.labels import describe, goal_symbol, symbol
 from dispboot.figures.style import COLOURS, LEGEND_BELOW, new_figure
+from dispboot.figures.titles import titled
 from dispboot.ladder.kinds import BOUNDARY
 from dispboot.physics.goals import Goal
 from dispboot.tables.marks import is_flagged
@@ -47,6 +49,11 @@ def steps_figure(
     cases = list(dict.fromkeys(steps["case"]))
     colours = dict(zip(cases, cycle(COLOURS), strict=False))
     questions = dict(list(steps.groupby("goal", sort=False)))
+    empty = [name for name, rows in questions.items() if name != BOUNDARY and _has_no_number(rows)]
+    notes = [_why_empty(name, bounds[bounds["goal"] == name]) for name in empty]
+    questions = {name: rows for name, rows in questions.items() if name not in empty}
+    if not questions:
+        return titled(notice("No step has a value to draw."), notes)
     with_values = [name for name in questions if name != BOUNDARY and len(cases) == 1]
     count = len(questions) + len(with_values)
     columns = min(count, _MOST_COLUMNS)
@@ -78,7 +85,15 @@ def steps_figure(
         fontsize=8,
         **LEGEND_BELOW,
     )
-    return figure
+    return titled(figure, notes)
+
+
+def _has_no_number(rows: pd.DataFrame) -> bool:
+    return bool(rows.filter(["value", "dual", "inner"]).isna().all(axis=None))
+
+
+def _why_empty(goal: str, answers: pd.DataFrame) -> str:
+    return f"{goal} is not drawn: its status is {' or '.join(dict.fromkeys(answers['status']))}."
 
 
 def _draw_values(panel: Any, rows: pd.DataFrame, answer: pd.Series) -> None:
@@ -95,8 +110,6 @@ def _draw_values(panel: Any, rows: pd.DataFrame, answer: pd.Series) -> None:
         panel.axhspan(answer["value"] - answer["error"], answer["value"] + answer["error"], **_BAND)
     if answer["status"] != "optimal":
         panel.set_title(f"the answer is {answer['status']}", fontsize=8, loc="right")
-    if rows.filter(["value", "dual", "inner"]).isna().all(axis=None):
-        panel.set_yticks([])
     sizes = [size for size in _SIZE_NAMES if size in rows]
     texts = (("–" if pd.isna(n) else f"{n:g}" for n in own) for own in rows[sizes].to_numpy())
     panel.set_xticks(x, ["\n".join(own) for own in texts])

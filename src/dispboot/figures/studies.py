@@ -5,7 +5,7 @@ others.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -14,9 +14,11 @@ from matplotlib.figure import Figure
 
 from dispboot.config.study import Study
 from dispboot.figures import boundary, inner, outer_trends, steps, trends
+from dispboot.figures.analyses import Wording
 from dispboot.figures.labels import describe
 from dispboot.figures.saving import save
 from dispboot.figures.style import plain
+from dispboot.figures.titles import held_lines, titled
 from dispboot.ladder.climb import Climb, Decision
 from dispboot.ladder.tables import write_steps
 from dispboot.methods.problem import Side
@@ -62,7 +64,8 @@ def region_figure(alike: Sequence[Study], table: Tables) -> Figure:
     almond = set(study.axes) == {G0, G2} and not study.has_conditions and not study.entry.particles
     unfixed = not any(shown.has_conditions for shown in alike)
     regions, bounds = drawn[Side.ESTIMATE], (drawn[Side.OUTER], drawn[Side.INNER])
-    return boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, *bounds)
+    figure = boundary.boundary_figure(study.axes, regions, curves, almond, unfixed, *bounds)
+    return titled(figure, held_lines(alike))
 
 
 def save_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
@@ -72,7 +75,8 @@ def save_convergence(study: Study, bounds_file: Path, stem: Path) -> None:
 
 
 def convergence_figure(study: Study, bounds: pd.DataFrame) -> Figure:
-    return trends.convergence_figure(_marked(study, bounds), study.varied)
+    figure = trends.convergence_figure(_marked(study, bounds), study.varied)
+    return titled(figure, held_lines([study]))
 
 
 def save_steps(climb: Climb, last: Decision, stem: Path) -> None:
@@ -85,7 +89,8 @@ def save_steps(climb: Climb, last: Decision, stem: Path) -> None:
 def ladder_figure(study: Study, taken: pd.DataFrame, bounds: pd.DataFrame | None) -> Figure:
     assert study.ladder
     answers = pd.DataFrame() if bounds is None else bounds
-    return steps.steps_figure(taken, answers, study.varied, study.ladder.accuracy)
+    figure = steps.steps_figure(taken, answers, study.varied, study.ladder.accuracy)
+    return titled(figure, held_lines([study]))
 
 
 def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
@@ -93,7 +98,8 @@ def scan_figure(shown: Sequence[Study], table: Tables) -> Figure:
     study = shown[0]
     bounds = pd.concat(_marked(s, table(s, "bounds")).assign(method=_kind(s)) for s in shown)
     bounds = bounds.dropna(subset=study.scanned)
-    return trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
+    figure = trends.scan_figure(bounds, study.scanned, ["method", *study.cases[0].setting])
+    return titled(figure, held_lines(shown))
 
 
 def _kind(study: Study) -> str:
@@ -116,19 +122,27 @@ def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
 
 
 def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
-    """Return the files of the solutions that are analysed, by their labels in the figures."""
-    solutions = {}
+    """Return the files of the solutions that are analysed, by their labels in the tables."""
+    return {label: file for label, _, file in _all_analysed(shown, out)}
+
+
+def analysis_wording(shown: Sequence[Study], out: Path) -> Wording:
+    """Return what the figures of the analyses say of the `analysed_solutions`."""
+    return Wording({label: name for label, name, _ in _all_analysed(shown, out)}, held_lines(shown))
+
+
+def _all_analysed(shown: Sequence[Study], out: Path) -> Iterator[tuple[str, str, Path]]:
+    """Yield the label, the name in a legend and the file of each solution that is analysed."""
     for study in shown:
-        for label, row in _analysed(study, out):
+        for label, name, row in _analysed(study, out):
             notes = [study.name] if study is not shown[0] else []
             notes += filter(None, [study.label(row["name"], row["case"])])
             suffix = f" ({', '.join(notes)})" if notes else ""
-            solutions[label + suffix] = out / study.name / row["solution"]
-    return solutions
+            yield label + suffix, name + suffix, out / study.name / row["solution"]
 
 
-def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
-    """Return the label and the row of each solution of a study that is analysed.
+def _analysed(study: Study, out: Path) -> list[tuple[str, str, pd.Series]]:
+    """Return the label, the name in a legend and the row of each analysed solution of a study.
 
     These are the optimal bounds and, in each case, the boundary point nearest to each chosen angle.
     An inner bound beside an estimate adds its own amplitudes.
@@ -137,10 +151,10 @@ def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
     if study.goals:
         for _, row in read_table(folder / "bounds.csv").iterrows():
             if row["status"] == "optimal":
-                chosen.append((row["goal"], row))
+                chosen.append((row["goal"], row["goal"], row))
             if study.has_inner_beside and row["inner_status"] == "optimal":
                 own = pd.Series({**row, "solution": row["inner_solution"]})
-                chosen.append((f"{row['goal']}, inner", own))
+                chosen.append((f"{row['goal']}, inner", f"{row['goal']}, inner", own))
     tables = {"boundary": ""} | (
         {_POLYGONS[Side.INNER]: ", inner"} if study.has_inner_beside else {}
     )
@@ -151,5 +165,6 @@ def _analysed(study: Study, out: Path) -> list[tuple[str, pd.Series]]:
         ):
             away = ((rows["theta"] - float(angle) + math.pi) % math.tau - math.pi).abs()
             row = rows.loc[away.idxmin()]
-            chosen.append((f"theta {row['theta']:.4f}{side}", row))
+            place = ", ".join(f"{axis} = {row[axis.name]:.4g}" for axis in study.axes or ())
+            chosen.append((f"theta {row['theta']:.4f}{side}", place + side, row))
     return chosen

@@ -12,6 +12,9 @@ normals of the parabola that touches both tangents (`arcs`):
     (1 - u) a n + u b m,    at evenly spaced u between 0 and 1.
 
 All this is done in units of the region's width and height, so the axes' own units do not matter.
+
+A coupling's axis cuts the region off in a straight side at g**2 = 0. An inner polygon that missed
+an end of that side would have a dent in |g|, so it first aims at those ends.
 """
 
 import math
@@ -41,6 +44,11 @@ _NEGLIGIBLE = 1e-9
 # times n x m. Inexact points could otherwise give a leg of zero or less, and a new direction would
 # repeat its neighbour. Both values are empirical.
 _LEG_RATIO, _LEAST_LEG = 50, 1e-3
+# A point lies on a coupling's axis if its g**2 is below this share of the range: 1% in |g|.
+ON_THE_AXIS = 1e-4
+# The direction to an end of a straight side is that side's normal, plus this much of the next one.
+# Any tilt that is less than the angle of that corner finds it.
+_TILT = 0.1
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,7 @@ def share_questions(
     conditions: Conditions,
     earlier: Sequence[tuple[str, Question, Mapping[Observable, float]]],
     folder: Path,
+    is_inner: bool = False,
 ) -> dict[Path, Question]:
     """Return the question for each file of a share, or none if no region was found so far.
 
@@ -81,15 +90,21 @@ def share_questions(
         normal = np.array([question.maximise[axis] for axis in share.axes])
         point = np.array([axis.value_in(values) for axis in share.axes])
         tangents.append(Tangent(normal, point if status == Status.OPTIMAL else None))
-    normals = next_directions(tangents, share.indices.stop)
+    couplings = [i for i, axis in enumerate(share.axes) if is_inner and axis.is_squared]
+    normals = next_directions(tangents, share.indices.stop, couplings)
     return {
         path: conditions.asking(dict(zip(share.axes, normals[index].tolist(), strict=True)))
         for index, path in share.files(folder).items()
     }
 
 
-def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]:
-    """Return `count` new normals, each of length 1 in units of the region's width and height."""
+def next_directions(
+    tangents: Sequence[Tangent], count: int, couplings: Sequence[int] = ()
+) -> list[np.ndarray]:
+    """Return `count` new normals, each of length 1 in units of the region's width and height.
+
+    The first of them aim at any missing ends of the straight sides of the axes `couplings`.
+    """
     points = np.array([tangent.point for tangent in tangents if tangent.point is not None])
     spans, sizes = np.ptp(points, axis=0), np.abs(points).max(axis=0)
     scale = np.where(spans > _NEGLIGIBLE * sizes, spans, np.where(sizes > 0, sizes, 1.0))
@@ -98,14 +113,27 @@ def next_directions(tangents: Sequence[Tangent], count: int) -> list[np.ndarray]
         for t in tangents
     ]
     scaled.sort(key=lambda tangent: math.atan2(tangent.normal[1], tangent.normal[0]))
-    pairs = zip(scaled, scaled[1:] + scaled[:1], strict=True)
+    pairs = list(zip(scaled, scaled[1:] + scaled[:1], strict=True))
+    ends = [
+        unit_vector(flat.normal + _TILT * other.normal) / scale
+        for pair in pairs
+        for flat, other in (pair, pair[::-1])
+        if any(_leaves_the_axis(flat, other, axis) for axis in couplings)
+    ][:count]
     corners = [(start.normal, end.normal, *_legs(start, end)) for start, end in pairs]
     areas = [a * b * cross(n, m) / 2 for n, m, a, b in corners]
-    return [
+    return ends + [
         unit_vector((1 - u) * a * n + u * b * m) / scale
-        for (n, m, a, b), share in zip(corners, allotted(areas, count), strict=True)
+        for (n, m, a, b), share in zip(corners, allotted(areas, count - len(ends)), strict=True)
         for u in np.arange(1, share + 1) / (share + 1)
     ]
+
+
+def _leaves_the_axis(flat: Tangent, other: Tangent, axis: int) -> bool:
+    """Tell whether `flat` is the side on which this axis vanishes, and `other` touches off it."""
+    if flat.point is None or other.point is None or abs(flat.normal[1 - axis]) > _NEGLIGIBLE:
+        return False
+    return bool(flat.point[axis] <= ON_THE_AXIS < other.point[axis])
 
 
 def _legs(start: Tangent, end: Tangent) -> tuple[float, float]:

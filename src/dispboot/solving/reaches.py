@@ -45,7 +45,7 @@ def reach(
     else:
         records = map(read_record, solution_files(earlier))
         found = [(own.solution.status, own.question, own.values) for own in records]
-        questions = share_questions(asked, conditions, found, output)
+        questions = share_questions(asked, conditions, found, output, is_inner=True)
         paths, label, gap = list(asked.files(output).values()), "boundary", _POINT_GAP
     search = inner_of(problem).searcher()
     for path in paths:

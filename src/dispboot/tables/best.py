@@ -4,7 +4,7 @@ It is chosen among the rows of bounds.csv that differ only in their truncation. 
 that of the largest solved truncation, as in `verdicts`, and the best bound is the tightest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +38,17 @@ class Best:
     is_loose: bool = False  # It is an outer bound that holds, but is needlessly far out.
     is_unsettled: bool = False  # It is an estimate whose verdict is drifting or collapsing.
     has_slack: bool = False  # It is an end of an axis that the points of a sweep may have missed.
+    row: Row = field(default_factory=dict, compare=False)  # where the number or the status is from
+
+
+def grouped(study: Study, rows: Iterable[Row]) -> list[list[Row]]:
+    """Return the rows in groups that differ only in their truncation, goal by goal."""
+    by_goal: dict[str, dict[tuple[str, ...], list[Row]]] = {}
+    varied = study.varied
+    for row in rows:
+        setting = tuple(str(row[column]) for column in varied)
+        by_goal.setdefault(row["goal"], {}).setdefault(setting, []).append(row)
+    return [group for own in by_goal.values() for group in own.values()]
 
 
 def best_of(study: Study, side: Side, rows: Sequence[Row]) -> Best:
@@ -50,7 +61,8 @@ def best_of(study: Study, side: Side, rows: Sequence[Row]) -> Best:
     if not solved:
         status = rows[0].get("status" if is_own else f"{column}_status")
         # A polygon's table can be missing after a failed run, and its status stands for no number.
-        return Best(str(Status.FAILED if pd.isna(status) or status == Status.OPTIMAL else status))
+        status = Status.FAILED if pd.isna(status) or status == Status.OPTIMAL else status
+        return Best(str(status), row=rows[0])
     if side is Side.ESTIMATE:
         row = solved[0]
         return Best(
@@ -60,6 +72,7 @@ def best_of(study: Study, side: Side, rows: Sequence[Row]) -> Best:
             tuple(flags.flags_in(row["audit"])),
             is_unsettled=row.get("verdict", "") not in ("", "settled"),
             has_slack=row.get(HAS_SLACK, False),
+            row=row,
         )
     outwards = Goal.named(rows[0]["goal"]).sign * (1 if side is Side.INNER else -1)
     row = max(solved, key=lambda row: outwards * row[column])
@@ -73,6 +86,7 @@ def best_of(study: Study, side: Side, rows: Sequence[Row]) -> Best:
         tuple(flag for flag in raised if flag != flags.LOOSE_BOUND),
         rigour=row["rigour"] if is_outer else "",
         is_loose=is_outer and (flags.LOOSE_BOUND in raised or LOOSE_REASON in row["reason"]),
+        row=row,
     )
 
 

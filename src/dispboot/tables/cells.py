@@ -35,6 +35,27 @@ def rigour_note(words: Iterable[object]) -> str:
     return "; ".join(f"“{word}” means {text}" for word, text in RIGOUR.items() if word in used)
 
 
+def number_text(column: str, row: Mapping[str, Any]) -> str | None:
+    """Return the row's estimate, bound or gap in this column as text, or None for any other."""
+    if is_bound(column, row):
+        return bound_text(row, column)
+    if column == "value" and "goal" in row:
+        return estimate_text(row)
+    if column == "dual_gap":
+        return distance_text(float(row[column]), float(row["dual"]) - float(row["value"]))
+    return None
+
+
+def doubt_of(column: str, row: Mapping[str, Any]) -> str:
+    """Return `flagged`, `loose` or nothing, for the row's number in this column."""
+    audit = row.get("audit")
+    if column == "dual":
+        return doubt_of_dual(row)
+    if column == "inner":
+        return "flagged" * is_crossed(audit)
+    return "flagged" * (column == "value" and isinstance(audit, str) and any(flags.flags_in(audit)))
+
+
 def doubt_of_dual(row: Mapping[str, Any]) -> str:
     """Return `flagged`, `loose` or nothing, for the outer bound beside an estimate."""
     word = "flagged" if is_crossed(row.get("audit")) else doubt_word([row.get("audit")])
@@ -107,6 +128,14 @@ def estimate_text(row: Mapping[str, Any]) -> str:
         return f"{Decimal(str(row['value'])).quantize(error) + 0:f} ± {error:f}"
     is_loose = flags.LOOSE_SOLVE in str(row.get("audit"))
     return value_text(Goal.named(row["goal"]).quantity, float(row["value"]), is_loose)
+
+
+def distance_text(gap: float, difference: float) -> str:
+    """Return how far a value lies inside an outer bound, from its relative gap and its difference.
+
+    A gap of 100% or more only says that the bound is near 0, so the difference is given instead.
+    """
+    return gap_text(gap) if gap < 1 else f"{abs(difference):.2g} (absolute)"
 
 
 def gap_text(gap: str | float) -> str:

@@ -14,7 +14,7 @@ from dispboot import storage
 from dispboot.config.study import Study
 from dispboot.methods.problem import Side
 from dispboot.physics.goals import Goal
-from dispboot.tables.best import Best, best_of
+from dispboot.tables.best import Best, best_of, grouped
 from dispboot.tables.csvfile import read_table
 from dispboot.tables.footnotes import Footnotes
 from dispboot.tables.headings import goal_tex, heading, number_tex
@@ -22,8 +22,9 @@ from dispboot.tables.latex import latex_text
 from dispboot.tables.ranges import range_rows
 from dispboot.tables.rows import Row
 
-_SIDES = (Side.INNER, Side.ESTIMATE, Side.OUTER)
-_POLYGONS = {"dual_boundary": Side.OUTER, "inner_boundary": Side.INNER}
+# A table has its sides in this order. The polygons beside a boundary have these stems of files.
+SIDES = (Side.INNER, Side.ESTIMATE, Side.OUTER)
+POLYGONS = {"dual_boundary": Side.OUTER, "inner_boundary": Side.INNER}
 # With more columns than this, the table gets smaller type to fit the text of LaTeX's `article`.
 _MOST_COLUMNS_IN_FULL_SIZE = 5
 # An order of subtraction is shown as a fraction, whose denominator is at most this.
@@ -37,30 +38,25 @@ def write_paper_table(study: Study, tables: Iterable[Path], output: Path) -> Non
         storage.write_text(output, paper_table(study, rows["bounds"]))
         return
     assert study.axes
-    sides = {_POLYGONS.get(stem, study.side): own for stem, own in rows.items()}
+    sides = {POLYGONS.get(stem, study.side): own for stem, own in rows.items()}
     storage.write_text(output, paper_table(study, range_rows(study.axes, study.side, sides)))
 
 
 def paper_table(study: Study, rows: Iterable[Row]) -> str:
     """Return the LaTeX of the table, from rows in the form of bounds.csv."""
-    by_goal: dict[str, dict[tuple[str, ...], list[Row]]] = {}
-    varied = study.varied
-    for row in rows:
-        setting = tuple(_setting(column, row[column]) for column in varied)
-        by_goal.setdefault(row["goal"], {}).setdefault(setting, []).append(row)
-    groups = [(goal, *group) for goal, own in by_goal.items() for group in own.items()]
-    sides = [side for side in _SIDES if side in study.sides]
-    columns = {side: [best_of(study, side, own) for _, _, own in groups] for side in sides}
+    groups, varied = grouped(study, rows), study.varied
+    sides = [side for side in SIDES if side in study.sides]
+    columns = {side: [best_of(study, side, own) for own in groups] for side in sides}
     notes = Footnotes(study, columns)
     header = ["", *map(heading, varied), *(side.value for side in sides)]
     is_crowded = len(header) > _MOST_COLUMNS_IN_FULL_SIZE
     body = [
         [
-            goal_tex(Goal.named(goal), is_crowded),
-            *setting,
+            goal_tex(Goal.named(first["goal"]), is_crowded),
+            *(_setting(column, first[column]) for column in varied),
             *(_cell(columns[s][i], s, notes) for s in sides),
         ]
-        for i, (goal, setting, _) in enumerate(groups)
+        for i, (first, *_) in enumerate(groups)
     ]
     comment = f"% The results of the dispboot study {latex_text(study.name)}. It needs no package."
     table = "\n".join(_tabular(header, body, notes.lines()))

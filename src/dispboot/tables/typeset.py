@@ -6,15 +6,7 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
-from dispboot.tables.cells import (
-    bound_text,
-    doubt_of_dual,
-    estimate_text,
-    gap_text,
-    is_bound,
-    is_crossed,
-    rigour_note,
-)
+from dispboot.tables.cells import doubt_of, gap_text, number_text, rigour_note
 from dispboot.tables.latex import latex_text
 from dispboot.tables.marks import MARK, flags_note, is_flagged
 from dispboot.tables.outer import LOOSE_REASON
@@ -32,11 +24,7 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
     A number has the digits that its solve supports, and a mark if it is flagged or loose.
     """
     columns, rows = _columns(frame), frame.astype(object).to_dict("records")
-    body = [[_cell(name, row) for name in columns] for row in rows]
-    for row, marked in zip(body, _marked(frame), strict=True):
-        if marked:
-            row[columns.index("value")] += MARK
-    return [columns, *body]
+    return [columns, *([_cell(name, row) for name in columns] for row in rows)]
 
 
 def markdown(frame: pd.DataFrame) -> str:
@@ -87,15 +75,10 @@ def _footnotes(frame: pd.DataFrame) -> list[str]:
 def _cell(column: str, row: dict[Any, Any]) -> str:
     if pd.isna(value := row[column]):
         return ""
-    if is_bound(column, row):
-        doubt = doubt_of_dual(row) if column == "dual" else ""
-        doubt = "flagged" if column == "inner" and is_crossed(row.get("audit")) else doubt
-        return bound_text(row, column) + _DOUBTS.get(doubt, "")
-    if column == "value" and "goal" in row:
-        return estimate_text(row)
-    if column in ("dual_gap", "move", "dual_move", "inner_move"):
+    if column in ("move", "dual_move", "inner_move"):
         return gap_text(value)
-    return f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
+    usual = f"{value:.{_DIGITS.get(column, 7)}g}" if isinstance(value, float) else str(value)
+    return (number_text(column, row) or usual) + _DOUBTS.get(doubt_of(column, row), "")
 
 
 def _latex_cell(text: str) -> str:
