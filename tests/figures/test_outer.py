@@ -11,7 +11,6 @@ from dispboot.figures.boundary import boundary_figure
 from dispboot.figures.trends import convergence_figure, scan_figure
 from dispboot.physics.goals import Goal
 from dispboot.physics.observables import G0, G2, Coupling
-from dispboot.report.page import report_html
 from dispboot.report.sentences import bounds_rows, flag_lines, sweep_lines
 from dispboot.tables.cells import bound_text
 from dispboot.tables.csvfile import write_csv
@@ -163,7 +162,7 @@ def test_tables_round_outwards_and_mark_a_loose_bound(tmp_path):
     assert latex(beside).isascii() and "no proof" in latex(beside)
 
 
-def test_the_report_names_outer_bounds_and_says_once_what_checked_means(tmp_path):
+def test_the_sentences_tell_an_outer_bound_from_an_estimate(tmp_path):
     tables = {
         "beside/bounds.csv": SCAN,
         "beside/boundary.csv": points(TAYLOR, [0.9, 0.5] * 2).assign(gap=0.02),
@@ -172,7 +171,6 @@ def test_the_report_names_outer_bounds_and_says_once_what_checked_means(tmp_path
     }
     for name, frame in tables.items():
         write_csv(tmp_path / name, frame)
-        (tmp_path / name).with_name("config.yaml").touch()
     estimate, polygon = sweep_lines(tmp_path / "beside/boundary.csv")
     assert "outer" not in estimate
     assert "checked; directions left out: 1 stalled (no progress); audit: loose bound" in polygon
@@ -181,7 +179,5 @@ def test_the_report_names_outer_bounds_and_says_once_what_checked_means(tmp_path
     assert sweep_lines(tmp_path / "alone/boundary.csv") == [
         "outer bound: no polygon; 8 stalled (no progress)"
     ]
-    page = report_html({n: list((tmp_path / n).iterdir()) for n in ("beside", "alone")}, tmp_path)
-    assert page.count("no proof") == page.count("Every value here is an outer bound") == 1
-    assert '<td class="short flagged">8 (loose)</td>' in page
-    assert all(f">{name}</th>" in page for name in ("dual", "dual gap", "dual status", "rigour"))
+    header, *body = bounds_rows(tmp_path / "beside/bounds.csv", ["dual", "dual_status", "rigour"])
+    assert header == ["dual", "dual status", "rigour"] and "8 (loose)" in [row[0] for row in body]

@@ -66,7 +66,9 @@ def test_a_row_is_certified_only_with_its_certificates_own_bound(tmp_path):
         ("-7.400001", "checked", "", f"not certified: {REGION}"),
         ("1.0", "checked", "", "not certified: its job did not finish; see the logs"),
     ]
-    page = report_html({"a": [(tmp_path / "table.csv").rename(tmp_path / "bounds.csv")]}, tmp_path)
+    files = {study.name: [(tmp_path / "table.csv").rename(tmp_path / "bounds.csv")]}
+    page = report_html([study], files, tmp_path)
+    assert (page.count(">proved</small>"), page.count(">not proved</small>")) == (1, 2)
     assert "“checked” means" in page and "“certified” means" in page and REGION in page
 
 

@@ -5,4 +5,4 @@ from dispboot.report.page import report_html
 from dispboot.storage import write_text
 
 with script(snakemake) as (input, output, params):
-    write_text(output, report_html(params.files, params.logs, params.overlays))
+    write_text(output, report_html(params.studies, params.files, params.logs))

@@ -172,6 +172,11 @@ def advice(audit: str) -> str:
     return "; ".join(dict.fromkeys(_EXPLANATIONS[flag].cure for flag in _to_mend(audit)))
 
 
+def meaning_of(flag: str) -> str:
+    """Return what a flag means, or "" if it is not known."""
+    return _EXPLANATIONS[flag].meaning if flag in _EXPLANATIONS else ""
+
+
 def explanations(audits: Iterable[str], on_a_ladder: bool = False) -> list[str]:
     """Return a line for each flag among these `audit` columns: what it means, and what helps."""
     audits = list(audits)

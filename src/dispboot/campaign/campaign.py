@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from dispboot.campaign import costs, stages
 from dispboot.campaign.climbing import Climbing, with_all_needs
@@ -143,7 +144,8 @@ class Campaign:
         files = {
             name: [f for job in shown if job.study == name for f in job.files] for name in overlays
         }
-        arguments = {"files": files, "logs": self.out / stages.LOGS, "overlays": overlays}
+        arguments: dict[str, Any] = {"files": files, "logs": self.out / stages.LOGS}
+        arguments["studies"] = list(self.studies.values())
         return Job(
             stages.REPORT, self.out, {}, asked, costs.REPORT_COST, {"read": shown}, arguments, shown
         )

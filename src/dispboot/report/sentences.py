@@ -7,7 +7,9 @@ has no rows.
 
 import csv
 from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from dispboot.audit.flags import LOOSE_BOUND, SETTLED_FURTHER_ON, explanations, flags_in
 from dispboot.physics.observables import Quantity, quantity_named
@@ -26,8 +28,7 @@ DOUBT_MARKS = (" (flagged)", " (loose)")
 
 def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
     """Return a header and the rows of a bounds.csv, in the `wanted` columns that are not empty."""
-    # Without a verdict, the advice only repeats what the lines on the flags say.
-    rows = [row if row.get("verdict") else row | {"advice": ""} for row in read_rows(path)]
+    rows = read_rows(path)
     # Where the values are inner bounds, one column is enough, and its name says what they are.
     twice = ("value", "inner_status") if any(map(is_inner, rows)) else ()
     columns = [name for name in wanted if name not in twice and any(r.get(name) for r in rows)]
@@ -37,19 +38,9 @@ def bounds_rows(path: Path | None, wanted: list[str]) -> list[list[str]]:
 
 def _cell(column: str, row: Row) -> str:
     """Return the text of a cell that is not empty, rounded, and marked if it is in doubt."""
-    if column == "dual_gap":
-        return cells.gap_text(row[column])
-    if column == "dual":
-        doubt = cells.doubt_of_dual(row)
-    elif column == "inner":
-        doubt = "flagged" if cells.is_crossed(row["audit"]) else ""
-    else:
-        doubt = "flagged" if column == "value" and flags_in(row["audit"]) else ""
-    mark = f" ({doubt})" if doubt else ""
-    if cells.is_bound(column, row):
-        return cells.bound_text(row, column) + mark
-    if column == "value":
-        return cells.estimate_text(row) + mark
+    if text := cells.number_text(column, row):
+        doubt = cells.doubt_of(column, row)
+        return f"{text} ({doubt})" if doubt else text
     return format(float(row[column]), _FORMATS[column]) if column in _FORMATS else row[column]
 
 
@@ -150,13 +141,16 @@ def _share_text(inside: dict[str, list[Row]], corners: list[Row]) -> str:
     """
     names = (name for name in corners[0] if name.startswith("normal_"))
     axes = [quantity_named(name.removeprefix("normal_")) for name in names]
-    outer, areas = _area(corners, axes), {name: _area(own, axes) for name, own in inside.items()}
+    outer, areas = (
+        area_of(corners, axes),
+        {name: area_of(own, axes) for name, own in inside.items()},
+    )
     shares = [f"the {name} has {own / outer:.1%}" for name, own in areas.items() if own and outer]
     squared = ", with couplings squared" if any(axis.is_squared for axis in axes) else ""
     return f"; {' and '.join(shares)} of its area{squared}" if shares else ""
 
 
-def _area(rows: list[Row], axes: list[Quantity]) -> float:
+def area_of(rows: Iterable[Mapping[str, Any]], axes: Sequence[Quantity]) -> float:
     """Return the area within the solved points of these rows, with couplings squared."""
     solved = (row for row in rows if row["status"] == "optimal")
     points = ([axis.as_solved(float(row[axis.name])) for axis in axes] for row in solved)
