@@ -2,6 +2,8 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 CONFIG ?= config/config.yaml
 OUT ?= results
+# These are the configs of `make paper`, in the paper's order.
+PAPER ?= tips boundary regge cubic masses glueballs fractional convergence as-printed
 SITE ?= build/site
 PIP = $(BIN)/python -m pip install --quiet $(PIP_FLAGS) -c envs/constraints.txt
 INSTALL = $(PIP) -e
@@ -48,8 +50,8 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
 
 paper: .venv/installed
-	status=0; for config in config/paper/*.yaml; do \
-		$(BIN)/dispboot run $$config --out "$(OUT)/$$(basename $$config .yaml)" || status=1; \
+	status=0; for name in $(PAPER); do \
+		$(BIN)/dispboot run config/paper/$$name.yaml --out "$(OUT)/$$name" || status=1; \
 	done; exit $$status
 
 paper-quick: .venv/installed

@@ -1,18 +1,12 @@
-# Both tips against the order of subtraction, at the paper's sizes (section 6).
-# The t_window is narrower than the paper's, which fractional-window.yaml has.
+# Both tips against the order of subtraction, and the whole region at order 3/2 (section 6).
+# Most of these estimates are flagged at every size, so only a budget ends their ladders.
 studies:
   orders:
-    truncation: &sizes {lmax: [24, 42], kmax: 26, smax: 72, ns: 360, nlin: 300}
-    dispersion: &low
-      order: [1, 1/2, 1/4, 1/8, 1/16, 1/64]
-      splits: [10, 16]
-      kmax_above: [26, 46]
-      t_window: 2
-    bounds: &tips [max g0, min g0]
-    dual: &outer {nt: 16}
-    compare: [high-orders]
-  high-orders:
-    truncation: *sizes
-    dispersion: {<<: *low, order: [2, 3/2], splits: [9, 16]}
-    bounds: *tips
-    dual: *outer
+    dispersion: {order: [3/2, 1/2, 1/16]}
+    bounds: [max g0, min g0]
+    budget: 20 min
+  region:
+    dispersion: {order: 3/2}
+    boundary: {axes: [g0, g2], angles: 8}
+    accuracy: 3%  # of the range of each axis
+    budget: 15 min
