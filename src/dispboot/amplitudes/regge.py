@@ -26,6 +26,11 @@ REGGE_COLUMNS = [
 
 # The `audit` column of the tables that rest on a fit has this flag if the fit is not `reliable`.
 FIT_ABOVE_SMAX = "fit above smax"
+# They have this flag for an estimate that grows unlike the amplitude of its inner bound. Only the
+# latter is crossing symmetric and unitary at all energies, so it is the one to believe.
+UNLIKE_INNER = "growth unlike inner bound"
+# Two exponents are alike within this, which is about twice the scatter between the rays.
+_ALIKE = 0.1
 
 # These are the number of points on each ray of a fit, and the widest spacing of the t at which
 # alpha is fitted. Both are empirical: finer sampling gives smoother curves, and takes longer.
@@ -96,6 +101,16 @@ def regge_frame(amplitude: Amplitude, settings: AnalysisSettings) -> pd.DataFram
     data += [line.intercept + line.slope * t, line.intercept, line.slope]
     data += [settings.fit_s[1] <= amplitude.s_max, between_nodes(amplitude, t)]
     return pd.DataFrame(dict(zip(REGGE_COLUMNS, data, strict=True)))
+
+
+def grow_alike(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    """Tell whether two results of `regge_frame` have about the same alpha(t) wherever t >= 0.
+
+    Negative t are left out, because M has zeros there, near which a fit gives any exponent.
+    """
+    shared = first[first["t"].between(0, second["t"].max())]
+    difference = shared["alpha"] - np.interp(shared["t"], second["t"], second["alpha"])
+    return not (difference.abs() > _ALIKE).any()
 
 
 def _t_values(amplitude: Amplitude) -> np.ndarray:

@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from dispboot.amplitudes import curves
 from dispboot.amplitudes.amplitude import Amplitude
 from dispboot.amplitudes.curves import WaveName
-from dispboot.amplitudes.regge import FIT_ABOVE_SMAX, REGGE_COLUMNS, Trajectory, regge_frame
+from dispboot.amplitudes.regge import REGGE_COLUMNS, Trajectory, regge_frame
 from dispboot.amplitudes.resonances import RESONANCE_COLUMNS, resonance_frame
-from dispboot.audit.flags import flags_in, joined
+from dispboot.audit.flags import flags_in
 from dispboot.config.settings import AnalysisSettings
 from dispboot.figures import amplitudes as draw
 from dispboot.figures import trajectories
 from dispboot.figures.comparison import notice
+from dispboot.figures.fit_flags import UNLIKE_INNER_NOTE, unlike_inner, with_fit_flags
 from dispboot.figures.measured import wave_of
 from dispboot.figures.saving import save
 from dispboot.figures.titles import titled
@@ -100,9 +101,11 @@ def analysis_of(
     optimal = {marked: records[own] for marked, own in labels.items() if records[own].optimal}
     results = getattr(_Analyses(optimal, settings), kind)() if optimal else _nothing(kind)
     flavours = {record.problem.theory.flavours for record in optimal.values()}
+    unlike = unlike_inner(optimal, results["regge"][0]) if kind == "regge" else []
 
     def with_notes(drawing: _Drawing, name: str) -> Figure:
         figure, notes = drawing(), _notes_on_flavours(name, flavours)
+        notes += [UNLIKE_INNER_NOTE] * bool(unlike)
         if doubted:
             notes.append(f"{MARK} {flags_note(doubted.values())}")
         if notes:
@@ -112,16 +115,10 @@ def analysis_of(
     for name, (frame, drawing) in results.items():
         goals = frame["goal"].astype(object).map(labels)
         table = frame.assign(goal=goals, audit=goals.map(audits))
-        table = _with_fit_flagged(table) if kind == "regge" else table
+        if kind == "regge":
+            table = with_fit_flags(table, [labels[marked] for marked in unlike])
         results[name] = table, partial(with_notes, drawing, name)
     return results
-
-
-def _with_fit_flagged(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a table that rests on a Regge fit, with a flag where the fit is not reliable."""
-    rows = zip(table["audit"], table["reliable"], strict=True)
-    audits = [own if sound else joined([*flags_in(own), FIT_ABOVE_SMAX]) for own, sound in rows]
-    return table.assign(audit=audits)
 
 
 def _notes_on_flavours(name: str, flavours: set[int]) -> list[str]:
