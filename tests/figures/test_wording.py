@@ -15,7 +15,7 @@ from dispboot.figures.outline import corners_of
 from dispboot.figures.steps import steps_figure
 from dispboot.figures.studies import analysed_solutions, analysis_wording, region_figure
 from dispboot.figures.titles import held_lines
-from dispboot.physics.observables import Coupling
+from dispboot.physics.observables import G0, Coupling
 from dispboot.tables.csvfile import write_csv
 from dispboot.tables.headings import heading
 
@@ -40,9 +40,7 @@ def test_a_legend_names_a_point_by_its_coordinates_and_the_table_keeps_its_angle
     point = POINT | {"theta": 0.25, "g3": -0.123456, "g4": 0.5}
     write_csv(tmp_path / "a" / "boundary.csv", pd.DataFrame([point]))
     (label,), wording = analysed_solutions([study], tmp_path), analysis_wording([study], tmp_path)
-    made = analysis_of(
-        {label: extreme("free")}, "cross_section", study.analysis_settings, wording
-    )
+    made = analysis_of({label: extreme("free")}, "cross_section", study.analysis_settings, wording)
     table, figure = made["cross_section"][0], made["cross_section"][1]()
     assert set(table["goal"]) == {"theta 0.2500"} and figure.get_suptitle() == "With g0 = 1"
     assert figure.legends[0].get_texts()[0].get_text() == "g3 = -0.1235, g4 = 0.5"
@@ -71,3 +69,11 @@ def test_an_estimate_follows_a_near_tangent_down_to_the_axis(height, foot):
     corners, doubted = corners_of(rows, (Coupling("a"), Coupling("b")), with_origin=True)
     at_the_foot = np.isclose(corners, (1, 0)).all(axis=1)
     assert doubted[at_the_foot].tolist() == [True] * foot and [0, 0] in corners.tolist()
+
+
+def test_an_extrapolated_corner_stays_within_the_outer_bound():
+    points = [(0.99, 0.01, 1, 1), (0, 1, 1, 1), (0, 0.4, -1, 0), (0.4, 0, 0, -1)]
+    rows = pd.DataFrame(points, columns=["g0", "g_b", "normal_g0", "normal_g_b"]).assign(**POINT)
+    polygon = pd.DataFrame({"g0": [0, 0.9, 1.1, 0], "g_b": [0, 0, 0.1, 1.1]})
+    corners, _ = corners_of(rows.assign(g_b=rows["g_b"] ** 0.5), (G0, Coupling("b")), True, polygon)
+    assert corners[corners[:, 1] == 0, 0].max() == 0.9

@@ -110,7 +110,7 @@ def test_an_unsettled_estimate_is_marked_with_a_short_reason(page_of):
     drifting = {"verdict": "drifting", "spread": 0.25, "advice": "raise kmax; " + "and more " * 40}
     stalled = LACKING | {"status": "stalled", "reason": "no progress"}
     page = page_of(f"{GRID}, bounds: max g0", [drifting, drifting | stalled])
-    assert "|2.5|not settled|" in page.shown and "|Not settled.|It moves by 25% over" in page.shown
+    assert "|2.5|not settled|" in page.shown and "|Not settled.|It moves by 0.25 over" in page.shown
     assert "1 of 2 truncations gave no value" in page.shown and "and more" not in page.shown
     assert "and more" in page.folded and "|no progress|" in page.folded
 

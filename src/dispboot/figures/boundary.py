@@ -49,7 +49,8 @@ def boundary_figure(
         # Where there are bounds, solid lines and shading are kept for them.
         look = {"color": colours[label], "ls": "--" if has_bounds else "-"}
         filled = len(regions) <= MOST_FILLED and not has_bounds
-        outlines[label] = _region(panel, axes, name, rows, look, filled, with_origin)
+        limits = (with_origin, polygons.get(label))
+        outlines[label] = _region(panel, axes, name, rows, look, filled, *limits)
     inside, notes = inner.draw_polygons(panel, axes, reached, colours, with_origin)
     # The gap to an outer bound is shaded from the inner bound where there is one.
     outlines = dict.fromkeys(reached) | outlines | inside
@@ -123,17 +124,18 @@ def _region(
     style: Mapping[str, str],
     filled: bool,
     with_origin: bool,
+    polygon: pd.DataFrame | None,
 ) -> Outline | None:
     """Draw an estimate and return its outline, or None if it has no solved point.
 
-    A region with a flagged point is never filled.
+    A region with a flagged point is never filled. `polygon` has the rows of its outer bound.
     """
     solved = rows[rows["status"] == "optimal"]
     if solved.empty:
         return None
     colour = style["color"]
     points, doubted = solved[names_of(axes)].to_numpy(float), is_flagged(solved)
-    corners, is_weak = corners_of(solved, axes, with_origin)
+    corners, is_weak = corners_of(solved, axes, with_origin, polygon)
     sides, weak = bent_sides(corners, axes), is_weak | np.roll(is_weak, -1)
     counts = {"not solved": len(rows) - len(points), "flagged": int(doubted.sum())}
     label += "".join(f", {n} of {len(rows)} points {what}" for what, n in counts.items() if n)

@@ -18,6 +18,7 @@ _OF_A_REGION = {
     Side.OUTER: "The outer bound on the allowed region: no amplitude lies outside the polygon.",
     Side.INNER: "The allowed region.",
 }
+_ON_A_COUPLING = " Where the line meets an axis without a dot, it is extrapolated."
 _OF_THE_STEPS = (
     "The steps of the ladder. A step's move is its change from the one before, and the thick grey "
     "line is the accuracy that was asked for."
@@ -32,7 +33,8 @@ def caption(study: Study, stem: str) -> str:
     if stem == "convergence" and study.ladder:
         return _OF_THE_STEPS
     if stem == "boundary":
-        return _OF_A_REGION[study.side] + _on_the_bounds(study)
+        has_feet = study.estimates and any(axis.is_squared for axis in study.axes or ())
+        return _OF_A_REGION[study.side] + _ON_A_COUPLING * bool(has_feet) + _on_the_bounds(study)
     return f"Each {study.side.value} against {_AGAINST[stem]}.{_on_the_bounds(study)}"
 
 

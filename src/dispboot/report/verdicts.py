@@ -91,10 +91,10 @@ def _why_settled(study: Study) -> str:
 
 def _why_unsettled(study: Study, row: Row) -> str:
     if study.ladder:
-        lack = _first_clause(row["advice"])
+        lack = _first_clause(row["advice"].partition(", and ")[0])
         return lack if study.side is Side.ESTIMATE else "The ladder stopped short of its accuracy."
-    if row["spread"] > SETTLED_SPREAD:
-        return f"It moves by {gap_text(row['spread'])} over the largest truncations."
+    if row["spread"] > SETTLED_SPREAD * abs(row["value"]):
+        return f"It moves by {row['spread']:.2g} over the largest truncations."
     # The advice on an outer bound starts with its tightest value, which the table has already.
     return _first_clause(re.sub(r"^the tightest is [^;]*(; )?", "", row["advice"]))
 
