@@ -6,5 +6,6 @@ further steps, and then `deciding` says which go on. docs/ladder.md describes th
 - `climb` has the files and the cost of every step, and the decisions between the turns.
 - `uncertainty` gives the error of an estimate from its steps.
 - `question` and `kinds` read the steps of a goal or a boundary, and say what its answer lacks.
+- `outer` and `inner` do so for the steps of the two bounds.
 - `tables` writes the answers and their steps.
 """

@@ -4,13 +4,11 @@ A *question* is a goal or the boundary, in one case. Its answer has *settled* wh
 
 - The error of its estimate (`uncertainty`) is within the accuracy.
 - The audit of that estimate is clean. That includes that it lies between its two bounds.
-- The outer bound has taken three steps, and the last moved it by no more than the accuracy.
-- The inner bound has climbed far enough (`inner`).
+- Both bounds have climbed far enough (`outer` and `inner`).
 
 The *move* of a step is its change from the one before: over the value for a goal, and over the
-ranges of the axes for a boundary. Only *sound* steps have one: those that are optimal, and in an
-outer bound also free of the flag `loose bound`. This module has the rules, and `kinds` has those
-measures.
+ranges of the axes for a boundary. Only an optimal step has one. This module has the rules, and
+`kinds` has those measures.
 
 With `method: inner` there is no estimate, and the inner bound gives the answer's rows. Its only
 error is then the *width* between the two bounds. They stop once that is within the accuracy, and
@@ -29,6 +27,7 @@ from dispboot.audit.findings import Finding, read_checked
 from dispboot.config.case import Case
 from dispboot.ladder.climb import JUDGED_STEPS, Climb, Heights
 from dispboot.ladder.inner import InnerSteps, Reach
+from dispboot.ladder.outer import OuterSteps
 from dispboot.methods.problem import Side
 from dispboot.solvers.program import Status
 from dispboot.solving.shares import count_of
@@ -43,11 +42,6 @@ _FOREGONE = (Status.SKIPPED, Status.UNBOUNDED)
 # A move is noticeable from this share of the width on. The value is a choice: at a slower pace, all
 # the rungs together could not halve the width.
 _NOTICEABLE = 0.1
-# An outer bound that is still moving can hide an overshoot. So while its last move is larger than
-# its gap to the estimate, it climbs on, up to this nt. Beyond that the steps are dear.
-_TIGHT_NT = 16
-# A move below this is within the rounding of an outer bound, which has seven digits.
-_ROUNDING = 1e-6
 
 
 class Lack(NamedTuple):
@@ -96,18 +90,20 @@ class Question(ABC):
 
     def standing(self, heights: Heights, is_proved: bool) -> Standing:
         """Return the standing at these heights. With `is_proved`, read the outer bound's proof."""
-        own, outer, inner = self._own, self._outer, self._inner
+        own, outer, inner = self._own, self._outer_steps(heights), self._inner
         track, steps, shown, polygons = self._climb.tracks[own], self._solved, {}, {}
-        searched = list(map(self._findings, range(0 if outer is None else heights[outer])))
         reached = []
         if inner:
             shown[inner.track], reached = (
                 inner.best,
                 self._with_inner_sizes(inner.steps[inner.best]),
             )
-        if outer is not None:
-            shown[outer] = self._tightest(searched)
-            best, sizes = self._findings(shown[outer], is_proved), self._sizes(outer, shown[outer])
+        if outer:
+            shown[outer.track] = outer.best
+            best, sizes = (
+                self._findings(outer.best, is_proved),
+                self._sizes(outer.track, outer.best),
+            )
             steps = [[row | sizes for row in self._beside(rows, best)] for rows in steps]
             reached = [row | sizes for row in self._beside(reached, best)] if inner else []
             polygons[Side.OUTER] = [row | sizes for row in self._polygon(best)]
@@ -117,8 +113,8 @@ class Question(ABC):
         else:
             rows, lacks = reached, list(self._lacks_of_flags(reached, [flags.CROSSED]))
         rows = [row | self._sizes(own, shown[own]) for row in rows]
-        lacks += self._lacks_of_the_bounds(searched, rows, polygons.get(Side.OUTER, []))
-        history = self._history(steps if track.side is Side.ESTIMATE else [], searched)
+        lacks += self._lacks_of_the_bounds(outer, rows, polygons.get(Side.OUTER, []))
+        history = self._history(steps if track.side is Side.ESTIMATE else [], outer)
         if any(is_crossed(row.get("audit")) for row in rows):
             history = [flagged(row, flags.CROSSED, "") for row in history]
         return Standing(track.case, track.part, rows, polygons, history, shown, lacks)
@@ -169,7 +165,7 @@ class Question(ABC):
                 yield Lack(f"it has the flag “{flag}”", track)
 
     def _lacks_of_the_bounds(
-        self, searched: Sequence[list[Finding]], rows: Sequence[Row], polygon: Sequence[Row]
+        self, searched: OuterSteps | None, rows: Sequence[Row], polygon: Sequence[Row]
     ) -> list[Lack]:
         """Return what the two bounds lack, beside the answer's rows and its outer polygon."""
         sides = (rows, self._outer_rows(rows, polygon))
@@ -179,11 +175,13 @@ class Question(ABC):
         if ours and outer and not self._climb.study.estimates:
             width = outer.beyond(ours)
         aim = math.inf if width <= accuracy else min(accuracy, _NOTICEABLE * width)
-        if self._outer is not None and aim < math.inf:
+        if searched and aim < math.inf:
             lacks += self._lacks_of_the_outer_bound(searched, rows, aim)
         lacks += self._lacks_of_the_inner_bound(rows, ours, outer, aim)
         if lacks and accuracy < width < math.inf:
-            return [Lack(f"its bounds are {self._share_text(width)} apart", None), *lacks]
+            # A share of a value near 0 can be several hundred per cent, which would tell nothing.
+            apart = self._share_text(width) if width < 1 else "far"
+            return [Lack(f"its bounds are {apart} apart", None), *lacks]
         return lacks
 
     def _lacks_of_the_inner_bound(
@@ -221,12 +219,10 @@ class Question(ABC):
             yield Lack(f"it is {last} at fewer than three sizes", self._own)
 
     def _lacks_of_the_outer_bound(
-        self, searched: Sequence[list[Finding]], rows: Sequence[Row], aim: float
+        self, outer: OuterSteps, rows: Sequence[Row], aim: float
     ) -> Iterator[Lack]:
         """Yield what the outer bound lacks beside the answer's `rows`. `aim` limits its move."""
-        assert self._outer is not None
-        track, statuses = self._outer, list(map(self._outer_status, searched))
-        is_unbounded = statuses[-JUDGED_STEPS:] == [Status.UNBOUNDED] * JUDGED_STEPS
+        statuses = outer.statuses
         if statuses[-1] == Status.INFEASIBLE:
             if rows[0]["status"] == Status.OPTIMAL:
                 yield Lack("its outer bound excludes the conditions", self._own)
@@ -237,19 +233,13 @@ class Question(ABC):
             if statuses[-1] not in (Status.OPTIMAL, rows[0]["status"]):
                 yield Lack(f"the outer bound that `dual` asks for is {statuses[-1]}", None)
             return
-        if is_unbounded:
+        if outer.is_unbounded:
             if rows[0]["status"] != Status.UNBOUNDED:
                 yield Lack("the sum rules give it no outer bound", None)
             return
-        moves = self._outer_moves(searched)
-        if len(moves) < JUDGED_STEPS - 1 or len(searched) - 1 not in moves:
-            yield Lack("too few steps of its outer bound were solved and not loose", track)
-            return
-        move, nt = moves[len(searched) - 1], self._sizes(track, len(searched) - 1)["nt"]
-        may_hide = nt < _TIGHT_NT and move > max(self._gap(rows), _ROUNDING)
-        if move > aim or may_hide:
-            further = ", which is more than its gap" * (move <= aim)
-            yield Lack(f"its outer bound last moved by {self._share_text(move)}{further}", track)
+        nt = self._sizes(outer.track, len(statuses) - 1)["nt"]
+        for text in outer.lacks(aim, self._gap(rows), nt, self._share_text):
+            yield Lack(text, outer.track)
 
     def _unsolved(self, status: str) -> Lack:
         return Lack(f"its last solve has the status “{status}”", self._own)
@@ -259,7 +249,7 @@ class Question(ABC):
         text, accuracy = percent_text(share), self._climb.ladder.accuracy
         return "just over " * (share > accuracy and text == percent_text(accuracy)) + text
 
-    def _history(self, steps: list[list[Row]], searched: list[list[Finding]]) -> list[Row]:
+    def _history(self, steps: list[list[Row]], outer: OuterSteps | None) -> list[Row]:
         """Return a row for each step. The steps of all sides stand beside each other."""
         sound = [(i, rows) for i, rows in enumerate(steps) if self._status(rows) == Status.OPTIMAL]
         moves = {i: self._move(a, b) for (_, a), (i, b) in pairwise(sound)}
@@ -269,13 +259,7 @@ class Question(ABC):
             | {"status": self._status(rows), "move": moves.get(step)}
             for step, rows in enumerate(steps)
         )
-        outer_moves = self._outer_moves(searched)
-        bounds = (
-            self._sizes(self._outer, step)
-            | self._outer_step_columns(findings)
-            | {"dual_status": self._outer_status(findings), "dual_move": outer_moves.get(step)}
-            for step, findings in enumerate(searched)
-        )
+        bounds = self._outer_history(outer) if outer else ()
         sides = zip_longest(estimates, bounds, self._inner_history(), fillvalue=dict[str, object]())
         return [{"goal": self._name, "step": n} | a | b | c for n, (a, b, c) in enumerate(sides, 1)]
 
@@ -288,23 +272,17 @@ class Question(ABC):
             columns |= {"inner_nmax": self._sizes(inner.track, step)["nmax"]}
             yield columns | {"inner": rows[0].get("value")}
 
-    def _outer_moves(self, searched: Sequence[list[Finding]]) -> dict[int, float]:
-        """Return the move of each sound step after the first, by the index of the step."""
-        steps = enumerate(findings[: self.ends] for findings in searched)
-        sound = [(i, ends) for i, ends in steps if all(end.optimal and end.closed for end in ends)]
-        return {i: self._outer_move(a, b) for (_, a), (i, b) in pairwise(sound)}
+    def _outer_history(self, outer: OuterSteps) -> Iterator[Row]:
+        """Yield the columns of the history that each step of the outer bound fills."""
+        for step, findings in enumerate(outer.steps):
+            columns = {"dual_status": outer.statuses[step], "dual_move": outer.moves.get(step)}
+            yield self._sizes(outer.track, step) | self._outer_step_columns(findings) | columns
 
-    def _tightest(self, searched: Sequence[list[Finding]]) -> int:
-        """Return the step of the best outer bound. Every step's bound holds."""
-        statuses = list(map(self._outer_status, searched))
-        found = [step for step, status in enumerate(statuses) if status == Status.OPTIMAL]
-        if not found or Status.INFEASIBLE in statuses:
-            return _last_of(statuses, [Status.INFEASIBLE])
-        return min(found, key=lambda step: sum(end.limit for end in searched[step][: self.ends]))
-
-    def _outer_status(self, findings: Sequence[Finding]) -> str:
-        faults = (end.status for end in findings[: self.ends] if not end.optimal)
-        return str(next(faults, Status.OPTIMAL))
+    def _outer_steps(self, heights: Heights) -> OuterSteps | None:
+        if self._outer is None:
+            return None
+        steps = list(map(self._findings, range(heights[self._outer])))
+        return OuterSteps(self._outer, steps, self.ends, self._outer_move)
 
     def _findings(self, step: int, with_proofs: bool = False) -> list[Finding]:
         assert self._outer is not None
