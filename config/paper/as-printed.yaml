@@ -1,5 +1,5 @@
-# One small study for each place where the method fails as the paper prints it. Every estimate here
-# is meant to be wrong or flagged. fractional.yaml shows the failures at fractional orders.
+# One small study for each place where the method fails as the paper prints it.
+# These estimates are meant to go wrong. fractional.yaml shows the failures at fractional orders.
 studies:
   subtraction:  # With the paper's subtraction and t window, the region shrinks as lmax grows.
     truncation: {lmax: [16, 24, 32, 42], kmax: 20, smax: 32, ns: 140, nlin: 300}
