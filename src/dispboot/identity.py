@@ -19,7 +19,7 @@ from dispboot import storage
 # Raise a stage's revision when a change of the code changes its results. What that stage made is
 # then made again, with all that depends on it.
 REVISIONS = {"table": 1, "program": 1, "solve": 2, "audit": 2, "summary": 6}
-REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1, "ladder": 2}
+REVISIONS |= {"search": 1, "evaluation": 1, "proof": 1, "ladder": 3}
 REVISIONS |= {"reach": 1, "check": 1, "sweep": 1}
 NOTES = ".identity"
 # What a failed run or job leaves is stamped with this identity, so the next run makes it again.

@@ -84,6 +84,12 @@ def test_an_estimate_short_of_its_inner_bound_climbs_on_and_does_not_stop_that_b
     assert (stuck["audit"], stuck["verdict"]) == ("short of inner bound", "drifting")
 
 
+@pytest.mark.parametrize(("inner", "error"), [(1.9993, 7e-4), (1.99, 1e-3), (2.0, 1e-3 / 8)])
+def test_an_error_below_the_least_share_needs_the_inner_bound_to_confirm_it(climbed, inner, error):
+    heights, row = climbed([inner], [1.0, 1.5, 1.8, 2.0])
+    assert heights["estimate"] == 6 and float(row["error"]) == pytest.approx(error)
+
+
 @pytest.mark.parametrize("method", ["dispersion", "inner"])
 def test_an_inner_bound_past_the_outer_one_is_reported_as_a_bug(climbed, method):
     _, row = climbed([2.3], [2.3], method=method)

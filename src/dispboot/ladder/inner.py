@@ -45,6 +45,11 @@ class InnerSteps:
         self.moves = {i: max(new.beyond(old), old.beyond(new)) for (_, old), (i, new) in pairs}
         self.best = max(self._reaches, key=self._merit, default=len(steps) - 1)
 
+    @property
+    def best_reach(self) -> Reach | None:
+        """Return the reach of the best step, or None if no step has found an amplitude."""
+        return self._reaches.get(self.best)
+
     def status(self, step: int) -> str:
         """Return `optimal` for a step that has found an amplitude, and else its first status."""
         return str(Status.OPTIMAL) if step in self._reaches else self.steps[step][0]["status"]

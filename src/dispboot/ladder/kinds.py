@@ -85,7 +85,9 @@ class _Bound(Question):
         (row,), sign = rows, self._goal.sign
         values, scale = [sign * own["value"] for (own,) in steps], self._scale(row["value"])
         room = sign * row["dual"] - values[-1] if "dual" in row else math.inf
-        if math.isnan(error := error_of(values, scale, room)):
+        reach = self._inner and self._inner.best_reach
+        unreached = values[-1] - float(reach.values[0]) if reach else 0.0
+        if math.isnan(error := error_of(values, scale, room, unreached)):
             return [_with_too_few_steps(row)], error
         return [row | {"error": error, "spread": spread_of(values)}], error / scale
 

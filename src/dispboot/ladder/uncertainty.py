@@ -7,7 +7,8 @@ The error of v_3 is the largest of three numbers:
 - The *tail*. If both moves go the same way, it is the sum of all further moves, where each is
   smaller than the last by the ratio q = d_2 / d_1:  tail = |d_2| q / (1 - q). If d_2 more than
   undoes d_1, it is that sum for the net move d_1 + d_2, at the slowest ratio.
-- A *least error*, which stands for the drifts that are too slow for three steps to show.
+- A *least error*, which stands for the drifts that are too slow for three steps to show. It shrinks
+  with each further step, but not below the distance to the inner bound, if there is one.
 
 These rules are empirical. "How honest the error is" in docs/ladder.md measures them.
 """
@@ -24,18 +25,22 @@ from dispboot.ladder.climb import JUDGED_STEPS
 _SLOWEST_RATIO = 0.8
 # After three steps the error is at least this share of the value. That is about how far the best
 # converged estimates still drift inwards, as the grids get finer and smax rises to 72. Each further
-# step multiplies it by the second number.
+# step multiplies it by the second number. But an overshoot that all the steps share can be as large:
+# max g0 stays 0.035% beyond an inner bound that has converged.
 _LEAST_SHARE, _SHRINKING = 5e-4, 0.5
 # An arc of a boundary is traced at these values of its parameter.
 _ALONG_AN_ARC = np.linspace(0, 1, 33)[:, None, None]
 
 
-def error_of(values: Sequence[float], scale: float, room: float = math.inf) -> float:
+def error_of(
+    values: Sequence[float], scale: float, room: float = math.inf, unreached: float = 0.0
+) -> float:
     """Return the error of the last of the values, or NaN if there are too few to tell.
 
     The values must grow outwards, so those of a minimum come with their signs reversed. `scale` is
     the size of the quantity. `room` is how far the last value lies inside its outer bound: no tail
     reaches further out than that, and a value past the bound is wrong by at least its excess.
+    `unreached` is how far the last value lies beyond its inner bound.
     """
     if len(values) < JUDGED_STEPS:
         return math.nan
@@ -46,7 +51,8 @@ def error_of(values: Sequence[float], scale: float, room: float = math.inf) -> f
     else:
         ratio, onwards = _SLOWEST_RATIO, max(abs(move) - abs(before), 0)
     tail = onwards * ratio / (1 - ratio)
-    least = scale * _LEAST_SHARE * _SHRINKING ** (len(values) - JUDGED_STEPS)
+    at_first = scale * _LEAST_SHARE
+    least = max(at_first * _SHRINKING ** (len(values) - JUDGED_STEPS), min(unreached, at_first))
     return max(spread_of(values), min(tail, room) if move > 0 else tail, least, -room)
 
 
