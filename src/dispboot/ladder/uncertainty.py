@@ -25,7 +25,7 @@ from dispboot.ladder.climb import JUDGED_STEPS
 _SLOWEST_RATIO = 0.8
 # After three steps the error is at least this share of the value. That is about how far the best
 # converged estimates still drift inwards, as the grids get finer and smax rises to 72. Each further
-# step multiplies it by the second number. But an overshoot that all the steps share can be as large:
+# step multiplies it by the second number. But all the steps can share an overshoot as large:
 # max g0 stays 0.035% beyond an inner bound that has converged.
 _LEAST_SHARE, _SHRINKING = 5e-4, 0.5
 # An arc of a boundary is traced at these values of its parameter.
