@@ -1,5 +1,4 @@
 # The whole allowed region of g0 and g2 (section 3.1).
 studies:
   boundary:
-    boundary: {axes: [g0, g2], angles: 24}
-    accuracy: 3%  # of the range of each axis
+    boundary: {axes: [g0, g2], angles: 32}

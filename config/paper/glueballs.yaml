@@ -11,12 +11,18 @@ studies:
     certify: true
   region-G:
     particles: *lattice
-    boundary: {axes: [g_H, g_G], angles: 16}
-    accuracy: 5%  # of the range of each squared coupling
+    boundary: {axes: [g_H, g_G], angles: 40}
+    accuracy: 2%  # of the range of each squared coupling
   region-Gstar:
     particles: *lattice
-    boundary: {axes: [g_H, g_Gstar], angles: 16}
-    accuracy: 5%
+    boundary: {axes: [g_H, g_Gstar], angles: 40}
+    accuracy: 2%
+  without-G:  # This is the corner of the first region at g_G = 0.
+    particles:
+      H: {mass: 1.437, spin: 2}
+      Gstar: {mass: 1.72, spin: 0}
+    bounds: [max g_H]
+    certify: true
   # The last two studies show how the outer bounds move within the errors of the lattice's masses.
   errors-H:
     method: dual
