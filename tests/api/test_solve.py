@@ -152,7 +152,7 @@ def test_without_a_folder_nothing_is_left_and_a_thread_may_call(tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     (tmp_path / "argparse.py").write_text("raise SystemExit")
     with ThreadPoolExecutor() as pool:
-        found = pool.submit(dispboot.solve, SMALLEST).result()
+        found = pool.submit(dispboot.solve, SMALLEST, cores=1).result()
     assert list(tmp_path.iterdir()) == [tmp_path / "argparse.py"] and found.boundary.empty
     assert found.amplitude("max g0").observables["g0"] == pytest.approx(optimum({"g0": 1}, []))
 
@@ -174,6 +174,14 @@ def test_sdpb_bounds_a_combination(result, out):
         (SMALLEST, {"name": "../up"}, "a name is letters and digits"),
         (SMALLEST, {"out": __file__}, "is a file"),
         (SMALLEST, {"out": 3}, "the path of a folder"),
+        (SMALLEST, {"cores": 0}, "cores is a whole number above 0"),
+        (SMALLEST | {"particles": {"b": {"mass": 1, "coupling": 3}}}, {}, "fix: {g_NAME: VALUE}"),
+        (SMALLEST | {"cutoff": {"s": 8, "absorption": 0}}, {}, "does not scatter at all"),
+        (
+            SMALLEST | {"flavours": 3, "truncation": None, "bounds": "min length(0)"},
+            {},
+            r"length\(0, I\)",
+        ),
         ({"studies": {"almond": SMALLEST}}, {"name": "almnd"}, "did you mean almond"),
         ([SMALLEST], {}, "a study is a mapping"),
         ("absent.yaml", {}, "absent.yaml: No such file"),

@@ -90,6 +90,14 @@ def test_an_error_below_the_least_share_needs_the_inner_bound_to_confirm_it(clim
     assert heights["estimate"] == 6 and float(row["error"]) == pytest.approx(error)
 
 
+@pytest.mark.parametrize(("inner", "is_narrow"), [(2.19, True), (2.1, False)])
+def test_a_flagged_estimate_points_to_its_bracket_if_that_is_narrow(climbed, inner, is_narrow):
+    _, row = climbed([inner], [2.21])
+    assert (row["audit"], row["verdict"]) == ("past outer bound", "drifting")
+    assert ("only 0.45% apart, so you can quote them" in row["advice"]) == is_narrow
+    assert ("quote" in row["advice"]) == is_narrow
+
+
 @pytest.mark.parametrize("method", ["dispersion", "inner"])
 def test_an_inner_bound_past_the_outer_one_is_reported_as_a_bug(climbed, method):
     _, row = climbed([2.3], [2.3], method=method)

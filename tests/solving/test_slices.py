@@ -48,7 +48,7 @@ def test_a_slice_just_outside_is_infeasible(outcome, g0, tip):
 @pytest.mark.parametrize("goal", ["max g0", "min g0"])
 def test_a_slice_at_the_printed_tip_has_a_result_or_is_said_to_be_at_the_edge(outcome, goal):
     solution = outcome({"g0": float(value_text(G0, bound(SMALL, goal)))})
-    assert solution.status == "optimal" or "the slice is at the edge" in solution.reason
+    assert solution.status == "optimal" or "what is held lies at the edge" in solution.reason
 
 
 def test_a_coupling_just_above_its_bound(outcome):

@@ -44,6 +44,15 @@ def body(table: str) -> list[list[str]]:
     return [re.sub(r"\\textsuperscript|\\,|[${}]", "", line).split(" & ") for line in lines]
 
 
+def test_the_notes_name_the_bound_states_and_the_conventions_in_use(study_of):
+    keys = f"truncation: {TINY}, particles: {{b_1: {{mass: 1.6}}}}, bounds: "
+    taylor = table_of(study_of(f"{keys}max g0"), [SOLVED])
+    length = table_of(study_of(f"{keys}min length(0)"), [SOLVED | {"goal": "min length(0)"}])
+    assert r"The bound state is b\_1 (mass 1.6, spin 0)." in taylor
+    assert ["less its scalar poles" in table for table in (taylor, length)] == [True, False]
+    assert ["over the momentum" in table for table in (taylor, length)] == [False, True]
+
+
 def almond(tmp_path, *names: str) -> str:
     study = replace(load_file(ROOT / "config" / "config.yaml").studies["almond"], goals=[])
     files = [PUBLISHED / "config" / "almond" / f"{name}.csv" for name in names]

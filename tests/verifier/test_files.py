@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 from certificates import STORED, stored_data
-from commands import ROOT
 
 import dispboot.verifier
 from dispboot.cli import main
@@ -19,7 +18,7 @@ from dispboot.progress import Display
 from dispboot.verifier.certificate import MOST_BYTES, Refused, read
 
 TEXT = STORED.read_text()
-SMALL = ROOT / "results" / "published" / "certificates" / "five" / "certificates" / "max_g0.json"
+SMALL = STORED.with_name("certificate-max-g0.json")
 
 
 def edited(**changes):

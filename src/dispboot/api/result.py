@@ -114,8 +114,11 @@ class Result:
 
     def _is_beside(self, side: str | None) -> bool:
         """Tell whether the argument `side` asks for the inner bound beside an estimate."""
+        if side == "estimate" and self._study.estimates:
+            return False
         if side not in (None, "inner"):
-            raise DispbootError(f"side is 'inner', or is left out; got {side!r}")
+            estimate = " or 'estimate'" * bool(self._study.estimates)
+            raise DispbootError(f"side is 'inner'{estimate}, or is left out; got {side!r}")
         if side and Side.INNER not in self._study.sides:
             raise DispbootError("this study has no inner bound: give it inner: true")
         return bool(side and self._study.estimates)

@@ -59,13 +59,13 @@ _KEEPER = _Keeper()
 os.register_at_fork(after_in_child=lambda: _Keeper.__init__(_KEEPER))
 
 
-def run(campaign: Campaign) -> None:
-    """Run the campaign on this machine, and show its progress.
+def run(campaign: Campaign, cores: int | None = None) -> None:
+    """Run the campaign on so many of this machine's cores, or on all, and show its progress.
 
     A failure raises a `DispbootError` with the message that `dispboot run` would print. Anything
     that interrupts this call ends the jobs too.
     """
-    command = snakemake_command(campaign, ["--profile", "none"])
+    command = snakemake_command(campaign, ["--profile", "none", "--cores", str(cores or "all")])
     words = [*command.words, "--logger-dispboot-relay"]
     with tempfile.TemporaryFile("w+", errors="replace") as said:
         code = _run_with_progress(replace(command, words=words, has_own_group=True), said.fileno())

@@ -6,6 +6,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -27,24 +28,28 @@ def solve(
     out: _Path | None = None,
     *,
     name: str | None = None,
+    cores: int | None = None,
 ) -> Result:
     """Run one study on this machine, and return its tables, amplitudes and figures.
 
     `study` is a mapping with the keys of a study in a config. It may also be a whole config, as a
     file or a mapping, in which `name` picks a study. The pair `(file, name)` does the same. With
-    `out`, the files are kept in `out/name`, and what is there already is reused.
+    `out`, the files are kept in `out/name`, and what is there already is reused. `cores` limits the
+    number of cores, which is by default all of them.
 
     A bad study or a failed job raises `DispbootError`. A `ReliabilityWarning` is issued if the
     audit flags a number, or if a ladder stops before it has settled. A solve that is infeasible or
     stalls has a status and no number.
     """
+    if cores is not None and (type(cores) is bool or not isinstance(cores, Integral) or cores < 1):
+        raise DispbootError(f"cores is a whole number above 0; got {cores!r}")
     loaded, name = load_study(study, name)
     try:
         with _folder(out) as folder:
             campaign = Campaign(loaded, folder)
             # A finished study is only read, so its folder may be read-only, or in use by a run.
             if not all(job.was_current for job in campaign.known_jobs() if job.study):
-                run(campaign)
+                run(campaign, cores)
             result = _read(campaign, name)
     except OSError as error:
         raise DispbootError(cause_text(error)) from error

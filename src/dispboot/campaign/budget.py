@@ -53,7 +53,7 @@ def ladder_lines(campaign: Campaign) -> list[str]:
     """Return what `dispboot plan` says of the ladders, below its table."""
     ladders = campaign.ladders.items()
     is_open = any(not climbing.outcome.was_current for _, climbing in ladders)
-    lines = ["a ladder may add further steps to these jobs"] if is_open else []
+    lines = ["these are the jobs that are known so far; a ladder may add further steps"] * is_open
     return lines + [f"{name}: {cost_text(climbing.climb)}" for name, climbing in ladders]
 
 

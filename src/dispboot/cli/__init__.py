@@ -89,6 +89,10 @@ def _parser() -> argparse.ArgumentParser:
             "--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=laid
         )
         command.add_argument("--out", default="results", help=out)
+    commands.choices["run"].epilog = (
+        "Among the further arguments, --cores N limits the cores (default: all), "
+        "--profile slurm runs on a cluster, and --dry-run lists the jobs and runs none."
+    )
     text = "try what a campaign will need; further arguments, such as --profile, go to Snakemake"
     usage = "%(prog)s [config] [--profile slurm] [--out OUT] [--wait SECONDS] [-C KEY=VALUE ...]"
     doctor = commands.add_parser(

@@ -120,6 +120,8 @@ def _cutoffs(entries: Sequence[CutoffEntry]) -> Sequence[Cutoff | None]:
         cause = (
             f"give a number above 0 and below unitarity's 2; got {exact_text(cutoff.absorption)}"
         )
+        if cutoff.absorption == 0:
+            cause += ", and by unitarity a wave with Im a = 0 does not scatter at all"
         require(0 < cutoff.absorption < 2, "cutoff.absorption", cause)
     return cutoffs or [None]
 

@@ -220,6 +220,10 @@ class Dispersion(Section):
 class ParticleEntry(Section):
     """One bound state. Give its `mass` or its `mass2`; a list of masses makes a scan."""
 
+    _hints = dict.fromkeys(
+        ("coupling", "g"), "to hold a state's coupling, give the study `fix: {g_NAME: VALUE}`"
+    )
+
     mass: Scanned[Exact] | None = None
     """The mass, which must be below 2."""
     mass2: Scanned[Exact] | None = None

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -48,6 +48,8 @@ class Section(BaseModel):
     """A mapping of the config. Keys may be in any case, with - for _. An empty one is left out."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    # This is the advice for keys that a user may expect here, but that belong elsewhere.
+    _hints: ClassVar[dict[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -61,7 +63,7 @@ class Section(BaseModel):
             if name not in cls.model_fields:
                 if re.fullmatch(_DIMENSION, name):
                     raise at_key(key, "only four dimensions are served, so leave this key out")
-                hint = "put a space after the colon" if ":" in name else None
+                hint = "put a space after the colon" if ":" in name else cls._hints.get(name)
                 raise at_key(key, f"unknown key; {hint or suggestion(name, cls.model_fields)}")
             if name in known:
                 raise at_key(key, "repeated key")

@@ -56,8 +56,9 @@ def advice(climb: Climb, last: Decision, lacks: Sequence[Lack]) -> str:
         spent = last.pace * climb.seconds(last.heights)
         more = last.pace * climb.seconds(wanted) - spent
         ending = (
-            f"the ladder stopped at its budget of {duration_text(climb.budget)}: its steps count "
-            f"for {duration_text(spent)}, and the next step would take {duration_text(more)} more"
+            f"the ladder stopped at its budget of {duration_text(climb.budget)}: by the cost model "
+            f"its steps take {duration_text(spent)}, and the next step would take "
+            f"{duration_text(more)} more"
         )
     return f"{reached}; {ending}"
 
@@ -73,7 +74,10 @@ def cost_text(climb: Climb) -> str:
     if least > climb.budget:
         most += f". The three steps that give an error would take {duration_text(least)}"
         least = climb.seconds(climb.lowest)
-    return f"its ladder takes at least {duration_text(least)} of processor time, and at most {most}"
+    return (
+        f"by the cost model, its ladder takes at least {duration_text(least)} of processor time, "
+        f"and at most {most}"
+    )
 
 
 def _raised(climb: Climb, heights: Sequence[int], lacks: Sequence[Lack]) -> list[int]:

@@ -178,11 +178,23 @@ class Question(ABC):
         if searched and aim < math.inf:
             lacks += self._lacks_of_the_outer_bound(searched, rows, aim)
         lacks += self._lacks_of_the_inner_bound(rows, ours, outer, aim)
+        if outer and self._climb.study.estimates:
+            lacks += self._beside_a_flagged_estimate(rows, outer)
         if lacks and accuracy < width < math.inf:
             # A share of a value near 0 can be several hundred per cent, which would tell nothing.
             apart = self._share_text(width) if width < 1 else "far"
             return [Lack(f"its bounds are {apart} apart", None), *lacks]
         return lacks
+
+    def _beside_a_flagged_estimate(self, rows: Sequence[Row], outer: Reach) -> Iterator[Lack]:
+        """Yield the advice to quote the bracket, if that is narrow and the estimate is flagged."""
+        raised = set(flags.raised_by(row.get("audit", "") for row in rows))
+        inner = self._inner and self._inner.best_reach
+        if inner and raised and raised.isdisjoint([flags.CROSSED, *flags.OF_THE_QUESTION]):
+            width = outer.beyond(inner)
+            if width <= self._climb.ladder.accuracy:
+                apart = f"its two bounds are only {percent_text(width)} apart"
+                yield Lack(f"{apart}, so you can quote them without the estimate", None)
 
     def _lacks_of_the_inner_bound(
         self, rows: Sequence[Row], ours: Reach | None, outer: Reach | None, aim: float

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dispboot.config.study import Study
 from dispboot.physics.goals import Goal
-from dispboot.tables.phrases import bound_states, listed, setting_name
+from dispboot.tables.phrases import bound_states, conventions, listed, setting_name
 
 # A scan with more values than this is given by their number and their range.
 _MOST_LISTED = 8
@@ -28,6 +28,8 @@ def goal_words(goal: Goal) -> str:
 def premises(study: Study) -> Iterator[tuple[str, str]]:
     """Yield a heading and a sentence for each thing that the question takes as given."""
     yield "Theory", _theory(study)
+    if notes := conventions(study):
+        yield "Conventions", " ".join(notes)
     if conditions := study.shared_conditions:
         yield "Conditions", f"{conditions}."
     if scans := [f"{setting_name(key)} is {_values(study, key)}" for key in study.varied]:

@@ -43,8 +43,16 @@ def summary_of(study: Study, files: Iterable[Path]) -> Summary:
     table = bounds_rows(bounds, _COLUMNS)
     verdicts = verdict_lines(bounds, list(study.cases[0].setting))
     notes = [*_more(len(table) - 1), *verdicts[:_MOST_ROWS], *_more(len(verdicts))]
+    notes += _key(table[0] if table and study.ladder else [])
     notes += sweep_lines(boundary) + flag_lines(bounds, boundary)
     return Summary(table[: _MOST_ROWS + 1], notes + (study.reading_lines if table or notes else []))
+
+
+def _key(header: list[str]) -> list[str]:
+    """Return a line that says what the columns of the bounds in this header mean."""
+    meanings = {"inner": "the inner bound, which an amplitude reaches", "dual": "the outer bound"}
+    parts = [f"“{name}” is {text}" for name, text in meanings.items() if name in header]
+    return ["; ".join(parts)] if parts else []
 
 
 def _more(count: int) -> list[str]:

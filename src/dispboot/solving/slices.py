@@ -52,10 +52,12 @@ def explained(assembly: Assembly, question: Question, solution: Solution) -> Sol
         return solution
     if solution.status == Status.INFEASIBLE:
         side = "at the edge of the region, just outside" if is_near else "outside the region"
-        reason = f"{solution.reason}: the slice is {side}; the region ends at {place}"
+        reason = f"{solution.reason}: what is held lies {side}; the region ends at {place}"
         return replace(solution, reason=reason)
     if is_near:
-        reason = f"the slice is at the edge of the region, which ends at {place}: move it inwards"
+        reason = (
+            f"what is held lies at the edge of the region, which ends at {place}: move it inwards"
+        )
         return replace(solution, reason=f"{reason} ({solution.reason})")
     return solution
 

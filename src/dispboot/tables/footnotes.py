@@ -14,6 +14,7 @@ from dispboot.tables.headings import heading
 from dispboot.tables.latex import latex_text
 from dispboot.tables.marks import flags_note
 from dispboot.tables.outer import CERTIFIED, CHECKED
+from dispboot.tables.phrases import bound_states, conventions, listed
 
 # The marks are set in maths, since their forms in text need a font that may exist only as a bitmap.
 _FLAGGED, _LOOSE, _UNSETTLED, _SLACK, _PROVED = r"$\dag$", r"$\ddag$", r"$\S$", r"$\P$", r"$\ast$"
@@ -69,6 +70,12 @@ class Footnotes:
         """Yield a note on each side that has a number, and then one on each mark of doubt."""
         if not self._study.goals:
             yield "The rows are the ends of the two axes of the allowed region."
+        if states := bound_states(self._study):
+            named = "The bound states are" if states[1:] else "The bound state is"
+            yield latex_text(f"{named} {listed(states)}.")
+        yield from conventions(self._study)
+        if any(case.problem.theory.has_flavours for case in self._study.cases):
+            yield "A wave's lower index is its spin, and its upper index is its isospin."
         if conditions := self._study.shared_conditions:
             yield f"Every row has these conditions: {latex_text(conditions)}."
         for side in (side for side, numbers in self._numbers.items() if numbers):

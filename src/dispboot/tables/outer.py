@@ -235,6 +235,8 @@ def _without_bound(row: Row, finding: Finding) -> Row:
         return flagged(row, _flag_of_one_past(row), reason)
     if finding.reason == row.get("reason"):
         return row
+    if finding.status == Status.INFEASIBLE:
+        return noted(row, f"outer bound: {finding.reason or finding.status}")
     return noted(row, f"no outer bound: {finding.reason or finding.status}")
 
 

@@ -1,10 +1,11 @@
-"""A study's bound states and settings in words, for the titles of figures and for the report."""
+"""A study's bound states and settings in words, for figures, the report and table.tex."""
 
 import math
 from collections.abc import Iterable
 from fractions import Fraction
 
 from dispboot.config.study import Study
+from dispboot.physics.observables import Length, Taylor
 
 
 def listed(items: Iterable[str], last: str = "and") -> str:
@@ -21,6 +22,21 @@ def bound_states(study: Study) -> list[str]:
         mass = "mass scanned" if is_scanned else _mass(first.mass2)
         phrases.append(f"{first.name} ({mass}, spin {first.spin})")
     return phrases
+
+
+def conventions(study: Study) -> list[str]:
+    """Return a sentence on each convention that a reader needs for the study's numbers."""
+    quantities = [*(goal.quantity for goal in study.goals), *(study.axes or ())]
+    asked = [observable for quantity in quantities for observable in quantity.terms]
+    theory, notes = study.cases[0].problem.theory, []
+    if any(isinstance(own, Taylor) for own in asked) and any(not b.spin for b in theory.particles):
+        notes.append("The Taylor coefficients are those of the amplitude less its scalar poles.")
+    if any(isinstance(own, Length) for own in asked):
+        notes.append(
+            "The scattering length of spin l is the phase shift over the momentum to the power "
+            "2l + 1, at the threshold."
+        )
+    return notes
 
 
 def setting_name(column: str) -> str:

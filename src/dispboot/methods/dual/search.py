@@ -54,7 +54,10 @@ _columns_of = lru_cache(maxsize=1)(columns_of)
 # The solver's verdict is on functionals, and means the opposite for amplitudes. If the bound can be
 # made as low as one likes, no amplitude exists. If there is no functional, nothing bounds the goal.
 _MEANING = {
-    Status.UNBOUNDED: (Status.INFEASIBLE, "the sum rules exclude the conditions, on the sample"),
+    Status.UNBOUNDED: (
+        Status.INFEASIBLE,
+        "the sum rules exclude the conditions, at the energies and spins that were sampled",
+    ),
     Status.INFEASIBLE: (Status.UNBOUNDED, "no combination of these sum rules bounds the goal"),
 }
 

@@ -124,7 +124,10 @@ class Length(Observable):
         return cls(found[0][0], found[1]) if found else None
 
     def obstacle(self, theory: "Theory") -> str:
-        return theory.lack_of_wave(self.spin, self.isospin)
+        cause = theory.lack_of_wave(self.spin, self.isospin)
+        if theory.has_flavours and self.isospin is None:
+            return f"{cause}; write length({self.spin}, I) for the isospin I"
+        return cause
 
     def orders(self, flavours: int) -> Orders:
         return channel_orders(self.isospin, flavours)
