@@ -6,7 +6,7 @@ from pathlib import Path
 
 from timing import dgemm_seconds, report, timed
 
-PUBLISHED = Path(__file__).parents[1] / "results" / "published" / "certificates"
+PUBLISHED = Path(__file__).parents[1] / "results" / "published" / "tips"
 MIN_G0 = PUBLISHED / "tips" / "certificates" / "min_g0.json"
 
 

@@ -1,4 +1,4 @@
-"""Copy a run's small tables, pictures and certificates to results/published, with its times."""
+"""Copy a run's configs, small tables, pictures and certificates to results/published, with times."""
 
 import argparse
 import shutil
@@ -37,7 +37,7 @@ def main():
     for study in config.studies:
         (target / study).mkdir(parents=True)
         for file in (options.out / study).glob("*.*"):
-            small = file.suffix in (".csv", ".md") and file.stat().st_size < LARGEST_TABLE
+            small = file.suffix in (".csv", ".md", ".yaml") and file.stat().st_size < LARGEST_TABLE
             if small:
                 shutil.copyfile(file, target / study / file.name)
             elif file.suffix == ".png":

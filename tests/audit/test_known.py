@@ -12,7 +12,7 @@ import pytest
 import yaml
 from commands import DISPBOOT, ROOT, rows, run, write_config
 from outer_tables import estimates, found
-from problems import problem, question, scalar, solved
+from problems import fractional, problem, question, scalar, solved
 
 import dispboot
 from dispboot.audit import flags, known
@@ -69,17 +69,19 @@ def test_the_proved_bounds_are_those_of_the_published_certificates():
     assert {(b.states, b.sign, b.subject): b.sign * b.value for b in PROVED_BOUNDS} == tightest
 
 
-def objections(particles, goal, hold=(), **values):
+def objections(particles, goal, hold=(), order=None, **values):
     record = solved(problem(4, 3, 12, 12, 12), "max g0")
-    made_up = {"problem": problem(4, 3, 12, 12, 12, particles), "question": question(goal, hold)}
+    relation = {"relation": fractional(order, [10], [3])} if order else {}
+    made_up = {"problem": problem(4, 3, 12, 12, 12, particles, **relation)}
+    made_up["question"] = question(goal, hold)
     values = by_quantity({"g0": 0.0, "g2": 0.1} | values)
     return [one.flag for one in known.objections(replace(record, values=values, **made_up))]
 
 
 def test_a_proved_bound_is_matched_by_masses_and_spins_whatever_the_names_and_the_goal():
     self_coupled, past = (scalar(1, "pi"),), [flags.PAST_BOUND]
-    assert objections(self_coupled, {"g0": 1.0}, g_pi=50.9**2) == past
-    assert objections(self_coupled, {"g0": 1.0}, g_pi=50.8**2) == []
+    assert objections(self_coupled, {"g0": 1.0}, g_pi=50.8**2) == past
+    assert objections(self_coupled, {"g0": 1.0}, g_pi=50.6**2) == []
     assert objections((scalar("1.01", "pi"),), {"g_pi": 1.0}, g_pi=60**2) == []
     assert objections((), {"g0 + 8 g2": 1.0}, g2=0.97) == past
     # A state that does not couple is no state. One that does lifts the bound.
@@ -94,6 +96,8 @@ def test_a_proved_bound_is_matched_by_masses_and_spins_whatever_the_names_and_th
 def test_a_gap_is_wide_only_for_the_question_that_was_proved():
     assert objections((), {"g0": -1.0}, g0=-6.0) == [flags.WIDE_GAP]
     assert objections((), {"g0": -1.0}, g0=-7.0) == []
+    # Bounded amplitudes come close to the proved bound, so the order of subtraction is no excuse.
+    assert objections((), {"g0": -1.0}, order=Fraction(1, 4), g0=-6.0) == [flags.WIDE_GAP]
     assert objections((), {"g0": -1.0}, [({"g2": 1.0}, 0.1)], g0=-1.0) == []
     assert objections((), {"g0": -1.0, "g2": 9.0}, g0=-1.0) == []
 
@@ -108,7 +112,7 @@ def test_an_overshoot_is_flagged_without_an_outer_bound_of_its_own(tmp_path):
     sizes = "truncation: {lmax: 24, kmax: 28, smax: 32, ns: 200, nlin: 200}"
     (row,) = table_of(tmp_path, sizes, TIED, "bounds: [max g0]")
     assert float(row["value"]) == pytest.approx(2.665618, abs=1e-6)
-    assert row["audit"] == "past outer bound" and "2.663648" in row["reason"]
+    assert row["audit"] == "past outer bound" and "2.663644" in row["reason"]
     assert "collocate_to: auto and smax: 72" in row["advice"]
 
 
@@ -242,7 +246,7 @@ def test_more_waves_bring_the_collapse_beside_a_pole_nearer(lmax, end, foreseen)
     assert known.truncation_flags(case) == foreseen
 
 
-@pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "projection"])
+@pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "cubic", "regge"])
 def test_the_sound_published_studies_get_no_warning(name):
     loaded = load_file(ROOT / "config" / "paper" / f"{name}.yaml")
     assert warning_lines(loaded.studies.values()) == []

@@ -61,8 +61,10 @@ def objections(record: Record) -> list[Objection]:
     found += _passed_bounds(record)
     if bound := proved_bound_on_goal(record):
         gap = _gap(record, bound)
-        # A lower order of subtraction allows fewer amplitudes, so there a wide gap can be real.
-        if gap > _WIDE_GAP and primal_of(record.problem).order == 2:
+        # A lower order of subtraction allows fewer amplitudes. But without a spinning state, inner
+        # bounds come close to each proved one, and their amplitudes belong to every order.
+        may_be_real = primal_of(record.problem).order < 2 and record.problem.theory.spinning
+        if gap > _WIDE_GAP and not may_be_real:
             reason = f"it lies {percent_text(gap)} inside the proved bound {bound.value}"
             found.append(Objection(flags.WIDE_GAP, reason))
     if replace(record.problem.theory, particles=tuple(_coupled(record))).forbidden:

@@ -1,7 +1,7 @@
 """The outer bounds that dispboot has proved. No amplitude with these bound states can pass them.
 
-Each is the tightest of the certificates in results/published/certificates, and a test compares the
-two. They raise flags only, and enter no program.
+Each is the tightest of the certificates in results/published, and a test compares the two. They
+raise flags only, and enter no program.
 """
 
 from collections.abc import Iterable
@@ -45,11 +45,12 @@ _G, _H, _G_STAR = (Fraction(1), 0), (Fraction("1.437") ** 2, 2), (Fraction("1.72
 _GLUEBALLS = frozenset({_G, _H, _G_STAR})
 
 PROVED_BOUNDS = (
-    ProvedBound(frozenset(), 1, G0, 2.663648),
-    ProvedBound(frozenset(), -1, G0, -7.266659),
-    ProvedBound(frozenset(), 1, G2, 0.9682245),
-    ProvedBound(frozenset({_G}), 1, _G, 50.87584),
-    ProvedBound(_GLUEBALLS, 1, _G, 180.4956),
-    ProvedBound(_GLUEBALLS, 1, _H, 123.3627),
-    ProvedBound(_GLUEBALLS, 1, _G_STAR, 193.0561),
+    ProvedBound(frozenset(), 1, G0, 2.663644),
+    ProvedBound(frozenset(), -1, G0, -7.265929),
+    ProvedBound(frozenset(), 1, G2, 0.9680557),
+    ProvedBound(frozenset({_G}), 1, _G, 50.69449),
+    ProvedBound(_GLUEBALLS, 1, _G, 180.4934),
+    ProvedBound(_GLUEBALLS, 1, _H, 123.3626),
+    ProvedBound(_GLUEBALLS, 1, _G_STAR, 193.0582),
+    ProvedBound(_GLUEBALLS - {_G}, 1, _H, 109.6448),
 )
