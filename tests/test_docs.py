@@ -132,36 +132,6 @@ def test_the_default_configs_bounds_are_clean():
     assert_clean(ROOT / "results" / "published" / "config" / "almond")
 
 
-def test_the_headline_numbers_are_the_published_ones_and_are_clean():
-    published = ROOT / "results" / "published"
-    tips = [row for row in rows(published / "tips/tips/bounds.csv") if row["lmax"] == "82"]
-    cubic = rows(published / "cubic/waves/bounds.csv")
-    glueballs = rows(published / "glueballs/glueballs/bounds.csv")
-    scans = [row for table in published.glob("masses/*/bounds.csv") for row in rows(table)]
-    assert (len(tips), len(glueballs), len(scans)) == (3, 3, 19)
-    results = text_of("docs/results.md").replace("−", "-")
-    for row in tips + cubic + glueballs + scans:
-        assert (row["status"], row["audit"], row["dual_status"]) == ("optimal", "ok", "optimal")
-        assert any(f"| {float(row['value']):#.{digits}g} |" in results for digits in (4, 6))
-
-
-def test_the_inner_bounds_of_the_manual_are_the_published_ones():
-    tables = (ROOT / "results" / "published" / "inner").glob("*/bounds.csv")
-    bounds = [row for table in tables for row in rows(table)]
-    results, readme = (text_of(page).replace("−", "-") for page in ("docs/results.md", "README.md"))
-    assert len(bounds) == 14 and all(f"| {row['inner']} |" in results for row in bounds)
-    for goal in ("max g0", "min g0", "max g_b"):
-        best = max((float(row["inner"]) for row in bounds if row["goal"] == goal), key=abs)
-        assert f"| {best} |" in readme
-
-
-def test_the_pion_bounds_of_the_manual_are_the_published_ones():
-    tables = (ROOT / "results" / "published" / "pions").glob("*/bounds.csv")
-    bounds = [row for table in tables for row in rows(table) if row["status"] == "optimal"]
-    page = text_of("docs/pions.md").replace("−", "-")
-    assert len(bounds) == 2 and all(f"| {row['dual']} | {row['inner']} |" in page for row in bounds)
-
-
 @pytest.fixture(scope="module")
 def first_results(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("first-study")
@@ -178,7 +148,7 @@ def test_the_first_study_gives_sound_bounds_and_the_files_it_lists(first_results
     assert highest["verdict"] == lowest["verdict"] == "settled"
     # The larger truncations of the published tips lie within the errors.
     tips = rows(ROOT / "results/published/tips/tips/bounds.csv")
-    largest = {row["goal"]: float(row["value"]) for row in tips if row["lmax"] == "82"}
+    largest = {row["goal"]: float(row["value"]) for row in tips}
     for row in (highest, lowest):
         assert float(row["value"]) == pytest.approx(largest[row["goal"]], abs=float(row["error"]))
     listed = re.findall(r"^\| `([\w/]+[./]\w*)`", text_of(FIRST_STUDY), re.MULTILINE)

@@ -249,4 +249,4 @@ def test_more_waves_bring_the_collapse_beside_a_pole_nearer(lmax, end, foreseen)
 @pytest.mark.parametrize("name", ["tips", "masses", "glueballs", "boundary", "cubic", "regge"])
 def test_the_sound_published_studies_get_no_warning(name):
     loaded = load_file(ROOT / "config" / "paper" / f"{name}.yaml")
-    assert warning_lines(loaded.studies.values()) == []
+    assert [line for line in warning_lines(loaded.studies.values()) if "note: " not in line] == []

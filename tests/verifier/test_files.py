@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from certificates import STORED, stored_data
+from commands import ROOT
 
 import dispboot.verifier
 from dispboot.cli import main
@@ -18,6 +19,7 @@ from dispboot.progress import Display
 from dispboot.verifier.certificate import MOST_BYTES, Refused, read
 
 TEXT = STORED.read_text()
+LARGE = ROOT / "results" / "published" / "tips" / "tips" / "certificates" / "max_g0.json"
 SMALL = STORED.with_name("certificate-max-g0.json")
 
 
@@ -168,6 +170,6 @@ def test_a_proof_that_would_not_end_is_given_up_and_shows_progress(
 
 
 def test_the_usual_cap_follows_the_size_of_the_certificate_and_not_its_effort():
-    small, large = read(SMALL), read(SMALL.parents[2] / "tips" / "certificates" / "max_g0.json")
+    small, large = read(SMALL), read(LARGE)
     assert usual_cap(replace(small, points=200, bits=4096)) == usual_cap(small)
     assert 50 * usual_cap(small) < usual_cap(large)

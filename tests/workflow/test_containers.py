@@ -61,5 +61,5 @@ def test_the_recipe_builds_from_a_local_base_and_runs_the_starter(tmp_path):
     for words in (["init"], ["run", "starter.yaml"]):
         succeeded(["apptainer", "run", image, *words], cwd=work, env=environment)
     found = bounds(work / "results" / "almond")
-    # The upper end is the proved bound of results/published/certificates.
-    assert set(found.audit) == {"ok"} and 2.65 < found.value["max g0"] < 2.663648
+    # The upper end is the proved bound of results/published/tips.
+    assert set(found.audit) == {"ok"} and 2.65 < found.value["max g0"] < 2.663644

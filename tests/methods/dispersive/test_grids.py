@@ -26,7 +26,7 @@ SPIN_2 = {
     "t_window": Fraction(4, 3),
 }
 # No amplitude has a larger coupling to a spin-2 state of mass**2 2. This is the dual method's
-# bound in results/published/masses/spin2-scan, rounded up.
+# bound at nt 16, rounded up.
 OUTER_BOUND = 113.51
 
 

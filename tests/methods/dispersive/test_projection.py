@@ -166,11 +166,11 @@ def test_one_table_serves_every_smax():
 def test_the_estimate_is_flat_in_smax_where_the_collocation_collapses():
     """2.66 is just below the published 2.6613 of arXiv:1708.06765.
 
-    2.663648 is the outer bound that results/published/certificates/tips proves.
+    2.663644 is the outer bound that results/published/tips proves.
     """
     higher = replace(SMALL, smax=Fraction(72))
     assert bound(higher, "max g0") == pytest.approx(bound(SMALL, "max g0"), rel=5e-4)
-    assert 2.66 < bound(higher, "max g0") < 2.663648
+    assert 2.66 < bound(higher, "max g0") < 2.663644
     assert bound(higher, "min g0") == pytest.approx(bound(SMALL, "min g0"), rel=0.02)
     assert bound(replace(higher, collocate_to=None), "min g0") > 0.6 * bound(higher, "min g0")
 
@@ -240,7 +240,7 @@ def test_a_slice_and_a_refinement():
     ],
 )
 def test_estimates_converge_inside_their_outer_bounds(particles, goal, outer, moves, within):
-    """The outer bounds are those of the dual method, from the first table of docs/results.md."""
+    """The outer bounds are those of the dual method at nt 16."""
     low, high = (bound(projected(28, 28, s, 140, 160, particles), goal) for s in (48, 72))
     assert high == pytest.approx(low, rel=moves)
     assert 1 - within < high / outer < low / outer < 1
