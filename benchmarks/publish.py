@@ -1,4 +1,4 @@
-"""Copy a run's configs, small tables, pictures and certificates to results/published, with times."""
+"""Copy a run's small files, pictures and certificates to results/published, with its times."""
 
 import argparse
 import shutil

@@ -58,8 +58,9 @@ def test_the_inner_polygon_lies_within_the_outer_one(folder):
 def test_python_gets_the_amplitudes_and_the_analyses_have_them(folder):
     result = result_of(folder, "beside")
     amplitude = result.amplitude("min g0", side="inner")
-    estimate = result.amplitude("min g0", side="estimate")
-    assert estimate.observables == result.amplitude("min g0").observables != amplitude.observables
+    with pytest.warns(dispboot.ReliabilityWarning):  # The estimate is flagged at this tiny size.
+        named, usual = (result.amplitude("min g0", side=side) for side in ("estimate", None))
+    assert named.observables == usual.observables != amplitude.observables
     g0 = amplitude(4 / 3, 4 / 3).real / (32 * math.pi)
     assert g0 == pytest.approx(result.bounds["inner"][1], abs=1e-6) and amplitude.audit == "ok"
     points = result.tables["inner_boundary"]
