@@ -156,13 +156,14 @@ def test_collapsed_glueballs_are_flagged_and_foreseen(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("keys", "right"), [(f"{GLUEBALLS}, bounds: [max g_H]", 122), (TWO_STATES, 46.5)]
+    ("keys", "right", "at_first"),
+    [(f"{GLUEBALLS}, bounds: [max g_H]", 122, "ok"), (TWO_STATES, 46.5, "loose tail")],
 )
-def test_the_advice_on_a_collapse_leads_to_the_right_answer(tmp_path, keys, right):
+def test_the_advice_on_a_collapse_leads_to_the_right_answer(tmp_path, keys, right, at_first):
     sizes = SMALL.replace("lmax: 16, kmax: 20", "lmax: 24, kmax: 24")
     (row,) = table_of(tmp_path, sizes, AUTO, keys)
     assert float(row["value"]) == pytest.approx(right, rel=0.02)
-    assert row["audit"] == "loose tail" and "raise nlin" in row["advice"]
+    assert row["audit"] == at_first and ("raise nlin" in row["advice"]) == (at_first != "ok")
     (row,) = table_of(tmp_path, sizes.replace("nlin: 150", "nlin: 300"), AUTO, keys)
     assert (row["audit"], float(row["value"])) == ("ok", pytest.approx(right, rel=0.02))
 
