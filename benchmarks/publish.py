@@ -20,9 +20,7 @@ LARGEST_TABLE = 80_000
 def copy_picture(source, target):
     """With a palette, which takes a third of the room."""
     with Image.open(source) as picture:
-        picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
-            target, optimize=True
-        )
+        picture.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT).save(target, optimize=True)
 
 
 def main():
