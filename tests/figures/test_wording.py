@@ -13,7 +13,7 @@ from dispboot.figures.analyses import analysis_of
 from dispboot.figures.labels import symbol
 from dispboot.figures.outline import corners_of
 from dispboot.figures.steps import steps_figure
-from dispboot.figures.studies import analysed_solutions, analysis_wording, region_figure
+from dispboot.figures.studies import analysed_solutions, region_figure
 from dispboot.figures.titles import held_lines
 from dispboot.physics.observables import G0, Coupling
 from dispboot.tables.csvfile import write_csv
@@ -39,7 +39,7 @@ def test_a_legend_names_a_point_by_its_coordinates_and_the_table_keeps_its_angle
     (study,) = studies_of(tmp_path, a=SLICE + ", analysis: {points: [0]}")
     point = POINT | {"theta": 0.25, "g3": -0.123456, "g4": 0.5}
     write_csv(tmp_path / "a" / "boundary.csv", pd.DataFrame([point]))
-    (label,), wording = analysed_solutions([study], tmp_path), analysis_wording([study], tmp_path)
+    (label,), wording = analysed_solutions([study], tmp_path)
     made = analysis_of({label: extreme("free")}, "cross_section", study.analysis_settings, wording)
     table, figure = made["cross_section"][0], made["cross_section"][1]()
     assert set(table["goal"]) == {"theta 0.2500"} and figure.get_suptitle() == "With g0 = 1"

@@ -2,9 +2,8 @@
 
 from dispboot.campaign.script import script
 from dispboot.figures.analyses import write_analysis
-from dispboot.figures.studies import analysed_solutions, analysis_wording
+from dispboot.figures.studies import analysed_solutions
 
 with script(snakemake) as (input, output, params):
-    solutions = analysed_solutions(params.studies, params.out)
-    wording = analysis_wording(params.studies, params.out)
+    solutions, wording = analysed_solutions(params.studies, params.out)
     write_analysis(solutions, params.kind, params.study.analysis_settings, output.parent, wording)

@@ -18,7 +18,7 @@ from dispboot.campaign import stages
 from dispboot.campaign.campaign import Campaign
 from dispboot.config.questions import Vocabulary
 from dispboot.errors import DispbootError, Refusal
-from dispboot.figures.studies import analysed_solutions, analysis_wording
+from dispboot.figures.studies import analysed_solutions
 from dispboot.methods.problem import Side
 from dispboot.report.summary import summary_of
 from dispboot.solving.record import read_record
@@ -47,10 +47,9 @@ class Result:
             path.relative_to(folder).as_posix(): read(path) for path in solution_files(solved)
         }
         compared = [own for own in shown if own.has_amplitudes] if study.entry.analyse else []
-        analysed = analysed_solutions(compared, campaign.out)
+        analysed, wording = analysed_solutions(compared, campaign.out)
         records = {label: read(path) for label, path in analysed.items()}
         stems = [file.stem for file in _summaries(campaign, name, ".png")]
-        wording = analysis_wording(compared, campaign.out)
         self._figures = Figures(stems, shown, tables, records, wording)
         self._summary = summary_of(study, _summaries(campaign, name, ".csv"))
 

@@ -5,7 +5,7 @@ others.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -121,24 +121,20 @@ def _marked(study: Study, bounds: pd.DataFrame) -> pd.DataFrame:
     return bounds.assign(**marks, **{inner.IS_INNER: study.side is Side.INNER})
 
 
-def analysed_solutions(shown: Sequence[Study], out: Path) -> dict[str, Path]:
-    """Return the files of the solutions that are analysed, by their labels in the tables."""
-    return {label: file for label, _, file in _all_analysed(shown, out)}
+def analysed_solutions(shown: Sequence[Study], out: Path) -> tuple[dict[str, Path], Wording]:
+    """Return the files of the solutions that are analysed, and the wording of their figures.
 
-
-def analysis_wording(shown: Sequence[Study], out: Path) -> Wording:
-    """Return what the figures of the analyses say of the `analysed_solutions`."""
-    return Wording({label: name for label, name, _ in _all_analysed(shown, out)}, held_lines(shown))
-
-
-def _all_analysed(shown: Sequence[Study], out: Path) -> Iterator[tuple[str, str, Path]]:
-    """Yield the label, the name in a legend and the file of each solution that is analysed."""
+    The files are by the labels that the solutions have in the tables of the analyses.
+    """
+    files, names = {}, {}
     for study in shown:
         for label, name, row in _analysed(study, out):
             notes = [study.name] if study is not shown[0] else []
             notes += filter(None, [study.label(row["name"], row["case"])])
             suffix = f" ({', '.join(notes)})" if notes else ""
-            yield label + suffix, name + suffix, out / study.name / row["solution"]
+            files[label + suffix] = out / study.name / row["solution"]
+            names[label + suffix] = name + suffix
+    return files, Wording(names, held_lines(shown))
 
 
 def _analysed(study: Study, out: Path) -> list[tuple[str, str, pd.Series]]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from dispboot.config.study import Study
 from dispboot.figures.style import plain
-from dispboot.tables.phrases import bound_states, listed
+from dispboot.tables.phrases import bound_states_text
 
 # A title has this size in points, at which an inch holds at least so many letters.
 _SIZE, _LETTERS_PER_INCH = 9, 14
@@ -31,6 +31,4 @@ def titled(figure: Figure, lines: Sequence[str]) -> Figure:
 
 
 def _held(study: Study) -> str:
-    states = bound_states(study)
-    named = f"the bound state{'s' * (len(states) > 1)} {listed(states)}" if states else ""
-    return "; ".join(filter(None, [named, study.shared_conditions]))
+    return "; ".join(filter(None, [bound_states_text(study), study.shared_conditions]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dispboot.config.study import Study
 from dispboot.physics.goals import Goal
-from dispboot.tables.phrases import bound_states, conventions, listed, setting_name
+from dispboot.tables.phrases import bound_states_text, conventions, listed, setting_name
 
 # A scan with more values than this is given by their number and their range.
 _MOST_LISTED = 8
@@ -41,8 +41,7 @@ def _theory(study: Study) -> str:
     counts = {case.problem.theory.flavours for case in study.cases}
     count = str(*counts) if len(counts) == 1 else "N"
     scattered = "Identical scalars" if counts == {1} else f"{count} flavours of scalars"
-    states = bound_states(study)
-    bound = f"the bound state{'s' * (len(states) > 1)} {listed(states)}" if states else ""
+    bound = bound_states_text(study)
     first = study.cases[0].setting
     order = "" if "order" in study.varied else first.get("order", "")
     relation = f" The dispersion relation has the order {order:g}." if order else ""

@@ -24,6 +24,12 @@ def bound_states(study: Study) -> list[str]:
     return phrases
 
 
+def bound_states_text(study: Study) -> str:
+    """Return a phrase such as "the bound state b (mass 1, spin 0)", or "" if there is none."""
+    states = bound_states(study)
+    return f"the bound state{'s' * (len(states) > 1)} {listed(states)}" if states else ""
+
+
 def conventions(study: Study) -> list[str]:
     """Return a sentence on each convention that a reader needs for the study's numbers."""
     quantities = [*(goal.quantity for goal in study.goals), *(study.axes or ())]
