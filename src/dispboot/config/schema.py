@@ -231,7 +231,11 @@ class ParticleEntry(Section):
     spin: Degree = 0
     """The spin. It is even, and at most lmax."""
     kmax: Degree | None = None
-    """For a state with spin, the degree of its own basis (5.7). Default: the truncation's."""
+    """The paper's k_max^(b), which only a state with spin has. Default: the truncation's `kmax`.
+
+    A state with spin adds a second sum of polynomials to Im a_l, as in the paper's (5.7). Its
+    `kmax` is the highest degree in that sum.
+    """
 
 
 class Held(Section):

@@ -57,7 +57,11 @@ _Results = dict[str, tuple[pd.DataFrame, _Drawing]]
 
 @dataclass(frozen=True)
 class Wording:
-    """What a figure says in the place of a solution's label, by that label, and its title."""
+    """The words in the figures of an analysis.
+
+    `names` gives the entry in the legend for the label of each solution, and `title` has the lines
+    of the title.
+    """
 
     names: Mapping[str, str] = field(default_factory=dict)
     title: Sequence[str] = ()

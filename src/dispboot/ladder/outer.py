@@ -47,7 +47,11 @@ class OuterSteps:
 
     @property
     def best(self) -> int:
-        """Return the last step that excludes the conditions, or else the tightest, or the last."""
+        """Return the index of the step that gives the answer, which has the tightest bound.
+
+        A step that excludes the conditions altogether comes first. If no step has found a bound,
+        the answer is the last step.
+        """
         steps = range(len(self.steps))
         if excluding := [step for step in steps if self.statuses[step] == Status.INFEASIBLE]:
             return excluding[-1]

@@ -7,8 +7,8 @@ The error of v_3 is the largest of three numbers:
 - The *tail*. If both moves go the same way, it is the sum of all further moves, where each is
   smaller than the last by the ratio q = d_2 / d_1:  tail = |d_2| q / (1 - q). If d_2 more than
   undoes d_1, it is that sum for the net move d_1 + d_2, at the slowest ratio.
-- A *least error*, which stands for the drifts that are too slow for three steps to show. It shrinks
-  with each further step, but not below the distance to the inner bound, if there is one.
+- A *least error*, which stands for the drifts that are too slow for three steps to show. It halves
+  with each further step. If there is an inner bound, the halving stops at the distance to that.
 
 These rules are empirical. "How honest the error is" in docs/ladder.md measures them.
 """
